@@ -1,0 +1,67 @@
+"""The closed-form path: Zimmerman's "Uniform Current Dipoles and Loops", and classical results.
+
+Lengths are in wavelengths and impedances in ohms. Functions broadcast over arrays of sizes.
+Equation numbers are the paper's.
+"""
+
+from analytic import printed
+from analytic.circle import (
+    circle_loop_directivity,
+    circle_loop_pattern,
+    circle_loop_reactance,
+    circle_loop_resistance,
+)
+from analytic.dipole import (
+    dipole_directivity,
+    dipole_field,
+    dipole_pattern,
+    dipole_resistance,
+    footnote_resistance,
+    long_dipole_resistance,
+    short_dipole_resistance,
+)
+from analytic.inputs import PAPER_WAVE_IMPEDANCE, WAVE_IMPEDANCE
+from analytic.loop_limits import large_loop_resistance, small_loop_resistance
+from analytic.polyline import (
+    polyline_directivity,
+    polyline_pattern,
+    polyline_resistance,
+    polyline_side_resistances,
+)
+from analytic.square import (
+    adjacent_resistance,
+    opposite_resistance,
+    square_loop_directivity,
+    square_loop_pattern,
+    square_loop_reactance,
+    square_loop_resistance,
+)
+
+__all__ = [
+    "PAPER_WAVE_IMPEDANCE",
+    "WAVE_IMPEDANCE",
+    "adjacent_resistance",
+    "circle_loop_directivity",
+    "circle_loop_pattern",
+    "circle_loop_reactance",
+    "circle_loop_resistance",
+    "dipole_directivity",
+    "dipole_field",
+    "dipole_pattern",
+    "dipole_resistance",
+    "footnote_resistance",
+    "large_loop_resistance",
+    "long_dipole_resistance",
+    "opposite_resistance",
+    "polyline_directivity",
+    "polyline_pattern",
+    "polyline_resistance",
+    "polyline_side_resistances",
+    "printed",
+    "short_dipole_resistance",
+    "small_loop_resistance",
+    "square_loop_directivity",
+    "square_loop_pattern",
+    "square_loop_reactance",
+    "square_loop_resistance",
+]

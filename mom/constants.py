@@ -1,0 +1,4 @@
+"""Physical constants, in SI units (CODATA 2022)."""
+
+SPEED_OF_LIGHT = 299_792_458.0
+WAVE_IMPEDANCE = 376.730313412

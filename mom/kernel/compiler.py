@@ -1,0 +1,36 @@
+"""The one way in which kernel functions are compiled."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import numba
+
+Function = TypeVar("Function", bound=Callable)
+
+# Reordering is left out: it would undo sums that are arranged to avoid cancellation.
+_FAST_MATH = {"contract", "nnan", "ninf", "nsz"}
+# No kernel function allocates, so numba's reference counting is turned off (`_nrt`): its atomic
+# operations on shared arrays make threads wait for each other, and lengthen the compilation.
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+
+
+def compiled(function: Function) -> Function:
+    """Callable from Python, and cached on disk. The GIL is released, so plain threads scale."""
+    return numba.njit(cache=True, nogil=True, fastmath=_FAST_MATH, **_OPTIONS)(function)
+
+
+def internal(function: Function) -> Function:
+    """Callable from compiled code only."""
+    return numba.njit(no_cpython_wrapper=True, fastmath=_FAST_MATH, **_OPTIONS)(function)
+
+
+def internal_sum(function: Function) -> Function:
+    """As `internal`, for a plain sum, which vectorises only if its terms may be reordered."""
+    fast_math = _FAST_MATH | {"reassoc"}
+    return numba.njit(no_cpython_wrapper=True, fastmath=fast_math, **_OPTIONS)(function)
+
+
+def inlined(function: Function) -> Function:
+    """As `internal`, but compiled into the caller, so that a loop round it still vectorises."""
+    options = {"forceinline": True, "no_cpython_wrapper": True, **_OPTIONS}
+    return numba.njit(fastmath=_FAST_MATH, **options)(function)

@@ -1,0 +1,204 @@
+"""Rows of the Galerkin matrix, from the product rule and its corrections."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mom.arrays import Floats, Integers
+from mom.kernel import green
+from mom.kernel.compiler import compiled, inlined, internal
+from mom.kernel.gauss import WEIGHTS
+from mom.kernel.layout import Corrections, Sampled, Weights
+
+
+class Medium(NamedTuple):
+    """Which parts of g to integrate, and at which wavenumber.
+
+    With `radiating` alone, the wires are filaments.
+    """
+
+    k: float
+    reactive: bool
+    radiating: bool
+    ring: float
+
+
+class Side(NamedTuple):
+    """The test or source side: segments, and the current and charge of the functions on them."""
+
+    segments: Sampled
+    current: Weights
+    charge: Weights
+
+
+class Workspace(NamedTuple):
+    """Scratch for one test segment. The leading axis of two holds real and imaginary parts."""
+
+    green: Floats  # (2, source points)
+    at_points: Floats  # (2, test degrees, source points)
+    at_slots: Floats  # (2, test degrees, source slots)
+    at_functions: Floats  # (source functions,)
+    alignment: Floats  # (source slots,)
+
+
+@compiled
+def add_rows(
+    test: Side,
+    source: Side,
+    block: tuple[int, int],
+    triangle: bool,
+    medium: Medium,
+    near: Corrections,
+    work: Workspace,
+    row_of: Integers,
+    first_column: int,
+    out: Floats,
+) -> None:
+    """Add k <current, g current> - <charge, g charge> / k for the test segments in `block`.
+
+    Test function f goes to out[:, row_of[f]], source functions from `first_column` on. With
+    `triangle`, a segment meets only those after it and half of itself, so that the whole matrix
+    is the result plus its transpose.
+    """
+    tests, sources = test.segments, source.segments
+    parts = range(0 if medium.reactive else 1, 2 if medium.radiating else 1)
+    at = np.int64(0)  # a literal would compile _correct twice
+    for i in range(block[0], block[1]):
+        begin = i if triangle else 0
+        rows = tests.first_slot[i + 1] - tests.first_slot[i]
+        _product_rule(tests, i, sources, begin, medium, work)
+        if len(near.first):
+            at = _correct(rows, sources, near, i - block[0], at, medium.k, work.at_slots[0])
+        if triangle:
+            for part in parts:
+                for m in range(rows):
+                    for slot in range(sources.first_slot[i], sources.first_slot[i + 1]):
+                        work.at_slots[part, m, slot] *= 0.5
+        tx, ty, tz = tests.direction[i, 0], tests.direction[i, 1], tests.direction[i, 2]
+        direction = sources.direction
+        for j in range(begin, len(direction)):
+            cos = tx * direction[j, 0] + ty * direction[j, 1] + tz * direction[j, 2]
+            for slot in range(sources.first_slot[j], sources.first_slot[j + 1]):
+                work.alignment[slot] = cos
+
+        line = work.at_functions[first_column:]
+        for is_current in (True, False):
+            ours = test.current if is_current else test.charge
+            theirs = source.current if is_current else source.charge
+            factor = medium.k if is_current else -1 / medium.k
+            for m in range(rows):
+                slot = tests.first_slot[i] + m
+                if ours.first[slot] == ours.first[slot + 1]:
+                    continue
+                for part in parts:
+                    _clear(line)
+                    _gather(theirs, sources.first_slot[begin], work, part, m, is_current)
+                    for entry in range(ours.first[slot], ours.first[slot + 1]):
+                        target = out[part, row_of[ours.function[entry]]]
+                        _add_scaled(factor * ours.value[entry], line, target)
+
+
+@inlined
+def _clear(values: Floats) -> None:
+    for n in range(len(values)):
+        values[n] = 0.0
+
+
+@inlined
+def _add_scaled(factor: float, values: Floats, target: Floats) -> None:
+    for n in range(len(values)):
+        target[n] += factor * values[n]
+
+
+@internal
+def _product_rule(
+    tests: Sampled, i: int, sources: Sampled, begin: int, medium: Medium, work: Workspace
+) -> None:
+    """Fill work.at_slots for test segment i and the sources from `begin` on."""
+    parts = range(0 if medium.reactive else 1, 2 if medium.radiating else 1)
+    rows = tests.first_slot[i + 1] - tests.first_slot[i]
+    order = tests.first_point[i + 1] - tests.first_point[i]
+    first_point, first_slot = sources.first_point, sources.first_slot
+    first = first_point[begin]
+    count = len(sources.x) - first
+    for a in range(order):
+        point = tests.first_point[i] + a
+        if medium.reactive:
+            green.tube(tests, point, sources, first, medium.k, medium.ring, work.green)
+        else:
+            green.filament(tests, point, sources, first, medium.k, work.green)
+        for part in parts:
+            for m in range(rows):
+                sums = work.at_points[part, m, first : first + count]
+                if a == 0:
+                    _clear(sums)
+                _add_scaled(WEIGHTS[order, m, a], work.green[part, :count], sums)
+    # Unsigned indices spare the test for a negative one, which costs as much as these short sums.
+    for part in parts:
+        for m in range(rows):
+            sums, means = work.at_points[part, m], work.at_slots[part, m]
+            for j in range(np.uint64(begin), np.uint64(len(sources.length))):
+                after = j + np.uint64(1)
+                low, slot = np.uint64(first_point[j]), np.uint64(first_slot[j])
+                points = np.uint64(first_point[after]) - low
+                for n in range(np.uint64(first_slot[after]) - slot):
+                    total = 0.0
+                    for b in range(points):
+                        total += WEIGHTS[points, n, b] * sums[low + b]
+                    means[slot + n] = total
+
+
+@internal
+def _correct(
+    rows: int, sources: Sampled, near: Corrections, row: int, at: int, k: float, real: Floats
+) -> int:
+    """Add one test segment's corrections, which begin at `at`. Returns where the next begin."""
+    for index in range(near.first[row], near.first[row + 1]):
+        j = near.source[index]
+        for m in range(rows):
+            for slot in range(sources.first_slot[j], sources.first_slot[j + 1]):
+                dynamic = near.value[at, 1] - k * k / 12 * near.value[at, 2]
+                real[m, slot] += near.value[at, 0] - 0.5 * k * k * dynamic
+                at += 1
+    return at
+
+
+@internal
+def _gather(weights: Weights, first: int, work: Workspace, part: int, m: int, align: bool) -> None:
+    """Sum a row over slots into a row over source functions."""
+    means, line, alignment = work.at_slots[part, m], work.at_functions, work.alignment
+    starts, function, value = weights
+    for slot in range(np.uint64(first), np.uint64(len(means))):
+        mean = means[slot] * alignment[slot] if align else means[slot]
+        for entry in range(np.uint64(starts[slot]), np.uint64(starts[slot + np.uint64(1)])):
+            line[np.uint64(function[entry])] += value[entry] * mean
+
+
+@compiled
+def add_block(block: Floats, rows: Integers, first_column: int, scale: float, out: Floats) -> None:
+    """Add j * scale * block to rows of a complex matrix, given as interleaved real numbers."""
+    for row in range(len(rows)):
+        real, imaginary, target = block[0, row], block[1, row], out[rows[row], 2 * first_column :]
+        for n in range(len(real)):
+            target[2 * n] -= scale * imaginary[n]
+            target[2 * n + 1] += scale * real[n]
+
+
+@compiled
+def add_transpose(matrix: np.ndarray) -> None:
+    """matrix += matrix.T in place, by tiles that stay in the cache."""
+    size, tile = len(matrix), 32
+    for top in range(0, size, tile):
+        for left in range(top, size, tile):
+            for i in range(top, min(top + tile, size)):
+                for j in range(max(left, i), min(left + tile, size)):
+                    matrix[i, j] = matrix[j, i] = matrix[i, j] + matrix[j, i]
+
+
+@compiled
+def add_outer(left: Floats, right: Floats, out: Floats) -> None:
+    """Add left.T @ right, both of three rows, to the real part of an interleaved complex matrix."""
+    for i in range(left.shape[1]):
+        x, y, z, target = left[0, i], left[1, i], left[2, i], out[i]
+        for j in range(right.shape[1]):
+            target[2 * j] += x * right[0, j] + y * right[1, j] + z * right[2, j]

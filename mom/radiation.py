@@ -1,0 +1,100 @@
+"""The far field of currents on segments."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mom import sphere
+from mom.arrays import Complexes, Floats
+from mom.kernel.gauss import NODES, WEIGHTS
+from mom.kernel.phases import radiation_sums
+from mom.quadrature import order_for
+from mom.segments import Segments, enumerate_runs
+from mom.threads import in_order
+
+_TASK_WORK = 500_000  # points times directions
+
+
+@dataclass(frozen=True, eq=False)
+class FarField:
+    """The field that a solution radiates. Amplitudes are peak values, angles in radians."""
+
+    _points: Floats  # as `radiation_sums` takes them, about `_centre`
+    _centre: Floats  # times the wavenumber
+    _moment: Complexes
+    _scale: float  # k eta / 4 pi
+    _eta: float
+
+    def field(self, theta: ArrayLike, phi: ArrayLike) -> tuple[Complexes, Complexes]:
+        """r exp(jkr) times E_theta and E_phi, in volts, with the origin as phase centre."""
+        radial, polar, azimuthal = sphere.unit_vectors(theta, phi)
+        phase = -1j * self._scale * np.exp(1j * radial @ self._centre)
+        vector = self._vector(radial)
+        return phase * (vector * polar).sum(axis=-1), phase * (vector * azimuthal).sum(axis=-1)
+
+    def intensity(self, theta: ArrayLike, phi: ArrayLike) -> Floats:
+        """Power per solid angle, in W/sr."""
+        return self._intensity(sphere.unit_vectors(theta, phi)[0])
+
+    def directivity(self, theta: ArrayLike, phi: ArrayLike) -> Floats:
+        return 4 * np.pi * self.intensity(theta, phi) / self.power
+
+    @cached_property
+    def power(self) -> float:
+        """The intensity integrated over the sphere, in watts."""
+        directions, weights = sphere.covering_grid(self._points[:3].T)
+        return float((self._intensity(directions) * weights).sum())
+
+    @cached_property
+    def peak_direction(self) -> tuple[float, float]:
+        """(theta, phi) of the greatest intensity."""
+        x, y, z = sphere.highest(self._intensity, self._points[:3].T)
+        return float(np.arctan2(np.hypot(x, y), z)), float(np.arctan2(y, x))
+
+    @property
+    def peak_directivity(self) -> float:
+        return float(self.directivity(*self.peak_direction))
+
+    def _intensity(self, directions: Floats) -> Floats:
+        vector = self._vector(directions)
+        transverse = vector - directions * (vector * directions).sum(axis=-1, keepdims=True)
+        squared = (transverse.real**2 + transverse.imag**2).sum(axis=-1)
+        return self._scale**2 / (2 * self._eta) * squared
+
+    def _vector(self, directions: Floats) -> Complexes:
+        flat = np.ascontiguousarray(directions.reshape(-1, 3))
+        count = self._points.shape[1]
+        out = np.empty((len(flat), 3, 2))
+        step = max(1, _TASK_WORK // count, len(flat) // 64)
+
+        def compute(low: int) -> None:
+            part = slice(low, low + step)
+            radiation_sums(flat[part], self._points, np.empty((2, count)), out[part])
+
+        list(in_order(compute, range(0, max(len(flat), 1), step)))
+        return out.view(np.complex128).reshape(directions.shape) + self._moment
+
+
+def radiate(
+    segments: Segments, current: Complexes, moment: Complexes, k: float, eta: float
+) -> FarField:
+    """The field of the Legendre series `current[segment, degree]`, spread round each wire.
+
+    `moment` is the integral of the current vector, which the caller knows without cancellation.
+    """
+    degree = current.shape[1] - 1 - np.argmax(current[:, ::-1] != 0, axis=1)
+    orders = order_for(k * segments.length, degree, 1e-14)
+    owner, index = enumerate_runs(orders)
+    weight = WEIGHTS[orders[owner], : current.shape[1], index]
+    element = (weight * current[owner]).sum(axis=1) * segments.length[owner]
+    position = k * segments.at(owner, NODES[orders[owner], index])
+    centre = (position.min(axis=0) + position.max(axis=0)) / 2
+    girth = (k * segments.radius[owner] / 2) ** 2
+    points = np.vstack(
+        [(position - centre).T, segments.direction[owner].T, girth, element.real, element.imag]
+    )
+    return FarField(np.ascontiguousarray(points), centre, moment, k * eta / (4 * np.pi), eta)

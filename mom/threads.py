@@ -1,0 +1,30 @@
+"""Run compiled work on several threads.
+
+Plain threads serve in place of numba's parallel loops: they add nothing to the first compilation,
+do not spin while LAPACK works, and are safe after a fork. NUMBA_NUM_THREADS limits them.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
+
+import numba
+
+Task = TypeVar("Task")
+Result = TypeVar("Result")
+
+
+def thread_count() -> int:
+    return numba.config.NUMBA_NUM_THREADS
+
+
+def in_order(work: Callable[[Task], Result], tasks: Sequence[Task]) -> Iterator[Result]:
+    """The results in the tasks' order, so that sums over them repeat bit for bit."""
+    if len(tasks) == 1 or thread_count() == 1:
+        yield from map(work, tasks)
+        return
+    pool = ThreadPoolExecutor(thread_count())
+    try:
+        yield from pool.map(work, tasks)
+    finally:
+        pool.shutdown(cancel_futures=True)
