@@ -196,10 +196,10 @@ def force_uniform(
     """
     sides = path.sides
     wavelength = require_positive("wavelength", wavelength)
-    counts = [segments] * len(sides) if np.ndim(segments) == 0 else list(np.asarray(segments))
+    counts: list = [segments] * len(sides) if np.ndim(segments) == 0 else list(np.asarray(segments))
     if len(counts) != len(sides):
         raise ModelError(f"segments must be one count or {len(sides)}, one per side")
-    total = sum(require_count("segments", count, 1, 10**18) for count in counts)  # type: ignore[arg-type]
+    total = sum(require_count("segments", count, 1, 10**18) for count in counts)
     if total > MAX_SEGMENTS:
         raise ModelError(
             f"the mesh is too large: {total:,} segments, whose matrix would take "

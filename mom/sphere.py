@@ -9,7 +9,9 @@ from scipy.special import roots_legendre
 
 from mom.arrays import Floats
 
-_STENCIL = np.stack(np.meshgrid(*2 * [np.linspace(-1, 1, 5)]), axis=-1).reshape(-1, 2)
+_STENCIL = np.array([(u, v) for u in (-1.0, 0.0, 1.0) for v in (-1.0, 0.0, 1.0)])
+_NUDGE = np.array([0.05, 0.08, 0.11])
+_MOST_STEPS = 40
 
 
 def unit_vectors(theta: ArrayLike, phi: ArrayLike) -> tuple[Floats, Floats, Floats]:
@@ -42,21 +44,49 @@ def covering_grid(positions: Floats, density: float = 1.0) -> tuple[Floats, Floa
 
 
 def highest(pattern: Callable[[Floats], Floats], positions: Floats) -> Floats:
-    """The direction in which `pattern` is greatest: climb every tall lobe of a fine grid."""
+    """The direction in which `pattern` is greatest, to about 1e-7 of its value.
+
+    Every tall lobe of a fine grid is climbed by Newton's method. A step may lose height, since
+    that is the only way along a curved ridge, so the best point so far is remembered.
+    """
     grid = covering_grid(positions, density=1.5)[0]
     values = pattern(grid)
     summit = values >= maximum_filter(values, size=3, mode=("nearest", "wrap"))
-    best, heights = grid[summit], values[summit]
-    step, margin = np.pi / len(grid), 0.8
-    while step > 1e-6 / len(grid):
-        keep = np.argsort(-heights)[: max(4, int(300 * margin))]
-        best = best[keep[heights[keep] >= (1 - margin) * heights.max()]]
-        # Any two tangents will do; these are well defined everywhere.
-        across = np.cross(best, np.eye(3)[np.abs(best).argmin(axis=1)])
-        across /= np.linalg.norm(across, axis=1, keepdims=True)
-        trials = best[:, None] + step * _STENCIL @ np.stack([across, np.cross(best, across)], 1)
-        trials /= np.linalg.norm(trials, axis=-1, keepdims=True)
-        values = pattern(trials)
-        best, heights = trials[np.arange(len(best)), values.argmax(axis=1)], values.max(axis=1)
-        step, margin = step / 2, margin / 3
-    return best[heights.argmax()]
+    reach, margin = np.pi / len(grid), 0.8
+    best, height = grid[summit][values[summit].argmax()], values.max()
+    # The nudge takes a start off any plane of symmetry, where it could sit on a saddle.
+    at, heights = _unit(grid[summit] + reach * _NUDGE), values[summit]
+    for _ in range(_MOST_STEPS):
+        keep = np.argsort(-heights)[: int(1000 * margin)]
+        keep = keep[heights[keep] >= (1 - margin) * height]
+        if not len(keep):
+            break
+        at = at[keep]
+        here, step, gain = _newton_step(pattern, at, reach)
+        if here.max() > height:
+            best, height = at[here.argmax()], here.max()
+        climbing = gain > 1e-10 * height
+        at, heights = _unit(at + step)[climbing], np.maximum(heights[keep], here + gain)[climbing]
+        margin = max(margin / 1.5, 0.01)
+    return best
+
+
+def _newton_step(
+    pattern: Callable[[Floats], Floats], at: Floats, reach: float
+) -> tuple[Floats, Floats, Floats]:
+    """The pattern at these directions, a step uphill from each, and the gain that it promises."""
+    # Any two tangents will do; these are well defined everywhere.
+    across = _unit(np.cross(at, np.eye(3)[np.abs(at).argmin(axis=1)]))
+    tangents, h = np.stack([across, np.cross(at, across)], axis=1), 5e-4 * reach
+    f = pattern(_unit(at[:, None] + h * _STENCIL @ tangents)).T.reshape(3, 3, -1)
+    slope = np.stack([f[2, 1] - f[0, 1], f[1, 2] - f[1, 0]], axis=-1) / (2 * h)
+    mixed = (f[2, 2] - f[2, 0] - f[0, 2] + f[0, 0]) / 4
+    second = [f[2, 1] - 2 * f[1, 1] + f[0, 1], mixed, mixed, f[1, 2] - 2 * f[1, 1] + f[1, 0]]
+    curvature, axes = np.linalg.eigh(np.stack(second, axis=-1).reshape(-1, 2, 2) / h**2)
+    rise = np.einsum("ni,nij->nj", slope, axes)
+    length = rise / np.maximum(np.abs(curvature), np.abs(rise) / reach + np.finfo(float).tiny)
+    return f[1, 1], np.einsum("nj,nij,nik->nk", length, axes, tangents), (rise * length).sum(axis=1)
+
+
+def _unit(vectors: Floats) -> Floats:
+    return vectors / np.linalg.norm(vectors, axis=-1, keepdims=True)

@@ -1,8 +1,16 @@
+import json
+import os
+import shlex
+import shutil
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from hypothesis import HealthCheck, settings
+
+import validation
+from validation.cli import main
 
 # Seeded and quick. There is no deadline because the first example may compile the kernel.
 settings.register_profile(
@@ -25,3 +33,37 @@ def reference():
         return np.genfromtxt(path, delimiter=",", names=True)
 
     return read
+
+
+@pytest.fixture(scope="session")
+def program():
+    """The path of a system program. Without it a test skips, except where CI has installed it."""
+
+    def find(name):
+        path = shutil.which(name)
+        if path is None:
+            stop = pytest.fail if os.environ.get("MOMCHECK_REQUIRE_PROGRAMS") else pytest.skip
+            stop(f"{name} is not on the PATH")
+        return path
+
+    return find
+
+
+@pytest.fixture
+def momcheck(capsys, tmp_path, monkeypatch):
+    """Run the command line in an empty folder."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(line, *more):
+        with pytest.raises(SystemExit) as stopped:
+            main([*shlex.split(line), *map(str, more)])
+        out, err = capsys.readouterr()
+        rows = json.loads(out) if "--json" in line and out else None
+        return SimpleNamespace(status=stopped.value.code, out=out, err=err, rows=rows)
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def paper():
+    return validation.paper()

@@ -6,6 +6,8 @@ Each function adds to `out[m, n]`, whose shape gives the degrees.
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from mom.arrays import Floats
 from mom.kernel.compiler import inlined, internal
 from mom.kernel.gauss import NODES, WEIGHTS, legendre
@@ -55,7 +57,7 @@ def distance_to_source(pair: Pair, s: float) -> float:
 
 @internal
 def add_product(
-    pair: Pair, orders: tuple[int, int], exact: bool, sums: Floats, out: Floats
+    pair: Pair, orders: tuple[int, int], exact: bool | np.bool_, sums: Floats, out: Floats
 ) -> None:
     """Add a product rule on the exact kernel, or take away one on its expansion."""
     rows, columns = out.shape[0], out.shape[1]

@@ -1,6 +1,6 @@
 """Rows of the Galerkin matrix, from the product rule and its corrections."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -62,7 +62,7 @@ def add_rows(
     """
     tests, sources = test.segments, source.segments
     parts = range(0 if medium.reactive else 1, 2 if medium.radiating else 1)
-    at = np.int64(0)  # a literal would compile _correct twice
+    at: Any = np.int64(0)  # a literal would compile _correct twice
     for i in range(block[0], block[1]):
         begin = i if triangle else 0
         rows = tests.first_slot[i + 1] - tests.first_slot[i]

@@ -1,0 +1,51 @@
+"""Save and load results as NetCDF-4."""
+
+from os import PathLike
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from validation.dataset import FORMAT_VERSION
+from validation.errors import InputError
+from validation.files import replacing
+
+_SIGNATURE = b"\x89HDF\r\n\x1a\n"
+
+
+def save(results: xr.Dataset, path: str | PathLike[str]) -> None:
+    """Write `results` atomically. Arrays of numbers carry checksums, so that damage is noticed."""
+    encoding = {
+        name: {"fletcher32": True, "zlib": variable.size > 1000}
+        for name, variable in results.variables.items()
+        if variable.dtype.kind in "fiub" and variable.ndim and variable.size
+    }
+    with replacing(Path(path)) as scratch:
+        results.drop_encoding().to_netcdf(scratch, engine="h5netcdf", encoding=encoding)
+
+
+def load(path: str | PathLike[str]) -> xr.Dataset:
+    """Read saved results whole, and close the file."""
+    try:
+        with Path(path).open("rb") as file:
+            if file.read(len(_SIGNATURE)) != _SIGNATURE:
+                raise InputError(f"{path} is damaged or not a results file: it is not NetCDF-4")
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from error
+    try:
+        results = xr.load_dataset(
+            Path(path), engine="h5netcdf", decode_timedelta=False, phony_dims="sort"
+        )
+    except Exception as error:  # HDF5 reports damage through almost any type of exception
+        raise InputError(f"{path} is damaged: {' '.join(str(error).split())}") from error
+    found = results.attrs.get("format_version")
+    if not isinstance(found, int | np.integer) or found < 1 or "kind" not in results.attrs:
+        raise InputError(
+            f"{path} is not a momcheck results file: it has no format_version and kind"
+        )
+    if found > FORMAT_VERSION:
+        raise InputError(
+            f"{path} has format version {found}, and this momcheck reads up to {FORMAT_VERSION}: "
+            "upgrade momcheck"
+        )
+    return results

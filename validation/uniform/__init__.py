@@ -1,0 +1,1 @@
+"""Uniform current by both methods: one shape compared, and its accuracy against segments."""

@@ -1,0 +1,109 @@
+"""Read quantities as people type them: `68.6in`, `144.5MHz`, `5%`, `0.1:10:200`."""
+
+import math
+import numbers
+import re
+from collections.abc import Iterable, Mapping
+
+import numpy as np
+
+import analytic
+import mom
+from validation.errors import InputError
+
+Quantity = float | str
+MAX_SWEEP = 10_000
+
+_METRES = {"m": 1.0, "cm": 1e-2, "mm": 1e-3, "um": 1e-6, "km": 1e3, "in": 0.0254, "ft": 0.3048}
+_HERTZ = {"": 1.0, "Hz": 1.0, "kHz": 1e3, "MHz": 1e6, "GHz": 1e9}
+_NUMBER = re.compile(r"\s*([-+]?(?:(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?|nan|inf))\s*(.*?)\s*", re.I)
+
+
+def positive(name: str, given: Quantity, units: Mapping[str, float] | None = None) -> float:
+    """A positive, finite number. Text may end in one of `units`, in either case."""
+    factor = 1.0
+    if isinstance(given, str):
+        match = _NUMBER.fullmatch(given)
+        if not match:
+            raise InputError(f"{name} {given!r} is not a number")
+        known = {unit.lower(): value for unit, value in (units or {"": 1.0}).items()}
+        if match[2].startswith(","):
+            raise InputError(
+                f"{name} {given!r} has a comma: write one number, with a decimal point"
+            )
+        if match[2].lower() not in known:
+            choices = ", ".join(filter(None, units or ())) or "a bare number"
+            raise InputError(f"{name} {given!r} has the unknown unit {match[2]!r}; use {choices}")
+        value, factor = float(match[1]), known[match[2].lower()]
+    elif isinstance(given, numbers.Real):
+        value = float(given)
+    else:
+        raise InputError(f"{name} must be a number, not {given!r}")
+    if not 0 < value * factor < math.inf:
+        raise InputError(f"{name} must be positive and finite, not {given}")
+    return value * factor
+
+
+def count(name: str, given: int, least: int, most: int) -> int:
+    if not (isinstance(given, numbers.Integral) and least <= given <= most):
+        raise InputError(f"{name} must be a whole number from {least} to {most:,}, not {given}")
+    return int(given)
+
+
+def hertz(given: Quantity) -> float:
+    return positive("frequency", given, _HERTZ)
+
+
+def fraction(name: str, given: Quantity) -> float:
+    """A relative tolerance, bare or in per cent."""
+    value = positive(name, given, {"": 1.0, "%": 0.01})
+    if value >= 1:
+        raise InputError(f"{name} must be below 1, not {given}: write 0.05 or 5% for five per cent")
+    return value
+
+
+def wave_impedance(given: Quantity | None) -> float:
+    """In ohms: the physical one unless given; `paper` is the paper's 120 pi."""
+    if given is None:
+        return mom.WAVE_IMPEDANCE
+    if given in ("paper", "120pi"):
+        return analytic.PAPER_WAVE_IMPEDANCE
+    eta = positive("eta", given, {"": 1.0, "ohm": 1.0})
+    if not 1e-6 <= eta <= 1e6:
+        raise InputError(f"eta must lie between 1e-6 and 1e6 ohms, not {given}")
+    return eta
+
+
+def wavelengths(name: str, given: Quantity, frequency: float | None) -> float:
+    """A length that is in wavelengths when bare, and otherwise needs the frequency in hertz."""
+    per_metre = (frequency or mom.SPEED_OF_LIGHT) / mom.SPEED_OF_LIGHT
+    units = {"": 1.0} | {unit: metres * per_metre for unit, metres in _METRES.items()}
+    value = positive(name, given, units)
+    if frequency is None and isinstance(given, str) and given.rstrip()[-1].isalpha():
+        raise InputError(f"{name} {given!r} has a unit, so it needs a frequency")
+    return value
+
+
+def sweep(name: str, given: Quantity | Iterable[Quantity], frequency: float | None) -> list[float]:
+    """Distinct lengths in wavelengths, from values and ranges `A:B:COUNT` or `A:B:COUNT:log`."""
+    if isinstance(given, Iterable) and not (isinstance(given, str) or hasattr(given, "ndim")):
+        given = list(given)
+    items = np.asarray(given, dtype=object).ravel()
+    values = [value for item in items for value in _range(name, item, frequency)]
+    if not 1 <= len(values) <= MAX_SWEEP:
+        raise InputError(f"{name} must have from 1 to {MAX_SWEEP:,} values, not {len(values):,}")
+    return list(dict.fromkeys(values))
+
+
+def _range(name: str, item: Quantity, frequency: float | None) -> list[float]:
+    if not (isinstance(item, str) and ":" in item):
+        return [wavelengths(name, item, frequency)]
+    parts = [part.strip() for part in item.split(":")]
+    if len(parts) < 3 or not parts[2].isdecimal() or parts[3:] not in ([], ["log"]):
+        raise InputError(f"{name} {item!r} is not a range: write A:B:COUNT or A:B:COUNT:log")
+    first, last = (wavelengths(name, part, frequency) for part in parts[:2])
+    points = count(
+        f"the count in {name} {item!r}", int(parts[2][:12]), 1 + (first != last), MAX_SWEEP
+    )
+    values = (np.geomspace if parts[3:] else np.linspace)(first, last, points)
+    return [float(f"{value:.15g}") for value in values]  # 0.3, not 0.30000000000000004
