@@ -28,6 +28,12 @@ from analytic.polyline import (
     polyline_resistance,
     polyline_side_resistances,
 )
+from analytic.sinusoidal import (
+    sinusoidal_directivity,
+    sinusoidal_impedance,
+    sinusoidal_mutual_impedance,
+    sinusoidal_pattern,
+)
 from analytic.square import (
     adjacent_resistance,
     opposite_resistance,
@@ -59,6 +65,10 @@ __all__ = [
     "polyline_side_resistances",
     "printed",
     "short_dipole_resistance",
+    "sinusoidal_directivity",
+    "sinusoidal_impedance",
+    "sinusoidal_mutual_impedance",
+    "sinusoidal_pattern",
     "small_loop_resistance",
     "square_loop_directivity",
     "square_loop_pattern",

@@ -1,0 +1,1 @@
+"""The paper as a whole: its figures by both methods, and an audit of its claims."""

@@ -1,0 +1,87 @@
+"""Cross-validate the whole paper."""
+
+import numpy as np
+import xarray as xr
+
+import analytic
+from mom.arrays import Floats
+from validation.checks import CONVERGENCE, verdict, with_checks
+from validation.dataset import as_section, labelled, provenance
+from validation.progress import track
+from validation.uniform.antenna import Antenna
+from validation.uniform.compare import ANALYTIC_ACCURACY, DEFAULT_RTOL, Mesh, compare_antennas
+from validation.uniform.converge import study
+from validation.uniform.shapes import Shape
+from validation.zimmerman.audit import audit
+from validation.zimmerman.claims import CLAIMS, LARGE_PERIMETERS, LENGTHS, SMALL_PERIMETERS
+from validation.zimmerman.methods import CIRCLE, DIPOLE, ETA, SQUARE, Analytic, Numerical
+
+_PERIMETERS = np.concatenate([SMALL_PERIMETERS, [1.5], LARGE_PERIMETERS])
+# For each shape: the sizes of its curve, those compared in full, and the one that is drawn.
+_PLAN = {
+    "dipole": (DIPOLE, LENGTHS, [0.01, 0.1, 0.2, 0.5, 1, 1.5, 2, 3, 5, 7.5, 10], 2),
+    "square": (SQUARE, _PERIMETERS, [0.01, 0.1, 0.5, 1, 2, 4, 6, 10, 15, 25, 40], 6),
+    "circle": (CIRCLE, _PERIMETERS, [0.01, 0.1, 0.5, 1, 2, 4, 6, 10, 40], 6),
+}
+
+LABELS = {
+    "method": ("method", "1", "method"),
+    "size": ("size", "wavelength", "length or perimeter"),
+    "resistance": ("method size", "ohm", "radiation resistance"),
+    "resistance_uncertainty": ("size", "ohm", "bound on the error of mom's resistance"),
+    "line_size": ("line_size", "wavelength", "length or perimeter, finely spaced"),
+    "line_resistance": ("line_size", "ohm", "radiation resistance, by analytic"),
+    "line_limit": ("line_size", "ohm", "equation (12) for the dipole, 4 R11 for a loop"),
+}
+
+
+def paper(*, progress: bool = False) -> xr.Dataset:
+    """The paper's antennas by both methods, with its wave impedance of 120 pi.
+
+    `section` takes out the parts: `dipole`, `square` and `circle` as `compare` gives them,
+    `curve_dipole` and so on for the figures, `converge_dipole` and so on, and `audit`.
+    """
+    numerical, sections = Numerical(), {}
+    for name, (shape, curve, sizes, featured) in _PLAN.items():
+        sweep = [Antenna(shape, float(size), None, ETA) for size in sizes]
+        compared = compare_antennas(sweep, Mesh(), sweep[sizes.index(featured)], progress)
+        refined = study(
+            Antenna(shape, 1.0, None, ETA), [1, 2, 3], None, [1e-3, 1e-6, 1e-9], progress
+        )
+        sections[name] = compared.assign_attrs(shape=name)
+        sections[f"curve_{name}"] = _curve(shape, curve, numerical, progress)
+        sections[f"converge_{name}"] = refined.assign_attrs(shape=name)
+    sections["audit"] = audit(CLAIMS, {"mom": numerical, "analytic": Analytic()}, progress)
+    parts = [as_section(results, name) for name, results in sections.items()]
+    results = xr.merge(parts, combine_attrs="no_conflicts", compat="identical", join="exact")
+    return results.assign_attrs(
+        provenance("paper", "momcheck paper", ETA), verdict=verdict(results)
+    )
+
+
+def _curve(shape: Shape, sizes: Floats, numerical: Numerical, progress: bool) -> xr.Dataset:
+    """The resistance alone, at enough sizes to draw it."""
+    label = f"Tracing the {shape.name}"
+    found = [numerical.measured(shape, float(size)) for size in track(sizes, label, progress)]
+    ours, uncertainty = np.array(found).T
+    theirs = np.array([shape.resistance(size, ETA) for size in sizes])
+    line = np.union1d(np.geomspace(0.01, 1, 60), np.linspace(1, sizes[-1], 300))
+    limit = [4 * DIPOLE.resistance(size / 4, ETA) for size in line] if shape.closed else None
+    values = {
+        "method": ["mom", "analytic"],
+        "size": sizes,
+        "resistance": [ours, theirs],
+        "resistance_uncertainty": uncertainty,
+        "line_size": line,
+        "line_resistance": [shape.resistance(size, ETA) for size in line],
+        "line_limit": limit or analytic.short_dipole_resistance(line, ETA),
+    }
+    checks = {
+        CONVERGENCE: np.column_stack(
+            [uncertainty / np.abs(ours), np.full(len(ours), DEFAULT_RTOL)]
+        ),
+        "resistance": np.column_stack(
+            [np.abs(ours / theirs - 1), uncertainty / theirs + ANALYTIC_ACCURACY]
+        ),
+    }
+    return with_checks(labelled(LABELS, values), checks, "size")
