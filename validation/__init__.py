@@ -1,0 +1,43 @@
+"""Sets the two methods side by side: datasets, convergence, claims, reports, the command line.
+
+Names are imported when first used, so that `momcheck --help` loads no numerical library.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from validation.dataset import section as section
+    from validation.errors import InputError as InputError
+    from validation.estimator import Estimate as Estimate
+    from validation.estimator import estimate as estimate
+    from validation.report.output import write_report as write_report
+    from validation.storage import load as load
+    from validation.storage import save as save
+    from validation.uniform.compare import compare as compare
+    from validation.uniform.converge import converge as converge
+    from validation.zimmerman.run import paper as paper
+
+_HOMES = {
+    "Estimate": "estimator",
+    "InputError": "errors",
+    "compare": "uniform.compare",
+    "converge": "uniform.converge",
+    "estimate": "estimator",
+    "load": "storage",
+    "paper": "zimmerman.run",
+    "save": "storage",
+    "section": "dataset",
+    "write_report": "report.output",
+}
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,59 @@
+"""Run a command's work, then write, print and exit as its results say."""
+
+from __future__ import annotations
+
+import json
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from typer import Exit
+
+import validation
+from validation.errors import InputError, printable
+from validation.files import require_writable
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+
+def deliver(run: Callable[..., xr.Dataset], folder: Path | None, as_json: bool) -> None:
+    if folder is not None:
+        require_writable(folder)
+    results = run(progress=True)
+    if folder is not None:
+        validation.save(results, folder / "results.nc")
+        validation.write_report(results, folder, progress=True)
+    _show(results, folder, as_json)
+
+
+def redeliver(path: Path, folder: Path, as_json: bool) -> None:
+    results = validation.load(path)
+    try:
+        validation.write_report(results, folder, progress=True)
+    except InputError:
+        raise
+    except (LookupError, AttributeError, TypeError, ValueError) as error:
+        cause = str(error).splitlines()[0][:120]
+        raise InputError(f"{path} is damaged, or lacks part of its run: {cause}") from error
+    copy = folder / "results.nc"
+    if not (folder.samefile(path.parent) or (copy.exists() and copy.samefile(path))):
+        validation.save(results, copy)
+    _show(results, folder, as_json)
+
+
+def _show(results: xr.Dataset, folder: Path | None, as_json: bool) -> None:
+    from validation.checks import PASSED, verdict
+    from validation.cli.terminal import print_summary
+    from validation.report import document
+
+    outcome, failures = verdict(results), document.failures(results)
+    if as_json:
+        print(json.dumps(document.rows(results), indent=1, allow_nan=False))
+        for line in failures:
+            print(printable(line), file=sys.stderr)
+    else:
+        written = [] if folder is None else [f"Report: {folder / 'report.html'}"]
+        print_summary(document.summary(results), outcome, failures + written)
+    raise Exit(0 if outcome == PASSED else 1)

@@ -1,0 +1,31 @@
+"""The arguments that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+Shape = Annotated[
+    str,
+    Argument(
+        metavar="SHAPE", help="dipole, square, circle, polygon or rectangle.", show_default=False
+    ),
+]
+Size = Annotated[
+    str | None,
+    Option(
+        metavar="S", help="Length or perimeter: in wavelengths, or with a unit and --frequency."
+    ),
+]
+Sides = Annotated[int | None, Option(metavar="N", help="The polygon's number of sides.")]
+Aspect = Annotated[float | None, Option(metavar="R", help="The rectangle's width over its height.")]
+Frequency = Annotated[str | None, Option(metavar="F", help="Such as 144.5MHz; in hertz when bare.")]
+Eta = Annotated[
+    str | None,
+    Option(metavar="OHMS", help="Wave impedance; 'paper' is 120 pi. The physical one by default."),
+]
+Out = Annotated[
+    Path | None,
+    Option(metavar="DIR", help="Write results.nc, results.csv, report.html and report.md here."),
+]
+Json = Annotated[bool, Option("--json", help="Print only a JSON list of rows.")]

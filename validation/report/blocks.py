@@ -1,0 +1,65 @@
+"""What a report is made of. All text is plain: each format escapes it in its own way."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure as Canvas
+
+Row = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Table:
+    """The columns numbered in `prose` hold sentences; the others hold numbers or single words."""
+
+    columns: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    caption: str = ""
+    prose: Sequence[int] = ()
+
+
+@dataclass(frozen=True)
+class Figure:
+    name: str
+    caption: str
+    draw: Callable[[Canvas], None]
+    height: float = 3.6  # inches
+
+
+@dataclass(frozen=True)
+class Code:
+    text: str
+
+
+Block = str | Table | Figure | Code
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    blocks: Sequence[Block]
+
+
+@dataclass(frozen=True)
+class Summary:
+    """A report's first screen, and what the terminal shows."""
+
+    title: str
+    sentence: str
+    facts: Sequence[tuple[str, str]]
+    table: Table
+    notes: Sequence[str] = field(default_factory=list)
+
+
+def some(count: int, most: int = 16) -> tuple[list[int], str]:
+    """Evenly spread rows of a long table, and a caption that says so."""
+    if count <= most:
+        return list(range(count)), ""
+    chosen = np.round(np.linspace(0, count - 1, most)).astype(int).tolist()
+    return chosen, f"{most} of {count:,} rows; --json and results.csv have them all."

@@ -1,0 +1,34 @@
+"""The table of a run's checks."""
+
+import xarray as xr
+
+from validation.checks import Outcome, outcomes
+from validation.report.blocks import Section, Table
+from validation.report.numbers import rough
+
+
+def checks_section(results: xr.Dataset, introduction: str) -> Section:
+    """One row for each name of check, over all the sections that have it."""
+    by_name: dict[str, list[Outcome]] = {}
+    for outcome in outcomes(results):
+        by_name.setdefault(outcome.name, []).append(outcome)
+    rows = []
+    for name, group in by_name.items():
+        worst = max(group, key=lambda o: (o.failures > 0, o.residual / (o.tolerance or 1)))
+        failed, points = sum(o.failures for o in group), sum(o.points for o in group)
+        outcome_text = f"FAILS at {failed}" if failed else "holds at all"
+        outcome_text = (
+            f"{outcome_text} {'of ' * bool(failed)}{points}"
+            if points > 1
+            else outcome_text.split()[0]
+        )
+        rows.append([name, rough(worst.residual, 2), rough(worst.tolerance, 2), outcome_text])
+    caption = "Each check where it comes nearest to failing. Residuals and tolerances are relative."
+    table = Table(["Check", "Residual", "Tolerance", "Outcome"], rows, caption, prose=[0])
+    return Section("Checks and invariants", [introduction, table])
+
+
+def tally(results: xr.Dataset) -> str:
+    found = outcomes(results)
+    total = sum(outcome.points for outcome in found)
+    return f"{total - sum(outcome.failures for outcome in found):,} of {total:,}"

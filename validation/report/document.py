@@ -1,0 +1,65 @@
+"""Turn a dataset of any kind into its summary, its sections and its rows."""
+
+import math
+from importlib import import_module
+from types import ModuleType
+
+import numpy as np
+import xarray as xr
+
+from validation.checks import PASSED, outcomes, verdict
+from validation.errors import InputError
+from validation.report.blocks import Code, Row, Section, Summary
+from validation.report.numbers import rough
+
+_KINDS = ("compare", "converge", "paper")
+_MOST_FAILURES_NAMED = 6
+
+
+def summary(results: xr.Dataset) -> Summary:
+    return _kind(results).summary(results)
+
+
+def sections(results: xr.Dataset) -> list[Section]:
+    eta = rough(results.attrs["wave_impedance"], 9)
+    versions = f"Wave impedance {eta} Ω. Computed with {results.attrs['versions']}."
+    closing = Section("Reproduce", [Code(results.attrs["command"]), versions])
+    return [*_kind(results).sections(results), closing]
+
+
+def rows(results: xr.Dataset) -> list[Row]:
+    """Flat rows of plain Python values, with None where there is no value."""
+
+    def plain(value: object) -> object:
+        value = np.asarray(value).item()
+        return None if isinstance(value, float) and not math.isfinite(value) else value
+
+    return [
+        {key: plain(value) for key, value in row.items()} for row in _kind(results).rows(results)
+    ]
+
+
+def failures(results: xr.Dataset) -> list[str]:
+    """A line for each check that failed."""
+    if verdict(results) == PASSED:
+        return []
+    lines = [
+        f"Check failed: {f'{o.section}: ' if o.section else ''}{o.name}"
+        + (
+            f" ({rough(o.residual, 2)} against {rough(o.tolerance, 2)})"
+            if math.isfinite(o.residual)
+            else ""
+        )
+        + (f", at {o.failures} of {o.points} points." if o.points > 1 else ".")
+        for o in outcomes(results)
+        if o.failures
+    ]
+    more = len(lines) - _MOST_FAILURES_NAMED
+    return lines[:_MOST_FAILURES_NAMED] + [f"So did {more} more."] * (more > 0)
+
+
+def _kind(results: xr.Dataset) -> ModuleType:
+    kind = results.attrs.get("kind")
+    if not (isinstance(kind, str) and kind in _KINDS):
+        raise InputError(f"there is no report for results of the kind {kind!r}")
+    return import_module(f"validation.report.kinds.{kind}")

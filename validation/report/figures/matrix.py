@@ -1,0 +1,30 @@
+"""A map of the full impedance matrix."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+import xarray as xr
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure as Canvas
+
+
+def impedance_map(canvas: Canvas, results: xr.Dataset) -> None:
+    left, right = canvas.subplots(1, 2, sharey=True)
+    resistance, reactance = (
+        results.matrix_resistance.values,
+        np.abs(results.matrix_reactance.values),
+    )
+    edge, peak = len(resistance) + 0.5, np.abs(resistance).max()
+    layout = {"extent": (0.5, edge, edge, 0.5), "interpolation": "none", "aspect": "auto"}
+    signed = left.imshow(resistance, cmap="RdBu_r", vmin=-peak, vmax=peak, **layout)
+    decades = np.log10(np.maximum(reactance, 1e-8 * reactance.max()))
+    magnitude = right.imshow(decades, cmap="viridis", **layout)
+    for axes, image, label in ((left, signed, "R (Ω)"), (right, magnitude, "log₁₀ of |X| in Ω")):
+        bar = canvas.colorbar(image, ax=axes, location="top", label=label, shrink=0.85)
+        bar.ax.locator_params(nbins=4)
+        axes.set_xlabel("Source segment")
+        axes.grid(False)
+    left.set_ylabel("Test segment")

@@ -1,0 +1,1 @@
+"""One module for each kind of dataset, with its `summary`, `sections` and `rows`."""

@@ -1,0 +1,217 @@
+"""The report of one shape by both methods."""
+
+from functools import partial
+
+import numpy as np
+import xarray as xr
+
+from validation.checks import CONVERGENCE, FAILED, PASSED, verdict
+from validation.report.blocks import Block, Figure, Row, Section, Summary, Table, some
+from validation.report.check_table import checks_section, tally
+from validation.report.figures import geometry, matrix, pattern, resistance
+from validation.report.numbers import bound, counted, earned, rough, with_bar
+
+INVARIANTS = (
+    "The methods must agree within their stated uncertainties. The invariants are measured on each "
+    "size's own matrix: reciprocity with both triangles computed, the others against a fresh "
+    "solution of the turned, moved, reversed, renumbered or scaled antenna."
+)
+_MOST_SIDES_LISTED = 5
+
+
+def name_of(results: xr.Dataset) -> str:
+    attrs = results.attrs
+    details = {"sides": "{:g} sides", "aspect": "aspect {:g}", "deck": "{}"}
+    return attrs["shape"] + "".join(
+        f" ({v.format(attrs[k])})" for k, v in details.items() if k in attrs
+    )
+
+
+def worst_difference(results: xr.Dataset, name: str = "resistance") -> float:
+    ours, theirs = results[name].values
+    return float(np.max(np.abs(ours / theirs - 1)))
+
+
+def summary(results: xr.Dataset) -> Summary:
+    ours, count = results.isel(method=0), results.sizes["size"]
+    apart = bound(max(worst_difference(results), 1e-16))
+    where = (
+        f"over {counted(count, 'size')}" if count > 1 else f"at {rough(results['size'][0], 6)} λ"
+    )
+    sentence = {
+        PASSED: f"The method of moments and the formulas agree {where}, within mom's error bar.",
+        FAILED: f"The two methods, or the invariants, do not bear each other out {where}.",
+    }.get(verdict(results), f"The solver did not reach the accuracy asked for {where}.")
+    facts = [("Resistances differ by, relatively", apart), ("Checks that hold", tally(results))]
+    if count == 1:
+        facts[:0] = [
+            (label, with_bar(ours[name][0], ours[name + "_uncertainty"][0]))
+            for name, label in (("resistance", "Resistance (Ω)"), ("reactance", "Reactance (Ω)"))
+        ]
+    else:
+        facts.insert(
+            1,
+            (
+                "Widest relative error bar",
+                bound((ours.resistance_uncertainty / abs(ours.resistance)).max()),
+            ),
+        )
+    notes = []
+    if results.reactance[1].isnull().all():
+        closed = np.array_equal(results.segment_start[0], results.segment_end[-1])
+        notes.append(
+            "The reactance is mom's alone: this shape has no formula for it."
+            if closed
+            else "An open wire's reactance is that of its end charges, taken as spheres of the "
+            "wire's radius. It depends on that model, and is not compared."
+        )
+    return Summary(
+        f"Uniform current on a {name_of(results)}", sentence, facts, _totals(results), notes
+    )
+
+
+def _converged(point: xr.Dataset) -> bool:
+    return bool(
+        point.check_residual.sel(check=CONVERGENCE) <= point.check_tolerance.sel(check=CONVERGENCE)
+    )
+
+
+def _totals(results: xr.Dataset) -> Table:
+    chosen, caption = some(results.sizes["size"])
+    rows = []
+    for n in chosen:
+        point = results.isel(size=n)
+        (ours, theirs), (bar, their_bar) = (
+            point.resistance.values,
+            point.resistance_uncertainty.values,
+        )
+        rows.append(
+            [
+                rough(point["size"], 6),
+                earned(ours, bar),
+                bound(bar) if _converged(point) else "not converged",
+                earned(theirs, their_bar),
+                earned(point.reactance[0], point.reactance_uncertainty[0]),
+                f"{int(point.segments):,}",
+            ]
+        )
+    columns = ["Size (λ)", "R mom (Ω)", "± (Ω)", "R analytic (Ω)", "X mom (Ω)", "Segments"]
+    return Table(columns, rows, caption)
+
+
+def other_totals(results: xr.Dataset) -> Table:
+    chosen, caption = some(results.sizes["size"])
+    rows = [
+        [rough(results["size"][n], 6)]
+        + [
+            with_bar(results[name][method, n], results[name + "_uncertainty"][method, n])
+            if name == "reactance"
+            else earned(results[name][method, n], results[name + "_uncertainty"][0, n])
+            for name in ("reactance", "directivity")
+            for method in (0, 1)
+        ]
+        for n in chosen
+    ]
+    columns = ["Size (λ)", "X mom (Ω)", "X analytic (Ω)", "Directivity mom", "Directivity analytic"]
+    return Table(columns, rows, f"Reactance and peak directivity. {caption}".strip())
+
+
+def _featured(results: xr.Dataset) -> tuple[xr.Dataset, str]:
+    size = float(results.featured_size)
+    return results.sel(size=size), f"The {name_of(results)} of size {rough(size, 6)} λ"
+
+
+def geometry_figure(results: xr.Dataset) -> Figure:
+    caption = f"{_featured(results)[1]}, in {counted(results.sizes['segment'], 'segment')}."
+    return Figure(
+        f"{results.attrs['shape']}-geometry", caption, partial(geometry.path, results=results), 3.2
+    )
+
+
+def matrix_figure(results: xr.Dataset) -> Figure:
+    caption = f"{_featured(results)[1]}: its full impedance matrix, by mom."
+    return Figure(
+        f"{results.attrs['shape']}-matrix",
+        caption,
+        partial(matrix.impedance_map, results=results),
+        3.2,
+    )
+
+
+def pattern_figure(results: xr.Dataset) -> Figure:
+    point, subject = _featured(results)
+    vertical = (
+        {"diagonal": "φ = 45°, from +z"}
+        if results.attrs["shape"] == "square"
+        else {"xz": "xz-plane, from +z"}
+    )
+    cuts = vertical | {"xy": "xy-plane, from +x"}
+    peak = earned(point.directivity[0], point.directivity_uncertainty[0])
+    draw = partial(pattern.polar_cuts, pattern=point.pattern, cuts=cuts, quantity="Directivity")
+    return Figure(
+        f"{results.attrs['shape']}-pattern",
+        f"{subject}. Its peak directivity is {peak}.",
+        draw,
+        3.3,
+    )
+
+
+def side_table(results: xr.Dataset) -> Block:
+    point, subject = _featured(results)
+    if "side_resistance" not in results:
+        return "No side matrix is kept for a curve, or for so many sides."
+    shown = range(min(results.sizes["side"], _MOST_SIDES_LISTED))
+    values, bars = point.side_resistance.values, point.side_resistance_uncertainty.values
+    rows = [
+        [f"{i + 1}, {method}", *(earned(values[m, i, j], bars[m]) for j in shown)]
+        for i in shown
+        for m, method in enumerate(results.method.values)
+    ]
+    part = "" if len(shown) == results.sizes["side"] else ", as far as it fits; results.nc has all"
+    caption = f"{subject}: its side matrix of resistances in Ω{part}."
+    return Table(["Side", *(f"from side {j + 1}" for j in shown)], rows, caption, [0])
+
+
+def sections(results: xr.Dataset) -> list[Section]:
+    size = results["size"].values
+    label = "Length" if results.attrs["shape"] in ("dipole", "path") else "Perimeter"
+    log = bool(size.max() > 200 * size.min() and (results.resistance > 0).all())
+    draw = partial(resistance.against_size, curves={"": results}, label=label, log=log)
+    caption = "Resistance by both methods. Below: their difference, and mom's error bar (dotted)."
+    curve = [Figure("resistance", caption, draw, 4.2)] * (len(size) > 1)
+    return [
+        Section("Totals", [*curve, _totals(results), other_totals(results)]),
+        Section(
+            "Geometry and matrices",
+            [geometry_figure(results), matrix_figure(results), side_table(results)],
+        ),
+        Section("Pattern", [pattern_figure(results)]),
+        checks_section(results, INVARIANTS),
+    ]
+
+
+def rows(results: xr.Dataset) -> list[Row]:
+    names = [
+        f"{q}{part}"
+        for q in ("resistance", "reactance", "directivity")
+        for part in ("", "_uncertainty")
+    ]
+    columns = {name: results[name].values for name in names}
+    if results.attrs["shape"] in ("square", "rectangle"):
+        columns |= {f"r1{j + 1}": results.side_resistance.values[:, :, 0, j] for j in range(4)}
+    holds = results.check_residual <= results.check_tolerance
+    passed, converged = holds.all("check").values, holds.sel(check=CONVERGENCE).values
+    mesh = {
+        "segments": results.segments.values,
+        "order": results.order.values,
+        "converged": converged,
+    }
+    radius = results.radius.values
+    return [
+        {"method": method, "size": size, "radius": radius[n]}
+        | {name: values[m, n] for name, values in columns.items()}
+        | {name: values[n] if method == "mom" else None for name, values in mesh.items()}
+        | {"passed": passed[n]}
+        for n, size in enumerate(results["size"].values)
+        for m, method in enumerate(results.method.values)
+    ]

@@ -1,0 +1,47 @@
+"""Write a run's folder: its table, its two reports and their figures."""
+
+import csv
+import io
+from os import PathLike
+from pathlib import Path
+
+import xarray as xr
+
+from validation.checks import verdict
+from validation.files import require_writable, write_text
+from validation.progress import track
+from validation.report import document, html, markdown
+from validation.report.blocks import Figure, Row
+from validation.report.figures.style import svg
+
+
+def write_report(
+    results: xr.Dataset, folder: str | PathLike[str], *, progress: bool = False
+) -> None:
+    """Write `report.html`, `report.md` with its `figures/`, and `results.csv` into `folder`."""
+    folder = Path(folder)
+    require_writable(folder)
+    sections = document.sections(results)
+    figures = [block for part in sections for block in part.blocks if isinstance(block, Figure)]
+    drawn = {figure.name: svg(figure) for figure in track(figures, "Drawing", progress)}
+    parts = document.summary(results), verdict(results), document.failures(results), sections
+    # Everything is rendered before anything is written, so a failure leaves the folder as it was.
+    files = {f"figures/{name}.svg": text for name, text in drawn.items()}
+    files["results.csv"] = _csv(document.rows(results))
+    files["report.md"] = markdown.render(*parts)
+    files["report.html"] = html.render(*parts, drawn)
+    for name, text in files.items():
+        write_text(folder / name, text)
+
+
+def _csv(rows: list[Row]) -> str:
+    def inert(value: object) -> object:
+        """A spreadsheet would run text that begins like a formula."""
+        risky = isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@"))
+        return f"'{value}" if risky else value
+
+    text = io.StringIO()
+    writer = csv.DictWriter(text, list(rows[0]) if rows else [])
+    writer.writeheader()
+    writer.writerows({key: inert(value) for key, value in row.items()} for row in rows)
+    return text.getvalue()
