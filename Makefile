@@ -1,0 +1,42 @@
+# Every target makes its own virtual environment first.
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+.PHONY: paper test lint bench reports
+
+paper: $(VENV)/with-run
+	$(BIN)/momcheck paper
+
+test: $(VENV)/with-test
+	$(BIN)/python -m pytest
+
+lint: $(VENV)/with-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: $(VENV)/with-test
+	$(BIN)/python -m pytest tests/benchmarks --benchmark-only --benchmark-columns=min,median,rounds
+
+reports: $(VENV)/with-run
+	rm -rf momcheck-out/reports
+	$(BIN)/momcheck paper --out momcheck-out/reports/paper
+	$(BIN)/momcheck converge square --size 1 --out momcheck-out/reports/convergence
+	for name in paper convergence; do \
+		rm -rf reports/$$name && mkdir -p reports/$$name && \
+		cp -R momcheck-out/reports/$$name/report.md momcheck-out/reports/$$name/figures reports/$$name || exit 1; \
+	done
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("momcheck needs Python 3.11 or newer: try make PYTHON=python3.11")'
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/with-run: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+$(VENV)/with-%: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable '.[$*]'
+	touch $@

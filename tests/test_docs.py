@@ -1,0 +1,60 @@
+"""The examples in the README and the docs run, and print what they show."""
+
+import doctest
+import re
+import shutil
+from pathlib import Path
+
+import pytest
+
+import validation
+from validation.uniform import compare, converge
+from validation.zimmerman import audit, run
+
+ROOT = Path(__file__).parents[1]
+PAGES = {
+    page.name: page.read_text("utf-8") for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")]
+}
+
+
+def blocks(text, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", text, re.M | re.S)
+
+
+def commands(text):
+    lines = "".join(blocks(text, "sh")).replace("\\\n", "").splitlines()
+    return [line.removeprefix("momcheck ") for line in lines if line.startswith("momcheck ")]
+
+
+@pytest.fixture(autouse=True)
+def _as_in_a_checkout(momcheck, monkeypatch, paper):
+    monkeypatch.setattr(validation, "paper", lambda **_: paper, raising=False)  # solved once
+    if (ROOT / "examples").exists():
+        shutil.copytree(ROOT / "examples", "examples")
+
+
+@pytest.mark.parametrize("name", [name for name in PAGES if blocks(PAGES[name], "pycon")])
+def test_python_examples_print_what_they_show(name):
+    text = "\n".join(blocks(PAGES[name], "pycon"))
+    examples = doctest.DocTestParser().get_doctest(text, {}, name, name, 0)
+    assert doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE).run(examples).failed == 0
+
+
+@pytest.mark.parametrize("name", [name for name in PAGES if commands(PAGES[name])])
+def test_commands_succeed(name, momcheck):
+    for line in commands(PAGES[name]):
+        command, _, remark = line.partition(" #")
+        assert momcheck(command).status == int("exits with 1" in remark), line
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_links_lead_to_files(name):
+    folder = ROOT if name == "README.md" else ROOT / "docs"
+    links = re.findall(r"\]\((?!http)([^)#]+)", PAGES[name])
+    assert [link for link in links if not (folder / link).exists()] == []
+
+
+@pytest.mark.parametrize("module", [compare, converge, audit, run])
+def test_every_dataset_variable_is_documented(module):
+    documented = set(re.findall(r"`(\w+)`", PAGES["datasets.md"]))
+    assert set(module.LABELS) - documented == set()
