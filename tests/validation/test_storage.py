@@ -1,5 +1,6 @@
 from pathlib import Path
 
+import h5py
 import pytest
 import xarray as xr
 
@@ -88,3 +89,11 @@ def test_a_foreign_or_incomplete_file_is_named(momcheck, results, change, cause)
     assert run.status == 2
     assert cause in run.err
     assert not Path("report.html").exists()
+
+
+def test_a_file_edited_by_another_program_still_opens(results, tmp_path):
+    path = tmp_path / "results.nc"
+    validation.save(results, path)
+    with h5py.File(path, "r+") as file:
+        file["radius"][0] = 0.25
+    assert validation.load(path).radius[0] == 0.25

@@ -23,6 +23,13 @@ class Table:
     caption: str = ""
     prose: Sequence[int] = ()
 
+    @property
+    def wide(self) -> bool:
+        """Whether it is too wide for a phone, even with its sentences wrapped."""
+        columns = enumerate(zip(*self.rows, strict=True))
+        longest = [min(max(map(len, cells)), 12 if n in self.prose else 99) for n, cells in columns]
+        return len(self.columns) > 4 or len(self.prose) > 1 or sum(longest) > 42
+
 
 @dataclass(frozen=True)
 class Figure:
