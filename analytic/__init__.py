@@ -20,6 +20,7 @@ from analytic.dipole import (
     long_dipole_resistance,
     short_dipole_resistance,
 )
+from analytic.driven_loop import driven_loop_impedance
 from analytic.inputs import PAPER_WAVE_IMPEDANCE, WAVE_IMPEDANCE
 from analytic.loop_limits import large_loop_resistance, small_loop_resistance
 from analytic.polyline import (
@@ -55,6 +56,7 @@ __all__ = [
     "dipole_field",
     "dipole_pattern",
     "dipole_resistance",
+    "driven_loop_impedance",
     "footnote_resistance",
     "large_loop_resistance",
     "long_dipole_resistance",

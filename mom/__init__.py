@@ -1,22 +1,53 @@
 """The numerical path: a thin-wire method of moments. Time goes as exp(+jwt), and units are SI."""
 
 from mom.constants import SPEED_OF_LIGHT, WAVE_IMPEDANCE
+from mom.driven import DrivenSolution, PowerBudget, drive
 from mom.errors import ModelError
 from mom.forced import ForcedSolution, force_uniform
+from mom.ground import PerfectGround
+from mom.parts import (
+    Conductor,
+    CurrentSource,
+    DistributedLoad,
+    Load,
+    Network,
+    ParallelRLC,
+    SeriesRLC,
+    Span,
+    TransmissionLine,
+    VoltageSource,
+)
 from mom.path import Path, circle_loop, dipole, polygon_loop, rectangle_loop, square_loop
 from mom.radiation import FarField
 from mom.segments import Segments
+from mom.structure import Structure, Wire
 
 __all__ = [
     "SPEED_OF_LIGHT",
     "WAVE_IMPEDANCE",
+    "Conductor",
+    "CurrentSource",
+    "DistributedLoad",
+    "DrivenSolution",
     "FarField",
     "ForcedSolution",
+    "Load",
     "ModelError",
+    "Network",
+    "ParallelRLC",
     "Path",
+    "PerfectGround",
+    "PowerBudget",
     "Segments",
+    "SeriesRLC",
+    "Span",
+    "Structure",
+    "TransmissionLine",
+    "VoltageSource",
+    "Wire",
     "circle_loop",
     "dipole",
+    "drive",
     "force_uniform",
     "polygon_loop",
     "rectangle_loop",

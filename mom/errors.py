@@ -1,9 +1,16 @@
 """The solver's one error, and the checks that raise it."""
 
+import cmath
 import math
 import numbers
 
+import numpy as np
 import psutil
+from numpy.typing import ArrayLike
+
+from mom.arrays import Integers
+
+MAX_SEGMENTS = 65_536
 
 
 class ModelError(ValueError):
@@ -16,10 +23,34 @@ def require_positive(name: str, value: float) -> float:
     return float(value)
 
 
+def require_finite(name: str, value: complex, nonzero: bool = False) -> complex:
+    if not (
+        isinstance(value, numbers.Complex) and cmath.isfinite(value) and (value or not nonzero)
+    ):
+        raise ModelError(f"{name} must be a finite number{' other than 0' * nonzero}, not {value}")
+    return complex(value)
+
+
 def require_count(name: str, value: int, least: int, most: int) -> int:
     if not (isinstance(value, numbers.Integral) and least <= value <= most):
         raise ModelError(f"{name} must be a whole number from {least} to {most:,}, not {value}")
     return int(value)
+
+
+def require_segments(segments: ArrayLike, places: int, place: str) -> Integers:
+    """One count for each side or wire, from one for all or one for each."""
+    given = np.asarray(segments, dtype=object)
+    if given.shape not in ((), (places,)):
+        raise ModelError(f"segments must be one count or {places}, one per {place}")
+    counts = [
+        require_count("segments", count, 1, 10**18) for count in np.broadcast_to(given, places)
+    ]
+    if sum(counts) > MAX_SEGMENTS:
+        raise ModelError(
+            f"the mesh is too large: {sum(counts):,} segments, whose matrix would take "
+            f"{16e-9 * sum(counts) ** 2:,.0f} GB of memory. The limit is {MAX_SEGMENTS:,} in all"
+        )
+    return np.array(counts, dtype=np.int64)
 
 
 def require_memory(rows: int) -> None:

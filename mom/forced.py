@@ -21,10 +21,17 @@ import numpy as np
 from mom.arrays import Complexes, Floats, Integers
 from mom.assembly import Coupling, add_constant_term, no_weights, weights
 from mom.constants import WAVE_IMPEDANCE
-from mom.errors import ModelError, require_count, require_memory, require_positive
+from mom.errors import (
+    MAX_SEGMENTS,
+    ModelError,
+    require_count,
+    require_memory,
+    require_positive,
+    require_segments,
+)
 from mom.kernel.gauss import MAX_ORDER
 from mom.kernel.rows import Medium, Side, add_transpose
-from mom.path import MAX_SEGMENTS, Path
+from mom.path import Path
 from mom.quadrature import MAX_PHASE, order_for, sample
 from mom.radiation import FarField, radiate
 from mom.segments import Segments
@@ -196,18 +203,10 @@ def force_uniform(
     """
     sides = path.sides
     wavelength = require_positive("wavelength", wavelength)
-    counts: list = [segments] * len(sides) if np.ndim(segments) == 0 else list(np.asarray(segments))
-    if len(counts) != len(sides):
-        raise ModelError(f"segments must be one count or {len(sides)}, one per side")
-    total = sum(require_count("segments", count, 1, 10**18) for count in counts)
-    if total > MAX_SEGMENTS:
-        raise ModelError(
-            f"the mesh is too large: {total:,} segments, whose matrix would take "
-            f"{16e-9 * total**2:,.0f} GB of memory. The limit is {MAX_SEGMENTS:,} in all"
-        )
+    counts = require_segments(segments, len(sides), "side")
     extent = sides.length.sum() / wavelength
     if 2 * np.pi * extent > MAX_PHASE * MAX_SEGMENTS:
         raise ModelError(f"the path is too long to integrate: {extent:g} wavelengths")
-    mesh, side = sides.split(np.array(counts, dtype=np.int64))
+    mesh, side = sides.split(counts)
     order = require_count("order", order, 1, MAX_ORDER)
     return ForcedSolution(mesh, side, wavelength, order, require_positive("eta", eta))

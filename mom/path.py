@@ -8,10 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mom.arrays import Floats
-from mom.errors import ModelError, require_count, require_positive
+from mom.errors import MAX_SEGMENTS, ModelError, require_count, require_positive
 from mom.segments import Segments
 
-MAX_SEGMENTS = 65_536
 DEFAULT_SLENDERNESS = 1000  # size over radius
 
 

@@ -17,6 +17,7 @@ from mom.segments import Segments, enumerate_runs
 from mom.threads import in_order
 
 _TASK_WORK = 500_000  # points times directions
+_FAINT = 1e-4  # of the sum of the current elements
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,17 +29,19 @@ class FarField:
     _moment: Complexes
     _scale: float  # k eta / 4 pi
     _eta: float
+    _upper_half: bool  # above a ground: the points include their images, and nothing goes below
 
     def field(self, theta: ArrayLike, phi: ArrayLike) -> tuple[Complexes, Complexes]:
         """r exp(jkr) times E_theta and E_phi, in volts, with the origin as phase centre."""
         radial, polar, azimuthal = sphere.unit_vectors(theta, phi)
         phase = -1j * self._scale * np.exp(1j * radial @ self._centre)
-        vector = self._vector(radial)
+        vector = self._vector(radial) * self._visible(radial)[..., None]
         return phase * (vector * polar).sum(axis=-1), phase * (vector * azimuthal).sum(axis=-1)
 
     def intensity(self, theta: ArrayLike, phi: ArrayLike) -> Floats:
         """Power per solid angle, in W/sr."""
-        return self._intensity(sphere.unit_vectors(theta, phi)[0])
+        radial = sphere.unit_vectors(theta, phi)[0]
+        return self._intensity(radial) * self._visible(radial)
 
     def directivity(self, theta: ArrayLike, phi: ArrayLike) -> Floats:
         return 4 * np.pi * self.intensity(theta, phi) / self.power
@@ -46,18 +49,37 @@ class FarField:
     @cached_property
     def power(self) -> float:
         """The intensity integrated over the sphere, in watts."""
-        directions, weights = sphere.covering_grid(self._points[:3].T)
-        return float((self._intensity(directions) * weights).sum())
+        directions, weights = sphere.covering_grid(self._radiators)
+        return float((self._intensity(directions) * weights).sum()) / (1 + self._upper_half)
 
     @cached_property
     def peak_direction(self) -> tuple[float, float]:
         """(theta, phi) of the greatest intensity."""
-        x, y, z = sphere.highest(self._intensity, self._points[:3].T)
+        x, y, z = sphere.highest(self._intensity, self._radiators)
+        z = abs(z) if self._upper_half else z
         return float(np.arctan2(np.hypot(x, y), z)), float(np.arctan2(y, x))
 
     @property
     def peak_directivity(self) -> float:
         return float(self.directivity(*self.peak_direction))
+
+    @cached_property
+    def _radiators(self) -> Floats:
+        """The points that set how fine the pattern is, about their own middle.
+
+        Models park the ends of their stubs on remote wires, whose current is too small to count.
+        """
+        strength = np.hypot(*self._points[7:])
+        distance = np.linalg.norm(self._points[:3].T - self._points[:3, strength.argmax()], axis=1)
+        order = np.argsort(-distance)
+        faint = np.cumsum(strength[order]) < _FAINT * strength.sum()
+        if (distance[order[faint]] < 10 + 2 * distance[order[~faint]].max()).all():
+            faint[:] = False
+        points = self._points[:3, order[~faint]].T
+        return points - (points.min(axis=0) + points.max(axis=0)) / 2
+
+    def _visible(self, directions: Floats) -> np.ndarray:
+        return (directions[..., 2] > -1e-15) | (not self._upper_half)
 
     def _intensity(self, directions: Floats) -> Floats:
         vector = self._vector(directions)
@@ -80,7 +102,12 @@ class FarField:
 
 
 def radiate(
-    segments: Segments, current: Complexes, moment: Complexes, k: float, eta: float
+    segments: Segments,
+    current: Complexes,
+    moment: Complexes,
+    k: float,
+    eta: float,
+    upper_half: bool = False,
 ) -> FarField:
     """The field of the Legendre series `current[segment, degree]`, spread round each wire.
 
@@ -97,4 +124,6 @@ def radiate(
     points = np.vstack(
         [(position - centre).T, segments.direction[owner].T, girth, element.real, element.imag]
     )
-    return FarField(np.ascontiguousarray(points), centre, moment, k * eta / (4 * np.pi), eta)
+    return FarField(
+        np.ascontiguousarray(points), centre, moment, k * eta / (4 * np.pi), eta, upper_half
+    )

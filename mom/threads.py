@@ -6,9 +6,12 @@ do not spin while LAPACK works, and are safe after a fork. NUMBA_NUM_THREADS lim
 
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import AbstractContextManager
+from functools import cache
 from typing import TypeVar
 
 import numba
+from threadpoolctl import ThreadpoolController
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -16,6 +19,16 @@ Result = TypeVar("Result")
 
 def thread_count() -> int:
     return numba.config.NUMBA_NUM_THREADS
+
+
+@cache
+def _blas() -> ThreadpoolController:
+    return ThreadpoolController().select(user_api="blas")
+
+
+def one_blas_thread() -> AbstractContextManager:
+    """BLAS's threads spin after their work, which on a small matrix costs more than they gain."""
+    return _blas().limit(limits=1)
 
 
 def in_order(work: Callable[[Task], Result], tasks: Sequence[Task]) -> Iterator[Result]:

@@ -1,0 +1,56 @@
+"""Join the wires' ports to their sources and networks."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mom.arrays import Complexes
+from mom.errors import ModelError
+from mom.parts import VoltageSource
+from mom.structure import Structure
+
+
+class Response(NamedTuple):
+    """One column for each source at unit strength, with the others dead."""
+
+    voltage: Complexes  # across every gap; the sources' come first
+    current: Complexes  # from every source
+
+
+def respond(
+    structure: Structure, admittance: Complexes, frequency: float, by_voltage: np.ndarray
+) -> Response:
+    """Nodal analysis, given the wires' admittance between gaps and which sources fix a voltage."""
+    gaps, count = len(admittance), len(structure.sources)
+    number, sign = (np.array(column[count:], np.int64) for column in structure.ports[1:])
+    # The unknowns are the gaps' voltages and the currents into the networks. The first rows
+    # sum the currents that leave each gap.
+    matrix = np.zeros((gaps + len(number),) * 2, complex)
+    matrix[:gaps, :gaps] = admittance
+    matrix[number, gaps + np.arange(len(number))] = sign
+    for n, network in enumerate(structure.networks):
+        rows, equations = slice(gaps + 2 * n, gaps + 2 * n + 2), network.equations(frequency)
+        matrix[rows, rows] = equations[:, 2:]
+        for end in range(2):
+            matrix[rows, number[2 * n + end]] += sign[2 * n + end] * equations[:, end]
+    delivered = matrix[:count].copy()
+    unit = np.eye(len(matrix), count, dtype=complex)
+    fixed = np.flatnonzero(by_voltage)
+    free = np.setdiff1d(np.arange(len(matrix)), fixed, assume_unique=True)
+    solution = unit.copy()
+    right = unit[free]
+    right[:, fixed] = -matrix[np.ix_(free, fixed)]
+    try:
+        solution[free] = np.linalg.solve(matrix[np.ix_(free, free)], right)
+    except np.linalg.LinAlgError as error:
+        raise ModelError(
+            "the sources and networks have no unique solution: is a source shorted, or open?"
+        ) from error
+    return Response(solution[:gaps], delivered @ solution)
+
+
+def drives(structure: Structure) -> tuple[Complexes, np.ndarray]:
+    """Each source's strength, and whether that is a voltage."""
+    sources = structure.sources
+    strength = [s.voltage if isinstance(s, VoltageSource) else s.current for s in sources]
+    return np.array(strength, complex), np.array([isinstance(s, VoltageSource) for s in sources])

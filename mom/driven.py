@@ -1,0 +1,168 @@
+"""The driven mode: the currents that the sources really drive."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.polynomial.legendre import legvander
+from numpy.typing import ArrayLike
+
+from mom import circuit
+from mom.arrays import Complexes, Floats
+from mom.constants import SPEED_OF_LIGHT, WAVE_IMPEDANCE
+from mom.errors import ModelError, require_count, require_positive, require_segments
+from mom.factor import solve_symmetric
+from mom.kernel.gauss import MAX_DEGREE
+from mom.mesh import equal_mesh, natural_mesh
+from mom.radiation import FarField
+from mom.structure import Structure
+from mom.system import System, wavenumber
+
+_TOLERANCE = 1e-9
+
+
+@dataclass(frozen=True)
+class PowerBudget:
+    """In watts. `radiated` is the far field's own integral, so the sum is a real test."""
+
+    input: float
+    radiated: float
+    wires: float
+    loads: float
+    networks: float
+
+    @property
+    def efficiency(self) -> float:
+        return 1 - (self.wires + self.loads + self.networks) / self.input
+
+    @property
+    def imbalance(self) -> float:
+        """The share of the input that is not accounted for."""
+        return self.efficiency - self.radiated / self.input
+
+
+class DrivenSolution:
+    """The solution on one mesh at one frequency. Arrays over ports follow the sources' order."""
+
+    def __init__(self, system: System, frequency: float) -> None:
+        self._system, self.frequency, structure = system, frequency, system.structure
+        self._loading = system.loading(frequency)
+        ports = system.ports
+        matrix = system.matrix(frequency, self._loading)
+        self._diagonal = matrix.diagonal().copy()
+        self._per_volt = solve_symmetric(matrix, ports.astype(complex))
+        self._admittance = ports.T @ self._per_volt
+        self._strength, self._by_voltage = circuit.drives(structure)
+        self._response = circuit.respond(structure, self._admittance, frequency, self._by_voltage)
+        self._gap_voltage = self._response.voltage @ self._strength
+        self._coefficients = self._per_volt @ self._gap_voltage
+
+    @property
+    def unknowns(self) -> int:
+        return len(self._coefficients)
+
+    @property
+    def port_voltage(self) -> Complexes:
+        return self._gap_voltage[: len(self._strength)]
+
+    @property
+    def port_current(self) -> Complexes:
+        return self._response.current @ self._strength
+
+    @property
+    def impedance(self) -> Complexes:
+        """What each source sees with all of them on, in ohms."""
+        return self.port_voltage / self.port_current
+
+    @property
+    def port_matrix(self) -> Complexes:
+        """The open-circuit impedance matrix between the ports, networks included."""
+        return self._open_circuit[: len(self._strength)]
+
+    def current(self, wire: ArrayLike, fraction: ArrayLike) -> Complexes:
+        """In amperes, towards the wire's end, at these fractions of its length."""
+        mesh = self._system.mesh
+        wires, at = np.broadcast_arrays(wire, np.asarray(fraction, float))
+        if not (np.isin(wires, mesh.wire).all() and ((at >= 0) & (at <= 1)).all()):
+            raise ModelError(
+                f"a current is found on wires 0 to {mesh.wire[-1]}, at fractions 0 to 1"
+            )
+        element = np.searchsorted(mesh.wire + 1j * mesh.high, wires + 1j * at)
+        x = 2 * (at - mesh.low[element]) / (mesh.high - mesh.low)[element] - 1
+        series = self._series[element]
+        return (legvander(x, series.shape[-1] - 1).reshape(series.shape) * series).sum(axis=-1)
+
+    @cached_property
+    def far_field(self) -> FarField:
+        system = self._system
+        moment, k = self._coefficients @ system.basis.moments, wavenumber(self.frequency)
+        return system.structure.environment.far_field(
+            system.mesh.segments, self._series, moment, k, system.eta
+        )
+
+    def gain(self, theta: ArrayLike, phi: ArrayLike) -> Floats:
+        """Power gain over an isotropic radiator, as a ratio. Angles are in radians."""
+        return 4 * np.pi * self.far_field.intensity(theta, phi) / self._input_power
+
+    @property
+    def peak_gain(self) -> float:
+        return float(self.gain(*self.far_field.peak_direction))
+
+    @cached_property
+    def power(self) -> PowerBudget:
+        system, voltage = self._system, self._gap_voltage
+        heat = self._loading.real * np.abs(system.probes @ self._coefficients) ** 2 / 2
+        slots, accepted = (
+            len(system.basis.slots[0]),
+            np.vdot(self._admittance @ voltage, voltage).real / 2,
+        )
+        networks = self._input_power - accepted if system.structure.networks else 0.0
+        losses = map(float, (heat[:slots].sum(), heat[slots:].sum(), networks))
+        return PowerBudget(self._input_power, self.far_field.power, *losses)
+
+    @property
+    def _input_power(self) -> float:
+        return float(self.impedance.real @ np.abs(self.port_current) ** 2 / 2)
+
+    @cached_property
+    def _open_circuit(self) -> Complexes:
+        """Every gap's voltage for one ampere into each port."""
+        structure, by_current = self._system.structure, np.zeros(len(self._strength), bool)
+        return circuit.respond(structure, self._admittance, self.frequency, by_current).voltage
+
+    @cached_property
+    def _series(self) -> Complexes:
+        basis = self._system.basis
+        series = np.zeros((len(basis.mesh), basis.mesh.degree.max() + 1), complex)
+        series[basis.slots] = basis.current @ self._coefficients
+        return series
+
+
+def drive(
+    structure: Structure,
+    frequency: float,
+    *,
+    segments: int | Sequence[int] | None = None,
+    degree: int = 4,
+    layers: int = 3,
+    eta: float = WAVE_IMPEDANCE,
+) -> DrivenSolution:
+    """Solve `structure` once at `frequency`, in hertz. For an error bar, use `validation.solve`.
+
+    Each wire gets `segments` equal elements (one count, or one for each wire), or as few as the
+    wavelength allows. They have polynomials of `degree`, and are graded in `layers` towards every
+    end, joint and edge of a gap.
+    """
+    frequency, count = require_positive("frequency", frequency), len(structure.wires)
+    degree = require_count("degree", degree, 1, MAX_DEGREE)
+    mesh = (
+        natural_mesh(structure, SPEED_OF_LIGHT / frequency, 1.0)
+        if segments is None
+        else equal_mesh(structure, require_segments(segments, count, "wire"))
+    )
+    mesh = mesh.graded(degree, require_count("layers", layers, 0, 12))
+    system = System(mesh, (frequency, frequency), _TOLERANCE, require_positive("eta", eta))
+    return DrivenSolution(system, frequency)

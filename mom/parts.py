@@ -1,0 +1,178 @@
+"""What is attached to the wires: sources, loads and networks. Units are SI, amplitudes peak."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import ive
+
+from mom.arrays import Complexes, Floats
+from mom.constants import SPEED_OF_LIGHT, WAVE_IMPEDANCE
+from mom.errors import require_finite, require_positive
+
+_OPEN = 1e-15  # siemens: a circuit that is exactly open is taken as this
+
+
+class Span(NamedTuple):
+    """Part of the wire numbered `wire` from 0, between two fractions of its length.
+
+    It points from `start` to `stop`, so exchanging them reverses a source.
+    """
+
+    wire: int
+    start: float = 0.0
+    stop: float = 1.0
+
+
+# A gap has a uniform field across it, and its current is the mean over it. It may cover several
+# spans. Parts on the same gap share it: loads in series, a source and networks in parallel.
+Gap = Span | Sequence[Span]
+# In ohms: a number, or a function of the frequency in hertz.
+Impedance = complex | Callable[[float], complex]
+
+
+@dataclass(frozen=True)
+class _RLC:
+    resistance: float | None = None
+    inductance: float | None = None
+    capacitance: float | None = None
+
+    def __post_init__(self) -> None:
+        for name, value in vars(self).items():
+            if value is not None:
+                require_finite(name, value, nonzero=True)
+
+    def _impedances(self, frequency: float) -> list[complex]:
+        s = 2j * np.pi * frequency
+        parts = (
+            self.resistance,
+            self.inductance and s * self.inductance,
+            self.capacitance and 1 / (s * self.capacitance),
+        )
+        return [part for part in parts if part is not None]
+
+
+class SeriesRLC(_RLC):
+    """Ohms, henries and farads in series. Any may be left out."""
+
+    def __call__(self, frequency: float) -> complex:
+        return complex(sum(self._impedances(frequency)))
+
+
+class ParallelRLC(_RLC):
+    """Ohms, henries and farads in parallel. Any may be left out."""
+
+    def __call__(self, frequency: float) -> complex:
+        return complex(1 / (sum(1 / part for part in self._impedances(frequency)) or _OPEN))
+
+
+def impedance_at(impedance: Impedance, frequency: float) -> complex:
+    return require_finite(
+        "a load's impedance", impedance(frequency) if callable(impedance) else impedance
+    )
+
+
+@dataclass(frozen=True)
+class VoltageSource:
+    gap: Gap
+    voltage: complex = 1.0
+
+    def __post_init__(self) -> None:
+        require_finite("a source's voltage", self.voltage, nonzero=True)
+
+
+@dataclass(frozen=True)
+class CurrentSource:
+    gap: Gap
+    current: complex = 1.0
+
+    def __post_init__(self) -> None:
+        require_finite("a source's current", self.current, nonzero=True)
+
+
+@dataclass(frozen=True)
+class Load:
+    """A lumped impedance in a gap."""
+
+    gap: Gap
+    impedance: Impedance
+
+
+@dataclass(frozen=True)
+class DistributedLoad:
+    """An impedance per metre along `spans`, or along every wire."""
+
+    impedance: Impedance
+    spans: Gap | None = None
+
+    def per_metre(self, frequency: float, radius: Floats) -> Complexes:
+        return np.full(len(radius), impedance_at(self.impedance, frequency))
+
+
+@dataclass(frozen=True)
+class Conductor:
+    """Solid, non-magnetic metal of this conductivity in S/m, along `spans` or every wire."""
+
+    conductivity: float
+    spans: Gap | None = None
+
+    def __post_init__(self) -> None:
+        require_positive("conductivity", self.conductivity)
+
+    def per_metre(self, frequency: float, radius: Floats) -> Complexes:
+        """The internal impedance of a round wire, at any depth of skin."""
+        permeability = WAVE_IMPEDANCE / SPEED_OF_LIGHT
+        gamma = np.sqrt(2j * np.pi * frequency * permeability * self.conductivity)
+        x = gamma * radius
+        x = x * np.minimum(1.0, 1e8 / np.abs(x))  # beyond this the ratio is one, and ive fails
+        return gamma / (2 * np.pi * radius * self.conductivity) * ive(0, x) / ive(1, x)
+
+
+@dataclass(frozen=True)
+class Network:
+    """A reciprocal two-port between two gaps, given by its admittances in siemens."""
+
+    first: Gap
+    second: Gap
+    y11: complex
+    y12: complex
+    y22: complex
+
+    def __post_init__(self) -> None:
+        for name in ("y11", "y12", "y22"):
+            require_finite(f"a network's {name}", getattr(self, name))
+
+    def equations(self, frequency: float) -> Complexes:
+        """Two rows that vanish on (V1, V2, I1, I2), the currents flowing in."""
+        return np.array([[self.y11, self.y12, -1, 0], [self.y12, self.y22, 0, -1]], complex)
+
+
+@dataclass(frozen=True)
+class TransmissionLine:
+    """A lossless line that does not radiate. `length` is electrical, in metres of free space.
+
+    `crossed` gives it a half twist. `shunts` are admittances across its ends, in siemens.
+    """
+
+    first: Gap
+    second: Gap
+    impedance: float
+    length: float
+    crossed: bool = False
+    shunts: tuple[complex, complex] = (0.0, 0.0)
+
+    def __post_init__(self) -> None:
+        require_positive("a line's impedance", self.impedance)
+        if self.length != 0:
+            require_positive("a line's length", self.length)
+        for shunt in self.shunts:
+            require_finite("a line's shunt admittance", shunt)
+
+    def equations(self, frequency: float) -> Complexes:
+        """The chain form, which unlike the admittances is finite at every half wavelength."""
+        angle, twist = 2 * np.pi * frequency * self.length / SPEED_OF_LIGHT, 1 - 2 * self.crossed
+        cos, sin, y = twist * np.cos(angle), twist * 1j * np.sin(angle), 1 / self.impedance
+        rows = np.array([[y, -y * cos, 0, sin], [0, -y * sin, 1, cos]])
+        rows[:, :2] -= rows[:, 2:] * self.shunts
+        return rows
