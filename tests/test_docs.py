@@ -8,8 +8,9 @@ from pathlib import Path
 import pytest
 
 import validation
+from validation.driven import solve
 from validation.uniform import compare, converge
-from validation.zimmerman import audit, run
+from validation.zimmerman import audit, real_current, run
 
 ROOT = Path(__file__).parents[1]
 PAGES = {
@@ -54,7 +55,7 @@ def test_links_lead_to_files(name):
     assert [link for link in links if not (folder / link).exists()] == []
 
 
-@pytest.mark.parametrize("module", [compare, converge, audit, run])
+@pytest.mark.parametrize("module", [compare, converge, audit, run, real_current, solve])
 def test_every_dataset_variable_is_documented(module):
     documented = set(re.findall(r"`(\w+)`", PAGES["datasets.md"]))
     assert set(module.LABELS) - documented == set()

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from validation.dataset import section as section
+    from validation.driven.solve import solve as solve
     from validation.errors import InputError as InputError
     from validation.estimator import Estimate as Estimate
     from validation.estimator import estimate as estimate
@@ -28,6 +29,7 @@ _HOMES = {
     "paper": "zimmerman.run",
     "save": "storage",
     "section": "dataset",
+    "solve": "driven.solve",
     "write_report": "report.output",
 }
 __all__ = list(_HOMES)

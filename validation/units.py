@@ -3,7 +3,7 @@
 import math
 import numbers
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 
 import numpy as np
 
@@ -12,6 +12,7 @@ import mom
 from validation.errors import InputError
 
 Quantity = float | str
+Reader = Callable[[Quantity], float]
 MAX_SWEEP = 10_000
 
 _METRES = {"m": 1.0, "cm": 1e-2, "mm": 1e-3, "um": 1e-6, "km": 1e3, "in": 0.0254, "ft": 0.3048}
@@ -84,24 +85,24 @@ def wavelengths(name: str, given: Quantity, frequency: float | None) -> float:
     return value
 
 
-def sweep(name: str, given: Quantity | Iterable[Quantity], frequency: float | None) -> list[float]:
-    """Distinct lengths in wavelengths, from values and ranges `A:B:COUNT` or `A:B:COUNT:log`."""
+def sweep(name: str, given: Quantity | Iterable[Quantity], read: Reader) -> list[float]:
+    """Distinct values, from single ones and ranges `A:B:COUNT` or `A:B:COUNT:log`."""
     if isinstance(given, Iterable) and not (isinstance(given, str) or hasattr(given, "ndim")):
         given = list(given)
     items = np.asarray(given, dtype=object).ravel()
-    values = [value for item in items for value in _range(name, item, frequency)]
+    values = [value for item in items for value in _range(name, item, read)]
     if not 1 <= len(values) <= MAX_SWEEP:
         raise InputError(f"{name} must have from 1 to {MAX_SWEEP:,} values, not {len(values):,}")
     return list(dict.fromkeys(values))
 
 
-def _range(name: str, item: Quantity, frequency: float | None) -> list[float]:
+def _range(name: str, item: Quantity, read: Reader) -> list[float]:
     if not (isinstance(item, str) and ":" in item):
-        return [wavelengths(name, item, frequency)]
+        return [read(item)]
     parts = [part.strip() for part in item.split(":")]
     if len(parts) < 3 or not parts[2].isdecimal() or parts[3:] not in ([], ["log"]):
         raise InputError(f"{name} {item!r} is not a range: write A:B:COUNT or A:B:COUNT:log")
-    first, last = (wavelengths(name, part, frequency) for part in parts[:2])
+    first, last = map(read, parts[:2])
     points = count(
         f"the count in {name} {item!r}", int(parts[2][:12]), 1 + (first != last), MAX_SWEEP
     )

@@ -83,3 +83,12 @@ def test_only_the_real_part_of_a10_has_a_limit(claim):
 def test_the_identities_hold(claim, words):
     assert claim(words).verdict == "holds"
     assert_allclose(claim(words).extreme, 1, 1e-12)
+
+
+def test_only_a_small_loop_takes_a_uniform_current_by_itself(paper):
+    driven = validation.section(paper, "driven")
+    small = driven.sel(size=0.1)
+    assert_allclose(small.resistance / small.uniform_resistance, [0.25, 1.1, 1.1], 0.1)
+    assert (small.current.min("position").values > 0.9).tolist() == [False, True, True]
+    assert (driven.current.sel(size=1.0).min("position") < 0.2).all()
+    assert_allclose(driven.directivity.sel(shape="dipole", size=0.5), 1.641, 0.01)

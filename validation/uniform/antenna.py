@@ -88,7 +88,7 @@ def antennas(
 ) -> list[Antenna]:
     """One for each size, all checked before any is solved."""
     if size is not None:
-        sizes = units.sweep("size", size, frequency)
+        sizes = units.sweep("size", size, lambda item: units.wavelengths("size", item, frequency))
     elif isinstance(shape, Drawn):
         sizes = [shape.length * (frequency / mom.SPEED_OF_LIGHT if frequency else 1.0)]
     else:

@@ -10,8 +10,8 @@ import numpy as np
 import xarray as xr
 
 import mom
+from mom.errors import MAX_SEGMENTS
 from mom.kernel.gauss import MAX_ORDER
-from mom.path import MAX_SEGMENTS
 from validation import units
 from validation.checks import CONVERGENCE, with_checks
 from validation.dataset import command_line, labelled, provenance, stacked

@@ -11,7 +11,7 @@ import numpy as np
 import analytic
 import mom
 from mom.arrays import Floats
-from mom.path import MAX_SEGMENTS
+from mom.errors import MAX_SEGMENTS
 from validation import units
 from validation.errors import InputError
 

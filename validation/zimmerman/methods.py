@@ -61,7 +61,11 @@ class Numerical:
     def measured(self, shape: Shape, size: float) -> Measured:
         key = shape.name, size
         if key not in self._resistances:
-            self._resistances[key] = climb(Antenna(shape, size, None, ETA), DEFAULT_RTOL).resistance
+            # A polygon's own error outweighs that of even two Gauss points.
+            ladder = climb(
+                Antenna(shape, size, None, ETA), DEFAULT_RTOL, 2 if shape.curved else None
+            )
+            self._resistances[key] = ladder.resistance
         return self._resistances[key]
 
     def resistance(self, shape: Shape, size: float) -> float:

@@ -15,13 +15,14 @@ from validation.uniform.shapes import Shape
 from validation.zimmerman.audit import audit
 from validation.zimmerman.claims import CLAIMS, LARGE_PERIMETERS, LENGTHS, SMALL_PERIMETERS
 from validation.zimmerman.methods import CIRCLE, DIPOLE, ETA, SQUARE, Analytic, Numerical
+from validation.zimmerman.real_current import real_current
 
 _PERIMETERS = np.concatenate([SMALL_PERIMETERS, [1.5], LARGE_PERIMETERS])
 # For each shape: the sizes of its curve, those compared in full, and the one that is drawn.
 _PLAN = {
     "dipole": (DIPOLE, LENGTHS, [0.01, 0.1, 0.2, 0.5, 1, 1.5, 2, 3, 5, 7.5, 10], 2),
     "square": (SQUARE, _PERIMETERS, [0.01, 0.1, 0.5, 1, 2, 4, 6, 10, 15, 25, 40], 6),
-    "circle": (CIRCLE, _PERIMETERS, [0.01, 0.1, 0.5, 1, 2, 4, 6, 10, 40], 6),
+    "circle": (CIRCLE, _PERIMETERS, [0.01, 0.1, 0.5, 1, 2, 4, 6, 10, 20], 6),
 }
 
 LABELS = {
@@ -39,7 +40,7 @@ def paper(*, progress: bool = False) -> xr.Dataset:
     """The paper's antennas by both methods, with its wave impedance of 120 pi.
 
     `section` takes out the parts: `dipole`, `square` and `circle` as `compare` gives them,
-    `curve_dipole` and so on for the figures, `converge_dipole` and so on, and `audit`.
+    `curve_dipole` and so on for the figures, `converge_dipole` and so on, `driven`, and `audit`.
     """
     numerical, sections = Numerical(), {}
     for name, (shape, curve, sizes, featured) in _PLAN.items():
@@ -51,6 +52,7 @@ def paper(*, progress: bool = False) -> xr.Dataset:
         sections[name] = compared.assign_attrs(shape=name)
         sections[f"curve_{name}"] = _curve(shape, curve, numerical, progress)
         sections[f"converge_{name}"] = refined.assign_attrs(shape=name)
+    sections["driven"] = real_current(progress)
     sections["audit"] = audit(CLAIMS, {"mom": numerical, "analytic": Analytic()}, progress)
     parts = [as_section(results, name) for name, results in sections.items()]
     results = xr.merge(parts, combine_attrs="no_conflicts", compat="identical", join="exact")

@@ -48,6 +48,8 @@ def svg(figure: Figure) -> str:
     with matplotlib.style.context(["default", _SETTINGS]):
         canvas = Canvas(figsize=(_WIDTH, figure.height), layout="constrained")
         figure.draw(canvas)
+        for axes in canvas.axes:
+            axes.minorticks_off()  # they take a third of the time
         text = io.StringIO()
         canvas.savefig(
             text, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Type", "Format"))

@@ -11,6 +11,7 @@ from validation.dataset import section
 from validation.report import audit
 from validation.report.blocks import Figure, Row, Section, Summary, Table
 from validation.report.check_table import checks_section, tally
+from validation.report.figures import real_current
 from validation.report.figures.resistance import against_size
 from validation.report.kinds import compare, converge
 from validation.report.numbers import bound
@@ -83,6 +84,29 @@ def _convergence(results: xr.Dataset) -> Section:
     )
 
 
+def _real_current(driven: xr.Dataset) -> Section:
+    introduction = (
+        f"The same wires, of radius size/{1 / float(driven.radius):g}, fed at the middle of a side "
+        f"across a gap of size/{1 / float(driven.gap):g}, and solved for their current. The circle "
+        f"is here a polygon of {int(driven.sides)} sides and the same perimeter. Only a small loop "
+        "comes near to uniform current by itself."
+    )
+    figures = [
+        Figure(
+            f"{name}-real-{part}",
+            f"The {name}: {caption}.",
+            partial(draw, shape=driven.sel(shape=name)),
+            3.4,
+        )
+        for name in _SHAPES
+        for part, caption, draw in (
+            ("current", "its real current at four sizes", real_current.currents),
+            ("totals", "resistance at the feed, and peak directivity", real_current.totals),
+        )
+    ]
+    return Section("Uniform and real current", [introduction, *figures])
+
+
 def sections(results: xr.Dataset) -> list[Section]:
     shapes = [section(results, shape) for shape in _SHAPES]
     square = shapes[1]
@@ -100,6 +124,7 @@ def sections(results: xr.Dataset) -> list[Section]:
         Section("Geometry and matrices", matrices),
         Section("Patterns and reactance", [*map(compare.pattern_figure, shapes), *totals]),
         _convergence(results),
+        _real_current(section(results, "driven")),
         audit.section(section(results, "audit")),
         checks_section(results, compare.INVARIANTS),
     ]

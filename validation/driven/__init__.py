@@ -1,0 +1,1 @@
+"""Driven antennas, refined until their impedances carry error bars."""

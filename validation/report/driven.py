@@ -1,0 +1,198 @@
+"""The parts of a report that describe one driven run."""
+
+from functools import partial
+
+import numpy as np
+import xarray as xr
+
+from validation.report.blocks import Block, Figure, Row, Table, some
+from validation.report.figures import driven, pattern
+from validation.report.numbers import MISSING, bound, earned, percent, rough
+
+_MOST_PORTS_DRAWN = 4
+NUMERICS = (
+    "The error bar bounds the numerics, not the model. How far the answer moves when the gaps are "
+    "halved and doubled is given apart from it."
+)
+
+
+def megahertz(frequency: xr.DataArray | float) -> str:
+    return rough(float(frequency) / 1e6, 7)
+
+
+def ohms(resistance: float, reactance: float, bars: tuple[float, float] = (np.nan, np.nan)) -> str:
+    """R + jX, each as far as its own error bar."""
+    if not np.isfinite(resistance + reactance):
+        return MISSING
+    sign = "−" if reactance < 0 else "+"
+    return f"{earned(resistance, bars[0])} {sign} j{earned(abs(reactance), bars[1])}"
+
+
+def impedance(port: xr.Dataset) -> str:
+    bars = float(port.resistance_uncertainty), float(port.uncertainty)
+    return ohms(float(port.resistance), float(port.reactance), bars)
+
+
+def error_bar(port: xr.Dataset) -> str:
+    if np.isnan(port.uncertainty):
+        return "none"
+    return bound(port.uncertainty) if port.converged else "not converged"
+
+
+def decibels(gain: xr.DataArray | float) -> float:
+    return 10 * np.log10(float(gain)) if gain > 0 else np.nan
+
+
+def dbi(gain: xr.DataArray | float) -> str:
+    return f"{decibels(gain):.2f}" if np.isfinite(decibels(gain)) else MISSING
+
+
+def featured(run: xr.Dataset) -> xr.Dataset:
+    return run.sel(frequency=float(run.featured_frequency))
+
+
+def ports(run: xr.Dataset, most: int = 16) -> tuple[list[xr.Dataset], str]:
+    """Evenly spread pairs of frequency and port, and a caption if some are left out."""
+    count = run.sizes["port"]
+    chosen, caption = some(run.sizes["frequency"] * count, most)
+    return [run.isel(frequency=n // count, port=n % count) for n in chosen], caption
+
+
+def cells(port: xr.Dataset) -> list[str]:
+    swr = (
+        earned(port.swr, (port.swr_high - port.swr_low) / 2)
+        if port.swr_high < np.inf
+        else rough(port.swr)
+    )
+    efficiency = percent(port.efficiency, 3) if np.isfinite(port.efficiency) else MISSING
+    return [
+        megahertz(port.frequency),
+        str(int(port.port)),
+        impedance(port),
+        error_bar(port),
+        swr,
+        dbi(port.gain),
+        efficiency,
+    ]
+
+
+COLUMNS = ["MHz", "Port", "Z (Ω)", "± (Ω)", "SWR", "Gain (dBi)", "Efficiency"]
+
+
+def table(run: xr.Dataset) -> Table:
+    chosen, caption = ports(run)
+    return Table(
+        COLUMNS,
+        [cells(port) for port in chosen],
+        f"SWR is on {float(run.line_impedance):g} Ω. {caption}".strip(),
+    )
+
+
+def sweep_figures(run: xr.Dataset, prefix: str = "", peer: str = "") -> list[Block]:
+    if run.sizes["frequency"] < 2:
+        return []
+    figures: list[Block] = []
+    for number in run.port.values[:_MOST_PORTS_DRAWN]:
+        port = run.sel(port=number).sortby("frequency")
+        for name, caption, draw in (
+            ("impedance", "Impedance", driven.impedance_sweep),
+            ("swr", "SWR", driven.swr_sweep),
+        ):
+            figures.append(
+                Figure(
+                    f"{prefix}{name}-{number}",
+                    f"{caption} at port {number}.",
+                    partial(draw, port=port, peer=peer),
+                )
+            )
+    if run.sizes["port"] > _MOST_PORTS_DRAWN:
+        figures.append("The other ports' sweeps are in results.csv.")
+    return figures
+
+
+def field_figures(run: xr.Dataset, prefix: str = "") -> list[Block]:
+    point = featured(run)
+    at = f"at {megahertz(point.frequency)} MHz"
+    cuts = {
+        "elevation": f"φ = {float(point.peak_phi):.0f}°, from +z",
+        "azimuth": f"θ = {float(point.azimuth_cut_theta):.0f}°, from +x",
+    }
+    gain = point.pattern.expand_dims(curve=["mom"])
+    return [
+        Figure(
+            f"{prefix}geometry",
+            f"The wires, coloured by their current {at}.",
+            partial(driven.structure, point=point),
+            4.0,
+        ),
+        Figure(
+            f"{prefix}pattern",
+            f"Gain {at}. Its peak is {dbi(point.gain)} dBi.",
+            partial(pattern.polar_cuts, pattern=gain, cuts=cuts, quantity="Gain"),
+            3.4,
+        ),
+    ]
+
+
+def evidence(run: xr.Dataset, prefix: str = "", peer: str = "") -> list[Block]:
+    """Refinement, the gaps' effect and the power budget, at the featured frequency."""
+    point = featured(run)
+    at, blocks = f"at {megahertz(point.frequency)} MHz", list[Block]()
+    if "level_unknowns" in point:
+        port = point.sel(port=int(run.attrs.get("featured_port", 1)))
+        draw = partial(driven.refinement, point=port, peer=peer)
+        blocks.append(
+            Figure(f"{prefix}refinement", f"Refinement at port {int(port.port)}, {at}.", draw)
+        )
+    if "gap_sensitivity" in point:
+        body = []
+        for n in some(point.sizes["port"])[0]:
+            port = point.isel(port=n)
+            pairs = zip(
+                port.gap_resistance.values,
+                port.gap_reactance.values,
+                port.gap_scaled_width.values,
+                strict=True,
+            )
+            moved = [f"{ohms(r, x)} at {rough(w)} m" for r, x, w in pairs]
+            share = port.gap_sensitivity / np.hypot(port.resistance, port.reactance)
+            body.append([str(n + 1), rough(port.gap_width), *moved, percent(share)])
+        columns = ["Port", "Gap (m)", "Z, gaps halved (Ω)", "Z, gaps doubled (Ω)", "Moves by"]
+        blocks.append(
+            Table(
+                columns, body, f"The gaps' effect {at}. A gap cannot grow past a branch or an end."
+            )
+        )
+    parts = {
+        "Radiated": "radiated",
+        "Lost in wires": "wires",
+        "Lost in loads": "loads",
+        "Lost in networks": "networks",
+    }
+    budget = [
+        [label, percent(round(float(point["power_" + name] / point.power_input), 6) + 0.0, 4)]
+        for label, name in parts.items()
+    ]
+    caption = f"The power budget {at}, of {rough(point.power_input)} W put in."
+    return [*blocks, Table(["Power", "Share"], budget, caption, [0])]
+
+
+def rows(run: xr.Dataset) -> list[Row]:
+    names = (
+        "resistance",
+        "reactance",
+        "uncertainty",
+        "resistance_uncertainty",
+        "swr",
+        "gap_sensitivity",
+    )
+    by_port = {name: run[name].values for name in names if name in run}
+    by_frequency = {name: run[name].values for name in ("unknowns", "converged", "efficiency")}
+    by_frequency["gain_dbi"] = np.array([decibels(gain) for gain in run.gain.values])
+    return [
+        {"frequency": frequency, "port": port}
+        | {name: values[f, p] for name, values in by_port.items()}
+        | {name: values[f] for name, values in by_frequency.items()}
+        for f, frequency in enumerate(run.frequency.values)
+        for p, port in enumerate(run.port.values)
+    ]

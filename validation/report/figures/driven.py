@@ -1,0 +1,144 @@
+"""A driven structure: its currents, its sweeps and its refinement."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import xarray as xr
+
+from validation.report.figures.geometry import frame
+from validation.report.figures.style import BLACK, BLUE, GREEN, GREY, HOLLOW, RED
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure as Canvas
+
+_MARKED_POINTS = 30
+
+
+def structure(canvas: Canvas, point: xr.Dataset) -> Any:
+    """The wires in space, coloured by their current. Returns the axes."""
+    from mpl_toolkits.mplot3d.art3d import Line3DCollection
+
+    lines = np.stack([point.piece_start.values, point.piece_end.values], axis=1)
+    current = np.hypot(point.current_real.values, point.current_imag.values)
+    shown = _near_the_antenna(lines, current)
+    corners = lines[shown].reshape(-1, 3)
+    if point.over_ground:
+        corners = np.vstack([corners, corners * [1, 1, 0]])
+    axes = frame(canvas, corners, "m", solid=True)[0]
+    wires = Line3DCollection(
+        lines[shown],
+        array=current[shown],
+        cmap="viridis",
+        linewidth=2,
+        capstyle="round",
+        clim=(0, None),
+    )
+    axes.add_collection(wires, autolim=False)
+    if point.over_ground:
+        x, y = np.meshgrid(axes.get_xlim(), axes.get_ylim())
+        axes.plot_surface(x, y, 0 * x, color=GREY, alpha=0.2, shade=False)
+    axes.plot(
+        *point.port_position.values.T,
+        "o",
+        color=RED,
+        markerfacecolor="none",
+        label="source",
+        zorder=9,
+    )
+    canvas.colorbar(wires, ax=axes, shrink=0.7, pad=0.08, label="Current (A)")
+    canvas.legend(loc="upper left")
+    return axes
+
+
+def _near_the_antenna(lines: np.ndarray, current: np.ndarray) -> np.ndarray:
+    """Leave out remote wires that only anchor a stub, and would shrink the rest to a dot."""
+    active = lines[current >= 1e-2 * current.max()].reshape(-1, 3)
+    moments = current * np.linalg.norm(lines[:, 1] - lines[:, 0], axis=1)
+    distance = np.linalg.norm(lines[:, 0] - lines[moments.argmax(), 0], axis=1)
+    order = np.argsort(distance)
+    core = distance[order[np.searchsorted(np.cumsum(moments[order]), 0.99 * moments.sum())]]
+    return distance <= 20 * max(core, 1e-3 * np.ptp(active, axis=0).max())
+
+
+def banded(
+    axes: Any,
+    megahertz: np.ndarray,
+    value: np.ndarray,
+    low: np.ndarray,
+    high: np.ndarray,
+    label: str,
+) -> None:
+    axes.plot(
+        megahertz, value, color=BLUE, marker="." * (len(value) <= _MARKED_POINTS), label=label
+    )
+    if np.isfinite(high).any():
+        axes.fill_between(
+            megahertz, low, high, color=BLUE, alpha=0.3, linewidth=0, label="error band"
+        )
+
+
+def impedance_sweep(canvas: Canvas, port: xr.Dataset, peer: str = "") -> None:
+    panels = canvas.subplots(2, sharex=True)
+    megahertz = port.frequency.values / 1e6
+    bars = port.resistance_uncertainty.values, port.uncertainty.values
+    for axes, name, bar in zip(panels, ("resistance", "reactance"), bars, strict=True):
+        value, bar = port[name].values, np.where(np.isfinite(bar), bar, np.nan)
+        banded(axes, megahertz, value, value - bar, value + bar, "mom")
+        if peer:
+            axes.plot(megahertz, port["peer_" + name], marker="o", color=RED, label=peer, **HOLLOW)
+        doubtful = ~port.converged.values & ~np.isnan(port.uncertainty.values)
+        if doubtful.any():
+            axes.plot(megahertz[doubtful], value[doubtful], "x", color=BLACK, label="not converged")
+        axes.set_ylabel(f"{name.capitalize()} (Ω)")
+    panels[1].set_xlabel("Frequency (MHz)")
+    canvas.legend(*panels[0].get_legend_handles_labels(), loc="outside upper center", ncols=4)
+
+
+def swr_sweep(canvas: Canvas, port: xr.Dataset, peer: str = "") -> None:
+    axes, megahertz = canvas.subplots(), port.frequency.values / 1e6
+
+    def finite(name: str) -> np.ndarray:
+        return np.where(np.isfinite(port[name].values), port[name].values, np.nan)
+
+    banded(axes, megahertz, finite("swr"), finite("swr_low"), finite("swr_high"), "mom")
+    if peer:
+        axes.plot(megahertz, finite("peer_swr"), marker="o", color=RED, label=peer, **HOLLOW)
+    if (finite("swr") > 20).any():
+        axes.set_yscale("log")
+    axes.set(xlabel="Frequency (MHz)", ylabel=f"SWR on {float(port.line_impedance):g} Ω")
+    axes.set_ylim(bottom=1)
+    canvas.legend(loc="outside upper center", ncols=3)
+
+
+def refinement(canvas: Canvas, point: xr.Dataset, peer: str = "") -> None:
+    """How far each mesh, and each of the peer's, is from the finest answer."""
+    axes, finest = canvas.subplots(), complex(point.resistance + 1j * point.reactance)
+
+    def distance(prefix: str) -> np.ndarray:
+        values = (point[prefix + "resistance"] + 1j * point[prefix + "reactance"]).values
+        return np.where(values == finest, np.nan, np.abs(values / finest - 1))
+
+    unknowns = point.level_unknowns.values
+    axes.loglog(
+        unknowns,
+        point.level_estimate.values / abs(finest),
+        "o-",
+        color=BLUE,
+        label="mom's estimate",
+    )
+    axes.loglog(unknowns, distance("level_"), "s", color=GREEN, label="mom, from its finest")
+    if peer and "drift_segments" in point:
+        axes.loglog(
+            point.drift_segments.values,
+            distance("drift_"),
+            "^--",
+            color=RED,
+            label=f"{peer}, from mom",
+        )
+    axes.axhline(point.attrs["rtol"], color=GREY, linestyle=":", label="tolerance")
+    low, high = axes.get_xlim()
+    axes.set_xlim(10 ** np.floor(np.log10(low)), 10 ** np.ceil(np.log10(high)))
+    axes.set(xlabel="Unknowns", ylabel="Relative error of the impedance")
+    canvas.legend(loc="outside upper center", ncols=2)

@@ -1,0 +1,39 @@
+"""The report of a driven structure."""
+
+import xarray as xr
+
+from validation.checks import FAILED, PASSED, verdict
+from validation.report import driven
+from validation.report.blocks import Row, Section, Summary
+from validation.report.check_table import checks_section, tally
+from validation.report.numbers import rough
+
+CHECKS = "Power balance sets the far field's own integral against the input less the losses."
+
+
+def summary(results: xr.Dataset) -> Summary:
+    port, rtol = driven.featured(results).isel(port=0), rough(results.attrs["rtol"])
+    sentence = {
+        PASSED: f"Every impedance and resistance has converged to {rtol}.",
+        FAILED: "The power does not balance, so these results are not to be trusted.",
+    }.get(verdict(results), f"Not every impedance reached {rtol}; these are the best values found.")
+    facts = [
+        (f"Port 1 at {driven.megahertz(port.frequency)} MHz (Ω)", driven.impedance(port)),
+        ("Error bar (Ω)", driven.error_bar(port)),
+        ("Peak gain (dBi)", driven.dbi(port.gain)),
+        ("Checks that hold", tally(results)),
+    ]
+    return Summary("A driven structure", sentence, facts, driven.table(results), [driven.NUMERICS])
+
+
+def sections(results: xr.Dataset) -> list[Section]:
+    return [
+        Section("Impedance", [*driven.sweep_figures(results), driven.table(results)]),
+        Section("Current and pattern", driven.field_figures(results)),
+        Section("Convergence, gaps and power", driven.evidence(results)),
+        checks_section(results, CHECKS),
+    ]
+
+
+def rows(results: xr.Dataset) -> list[Row]:
+    return driven.rows(results)
