@@ -35,13 +35,9 @@ class PowerBudget:
     networks: float
 
     @property
-    def efficiency(self) -> float:
-        return 1 - (self.wires + self.loads + self.networks) / self.input
-
-    @property
     def imbalance(self) -> float:
         """The share of the input that is not accounted for."""
-        return self.efficiency - self.radiated / self.input
+        return 1 - (self.radiated + self.wires + self.loads + self.networks) / self.input
 
 
 class DrivenSolution:
@@ -111,8 +107,17 @@ class DrivenSolution:
     def peak_gain(self) -> float:
         return float(self.gain(*self.far_field.peak_direction))
 
-    @cached_property
+    @property
+    def efficiency(self) -> float:
+        """The share of the input power that is not lost in wires, loads or networks."""
+        return 1 - sum(self._losses) / self._input_power
+
+    @property
     def power(self) -> PowerBudget:
+        return PowerBudget(self._input_power, self.far_field.power, *self._losses)
+
+    @cached_property
+    def _losses(self) -> list[float]:
         system, voltage = self._system, self._gap_voltage
         heat = self._loading.real * np.abs(system.probes @ self._coefficients) ** 2 / 2
         slots, accepted = (
@@ -120,8 +125,7 @@ class DrivenSolution:
             np.vdot(self._admittance @ voltage, voltage).real / 2,
         )
         networks = self._input_power - accepted if system.structure.networks else 0.0
-        losses = map(float, (heat[:slots].sum(), heat[slots:].sum(), networks))
-        return PowerBudget(self._input_power, self.far_field.power, *losses)
+        return [float(loss) for loss in (heat[:slots].sum(), heat[slots:].sum(), networks)]
 
     @property
     def _input_power(self) -> float:

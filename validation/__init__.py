@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from validation.storage import save as save
     from validation.uniform.compare import compare as compare
     from validation.uniform.converge import converge as converge
+    from validation.verification.survey import survey as survey
+    from validation.verification.verify import verify as verify
     from validation.zimmerman.run import paper as paper
 
 _HOMES = {
@@ -30,6 +32,8 @@ _HOMES = {
     "save": "storage",
     "section": "dataset",
     "solve": "driven.solve",
+    "survey": "verification.survey",
+    "verify": "verification.verify",
     "write_report": "report.output",
 }
 __all__ = list(_HOMES)

@@ -10,6 +10,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from validation.errors import printable
+
 FORMAT_VERSION = 1
 
 # For each variable: its dimensions, separated by spaces, its units and its long name.
@@ -26,8 +28,13 @@ def labelled(labels: Labels, values: Mapping[str, Any]) -> xr.Dataset:
 
 
 def stacked(records: list[dict[str, Any]]) -> dict[str, Any]:
-    """Records with the same keys, as arrays along a new first axis."""
-    return {name: np.array([record[name] for record in records]) for name in records[0]}
+    """Records as arrays along a new first axis, with NaN for what one lacks and the fullest has."""
+    return {
+        name: np.array(
+            [r[name] if name in r else np.full(np.shape(model), np.nan) for r in records]
+        )
+        for name, model in max(records, key=len).items()
+    }
 
 
 def provenance(kind: str, command: str, eta: float, **inputs: Any) -> dict[str, Any]:
@@ -44,7 +51,7 @@ def command_line(*words: str, **options: Any) -> str:
         for value in given if isinstance(given, list) else [given]:
             if value is not None and value is not False:
                 line += ["--" + name.replace("_", "-")] + ([] if value is True else [str(value)])
-    return shlex.join(line)
+    return printable(shlex.join(line))
 
 
 @cache

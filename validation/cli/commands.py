@@ -8,8 +8,19 @@ from typing import Annotated
 from typer import Argument, Exit, Option, Typer
 
 import validation
-from validation.cli.deliver import deliver, redeliver
-from validation.cli.options import Aspect, Eta, Frequency, Json, Out, Shape, Sides, Size
+from validation.cli.deliver import deliver, deliver_sweep, redeliver
+from validation.cli.options import (
+    Aspect,
+    Checkpoint,
+    Eta,
+    Frequency,
+    Json,
+    Out,
+    Scheduler,
+    Shape,
+    Sides,
+    Size,
+)
 
 app = Typer(
     add_completion=False,
@@ -70,16 +81,15 @@ def compare(
         Option(metavar="X", help="Relative accuracy of the resistance. 1e-10 by default."),
     ] = None,
     eta: Eta = None,
+    scheduler: Scheduler = None,
+    checkpoint: Checkpoint = None,
     out: Out = None,
     json: Json = False,
 ) -> None:
     """Solve uniform current on a shape by both methods."""
     run = partial(validation.compare, shape, size, radius=radius, frequency=frequency, eta=eta)
-    deliver(
-        partial(run, sides=sides, aspect=aspect, segments=segments, order=order, rtol=rtol),
-        out,
-        json,
-    )
+    run = partial(run, sides=sides, aspect=aspect, segments=segments, order=order, rtol=rtol)
+    deliver_sweep(partial(run, client=scheduler), checkpoint, out, json)
 
 
 @app.command()
@@ -109,6 +119,67 @@ def converge(
         partial(run, sides=sides, aspect=aspect, segments=segments, order=order, rtol=rtol),
         out,
         json,
+    )
+
+
+@app.command()
+def verify(
+    deck: Annotated[
+        Path, Argument(metavar="DECK", help="A NEC-2 or 4nec2 file.", show_default=False)
+    ],
+    against: Annotated[
+        str, Option(metavar="PEER", help="nec2c, none, or a file of NEC's output.")
+    ] = "nec2c",
+    rtol: Annotated[
+        str | None, Option(metavar="X", help="Relative accuracy of Z and of R. 1e-3 by default.")
+    ] = None,
+    accept: Annotated[str, Option(metavar="X", help="How far off the peer may be.")] = "5%",
+    max_frequencies: Annotated[
+        int | None, Option(metavar="N", help="Thin each sweep evenly, from its first frequency.")
+    ] = None,
+    ground: Annotated[
+        str | None,
+        Option(metavar="none|perfect", help="Replace the deck's ground, for the peer too."),
+    ] = None,
+    as_segmented: Annotated[
+        bool, Option("--as-segmented", help="Solve once on the deck's segments, with no error bar.")
+    ] = False,
+    max_unknowns: Annotated[int, Option(metavar="N", help="The budget for refinement.")] = 8000,
+    line_impedance: Annotated[
+        str | None,
+        Option(metavar="OHMS", help="For the SWR. The deck's Z0 card, or 50, by default."),
+    ] = None,
+    peer_timeout: Annotated[
+        str, Option(metavar="SECONDS", help="Time limit for each run of nec2c.")
+    ] = "300",
+    scheduler: Scheduler = None,
+    checkpoint: Checkpoint = None,
+    out: Out = None,
+    json: Json = False,
+) -> None:
+    """Converge a NEC deck's impedances, and judge NEC's by them."""
+    run = partial(validation.verify, deck, against=against, rtol=rtol, accept=accept, ground=ground)
+    run = partial(
+        run, max_frequencies=max_frequencies, as_segmented=as_segmented, max_unknowns=max_unknowns
+    )
+    run = partial(run, line_impedance=line_impedance, peer_timeout=peer_timeout)
+    deliver_sweep(partial(run, client=scheduler), checkpoint, out, json)
+
+
+@app.command()
+def survey(
+    folder: Annotated[
+        Path, Argument(metavar="FOLDER", help="Searched for .nec files.", show_default=False)
+    ],
+    rtol: Annotated[str, Option(metavar="X", help="Relative accuracy of Z and of R.")] = "1e-3",
+    scheduler: Scheduler = None,
+    checkpoint: Checkpoint = None,
+    out: Out = None,
+    json: Json = False,
+) -> None:
+    """Verify every deck in a folder, at its first frequency."""
+    deliver_sweep(
+        partial(validation.survey, folder, rtol=rtol, client=scheduler), checkpoint, out, json
     )
 
 

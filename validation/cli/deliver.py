@@ -5,6 +5,8 @@ from __future__ import annotations
 import json
 import sys
 from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -17,15 +19,47 @@ from validation.files import require_writable
 if TYPE_CHECKING:
     import xarray as xr
 
+_INTERRUPTED = 130
+
 
 def deliver(run: Callable[..., xr.Dataset], folder: Path | None, as_json: bool) -> None:
+    _show(_saved(run, folder), folder, as_json)
+
+
+def deliver_sweep(
+    run: Callable[..., xr.Dataset], checkpoint: Path | None, folder: Path | None, as_json: bool
+) -> None:
+    """A checkpoint within the output folder is ours, and goes once the results are safe."""
+    from validation.checkpoint import kept
+
+    ours = folder / "unfinished" if checkpoint is None and folder is not None else None
+    place = checkpoint or ours
+    try:
+        results = _saved(partial(run, checkpoint=place), folder)
+    except KeyboardInterrupt:
+        advice = "With --out or --checkpoint, a sweep keeps its finished points."
+        if place is not None:
+            advice = (
+                f"{len(kept(place))} finished parts are kept in {place}; the same command resumes."
+            )
+        print(f"momcheck: interrupted. {printable(advice)}", file=sys.stderr)
+        raise Exit(_INTERRUPTED) from None
+    if ours is not None:
+        with suppress(OSError):
+            for path in kept(ours):
+                path.unlink()
+            ours.rmdir()
+    _show(results, folder, as_json)
+
+
+def _saved(run: Callable[..., xr.Dataset], folder: Path | None) -> xr.Dataset:
     if folder is not None:
         require_writable(folder)
     results = run(progress=True)
     if folder is not None:
         validation.save(results, folder / "results.nc")
         validation.write_report(results, folder, progress=True)
-    _show(results, folder, as_json)
+    return results
 
 
 def redeliver(path: Path, folder: Path, as_json: bool) -> None:

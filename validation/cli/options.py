@@ -8,7 +8,9 @@ from typer import Argument, Option
 Shape = Annotated[
     str,
     Argument(
-        metavar="SHAPE", help="dipole, square, circle, polygon or rectangle.", show_default=False
+        metavar="SHAPE",
+        help="dipole, square, circle, polygon, rectangle, or a deck whose wires form one path.",
+        show_default=False,
     ),
 ]
 Size = Annotated[
@@ -29,3 +31,12 @@ Out = Annotated[
     Option(metavar="DIR", help="Write results.nc, results.csv, report.html and report.md here."),
 ]
 Json = Annotated[bool, Option("--json", help="Print only a JSON list of rows.")]
+Scheduler = Annotated[
+    str | None, Option(metavar="ADDRESS", help="Run the sweep on this Dask scheduler.")
+]
+Checkpoint = Annotated[
+    Path | None,
+    Option(
+        metavar="DIR", help="Keep finished points here, to resume from. Within --out by default."
+    ),
+]

@@ -1,6 +1,8 @@
 """Everything that is kept of a driven solution at one frequency."""
 
+import time
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -9,7 +11,9 @@ import mom
 from mom.arrays import Floats, Integers
 from mom.segments import enumerate_runs
 from validation import units
+from validation.checkpoint import Records
 from validation.driven.refine import MOST_LEVELS, refine
+from validation.sweep import Runner
 
 ANGLES = np.linspace(0, 360, 361)
 CUTS = ["elevation", "azimuth"]
@@ -51,9 +55,23 @@ def pieces_of(structure: mom.Structure, frequency: float) -> Pieces:
     return Pieces(wire, index / counts[wire], (index + 1) / counts[wire])
 
 
-def refined_point(
+def refined_points(
+    structure: mom.Structure,
+    frequencies: list[float],
+    settings: Settings,
+    pieces: Pieces,
+    runner: Runner,
+) -> Records:
+    """Each frequency is refined from the start, so its answer depends on no other."""
+    return runner.run(
+        [partial(_refined, structure, f, settings, pieces) for f in frequencies], "Solving"
+    )
+
+
+def _refined(
     structure: mom.Structure, frequency: float, settings: Settings, pieces: Pieces
-) -> dict[str, Any]:
+) -> Records:
+    began = time.perf_counter()
     found = refine(structure, frequency, settings.rtol, settings.budget, settings.eta)
     solution, unused = found.solution, MOST_LEVELS - len(found.levels)
 
@@ -61,7 +79,7 @@ def refined_point(
         return np.concatenate([values, np.full((unused, *np.shape(values)[1:]), np.nan)])
 
     bars = found.uncertainty if len(found.levels) > 1 else found.residual
-    return (
+    point = (
         port_values(solution)
         | field_values(solution, pieces)
         | {
@@ -75,6 +93,7 @@ def refined_point(
             "level_estimate": by_level([level.estimate[0] for level in found.levels]),
         }
     )
+    return [point | {"seconds": time.perf_counter() - began}]
 
 
 def port_values(solution: mom.DrivenSolution) -> dict[str, Any]:
@@ -82,6 +101,7 @@ def port_values(solution: mom.DrivenSolution) -> dict[str, Any]:
     return {
         "frequency": solution.frequency,
         "unknowns": solution.unknowns,
+        "efficiency": solution.efficiency,
         "resistance": impedance.real,
         "reactance": impedance.imag,
         "port_resistance": matrix.real,
@@ -102,7 +122,6 @@ def field_values(solution: mom.DrivenSolution, pieces: Pieces) -> dict[str, Any]
         else np.pi / 4
     )
     return {f"power_{name}": value for name, value in vars(power).items()} | {
-        "efficiency": power.efficiency,
         "gain": solution.peak_gain,
         "directivity": solution.far_field.peak_directivity,
         "peak_theta": np.degrees(theta),

@@ -19,6 +19,18 @@ _GAIN_PER_STEP, _MOST_STEPS = 5.0, 4
 _AIM = 0.5  # of the tolerance, so that one refinement is usually enough
 
 
+class OverBudgetError(InputError):
+    """Not even the first mesh fits."""
+
+
+def require_within(mesh: Mesh, budget: int) -> None:
+    if mesh.unknowns > budget:
+        raise OverBudgetError(
+            f"the coarsest mesh has {mesh.unknowns:,} unknowns, and the budget is {budget:,}; "
+            "raise it with --max-unknowns"
+        )
+
+
 class Level(NamedTuple):
     """One mesh's impedances. `estimate` has a row for their error, and one for the resistances'."""
 
@@ -31,6 +43,7 @@ class Level(NamedTuple):
 class Refined:
     """`caution` is the factor by which the estimates are widened, if they have proved too low."""
 
+    mesh: Mesh
     solution: mom.DrivenSolution
     levels: list[Level]
     caution: float
@@ -65,10 +78,7 @@ def refine(
 ) -> Refined:
     mesh: Mesh | None = natural_mesh(structure, mom.SPEED_OF_LIGHT / frequency, rtol)
     assert mesh is not None
-    if mesh.unknowns > budget:
-        raise InputError(
-            f"even the coarsest mesh has {mesh.unknowns:,} unknowns, and the budget is {budget:,}"
-        )
+    require_within(mesh, budget)
     tolerance = float(np.clip(1e-3 * rtol, 1e-11, 1e-6))
     levels: list[Level] = []
     while mesh is not None:
@@ -79,7 +89,7 @@ def refine(
         levels.append(
             Level(solution.unknowns, solution.impedance, found.elements.sum(axis=1) + found.floor)
         )
-        result = Refined(solution, levels, _caution(levels), rtol)
+        result = Refined(mesh, solution, levels, _caution(levels), rtol)
         if result.converged or len(levels) == MOST_LEVELS:
             break
         allowed = rtol * _sizes(solution.impedance) / result.caution

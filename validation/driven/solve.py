@@ -1,6 +1,7 @@
 """A driven structure's converged impedances, with error bars, as a dataset."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,14 +10,15 @@ import xarray as xr
 import mom
 from mom.system import wavenumber
 from validation import units
+from validation.checkpoint import Records
 from validation.checks import CONVERGENCE, with_checks
 from validation.dataset import labelled, provenance, stacked
 from validation.driven.gaps import width, with_gaps_scaled
-from validation.driven.point import ANGLES, CUTS, Pieces, Settings, pieces_of, refined_point
-from validation.driven.refine import DEFAULT_BUDGET, DEFAULT_RTOL, refine
+from validation.driven.point import ANGLES, CUTS, Pieces, Settings, pieces_of, refined_points
+from validation.driven.refine import DEFAULT_BUDGET, DEFAULT_RTOL, OverBudgetError, refine
 from validation.driven.swr import swr, swr_band
 from validation.errors import InputError
-from validation.progress import track
+from validation.sweep import Folder, Runner
 
 GAP_SCALES = [0.5, 2.0]
 
@@ -34,6 +36,7 @@ LABELS = {
     "swr_high": ("frequency port", "1", "greatest standing-wave ratio within the error bars"),
     "converged": ("frequency", "1", "whether every port meets the tolerance"),
     "unknowns": ("frequency", "1", "unknowns of the finest mesh"),
+    "seconds": ("frequency", "s", "time to converge, far field included"),
     "port_resistance": ("frequency port source_port", "ohm", "open-circuit matrix, real part"),
     "port_reactance": ("frequency port source_port", "ohm", "open-circuit matrix, imaginary part"),
     "port_uncertainty": ("frequency port source_port", "ohm", "bound on each entry's error"),
@@ -83,6 +86,8 @@ def solve(
     line_impedance: units.Quantity = 50.0,
     eta: units.Quantity | None = None,
     progress: bool = False,
+    client: Any = None,
+    checkpoint: Folder = None,
 ) -> xr.Dataset:
     """Refine until every port's impedance and, separately, its resistance meet `rtol`.
 
@@ -97,13 +102,12 @@ def solve(
     settings = Settings.read(rtol, max_unknowns, eta, line_impedance)
     budget = settings.budget
     pieces = pieces_of(structure, max(frequencies))
-    points = [
-        refined_point(structure, f, settings, pieces)
-        for f in track(frequencies, "Solving", progress)
-    ]
+    runner = Runner(progress, client, checkpoint)
+    points = refined_points(structure, frequencies, settings, pieces, runner)
     results = as_dataset(structure, points, pieces, settings)
     if gap_sensitivity:
-        results = with_gap_sensitivity(results, structure, frequencies, settings, progress)
+        results = with_gap_sensitivity(results, structure, frequencies, settings, runner)
+    results = with_checks(results, checks_of(results, structure, settings.rtol), "frequency")
     call = f"validation.solve(structure, frequency, rtol={settings.rtol}, max_unknowns={budget})"
     return results.assign_attrs(
         provenance("solve", call, settings.eta, rtol=settings.rtol, max_unknowns=budget)
@@ -113,7 +117,7 @@ def solve(
 def as_dataset(
     structure: mom.Structure, points: list[dict[str, Any]], pieces: Pieces, settings: Settings
 ) -> xr.Dataset:
-    """The points of a sweep, with the geometry and the checks."""
+    """The points of a sweep, with the geometry."""
     values, drawn = stacked(points), structure.axes.pieces(*pieces)
     ports = 1 + np.arange(len(structure.sources))
     middles = [
@@ -141,9 +145,7 @@ def as_dataset(
         "over_ground": structure.ground is not None,
         "featured_frequency": values["frequency"][len(points) // 2],
     }
-    return with_checks(
-        labelled(LABELS, values), _checks(values, structure, settings.rtol), "frequency"
-    )
+    return labelled(LABELS, values)
 
 
 def _middles(spans: Iterable[mom.Span]) -> tuple[np.ndarray, np.ndarray]:
@@ -155,45 +157,40 @@ def _widths(structure: mom.Structure) -> list[float]:
     return [width(structure, source.gap) for source in structure.sources]
 
 
-def _checks(values: dict[str, Any], structure: mom.Structure, rtol: float) -> dict[str, np.ndarray]:
-    impedance = values["resistance"] + 1j * values["reactance"]
+def checks_of(results: xr.Dataset, structure: mom.Structure, rtol: float) -> dict[str, np.ndarray]:
+    """At each frequency: convergence, if it was refined, and the balance of power."""
+    values = {name: variable.values for name, variable in results.variables.items()}
+    impedance, radiated = values["resistance"] + 1j * values["reactance"], values["power_radiated"]
     # Between wires that are not coaxial, the kernel holds to second order in their girth.
     girth = (wavenumber(values["frequency"]) * structure.axes.radius.max()) ** 2
+    checks = {}
     with np.errstate(divide="ignore", invalid="ignore"):
-        imbalance = np.abs(values["efficiency"] - values["power_radiated"] / values["power_input"])
-        bars = {
-            "impedance": values["uncertainty"] / np.abs(impedance),
-            "resistance": values["resistance_uncertainty"] / np.abs(impedance.real),
-        }
-    level = np.full(len(impedance), rtol)
-    checks = {
-        f"{CONVERGENCE} of the {name}": np.column_stack([bar.max(axis=1), level])
-        for name, bar in bars.items()
-    }
+        if "level_unknowns" in results:
+            bars = {"impedance": values["uncertainty"] / np.abs(impedance)}
+            bars["resistance"] = values["resistance_uncertainty"] / np.abs(impedance.real)
+            for name, bar in bars.items():
+                checks[f"{CONVERGENCE} of the {name}"] = np.column_stack(
+                    [bar.max(axis=1), 0 * girth + rtol]
+                )
+        imbalance = np.abs(values["efficiency"] - radiated / values["power_input"])
+    imbalance[np.isnan(values["power_input"])] = 0.0  # no far field was computed there
     return checks | {"power balance": np.column_stack([imbalance, max(rtol, 1e-5) + girth])}
 
 
 def with_gap_sensitivity(
     results: xr.Dataset,
     structure: mom.Structure,
-    frequencies: Collection[float],
+    frequencies: list[float],
     settings: Settings,
-    progress: bool,
+    runner: Runner,
 ) -> xr.Dataset:
     """Add the impedances with gaps halved and doubled, at these of the dataset's frequencies."""
     scaled = [with_gaps_scaled(structure, factor) for factor in GAP_SCALES]
     nominal = (results.resistance + 1j * results.reactance).values
     moved = np.full((len(nominal), len(scaled), nominal.shape[1]), complex(np.nan, np.nan))
-    rtol = max(settings.rtol, DEFAULT_RTOL)
-    for frequency in track(frequencies, "Varying the gaps", progress):
-        at = results.indexes["frequency"].get_loc(frequency)
-        for n, other in enumerate(scaled):
-            try:
-                moved[at, n] = refine(
-                    other, frequency, rtol, settings.budget, settings.eta
-                ).solution.impedance
-            except InputError:  # over the budget: that has no value, and the main result stands
-                continue
+    tasks = [partial(_impedances, scaled, frequency, settings) for frequency in frequencies]
+    at = results.indexes["frequency"].get_indexer(frequencies)
+    moved[at] = stacked(runner.run(tasks, "Varying the gaps"))["impedance"]
     values = {
         "gap_scale": GAP_SCALES,
         "gap_scaled_width": [_widths(other) for other in scaled],
@@ -202,3 +199,15 @@ def with_gap_sensitivity(
         "gap_sensitivity": np.abs(moved - nominal[:, None]).max(axis=1),
     }
     return results.merge(labelled(LABELS, values))
+
+
+def _impedances(structures: list[mom.Structure], frequency: float, settings: Settings) -> Records:
+    rtol, found = max(settings.rtol, DEFAULT_RTOL), []
+    for structure in structures:
+        try:
+            found.append(
+                refine(structure, frequency, rtol, settings.budget, settings.eta).solution.impedance
+            )
+        except OverBudgetError:  # this has no value, and the main result stands
+            found.append(np.full(len(structure.sources), complex(np.nan, np.nan)))
+    return [{"impedance": found}]

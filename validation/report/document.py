@@ -12,7 +12,7 @@ from validation.errors import InputError
 from validation.report.blocks import Code, Row, Section, Summary
 from validation.report.numbers import rough
 
-_KINDS = ("compare", "converge", "paper", "solve")
+_KINDS = ("compare", "converge", "paper", "solve", "survey", "verify")
 _MOST_FAILURES_NAMED = 6
 
 
@@ -37,6 +37,12 @@ def rows(results: xr.Dataset) -> list[Row]:
     return [
         {key: plain(value) for key, value in row.items()} for row in _kind(results).rows(results)
     ]
+
+
+def further_files(results: xr.Dataset) -> dict[str, str]:
+    """What this kind writes besides its reports, by name."""
+    kind = _kind(results)
+    return kind.files(results) if hasattr(kind, "files") else {}
 
 
 def failures(results: xr.Dataset) -> list[str]:

@@ -18,7 +18,10 @@ from validation.report.figures.style import svg
 def write_report(
     results: xr.Dataset, folder: str | PathLike[str], *, progress: bool = False
 ) -> None:
-    """Write `report.html`, `report.md` with its `figures/`, and `results.csv` into `folder`."""
+    """Write `report.html`, `report.md` with its `figures/`, and `results.csv` into `folder`.
+
+    A driven run also gets a Touchstone file.
+    """
     folder = Path(folder)
     require_writable(folder)
     sections = document.sections(results)
@@ -27,6 +30,7 @@ def write_report(
     parts = document.summary(results), verdict(results), document.failures(results), sections
     # Everything is rendered before anything is written, so a failure leaves the folder as it was.
     files = {f"figures/{name}.svg": text for name, text in drawn.items()}
+    files |= document.further_files(results)
     files["results.csv"] = _csv(document.rows(results))
     files["report.md"] = markdown.render(*parts)
     files["report.html"] = html.render(*parts, drawn)

@@ -90,6 +90,8 @@ def antennas(
     if size is not None:
         sizes = units.sweep("size", size, lambda item: units.wavelengths("size", item, frequency))
     elif isinstance(shape, Drawn):
+        if shape.deck and frequency is None:
+            raise InputError(f"{shape.deck} solves at no frequency: give --frequency or --size")
         sizes = [shape.length * (frequency / mom.SPEED_OF_LIGHT if frequency else 1.0)]
     else:
         raise InputError(f"a {shape.name} needs a size (--size)")

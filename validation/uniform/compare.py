@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,14 +11,15 @@ import xarray as xr
 import mom
 from mom.arrays import Floats
 from validation import units
+from validation.checkpoint import Records
 from validation.checks import CONVERGENCE, with_checks
 from validation.dataset import command_line, labelled, provenance, stacked
-from validation.progress import track
+from validation.sweep import Folder, Runner
 from validation.uniform import measure
 from validation.uniform.antenna import Antenna, antennas
 from validation.uniform.invariants import invariants
 from validation.uniform.ladder import Measured, climb
-from validation.uniform.shapes import choose
+from validation.uniform.shapes import Named, choose
 
 DEFAULT_RTOL = 1e-10
 ANALYTIC_ACCURACY = 1e-12  # held by the tests against 60-digit values
@@ -75,7 +77,7 @@ class Mesh:
 
 
 def compare(
-    shape: str | mom.Path,
+    shape: Named,
     size: units.Quantity | Iterable[units.Quantity] | None = None,
     *,
     radius: units.Quantity | None = None,
@@ -87,34 +89,37 @@ def compare(
     rtol: units.Quantity | None = None,
     eta: units.Quantity | None = None,
     progress: bool = False,
+    client: Any = None,
+    checkpoint: Folder = None,
 ) -> xr.Dataset:
     """Uniform current on `shape`, by `mom` and by `analytic`, with checks of their agreement.
 
     `size` and `radius` are in wavelengths, or text with a unit when `frequency` is given.
     `segments` (per side; for the circle in all) and `order` are used as given. Left out, they are
-    refined until the resistance meets `rtol`, 1e-10 by default. A `mom.Path` is scaled to each
+    refined until the resistance meets `rtol`, 1e-10 by default. A deck or `mom.Path` is scaled to each
+
     size; without one it is in wavelengths, or in metres if there is a frequency.
     """
     chosen, impedance = choose(shape, sides, aspect), units.wave_impedance(eta)
-    hertz = None if frequency is None else units.hertz(frequency)
+    hertz = chosen.hertz(frequency)
     sweep = antennas(chosen, size, radius, hertz, impedance)
     mesh = Mesh(segments, order, None if rtol is None else units.fraction("rtol", rtol))
     mesh.given(sweep[0])
     sweep[0].solve(sweep[0].mesh(np.inf, 4), 1 if order is None else order)
     featured = min(sweep, key=lambda antenna: abs(np.log(antenna.size)))
-    results = compare_antennas(sweep, mesh, featured, progress)
+    results = compare_antennas(sweep, mesh, featured, Runner(progress, client, checkpoint))
 
     typed = [size] if isinstance(size, str) else size
     if not (isinstance(typed, list) and all(isinstance(item, str) for item in typed)):
         typed = None if size is None else [antenna.size for antenna in sweep]
     options = chosen.options() | vars(mesh) | {"frequency": frequency, "radius": radius, "eta": eta}
-    command = command_line("compare", chosen.name, size=typed, **options)
-    inputs = chosen.options() | vars(mesh) | {"shape": chosen.name, "frequency": hertz}
+    command = command_line("compare", chosen.argument, size=typed, **options)
+    inputs = chosen.inputs() | vars(mesh) | {"frequency": hertz}
     return results.assign_attrs(provenance("compare", command, impedance, **inputs))
 
 
 def compare_antennas(
-    sweep: list[Antenna], mesh: Mesh, featured: Antenna, progress: bool
+    sweep: list[Antenna], mesh: Mesh, featured: Antenna, runner: Runner
 ) -> xr.Dataset:
     angle = np.linspace(0, 360, 360 * int(np.ceil(featured.size / 10)) + 1)
     turn, level = np.radians(angle), np.ones(len(angle))
@@ -123,20 +128,20 @@ def compare_antennas(
         np.array([0 * turn, level * np.pi / 4, turn]),
     )
     label = f"Comparing the {featured.shape.name}"
-    points = [_one_size(antenna, mesh, directions) for antenna in track(sweep, label, progress)]
-    values = stacked([record for record, _ in points]) | _featured(featured, mesh)
+    records = runner.run(
+        [partial(_one_size, antenna, mesh, directions) for antenna in sweep], label
+    )
+    values = stacked(records[::2]) | _featured(featured, mesh)
     coordinates: dict[str, Any] = {"method": ["mom", "analytic"], "cut": _CUTS, "angle": angle}
     if "side_reactance" in values:
         numbers = 1 + np.arange(values["side_reactance"].shape[-1])
         coordinates |= {"side": numbers, "source_side": numbers}
     results = labelled(LABELS, coordinates | values).transpose("method", "size", ...)
-    return with_checks(results, stacked([checks for _, checks in points]), "size")
+    return with_checks(results, stacked(records[1::2]), "size")
 
 
-def _one_size(
-    antenna: Antenna, mesh: Mesh, directions: measure.Directions
-) -> tuple[dict[str, Any], dict[str, Any]]:
-    """The dataset's variables and checks at one size."""
+def _one_size(antenna: Antenna, mesh: Mesh, directions: measure.Directions) -> Records:
+    """The dataset's variables at one size, and its checks."""
     given, rtol = mesh.given(antenna), mesh.rtol or DEFAULT_RTOL
     ladder = climb(antenna, DEFAULT_RTOL) if given else climb(antenna, rtol, mesh.order)
     numerical = measure.refined(ladder, directions)
@@ -175,7 +180,7 @@ def _one_size(
             apart = np.abs(ours.value - theirs.value).max()
             allowed = ours.uncertainty + theirs.uncertainty
             checks[name.replace("_", " ")] = apart / scale, allowed / scale
-    return record, checks | invariants(antenna, witness)
+    return [record, checks | invariants(antenna, witness)]
 
 
 def _reference(antenna: Antenna, directions: measure.Directions) -> dict[str, Measured]:

@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-import mom
 from mom.errors import MAX_SEGMENTS
 from mom.kernel.gauss import MAX_ORDER
 from validation import units
@@ -20,7 +19,7 @@ from validation.estimator import ROUNDING_FLOOR, Estimate, estimate
 from validation.progress import track
 from validation.uniform.antenna import Antenna, antennas
 from validation.uniform.compare import ANALYTIC_ACCURACY
-from validation.uniform.shapes import choose
+from validation.uniform.shapes import Named, choose
 
 ORDER_TOLERANCE = 0.1
 _LEAST_MESHES = 4
@@ -47,7 +46,7 @@ LABELS = {
 
 
 def converge(
-    shape: str | mom.Path,
+    shape: Named,
     size: units.Quantity | None = None,
     *,
     frequency: units.Quantity | None = None,
@@ -66,7 +65,7 @@ def converge(
     are those of `compare`.
     """
     chosen, impedance = choose(shape, sides, aspect), units.wave_impedance(eta)
-    hertz = None if frequency is None else units.hertz(frequency)
+    hertz = chosen.hertz(frequency)
     antenna, *others = antennas(chosen, size, None, hertz, impedance)
     if others:
         raise InputError(f"converge takes one size, not {1 + len(others)}")
@@ -81,8 +80,8 @@ def converge(
 
     options = {"size": size, **chosen.options(), "frequency": frequency, "segments": counts}
     options |= {"order": None if order is None else orders, "rtol": rtol, "eta": eta}
-    command = command_line("converge", chosen.name, **options)
-    inputs = chosen.options() | {"shape": chosen.name, "frequency": hertz}
+    command = command_line("converge", chosen.argument, **options)
+    inputs = chosen.inputs() | {"frequency": hertz}
     return results.assign_attrs(provenance("converge", command, impedance, **inputs))
 
 

@@ -4,6 +4,9 @@ A reference never takes its geometry from `mom`'s builders, so that a fault in t
 """
 
 from dataclasses import dataclass
+from os import PathLike
+from os.path import lexists
+from pathlib import Path
 from typing import Any, ClassVar
 
 import numpy as np
@@ -13,9 +16,13 @@ import mom
 from mom.arrays import Floats
 from mom.errors import MAX_SEGMENTS
 from validation import units
-from validation.errors import InputError
+from validation.errors import InputError, printable
+from validation.nec.deck import read_deck
+from validation.nec.path import deck_path
 
 MAX_SIDES = 2048
+
+Named = str | PathLike[str] | mom.Path  # a shape's name, a deck, or a path
 
 
 @dataclass(frozen=True)
@@ -35,7 +42,19 @@ class Shape:
         raise NotImplementedError
 
     def options(self) -> dict[str, Any]:
+        """What the command line needs besides `argument`."""
         return vars(self)
+
+    @property
+    def argument(self) -> str:
+        return self.name
+
+    def inputs(self) -> dict[str, Any]:
+        """What a dataset records."""
+        return self.options() | {"shape": self.name}
+
+    def hertz(self, frequency: units.Quantity | None) -> float | None:
+        return None if frequency is None else units.hertz(frequency)
 
     def resistance(self, size: float, eta: float) -> float:
         return analytic.polyline_resistance(self.outline(size), self.closed, eta)
@@ -153,6 +172,8 @@ class Drawn(Shape):
 
     name = "path"
     model: mom.Path
+    deck: str | None = None  # the file that it came from
+    frequency: float | None = None  # that deck's first
 
     @property
     def closed(self) -> bool:  # type: ignore[override]
@@ -164,6 +185,16 @@ class Drawn(Shape):
 
     def options(self) -> dict[str, Any]:
         return {}
+
+    @property
+    def argument(self) -> str:
+        return self.deck or self.name
+
+    def inputs(self) -> dict[str, Any]:
+        return super().inputs() | {"deck": self.deck and printable(Path(self.deck).name)}
+
+    def hertz(self, frequency: units.Quantity | None) -> float | None:
+        return super().hertz(frequency) or self.frequency
 
     def path(self, size: float, radius: float | None, segments: int) -> mom.Path:
         radii = self.model.radius * size / self.length if radius is None else radius
@@ -182,20 +213,27 @@ def _walk(steps: np.ndarray) -> Floats:
 _PLAIN = {shape.name: shape() for shape in (Dipole, Square, Circle)}
 
 
-def choose(shape: str | mom.Path, sides: int | None, aspect: float | None) -> Shape:
+def choose(shape: Named, sides: int | None, aspect: float | None) -> Shape:
     """The shape of this name, with the option that it needs and no other."""
     for option, value, owner in (("sides", sides, "polygon"), ("aspect", aspect, "rectangle")):
         if value is None and shape == owner:
             raise InputError(f"a {owner} needs its {option} (--{option})")
         if value is not None and shape != owner:
             raise InputError(f"{option} applies to a {owner} only")
-    if isinstance(shape, mom.Path):
-        units.count("the number of sides", len(shape.sides), 1, MAX_SIDES)
-        return Drawn(shape)
     if sides is not None:
         return Polygon(units.count("sides", sides, 3, MAX_SIDES))
     if aspect is not None:
         return Rectangle(units.positive("aspect", aspect))
-    if shape not in _PLAIN:
-        raise InputError(f"unknown shape {shape!r}: use {', '.join(_PLAIN)}, polygon or rectangle")
-    return _PLAIN[shape]
+    if isinstance(shape, str) and shape in _PLAIN:
+        return _PLAIN[shape]
+    if isinstance(shape, mom.Path):
+        drawn = Drawn(shape)
+    elif isinstance(shape, str | PathLike) and (Path(shape).suffix or lexists(shape)):
+        path, frequency = deck_path(read_deck(shape))
+        drawn = Drawn(path, str(shape), frequency)
+    else:
+        raise InputError(
+            f"unknown shape {shape!r}: use {', '.join(_PLAIN)}, polygon, rectangle or a deck"
+        )
+    units.count("the number of sides", len(drawn.model.sides), 1, MAX_SIDES)
+    return drawn

@@ -8,6 +8,7 @@ from mom.arrays import Floats
 from validation.checks import CONVERGENCE, verdict, with_checks
 from validation.dataset import as_section, labelled, provenance
 from validation.progress import track
+from validation.sweep import Runner
 from validation.uniform.antenna import Antenna
 from validation.uniform.compare import ANALYTIC_ACCURACY, DEFAULT_RTOL, Mesh, compare_antennas
 from validation.uniform.converge import study
@@ -45,7 +46,7 @@ def paper(*, progress: bool = False) -> xr.Dataset:
     numerical, sections = Numerical(), {}
     for name, (shape, curve, sizes, featured) in _PLAN.items():
         sweep = [Antenna(shape, float(size), None, ETA) for size in sizes]
-        compared = compare_antennas(sweep, Mesh(), sweep[sizes.index(featured)], progress)
+        compared = compare_antennas(sweep, Mesh(), sweep[sizes.index(featured)], Runner(progress))
         refined = study(
             Antenna(shape, 1.0, None, ETA), [1, 2, 3], None, [1e-3, 1e-6, 1e-9], progress
         )

@@ -1,1 +1,1 @@
-"""One module for each kind of dataset, with its `summary`, `sections` and `rows`."""
+"""One module for each kind of dataset, with its `summary`, `sections`, `rows` and any `files`."""

@@ -56,7 +56,8 @@ def summary(results: xr.Dataset) -> Summary:
                 bound((ours.resistance_uncertainty / abs(ours.resistance)).max()),
             ),
         )
-    notes = []
+    notes = ["Only the deck's wires are used, in free space: not its sources, loads or ground."]
+    notes *= "deck" in results.attrs
     if results.reactance[1].isnull().all():
         closed = np.array_equal(results.segment_start[0], results.segment_end[-1])
         notes.append(

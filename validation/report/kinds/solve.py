@@ -7,6 +7,7 @@ from validation.report import driven
 from validation.report.blocks import Row, Section, Summary
 from validation.report.check_table import checks_section, tally
 from validation.report.numbers import rough
+from validation.report.touchstone import touchstone
 
 CHECKS = "Power balance sets the far field's own integral against the input less the losses."
 
@@ -37,3 +38,8 @@ def sections(results: xr.Dataset) -> list[Section]:
 
 def rows(results: xr.Dataset) -> list[Row]:
     return driven.rows(results)
+
+
+def files(results: xr.Dataset) -> dict[str, str]:
+    suffix, text = touchstone(results)
+    return {"results" + suffix: text}

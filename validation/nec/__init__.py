@@ -1,0 +1,1 @@
+"""NEC decks and NEC output: reading, checking and writing them."""

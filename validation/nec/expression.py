@@ -1,0 +1,115 @@
+"""4nec2's arithmetic. Angles are in degrees, names have no case, and nothing is given to `eval`."""
+
+import math
+import operator
+import re
+from collections.abc import Callable, Mapping
+
+MAX_DEPTH = 40
+NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:[ed][-+]?\d+)?"
+NAME = r"[^\W\d]\w*"
+
+# A unit is a constant: it may follow a value, or stand alone, as in `#12/ft`.
+UNITS = {"mm": 1e-3, "cm": 1e-2, "m": 1.0, "in": 0.0254, "ft": 0.3048}
+UNITS |= {"pf": 1e-12, "nf": 1e-9, "uf": 1e-6, "nh": 1e-9, "uh": 1e-6, "mh": 1e-3}
+_CONSTANTS = UNITS | {"pi": math.pi}
+_FUNCTIONS: dict[str, Callable[[float], float]] = {
+    "sin": lambda x: math.sin(math.radians(x)),
+    "cos": lambda x: math.cos(math.radians(x)),
+    "tan": lambda x: math.tan(math.radians(x)),
+    "asin": lambda x: math.degrees(math.asin(x)),
+    "acos": lambda x: math.degrees(math.acos(x)),
+    **dict.fromkeys(("atn", "atan"), lambda x: math.degrees(math.atan(x))),
+    **dict.fromkeys(("sqr", "sqrt"), math.sqrt),
+    "exp": math.exp,
+    "log": math.log,
+    "log10": math.log10,
+    "abs": abs,
+    "sgn": lambda x: (x > 0) - (x < 0),
+    "int": lambda x: math.floor(x + 0.5),
+    "fix": math.trunc,
+}
+# Each operator's binding power. A sign binds between products and powers.
+_OPERATORS: dict[str, tuple[int, Callable[[float, float], float]]] = {
+    "+": (1, operator.add),
+    "-": (1, operator.sub),
+    "mod": (2, math.fmod),
+    "*": (3, operator.mul),
+    "/": (3, operator.truediv),
+    "^": (5, math.pow),
+}
+_SIGN = 4
+_TOKEN = re.compile(rf"#\d+|{NUMBER}|{NAME}|\S")
+
+
+class ExpressionError(ValueError):
+    pass
+
+
+def wire_gauge_radius(gauge: str) -> float:
+    """In metres, of American Wire Gauge; 00 is one size above 0."""
+    number = int(gauge) if gauge.strip("0") else 1 - len(gauge)
+    if not -3 <= number <= 60:
+        raise ExpressionError(f"there is no wire gauge {gauge}")
+    return 0.127e-3 / 2 * 92 ** ((36 - number) / 39)
+
+
+def evaluate(text: str, symbols: Mapping[str, float]) -> float:
+    parser = _Parser(_TOKEN.findall(text.lower().replace("µ", "u").replace("μ", "u")), symbols)
+    try:
+        value = float(parser.expression(0, 0))
+    except ExpressionError:
+        raise
+    except ZeroDivisionError as error:
+        raise ExpressionError("it divides by zero") from error
+    except (OverflowError, ValueError) as error:
+        raise ExpressionError("it has no real, finite value") from error
+    if parser.tokens:
+        raise ExpressionError(f"{parser.tokens[-1]!r} is not expected here")
+    if not math.isfinite(value):
+        raise ExpressionError("it has no real, finite value")
+    return value
+
+
+class _Parser:
+    def __init__(self, tokens: list[str], symbols: Mapping[str, float]) -> None:
+        self.tokens, self.symbols = tokens[::-1], symbols
+
+    def _next(self) -> str:
+        return self.tokens[-1] if self.tokens else ""
+
+    def expression(self, least_power: int, depth: int) -> float:
+        if depth > MAX_DEPTH:
+            raise ExpressionError(f"it is nested more than {MAX_DEPTH} deep")
+        if self._next() in ("+", "-"):
+            sign = -1 if self.tokens.pop() == "-" else 1
+            value = sign * self.expression(max(least_power, _SIGN), depth + 1)
+        else:
+            value = self._operand(depth)
+            if self._next() in UNITS:
+                value *= UNITS[self.tokens.pop()]
+        while self._next() in _OPERATORS and _OPERATORS[self._next()][0] > least_power:
+            power, apply = _OPERATORS[self.tokens.pop()]
+            value = apply(value, self.expression(power, depth + 1))
+        return value
+
+    def _operand(self, depth: int) -> float:
+        if not self.tokens:
+            raise ExpressionError("it ends too soon")
+        token = self.tokens.pop()
+        if token in _FUNCTIONS and self._next() == "(":
+            return _FUNCTIONS[token](self._operand(depth))
+        if token == "(":
+            value = self.expression(0, depth + 1)
+            if self._next() != ")":
+                raise ExpressionError("a bracket is not closed")
+            self.tokens.pop()
+            return value
+        if re.fullmatch(NUMBER, token):
+            return float(token.replace("d", "e"))
+        if re.fullmatch(r"#\d+", token):
+            return wire_gauge_radius(token[1:])
+        if token in self.symbols or token in _CONSTANTS:
+            return self.symbols.get(token, _CONSTANTS.get(token, math.nan))
+        known = re.fullmatch(NAME, token)
+        raise ExpressionError(f"{token!r} is not {'defined' if known else 'expected here'}")

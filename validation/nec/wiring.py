@@ -1,0 +1,201 @@
+"""Join a model's segments as NEC does, and make a structure of them for `mom`."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial import KDTree
+
+import mom
+from mom.arrays import Floats, Integers
+from validation.nec import attachments as kinds
+from validation.nec.attachments import Link, Loading
+from validation.nec.cards import DeckError
+from validation.nec.deck import Model
+
+JOINING = 1e-3  # of the shorter segment
+_MOST_ENDS_AT_A_POINT = 1000
+
+
+@dataclass(frozen=True)
+class Wiring:
+    model: Model
+
+    @cached_property
+    def nodes(self) -> Integers:
+        """The node at each segment's start and end."""
+        geometry = self.model.geometry
+        points, reach = (
+            geometry.ends.reshape(-1, 3),
+            JOINING * np.repeat(geometry.segments.length, 2),
+        )
+        tree = KDTree(points)
+        crowd = tree.query_ball_point(points, reach, p=1, return_length=True)
+        if crowd.max() > _MOST_ENDS_AT_A_POINT:
+            raise DeckError(
+                geometry.line[crowd.argmax() // 2], f"{crowd.max():,} segments meet at one point"
+            )
+        one, other = (
+            np.repeat(np.arange(len(points)), crowd),
+            np.concatenate(tree.query_ball_point(points, reach, p=1)),
+        )
+        close = np.abs(points[one] - points[other]).sum(axis=1) <= reach[other]
+        graph = coo_array(
+            (np.ones(close.sum()), (one[close], other[close])), shape=(len(points),) * 2
+        )
+        return connected_components(graph, directed=False)[1].reshape(-1, 2).astype(np.int64)
+
+    @cached_property
+    def touching(self) -> np.ndarray:
+        """Whether each segment's start and end are on the ground."""
+        geometry = self.model.geometry
+        heights, reach = geometry.ends[:, :, 2], JOINING * geometry.segments.length[:, None]
+        if not self.model.ground:
+            return np.zeros(heights.shape, bool)
+        for n in np.flatnonzero((heights < -reach).any(axis=1)):
+            raise DeckError(
+                geometry.line[n], f"a wire goes below the ground, to z = {heights[n].min():g} m"
+            )
+        touching = heights <= (
+            reach if self.model.grounded else 1e-3 * np.minimum(reach, geometry.radius[:, None])
+        )
+        for n in np.flatnonzero(touching.all(axis=1)):
+            raise DeckError(geometry.line[n], "a wire lies in the ground's surface")
+        return touching
+
+    @cached_property
+    def twin(self) -> Integers:
+        """For each segment, the one kept in its place: itself, unless it repeats another."""
+        model, count = self.model, len(self.nodes)
+        used = np.zeros(count, bool)
+        used[[source.segment for source in model.sources]] = True
+        used[[end for link in model.links for end in (link.first, link.second)]] = True
+        order = np.lexsort((-model.geometry.radius, ~used))
+        _, first, group = np.unique(
+            np.sort(self.nodes[order], axis=1), axis=0, return_index=True, return_inverse=True
+        )
+        twin = np.empty(count, np.int64)
+        twin[order] = order[first][group.ravel()]
+        return twin
+
+    @cached_property
+    def wires(self) -> tuple[Integers, Integers]:
+        """Each straight wire's first segment, and its number of segments."""
+        kept = self.twin == np.arange(len(self.twin))
+        begins = kept & ~(self.model.geometry.follows & np.roll(kept, 1))
+        return np.flatnonzero(begins), np.bincount(np.cumsum(begins)[kept] - 1)
+
+    @cached_property
+    def axes(self) -> mom.Segments:
+        """The straight wires, with ends that join moved onto one point."""
+        geometry, (first, count) = self.model.geometry, self.wires
+        position = np.empty((self.nodes.max() + 1, 3))
+        position[self.nodes.ravel()] = geometry.ends.reshape(-1, 3)
+        position[self.nodes[geometry.follows, 0]] = geometry.ends[geometry.follows, 0]
+        position[self.nodes[self.touching], 2] = 0.0
+        start, end = position[self.nodes[first, 0]], position[self.nodes[first + count - 1, 1]]
+        return mom.Segments(start, end, geometry.radius[first])
+
+    @cached_property
+    def places(self) -> tuple[Integers, Floats]:
+        """Each segment's wire, and the fractions of it at which the segment starts and ends."""
+        first, count = self.wires
+        wire = np.searchsorted(first, self.twin, side="right") - 1
+        fractions = ((self.twin - first[wire])[:, None] + [0, 1]) / count[wire, None]
+        facing = self.nodes[:, 0] == self.nodes[self.twin, 0]
+        return wire, np.where(facing[:, None], fractions, fractions[:, ::-1])
+
+    def span(self, segment: int) -> mom.Span:
+        wire, fractions = self.places
+        return mom.Span(int(wire[segment]), *fractions[segment].tolist())
+
+    @cached_property
+    def sources(self) -> list[kinds.Source]:
+        """Of two on one segment, NEC-2 drives only the later."""
+        last = {self.twin[source.segment]: source for source in self.model.sources}
+        return [
+            source for source in self.model.sources if last[self.twin[source.segment]] is source
+        ]
+
+    @cached_property
+    def joints(self) -> list:
+        wire, fractions = self.places
+        ends = np.column_stack([self.nodes.ravel(), np.repeat(wire, 2), fractions.ravel()])
+        ends = np.unique(ends, axis=0)
+        pairs = np.flatnonzero(ends[1:, 0] == ends[:-1, 0])
+        return [
+            ((int(a[1]), a[2]), (int(b[1]), b[2]))
+            for a, b in zip(ends[pairs].tolist(), ends[pairs + 1].tolist(), strict=True)
+        ]
+
+    def structure(self) -> mom.Structure:
+        model, axes = self.model, self.axes
+        sources = [
+            (mom.CurrentSource if source.kind == kinds.CURRENT else mom.VoltageSource)(
+                self.span(source.segment), source.strength
+            )
+            for source in self.sources
+        ]
+        return mom.Structure(
+            list(map(mom.Wire, axes.start, axes.end, axes.radius)),
+            sources,
+            [part for load in model.loads for part in self._loads(load)],
+            [self._network(link) for link in model.links],
+            mom.PerfectGround(model.grounded) if model.ground else None,
+            joints=self.joints,
+        )
+
+    def _loads(self, load: Loading) -> list[mom.Load | mom.DistributedLoad | mom.Conductor]:
+        segments = np.unique(self.twin[load.segments])
+        if load.kind == kinds.CONDUCTIVITY:
+            return [mom.Conductor(load.values[0], self._stretches(segments))]
+        if load.kind == kinds.IMPEDANCE:
+            return [mom.Load(self.span(n), complex(*load.values[:2])) for n in segments]
+        resistance, inductance, capacitance = (value or None for value in load.values)
+        circuit = (
+            mom.SeriesRLC
+            if load.kind in (kinds.SERIES, kinds.SERIES_PER_METRE)
+            else mom.ParallelRLC
+        )
+        if load.kind in (kinds.SERIES, kinds.PARALLEL):
+            return [
+                mom.Load(self.span(n), circuit(resistance, inductance, capacitance))
+                for n in segments
+            ]
+        if capacitance is None:
+            return [mom.DistributedLoad(circuit(resistance, inductance), self._stretches(segments))]
+        # NEC multiplies all three by the segment's length, the capacitance too.
+        lengths = self.model.geometry.segments.length
+        return [
+            mom.DistributedLoad(
+                circuit(resistance, inductance, capacitance * lengths[n] ** 2), self.span(n)
+            )
+            for n in segments
+        ]
+
+    def _stretches(self, segments: Integers) -> list[mom.Span]:
+        """Runs of neighbouring segments, each as one span."""
+        wire, fractions = (column[segments] for column in self.places)
+        first = np.flatnonzero(
+            (np.diff(wire, prepend=-1) != 0) | (np.diff(segments, prepend=-2) != 1)
+        )
+        last = np.append(first[1:], len(segments)) - 1
+        return list(
+            map(
+                mom.Span,
+                wire[first].tolist(),
+                fractions[first, 0].tolist(),
+                fractions[last, 1].tolist(),
+            )
+        )
+
+    def _network(self, link: Link) -> mom.Network | mom.TransmissionLine:
+        gaps, values = (self.span(link.first), self.span(link.second)), link.values
+        first, second, third = (complex(*values[n : n + 2]) for n in (0, 2, 4))
+        if link.name == "NT":
+            return mom.Network(*gaps, first, second, third)
+        return mom.TransmissionLine(
+            *gaps, abs(values[0]), values[1], values[0] < 0, (second, third)
+        )

@@ -1,0 +1,96 @@
+"""The report on a folder of decks."""
+
+from functools import partial
+from itertools import pairwise
+
+import numpy as np
+import xarray as xr
+
+from validation.report.blocks import Block, Figure, Row, Section, Summary, Table
+from validation.report.check_table import checks_section
+from validation.report.figures.survey import distances
+from validation.report.numbers import MISSING, counted, percent, rough
+
+_BANDS = (0.0, 0.01, 0.05, 0.1, 0.3, np.inf)
+_FAR = 0.1
+
+
+def _tally(results: xr.Dataset) -> Table:
+    groups = [results.isel(deck=(results.lossy_ground == lossy).values) for lossy in (False, True)]
+
+    body = [
+        [label, *(f"{int((g.outcome == label).sum()):,}" for g in groups)]
+        for label in ("converged", "not converged", "unbalanced", "refused")
+    ]
+    for low, high in pairwise(_BANDS):
+        label = (
+            f"nec2c {percent(low)} to {percent(high)} off"
+            if high < np.inf
+            else f"nec2c over {percent(low)} off"
+        )
+        body.append(
+            [
+                label,
+                *(f"{int(((g.distance >= low) & (g.distance < high)).sum()):,}" for g in groups),
+            ]
+        )
+    return Table(["Decks", "As written", "Ground made perfect"], body, prose=[0])
+
+
+def summary(results: xr.Dataset) -> Summary:
+    solved, count = results.outcome != "refused", results.sizes["deck"]
+    converged, read = (
+        int((results.outcome == "converged").sum()),
+        results.segment_mismatch.dropna("deck"),
+    )
+    sentence = f"Of {counted(count, 'deck')}, {int(solved.sum()):,} were solved and {converged:,} converged to {rough(results.attrs['rtol'])}."
+    seconds, distance = results.seconds.dropna("deck"), results.distance.dropna("deck")
+    facts = [
+        ("Median time (s)", rough(seconds.median(), 2) if seconds.size else MISSING),
+        ("nec2c's median distance", percent(distance.median()) if distance.size else MISSING),
+        ("Segments equal to nec2c's", f"{int((read <= 1).sum())} of {read.size} that it reads"),
+    ]
+    return Summary("A survey of decks", sentence, facts, _tally(results))
+
+
+def _listed(results: xr.Dataset, chosen: xr.DataArray, column: str) -> Block:
+    part = results.isel(deck=chosen.values)
+    first = (
+        part.outcome.values if column == "Outcome" else [percent(d) for d in part.distance.values]
+    )
+    body = [
+        list(map(str, row)) for row in zip(part.deck.values, first, part.remark.values, strict=True)
+    ]
+    return Table(["Deck", column, "Cause"], body, prose=[0, 1, 2]) if body else "There are none."
+
+
+def sections(results: xr.Dataset) -> list[Section]:
+    caption = (
+        "The share of decks on which nec2c is within a given distance of the converged impedance."
+    )
+    figure = [Figure("distances", caption, partial(distances, results=results))] * bool(
+        results.distance.count()
+    )
+    return [
+        Section("Tally", [_tally(results), *figure]),
+        Section(
+            "Decks without a converged answer",
+            [_listed(results, results.outcome != "converged", "Outcome")],
+        ),
+        Section(
+            f"Decks on which nec2c is over {percent(_FAR)} off",
+            [_listed(results, results.distance > _FAR, "Distance")],
+        ),
+        checks_section(
+            results,
+            "A deck that is refused, or on which nec2c is far off, is a finding and fails no check.",
+        ),
+    ]
+
+
+def rows(results: xr.Dataset) -> list[Row]:
+    columns = {str(name): v.values for name, v in results.variables.items() if v.dims == ("deck",)}
+    return [
+        {"deck": deck} | {name: values[n] for name, values in columns.items()}
+        for n, deck in enumerate(columns["deck"])
+    ]

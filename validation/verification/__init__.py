@@ -1,0 +1,1 @@
+"""An independent verdict on a NEC model."""
