@@ -10,10 +10,12 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.polynomial.legendre import legvander
 from scipy.sparse import coo_array, csr_array
 from scipy.sparse.csgraph import breadth_first_order, connected_components, minimum_spanning_tree
 
 from mom.arrays import Floats, Integers
+from mom.errors import ModelError
 from mom.mesh import GROUND, Mesh
 from mom.segments import enumerate_runs, offsets
 
@@ -46,6 +48,22 @@ class Basis:
             end - start
         ) / 6
         return -(self.charge.T @ arm)
+
+    def at(self, wire: Integers, fraction: Floats) -> csr_array:
+        """Each function's current at these places."""
+        mesh = self.mesh
+        if not (np.isin(wire, mesh.wire).all() and ((fraction >= 0) & (fraction <= 1)).all()):
+            raise ModelError(
+                f"a current is found on wires 0 to {mesh.wire[-1]}, at fractions 0 to 1"
+            )
+        element = np.searchsorted(mesh.wire + 1j * mesh.high, wire + 1j * fraction)
+        x = 2 * (fraction - mesh.low[element]) / (mesh.high - mesh.low)[element] - 1
+        place, degree = enumerate_runs(mesh.degree[element] + 1)
+        values = legvander(x, int(mesh.degree.max()))[place, degree]
+        slot = offsets(mesh.degree + 1)[element[place]] + degree
+        return (
+            csr_array((values, (place, slot)), shape=(len(x), self.current.shape[0])) @ self.current
+        )
 
 
 def basis_on(mesh: Mesh, k: float) -> Basis:

@@ -7,13 +7,13 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.polynomial.legendre import legvander
 from numpy.typing import ArrayLike
+from scipy.sparse import csr_array
 
 from mom import circuit
 from mom.arrays import Complexes, Floats
 from mom.constants import SPEED_OF_LIGHT, WAVE_IMPEDANCE
-from mom.errors import ModelError, require_count, require_positive, require_segments
+from mom.errors import require_count, require_positive, require_segments
 from mom.factor import solve_symmetric
 from mom.kernel.gauss import MAX_DEGREE
 from mom.mesh import equal_mesh, natural_mesh
@@ -80,16 +80,18 @@ class DrivenSolution:
 
     def current(self, wire: ArrayLike, fraction: ArrayLike) -> Complexes:
         """In amperes, towards the wire's end, at these fractions of its length."""
-        mesh = self._system.mesh
-        wires, at = np.broadcast_arrays(wire, np.asarray(fraction, float))
-        if not (np.isin(wires, mesh.wire).all() and ((at >= 0) & (at <= 1)).all()):
-            raise ModelError(
-                f"a current is found on wires 0 to {mesh.wire[-1]}, at fractions 0 to 1"
-            )
-        element = np.searchsorted(mesh.wire + 1j * mesh.high, wires + 1j * at)
-        x = 2 * (at - mesh.low[element]) / (mesh.high - mesh.low)[element] - 1
-        series = self._series[element]
-        return (legvander(x, series.shape[-1] - 1).reshape(series.shape) * series).sum(axis=-1)
+        return (self._sampler(wire, fraction) @ self._coefficients).reshape(
+            np.broadcast(wire, fraction).shape
+        )[()]
+
+    def _currents_per_volt(self, wire: ArrayLike, fraction: ArrayLike) -> Complexes:
+        """As `current`, with a column for one volt across each gap and the others shorted."""
+        return self._sampler(wire, fraction) @ self._per_volt
+
+    def _sampler(self, wire: ArrayLike, fraction: ArrayLike) -> csr_array:
+        return self._system.basis.at(
+            *map(np.ravel, np.broadcast_arrays(wire, np.asarray(fraction, float)))
+        )
 
     @cached_property
     def far_field(self) -> FarField:

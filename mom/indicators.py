@@ -24,6 +24,7 @@ class Indicators(NamedTuple):
 
     elements: Floats  # (2, elements, ports): what refining each element could change
     floor: Floats  # (2, ports): what the integrals' tolerance and rounding could
+    unproven: np.ndarray  # elements whose highest term is far below what was predicted for it
 
 
 def indicators(solution: DrivenSolution) -> Indicators:
@@ -31,19 +32,19 @@ def indicators(solution: DrivenSolution) -> Indicators:
     impedance = solution.impedance
     factor = np.where(solution._by_voltage, impedance, 1.0) / solution.port_current
     adjoint = solution._per_volt @ solution._response.voltage * factor
-    elements, floor = _products(solution, solution._coefficients[:, None], adjoint)
+    found = _products(solution, solution._coefficients[:, None], adjoint)
     # A first-order change of the resistance can vanish by chance, where a higher one does not.
     slope = np.abs(impedance.real / impedance)
-    elements[1] += 0.1 * slope * elements[0]
-    floor[1] += slope * floor[0]
-    return Indicators(elements, floor)
+    found.elements[1] += 0.1 * slope * found.elements[0]
+    found.floor[1] += slope * found.floor[0]
+    return found
 
 
 def port_matrix_indicator(solution: DrivenSolution) -> Floats:
     """The sum of the indicators, floor included, for each entry of the port matrix."""
     unit = solution._per_volt @ solution._open_circuit
     parts = (_products(solution, column[:, None], unit) for column in unit.T)
-    return np.array([elements[0].sum(axis=0) + floor[0] for elements, floor in parts])
+    return np.array([elements[0].sum(axis=0) + floor[0] for elements, floor, _ in parts])
 
 
 def _products(solution: DrivenSolution, primal: Complexes, adjoint: Complexes) -> Indicators:
@@ -68,7 +69,7 @@ def _products(solution: DrivenSolution, primal: Complexes, adjoint: Complexes) -
     for series, scale in ((basis.current, weight * phase), (basis.charge, weight / phase)):
         stored = _parts(scale[:, None] * (series @ primal) * (series @ adjoint))
         floor += system.tolerance * stored.sum(axis=1)
-    return Indicators(elements, floor)
+    return Indicators(elements, floor, (second[0] > 5 * terms[0, top]).all(axis=1))
 
 
 def _parts(terms: Complexes) -> Floats:

@@ -91,16 +91,18 @@ class Mesh:
         )
         return replace(mesh, degree=0 * mesh.degree + degree)
 
-    def refined(self, steps: Integers) -> Mesh:
+    def refined(self, steps: Integers, unproven: np.ndarray) -> Mesh:
         """Cut each element's error by about five for each of its `steps`.
 
         That takes a layer of elements towards a singular end, and one more degree elsewhere.
+        An `unproven` element of low degree may be smooth, which one more degree will show.
         """
         rough = self.singular.sum(axis=1)
         # Between two singular ends, a few more degrees are cheaper than layers at both.
         early = (rough == 2) & (self.degree < _DEGREE_BEFORE_GRADING) & (steps == 1)
-        layers = np.where((rough > 0) & ~early, steps, 0)
-        return self._changed(self.degree + steps - layers + early, layers)
+        probe = unproven & (rough == 2) & (self.degree < _DEGREE_BEFORE_GRADING) & (steps > 0)
+        layers = np.where((rough > 0) & ~early & ~probe, steps, 0)
+        return self._changed(self.degree + np.where(probe, 1, steps - layers + early), layers)
 
     def _changed(self, degree: Integers, layers: Integers) -> Mesh:
         scale = np.abs(self.segments.start).max(axis=1) + self.structure.axes.length[self.wire]

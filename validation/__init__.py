@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from validation.dataset import section as section
+    from validation.design.realize import realize as realize
     from validation.driven.solve import solve as solve
     from validation.errors import InputError as InputError
     from validation.estimator import Estimate as Estimate
@@ -29,6 +30,7 @@ _HOMES = {
     "estimate": "estimator",
     "load": "storage",
     "paper": "zimmerman.run",
+    "realize": "design.realize",
     "save": "storage",
     "section": "dataset",
     "solve": "driven.solve",

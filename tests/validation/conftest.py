@@ -1,3 +1,5 @@
+import subprocess
+
 import pytest
 from playwright.sync_api import sync_playwright
 
@@ -39,3 +41,28 @@ def browse(program):
 
         yield visit
         browser.close()
+
+
+@pytest.fixture
+def deck(tmp_path):
+    """Save cards, given as text with bars between them or as bytes, and return the path."""
+
+    def save(cards, name="model.nec"):
+        data = cards if isinstance(cards, bytes) else cards.replace("|", "\n").encode()
+        (tmp_path / name).write_bytes(data)
+        return tmp_path / name
+
+    return save
+
+
+@pytest.fixture
+def nec2c(program, tmp_path):
+    """Run nec2c on a deck as it stands, and return the path of its output."""
+
+    def run(path):
+        subprocess.run(
+            [program("nec2c"), "-i", path.name, "-o", "nec.out"], cwd=path.parent, check=True
+        )
+        return path.parent / "nec.out"
+
+    return run

@@ -16,11 +16,13 @@ from validation.cli.options import (
     Frequency,
     Json,
     Out,
+    Radius,
     Scheduler,
     Shape,
     Sides,
     Size,
 )
+from validation.cli.realize import realize
 
 app = Typer(
     add_completion=False,
@@ -65,9 +67,7 @@ def compare(
             "Repeat it, or give a range as A:B:COUNT or A:B:COUNT:log.",
         ),
     ] = None,
-    radius: Annotated[
-        str | None, Option(metavar="A", help="Wire radius, as for --size. Size / 1000 by default.")
-    ] = None,
+    radius: Radius = None,
     frequency: Frequency = None,
     sides: Sides = None,
     aspect: Aspect = None,
@@ -181,6 +181,9 @@ def survey(
     deliver_sweep(
         partial(validation.survey, folder, rtol=rtol, client=scheduler), checkpoint, out, json
     )
+
+
+app.command()(realize)
 
 
 @app.command()

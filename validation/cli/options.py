@@ -40,3 +40,6 @@ Checkpoint = Annotated[
         metavar="DIR", help="Keep finished points here, to resume from. Within --out by default."
     ),
 ]
+Radius = Annotated[
+    str | None, Option(metavar="A", help="Wire radius, as for --size. Size / 1000 by default.")
+]

@@ -16,6 +16,7 @@ DEFAULT_RTOL = 1e-3
 DEFAULT_BUDGET = 8000  # unknowns: a matrix of 1 GB
 MOST_LEVELS = 12
 _GAIN_PER_STEP, _MOST_STEPS = 5.0, 4
+_CHEAP, _MOST_GROWTH = 600, 2  # unknowns, and their growth from one mesh to the next beyond that
 _AIM = 0.5  # of the tolerance, so that one refinement is usually enough
 
 
@@ -124,11 +125,13 @@ def _next_mesh(mesh: Mesh, found: Indicators, allowed: Floats, budget: int) -> M
     worst = (found.elements / allowed[:, None]).sum(axis=1).max()
     # Even a mesh that seems good enough is refined once, and in earnest, to test the estimate.
     threshold = _threshold(share, share.sum() * min(_AIM / worst, 0.4))
+    # A coarse mesh's estimates are rough, so a costly mesh is approached in stages.
+    most = min(budget, max(_CHEAP, _MOST_GROWTH * mesh.unknowns))
     while threshold < share.max():
-        finer = mesh.refined(_steps(share, threshold))
-        if finer.unknowns <= budget:
+        finer = mesh.refined(_steps(share, threshold), found.unproven)
+        if finer.unknowns <= most:
             # Close to the budget, a few more unknowns are not worth another factorisation.
-            least = 1.02 if finer.unknowns > 0.9 * budget else 1.0
+            least = 1.05 if finer.unknowns > 0.9 * budget else 1.0
             return finer if finer.unknowns > least * mesh.unknowns else None
         threshold *= 1.3
     return None

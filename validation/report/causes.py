@@ -43,17 +43,19 @@ def causes(model: xr.Dataset, point: xr.Dataset) -> list[str]:
         found.append("mom's own value has not converged well enough to judge the peer by.")
     average = float(point.get("peer_average_gain", np.nan))
     if abs(average - 1) > min(_AVERAGE_GAIN, _SHARE * distance):
-        found.append(
-            f"The peer fails to conserve power: its average gain is {rough(average)} of what it should be."
-        )
+        text = f"The peer fails to conserve power: its average gain is {rough(average)} of what it should be."
+        # With one source, an error in its voltage scales the impedance by the same factor.
+        if average > 0 and (left := abs(theirs / average / ours - 1)) < distance / 2:
+            text += f" Divided by that, its impedance is {percent(left)} from mom."
+        found.append(text)
     if point.sizes.get("drift", 0) > 1:
         finer = (point.drift_resistance + 1j * point.drift_reactance).values
-        moved, left = np.abs(finer - theirs).max() / abs(ours), np.abs(finer / ours - 1)
+        moved, apart = np.abs(finer - theirs).max() / abs(ours), np.abs(finer / ours - 1)
         if moved > _SHARE * distance:
-            best = int(np.nanargmin(left))
+            best = int(np.nanargmin(apart))
             way = (
-                f"with {int(point.drift_segments[best]):,} it is {percent(left[best])} from mom"
-                if left[best] < (1 - _SHARE) * distance
+                f"with {int(point.drift_segments[best]):,} it is {percent(apart[best])} from mom"
+                if apart[best] < (1 - _SHARE) * distance
                 else "they bring it no closer"
             )
             found.append(

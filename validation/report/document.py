@@ -12,7 +12,7 @@ from validation.errors import InputError
 from validation.report.blocks import Code, Row, Section, Summary
 from validation.report.numbers import rough
 
-_KINDS = ("compare", "converge", "paper", "solve", "survey", "verify")
+_KINDS = ("compare", "converge", "paper", "realize", "solve", "survey", "verify")
 _MOST_FAILURES_NAMED = 6
 
 

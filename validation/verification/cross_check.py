@@ -18,7 +18,7 @@ from validation.nec.nec2c import PeerError
 from validation.nec.wiring import Wiring
 from validation.verification import peer
 
-_DRIFT_SEGMENTS, _DRIFT_SEGMENTS_IN_DOUBT = 600, 2000  # nec2c takes about 0.3 s and 10 s
+_DRIFT_SEGMENTS, _DRIFT_SEGMENTS_IN_DOUBT = 600, 1500  # nec2c takes about 0.3 s and 4 s
 _NUDGE = 1e-4  # of the frequency
 
 LABELS = {

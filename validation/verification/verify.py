@@ -165,6 +165,11 @@ def _peers(
     ]
 
 
+def _settled(results: xr.Dataset) -> bool:
+    """Small effects can be measured only from a point that has converged."""
+    return bool(results.converged.sel(frequency=results.featured_frequency))
+
+
 def _columns(name: str, notes: Sequence[Note]) -> dict[str, np.ndarray]:
     kinds = {"line": np.int64, "kind": str, "text": str}
     return {
@@ -207,7 +212,7 @@ class _Job:
             try:
                 results = check.compared(results)
                 results = check.explained(
-                    results, structure, None if self.as_segmented else self.settings
+                    results, structure, self.settings if _settled(results) else None
                 )
                 distance = results.peer_distance.where(results.peer_solved, 0.0).values.max(axis=1)
                 checks[PEER_CHECK] = np.column_stack(
@@ -216,7 +221,7 @@ class _Job:
                 results.attrs["peer"] = check.name
             except nec2c.PeerError as error:
                 results.attrs["peer_trouble"] = f"{check.name} gave no answer: {error}."
-        if not self.as_segmented:
+        if _settled(results):
             results = with_gap_sensitivity(
                 results,
                 structure,

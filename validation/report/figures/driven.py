@@ -47,7 +47,7 @@ def structure(canvas: Canvas, point: xr.Dataset) -> Any:
         label="source",
         zorder=9,
     )
-    canvas.colorbar(wires, ax=axes, shrink=0.7, pad=0.08, label="Current (A)")
+    canvas.colorbar(wires, ax=axes, shrink=0.7, pad=0.16, label="Current (A)")
     canvas.legend(loc="upper left")
     return axes
 
@@ -92,6 +92,7 @@ def impedance_sweep(canvas: Canvas, port: xr.Dataset, peer: str = "") -> None:
         if doubtful.any():
             axes.plot(megahertz[doubtful], value[doubtful], "x", color=BLACK, label="not converged")
         axes.set_ylabel(f"{name.capitalize()} (Ω)")
+    panels[1].locator_params(axis="x", nbins=6)
     panels[1].set_xlabel("Frequency (MHz)")
     canvas.legend(*panels[0].get_legend_handles_labels(), loc="outside upper center", ncols=4)
 
@@ -109,6 +110,7 @@ def swr_sweep(canvas: Canvas, port: xr.Dataset, peer: str = "") -> None:
         axes.set_yscale("log")
     axes.set(xlabel="Frequency (MHz)", ylabel=f"SWR on {float(port.line_impedance):g} Ω")
     axes.set_ylim(bottom=1)
+    axes.locator_params(axis="x", nbins=6)
     canvas.legend(loc="outside upper center", ncols=3)
 
 

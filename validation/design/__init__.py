@@ -1,0 +1,1 @@
+"""Turn a uniform-current loop into a parts list."""
