@@ -6,8 +6,11 @@ from numpy.testing import assert_allclose
 
 import analytic
 import validation
+from validation.design.layout import even_positions, lay_out
 from validation.design.series import decade, nearest
 from validation.nec.listing import read_listing
+from validation.uniform.antenna import antennas
+from validation.uniform.shapes import choose
 
 CEBIK = "square --size 68.6in --frequency 144.5MHz --radius 1.026mm"
 CIRCLE = "circle --size 1 --frequency 300MHz --radius 0.001"
@@ -55,7 +58,8 @@ def test_nec2c_confirms_the_written_deck(momcheck, nec2c, line):
     ripple = np.sqrt(weight @ np.abs(solution.currents / (weight @ solution.currents) - 1) ** 2)
     impedance = next(iter(solution.impedances.values()))
     print(
-        f"ripple {ripple - row['ripple']:+.4f}, resistance {impedance.real / row['resistance'] - 1:+.2%}"
+        f"ripple {ripple - row['ripple']:+.4f}, resistance "
+        f"{impedance.real / row['resistance'] - 1:+.2%}"
     )
     assert abs(ripple - row["ripple"]) < 0.01
     assert_allclose(impedance.real, row["resistance"], 0.05)
@@ -95,8 +99,11 @@ def test_a_ripple_out_of_reach_gives_the_best_and_advises_feeds(momcheck):
 
 def test_losses_add_their_resistance():
     lossless, lossy = cebik(capacitors=7), cebik(capacitors=7, capacitor_q=100)
-    reactance = (1 / (2 * np.pi * 144.5e6 * lossy.capacitance)).sum()
-    assert_allclose(lossy.resistance - lossless.resistance, reactance / 100, 0.12)
+    loaded = lossy.sel(state="loaded")
+    current = np.hypot(loaded.current_real, loaded.current_imag)
+    at_feed, *at_parts = np.interp([0, *lossy.position], lossy.distance, current)
+    added = np.square(at_parts / at_feed) @ (1 / (2 * np.pi * 144.5e6 * lossy.capacitance.values))
+    assert_allclose(lossy.resistance - lossless.resistance, added / 100, 0.03)
     assert_allclose(lossy.efficiency, lossless.resistance / lossy.resistance, 0.01)
 
 
@@ -124,10 +131,18 @@ def test_the_bandwidth_is_where_the_swr_reaches_two(tmp_path):
 def test_parts_go_where_they_are_put():
     design = cebik(capacitor_at=[0.2, 0.45, 0.8], feed_at=[0.0, 0.55])
     assert_allclose(
-        np.append(design.position, design.feed_position) / design.perimeter,
+        np.append(design.position, design.feed_position) / float(design.perimeter),
         [0.2, 0.45, 0.8, 0, 0.55],
         atol=5e-3,
     )
+
+
+@pytest.mark.parametrize("shape", ["circle", "square"])
+def test_any_count_of_parts_leaves_the_loop_its_shape(shape):
+    (antenna,) = antennas(choose(shape, None, None), 1.0, 1e-3, 3e8, analytic.WAVE_IMPEDANCE)
+    for count in range(1, 65):
+        layout = lay_out(antenna, 299.792458 / 300, *even_positions(count, 1), None)
+        assert_allclose(layout.perimeter, 1.0, 0.02, err_msg=f"{count} capacitors")
 
 
 def test_values_round_to_the_nearest_preferred_one():

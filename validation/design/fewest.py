@@ -15,7 +15,7 @@ _SHORT = 0.1  # wavelengths: sections this short no longer resonate, so a stall 
 def fewest(
     design: Callable[[int], Tuned], target: float, feeds: int, size: float, progress: bool
 ) -> tuple[Tuned, dict[int, float]]:
-    """The design, or the best one if the target is out of reach, and the ripple of each count tried."""
+    """The design, or the best if the target is out of reach, and each count's ripple."""
     tried: dict[int, Tuned] = {}
     refusals: list[InputError] = []
 

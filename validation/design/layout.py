@@ -85,7 +85,8 @@ def lay_out(
     if not 2 * radius <= gap <= room / 1.6:
         raise InputError(
             f"{len(capacitors)} capacitors and {len(feeds)} feeds do not fit: the nearest two are "
-            f"{room:.3g} m apart, and each needs a gap of at least {max(gap, 2 * radius):.3g} m with wire beside it"
+            f"{room:.3g} m apart, and each needs a gap of at least {max(gap, 2 * radius):.3g} "
+            "m with wire beside it"
         )
     path = antenna.path
     if antenna.shape.curved:
@@ -115,7 +116,8 @@ def _with_gaps(sides: mom.Segments, centres: Floats, feeds: int, gap: float) -> 
     order = np.argsort(along)
     if np.diff(along[order]).min() < 1e-3 * gap:
         raise InputError("two gaps meet at a corner: use fewer parts, or a narrower gap")
-    along = (along[order] + starts[0]) % perimeter
+    # The remainder of a tiny negative number rounds to the whole perimeter.
+    along = (along[order] + starts[0]) % perimeter % perimeter
 
     def side_at(distance: Floats) -> Integers:
         return np.minimum(

@@ -103,7 +103,7 @@ def spread(tuned: Tuned, reactance: Floats, tolerance: float, line: float) -> di
         1 - tolerance, 1 + tolerance, (_SAMPLES, len(reactance))
     )
     impedance = np.array([tuned.multiport.impedance(draw) for draw in draws])
-    found = {
+    found: dict[str, Any] = {
         "ripple": [tuned.multiport.ripple(draw) for draw in draws],
         "resistance": impedance.real,
         "reactance": impedance.imag,

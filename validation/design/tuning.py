@@ -108,7 +108,7 @@ class Multiport:
         k, z = self.feeds, self.per_ohm * reactance
         coupled = np.eye(len(z)) + z[:, None] * self.admittance[k:, k:]
         own = np.linalg.solve(coupled, -z * self.admittance[k:, :k].sum(axis=1))
-        voltage = np.append(np.ones(k), own)
+        voltage = np.append(np.ones(k, complex), own)
         return voltage, coupled
 
     def impedance(self, reactance: Floats) -> complex:
@@ -137,7 +137,7 @@ class Multiport:
         return min((root * start for root in roots), key=self.ripple)
 
     def freed(self, equal: Floats, forced: Floats) -> Floats:
-        """Unequal reactances: the least ripple near the equal ones, still with no feed reactance."""
+        """Unequal reactances near the equal ones: the least ripple with no feed reactance."""
         start = min(equal, self.tuned(forced), key=self.ripple)
         scale, unit = start.mean(), self.ripple(start) ** 2
         found = minimize(
@@ -155,7 +155,8 @@ class Multiport:
         )
         for n in np.flatnonzero(found.x < 1.01 * _LEAST):
             raise NeedsInductorError(
-                f"for the least ripple, the section round capacitor {n + 1} would need an inductor; "
+                f"for the least ripple, the section round capacitor {n + 1} would need an "
+                "inductor; "
                 "use equal capacitors, or add feeds"
             )
         best = scale * found.x

@@ -78,7 +78,10 @@ def source(card: Card, geometry: Geometry, notes: list[Note]) -> Source:
         what = _OTHER_EXCITATIONS.get(kind, "excitations of this type")
         raise card.error(f"{what} (EX {kind}) are not supported")
     if card.values[3] % 1:
-        text = f"The fourth field of EX is a print option, so {card.values[3]:g} there is not the voltage."
+        text = (
+            f"The fourth field of EX is a print option, so {card.values[3]:g} there is not the "
+            "voltage."
+        )
         notes.append(Note(card.line, "reading", text))
     if abs(strength) < 1e-20:
         notes.append(
@@ -86,7 +89,10 @@ def source(card: Card, geometry: Geometry, notes: list[Note]) -> Source:
         )
         strength = 1.0
     if kind == SLOPE:
-        text = "EX 5 is solved as a voltage across its segment. NEC-2 puts it at the segment's first end."
+        text = (
+            "EX 5 is solved as a voltage across its segment. NEC-2 puts it at the segment's "
+            "first end."
+        )
         notes.append(Note(card.line, "reading", text))
     return Source(card.line, kind, _segment(card, geometry, 2), strength)
 
@@ -121,7 +127,10 @@ def loadings(card: Card, geometry: Geometry, frequency: float, notes: list[Note]
         if inductance <= 0 or quality < 0:
             raise card.error("a trap needs a positive Q and inductance")
         resistance = (quality or 100) * 2 * np.pi * frequency * inductance
-        text = f"The trap's Q is taken at {frequency / 1e6:g} MHz, as {resistance:.5g} ohms in parallel."
+        text = (
+            f"The trap's Q is taken at {frequency / 1e6:g} MHz, as {resistance:.5g} ohms in "
+            "parallel."
+        )
         notes.append(Note(card.line, "reading", text))
         kind, values = PARALLEL, (resistance, inductance, capacitance)
     if kind == CONDUCTIVITY and values[0] <= 0:

@@ -209,7 +209,8 @@ def _card(line: int, name: str, tokens: list[str], symbols: dict[str, float]) ->
         ):
             raise DeckError(
                 line,
-                f"{name}, field {index + 1}: {token[:40]!r} must be a whole number, below a billion",
+                f"{name}, field {index + 1}: {token[:40]!r} must be a whole number, below a "
+                "billion",
             )
     if len(values) < least:
         raise DeckError(line, f"{name} needs at least {least} fields, and has {len(values)}")
@@ -217,7 +218,8 @@ def _card(line: int, name: str, tokens: list[str], symbols: dict[str, float]) ->
     if name == "GW" and surplus and any(_is_number(t) and float(t) for t in tokens[9:]):
         raise DeckError(
             line,
-            f"GW has {len(tokens)} fields where 9 are expected; if it has decimal commas, write points",
+            f"GW has {len(tokens)} fields where 9 are expected; if it has decimal commas, "
+            "write points",
         )
     padding = [0.0] * (integers + reals - len(values))
     return Card(name, line, (*values, *padding), frozenset(percentages))

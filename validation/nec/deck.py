@@ -194,6 +194,9 @@ def _ground(card: Card | None, closing: Card, override: str | None, notes: list[
             "use --ground perfect or --ground none, which apply to the peer too"
         )
     if card is None and closing.integer(0):
-        text = f"GE {closing.integer(0)} expects a ground, but no GN card gives one: this is free space, as in NEC-2."
+        text = (
+            f"GE {closing.integer(0)} expects a ground, but no GN card gives one: this is free "
+            "space, as in NEC-2."
+        )
         notes.append(Note(closing.line, "reading", text))
     return kind == 1

@@ -38,7 +38,10 @@ def _other(line: int, other: int) -> str:
 def _duplicates(wiring: Wiring) -> Iterator[Note]:
     line = wiring.model.geometry.line
     for n in np.flatnonzero(wiring.twin != np.arange(len(line))):
-        text = f"This wire repeats {_other(line[n], line[wiring.twin[n]])}. mom solves only one of the two."
+        text = (
+            f"This wire repeats {_other(line[n], line[wiring.twin[n]])}. mom solves only one of "
+            "the two."
+        )
         yield Note(line[n], "duplicate wire", text)
 
 
@@ -69,7 +72,10 @@ def _contacts(wiring: Wiring) -> Iterator[Note]:
             )
         elif not nodes[host] & nodes[guest]:
             verb = "touches" if guest_at % 1 == 0 else "crosses"
-            text = f"This wire {verb} {_other(late, early)} near ({place}), where no segment ends join them."
+            text = (
+                f"This wire {verb} {_other(late, early)} near ({place}), where no segment ends "
+                "join them."
+            )
             yield Note(late, "crossing without a junction", text)
 
 
@@ -91,7 +97,10 @@ def _near_misses(wiring: Wiring) -> Iterator[Note]:
         & (apart < np.minimum(reach[near.host], reach[near.guest]))
     ):
         early, late = sorted(geometry.line[[near.guest[n], near.host[n]]])
-        text = f"An end is {apart[n]:.2g} m from an end on {_other(late, early)}, and is not joined to it."
+        text = (
+            f"An end is {apart[n]:.2g} m from an end on {_other(late, early)}, and is not joined "
+            "to it."
+        )
         yield Note(late, "ends that nearly meet", text)
 
 
@@ -119,7 +128,10 @@ def _steps(wiring: Wiring) -> Iterator[Note]:
     ratio = np.exp(np.abs(np.log(geometry.radius[one] / geometry.radius[other])))
     for n in np.argsort(-ratio, kind="stable")[: np.count_nonzero(ratio > _STEP)]:
         late, early = geometry.line[other[n]], geometry.line[one[n]]
-        text = f"The radius changes by a factor of {ratio[n]:.3g} at a joint with {_other(late, early)}."
+        text = (
+            f"The radius changes by a factor of {ratio[n]:.3g} at a joint with "
+            f"{_other(late, early)}."
+        )
         yield Note(late, "radius step", text)
 
 
@@ -138,7 +150,10 @@ def _feeds(wiring: Wiring) -> Iterator[Note]:
         beside = np.flatnonzero(np.isin(nodes, nodes[segment]).any(axis=1))
         ratio = np.exp(np.abs(np.log(length[beside] / length[segment])).max())
         if ratio > _UNEVEN:
-            text = f"The source's segment and one beside it differ in length by a factor of {ratio:.3g}."
+            text = (
+                "The source's segment and one beside it differ in length by a factor of "
+                f"{ratio:.3g}."
+            )
             yield Note(source.line, "uneven segments at a feed", text)
         if len(beside) > 3:
             yield Note(
@@ -155,7 +170,10 @@ def _shared_spots(wiring: Wiring) -> Iterator[Note]:
         if (
             earlier := seen.setdefault(("source", twin[source.segment]), source.line)
         ) != source.line:
-            text = f"The source of line {earlier} is on the same segment. As in NEC-2, only the later one acts."
+            text = (
+                f"The source of line {earlier} is on the same segment. As in NEC-2, only the "
+                "later one acts."
+            )
             yield Note(source.line, "two sources on one spot", text)
     families = {
         kinds.CONDUCTIVITY: "metal",
@@ -167,7 +185,10 @@ def _shared_spots(wiring: Wiring) -> Iterator[Note]:
             if (
                 earlier := seen.setdefault((families.get(load.kind, "lumped"), segment), load.line)
             ) != load.line:
-                text = f"The load of line {earlier} is on the same segment. As in NEC-2, the two add in series."
+                text = (
+                    f"The load of line {earlier} is on the same segment. As in NEC-2, the two add "
+                    "in series."
+                )
                 yield Note(load.line, "two loads on one spot", text)
 
 

@@ -15,7 +15,7 @@ MAX_SEGMENTS = 20_000
 
 
 class Geometry(NamedTuple):
-    """One row for each segment, in metres. `follows` marks one that goes on with a straight wire."""
+    """A row for each segment, in metres. `follows` marks one that continues a straight wire."""
 
     ends: Floats  # (segments, 2, 3)
     radius: Floats
@@ -28,7 +28,7 @@ class Geometry(NamedTuple):
         return mom.Segments(self.ends[:, 0], self.ends[:, 1], self.radius)
 
     def rows(self, chosen: slice | np.ndarray) -> "Geometry":
-        return Geometry(*(column[chosen] for column in self))
+        return self._make(column[chosen] for column in self)
 
     def numbered(self, tag: int) -> Integers:
         """The segments that a card counts through: those with the tag, or all for tag 0."""
@@ -134,7 +134,10 @@ def _moved(geometry: Geometry, matrix: Floats, shift: Floats | float, increment:
 def _move(geometry: Geometry, card: Card, notes: list[Note]) -> Geometry:
     tag, copies = math.floor(card.values[8] + 0.5), card.integer(1)
     if tag != card.values[8]:
-        text = f"GM moves everything from tag {tag} on, as NEC-2 does. Some programs read a range of tags."
+        text = (
+            f"GM moves everything from tag {tag} on, as NEC-2 does. Some programs read a range of "
+            "tags."
+        )
         notes.append(Note(card.line, "reading", text))
     if abs(tag) > 1e9 or not len(geometry.numbered(tag)):
         raise card.error(f"no wire has tag {tag}")
@@ -179,7 +182,10 @@ def _scale(geometry: Geometry, card: Card, notes: list[Note]) -> Geometry:
         unit, factor = [("feet", 0.3048), ("inches", 0.0254)][first - 1]
         notes.append(Note(card.line, "reading", f"GS {first} without a factor is read as {unit}."))
     elif 0 < first <= last:
-        text = f"GS scales every wire so far, as NEC-2 does. xnec2c would scale only tags {first} to {last}."
+        text = (
+            f"GS scales every wire so far, as NEC-2 does. xnec2c would scale only tags {first} to "
+            f"{last}."
+        )
         notes.append(Note(card.line, "reading", text))
     if factor <= 0:
         raise card.error(f"the scale, in the third field, must be positive, not {factor:g}")

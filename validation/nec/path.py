@@ -3,6 +3,8 @@
 from collections import defaultdict
 
 import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
 
 import mom
 from validation.errors import InputError
@@ -35,6 +37,14 @@ def _walk(wiring: Wiring) -> mom.Path:
     for wire, pair in enumerate(ends):
         for node in pair:
             meeting[node].append(wire)
+    group = connected_components(
+        coo_array((np.ones(len(ends)), np.transpose(ends)), shape=(len(degree),) * 2),
+        directed=False,
+    )[1][nodes[first, 0]]
+    for wire in np.flatnonzero(group != group[0]).tolist():
+        raise DeckError(
+            line[first[wire]], "this wire is not joined to the first, so they do not form one path"
+        )
     free = [node for pair in ends for node in pair if degree[node] == 1]
     node, left, vertices, radii = (free or ends[0])[0], set(range(len(ends))), [], []
     while onward := [wire for wire in meeting[node] if wire in left]:
@@ -45,9 +55,4 @@ def _walk(wiring: Wiring) -> mom.Path:
         vertices.append(near)
         radii.append(axes.radius[wire])
         node = ends[wire][forward]
-    if left:
-        raise DeckError(
-            line[first[min(left)]],
-            "this wire is not joined to the others, so they do not form one path",
-        )
     return mom.Path([*vertices, far] if free else vertices, radii, closed=not free)

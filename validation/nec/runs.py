@@ -53,7 +53,8 @@ class _Reader:
             if earlier and self.pending[-1] is not earlier[-1]:
                 self.note(
                     card,
-                    f"This adds to the {group} from line {earlier[0].line}. NEC-2 would forget those, because another card comes between.",
+                    f"This adds to the {group} from line {earlier[0].line}. NEC-2 would "
+                    "forget those, because another card comes between.",
                 )
             clears = {"loads": card.integer(0), "networks": card.integer(1)}.get(group) == -1
             self.setup = replace(self.setup, **{group: () if clears else (*cards, card)})  # type: ignore[arg-type]
@@ -61,7 +62,8 @@ class _Reader:
             if earlier and earlier[-1].values != card.values:
                 self.note(
                     card,
-                    f"This replaces the {card.name} card on line {earlier[-1].line}, which no run uses.",
+                    f"This replaces the {card.name} card on line {earlier[-1].line}, which no "
+                    "run uses.",
                 )
             if card.name == "FR":
                 self.frequencies = _frequencies(card)
@@ -83,7 +85,8 @@ class _Reader:
             ):
                 self.note(
                     card,
-                    "With no new FR card this run has only the sweep's last frequency, as in NEC-2.",
+                    "With no new FR card this run has only the sweep's last frequency, as in "
+                    "NEC-2.",
                 )
                 self.frequencies = self.frequencies[-1:]
             self.runs.append(Run(self.setup, self.frequencies, card.line))
@@ -97,7 +100,7 @@ def _kind(card: Card) -> str:
 
 
 def read_runs(cards: list[Card], notes: list[Note]) -> list[Run]:
-    """Where NEC-2 would drop a card that the author plainly meant, the author's reading is taken."""
+    """Where NEC-2 would drop a card that the author plainly meant, it is kept."""
     reader = _Reader(notes)
     last = max((n for n, card in enumerate(cards) if card.name in _EXECUTING), default=-1)
     for card in cards[: last + 1]:
@@ -122,7 +125,8 @@ def read_runs(cards: list[Card], notes: list[Note]) -> list[Run]:
         use = "make one more run" if again and reader.runs else "apply to the last run"
         reader.note(
             late[0],
-            f"The cards after the last {cards[last].name} ({names}) are taken to {use}. NEC-2 would ignore them.",
+            f"The cards after the last {cards[last].name} ({names}) are taken to {use}. NEC-2 "
+            "would ignore them.",
         )
     for card in late:
         reader.apply(card)

@@ -42,7 +42,8 @@ def model_cards(model: Model, finer: int = 1, digits: int = 10) -> list[str]:
         write("GW", tag, finer * (b - a + 1), *ends[a, 0], *ends[b, 1], geometry.radius[a])
         for tag, (a, b) in enumerate(zip(first, last, strict=True), 1)
     ]
-    sources, networks = [], []
+    sources: list[str] = []
+    networks: list[str] = []
     total, extent = finer * len(geometry.tag), float(np.abs(geometry.ends).max())
     step = mom.SPEED_OF_LIGHT / max(model.runs) / 500
     for source in model.sources:

@@ -43,7 +43,10 @@ def causes(model: xr.Dataset, point: xr.Dataset) -> list[str]:
         found.append("mom's own value has not converged well enough to judge the peer by.")
     average = float(point.get("peer_average_gain", np.nan))
     if abs(average - 1) > min(_AVERAGE_GAIN, _SHARE * distance):
-        text = f"The peer fails to conserve power: its average gain is {rough(average)} of what it should be."
+        text = (
+            f"The peer fails to conserve power: its average gain is {rough(average)} of what it "
+            "should be."
+        )
         # With one source, an error in its voltage scales the impedance by the same factor.
         if average > 0 and (left := abs(theirs / average / ours - 1)) < distance / 2:
             text += f" Divided by that, its impedance is {percent(left)} from mom."
@@ -64,12 +67,14 @@ def causes(model: xr.Dataset, point: xr.Dataset) -> list[str]:
     gaps = float(point.get("gap_sensitivity", np.nan)) / abs(ours)
     if gaps > _SHARE * distance:
         found.append(
-            f"The gaps' width matters: halving or doubling them moves the impedance by {percent(gaps)}. NEC's gaps are not uniform across a segment, as mom's are."
+            "The gaps' width matters: halving or doubling them moves the impedance by "
+            f"{percent(gaps)}. NEC's gaps are not uniform across a segment, as mom's are."
         )
     shift = float(point.get("frequency_shift", np.nan))
     if abs(shift) < _DETUNING and point.shifted_distance < distance / 2:
         found.append(
-            f"The impedance changes fast with frequency: a shift of {percent(shift)} leaves only {percent(point.shifted_distance)} of difference."
+            f"The impedance changes fast with frequency: a shift of {percent(shift)} leaves "
+            f"only {percent(point.shifted_distance)} of difference."
         )
     kinds, lines = model.finding_kind.values, model.finding_line.values
     for kind in [kind for kind in _EFFECTS if kind in kinds][:_MOST_FINDINGS]:

@@ -96,9 +96,8 @@ def compare(
 
     `size` and `radius` are in wavelengths, or text with a unit when `frequency` is given.
     `segments` (per side; for the circle in all) and `order` are used as given. Left out, they are
-    refined until the resistance meets `rtol`, 1e-10 by default. A deck or `mom.Path` is scaled to each
-
-    size; without one it is in wavelengths, or in metres if there is a frequency.
+    refined until the resistance meets `rtol`, 1e-10 by default. A deck or `mom.Path` is scaled
+    to each size; without one it is in wavelengths, or in metres if there is a frequency.
     """
     chosen, impedance = choose(shape, sides, aspect), units.wave_impedance(eta)
     hertz = chosen.hertz(frequency)

@@ -118,7 +118,8 @@ def from_file(path: Path, wirings: Sequence[Wiring]) -> list[dict[float, Solutio
                 matched[-1][frequency] = solutions.pop(found)
     if not any(matched):
         raise InputError(
-            f"{path} is not this deck's output: it has none of its frequencies with the same sources"
+            f"{path} is not this deck's output: it has none of its frequencies with the same "
+            "sources"
         )
     return matched
 
@@ -147,10 +148,12 @@ def _require_same_segments(path: Path, wiring: Wiring, solution: Solution, extra
         return
     if not len(ours) <= len(theirs) <= len(ours) + extra:
         raise InputError(
-            f"{path} is not this deck's output: it has {len(theirs)} segments, and the deck {len(ours)}"
+            f"{path} is not this deck's output: it has {len(theirs)} segments, and the deck "
+            f"{len(ours)}"
         )
     apart = np.abs(theirs[: len(ours), [0, 1, 2, 3, 6]] - ours) - 1e-5 * np.abs(ours)
     for n in np.flatnonzero((apart > _PRINTED + 1e-3 * ours[:, 3:4] * [1, 1, 1, 1, 0]).any(axis=1)):
         raise InputError(
-            f"{path} is not this deck's output: its segment {n + 1} differs from that of line {geometry.line[n]}"
+            f"{path} is not this deck's output: its segment {n + 1} differs from that of line "
+            f"{geometry.line[n]}"
         )

@@ -124,11 +124,11 @@ def _one_deck(name: str, lines: list[str] | str, rtol: float) -> list[dict[str, 
 
 
 def _mismatch(deck: Deck, lines: list[str]) -> float:
-    """Give nec2c the deck's own geometry cards, as they were written. NaN if it cannot read them."""
+    """Give nec2c the deck's geometry cards as they were written. NaN if it cannot read them."""
     geometry, closing, _ = deck.structures[0]
     cards = [line for line in lines[: closing.line] if line[:1] in "GgSs"]
     try:
-        printed = nec2c.segments(cards) if nec2c.available() else []
+        printed = nec2c.segments(cards) if nec2c.available() else np.zeros(0)
     except nec2c.PeerError:
         return np.nan
     return float(segment_mismatch(geometry.segments, printed).max()) if len(printed) else np.nan

@@ -110,7 +110,8 @@ def test_a_bad_expression_is_an_error_and_nothing_worse(text):
         "GA 1 9 0.5 10 200 0.001|GM 1 2 10 20 30 0.1 0.2 2 0",
         "GH 1 20 0.3 1 0.2 0.1 0.2 0.5 0.001|GH 2 20 0.3 -1 0.3 0.4 0.5 0 0.001",
         "GH 1 20 -0.3 1 0.2 0 0.2 0 0.001",
-        "GW 1 2 1 1 1 2 1 1 0.01|GW 2 2 1 2 1 2 2 3 0.01|GM 5 0 0 0 45 0 0 1 2|GX 10 111|GS 0 0 0.5",
+        "GW 1 2 1 1 1 2 1 1 0.01|GW 2 2 1 2 1 2 2 3 0.01|GM 5 0 0 0 45 0 0 1 2|GX 10 111|GS "
+        "0 0 0.5",
         "GW 0 2 1 0 0 2 0 1 0.01|GW 3 2 1 0 1 2 0 3 0.01|GR 4 5",
     ],
 )
@@ -219,7 +220,10 @@ def test_what_cannot_be_solved_is_refused_by_name_and_line(deck, cards, cause):
         read_deck(deck(cards)).models()
 
 
-RICH = f"SY a=2|{WIRE}|GA 2 4 a 0 90 .001|GH 3 8 .1 .2 .1 .1 .1 .1 .001|GM 1 1 0 0 0 5 0 0 2|GR 0 2|GS 0 0 1|GE 0|{FEED}|LD 0 1 2 2 1 1e-9 1e-9|TL 1 1 2 1 50 0|{SWEEP}|XQ"
+RICH = (
+    f"SY a=2|{WIRE}|GA 2 4 a 0 90 .001|GH 3 8 .1 .2 .1 .1 .1 .1 .001|GM 1 1 0 0 0 5 0 0 2|GR 0 2|"
+    f"GS 0 0 1|GE 0|{FEED}|LD 0 1 2 2 1 1e-9 1e-9|TL 1 1 2 1 50 0|{SWEEP}|XQ"
+)
 
 
 @settings(max_examples=300, suppress_health_check=[HealthCheck.function_scoped_fixture])

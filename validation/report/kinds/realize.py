@@ -33,7 +33,10 @@ def _impedance(results: xr.Dataset) -> str:
 def _band(results: xr.Dataset) -> str:
     low, high = results.band_edge.values
     if np.isfinite(low + high):
-        return f"{rough((high - low) / 1e6)} MHz ({percent((high - low) / results.attrs['frequency'])})"
+        return (
+            f"{rough((high - low) / 1e6)} MHz "
+            f"({percent((high - low) / results.attrs['frequency'])})"
+        )
     return "beyond the sweep" if results.sweep_swr.min() <= results.swr_limit else "none"
 
 
@@ -57,15 +60,20 @@ def _parts(results: xr.Dataset, most: int) -> Table:
 def summary(results: xr.Dataset) -> Summary:
     failing = {outcome.name for outcome in outcomes(results) if outcome.failures}
     attrs, feeds = results.attrs, counted(results.sizes["feed"], "feed")
-    sentence = f"{_values(results)} and {feeds} leave a ripple of {rough(results.ripple)}, against {rough(results.unloaded_ripple)} without the capacitors."
+    sentence = (
+        f"{_values(results)} and {feeds} leave a ripple of {rough(results.ripple)}, against "
+        f"{rough(results.unloaded_ripple)} without the capacitors."
+    )
     if "ripple target" in failing:
         target = rough(attrs["ripple_target"])
         if results.tried_ripple.min() <= attrs["ripple_target"]:
             sentence = f"With the values as built, a ripple of {target} is missed: {sentence}"
         else:
             sentence = (
-                f"A ripple of {target} is out of reach with {feeds}: the best found is {rough(results.tried_ripple.min())}, "
-                f"with {counted(results.sizes['capacitor'], 'capacitor')}. Reactances alone cannot carry power round the "
+                f"A ripple of {target} is out of reach with {feeds}: the best found is "
+                f"{rough(results.tried_ripple.min())}, "
+                f"with {counted(results.sizes['capacitor'], 'capacitor')}. Reactances alone "
+                "cannot carry power round the "
                 "loop without a phase lag: add feeds (--feeds)."
             )
     if CONVERGENCE in failing:
@@ -86,17 +94,25 @@ def summary(results: xr.Dataset) -> Summary:
         )
     if results.cut_corners:
         notes.append(
-            f"A part is straight, so the parts cut across {counted(int(results.cut_corners), 'corner')}."
+            "A part is straight, so the parts cut across "
+            f"{counted(int(results.cut_corners), 'corner')}."
         )
     if "series" in attrs:
         notes.append(
-            f"The values are rounded to {attrs['series']}, and every figure is for the rounded ones. The SWR is {rough(results.swr)}."
+            f"The values are rounded to {attrs['series']}, and every figure is for the "
+            f"rounded ones. The SWR is {rough(results.swr)}."
         )
     if "spread_swr" in results:
         notes.append(
-            f"With a tolerance of {percent(attrs['tolerance'])}, {int(results.percentile[-1])} % of loops have an SWR below {rough(results.spread_swr[-1])} and a ripple below {rough(results.spread_ripple[-1])}."
+            f"With a tolerance of {percent(attrs['tolerance'])}, "
+            f"{int(results.percentile[-1])} % of loops have an SWR below "
+            f"{rough(results.spread_swr[-1])} and a ripple below "
+            f"{rough(results.spread_ripple[-1])}."
         )
-    title = f"A {name_of(results)} of {rough(results['size'], 4)} λ with uniform current at {megahertz(attrs['frequency'])} MHz"
+    title = (
+        f"A {name_of(results)} of {rough(results['size'], 4)} λ with uniform current at "
+        f"{megahertz(attrs['frequency'])} MHz"
+    )
     return Summary(title, sentence, facts, _parts(results, 16), notes)
 
 
@@ -139,7 +155,10 @@ def _further(results: xr.Dataset) -> list[Section]:
             [label, *(rough(value) for value in results["spread_" + name].values)]
             for label, name in names.items()
         ]
-        caption = f"Percentiles, with each capacitor off by its own amount within {percent(results.attrs['tolerance'])}."
+        caption = (
+            "Percentiles, with each capacitor off by its own amount within "
+            f"{percent(results.attrs['tolerance'])}."
+        )
         found.append(
             (
                 "Component tolerance",

@@ -43,7 +43,10 @@ def summary(results: xr.Dataset) -> Summary:
         int((results.outcome == "converged").sum()),
         results.segment_mismatch.dropna("deck"),
     )
-    sentence = f"Of {counted(count, 'deck')}, {int(solved.sum()):,} were solved and {converged:,} converged to {rough(results.attrs['rtol'])}."
+    sentence = (
+        f"Of {counted(count, 'deck')}, {int(solved.sum()):,} were solved and {converged:,} "
+        f"converged to {rough(results.attrs['rtol'])}."
+    )
     seconds, distance = results.seconds.dropna("deck"), results.distance.dropna("deck")
     facts = [
         ("Median time (s)", rough(seconds.median(), 2) if seconds.size else MISSING),
@@ -83,7 +86,8 @@ def sections(results: xr.Dataset) -> list[Section]:
         ),
         checks_section(
             results,
-            "A deck that is refused, or on which nec2c is far off, is a finding and fails no check.",
+            "A deck that is refused, or on which nec2c is far off, is a finding and fails no "
+            "check.",
         ),
     ]
 

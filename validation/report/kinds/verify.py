@@ -80,7 +80,8 @@ def _sentence(results: xr.Dataset, model: xr.Dataset) -> str:
     return " ".join(
         [
             *parts,
-            f"{model.attrs['peer']} is {far} from {target}, {side} the accepted {percent(accept, 3)}.",
+            f"{model.attrs['peer']} is {far} from {target}, {side} the accepted "
+            f"{percent(accept, 3)}.",
         ]
     )
 
@@ -131,7 +132,8 @@ def _notes(results: xr.Dataset, model: xr.Dataset) -> list[str]:
     skipped = [f"{text.split()[0]} (line {line})" for line, kind, text in said if kind == "skipped"]
     if skipped:
         notes.append(
-            f"Skipped: {', '.join(skipped[:8])}{f', and {len(skipped) - 8} more' * (len(skipped) > 8)}."
+            "Skipped: "
+            f"{', '.join(skipped[:8])}{f', and {len(skipped) - 8} more' * (len(skipped) > 8)}."
         )
     return notes
 
@@ -201,7 +203,10 @@ def _peer_tests(model: xr.Dataset) -> list[Block]:
     ]
     for n in range(port.sizes.get("drift", 0)):
         r, x = float(port.drift_resistance[n]), float(port.drift_reactance[n])
-        label = f"Z on {int(port.drift_segments[n]):,} segments (Ω), {percent(abs(complex(r, x) / ours - 1))} from mom"
+        label = (
+            f"Z on {int(port.drift_segments[n]):,} segments (Ω), "
+            f"{percent(abs(complex(r, x) / ours - 1))} from mom"
+        )
         body.append([label, driven.ohms(r, x)])
     return [
         Table(
