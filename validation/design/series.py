@@ -5,37 +5,8 @@ import numpy as np
 from mom.arrays import Floats
 from validation.errors import InputError
 
-_E24 = (
-    np.array(
-        [
-            10,
-            11,
-            12,
-            13,
-            15,
-            16,
-            18,
-            20,
-            22,
-            24,
-            27,
-            30,
-            33,
-            36,
-            39,
-            43,
-            47,
-            51,
-            56,
-            62,
-            68,
-            75,
-            82,
-            91,
-        ]
-    )
-    / 10
-)
+_E12 = [1.0, 1.2, 1.5, 1.8, 2.2, 2.7, 3.3, 3.9, 4.7, 5.6, 6.8, 8.2]
+_E24 = np.sort([*_E12, 1.1, 1.3, 1.6, 2.0, 2.4, 3.0, 3.6, 4.3, 5.1, 6.2, 7.5, 9.1])
 _E192 = np.round(10 ** (np.arange(192) / 192), 2)
 _E192[_E192 == 9.19] = 9.2  # the standard's one departure from its own formula
 _SERIES = {

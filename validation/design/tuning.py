@@ -108,8 +108,7 @@ class Multiport:
         k, z = self.feeds, self.per_ohm * reactance
         coupled = np.eye(len(z)) + z[:, None] * self.admittance[k:, k:]
         own = np.linalg.solve(coupled, -z * self.admittance[k:, :k].sum(axis=1))
-        voltage = np.append(np.ones(k, complex), own)
-        return voltage, coupled
+        return np.append(np.ones(k), own).astype(complex), coupled.astype(complex)
 
     def impedance(self, reactance: Floats) -> complex:
         """Of a feed; the mean current is taken if they differ."""

@@ -114,13 +114,9 @@ def field_values(solution: mom.DrivenSolution, pieces: Pieces) -> dict[str, Any]
     turn, level = np.radians(ANGLES), np.ones(len(ANGLES))
     current = solution.current(pieces.wire, (pieces.low + pieces.high) / 2)
     # A beam at the zenith has no cone round it, and a level cut says more.
-    cone = (
-        theta
-        if np.sin(theta) > 0.1
-        else np.pi / 2
-        if solution.gain(np.pi / 2, turn).max() > 1e-6
-        else np.pi / 4
-    )
+    cone = theta
+    if np.sin(theta) <= 0.1:
+        cone = np.pi / 2 if solution.gain(np.pi / 2, turn).max() > 1e-6 else np.pi / 4
     return {f"power_{name}": value for name, value in vars(power).items()} | {
         "gain": solution.peak_gain,
         "directivity": solution.far_field.peak_directivity,

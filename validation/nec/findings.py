@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from itertools import chain
 
 import numpy as np
 
@@ -16,6 +17,7 @@ _LONGEST, _SHORTEST = 0.1, 0.001
 _SLENDER, _SLENDER_EXTENDED = 8, 2
 _STEP = 1.02  # of radii
 _UNEVEN = 2.0  # of segment lengths
+_DEEP_SKIN = 0.2  # of the radius, where a flat surface has a tenth too little resistance
 _NEAR_MISS = 0.02  # of a segment, or a diameter if that is more
 
 
@@ -26,7 +28,7 @@ def findings(wiring: Wiring, frequencies: Iterable[float]) -> list[Note]:
     for check in (_duplicates, _contacts, _near_misses, _ground, _steps, _feeds, _shared_spots):
         for note in check(wiring):
             found.setdefault(note[:2], note)
-    for note in _guidelines(wiring, band[0], band[-1]):
+    for note in chain(_guidelines(wiring, band[0], band[-1]), _deep_skin(wiring, band[0])):
         found.setdefault(note[:2], note)
     return [Note(int(line), kind, text) for line, kind, text in found.values()]
 
@@ -211,3 +213,13 @@ def _guidelines(wiring: Wiring, lowest: float, highest: float) -> Iterator[Note]
                 kind,
                 f"Segments are {measure[n]:.3g} {unit} long; NEC-2 wants {most} {limit:g}.",
             )
+
+
+def _deep_skin(wiring: Wiring, lowest: float) -> Iterator[Note]:
+    permeability = mom.WAVE_IMPEDANCE / mom.SPEED_OF_LIGHT
+    for load in wiring.model.loads:
+        if load.kind == kinds.CONDUCTIVITY:
+            depth = (np.pi * lowest * permeability * load.values[0]) ** -0.5
+            share = depth / wiring.model.geometry.radius[load.segments].min()
+            if share > _DEEP_SKIN:
+                yield Note(load.line, "deep skin", f"The skin depth is {share:.3g} of the radius.")

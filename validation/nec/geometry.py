@@ -28,7 +28,8 @@ class Geometry(NamedTuple):
         return mom.Segments(self.ends[:, 0], self.ends[:, 1], self.radius)
 
     def rows(self, chosen: slice | np.ndarray) -> "Geometry":
-        return self._make(column[chosen] for column in self)
+        columns: list[np.ndarray] = [column[chosen] for column in self]
+        return Geometry(*columns)
 
     def numbered(self, tag: int) -> Integers:
         """The segments that a card counts through: those with the tag, or all for tag 0."""

@@ -16,6 +16,7 @@ _EFFECTS = {
     "crossing without a junction": "the answer then depends on the segments there",
     "wire at the ground": "the answer then depends on the segments there",
     "ends that nearly meet": "NEC cannot resolve the field in so small a gap",
+    "deep skin": "nec2c takes the skin as shallow, and finds too little loss",
     "short segments": "NEC-2 loses precision on them",
     "thick segments": "NEC's thin-wire kernel is then in error",
     "long segments": "they cannot follow the current",

@@ -35,6 +35,8 @@ FEED = "EX 0 1 6 0 1"
         (f"{DIPOLE}|GE|{FEED}|FR 0 1 0 0 1", [(1, "short segments")]),
         (f"{DIPOLE}1|GW 2 11 1 0 1 1 0 1.5 0.01|GE|{FEED}", [(2, "thick segments")]),
         (f"{DIPOLE}1|GW 2 11 1 0 1 1 0 1.5 0.01|GE|EK|{FEED}", []),
+        (f"{DIPOLE}|GE|{FEED}|LD 5 0 0 0 1e4", [(4, "deep skin")]),
+        (f"{DIPOLE}|GE|{FEED}|LD 5 0 0 0 1e5", []),
         (f"GW 1 12 0 0 1 0 0 1.5 0.001|GE|{FEED}", [(3, "feed off centre")]),
         (f"GW 1 12 0 0 1 0 0 1.5 0.001|GE|{FEED}|EX 0 1 7 0 1", []),
         (
