@@ -1,6 +1,7 @@
 import csv
 import os
 import shutil
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -143,6 +144,13 @@ def test_without_a_working_peer_the_run_gives_its_own_result(
     assert "mom converged" in run.out
 
 
+def test_a_peer_that_swallows_memory_is_stopped(deck, fake_nec2c):
+    fake_nec2c(f"""exec {sys.executable} -c 'import time; x = b"x" * 2**29; time.sleep(60)'""")
+    results = validation.verify(deck(MANUAL))
+    assert "more memory than the model needs" in results.peer_trouble
+    assert results.verdict == "passed"
+
+
 def test_the_peer_gets_only_numbers_and_the_ground_that_was_asked_for(deck, fake_nec2c, tmp_path):
     fake_nec2c(f"cat in.nec > {tmp_path}/seen; pwd > {tmp_path}/where")
     cards = f"CM $(secret)|SY h=0.73|GW 1 21 0 0 0.25 0 0 h #30|GE 1|GN 2 0 0 0 13 0.005|{FEED}"
@@ -247,7 +255,8 @@ def test_compare_forces_uniform_current_on_a_decks_one_path(deck):
 
 def test_a_survey_tallies_a_folder_and_keeps_names_as_text(deck, momcheck, browse, program):
     program("nec2c")
-    deck(MANUAL, "=manual.nec")
+    # NEC moves ends that nearly coincide to their mean.
+    deck(MANUAL.replace("|GE", "|GW 0 1 .00001 0 .25 0 0 .28 .001|GE"), "=manual.nec")
     deck(f"{DIPOLE}|GE 1|GN 2 0 0 0 13 0.005|{FEED}", "lossy.NEC")
     deck("SP 0 0 1 1 1", "patch.nec")
     shutil.copy(ROOT / "examples/folded-dipole.nec", ".")

@@ -1,12 +1,9 @@
-"""Join a model's segments as NEC does, and make a structure of them for `mom`."""
+"""Make a structure for `mom` of a model's segments."""
 
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
-from scipy.spatial import KDTree
 
 import mom
 from mom.arrays import Floats, Integers
@@ -14,9 +11,7 @@ from validation.nec import attachments as kinds
 from validation.nec.attachments import Link, Loading
 from validation.nec.cards import DeckError
 from validation.nec.deck import Model
-
-JOINING = 1e-3  # of the shorter segment
-_MOST_ENDS_AT_A_POINT = 1000
+from validation.nec.joining import JOINING, node_positions, nodes_of
 
 
 @dataclass(frozen=True)
@@ -26,26 +21,7 @@ class Wiring:
     @cached_property
     def nodes(self) -> Integers:
         """The node at each segment's start and end."""
-        geometry = self.model.geometry
-        points, reach = (
-            geometry.ends.reshape(-1, 3),
-            JOINING * np.repeat(geometry.segments.length, 2),
-        )
-        tree = KDTree(points)
-        crowd = tree.query_ball_point(points, reach, p=1, return_length=True)
-        if crowd.max() > _MOST_ENDS_AT_A_POINT:
-            raise DeckError(
-                geometry.line[crowd.argmax() // 2], f"{crowd.max():,} segments meet at one point"
-            )
-        one, other = (
-            np.repeat(np.arange(len(points)), crowd),
-            np.concatenate(tree.query_ball_point(points, reach, p=1)),
-        )
-        close = np.abs(points[one] - points[other]).sum(axis=1) <= reach[other]
-        graph = coo_array(
-            (np.ones(close.sum()), (one[close], other[close])), shape=(len(points),) * 2
-        )
-        return connected_components(graph, directed=False)[1].reshape(-1, 2).astype(np.int64)
+        return nodes_of(self.model.geometry)
 
     @cached_property
     def touching(self) -> np.ndarray:
@@ -91,8 +67,7 @@ class Wiring:
     def axes(self) -> mom.Segments:
         """The straight wires, with ends that join moved onto one point."""
         geometry, (first, count) = self.model.geometry, self.wires
-        position = np.empty((self.nodes.max() + 1, 3))
-        position[self.nodes.ravel()] = geometry.ends.reshape(-1, 3)
+        position = node_positions(geometry, self.nodes)
         position[self.nodes[geometry.follows, 0]] = geometry.ends[geometry.follows, 0]
         position[self.nodes[self.touching], 2] = 0.0
         start, end = position[self.nodes[first, 0]], position[self.nodes[first + count - 1, 1]]

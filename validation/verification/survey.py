@@ -16,6 +16,7 @@ from validation.driven.refine import DEFAULT_RTOL
 from validation.errors import InputError, printable
 from validation.nec import nec2c
 from validation.nec.deck import MAX_BYTES, Deck, parse_deck
+from validation.nec.joining import node_positions, nodes_of
 from validation.nec.listing import segment_mismatch
 from validation.nec.text import read_lines
 from validation.report.causes import causes, featured_port
@@ -126,9 +127,15 @@ def _one_deck(name: str, lines: list[str] | str, rtol: float) -> list[dict[str, 
 def _mismatch(deck: Deck, lines: list[str]) -> float:
     """Give nec2c the deck's geometry cards as they were written. NaN if it cannot read them."""
     geometry, closing, _ = deck.structures[0]
-    cards = [line for line in lines[: closing.line] if line[:1] in "GgSs"]
+    cards = [line for line in lines[: closing.line - 1] if line[:1] in "GgSs"]
+    if any("#" in card for card in cards):  # nec2c takes the gauge #12 for a radius of 12
+        return np.nan
+    cards.append("GE 0")
     try:
         printed = nec2c.segments(cards) if nec2c.available() else np.zeros(0)
     except nec2c.PeerError:
         return np.nan
-    return float(segment_mismatch(geometry.segments, printed).max()) if len(printed) else np.nan
+    nodes = nodes_of(geometry)
+    start, end = node_positions(geometry, nodes)[nodes.T]
+    ours = mom.Segments(start, end, geometry.radius)
+    return float(segment_mismatch(ours, printed).max()) if len(printed) else np.nan
