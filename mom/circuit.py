@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg import null_space
 
 from mom.arrays import Complexes
 from mom.errors import ModelError
@@ -36,17 +37,28 @@ def respond(
     delivered = matrix[:count].copy()
     unit = np.eye(len(matrix), count, dtype=complex)
     fixed = np.flatnonzero(by_voltage)
-    free = np.setdiff1d(np.arange(len(matrix)), fixed, assume_unique=True)
+    free = np.concatenate([np.flatnonzero(~by_voltage), np.arange(count, len(matrix))])
     solution = unit.copy()
     right = unit[free]
-    right[:, fixed] = -matrix[np.ix_(free, fixed)]
+    right[:, fixed] = -matrix[free[:, None], fixed]
+    square = matrix[free[:, None], free]
     try:
-        solution[free] = np.linalg.solve(matrix[np.ix_(free, free)], right)
-    except np.linalg.LinAlgError as error:
+        solution[free] = np.linalg.solve(square, right)
+    except np.linalg.LinAlgError:
+        seen = np.vstack([np.eye(gaps, len(matrix)), delivered])[:, free]
+        solution[free] = _one_of_many(square, right, seen)
+    return Response(solution[:gaps], delivered @ solution)
+
+
+def _one_of_many(matrix: Complexes, right: Complexes, seen: Complexes) -> Complexes:
+    """Any current may circle in lines of no length: harmless, if no row of `seen` sees it."""
+    solution = np.linalg.lstsq(matrix, right)[0].astype(complex)
+    missed, free = matrix @ solution - right, seen @ null_space(matrix)
+    if np.abs(missed).max() > 1e-9 * np.abs(right).max() or (np.abs(free) > 1e-9).any():
         raise ModelError(
             "the sources and networks have no unique solution: is a source shorted, or open?"
-        ) from error
-    return Response(solution[:gaps], delivered @ solution)
+        )
+    return solution
 
 
 def drives(structure: Structure) -> tuple[Complexes, np.ndarray]:

@@ -100,6 +100,15 @@ def test_a_line_between_two_ports_obeys_circuit_theory(length, crossed):
     assert solution.power.networks == pytest.approx(1e-3 / 2)
 
 
+def test_a_line_of_no_length_from_a_gap_to_itself_is_nothing_or_a_short():
+    gap = centred(0, 0.05)
+    plain = pair(sources=[VoltageSource(gap)])
+    idle, short = (mom.TransmissionLine(gap, gap, 300, 0, crossed) for crossed in (False, True))
+    assert_allclose(impedance(replace(plain, networks=[idle])), impedance(plain), 1e-12)
+    with pytest.raises(mom.ModelError, match="is a source shorted"):
+        impedance(replace(plain, networks=[short]))
+
+
 def test_a_network_that_faces_the_other_way_is_crossed():
     first, second = centred(0, 0.05), centred(1, 0.05)
     turned = Span(1, second.stop, second.start)
