@@ -91,14 +91,16 @@ class Coupling:
         tests, sources = self.test.segments, self.source.segments
         count = len(tests.length)
         partners = len(sources.x) - (sources.first_point[:-1] if self.triangle else 0)
-        work = np.diff(tests.first_point) * partners + _CORRECTION_WORK * bool(self.tolerance)
+        work = np.diff(tests.first_point) * partners
+        if self.tolerance and not self.reuse:
+            work += _CORRECTION_WORK
         total = int(work.sum())
         pieces = max(1, min(total // _BLOCK_WORK, 8), count // _BLOCK_SEGMENTS * (total > 1e7))
         cuts = np.searchsorted(np.cumsum(work), total * np.arange(1, pieces) / pieces)
         return list(pairwise(sorted({0, *cuts.tolist(), count})))
 
     @cached_property
-    def _footprints(self) -> dict[Block, tuple[Integers, "Integers", int]]:
+    def _footprints(self) -> dict[Block, tuple[Integers, Integers, int]]:
         """For each block: the functions it tests, their rows in its result, its first column."""
         footprints = {}
         for low, high in self._blocks():

@@ -98,7 +98,7 @@ class DrivenSolution:
         system = self._system
         moment, k = self._coefficients @ system.basis.moments, wavenumber(self.frequency)
         return system.structure.environment.far_field(
-            system.mesh.segments, self._series, moment, k, system.eta
+            system.mesh.segments, self._series, moment, k, system.eta, system.tolerance
         )
 
     def gain(self, theta: ArrayLike, phi: ArrayLike) -> Floats:
@@ -122,10 +122,8 @@ class DrivenSolution:
     def _losses(self) -> list[float]:
         system, voltage = self._system, self._gap_voltage
         heat = self._loading.real * np.abs(system.probes @ self._coefficients) ** 2 / 2
-        slots, accepted = (
-            len(system.basis.slots[0]),
-            np.vdot(self._admittance @ voltage, voltage).real / 2,
-        )
+        slots = len(system.basis.slots[0])
+        accepted = np.vdot(self._admittance @ voltage, voltage).real / 2
         networks = self._input_power - accepted if system.structure.networks else 0.0
         return [float(loss) for loss in (heat[:slots].sum(), heat[slots:].sum(), networks)]
 

@@ -9,7 +9,7 @@ from mom.arrays import Complexes
 from mom.errors import ModelError
 from mom.threads import one_blas_thread, thread_count
 
-_WORTH_SINGLE, _WORTH_THREADS = 500, 1500  # unknowns
+_WORTH_SINGLE, _WORTH_THREADS = 500, 3000  # unknowns
 _SETTLED = 1e-13
 _MOST_STEPS, _SLOWEST = 12, 0.1
 
@@ -17,8 +17,7 @@ _MOST_STEPS, _SLOWEST = 12, 0.1
 def solve_symmetric(matrix: Complexes, right: Complexes) -> Complexes:
     """The matrix may be overwritten."""
     size = len(matrix)
-    # LAPACK's symmetric factorisation gains nothing from two threads, and stalls on a busy machine.
-    threaded = size >= _WORTH_THREADS and thread_count() > 2
+    threaded = size >= _WORTH_THREADS and thread_count() > 1
     with nullcontext() if threaded else one_blas_thread():
         worth = size >= _WORTH_SINGLE and right.shape[1] < size / 100
         solution = _refined_from_single(matrix, right) if worth else None

@@ -33,9 +33,15 @@ class Environment:
         return moment
 
     def far_field(
-        self, segments: Segments, current: Complexes, moment: Complexes, k: float, eta: float
+        self,
+        segments: Segments,
+        current: Complexes,
+        moment: Complexes,
+        k: float,
+        eta: float,
+        tolerance: float,
     ) -> FarField:
-        return radiate(segments, current, moment, k, eta)
+        return radiate(segments, current, moment, k, eta, tolerance)
 
 
 @dataclass(frozen=True)
@@ -62,7 +68,13 @@ class PerfectGround(Environment):
         return moment * (1 - _MIRROR)
 
     def far_field(
-        self, segments: Segments, current: Complexes, moment: Complexes, k: float, eta: float
+        self,
+        segments: Segments,
+        current: Complexes,
+        moment: Complexes,
+        k: float,
+        eta: float,
+        tolerance: float,
     ) -> FarField:
         ((image, factor),) = self.images(segments)
         both = Segments(
@@ -71,7 +83,7 @@ class PerfectGround(Environment):
             np.tile(segments.radius, 2),
         )
         currents = np.vstack([current, factor * current])
-        return radiate(both, currents, self.net_moment(moment), k, eta, upper_half=True)
+        return radiate(both, currents, self.net_moment(moment), k, eta, tolerance, upper_half=True)
 
 
 def _heights(wires: Segments) -> tuple[Floats, Floats]:

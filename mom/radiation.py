@@ -49,13 +49,13 @@ class FarField:
     @cached_property
     def power(self) -> float:
         """The intensity integrated over the sphere, in watts."""
-        directions, weights = sphere.covering_grid(self._radiators)
-        return float((self._intensity(directions) * weights).sum()) / (1 + self._upper_half)
+        _, intensity, weights = self._all_round
+        return float((intensity * weights).sum()) / (1 + self._upper_half)
 
     @cached_property
     def peak_direction(self) -> tuple[float, float]:
         """(theta, phi) of the greatest intensity."""
-        x, y, z = sphere.highest(self._intensity, self._radiators)
+        x, y, z = sphere.highest(self._intensity, *self._all_round[:2])
         z = abs(z) if self._upper_half else z
         return float(np.arctan2(np.hypot(x, y), z)), float(np.arctan2(y, x))
 
@@ -64,6 +64,11 @@ class FarField:
         return float(self.directivity(*self.peak_direction))
 
     @cached_property
+    def _all_round(self) -> tuple[Floats, Floats, Floats]:
+        """Directions that cover the sphere, the intensity in each, and its weight."""
+        directions, weights = sphere.covering_grid(self._radiators())
+        return directions, self._intensity(directions), weights
+
     def _radiators(self) -> Floats:
         """The points that set how fine the pattern is, about their own middle.
 
@@ -107,6 +112,7 @@ def radiate(
     moment: Complexes,
     k: float,
     eta: float,
+    tolerance: float = 1e-14,
     upper_half: bool = False,
 ) -> FarField:
     """The field of the Legendre series `current[segment, degree]`, spread round each wire.
@@ -114,7 +120,7 @@ def radiate(
     `moment` is the integral of the current vector, which the caller knows without cancellation.
     """
     degree = current.shape[1] - 1 - np.argmax(current[:, ::-1] != 0, axis=1)
-    orders = order_for(k * segments.length, degree, 1e-14)
+    orders = order_for(k * segments.length, degree, tolerance)
     owner, index = enumerate_runs(orders)
     weight = WEIGHTS[orders[owner], : current.shape[1], index]
     element = (weight * current[owner]).sum(axis=1) * segments.length[owner]

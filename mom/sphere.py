@@ -12,6 +12,7 @@ from mom.arrays import Floats
 _STENCIL = np.array([(u, v) for u in (-1.0, 0.0, 1.0) for v in (-1.0, 0.0, 1.0)])
 _NUDGE = np.array([0.05, 0.08, 0.11])
 _MOST_STEPS = 40
+_DENSITY = 1.5  # over what the integral needs, so that no lobe hides between the directions
 
 
 def unit_vectors(theta: ArrayLike, phi: ArrayLike) -> tuple[Floats, Floats, Floats]:
@@ -25,7 +26,7 @@ def unit_vectors(theta: ArrayLike, phi: ArrayLike) -> tuple[Floats, Floats, Floa
     )
 
 
-def covering_grid(positions: Floats, density: float = 1.0) -> tuple[Floats, Floats]:
+def covering_grid(positions: Floats) -> tuple[Floats, Floats]:
     """Directions and weights that integrate the intensity of sources at k r = `positions`.
 
     Sources within kr of the centre radiate harmonics up to a degree a little above kr. The pole
@@ -34,7 +35,7 @@ def covering_grid(positions: Floats, density: float = 1.0) -> tuple[Floats, Floa
     axes = np.linalg.eigh(positions.T @ positions)[1].T
     local = positions @ axes.T
     rings, spokes = (
-        int(density * (extent + 5 * np.cbrt(extent) + 5))
+        int(_DENSITY * (extent + 5 * np.cbrt(extent) + 5))
         for extent in (np.linalg.norm(part, axis=1).max() for part in (local, local[:, :2]))
     )
     cosines, weights = roots_legendre(rings)
@@ -43,14 +44,12 @@ def covering_grid(positions: Floats, density: float = 1.0) -> tuple[Floats, Floa
     return directions, weights[:, None] * np.pi / spokes
 
 
-def highest(pattern: Callable[[Floats], Floats], positions: Floats) -> Floats:
+def highest(pattern: Callable[[Floats], Floats], grid: Floats, values: Floats) -> Floats:
     """The direction in which `pattern` is greatest, to about 1e-7 of its value.
 
-    Every tall lobe of a fine grid is climbed by Newton's method. A step may lose height, since
-    that is the only way along a curved ridge, so the best point so far is remembered.
+    Every tall lobe of its `values` on a covering grid is climbed by Newton's method. A step may
+    lose height, since that is the only way along a curved ridge, so the best point is remembered.
     """
-    grid = covering_grid(positions, density=1.5)[0]
-    values = pattern(grid)
     summit = values >= maximum_filter(values, size=3, mode=("nearest", "wrap"))
     reach, margin = np.pi / len(grid), 0.8
     best, height = grid[summit][values[summit].argmax()], values.max()

@@ -133,10 +133,14 @@ def _product_rule(
                 if a == 0:
                     _clear(sums)
                 _add_scaled(WEIGHTS[order, m, a], work.green[part, :count], sums)
-    # Unsigned indices spare the test for a negative one, which costs as much as these short sums.
+    linear = _in_twos(first_point[begin:]) and _in_twos(first_slot[begin:])
     for part in parts:
         for m in range(rows):
             sums, means = work.at_points[part, m], work.at_slots[part, m]
+            if linear:
+                _two_by_two(sums[first:], means[first_slot[begin] :])
+                continue
+            # Unsigned indices spare the test for a negative one, which costs as much as these sums.
             for j in range(np.uint64(begin), np.uint64(len(sources.length))):
                 after = j + np.uint64(1)
                 low, slot = np.uint64(first_point[j]), np.uint64(first_slot[j])
@@ -146,6 +150,23 @@ def _product_rule(
                     for b in range(points):
                         total += WEIGHTS[points, n, b] * sums[low + b]
                     means[slot + n] = total
+
+
+@inlined
+def _in_twos(offsets: Integers) -> bool:
+    others = 0
+    for n in range(len(offsets) - 1):
+        others += offsets[n + 1] - offsets[n] != 2
+    return others == 0
+
+
+@inlined
+def _two_by_two(sums: Floats, means: Floats) -> None:
+    """Linear functions on two points each: the commonest case, in a loop that vectorises."""
+    for j in range(len(sums) // 2):
+        low, high = sums[2 * j], sums[2 * j + 1]
+        means[2 * j] = WEIGHTS[2, 0, 1] * (high + low)
+        means[2 * j + 1] = WEIGHTS[2, 1, 1] * (high - low)
 
 
 @internal

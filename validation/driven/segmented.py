@@ -13,7 +13,7 @@ from validation.driven.point import Pieces, Settings, field_values, port_values
 from validation.driven.refine import require_within
 from validation.sweep import Runner
 
-_TOLERANCE = 1e-5  # of the integrals: far below what linear functions leave
+_TOLERANCE = 1e-4  # of the integrals: far below what linear functions leave
 # The frequencies of one task share their near integrals. It has about a second's work.
 _BLOCK_ENTRIES = 10_000_000
 
@@ -28,10 +28,8 @@ def segmented_points(
     runner: Runner,
 ) -> Records:
     """Far fields are computed only at the frequencies `with_fields`."""
-    step, band = (
-        max(1, _BLOCK_ENTRIES // int(counts.sum()) ** 2),
-        (min(frequencies), max(frequencies)),
-    )
+    step = max(1, _BLOCK_ENTRIES // int(counts.sum()) ** 2)
+    band = min(frequencies), max(frequencies)
     blocks = [frequencies[first : first + step] for first in range(0, len(frequencies), step)]
     tasks = [
         partial(_block, structure, counts, band, block, with_fields & set(block), settings, pieces)
@@ -51,10 +49,8 @@ def _block(
 ) -> Records:
     mesh = equal_mesh(structure, counts)
     require_within(mesh, settings.budget)
-    system, none = (
-        System(mesh, band, _TOLERANCE, settings.eta),
-        np.full(len(structure.sources), np.nan),
-    )
+    system = System(mesh, band, _TOLERANCE, settings.eta)
+    none = np.full(len(structure.sources), np.nan)
     points = []
     for frequency in frequencies:
         solution = mom.DrivenSolution(system, frequency)

@@ -40,6 +40,7 @@ _OPERATORS: dict[str, tuple[int, Callable[[float, float], float]]] = {
 }
 _SIGN = 4
 _TOKEN = re.compile(rf"#\d+|{NUMBER}|{NAME}|\S")
+_PLAIN = re.compile(r"-?\d{1,20}(?:\.\d*)?(?:[eE][-+]?\d\d?)?")  # most fields, and always finite
 
 
 class ExpressionError(ValueError):
@@ -55,6 +56,8 @@ def wire_gauge_radius(gauge: str) -> float:
 
 
 def evaluate(text: str, symbols: Mapping[str, float]) -> float:
+    if _PLAIN.fullmatch(text):
+        return float(text)
     parser = _Parser(_TOKEN.findall(text.lower().replace("µ", "u").replace("μ", "u")), symbols)
     try:
         value = float(parser.expression(0, 0))

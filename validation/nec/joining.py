@@ -22,7 +22,9 @@ def nodes_of(geometry: Geometry) -> Integers:
         line = geometry.line[crowd.argmax() // 2]
         raise DeckError(line, f"{crowd.max():,} segments meet at one point")
     one = np.repeat(np.arange(len(points)), crowd)
-    other = np.concatenate(tree.query_ball_point(points, reach, p=1))
+    other = np.empty_like(one)
+    for size in np.unique(crowd):
+        other[crowd[one] == size] = tree.query(points[crowd == size], size, p=1)[1].ravel()
     close = np.abs(points[one] - points[other]).sum(axis=1) <= reach[other]
     graph = coo_array((np.ones(close.sum()), (one[close], other[close])), shape=(len(points),) * 2)
     return connected_components(graph, directed=False)[1].reshape(-1, 2).astype(np.int64)
