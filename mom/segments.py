@@ -51,6 +51,6 @@ def enumerate_runs(counts: Integers) -> tuple[Integers, Integers]:
     return run, np.arange(len(run)) - offsets(counts)[run]
 
 
-def offsets(counts: Integers) -> Integers:
+def offsets(counts: np.ndarray) -> np.ndarray:
     """Where each of a row of consecutive runs begins, and where the last one ends."""
     return np.concatenate([[0], np.cumsum(counts)])

@@ -8,8 +8,10 @@ from pathlib import Path
 import pytest
 
 import validation
+from validation.design import labels
 from validation.driven import solve
 from validation.uniform import compare, converge
+from validation.verification import cross_check, survey, verify
 from validation.zimmerman import audit, real_current, run
 
 ROOT = Path(__file__).parents[1]
@@ -48,6 +50,10 @@ def test_commands_succeed(name, momcheck):
         assert momcheck(command).status == int("exits with 1" in remark), line
 
 
+def test_the_readme_shows_the_example_deck_as_it_is():
+    assert (ROOT / "examples/dipole.nec").read_text() in blocks(PAGES["README.md"], "text")
+
+
 @pytest.mark.parametrize("name", PAGES)
 def test_links_lead_to_files(name):
     folder = ROOT if name == "README.md" else ROOT / "docs"
@@ -55,7 +61,10 @@ def test_links_lead_to_files(name):
     assert [link for link in links if not (folder / link).exists()] == []
 
 
-@pytest.mark.parametrize("module", [compare, converge, audit, run, real_current, solve])
+@pytest.mark.parametrize(
+    "module",
+    [compare, converge, audit, run, real_current, solve, verify, cross_check, survey, labels],
+)
 def test_every_dataset_variable_is_documented(module):
     documented = set(re.findall(r"`(\w+)`", PAGES["datasets.md"]))
     assert set(module.LABELS) - documented == set()

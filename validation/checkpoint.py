@@ -34,15 +34,10 @@ def _parts(value: Any) -> Iterator[bytes]:
         yield repr(value).encode()
     elif dataclasses.is_dataclass(value):
         yield from _parts([getattr(value, field.name) for field in dataclasses.fields(value)])
-    elif isinstance(value, list | tuple | dict | set):
-        items = (
-            sorted(value.items())
-            if isinstance(value, dict)
-            else sorted(value)
-            if isinstance(value, set)
-            else value
-        )
-        for item in [len(items), *items]:
+    elif isinstance(value, dict | set):
+        yield from _parts(sorted(value.items() if isinstance(value, dict) else value))
+    elif isinstance(value, list | tuple):
+        for item in [len(value), *value]:
             yield from _parts(item)
     else:
         raise InputError(

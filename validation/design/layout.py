@@ -31,7 +31,7 @@ class Layout:
     def edges(self) -> Floats:
         """The distance along the wire of each side's start, from the first feed's middle."""
         length = self.path.sides.length
-        return offsets(length) - length[0] / 2  # type: ignore[arg-type]
+        return offsets(length) - length[0] / 2
 
     @property
     def perimeter(self) -> float:
@@ -98,7 +98,7 @@ def lay_out(
 
 
 def _with_gaps(sides: mom.Segments, centres: Floats, feeds: int, gap: float) -> Layout:
-    corners = offsets(sides.length)  # type: ignore[arg-type]
+    corners = offsets(sides.length)
     perimeter = corners[-1]
 
     def offset(to: Floats) -> Floats:

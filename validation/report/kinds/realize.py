@@ -71,10 +71,9 @@ def summary(results: xr.Dataset) -> Summary:
         else:
             sentence = (
                 f"A ripple of {target} is out of reach with {feeds}: the best found is "
-                f"{rough(results.tried_ripple.min())}, "
-                f"with {counted(results.sizes['capacitor'], 'capacitor')}. Reactances alone "
-                "cannot carry power round the "
-                "loop without a phase lag: add feeds (--feeds)."
+                f"{rough(results.tried_ripple.min())}, with "
+                f"{counted(results.sizes['capacitor'], 'capacitor')}. Reactances alone cannot "
+                "carry power round the loop without a phase lag: add feeds (--feeds)."
             )
     if CONVERGENCE in failing:
         sentence += " Its impedance has not converged."
