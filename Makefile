@@ -17,8 +17,11 @@ lint: $(VENV)/with-lint
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-bench: $(VENV)/with-test
-	$(BIN)/python -m pytest tests/benchmarks --benchmark-only --benchmark-columns=min,median,rounds
+bench: $(VENV)/with-bench
+	mkdir -p momcheck-out/bench
+	$(BIN)/python -m pytest tests/benchmarks --benchmark-only --benchmark-columns=min,median,rounds \
+		--benchmark-json=momcheck-out/bench/times.json
+	$(BIN)/python tests/benchmarks/page.py momcheck-out/bench/times.json
 
 reports: $(VENV)/with-run
 	rm -rf momcheck-out/reports

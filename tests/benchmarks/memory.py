@@ -1,0 +1,34 @@
+"""Print the bytes that one solve adds to a warm interpreter at its peak. Linux only."""
+
+import re
+import resource
+import sys
+from pathlib import Path
+
+from benchmarks.models import dipole_array
+from benchmarks.solvers import SOLVERS
+
+import mom
+
+
+def own(field):
+    return 1024 * int(re.search(rf"{field}:\s*(\d+)", Path("/proc/self/status").read_text())[1])
+
+
+def peak(solver, segments):
+    def solve(count):
+        if solver == "forced":
+            return mom.force_uniform(mom.square_loop(100.0, 1e-4), 1.0, count // 4, 2).impedance
+        return SOLVERS[solver](dipole_array(count // 21))
+
+    solve(400)
+    before = own("VmRSS")
+    Path("/proc/self/clear_refs").write_text("5")  # forgets the peak so far
+    solve(segments)
+    if solver == "nec2c":
+        return 1024 * resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
+    return own("VmHWM") - before
+
+
+if __name__ == "__main__":
+    print(peak(sys.argv[1], int(sys.argv[2])))

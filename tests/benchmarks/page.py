@@ -1,0 +1,114 @@
+"""Write docs/speed.md anew, with its figure, beside the JSON file of one benchmark run."""
+
+import json
+import platform
+import sys
+from collections import defaultdict
+from functools import partial
+from importlib.metadata import version
+from pathlib import Path
+
+from validation.report.blocks import Figure
+from validation.report.figures.style import COLOURS, MARKERS, svg
+from validation.report.numbers import rough
+
+PAGE = Path(__file__).parents[2] / "docs" / "speed.md"
+BEGIN, END = "<!-- measured -->\n", "<!-- end -->\n"
+PEERS = ["nec2c", "PyNEC", "momwire"]
+
+
+def table(head, rows):
+    return "\n".join(f"| {' | '.join(row)} |" for row in [head, ["---"] * len(head), *rows])
+
+
+def equal_segments(groups):
+    rows, others = [], [*PEERS, "bare zsytrf"]
+    for name, runs in groups.items():
+        if name[0].isdigit():
+            best = {run["solver"]: run["seconds"] for run in runs}
+            ours = best["momcheck"]
+            cells = {key: f"{rough(t)} s ({rough(t / ours)}×)" for key, t in best.items()}
+            rows.append([name, f"{rough(ours)} s", *(cells.get(key, "") for key in others)])
+    return table(["As segmented", "momcheck", *others], rows)
+
+
+def to_accuracy(runs):
+    rows = []
+    for accuracy in (run["rtol"] for run in runs if "rtol" in run):
+        row = [f"{accuracy:.0e}".replace("e-0", "e-")]
+        for solver in ("momcheck", *PEERS):
+            met = [
+                r for r in runs if r["solver"] == solver and r.get("bar", r["error"]) <= accuracy
+            ]
+            row.append(
+                f"{rough(1e3 * min(r['seconds'] for r in met))} ms" if met else "not reached"
+            )
+        rows.append(row)
+    ours = next(run["seconds"] for run in runs if run.get("rtol") == 1e-4)
+    theirs = next(r["seconds"] for r in runs if (r["solver"], r.get("segments")) == ("nec2c", 101))
+    return (
+        table(["Yagi, to an error of", "momcheck, with its bar", *PEERS], rows)
+        + f"\n\nConverging to 1e-4 takes {rough(ours / theirs, 2)} of the time of one solve "
+        "by nec2c at 101 segments per element."
+    )
+
+
+def memory(runs):
+    by_solver = {run["solver"]: run for run in runs}
+    forced, unknowns = by_solver.pop("forced"), by_solver["momcheck"]["unknowns"]
+    peaks = [run["bytes"] for run in by_solver.values()]
+    rows = [
+        ["MB", *(f"{peak / 1e6:,.0f}" for peak in peaks)],
+        ["complex N × N matrices", *(f"{peak / 16 / unknowns**2:.2f}" for peak in peaks)],
+    ]
+    return (
+        table([f"Peak memory, N = {unknowns:,}", *by_solver], rows)
+        + f"\n\nA forced total on {forced['segments']:,} segments takes "
+        f"{forced['bytes'] / 1e6:,.0f} MB."
+    )
+
+
+def fill(runs):
+    best = {run["name"]: run["seconds"] for run in runs}
+    ratio = best["test_numpy_fill"] / best["test_compiled_fill"]
+    return f"The forced fill of 4,000 segments is {rough(ratio)} times as fast as plain NumPy's."
+
+
+def error_against_time(canvas, runs):
+    axes = canvas.subplots()
+    for solver, colour, marker in zip(("momcheck", *PEERS), COLOURS, MARKERS, strict=False):
+        own = [run for run in runs if run["solver"] == solver]
+        seconds = [run["seconds"] for run in own]
+        axes.loglog(seconds, [r["error"] for r in own], marker=marker, color=colour, label=solver)
+        if "bar" in own[0]:
+            axes.loglog(seconds, [r["bar"] for r in own], "--", color=colour, label="its error bar")
+    axes.set(xlabel="Time (s)", ylabel="Relative error of the impedance")
+    axes.legend(loc="lower left")
+
+
+def main(path):
+    found, groups = json.loads(path.read_text("utf-8")), defaultdict(list)
+    for run in found["benchmarks"]:
+        facts = {"name": run["name"], "seconds": run["stats"]["min"]}
+        groups[run["group"]].append(run["extra_info"] | facts)
+    cpu = found["machine_info"]["cpu"]
+    packages = [f"{name} {version(name)}" for name in ("numpy", "scipy", "numba", *PEERS[1:])]
+    parts = [
+        equal_segments(groups),
+        to_accuracy(groups["Yagi"]),
+        "![Error against time on a five-element Yagi](speed.svg)",
+        memory(groups["memory"]) if "memory" in groups else "",
+        fill(groups["fill, 4,000 segments"]),
+        f"Measured on {cpu['count']} cores of {cpu['brand_raw']}, with Python "
+        f"{platform.python_version()}, {', '.join(packages)}.",
+    ]
+    measured, page = "\n" + "\n\n".join(parts) + "\n\n", PAGE.read_text("utf-8")
+    page = page[: page.index(BEGIN)] + BEGIN + measured + page[page.index(END) :]
+    figure = Figure("speed", "", partial(error_against_time, runs=groups["Yagi"]))
+    path.with_name("speed.svg").write_text(svg(figure), "utf-8")
+    path.with_name("speed.md").write_text(page, "utf-8")
+    print(measured)
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))

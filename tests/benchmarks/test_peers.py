@@ -1,0 +1,94 @@
+"""momcheck beside its peers. Every answer is checked; `page.py` turns the times into ratios."""
+
+import subprocess
+import sys
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import pytest
+from benchmarks.models import dipole_array, yagi
+from benchmarks.solvers import SOLVERS, impedances, momcheck, momwire_exact, verified
+from numpy.testing import assert_allclose
+from scipy.linalg import lapack
+
+SWEEP = {"first_mhz": 250.0, "step_mhz": 0.5, "points": 200}
+ROUNDS = {"momcheck": 9, "momwire": 5, "PyNEC": 2, "nec2c": 2}
+APART = 0.06  # how far the solvers' own errors set them apart on 21 segments to a dipole
+
+
+def timed(benchmark, solver, group, work, rounds):
+    benchmark.group = group
+    benchmark.extra_info["solver"] = solver
+    return benchmark.pedantic(work, rounds=rounds)
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+@pytest.mark.parametrize(
+    ("dipoles", "sweep"), [(50, {}), (100, {}), (200, {}), (5, SWEEP), (9, SWEEP)], ids=str
+)
+def test_equal_segments(benchmark, solver, dipoles, sweep):
+    model, solve = dipole_array(dipoles, **sweep), SOLVERS[solver]
+    solve(dipole_array(2))
+    group = f"{model.total_segments:,} segments" + f", {model.points} frequencies" * bool(sweep)
+    rounds = -(-ROUNDS[solver] // 2) if dipoles == 200 else ROUNDS[solver]
+    found = timed(benchmark, solver, group, lambda: solve(model), rounds)
+    judge = SOLVERS["momwire"] if solver == "momcheck" else momcheck
+    assert_allclose(found, judge(model), APART)
+
+
+@pytest.mark.parametrize("size", [1050, 2100, 4200])
+def test_bare_factorisation(benchmark, size):
+    """In place, with LAPACK's best block size and all threads."""
+    half = np.random.default_rng(0).normal(size=(size, 2 * size)).view(complex)
+    matrix, work = half + half.T + size * np.eye(size), int(lapack.zsytrf_lwork(size)[0].real)
+    benchmark.group = f"{size:,} segments"
+    benchmark.extra_info["solver"] = "bare zsytrf"
+    *_, info = benchmark.pedantic(
+        lambda copy: lapack.zsytrf(copy, lower=True, lwork=work, overwrite_a=True),
+        setup=lambda: ((matrix.copy().T,), {}),
+        rounds=5,
+    )
+    assert info == 0
+
+
+@cache
+def converged(segments):
+    """A deck's gap is its source's segment, so each deck has an answer of its own."""
+    results = verified(yagi(segments), rtol=1e-6)
+    assert results.converged
+    return impedances(results)[0]
+
+
+@pytest.mark.parametrize("rtol", [1e-2, 1e-3, 1e-4, 1e-5])
+def test_time_to_accuracy(benchmark, rtol):
+    exact, model = converged(21), yagi(21)
+    results = timed(benchmark, "momcheck", "Yagi", lambda: verified(model, rtol=rtol), 9)
+    error, bar = abs(impedances(results)[0] - exact), results.uncertainty.item()
+    benchmark.extra_info |= {"rtol": rtol, "error": error / abs(exact), "bar": bar / abs(exact)}
+    assert error <= bar <= 1.01 * rtol * abs(exact)
+
+
+@pytest.mark.parametrize("segments", [11, 21, 51, 101, 201])
+@pytest.mark.parametrize("solver", ["nec2c", "PyNEC", "momwire"])
+def test_peers_accuracy(benchmark, solver, segments):
+    solve, model = momwire_exact if solver == "momwire" else SOLVERS[solver], yagi(segments)
+    solve(yagi(11))
+    found = timed(benchmark, solver, "Yagi", lambda: solve(model), 5)
+    error = abs(found[0] / converged(segments) - 1)
+    benchmark.extra_info |= {"segments": segments, "error": error}
+    assert error < 0.3
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it reads /proc")
+@pytest.mark.parametrize("solver", [*SOLVERS, "forced"])
+def test_peak_memory(benchmark, solver):
+    segments, unknowns = (50_000, 50_000) if solver == "forced" else (4410, 4200)
+    command = [sys.executable, "-m", "benchmarks.memory", solver, str(segments)]
+
+    def measure():
+        return int(subprocess.check_output(command, cwd=Path(__file__).parents[1]))
+
+    peak = timed(benchmark, solver, "memory", measure, 1)
+    benchmark.extra_info |= {"segments": segments, "unknowns": unknowns, "bytes": peak}
+    assert 0 < peak < {"forced": 1e9, "momcheck": 1.6 * 16 * unknowns**2}.get(solver, np.inf)
