@@ -27,7 +27,7 @@ def frame(
     else:
         shown, axes = [0, 1, 2], canvas.add_subplot(projection="3d")
         half = 0.55 * np.maximum(extent, extent.max() / 2.5)
-        axes.set_box_aspect(half, zoom=0.85)
+        axes.set_box_aspect(tuple(half), zoom=0.85)  # it would rescale an array in place
         axes.set(**{f"{n}lim": (c - h, c + h) for n, c, h in zip("xyz", middle, half, strict=True)})
         axes.tick_params(labelsize=8, pad=0)
     axes.locator_params(nbins=4)
