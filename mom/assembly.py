@@ -11,7 +11,7 @@ from mom.kernel import near, rows
 from mom.kernel.layout import Corrections, Weights
 from mom.kernel.rows import Medium, Side, Workspace
 from mom.segments import offsets
-from mom.threads import in_order
+from mom.threads import in_order, thread_count
 
 Block = tuple[int, int]
 
@@ -38,7 +38,7 @@ class Coupling:
     """The reaction of one set of basis functions on another, at any frequency.
 
     With `triangle` the reaction must be symmetric, and half of it is computed: complete the sum
-    with `rows.add_transpose`. `tolerance` is that of the near corrections, None for none.
+    with `add_transpose`. `tolerance` is that of the near corrections, None for none.
     With `reuse` they are kept for the next frequency.
     """
 
@@ -122,11 +122,26 @@ def _functions_on(side: Side, low: int, high: int) -> Integers:
     )
 
 
+def _shares(matrix: Complexes) -> int:
+    return thread_count() if matrix.size > _BLOCK_WORK else 1
+
+
+def add_transpose(matrix: Complexes) -> None:
+    shares = _shares(matrix)
+    list(in_order(lambda share: rows.add_transpose(matrix, share, shares), range(shares)))
+
+
 def add_constant_term(matrix: Complexes, test: Floats, source: Floats, scale: float) -> None:
     """Restore the constant that the kernel leaves out: `scale` times the dipole moments' products.
 
     The moments have shape (functions, 3). A closed loop's is exactly zero, and charges sum to
     zero, so this term is known exactly where a sum over segments would only cancel.
     """
-    left, right = np.ascontiguousarray(scale * test.T), np.ascontiguousarray(source.T)
-    rows.add_outer(left, right, matrix.view(np.float64))
+    right, shares = np.ascontiguousarray(source.T), _shares(matrix)
+
+    def add(share: int) -> None:
+        part = slice(share * len(test) // shares, (share + 1) * len(test) // shares)
+        left = np.ascontiguousarray(scale * test[part].T)
+        rows.add_outer(left, right, matrix[part].view(np.float64))
+
+    list(in_order(add, range(shares)))

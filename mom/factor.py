@@ -7,21 +7,23 @@ from scipy.linalg import lapack
 
 from mom.arrays import Complexes
 from mom.errors import ModelError
-from mom.threads import one_blas_thread, thread_count
+from mom.panels import Panels
+from mom.threads import one_blas_thread
 
 _WORTH_SINGLE, _WORTH_THREADS = 500, 3000  # unknowns
-_SETTLED = 1e-13
+_SETTLED, _NEAR = 1e-13, 1e-5
 _MOST_STEPS, _SLOWEST = 12, 0.1
 
 
 def solve_symmetric(matrix: Complexes, right: Complexes) -> Complexes:
     """The matrix may be overwritten."""
     size = len(matrix)
-    threaded = size >= _WORTH_THREADS and thread_count() > 1
-    with nullcontext() if threaded else one_blas_thread():
-        worth = size >= _WORTH_SINGLE and right.shape[1] < size / 100
-        solution = _refined_from_single(matrix, right) if worth else None
-        return _in_double(matrix, right) if solution is None else solution
+    if size >= _WORTH_SINGLE and right.shape[1] < size / 100:
+        with one_blas_thread(), np.errstate(all="ignore"):
+            if (solution := _refined_from_single(matrix, right)) is not None:
+                return solution
+    with nullcontext() if size >= _WORTH_THREADS else one_blas_thread():
+        return _in_double(matrix, right)
 
 
 def _in_double(matrix: Complexes, right: Complexes) -> Complexes:
@@ -34,32 +36,20 @@ def _in_double(matrix: Complexes, right: Complexes) -> Complexes:
 
 def _refined_from_single(matrix: Complexes, right: Complexes) -> Complexes | None:
     """Factorise in single precision, and refine to double. None if that does not settle."""
-    with np.errstate(over="ignore", under="ignore", invalid="ignore", divide="ignore"):
-        work = int(lapack.csytrf_lwork(len(matrix), lower=True)[0].real)
-        single = matrix.astype(np.complex64).T
-        factors, pivots, info = lapack.csytrf(single, lower=True, lwork=work, overwrite_a=True)
-        if info:
-            return None
-        solution, residual, before = np.zeros_like(right), right, np.inf
-        for _ in range(_MOST_STEPS):
-            scale = np.abs(residual).max(axis=0) + np.finfo(float).tiny
-            step = (
-                scale
-                * lapack.csytrs(
-                    factors, pivots, (residual / scale).astype(np.complex64), lower=True
-                )[0]
-            )
-            solution += step
-            # A small antenna's resistance lies in a part far smaller than the other.
-            change = np.max(
-                [
-                    np.abs(part(step)).max(axis=0) / np.abs(part(solution)).max(axis=0)
-                    for part in (np.real, np.imag)
-                ]
-            )
-            if change * min(change / before, 1.0) < _SETTLED and before < np.inf:
-                return solution
-            if not change < _SLOWEST * before:
-                return solution if change < 1e3 * _SETTLED else None
-            residual, before = right - matrix @ solution, change
+    rough = Panels(matrix)
+    solution, residual, before = np.zeros_like(right), right, np.inf
+    for _ in range(_MOST_STEPS):
+        scale = np.abs(residual).max(axis=0) + np.finfo(float).tiny
+        step = scale * rough.solve(residual / scale)
+        solution += step
+        # A small antenna's resistance lies in a part far smaller than the other.
+        parts = (np.abs(f(step)).max(0) / np.abs(f(solution)).max(0) for f in (np.real, np.imag))
+        change = np.max(list(parts))
+        # Poor factors could take small steps from a large residual.
+        near = (scale < _NEAR * np.abs(right).max(axis=0)).all()
+        if near and change * min(change / before, 1.0) < _SETTLED:
+            return solution
+        if not change < _SLOWEST * before:
+            return solution if near and change < 1e3 * _SETTLED else None
+        residual, before = right - matrix @ solution, change
     return None

@@ -19,7 +19,7 @@ from functools import cached_property
 import numpy as np
 
 from mom.arrays import Complexes, Floats, Integers
-from mom.assembly import Coupling, add_constant_term, no_weights, weights
+from mom.assembly import Coupling, add_constant_term, add_transpose, no_weights, weights
 from mom.constants import WAVE_IMPEDANCE
 from mom.errors import (
     MAX_SEGMENTS,
@@ -30,7 +30,7 @@ from mom.errors import (
     require_segments,
 )
 from mom.kernel.gauss import MAX_ORDER
-from mom.kernel.rows import Medium, Side, add_transpose
+from mom.kernel.rows import Medium, Side
 from mom.path import Path
 from mom.quadrature import MAX_PHASE, order_for, sample
 from mom.radiation import FarField, radiate

@@ -7,12 +7,12 @@ import numpy as np
 from scipy.sparse import csr_array, vstack
 
 from mom.arrays import Complexes, Floats
-from mom.assembly import Coupling, add_constant_term
+from mom.assembly import Coupling, add_constant_term, add_transpose
 from mom.basis import basis_on
 from mom.constants import SPEED_OF_LIGHT, WAVE_IMPEDANCE
 from mom.errors import ModelError, require_memory
 from mom.kernel.layout import Weights
-from mom.kernel.rows import Medium, Side, add_transpose
+from mom.kernel.rows import Medium, Side
 from mom.mesh import Mesh
 from mom.parts import Load, impedance_at
 from mom.quadrature import order_for, sample

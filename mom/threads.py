@@ -4,6 +4,7 @@ Plain threads serve in place of numba's parallel loops: they add nothing to the 
 do not spin while LAPACK works, and are safe after a fork. NUMBA_NUM_THREADS limits them.
 """
 
+import os
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager
@@ -31,13 +32,17 @@ def one_blas_thread() -> AbstractContextManager:
     return _blas().limit(limits=1)
 
 
+@cache
+def _pool(process: int) -> ThreadPoolExecutor:
+    """One for each process, since a fork inherits no threads."""
+    return ThreadPoolExecutor(thread_count(), "mom")
+
+
 def in_order(work: Callable[[Task], Result], tasks: Sequence[Task]) -> Iterator[Result]:
-    """The results in the tasks' order, so that sums over them repeat bit for bit."""
+    """The results in the tasks' order, so that sums over them repeat bit for bit.
+
+    `work` must not call this itself: it would wait for the threads that it occupies.
+    """
     if len(tasks) == 1 or thread_count() == 1:
-        yield from map(work, tasks)
-        return
-    pool = ThreadPoolExecutor(thread_count())
-    try:
-        yield from pool.map(work, tasks)
-    finally:
-        pool.shutdown(cancel_futures=True)
+        return map(work, tasks)
+    return _pool(os.getpid()).map(work, tasks)

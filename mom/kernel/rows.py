@@ -206,10 +206,10 @@ def add_block(block: Floats, rows: Integers, first_column: int, scale: float, ou
 
 
 @compiled
-def add_transpose(matrix: np.ndarray) -> None:
-    """matrix += matrix.T in place, by tiles that stay in the cache."""
+def add_transpose(matrix: np.ndarray, share: int, shares: int) -> None:
+    """One share of matrix += matrix.T in place, by tiles that stay in the cache."""
     size, tile = len(matrix), 32
-    for top in range(0, size, tile):
+    for top in range(share * tile, size, shares * tile):
         for left in range(top, size, tile):
             for i in range(top, min(top + tile, size)):
                 for j in range(max(left, i), min(left + tile, size)):
