@@ -23,22 +23,17 @@ def timed(benchmark, solver, group, work, rounds):
     return benchmark.pedantic(work, rounds=rounds)
 
 
-@pytest.mark.parametrize("solver", SOLVERS)
-@pytest.mark.parametrize(
-    ("dipoles", "sweep"), [(50, {}), (100, {}), (200, {}), (5, SWEEP), (9, SWEEP)], ids=str
-)
-def test_equal_segments(benchmark, solver, dipoles, sweep):
-    model, solve = dipole_array(dipoles, **sweep), SOLVERS[solver]
+def race(benchmark, solver, model):
+    solve, sweep = SOLVERS[solver], f", {model.points} frequencies" * (model.points > 1)
     solve(dipole_array(2))
-    group = f"{model.total_segments:,} segments" + f", {model.points} frequencies" * bool(sweep)
-    rounds = -(-ROUNDS[solver] // 2) if dipoles == 200 else ROUNDS[solver]
+    group = f"{model.total_segments:,} segments{sweep}"
+    rounds = -(-ROUNDS[solver] // 2) if model.total_segments > 4000 else ROUNDS[solver]
     found = timed(benchmark, solver, group, lambda: solve(model), rounds)
     judge = SOLVERS["momwire"] if solver == "momcheck" else momcheck
     assert_allclose(found, judge(model), APART)
 
 
-@pytest.mark.parametrize("size", [1050, 2100, 4200])
-def test_bare_factorisation(benchmark, size):
+def factorise(benchmark, size):
     """In place, with LAPACK's best block size and all threads."""
     half = np.random.default_rng(0).normal(size=(size, 2 * size)).view(complex)
     matrix, work = half + half.T + size * np.eye(size), int(lapack.zsytrf_lwork(size)[0].real)
@@ -47,9 +42,26 @@ def test_bare_factorisation(benchmark, size):
     *_, info = benchmark.pedantic(
         lambda copy: lapack.zsytrf(copy, lower=True, lwork=work, overwrite_a=True),
         setup=lambda: ((matrix.copy().T,), {}),
-        rounds=5,
+        rounds=ROUNDS["momcheck"],
     )
     assert info == 0
+
+
+# The closest rivals run next to each other, so that a machine's drift touches them alike.
+@pytest.mark.parametrize("solver", ["nec2c", "PyNEC", "momwire", "momcheck", "bare zsytrf"])
+@pytest.mark.parametrize("dipoles", [50, 100, 200])
+def test_equal_segments(benchmark, solver, dipoles):
+    model = dipole_array(dipoles)
+    if solver in SOLVERS:
+        race(benchmark, solver, model)
+    else:
+        factorise(benchmark, model.total_segments)
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+@pytest.mark.parametrize("dipoles", [5, 9])
+def test_sweep(benchmark, solver, dipoles):
+    race(benchmark, solver, dipole_array(dipoles, **SWEEP))
 
 
 @cache
