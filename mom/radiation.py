@@ -67,7 +67,9 @@ class FarField:
     def _all_round(self) -> tuple[Floats, Floats, Floats]:
         """Directions that cover the sphere, the intensity in each, and its weight."""
         directions, weights = sphere.covering_grid(self._radiators())
-        return directions, self._intensity(directions), weights
+        even, odd = self._parts(directions[:, : directions.shape[1] // 2])
+        vector = np.concatenate([even + odd, (even - odd)[::-1]], axis=1)
+        return directions, self._intensity_of(vector, directions), weights
 
     def _radiators(self) -> Floats:
         """The points that set how fine the pattern is, about their own middle.
@@ -87,15 +89,21 @@ class FarField:
         return (directions[..., 2] > -1e-15) | (not self._upper_half)
 
     def _intensity(self, directions: Floats) -> Floats:
-        vector = self._vector(directions)
+        return self._intensity_of(self._vector(directions), directions)
+
+    def _intensity_of(self, vector: Complexes, directions: Floats) -> Floats:
         transverse = vector - directions * (vector * directions).sum(axis=-1, keepdims=True)
         squared = (transverse.real**2 + transverse.imag**2).sum(axis=-1)
         return self._scale**2 / (2 * self._eta) * squared
 
     def _vector(self, directions: Floats) -> Complexes:
+        return np.add(*self._parts(directions))
+
+    def _parts(self, directions: Floats) -> tuple[Complexes, Complexes]:
+        """The radiation vector's parts that are even and odd in the direction."""
         flat = np.ascontiguousarray(directions.reshape(-1, 3))
         count = self._points.shape[1]
-        out = np.empty((len(flat), 3, 2))
+        out = np.empty((len(flat), 2, 3, 2))
         step = max(1, _TASK_WORK // count, len(flat) // 64)
 
         def compute(low: int) -> None:
@@ -103,7 +111,8 @@ class FarField:
             radiation_sums(flat[part], self._points, np.empty((2, count)), out[part])
 
         list(in_order(compute, range(0, max(len(flat), 1), step)))
-        return out.view(np.complex128).reshape(directions.shape) + self._moment
+        even, odd = (out[:, n].view(np.complex128).reshape(directions.shape) for n in (0, 1))
+        return even + self._moment, 1j * odd
 
 
 def radiate(

@@ -30,7 +30,8 @@ def covering_grid(positions: Floats) -> tuple[Floats, Floats]:
     """Directions and weights that integrate the intensity of sources at k r = `positions`.
 
     Sources within kr of the centre radiate harmonics up to a degree a little above kr. The pole
-    is put along their longest extent, so that a slender antenna needs few azimuths.
+    is put along their longest extent, so that a slender antenna needs few azimuths. The grid is
+    (rings, azimuths), and its second half of azimuths, with the rings reversed, opposes its first.
     """
     axes = np.linalg.eigh(positions.T @ positions)[1].T
     local = positions @ axes.T

@@ -61,15 +61,16 @@ class System:
     def matrix(self, frequency: float, loading: Complexes) -> Complexes:
         size, k = self.basis.current.shape[1], wavenumber(frequency)
         matrix, scale = np.zeros((size, size), complex), self.eta / (4 * np.pi)
+        # This goes first, halved, since it lets all threads share the cost of fresh memory.
+        moments = self.basis.moments
+        add_constant_term(
+            matrix, moments, self.structure.environment.net_moment(moments), scale * k * k / 2
+        )
         for coupling, factor in self._couplings:
             coupling.add_to(
                 matrix, Medium(k, reactive=True, radiating=True, ring=1.0), factor * scale
             )
         add_transpose(matrix)
-        moments = self.basis.moments
-        add_constant_term(
-            matrix, moments, self.structure.environment.net_moment(moments), scale * k * k
-        )
         if self.structure.loads:
             loads = (self.probes.T @ (self.probes * loading[:, None])).tocoo()
             matrix[loads.row, loads.col] += loads.data
