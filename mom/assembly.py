@@ -26,11 +26,13 @@ def weights(slots: int, slot: Integers, function: Integers, value: Floats) -> We
     """Function `function[e]` holds `value[e]` times the polynomial in `slot[e]`."""
     order = np.argsort(slot, kind="stable")
     first = offsets(np.bincount(slot, minlength=slots))
-    return Weights(first, function[order].astype(np.int64), value[order].astype(float))
+    function, slot = (values[order].astype(np.int64) for values in (function, slot))
+    return Weights(first, function, value[order].astype(float), slot)
 
 
 def no_weights(slots: int) -> Weights:
-    return Weights(np.zeros(slots + 1, np.int64), np.zeros(0, np.int64), np.zeros(0))
+    none = np.zeros(0, np.int64)
+    return weights(slots, none, none, np.zeros(0))
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,8 +82,8 @@ class Coupling:
     def _workspace(self, columns: int) -> Workspace:
         sources = self.source.segments
         degrees, points, slots = self._degrees, len(sources.x), sources.first_slot[-1]
-        shapes = (2, points), (2, degrees, points), (2, degrees, slots), columns, slots
-        return Workspace(*(np.empty(shape) for shape in shapes))
+        shapes = (2, points), (2, degrees, points), (2, degrees, slots), (2, columns), slots
+        return Workspace(*(np.zeros(shape) for shape in shapes))
 
     @cached_property
     def _degrees(self) -> int:

@@ -8,7 +8,7 @@ from scipy.linalg import lapack
 from mom.arrays import Complexes
 from mom.errors import ModelError
 from mom.panels import Panels
-from mom.threads import one_blas_thread
+from mom.threads import in_order, one_blas_thread, thread_count
 
 _WORTH_SINGLE, _WORTH_THREADS = 500, 3000  # unknowns
 _SETTLED, _NEAR = 1e-13, 1e-5
@@ -34,6 +34,11 @@ def _in_double(matrix: Complexes, right: Complexes) -> Complexes:
     return solution
 
 
+def _product(matrix: Complexes, vectors: Complexes) -> Complexes:
+    shares = np.array_split(matrix, thread_count())
+    return np.vstack(list(in_order(lambda rows: rows @ vectors, shares)))
+
+
 def _refined_from_single(matrix: Complexes, right: Complexes) -> Complexes | None:
     """Factorise in single precision, and refine to double. None if that does not settle."""
     rough = Panels(matrix)
@@ -51,5 +56,5 @@ def _refined_from_single(matrix: Complexes, right: Complexes) -> Complexes | Non
             return solution
         if not change < _SLOWEST * before:
             return solution if near and change < 1e3 * _SETTLED else None
-        residual, before = right - matrix @ solution, change
+        residual, before = right - _product(matrix, solution), change
     return None

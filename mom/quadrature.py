@@ -42,6 +42,7 @@ def sample(
         reach=segments.length * (ellipse + 1 / ellipse) / 4,
         first_point=offsets(orders),
         first_slot=offsets(degrees + 1),
+        slot_direction=np.ascontiguousarray(np.repeat(segments.direction, degrees + 1, axis=0).T),
         x=x,
         y=y,
         z=z,

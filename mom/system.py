@@ -7,7 +7,7 @@ import numpy as np
 from scipy.sparse import csr_array, vstack
 
 from mom.arrays import Complexes, Floats
-from mom.assembly import Coupling, add_constant_term, add_transpose
+from mom.assembly import Coupling, add_constant_term, add_transpose, weights
 from mom.basis import basis_on
 from mom.constants import SPEED_OF_LIGHT, WAVE_IMPEDANCE
 from mom.errors import ModelError, require_memory
@@ -132,5 +132,5 @@ class System:
 
 
 def _weights(matrix: csr_array, scale: Floats) -> Weights:
-    value = matrix.data * np.repeat(scale, np.diff(matrix.indptr))
-    return Weights(matrix.indptr.astype(np.int64), matrix.indices.astype(np.int64), value)
+    entries = matrix.tocoo()
+    return weights(len(scale), entries.row, entries.col, entries.data * scale[entries.row])

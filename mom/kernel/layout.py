@@ -15,6 +15,7 @@ class Sampled(NamedTuple):
     reach: Floats  # from the centre, the distance within which the Gauss rule is too coarse
     first_point: Integers
     first_slot: Integers
+    slot_direction: Floats  # (3, slots)
     x: Floats
     y: Floats
     z: Floats
@@ -27,6 +28,7 @@ class Weights(NamedTuple):
     first: Integers
     function: Integers
     value: Floats
+    slot: Integers  # each entry's row, so that one flat loop can run over all entries
 
 
 class Corrections(NamedTuple):

@@ -37,7 +37,7 @@ class Workspace(NamedTuple):
     green: Floats  # (2, source points)
     at_points: Floats  # (2, test degrees, source points)
     at_slots: Floats  # (2, test degrees, source slots)
-    at_functions: Floats  # (source functions,)
+    at_functions: Floats  # (2, source functions)
     alignment: Floats  # (source slots,)
 
 
@@ -75,13 +75,10 @@ def add_rows(
                     for slot in range(sources.first_slot[i], sources.first_slot[i + 1]):
                         work.at_slots[part, m, slot] *= 0.5
         tx, ty, tz = tests.direction[i, 0], tests.direction[i, 1], tests.direction[i, 2]
-        direction = sources.direction
-        for j in range(begin, len(direction)):
-            cos = tx * direction[j, 0] + ty * direction[j, 1] + tz * direction[j, 2]
-            for slot in range(sources.first_slot[j], sources.first_slot[j + 1]):
-                work.alignment[slot] = cos
+        along = sources.slot_direction
+        for n in range(np.uint64(sources.first_slot[begin]), np.uint64(along.shape[1])):
+            work.alignment[n] = tx * along[0, n] + ty * along[1, n] + tz * along[2, n]
 
-        line = work.at_functions[first_column:]
         for is_current in (True, False):
             ours = test.current if is_current else test.charge
             theirs = source.current if is_current else source.charge
@@ -90,9 +87,9 @@ def add_rows(
                 slot = tests.first_slot[i] + m
                 if ours.first[slot] == ours.first[slot + 1]:
                     continue
+                _gather(theirs, sources.first_slot[begin], first_column, work, m, is_current)
                 for part in parts:
-                    _clear(line)
-                    _gather(theirs, sources.first_slot[begin], work, part, m, is_current)
+                    line = work.at_functions[part, first_column:]
                     for entry in range(ours.first[slot], ours.first[slot + 1]):
                         target = out[part, row_of[ours.function[entry]]]
                         _add_scaled(factor * ours.value[entry], line, target)
@@ -185,14 +182,20 @@ def _correct(
 
 
 @internal
-def _gather(weights: Weights, first: int, work: Workspace, part: int, m: int, align: bool) -> None:
-    """Sum a row over slots into a row over source functions."""
-    means, line, alignment = work.at_slots[part, m], work.at_functions, work.alignment
-    starts, function, value = weights
-    for slot in range(np.uint64(first), np.uint64(len(means))):
-        mean = means[slot] * alignment[slot] if align else means[slot]
-        for entry in range(np.uint64(starts[slot]), np.uint64(starts[slot + np.uint64(1)])):
-            line[np.uint64(function[entry])] += value[entry] * mean
+def _gather(
+    weights: Weights, first_slot: int, first_column: int, work: Workspace, m: int, align: bool
+) -> None:
+    """Sum a row over slots into a row over source functions, both parts in one pass."""
+    real, imaginary, alignment = work.at_slots[0, m], work.at_slots[1, m], work.alignment
+    to_real, to_imaginary = work.at_functions[0], work.at_functions[1]
+    _clear(to_real[first_column:])
+    _clear(to_imaginary[first_column:])
+    starts, function, value, slots = weights
+    for entry in range(np.uint64(starts[first_slot]), np.uint64(len(value))):
+        slot, column = np.uint64(slots[entry]), np.uint64(function[entry])
+        weight = value[entry] * alignment[slot] if align else value[entry]
+        to_real[column] += weight * real[slot]
+        to_imaginary[column] += weight * imaginary[slot]
 
 
 @compiled

@@ -102,7 +102,7 @@ def wavelength_ignored(patch):
 
 
 def rms_amplitude_in_the_far_field(patch):
-    wrap(patch, mom.FarField, "_intensity", lambda intensity, *_: 2 * intensity)
+    wrap(patch, mom.FarField, "_intensity_of", lambda intensity, *_: 2 * intensity)
 
 
 def pattern_measured_from_the_horizon(patch):
