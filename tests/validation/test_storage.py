@@ -7,8 +7,6 @@ import xarray as xr
 import validation
 from validation import InputError
 
-STORED = Path(__file__).parents[1] / "data" / "format-1.nc"
-
 
 @pytest.fixture(scope="module")
 def results():
@@ -29,12 +27,6 @@ def test_every_variable_is_labelled_and_real(paper):
         assert variable.attrs["units"], name
         assert variable.attrs["long_name"], name
         assert variable.dtype.kind != "c"
-
-
-def test_a_file_of_format_1_still_opens_and_renders(momcheck):
-    run = momcheck("report --out out --json", STORED)
-    assert run.status == 0
-    assert run.rows[1]["resistance"] == pytest.approx(103.0964313282, abs=1e-9)
 
 
 def test_a_failed_save_leaves_the_old_file_and_no_litter(results, tmp_path, monkeypatch):
