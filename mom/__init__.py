@@ -1,11 +1,11 @@
 """The numerical path: a thin-wire method of moments. Time goes as exp(+jwt), and units are SI."""
 
 from mom.constants import SPEED_OF_LIGHT, WAVE_IMPEDANCE
-from mom.driven import DrivenSolution, PowerBudget, drive
 from mom.errors import ModelError
-from mom.forced import ForcedSolution, force_uniform
-from mom.ground import PerfectGround
-from mom.parts import (
+from mom.fields.radiation import FarField
+from mom.geometry.segments import Segments
+from mom.model.ground import PerfectGround
+from mom.model.parts import (
     Conductor,
     CurrentSource,
     DistributedLoad,
@@ -17,10 +17,10 @@ from mom.parts import (
     TransmissionLine,
     VoltageSource,
 )
-from mom.path import Path, circle_loop, dipole, polygon_loop, rectangle_loop, square_loop
-from mom.radiation import FarField
-from mom.segments import Segments
-from mom.structure import Structure, Wire
+from mom.model.path import Path, circle_loop, dipole, polygon_loop, rectangle_loop, square_loop
+from mom.model.structure import Structure, Wire
+from mom.solver.driven import DrivenSolution, PowerBudget, drive
+from mom.solver.forced import ForcedSolution, force_uniform
 
 __all__ = [
     "SPEED_OF_LIGHT",

@@ -14,7 +14,34 @@ MAX_SEGMENTS = 65_536
 
 
 class ModelError(ValueError):
-    """The model cannot be solved as given. The message names the cause and the place."""
+    """The model cannot be solved as given. The message names the cause and the place.
+
+    `wire` is the number of the wire at fault, if there is one.
+    """
+
+    wire: int | None = None
+
+    def said_of(self, name: str) -> str:
+        """The message, with the wire called by the name that the user knows it by."""
+        return str(self)
+
+
+class WireError(ModelError):
+    """`template` has "{}" where the wire is named."""
+
+    def __init__(self, wire: int | np.integer, template: str) -> None:
+        super().__init__(wire, template)
+        self.wire, self._template = int(wire), template
+
+    def __str__(self) -> str:
+        return self.said_of(f"wire {self.wire}")
+
+    def said_of(self, name: str) -> str:
+        return self._template.format(name)
+
+
+class OverBudgetError(ModelError):
+    """Not even the first mesh fits in the unknowns allowed."""
 
 
 def require_positive(name: str, value: float) -> float:

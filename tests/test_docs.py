@@ -3,16 +3,13 @@
 import doctest
 import re
 import shutil
+from dataclasses import fields
 from pathlib import Path
 
 import pytest
 
 import validation
-from validation.design import labels
-from validation.driven import solve
-from validation.uniform import compare, converge
-from validation.verification import cross_check, survey, verify
-from validation.zimmerman import audit, real_current, run
+from validation.results.records import Record
 
 ROOT = Path(__file__).parents[1]
 PAGES = {
@@ -61,10 +58,9 @@ def test_links_lead_to_files(name):
     assert [link for link in links if not (folder / link).exists()] == []
 
 
-@pytest.mark.parametrize(
-    "module",
-    [compare, converge, audit, run, real_current, solve, verify, cross_check, survey, labels],
-)
-def test_every_dataset_variable_is_documented(module):
+def test_every_dataset_variable_is_documented():
+    for name in validation.__all__:
+        getattr(validation, name)  # defines its records
+    parts = [part for record in Record.kinds.values() for part in fields(record)]
     documented = set(re.findall(r"`(\w+)`", PAGES["datasets.md"]))
-    assert set(module.LABELS) - documented == set()
+    assert {part.name for part in parts if "label" in part.metadata} - documented == set()

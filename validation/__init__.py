@@ -7,15 +7,15 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from validation.dataset import section as section
     from validation.design.realize import realize as realize
     from validation.driven.solve import solve as solve
     from validation.errors import InputError as InputError
     from validation.estimator import Estimate as Estimate
     from validation.estimator import estimate as estimate
     from validation.report.output import write_report as write_report
-    from validation.storage import load as load
-    from validation.storage import save as save
+    from validation.results.dataset import section as section
+    from validation.stored.storage import load as load
+    from validation.stored.storage import save as save
     from validation.uniform.compare import compare as compare
     from validation.uniform.converge import converge as converge
     from validation.verification.survey import survey as survey
@@ -28,11 +28,11 @@ _HOMES = {
     "compare": "uniform.compare",
     "converge": "uniform.converge",
     "estimate": "estimator",
-    "load": "storage",
+    "load": "stored.storage",
     "paper": "zimmerman.run",
     "realize": "design.realize",
-    "save": "storage",
-    "section": "dataset",
+    "save": "stored.storage",
+    "section": "results.dataset",
     "solve": "driven.solve",
     "survey": "verification.survey",
     "verify": "verification.verify",

@@ -1,4 +1,4 @@
-"""Write files whole or not at all."""
+"""Read files within a limit, and write them whole or not at all."""
 
 import os
 import secrets
@@ -8,6 +8,17 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from validation.errors import InputError
+
+
+def read_bytes(path: Path, most_bytes: int) -> bytes:
+    try:
+        with path.open("rb") as file:
+            data = file.read(most_bytes + 1)
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from error
+    if len(data) > most_bytes:
+        raise InputError(f"{path} is larger than the limit of {most_bytes // 10**6} MB")
+    return data
 
 
 def require_writable(folder: Path) -> None:

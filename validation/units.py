@@ -1,14 +1,13 @@
-"""Read quantities as people type them: `68.6in`, `144.5MHz`, `5%`, `0.1:10:200`."""
+"""Read quantities as people type them: `68.6in`, `144.5MHz`, `5%`, `0.1:10:200`.
+
+Numerical libraries are imported where they are used, since `momcheck --help` loads this module.
+"""
 
 import math
 import numbers
 import re
 from collections.abc import Callable, Iterable, Mapping
 
-import numpy as np
-
-import analytic
-import mom
 from validation.errors import InputError
 
 Quantity = float | str
@@ -17,6 +16,7 @@ MAX_SWEEP = 10_000
 
 _METRES = {"m": 1.0, "cm": 1e-2, "mm": 1e-3, "um": 1e-6, "km": 1e3, "in": 0.0254, "ft": 0.3048}
 _HERTZ = {"": 1.0, "Hz": 1.0, "kHz": 1e3, "MHz": 1e6, "GHz": 1e9}
+_METALS = {"copper": 5.8e7, "aluminium": 3.5e7, "aluminum": 3.5e7, "silver": 6.3e7}  # S/m
 _NUMBER = re.compile(r"\s*([-+]?(?:(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?|nan|inf))\s*(.*?)\s*", re.I)
 
 
@@ -51,8 +51,27 @@ def count(name: str, given: int, least: int, most: int) -> int:
     return int(given)
 
 
-def hertz(given: Quantity) -> float:
-    return positive("frequency", given, _HERTZ)
+def hertz(name: str, given: Quantity) -> float:
+    return positive(name, given, _HERTZ)
+
+
+def ohms(name: str, given: Quantity) -> float:
+    return positive(name, given, {"": 1.0, "ohm": 1.0})
+
+
+def seconds(name: str, given: Quantity) -> float:
+    return positive(name, given, {"": 1.0, "s": 1.0})
+
+
+def conductivity(name: str, given: Quantity) -> float:
+    """In S/m, or a metal's name."""
+    if isinstance(given, str) and given.isalpha() and given.lower() not in ("nan", "inf"):
+        if given.lower() not in _METALS:
+            raise InputError(
+                f"unknown metal {given!r}: use {', '.join(_METALS)}, or a conductivity in S/m"
+            )
+        return _METALS[given.lower()]
+    return positive(name, given, {"": 1.0, "S/m": 1.0})
 
 
 def fraction(name: str, given: Quantity) -> float:
@@ -63,13 +82,16 @@ def fraction(name: str, given: Quantity) -> float:
     return value
 
 
-def wave_impedance(given: Quantity | None) -> float:
+def wave_impedance(name: str, given: Quantity | None) -> float:
     """In ohms: the physical one unless given; `paper` is the paper's 120 pi."""
+    import analytic
+    import mom
+
     if given is None:
         return mom.WAVE_IMPEDANCE
     if given in ("paper", "120pi"):
         return analytic.PAPER_WAVE_IMPEDANCE
-    eta = positive("eta", given, {"": 1.0, "ohm": 1.0})
+    eta = ohms(name, given)
     if not 1e-6 <= eta <= 1e6:
         raise InputError(f"eta must lie between 1e-6 and 1e6 ohms, not {given}")
     return eta
@@ -77,6 +99,8 @@ def wave_impedance(given: Quantity | None) -> float:
 
 def wavelengths(name: str, given: Quantity, frequency: float | None) -> float:
     """A length that is in wavelengths when bare, and otherwise needs the frequency in hertz."""
+    import mom
+
     per_metre = (frequency or mom.SPEED_OF_LIGHT) / mom.SPEED_OF_LIGHT
     units = {"": 1.0} | {unit: metres * per_metre for unit, metres in _METRES.items()}
     value = positive(name, given, units)
@@ -87,6 +111,8 @@ def wavelengths(name: str, given: Quantity, frequency: float | None) -> float:
 
 def sweep(name: str, given: Quantity | Iterable[Quantity], read: Reader) -> list[float]:
     """Distinct values, from single ones and ranges `A:B:COUNT` or `A:B:COUNT:log`."""
+    import numpy as np
+
     if isinstance(given, Iterable) and not (isinstance(given, str) or hasattr(given, "ndim")):
         given = list(given)
     items = np.asarray(given, dtype=object).ravel()
@@ -97,6 +123,8 @@ def sweep(name: str, given: Quantity | Iterable[Quantity], read: Reader) -> list
 
 
 def _range(name: str, item: Quantity, read: Reader) -> list[float]:
+    import numpy as np
+
     if not (isinstance(item, str) and ":" in item):
         return [read(item)]
     parts = [part.strip() for part in item.split(":")]

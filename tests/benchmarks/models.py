@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 import mom
-from validation.nec.writer import card
+from validation.peer.writer import card
 
 
 @dataclass(frozen=True)

@@ -8,9 +8,9 @@ from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 
+from validation.numbers import rough
 from validation.report.blocks import Figure
 from validation.report.figures.style import COLOURS, MARKERS, svg
-from validation.report.numbers import rough
 
 PAGE = Path(__file__).parents[2] / "docs" / "speed.md"
 BEGIN, END = "<!-- measured -->\n", "<!-- end -->\n"

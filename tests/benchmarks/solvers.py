@@ -7,7 +7,7 @@ import numpy as np
 
 import mom
 import validation
-from validation.nec import nec2c as program
+from validation.peer import program
 
 
 def verified(model, **options):

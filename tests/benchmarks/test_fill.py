@@ -5,8 +5,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 import mom
-from mom.forced import TOLERANCE
-from mom.quadrature import order_for
+from mom.kernel.quadrature import order_for
+from mom.solver.forced import TOLERANCE
 
 K = 2 * np.pi
 LOOP = mom.square_loop(10.0, radius=1e-3)

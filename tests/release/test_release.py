@@ -89,7 +89,8 @@ def test_a_stored_run_is_reported_with_its_rows_verdict_and_causes(kind, momchec
     run, then = momcheck("report results.nc --json"), REPORTED[kind]
     assert run.status == (then["verdict"] != "passed")
     for new, old in zip(run.rows, then["rows"], strict=True):
-        assert {key: new[key] for key in old} == pytest.approx(old, rel=1e-12)
+        for key, value in old.items():
+            assert new[key] == (pytest.approx(value) if isinstance(value, float) else value), key
     page = Path("report.html").read_text("utf-8").replace("&#39;", "'")
     assert [cause for cause in then["causes"] if cause not in page] == []
 

@@ -1,28 +1,28 @@
 """The commands: each hands its options to one public function, and its result to `deliver`."""
 
+from collections.abc import Callable
 from functools import partial
 from importlib.metadata import version
+from inspect import Parameter, Signature, signature
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Exit, Option, Typer
 
 import validation
 from validation.cli.deliver import deliver, deliver_sweep, redeliver
-from validation.cli.options import (
-    Aspect,
-    Checkpoint,
-    Eta,
-    Frequency,
-    Json,
-    Out,
-    Radius,
-    Scheduler,
-    Shape,
-    Sides,
-    Size,
-)
-from validation.cli.realize import realize
+from validation.errors import InputError
+from validation.files import require_writable, write_text
+from validation.options.driven import Survey, Verify
+from validation.options.option import REQUIRED, Options
+from validation.options.option import Option as Declared
+from validation.options.uniform import Compare, Converge, Realize
+
+Out = Annotated[
+    Path | None,
+    Option(metavar="DIR", help="Write results.nc, results.csv, report.html and report.md here."),
+]
+Json = Annotated[bool, Option("--json", help="Print only a JSON list of rows.")]
 
 app = Typer(
     add_completion=False,
@@ -56,134 +56,84 @@ def paper(out: Out = Path("momcheck-out/paper"), json: Json = False) -> None:
     deliver(validation.paper, out, json)
 
 
-@app.command()
-def compare(
-    shape: Shape,
-    size: Annotated[
-        list[str] | None,
-        Option(
-            metavar="S",
-            help="Length or perimeter: in wavelengths, or with a unit and --frequency. "
-            "Repeat it, or give a range as A:B:COUNT or A:B:COUNT:log.",
-        ),
-    ] = None,
-    radius: Radius = None,
-    frequency: Frequency = None,
-    sides: Sides = None,
-    aspect: Aspect = None,
-    segments: Annotated[
-        int | None,
-        Option(metavar="N", help="Per side; for the circle, in all. Refined if left out."),
-    ] = None,
-    order: Annotated[int | None, Option(metavar="Q", help="Gauss points per segment.")] = None,
-    rtol: Annotated[
-        str | None,
-        Option(metavar="X", help="Relative accuracy of the resistance. 1e-10 by default."),
-    ] = None,
-    eta: Eta = None,
-    scheduler: Scheduler = None,
-    checkpoint: Checkpoint = None,
-    out: Out = None,
-    json: Json = False,
-) -> None:
+def _parameter(name: str, option: Declared) -> Parameter:
+    metavar, _, text = option.help.partition(": ")
+    words: dict[str, Any] = {"metavar": metavar if text else None, "help": text or metavar}
+    kind: Any = Annotated[str, Argument(show_default=False, **words)]
+    if option.default is not REQUIRED:
+        flag = "--" + (option.flag or name).replace("_", "-")
+        kind = Annotated[option.typed | None, Option(flag, **words)]
+    default = str(option.default) if isinstance(option.default, float) else option.default
+    return Parameter(name, Parameter.KEYWORD_ONLY, default=default, annotation=kind)
+
+
+def _command(options: type[Options]) -> Callable[[Callable[..., None]], Any]:
+    """Register a function that takes `options` as keywords, besides its own."""
+
+    def register(function: Callable[..., None]) -> Any:
+        parameters = [_parameter(*item) for item in options.declared().items() if item[1].help]
+        parameters += list(signature(function).parameters.values())[:-1]
+        vars(function)["__signature__"] = Signature(parameters)
+        function.__annotations__ = {p.name: p.annotation for p in parameters}
+        return app.command()(function)
+
+    return register
+
+
+@_command(Compare)
+def compare(*, out: Out = None, json: Json = False, **options: Any) -> None:
     """Solve uniform current on a shape by both methods."""
-    run = partial(validation.compare, shape, size, radius=radius, frequency=frequency, eta=eta)
-    run = partial(run, sides=sides, aspect=aspect, segments=segments, order=order, rtol=rtol)
-    deliver_sweep(partial(run, client=scheduler), checkpoint, out, json)
+    deliver_sweep(partial(validation.compare, **options), out, json)
 
 
-@app.command()
-def converge(
-    shape: Shape,
-    size: Size = None,
-    frequency: Frequency = None,
-    sides: Sides = None,
-    aspect: Aspect = None,
-    segments: Annotated[
-        list[int] | None, Option(metavar="N", help="Your own meshes: give four or more.")
-    ] = None,
-    order: Annotated[
-        list[int] | None,
-        Option(metavar="Q", help="Gauss points; repeatable. 1, 2 and 3 by default."),
-    ] = None,
-    rtol: Annotated[
-        str | None, Option(metavar="X", help="Find the fewest segments for this relative accuracy.")
-    ] = None,
-    eta: Eta = None,
-    out: Out = None,
-    json: Json = False,
-) -> None:
+@_command(Converge)
+def converge(*, out: Out = None, json: Json = False, **options: Any) -> None:
     """Show how the error falls as segments are added."""
-    run = partial(validation.converge, shape, size, frequency=frequency, eta=eta)
-    deliver(
-        partial(run, sides=sides, aspect=aspect, segments=segments, order=order, rtol=rtol),
-        out,
-        json,
-    )
+    deliver(partial(validation.converge, **options), out, json)
 
 
-@app.command()
-def verify(
-    deck: Annotated[
-        Path, Argument(metavar="DECK", help="A NEC-2 or 4nec2 file.", show_default=False)
-    ],
-    against: Annotated[
-        str, Option(metavar="PEER", help="nec2c, none, or a file of NEC's output.")
-    ] = "nec2c",
-    rtol: Annotated[
-        str | None, Option(metavar="X", help="Relative accuracy of Z and of R. 1e-3 by default.")
-    ] = None,
-    accept: Annotated[str, Option(metavar="X", help="How far off the peer may be.")] = "5%",
-    max_frequencies: Annotated[
-        int | None, Option(metavar="N", help="Thin each sweep evenly, from its first frequency.")
-    ] = None,
-    ground: Annotated[
-        str | None,
-        Option(metavar="none|perfect", help="Replace the deck's ground, for the peer too."),
-    ] = None,
-    as_segmented: Annotated[
-        bool, Option("--as-segmented", help="Solve once on the deck's segments, with no error bar.")
-    ] = False,
-    max_unknowns: Annotated[int, Option(metavar="N", help="The budget for refinement.")] = 8000,
-    line_impedance: Annotated[
-        str | None,
-        Option(metavar="OHMS", help="For the SWR. The deck's Z0 card, or 50, by default."),
-    ] = None,
-    peer_timeout: Annotated[
-        str, Option(metavar="SECONDS", help="Time limit for each run of nec2c.")
-    ] = "300",
-    scheduler: Scheduler = None,
-    checkpoint: Checkpoint = None,
-    out: Out = None,
-    json: Json = False,
-) -> None:
+@_command(Verify)
+def verify(*, out: Out = None, json: Json = False, **options: Any) -> None:
     """Converge a NEC deck's impedances, and judge NEC's by them."""
-    run = partial(validation.verify, deck, against=against, rtol=rtol, accept=accept, ground=ground)
-    run = partial(
-        run, max_frequencies=max_frequencies, as_segmented=as_segmented, max_unknowns=max_unknowns
-    )
-    run = partial(run, line_impedance=line_impedance, peer_timeout=peer_timeout)
-    deliver_sweep(partial(run, client=scheduler), checkpoint, out, json)
+    deliver_sweep(partial(validation.verify, **options), out, json)
 
 
-@app.command()
-def survey(
-    folder: Annotated[
-        Path, Argument(metavar="FOLDER", help="Searched for .nec files.", show_default=False)
-    ],
-    rtol: Annotated[str, Option(metavar="X", help="Relative accuracy of Z and of R.")] = "1e-3",
-    scheduler: Scheduler = None,
-    checkpoint: Checkpoint = None,
+@_command(Survey)
+def survey(*, out: Out = None, json: Json = False, **options: Any) -> None:
+    """Verify every deck in a folder, at its first frequency."""
+    deliver_sweep(partial(validation.survey, **options), out, json)
+
+
+@_command(Realize)
+def realize(
+    *,
+    deck: Annotated[
+        Path | None, Option(metavar="FILE", help="Write the design as a NEC-2 deck.")
+    ] = None,
     out: Out = None,
     json: Json = False,
+    **options: Any,
 ) -> None:
-    """Verify every deck in a folder, at its first frequency."""
-    deliver_sweep(
-        partial(validation.survey, folder, rtol=rtol, client=scheduler), checkpoint, out, json
-    )
+    """Find the capacitors that give a loop uniform current."""
+    deliver(_writing(deck, options["shape"], partial(validation.realize, **options)), out, json)
 
 
-app.command()(realize)
+def _writing(deck: Path | None, source: str, run: Callable[..., Any]) -> Callable[..., Any]:
+    """`run`, and then its deck is written. A place that cannot take it is refused first."""
+    if deck is None:
+        return run
+    require_writable(deck.parent)
+    if deck.is_dir():
+        raise InputError(f"cannot write {deck}: it is a folder")
+    if deck.exists() and Path(source).suffix and Path(source).exists() and deck.samefile(source):
+        raise InputError(f"--deck would overwrite {source}, the deck that is being read")
+
+    def run_and_write(**more: Any) -> Any:
+        results = run(**more)
+        write_text(deck, results.attrs["nec_deck"])
+        return results
+
+    return run_and_write
 
 
 @app.command()

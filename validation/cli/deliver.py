@@ -26,14 +26,13 @@ def deliver(run: Callable[..., xr.Dataset], folder: Path | None, as_json: bool) 
     _show(_saved(run, folder), folder, as_json)
 
 
-def deliver_sweep(
-    run: Callable[..., xr.Dataset], checkpoint: Path | None, folder: Path | None, as_json: bool
-) -> None:
+def deliver_sweep(run: partial[xr.Dataset], folder: Path | None, as_json: bool) -> None:
     """A checkpoint within the output folder is ours, and goes once the results are safe."""
-    from validation.checkpoint import kept
+    from validation.sweeps.checkpoint import kept
 
+    checkpoint = run.keywords["checkpoint"]
     ours = folder / "unfinished" if checkpoint is None and folder is not None else None
-    place = checkpoint or ours
+    place = ours if checkpoint is None else Path(checkpoint)
     try:
         results = _saved(partial(run, checkpoint=place), folder)
     except KeyboardInterrupt:
@@ -63,14 +62,15 @@ def _saved(run: Callable[..., xr.Dataset], folder: Path | None) -> xr.Dataset:
 
 
 def redeliver(path: Path, folder: Path, as_json: bool) -> None:
+    from validation.stored.storage import incomplete
+
     results = validation.load(path)
     try:
         validation.write_report(results, folder, progress=True)
     except InputError:
         raise
     except (LookupError, AttributeError, TypeError, ValueError) as error:
-        cause = str(error).splitlines()[0][:120]
-        raise InputError(f"{path} is damaged, or lacks part of its run: {cause}") from error
+        raise incomplete(path, error) from error
     copy = folder / "results.nc"
     if not (folder.samefile(path.parent) or (copy.exists() and copy.samefile(path))):
         validation.save(results, copy)
@@ -78,9 +78,9 @@ def redeliver(path: Path, folder: Path, as_json: bool) -> None:
 
 
 def _show(results: xr.Dataset, folder: Path | None, as_json: bool) -> None:
-    from validation.checks import PASSED, verdict
     from validation.cli.terminal import print_summary
     from validation.report import document
+    from validation.results.checks import PASSED, verdict
 
     outcome, failures = verdict(results), document.failures(results)
     if as_json:

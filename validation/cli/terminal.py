@@ -9,9 +9,9 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from validation.checks import PASSED
 from validation.errors import printable
 from validation.report.blocks import Summary
+from validation.results.checks import PASSED
 
 _PIPE_WIDTH = 160
 

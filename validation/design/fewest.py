@@ -5,16 +5,22 @@ from collections.abc import Callable
 
 from validation.design.tuning import Tuned
 from validation.errors import InputError
-from validation.progress import track
+from validation.options.uniform import MAX_CAPACITORS
+from validation.results.records import Record, Values, variable
+from validation.sweeps.progress import track
 
-MAX_CAPACITORS = 256
 _STALLED = 0.97  # doubling the capacitors has gained less than this
 _SHORT = 0.1  # wavelengths: sections this short no longer resonate, so a stall is the floor
 
 
+class Tried(Record):
+    tried_count: Values = variable("number of capacitors tried", on="tried_count")
+    tried_ripple: Values = variable("ripple that it reached", on="tried_count")
+
+
 def fewest(
     design: Callable[[int], Tuned], target: float, feeds: int, size: float, progress: bool
-) -> tuple[Tuned, dict[int, float]]:
+) -> tuple[Tuned, Tried]:
     """The design, or the best if the target is out of reach, and each count's ripple."""
     tried: dict[int, Tuned] = {}
     refusals: list[InputError] = []
@@ -46,5 +52,5 @@ def fewest(
     return min(tried.values(), key=lambda tuned: tuned.ripple), _ripples(tried)
 
 
-def _ripples(tried: dict[int, Tuned]) -> dict[int, float]:
-    return {count: tried[count].ripple for count in sorted(tried)}
+def _ripples(tried: dict[int, Tuned]) -> Tried:
+    return Tried(tried_count=sorted(tried), tried_ripple=[tried[n].ripple for n in sorted(tried)])

@@ -7,10 +7,9 @@ from functools import cached_property
 import numpy as np
 
 import mom
-from mom.arrays import Floats, Integers
-from mom.segments import offsets
+from mom.inner import Floats, Integers, offsets
 from validation.errors import InputError
-from validation.nec.geometry import Geometry
+from validation.model.geometry import Geometry
 from validation.uniform.antenna import Antenna
 from validation.uniform.shapes import Polygon
 
@@ -56,7 +55,7 @@ class Layout:
     def geometry(self) -> Geometry:
         pieces, side = self.path.sides.split(self.counts)
         ends = np.stack([pieces.start, pieces.end], axis=1)
-        return Geometry(ends, pieces.radius, side + 1, 0 * side, np.diff(side, prepend=-1) == 0)
+        return Geometry(ends, pieces.radius, np.diff(side, prepend=-1) == 0, side + 1, "side")
 
 
 def even_positions(capacitors: int, feeds: int) -> tuple[Floats, Floats]:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mom.arrays import Floats
+from mom.inner import Floats
 from validation.errors import InputError
 
 _E12 = [1.0, 1.2, 1.5, 1.8, 2.2, 2.7, 3.3, 3.9, 4.7, 5.6, 6.8, 8.2]

@@ -1,15 +1,14 @@
 """Choose the capacitors: from the forced voltages first, then on the driven solution."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.optimize import brentq, minimize
 
 import mom
-from mom.arrays import Complexes, Floats, Integers
-from mom.system import System
+from mom.inner import Complexes, Floats, Integers, Refined
 from validation.design.layout import Layout
-from validation.driven.refine import Refined, refine
+from validation.driven.settings import Settings
 from validation.errors import InputError
 
 _MESH_RTOL = 3e-4
@@ -51,7 +50,7 @@ class Loop:
         return [] if self.conductivity is None else [mom.Conductor(self.conductivity)]
 
     def solved(self, reactance: Floats) -> Refined:
-        return refine(self.loaded(reactance), self.frequency, _MESH_RTOL)
+        return Settings(_MESH_RTOL).refine(self.loaded(reactance), self.frequency)
 
     def forced_reactances(self) -> Floats:
         """What each capacitor must cancel: the voltage of the wire that is nearest to it."""
@@ -94,13 +93,12 @@ class Multiport:
     def __init__(self, loop: Loop, reactance: Floats) -> None:
         layout, band = loop.layout, (loop.frequency, loop.frequency)
         bare = layout.structure(np.concatenate([layout.feeds, layout.capacitors]), loop.metal)
-        mesh = replace(loop.solved(reactance).mesh, structure=bare)
-        solution = mom.DrivenSolution(System(mesh, band, 1e-7), loop.frequency)
+        solution = loop.solved(reactance).across(band, bare)(loop.frequency)
         side, fraction, self.weight = gauss_points(layout)
         self.feeds, self.per_ohm = len(layout.feeds), loop.loss - 1j
         self.admittance, self.currents = (
-            solution._admittance,
-            solution._currents_per_volt(side, fraction),
+            solution.state.admittance,
+            solution.currents_per_volt(side, fraction),
         )
 
     def voltages(self, reactance: Floats) -> tuple[Complexes, Complexes]:

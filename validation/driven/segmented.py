@@ -2,62 +2,34 @@
 
 from functools import partial
 
-import numpy as np
+from mom.inner import Integers, as_segmented
+from validation.driven.point import Point, Sweep, field_values, port_values
+from validation.driven.settings import within_budget
+from validation.sweeps.runner import Runner
 
-import mom
-from mom.arrays import Integers
-from mom.mesh import equal_mesh
-from mom.system import System
-from validation.checkpoint import Records
-from validation.driven.point import Pieces, Settings, field_values, port_values
-from validation.driven.refine import require_within
-from validation.sweep import Runner
-
-_TOLERANCE = 1e-4  # of the integrals: far below what linear functions leave
 # The frequencies of one task share their near integrals. It has about a second's work.
 _BLOCK_ENTRIES = 10_000_000
 
 
 def segmented_points(
-    structure: mom.Structure,
-    counts: Integers,
-    frequencies: list[float],
-    with_fields: set[float],
-    settings: Settings,
-    pieces: Pieces,
-    runner: Runner,
-) -> Records:
-    """Far fields are computed only at the frequencies `with_fields`."""
-    step = max(1, _BLOCK_ENTRIES // int(counts.sum()) ** 2)
-    band = min(frequencies), max(frequencies)
+    sweep: Sweep, counts: Integers, drawn: set[float], runner: Runner
+) -> list[Point]:
+    """Far fields are computed only at the frequencies `drawn`."""
+    step, frequencies = max(1, _BLOCK_ENTRIES // int(counts.sum()) ** 2), sweep.frequencies
     blocks = [frequencies[first : first + step] for first in range(0, len(frequencies), step)]
-    tasks = [
-        partial(_block, structure, counts, band, block, with_fields & set(block), settings, pieces)
-        for block in blocks
+    return runner.run(
+        [partial(_block, sweep, counts, b, drawn & set(b)) for b in blocks], "Solving"
+    )
+
+
+def _block(sweep: Sweep, counts: Integers, block: list[float], drawn: set[float]) -> list[Point]:
+    band, settings = (min(sweep.frequencies), max(sweep.frequencies)), sweep.settings
+    with within_budget():
+        solve = as_segmented(sweep.structure, counts, band, settings.budget, settings.eta)
+    return [
+        Point(
+            ports=port_values(solution, settings),
+            fields=field_values(solution, sweep.pieces) if solution.frequency in drawn else None,
+        )
+        for solution in map(solve, block)
     ]
-    return runner.run(tasks, "Solving")
-
-
-def _block(
-    structure: mom.Structure,
-    counts: Integers,
-    band: tuple[float, float],
-    frequencies: list[float],
-    with_fields: set[float],
-    settings: Settings,
-    pieces: Pieces,
-) -> Records:
-    mesh = equal_mesh(structure, counts)
-    require_within(mesh, settings.budget)
-    system = System(mesh, band, _TOLERANCE, settings.eta)
-    none = np.full(len(structure.sources), np.nan)
-    points = []
-    for frequency in frequencies:
-        solution = mom.DrivenSolution(system, frequency)
-        point = port_values(solution) | {
-            "uncertainty": none,
-            "resistance_uncertainty": none,
-            "converged": False,
-        }
-        points.append(point | field_values(solution, pieces) if frequency in with_fields else point)
-    return points

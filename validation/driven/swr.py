@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mom.arrays import Complexes, Floats
+from mom.inner import Complexes, Floats
 
 
 def swr(impedance: Complexes, line: float) -> Floats:

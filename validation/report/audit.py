@@ -6,9 +6,9 @@ from functools import partial
 import numpy as np
 import xarray as xr
 
+from validation.numbers import bound, percent, rough
 from validation.report.blocks import Figure, Row, Section, Table
 from validation.report.figures import claims
-from validation.report.numbers import bound, percent, rough
 
 _IDENTITY = 1e-6  # a ratio that keeps this close to one is described by its residual
 

@@ -2,9 +2,9 @@
 
 import xarray as xr
 
-from validation.checks import Outcome, outcomes
+from validation.numbers import rough
 from validation.report.blocks import Section, Table
-from validation.report.numbers import rough
+from validation.results.checks import Outcome, outcomes
 
 
 def checks_section(results: xr.Dataset, introduction: str) -> Section:

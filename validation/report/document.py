@@ -7,10 +7,10 @@ from types import ModuleType
 import numpy as np
 import xarray as xr
 
-from validation.checks import PASSED, outcomes, verdict
 from validation.errors import InputError
+from validation.numbers import rough
 from validation.report.blocks import Code, Row, Section, Summary
-from validation.report.numbers import rough
+from validation.results.checks import PASSED, outcomes, verdict
 
 _KINDS = ("compare", "converge", "paper", "realize", "solve", "survey", "verify")
 _MOST_FAILURES_NAMED = 6

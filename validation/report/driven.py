@@ -5,9 +5,10 @@ from functools import partial
 import numpy as np
 import xarray as xr
 
+from validation.numbers import MISSING, bound, earned, percent, rough
 from validation.report.blocks import Block, Figure, Row, Table, some
 from validation.report.figures import driven, pattern
-from validation.report.numbers import MISSING, bound, earned, percent, rough
+from validation.results.dataset import featured
 
 _MOST_PORTS_DRAWN = 4
 NUMERICS = (
@@ -47,10 +48,6 @@ def dbi(gain: xr.DataArray | float) -> str:
     return f"{decibels(gain):.2f}" if np.isfinite(decibels(gain)) else MISSING
 
 
-def featured(run: xr.Dataset) -> xr.Dataset:
-    return run.sel(frequency=float(run.featured_frequency))
-
-
 def ports(run: xr.Dataset, most: int = 16) -> tuple[list[xr.Dataset], str]:
     """Evenly spread pairs of frequency and port, and a caption if some are left out."""
     count = run.sizes["port"]
@@ -65,15 +62,8 @@ def cells(port: xr.Dataset) -> list[str]:
         else rough(port.swr)
     )
     efficiency = percent(port.efficiency, 3) if np.isfinite(port.efficiency) else MISSING
-    return [
-        megahertz(port.frequency),
-        str(int(port.port)),
-        impedance(port),
-        error_bar(port),
-        swr,
-        dbi(port.gain),
-        efficiency,
-    ]
+    where = megahertz(port.frequency), str(int(port.port))
+    return [*where, impedance(port), error_bar(port), swr, dbi(port.gain), efficiency]
 
 
 COLUMNS = ["MHz", "Port", "Z (Ω)", "± (Ω)", "SWR", "Gain (dBi)", "Efficiency"]
@@ -163,12 +153,7 @@ def evidence(run: xr.Dataset, prefix: str = "", peer: str = "") -> list[Block]:
                 columns, body, f"The gaps' effect {at}. A gap cannot grow past a branch or an end."
             )
         )
-    parts = {
-        "Radiated": "radiated",
-        "Lost in wires": "wires",
-        "Lost in loads": "loads",
-        "Lost in networks": "networks",
-    }
+    parts = {"Radiated": "radiated"} | {f"Lost in {x}": x for x in ("wires", "loads", "networks")}
     budget = [
         [label, percent(round(float(point["power_" + name] / point.power_input), 6) + 0.0, 4)]
         for label, name in parts.items()
@@ -178,14 +163,8 @@ def evidence(run: xr.Dataset, prefix: str = "", peer: str = "") -> list[Block]:
 
 
 def rows(run: xr.Dataset) -> list[Row]:
-    names = (
-        "resistance",
-        "reactance",
-        "uncertainty",
-        "resistance_uncertainty",
-        "swr",
-        "gap_sensitivity",
-    )
+    bars = "uncertainty", "resistance_uncertainty"
+    names = "resistance", "reactance", *bars, "swr", "gap_sensitivity"
     by_port = {name: run[name].values for name in names if name in run}
     by_frequency = {name: run[name].values for name in ("unknowns", "converged", "efficiency")}
     by_frequency["gain_dbi"] = np.array([decibels(gain) for gain in run.gain.values])

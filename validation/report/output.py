@@ -7,12 +7,13 @@ from pathlib import Path
 
 import xarray as xr
 
-from validation.checks import verdict
 from validation.files import require_writable, write_text
-from validation.progress import track
 from validation.report import document, html, markdown
 from validation.report.blocks import Figure, Row
 from validation.report.figures.style import svg
+from validation.results.checks import verdict
+from validation.stored.migration import current
+from validation.sweeps.progress import track
 
 
 def write_report(
@@ -22,7 +23,7 @@ def write_report(
 
     A driven run also gets a Touchstone file.
     """
-    folder = Path(folder)
+    results, folder = current(results), Path(folder)
     require_writable(folder)
     sections = document.sections(results)
     figures = [block for part in sections for block in part.blocks if isinstance(block, Figure)]

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 import mom
-from mom.arrays import Integers
+from mom.inner import Integers
 from validation import units
 from validation.errors import InputError
 from validation.uniform.shapes import Drawn, Shape

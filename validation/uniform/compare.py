@@ -1,64 +1,68 @@
 """Solve a shape by both methods, and judge whether they agree."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
 
 import numpy as np
 import xarray as xr
 
 import mom
-from mom.arrays import Floats
-from validation import units
-from validation.checkpoint import Records
-from validation.checks import CONVERGENCE, with_checks
-from validation.dataset import command_line, labelled, provenance, stacked
-from validation.sweep import Folder, Runner
+from mom.inner import Floats
+from validation.options.option import taking
+from validation.options.uniform import COMPARE_RTOL, Compare
+from validation.results.checks import CONVERGENCE, Checks, gathered, with_checks
+from validation.results.dataset import provenance
+from validation.results.records import Record, Values, along, as_dataset, variable
+from validation.sweeps.runner import Runner
 from validation.uniform import measure
 from validation.uniform.antenna import Antenna, antennas
 from validation.uniform.invariants import invariants
 from validation.uniform.ladder import Measured, climb
-from validation.uniform.shapes import Named, choose
+from validation.uniform.shapes import choose
 
-DEFAULT_RTOL = 1e-10
 ANALYTIC_ACCURACY = 1e-12  # held by the tests against 60-digit values
 _MOST_SEGMENTS_KEPT = 512
 _CUTS = ["xz", "diagonal", "xy"]
 
-LABELS = {
-    "method": ("method", "1", "method"),
-    "size": ("size", "wavelength", "length or perimeter"),
-    "cut": ("cut", "1", "plane of the pattern"),
-    "angle": ("angle", "degree", "angle from the z axis, or in the xy-plane from the x axis"),
-    "side": ("side", "1", "side on which the voltage is taken"),
-    "source_side": ("source_side", "1", "side that carries the current"),
-    "radius": ("size", "wavelength", "wire radius"),
-    "segments": ("size", "1", "segments in all, on the finest mesh"),
-    "order": ("size", "1", "Gauss points per segment"),
-    "invariant_segments": ("size", "1", "segments of the mesh on which invariants were checked"),
-    "resistance": ("size method", "ohm", "radiation resistance"),
-    "resistance_uncertainty": ("size method", "ohm", "bound on the resistance's error"),
-    "resistance_difference": ("size", "ohm", "resistance by mom less analytic"),
-    "reactance": ("size method", "ohm", "reactance"),
-    "reactance_uncertainty": ("size method", "ohm", "bound on the reactance's error"),
-    "reactance_difference": ("size", "ohm", "reactance by mom less analytic"),
-    "directivity": ("size method", "1", "peak directivity"),
-    "directivity_uncertainty": ("size method", "1", "bound on the peak directivity's error"),
-    "pattern": ("size method cut angle", "1", "directivity"),
-    "pattern_uncertainty": ("size method", "1", "bound on the pattern's error"),
-    "side_resistance": ("size method side source_side", "ohm", "resistance between sides"),
-    "side_resistance_uncertainty": ("size method", "ohm", "bound on each side resistance's error"),
-    "side_reactance": ("size side source_side", "ohm", "reactance between sides, by mom"),
-    "featured_size": ("", "wavelength", "size at which the mesh and its matrix are kept"),
-    "segment_start": ("segment axis", "wavelength", "start of the segment"),
-    "segment_end": ("segment axis", "wavelength", "end of the segment"),
-    "segment_side": ("segment", "1", "side to which the segment belongs"),
-    "matrix_resistance": ("segment source_segment", "ohm", "resistance between segments"),
-    "matrix_reactance": ("segment source_segment", "ohm", "reactance between segments"),
-    "voltage_real": ("segment", "V", "voltage that one ampere needs, real part"),
-    "voltage_imag": ("segment", "V", "voltage that one ampere needs, imaginary part"),
-}
+
+class _AtSize(Record):
+    size: float = variable("length or perimeter", "wavelength")
+    radius: float = variable("wire radius", "wavelength")
+    segments: int = variable("segments in all, on the finest mesh")
+    order: int = variable("Gauss points per segment")
+    invariant_segments: int = variable("segments of the mesh on which invariants were checked")
+    side_reactance: Values = variable("reactance between sides, by mom", "ohm", "side source_side")
+    resistance_difference: float = variable("resistance by mom less analytic", "ohm")
+    reactance_difference: float = variable("reactance by mom less analytic", "ohm")
+    by_method: Sequence[measure.Quantities] = along("method")
+    checks: Checks
+
+
+class _Comparison(Record):
+    method: Values = variable("method", on="method")
+    cut: Values = variable("plane of the pattern", on="cut")
+    angle: Values = variable(
+        "angle from the z axis, or in the xy-plane from the x axis", "degree", "angle"
+    )
+    side: Values = variable("side on which the voltage is taken", on="side")
+    source_side: Values = variable("side that carries the current", on="source_side")
+    sizes: Sequence[_AtSize] = along("size")
+
+
+class _Featured(Record):
+    featured_size: float = variable("size at which the mesh and its matrix are kept", "wavelength")
+    segment_start: Values = variable("start of the segment", "wavelength", "segment axis")
+    segment_end: Values = variable("end of the segment", "wavelength", "segment axis")
+    segment_side: Values = variable("side to which the segment belongs", on="segment")
+    matrix_resistance: Values = variable(
+        "resistance between segments", "ohm", "segment source_segment"
+    )
+    matrix_reactance: Values = variable(
+        "reactance between segments", "ohm", "segment source_segment"
+    )
+    voltage_real: Values = variable("voltage that one ampere needs, real part", "V", "segment")
+    voltage_imag: Values = variable("voltage that one ampere needs, imaginary part", "V", "segment")
 
 
 @dataclass(frozen=True)
@@ -76,22 +80,8 @@ class Mesh:
         return antenna.solve(self.segments, order)
 
 
-def compare(
-    shape: Named,
-    size: units.Quantity | Iterable[units.Quantity] | None = None,
-    *,
-    radius: units.Quantity | None = None,
-    frequency: units.Quantity | None = None,
-    sides: int | None = None,
-    aspect: float | None = None,
-    segments: int | None = None,
-    order: int | None = None,
-    rtol: units.Quantity | None = None,
-    eta: units.Quantity | None = None,
-    progress: bool = False,
-    client: Any = None,
-    checkpoint: Folder = None,
-) -> xr.Dataset:
+@taking(Compare)
+def compare(options: Compare) -> xr.Dataset:
     """Uniform current on `shape`, by `mom` and by `analytic`, with checks of their agreement.
 
     `size` and `radius` are in wavelengths, or text with a unit when `frequency` is given.
@@ -99,22 +89,21 @@ def compare(
     refined until the resistance meets `rtol`, 1e-10 by default. A deck or `mom.Path` is scaled
     to each size; without one it is in wavelengths, or in metres if there is a frequency.
     """
-    chosen, impedance = choose(shape, sides, aspect), units.wave_impedance(eta)
-    hertz = chosen.hertz(frequency)
-    sweep = antennas(chosen, size, radius, hertz, impedance)
-    mesh = Mesh(segments, order, None if rtol is None else units.fraction("rtol", rtol))
+    chosen, size = choose(options), options.size
+    hertz = options.frequency or chosen.frequency
+    sweep = antennas(chosen, size, options.radius, hertz, options.eta)
+    mesh = Mesh(options.segments, options.order, options.rtol)
     mesh.given(sweep[0])
-    sweep[0].solve(sweep[0].mesh(np.inf, 4), 1 if order is None else order)
+    sweep[0].solve(sweep[0].mesh(np.inf, 4), 1 if mesh.order is None else mesh.order)
     featured = min(sweep, key=lambda antenna: abs(np.log(antenna.size)))
-    results = compare_antennas(sweep, mesh, featured, Runner(progress, client, checkpoint))
+    results = compare_antennas(sweep, mesh, featured, Runner.of(options))
 
     typed = [size] if isinstance(size, str) else size
     if not (isinstance(typed, list) and all(isinstance(item, str) for item in typed)):
         typed = None if size is None else [antenna.size for antenna in sweep]
-    options = chosen.options() | vars(mesh) | {"frequency": frequency, "radius": radius, "eta": eta}
-    command = command_line("compare", chosen.argument, size=typed, **options)
+    command = options.command("compare", chosen.argument, size=typed)
     inputs = chosen.inputs() | vars(mesh) | {"frequency": hertz}
-    return results.assign_attrs(provenance("compare", command, impedance, **inputs))
+    return results.assign_attrs(provenance("compare", command, options.eta, **inputs))
 
 
 def compare_antennas(
@@ -130,19 +119,23 @@ def compare_antennas(
     records = runner.run(
         [partial(_one_size, antenna, mesh, directions) for antenna in sweep], label
     )
-    values = stacked(records[::2]) | _featured(featured, mesh)
-    coordinates: dict[str, Any] = {"method": ["mom", "analytic"], "cut": _CUTS, "angle": angle}
-    if "side_reactance" in values:
-        numbers = 1 + np.arange(values["side_reactance"].shape[-1])
-        coordinates |= {"side": numbers, "source_side": numbers}
-    results = labelled(LABELS, coordinates | values).transpose("method", "size", ...)
-    return with_checks(results, stacked(records[1::2]), "size")
+    matrix = records[0].side_reactance
+    sides = None if matrix is None else 1 + np.arange(np.shape(matrix)[0])
+    whole = _Comparison(
+        method=["mom", "analytic"],
+        cut=_CUTS,
+        angle=angle,
+        side=sides,
+        source_side=sides,
+        sizes=records,
+    )
+    results = as_dataset(whole, _featured(featured, mesh)).transpose("method", "size", ...)
+    return with_checks(results, gathered([record.checks for record in records]), "size")
 
 
-def _one_size(antenna: Antenna, mesh: Mesh, directions: measure.Directions) -> Records:
-    """The dataset's variables at one size, and its checks."""
-    given, rtol = mesh.given(antenna), mesh.rtol or DEFAULT_RTOL
-    ladder = climb(antenna, DEFAULT_RTOL) if given else climb(antenna, rtol, mesh.order)
+def _one_size(antenna: Antenna, mesh: Mesh, directions: measure.Directions) -> list[_AtSize]:
+    given, rtol = mesh.given(antenna), mesh.rtol or COMPARE_RTOL
+    ladder = climb(antenna, COMPARE_RTOL) if given else climb(antenna, rtol, mesh.order)
     numerical = measure.refined(ladder, directions)
     if given:
         numerical = measure.as_given(given, numerical, directions)
@@ -153,15 +146,6 @@ def _one_size(antenna: Antenna, mesh: Mesh, directions: measure.Directions) -> R
     if given and len(given.segments) <= _MOST_SEGMENTS_KEPT:
         witness = given
     finest = given or ladder.levels[-1]
-    record: dict[str, Any] = {
-        "size": antenna.size,
-        "radius": antenna.path.radius.max(),
-        "segments": len(finest.segments),
-        "order": finest.order,
-        "invariant_segments": len(witness.segments),
-    }
-    if "side_resistance" in numerical:
-        record["side_reactance"] = finest.side_matrix.imag
 
     # A fixed mesh is held to a tolerance only on request; else the limit behind its error bar is.
     promised = numerical["resistance"] if mesh.rtol else ladder.resistance
@@ -169,17 +153,27 @@ def _one_size(antenna: Antenna, mesh: Mesh, directions: measure.Directions) -> R
         rtol += 2 * antenna.rounding_floor(promised.value) / abs(promised.value)
     checks = {CONVERGENCE: (promised.uncertainty / abs(promised.value), rtol)}
     for name, ours in numerical.items():
-        theirs = reference.get(name, Measured(np.nan, np.nan))
-        record[name] = [ours.value, theirs.value]
-        record[name + "_uncertainty"] = [ours.uncertainty, theirs.uncertainty]
-        if name + "_difference" in LABELS:
-            record[name + "_difference"] = ours.value - theirs.value
-        if name in reference:
+        if theirs := reference.get(name):
             scale = np.abs(reference["directivity" if name == "pattern" else name].value).max()
             apart = np.abs(ours.value - theirs.value).max()
             allowed = ours.uncertainty + theirs.uncertainty
             checks[name.replace("_", " ")] = apart / scale, allowed / scale
-    return [record, checks | invariants(antenna, witness)]
+    both = [measure.quantities(found) for found in (numerical, reference)]
+    record = _AtSize(
+        size=antenna.size,
+        radius=antenna.path.radius.max(),
+        segments=len(finest.segments),
+        order=finest.order,
+        invariant_segments=len(witness.segments),
+        side_reactance=finest.side_matrix.imag if "side_resistance" in numerical else None,
+        resistance_difference=both[0].resistance - both[1].resistance,
+        reactance_difference=both[0].reactance - both[1].reactance
+        if "reactance" in reference
+        else np.nan,
+        by_method=both,
+        checks=checks | invariants(antenna, witness),
+    )
+    return [record]
 
 
 def _reference(antenna: Antenna, directions: measure.Directions) -> dict[str, Measured]:
@@ -207,19 +201,19 @@ def _reference(antenna: Antenna, directions: measure.Directions) -> dict[str, Me
     return found
 
 
-def _featured(antenna: Antenna, mesh: Mesh) -> dict[str, Any]:
+def _featured(antenna: Antenna, mesh: Mesh) -> _Featured:
     """One mesh with its full matrix: the given one if it is small, else one fit to draw."""
     solution = mesh.given(antenna)
     if solution is None or len(solution.segments) > _MOST_SEGMENTS_KEPT:
         solution = antenna.solve(antenna.mesh(max(1.0, antenna.size / 40), 64), mesh.order or 8)
     voltage = solution.matrix.sum(axis=1)
-    return {
-        "featured_size": antenna.size,
-        "segment_start": solution.segments.start,
-        "segment_end": solution.segments.end,
-        "segment_side": 1 + solution.side * (not antenna.shape.curved),
-        "matrix_resistance": solution.matrix.real,
-        "matrix_reactance": solution.matrix.imag,
-        "voltage_real": voltage.real,
-        "voltage_imag": voltage.imag,
-    }
+    return _Featured(
+        featured_size=antenna.size,
+        segment_start=solution.segments.start,
+        segment_end=solution.segments.end,
+        segment_side=1 + solution.side * (not antenna.shape.curved),
+        matrix_resistance=solution.matrix.real,
+        matrix_reactance=solution.matrix.imag,
+        voltage_real=voltage.real,
+        voltage_imag=voltage.imag,
+    )

@@ -3,94 +3,79 @@
 import math
 import time
 from bisect import bisect_left
-from collections.abc import Iterable, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 import xarray as xr
 
-from mom.errors import MAX_SEGMENTS
-from mom.kernel.gauss import MAX_ORDER
-from validation import units
-from validation.checks import CONVERGENCE, with_checks
-from validation.dataset import command_line, labelled, provenance, stacked
 from validation.errors import InputError
 from validation.estimator import ROUNDING_FLOOR, Estimate, estimate
-from validation.progress import track
+from validation.options.option import taking
+from validation.options.uniform import LEAST_MESHES, Converge
+from validation.results.checks import CONVERGENCE, with_checks
+from validation.results.dataset import provenance
+from validation.results.records import Record, Values, along, as_dataset, variable
+from validation.sweeps.progress import track
 from validation.uniform.antenna import Antenna, antennas
 from validation.uniform.compare import ANALYTIC_ACCURACY
-from validation.uniform.shapes import Named, choose
+from validation.uniform.shapes import choose
 
 ORDER_TOLERANCE = 0.1
-_LEAST_MESHES = 4
+ORDERS, ACCURACIES = (1, 2, 3), (1e-3, 1e-6, 1e-9)
 _MOST_SEGMENTS = 16_384  # in all, unless the user asks for more
 
-LABELS = {
-    "order": ("order", "1", "Gauss points per segment"),
-    "segments": ("segments", "1", "segments per side; for the circle, in all"),
-    "accuracy": ("accuracy", "1", "relative accuracy asked for"),
-    "size": ("", "wavelength", "length or perimeter"),
-    "reference": ("", "ohm", "resistance by analytic"),
-    "resistance": ("order segments", "ohm", "resistance by mom"),
-    "resistance_uncertainty": ("order segments", "ohm", "error bound from mom's own sequence"),
-    "error": ("order segments", "1", "true error, relative to the reference"),
-    "seconds": ("order segments", "s", "time to compute the resistance"),
-    "status": ("order", "1", "what the sequence is doing"),
-    "observed_order": ("order", "1", "observed order of convergence"),
-    "theoretical_order": ("order", "1", "theoretical order of convergence"),
-    "limit": ("order", "ohm", "extrapolated resistance"),
-    "limit_uncertainty": ("order", "ohm", "bound on the extrapolated resistance's error"),
-    "fewest_segments": ("order accuracy", "1", "fewest segments that reach the accuracy"),
-    "fewest_solved": ("order accuracy", "1", "whether that count was solved, or only predicted"),
-}
+
+class _AtOrder(Record):
+    order: int = variable("Gauss points per segment")
+    resistance: Values = variable("resistance by mom", "ohm", "segments")
+    resistance_uncertainty: np.ndarray = variable(
+        "error bound from mom's own sequence", "ohm", "segments"
+    )
+    error: np.ndarray = variable("true error, relative to the reference", on="segments")
+    seconds: Values = variable("time to compute the resistance", "s", "segments")
+    status: str = variable("what the sequence is doing")
+    observed_order: float = variable("observed order of convergence")
+    theoretical_order: int = variable("theoretical order of convergence")
+    limit: complex = variable("extrapolated resistance", "ohm")
+    limit_uncertainty: float = variable("bound on the extrapolated resistance's error", "ohm")
+    fewest_segments: Values = variable("fewest segments that reach the accuracy", on="accuracy")
+    fewest_solved: Values = variable(
+        "whether that count was solved, or only predicted", on="accuracy"
+    )
 
 
-def converge(
-    shape: Named,
-    size: units.Quantity | None = None,
-    *,
-    frequency: units.Quantity | None = None,
-    sides: int | None = None,
-    aspect: float | None = None,
-    segments: Iterable[int] | None = None,
-    order: int | Iterable[int] | None = None,
-    rtol: units.Quantity | None = None,
-    eta: units.Quantity | None = None,
-    progress: bool = False,
-) -> xr.Dataset:
+class _Study(Record):
+    orders: Sequence[_AtOrder] = along("order")
+    segments: Values = variable("segments per side; for the circle, in all", on="segments")
+    accuracy: Values = variable("relative accuracy asked for", on="accuracy")
+    size: float = variable("length or perimeter", "wavelength")
+    reference: float = variable("resistance by analytic", "ohm")
+
+
+@taking(Converge)
+def converge(options: Converge) -> xr.Dataset:
     """The resistance of `shape` on a sequence of meshes, for each Gauss `order` (1, 2 and 3).
 
     `segments` are four or more counts; left out, they double until the order is plain. The fewest
     segments are found for the accuracy `rtol`, or for 1e-3, 1e-6 and 1e-9. The other arguments
     are those of `compare`.
     """
-    chosen, impedance = choose(shape, sides, aspect), units.wave_impedance(eta)
-    hertz = chosen.hertz(frequency)
-    antenna, *others = antennas(chosen, size, None, hertz, impedance)
+    chosen = choose(options)
+    hertz = options.frequency or chosen.frequency
+    antenna, *others = antennas(chosen, options.size, None, hertz, options.eta)
     if others:
         raise InputError(f"converge takes one size, not {1 + len(others)}")
-    orders = [1, 2, 3] if order is None else _counts("order", order, 1, MAX_ORDER)
-    counts = (
-        None if segments is None else _counts("segments", segments, _LEAST_MESHES, MAX_SEGMENTS)
-    )
-    for count in counts or ():
+    for count in options.segments or ():
         antenna.solve(count, 1)
-    accuracies = [1e-3, 1e-6, 1e-9] if rtol is None else [units.fraction("rtol", rtol)]
-    results = study(antenna, orders, counts, accuracies, progress)
-
-    options = {"size": size, **chosen.options(), "frequency": frequency, "segments": counts}
-    options |= {"order": None if order is None else orders, "rtol": rtol, "eta": eta}
-    command = command_line("converge", chosen.argument, **options)
+    accuracies = ACCURACIES if options.rtol is None else [options.rtol]
+    results = study(
+        antenna, options.order or ORDERS, options.segments, accuracies, options.progress
+    )
+    command = options.command(
+        "converge", chosen.argument, segments=options.segments, order=options.order
+    )
     inputs = chosen.inputs() | {"frequency": hertz}
-    return results.assign_attrs(provenance("converge", command, impedance, **inputs))
-
-
-def _counts(name: str, given: int | Iterable[int], least: int, most: int) -> list[int]:
-    values = given if isinstance(given, Iterable) else [given]
-    counts = sorted({units.count(name, value, 1, most) for value in values})
-    if len(counts) < least:
-        raise InputError(f"{name} needs {least} or more different values, not {len(counts)}")
-    return counts
+    return results.assign_attrs(provenance("converge", command, options.eta, **inputs))
 
 
 def study(
@@ -113,10 +98,9 @@ def study(
     # Only now is the analytic value consulted.
     reference = antenna.shape.resistance(antenna.size, antenna.eta)
     slack = max(ANALYTIC_ACCURACY * reference, antenna.rounding_floor(reference))
-    values = stacked([sequence.record(accuracies) for sequence in sequences])
-    error = np.abs(values["resistance"] - reference)
+    records = [sequence.record(accuracies, reference) for sequence in sequences]
     checks = {}
-    for n, sequence in enumerate(sequences):
+    for record, sequence in zip(records, sequences, strict=True):
         found, which = sequence.estimate, f", order {sequence.order}"
         checks[CONVERGENCE + which] = found.limit_uncertainty / abs(found.limit), 1.0
         if not found.converged:
@@ -125,22 +109,23 @@ def study(
             np.array([abs(found.limit - reference), found.limit_uncertainty + slack]) / reference
         )
         checks["error bars" + which] = (
-            max(error[n] / (values["resistance_uncertainty"][n] + slack)),
+            max(record.error * reference / (record.resistance_uncertainty + slack)),
             1.0,
         )
         if found.status != ROUNDING_FLOOR:
             shortfall = max(0.0, 1 - found.order / sequence.theory)
             checks[f"{CONVERGENCE} rate{which}"] = shortfall, ORDER_TOLERANCE / sequence.theory
-    values |= {"order": orders, "segments": meshes, "accuracy": accuracies, "size": antenna.size}
-    values |= {"reference": reference, "error": error / reference}
-    return with_checks(labelled(LABELS, values), checks)
+    whole = _Study(
+        orders=records, segments=meshes, accuracy=accuracies, size=antenna.size, reference=reference
+    )
+    return with_checks(as_dataset(whole), checks)
 
 
 def _doubling(antenna: Antenna) -> list[int]:
     """From the coarsest mesh to one whose segments are a fifth of a radian long."""
     counts = [4 if antenna.shape.curved else 1]
     while len(counts) < 8 or counts[-1] < np.max(antenna.mesh(0.2, 1)):
-        if len(counts) >= _LEAST_MESHES and _too_many(antenna, 2 * counts[-1]):
+        if len(counts) >= LEAST_MESHES and _too_many(antenna, 2 * counts[-1]):
             break
         counts.append(2 * counts[-1])
     return counts
@@ -180,21 +165,23 @@ class _Sequence:
         on_course = found.converged and abs(found.order - self.theory) < ORDER_TOLERANCE / 2
         return on_course or found.status == ROUNDING_FLOOR
 
-    def record(self, accuracies: Sequence[float]) -> dict[str, Any]:
+    def record(self, accuracies: Sequence[float], reference: float) -> _AtOrder:
         found, values = self.estimate, list(self.resistance.values())
         fewest, solved = zip(*(self._fewest(found, a) for a in accuracies), strict=True)
-        return {
-            "resistance": values,
-            "resistance_uncertainty": found.bound(values),
-            "seconds": self.seconds,
-            "status": found.status,
-            "observed_order": found.order,
-            "theoretical_order": self.theory,
-            "limit": found.limit,
-            "limit_uncertainty": found.limit_uncertainty,
-            "fewest_segments": np.array(fewest, dtype=float),
-            "fewest_solved": solved,
-        }
+        return _AtOrder(
+            order=self.order,
+            resistance=values,
+            error=np.abs(np.subtract(values, reference)) / reference,
+            resistance_uncertainty=found.bound(values),
+            seconds=self.seconds,
+            status=found.status,
+            observed_order=found.order,
+            theoretical_order=self.theory,
+            limit=found.limit,
+            limit_uncertainty=found.limit_uncertainty,
+            fewest_segments=np.array(fewest, dtype=float),
+            fewest_solved=solved,
+        )
 
     def _fewest(self, found: Estimate, accuracy: float) -> tuple[float, bool]:
         """The count from which on the error stays within `accuracy`, and whether it was solved."""

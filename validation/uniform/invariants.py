@@ -6,8 +6,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 import mom
-from mom.arrays import Complexes, Floats
-from mom.forced import TOLERANCE
+from mom.inner import FORCED_TOLERANCE, Complexes, Floats
 from validation.uniform.antenna import Antenna, gauss_error
 
 _TURN = Rotation.from_rotvec([0.3, -1.1, 0.7]).as_matrix()
@@ -18,10 +17,10 @@ _STRETCH = 3.7
 def invariants(antenna: Antenna, solution: mom.ForcedSolution) -> dict[str, tuple[float, float]]:
     """The residual and the tolerance of each, both relative."""
     matrix, mesh = solution.unmirrored_matrix(), solution.segments
-    # The reactance is integrated to TOLERANCE. A segment's charges nearly cancel, and its place
+    # The reactance is integrated to a tolerance. A segment's charges nearly cancel, and its place
     # is known only to rounding, which tells on a short or thin one.
     fineness = (antenna.size / mesh.length.min()) ** 2 + antenna.size / mesh.radius.min()
-    tolerance = 10 * TOLERANCE + antenna.noise * fineness
+    tolerance = 10 * FORCED_TOLERANCE + antenna.noise * fineness
 
     def moved(start: Floats, end: Floats, radius: Floats, wavelength: float = 1.0) -> Complexes:
         return replace(
@@ -86,6 +85,6 @@ def _energy(
         ),
         "power balance": (
             abs(solution.resistance / radiated - 1),
-            TOLERANCE + (rule + antenna.rounding_floor(radiated)) / radiated,
+            FORCED_TOLERANCE + (rule + antenna.rounding_floor(radiated)) / radiated,
         ),
     }

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import mom
-from mom.errors import MAX_SEGMENTS
+from mom.inner import MAX_SEGMENTS
 from validation.uniform.antenna import Antenna
 
 _LEAST_LEVELS = 3

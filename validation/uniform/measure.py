@@ -3,9 +3,8 @@
 import numpy as np
 
 import mom
-from mom.arrays import Floats
-from mom.forced import TOLERANCE
-from mom.kernel.gauss import MAX_ORDER
+from mom.inner import FORCED_TOLERANCE, MAX_ORDER, Floats
+from validation.results.records import Record, Values, variable
 from validation.uniform.antenna import Antenna, gauss_error
 from validation.uniform.ladder import Ladder, Measured
 
@@ -18,6 +17,26 @@ _POLYGON_POWERS = (2, 2, 4)
 _PEAK_SEARCH = 1e-6
 
 Directions = tuple[Floats, Floats]
+
+
+class Quantities(Record):
+    """What one method finds."""
+
+    resistance: float = variable("radiation resistance", "ohm")
+    resistance_uncertainty: float = variable("bound on the resistance's error", "ohm")
+    reactance: float = variable("reactance", "ohm")
+    reactance_uncertainty: float = variable("bound on the reactance's error", "ohm")
+    directivity: float = variable("peak directivity")
+    directivity_uncertainty: float = variable("bound on the peak directivity's error")
+    pattern: Values = variable("directivity", on="cut angle")
+    pattern_uncertainty: float = variable("bound on the pattern's error")
+    side_resistance: Values = variable("resistance between sides", "ohm", "side source_side")
+    side_resistance_uncertainty: float = variable("bound on each side resistance's error", "ohm")
+
+
+def quantities(found: dict[str, Measured]) -> Quantities:
+    bars = {f"{name}_uncertainty": each.uncertainty for name, each in found.items()}
+    return Quantities(**{name: each.value for name, each in found.items()}, **bars)
 
 
 def has_side_matrix(antenna: Antenna) -> bool:
@@ -37,7 +56,7 @@ def refined(ladder: Ladder, directions: Directions) -> dict[str, Measured]:
     theta, phi = map(np.append, directions, scout.far_field.peak_direction)
     intensity = ladder.limit(lambda level: level.far_field.intensity(theta, phi))
     directivity = 8 * np.pi * intensity.value / resistance.value
-    relative = TOLERANCE + resistance.uncertainty / resistance.value
+    relative = FORCED_TOLERANCE + resistance.uncertainty / resistance.value
     spread = 8 * np.pi * intensity.uncertainty / resistance.value + directivity[-1] * relative
     # A polygon's peak lies a little off its circle's, which costs the square of its area's error.
     off_peak = _PEAK_SEARCH + antenna.shape.curved * (np.pi / len(scout.segments)) ** 4

@@ -7,22 +7,18 @@ from dataclasses import dataclass
 from os import PathLike
 from os.path import lexists
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import ClassVar, cast
 
 import numpy as np
 
 import analytic
 import mom
-from mom.arrays import Floats
-from mom.errors import MAX_SEGMENTS
+from mom.inner import MAX_SEGMENTS, Floats
 from validation import units
 from validation.errors import InputError, printable
-from validation.nec.deck import read_deck
-from validation.nec.path import deck_path
-
-MAX_SIDES = 2048
-
-Named = str | PathLike[str] | mom.Path  # a shape's name, a deck, or a path
+from validation.model.path import one_path
+from validation.options.uniform import MAX_SIDES, Shaped
+from validation.readers import read_file
 
 
 @dataclass(frozen=True)
@@ -33,6 +29,7 @@ class Shape:
     closed: ClassVar[bool] = True
     curved: ClassVar[bool] = False  # whether the mesh only approximates the shape
     period: ClassVar[int | None] = None  # a loop that turns onto itself after so many sides
+    frequency = cast(float | None, None)  # a file may bring one
 
     def path(self, size: float, radius: float | None, segments: int) -> mom.Path:
         """The model for `mom`. Only a curved shape depends on `segments`."""
@@ -41,20 +38,13 @@ class Shape:
     def outline(self, size: float) -> Floats:
         raise NotImplementedError
 
-    def options(self) -> dict[str, Any]:
-        """What the command line needs besides `argument`."""
-        return vars(self)
-
     @property
     def argument(self) -> str:
         return self.name
 
-    def inputs(self) -> dict[str, Any]:
+    def inputs(self) -> dict[str, object]:
         """What a dataset records."""
-        return self.options() | {"shape": self.name}
-
-    def hertz(self, frequency: units.Quantity | None) -> float | None:
-        return None if frequency is None else units.hertz(frequency)
+        return vars(self) | {"shape": self.name}
 
     def resistance(self, size: float, eta: float) -> float:
         return analytic.polyline_resistance(self.outline(size), self.closed, eta)
@@ -183,18 +173,12 @@ class Drawn(Shape):
     def length(self) -> float:
         return float(self.model.sides.length.sum())
 
-    def options(self) -> dict[str, Any]:
-        return {}
-
     @property
     def argument(self) -> str:
         return self.deck or self.name
 
-    def inputs(self) -> dict[str, Any]:
-        return super().inputs() | {"deck": self.deck and printable(Path(self.deck).name)}
-
-    def hertz(self, frequency: units.Quantity | None) -> float | None:
-        return super().hertz(frequency) or self.frequency
+    def inputs(self) -> dict[str, object]:
+        return {"shape": self.name, "deck": self.deck and printable(Path(self.deck).name)}
 
     def path(self, size: float, radius: float | None, segments: int) -> mom.Path:
         radii = self.model.radius * size / self.length if radius is None else radius
@@ -213,23 +197,24 @@ def _walk(steps: np.ndarray) -> Floats:
 _PLAIN = {shape.name: shape() for shape in (Dipole, Square, Circle)}
 
 
-def choose(shape: Named, sides: int | None, aspect: float | None) -> Shape:
+def choose(options: Shaped) -> Shape:
     """The shape of this name, with the option that it needs and no other."""
+    shape, sides, aspect = options.shape, options.sides, options.aspect
     for option, value, owner in (("sides", sides, "polygon"), ("aspect", aspect, "rectangle")):
         if value is None and shape == owner:
             raise InputError(f"a {owner} needs its {option} (--{option})")
         if value is not None and shape != owner:
             raise InputError(f"{option} applies to a {owner} only")
     if sides is not None:
-        return Polygon(units.count("sides", sides, 3, MAX_SIDES))
+        return Polygon(sides)
     if aspect is not None:
-        return Rectangle(units.positive("aspect", aspect))
+        return Rectangle(aspect)
     if isinstance(shape, str) and shape in _PLAIN:
         return _PLAIN[shape]
     if isinstance(shape, mom.Path):
         drawn = Drawn(shape)
     elif isinstance(shape, str | PathLike) and (Path(shape).suffix or lexists(shape)):
-        path, frequency = deck_path(read_deck(shape))
+        path, frequency = one_path(read_file(Path(shape)))
         drawn = Drawn(path, str(shape), frequency)
     else:
         raise InputError(

@@ -1,7 +1,8 @@
 """Verify every deck in a folder at its first frequency, and tally how they fare."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
-from os import PathLike
 from pathlib import Path
 from typing import Any
 
@@ -9,56 +10,56 @@ import numpy as np
 import xarray as xr
 
 import mom
-from validation import units
-from validation.checks import CONVERGENCE, with_checks
-from validation.dataset import command_line, labelled, provenance, stacked
-from validation.driven.refine import DEFAULT_RTOL
 from validation.errors import InputError, printable
-from validation.nec import nec2c
-from validation.nec.deck import MAX_BYTES, Deck, parse_deck
-from validation.nec.joining import node_positions, nodes_of
-from validation.nec.listing import segment_mismatch
-from validation.nec.text import read_lines
-from validation.report.causes import causes, featured_port
-from validation.sweep import Folder, Runner
-from validation.verification.verify import Request, verify_deck
-
-LABELS = {
-    "deck": ("deck", "1", "file, within the folder"),
-    "lossy_ground": ("deck", "1", "whether a lossy ground was replaced by a perfect one"),
-    "outcome": ("deck", "1", "converged, not converged, unbalanced, or refused"),
-    "remark": ("deck", "1", "why it was refused, did not converge, or differs from the peer"),
-    "segments": ("deck", "1", "the deck's segments"),
-    "segment_mismatch": (
-        "deck",
-        "1",
-        "greatest difference from nec2c's segments, in its last digit",
-    ),
-    "unknowns": ("deck", "1", "unknowns of the finest mesh"),
-    "seconds": ("deck", "s", "time to converge, without the peer or the gaps' effect"),
-    "resistance": ("deck", "ohm", "resistance at the port where the peer is furthest off"),
-    "reactance": ("deck", "ohm", "reactance at that port"),
-    "uncertainty": ("deck", "ohm", "bound on that impedance's error"),
-    "distance": ("deck", "1", "the peer's distance there, relative to mom's impedance"),
-}
+from validation.files import read_bytes
+from validation.model.ground import LOSSY
+from validation.model.origin import in_file
+from validation.options.driven import Survey, Verify
+from validation.options.option import taking
+from validation.peer.original import mismatch
+from validation.readers import MAX_BYTES, SUFFIXES, parse_file
+from validation.results.checks import CONVERGENCE, with_checks
+from validation.results.dataset import featured_port, provenance
+from validation.results.records import Record, along, as_dataset, variable
+from validation.sweeps.runner import Runner
+from validation.verification.verify import verify_models
 
 
-def survey(
-    folder: str | PathLike[str],
-    *,
-    rtol: units.Quantity = DEFAULT_RTOL,
-    progress: bool = False,
-    client: Any = None,
-    checkpoint: Folder = None,
-) -> xr.Dataset:
+class _Deck(Record):
+    deck: str = variable("file, within the folder")
+    lossy_ground: bool = variable("whether a lossy ground was replaced by a perfect one")
+    outcome: str = variable("converged, not converged, unbalanced, or refused")
+    remark: str = variable("why it was refused, did not converge, or differs from the peer")
+    segments: float = variable("the deck's segments")
+    segment_mismatch: float = variable(
+        "greatest difference from nec2c's segments, in its last digit"
+    )
+    unknowns: float = variable("unknowns of the finest mesh")
+    seconds: float = variable("time to converge, without the peer or the gaps' effect", "s")
+    resistance: float = variable("resistance at the port where the peer is furthest off", "ohm")
+    reactance: float = variable("reactance at that port", "ohm")
+    uncertainty: float = variable("bound on that impedance's error", "ohm")
+    distance: float = variable("the peer's distance there, relative to mom's impedance")
+
+
+class _Folder(Record):
+    decks: Sequence[_Deck] = along("deck")
+
+
+_KEPT = "unknowns", "seconds", "resistance", "reactance", "uncertainty"
+_BLANK: Any = dict.fromkeys(vars(_Deck()), np.nan)
+
+
+@taking(Survey)
+def survey(options: Survey) -> xr.Dataset:
     """`verify` on each `.nec` file under `folder`, at its first run's first frequency.
 
     A lossy ground is replaced by a perfect one. A deck that is refused, or on which nec2c is far
     off, is a finding; the checks are that the others converge and have nec2c's segments.
     """
-    root, tolerance = Path(folder), units.fraction("rtol", rtol)
+    root, tolerance = options.folder, options.rtol
     decks = sorted(
-        path for path in root.rglob("*") if path.suffix.lower() == ".nec" and path.is_file()
+        path for path in root.rglob("*") if path.suffix.lower() in SUFFIXES and path.is_file()
     )
     if not decks:
         raise InputError(f"{root} is not a folder with .nec files in it")
@@ -67,75 +68,55 @@ def survey(
         partial(_one_deck, printable(path.relative_to(root).as_posix()), _contents(path), tolerance)
         for path in decks
     ]
-    values = stacked(Runner(progress, client, checkpoint).run(tasks, "Verifying the decks"))
-    outcome, level = values["outcome"], np.zeros(len(decks))
+    found = as_dataset(_Folder(decks=Runner.of(options).run(tasks, "Verifying the decks")))
+    outcome, level = found.outcome.values, np.zeros(len(decks))
     checks = {
         CONVERGENCE: np.column_stack([outcome == "not converged", level]),
         "power balance": np.column_stack([outcome == "unbalanced", level]),
-        "nec2c's segments": np.column_stack([np.nan_to_num(values["segment_mismatch"]), level + 1]),
+        "nec2c's segments": np.column_stack([np.nan_to_num(found.segment_mismatch), level + 1]),
     }
-    command = command_line("survey", str(root), rtol=None if tolerance == DEFAULT_RTOL else rtol)
-    results = with_checks(labelled(LABELS, values), checks, "deck")
+    command = options.command("survey", str(root))
+    results = with_checks(found, checks, "deck")
     return results.assign_attrs(provenance("survey", command, mom.WAVE_IMPEDANCE, rtol=tolerance))
 
 
-def _contents(path: Path) -> list[str] | str:
-    """The deck's lines, or why it cannot be read."""
+def _contents(path: Path) -> bytes | str:
+    """The file's bytes, or why it cannot be read."""
     try:
-        return read_lines(path, MAX_BYTES)
+        return read_bytes(path, MAX_BYTES)
     except InputError as error:
         return printable(str(error))
 
 
-def _one_deck(name: str, lines: list[str] | str, rtol: float) -> list[dict[str, Any]]:
-    record: dict[str, Any] = dict.fromkeys(LABELS, np.nan)
-    record |= {"deck": name, "lossy_ground": False, "outcome": "refused", "remark": lines}
-    if isinstance(lines, str):
-        return [record]
+def _one_deck(name: str, data: bytes | str, rtol: float) -> list[_Deck]:
+    record = _Deck(**_BLANK | {"deck": name, "lossy_ground": False, "outcome": "refused"})
+    if isinstance(data, str):
+        return [replace(record, remark=data)]
     try:
-        deck = parse_deck(Path(name), lines).first_point()
-        geometry = deck.structures[0][0]
-        record |= {"lossy_ground": deck.lossy, "segments": len(geometry.tag)}
-        record["segment_mismatch"] = _mismatch(deck, lines)
-        results = verify_deck(
-            deck, Request(rtol=rtol, ground="perfect" if deck.lossy else None), Runner()
-        )
+        file = parse_file(Path(name), data)
+        with in_file(file.path):
+            model = next(file.models())
+            model.runs, lossy = dict([next(iter(model.runs.items()))]), model.ground.kind == LOSSY
+            apart = mismatch(file.nec_text, model.geometry) if file.nec_text else np.nan
+            record = replace(
+                record, lossy_ground=lossy, segments=len(model.geometry), segment_mismatch=apart
+            )
+            results = verify_models(
+                file, [model], Verify(name, rtol=rtol, ground="perfect" if lossy else None)
+            )
     except InputError as error:
-        return [record | {"remark": printable(str(error).removeprefix(name).lstrip(", "))}]
+        return [replace(record, remark=printable(str(error).removeprefix(name).lstrip(", ")))]
     point = featured_port(results)
     balanced = results.check_passed.sel(check="power balance").all()
-    record["outcome"] = (
-        "not converged" if not point.converged else "converged" if balanced else "unbalanced"
-    )
-    record |= {
-        key: float(point[key])
-        for key in ("unknowns", "seconds", "resistance", "reactance", "uncertainty")
-    }
-    record["distance"] = float(point.get("peer_distance", np.nan))
+    outcome = "not converged" if not point.converged else "converged" if balanced else "unbalanced"
     remarks = [results.attrs.get("peer_trouble", "")]
-    if record["outcome"] != "converged":
+    if outcome != "converged":
         kinds = ", ".join(dict.fromkeys(results.finding_kind.values)) or "none"
         bar = float(results.check_residual.isel(check=slice(2)).max())
         remarks.append(
             f"The error bar is {bar:.1e} with {int(point.unknowns):,} unknowns. Findings: {kinds}."
         )
-    if "peer" in results.attrs and not record["distance"] <= results.attrs["accept"]:
-        remarks += causes(results, point)
-    return [record | {"remark": " ".join(filter(None, remarks))}]
-
-
-def _mismatch(deck: Deck, lines: list[str]) -> float:
-    """Give nec2c the deck's geometry cards as they were written. NaN if it cannot read them."""
-    geometry, closing, _ = deck.structures[0]
-    cards = [line for line in lines[: closing.line - 1] if line[:1] in "GgSs"]
-    if any("#" in card for card in cards):  # nec2c takes the gauge #12 for a radius of 12
-        return np.nan
-    cards.append("GE 0")
-    try:
-        printed = nec2c.segments(cards) if nec2c.available() else np.zeros(0)
-    except nec2c.PeerError:
-        return np.nan
-    nodes = nodes_of(geometry)
-    start, end = node_positions(geometry, nodes)[nodes.T]
-    ours = mom.Segments(start, end, geometry.radius)
-    return float(segment_mismatch(ours, printed).max()) if len(printed) else np.nan
+    remarks += results.cause_text.values.tolist()
+    numbers: Any = {key: float(point[key]) for key in _KEPT}
+    remark, distance = " ".join(filter(None, remarks)), float(point.get("peer_distance", np.nan))
+    return [replace(record, outcome=outcome, remark=remark, distance=distance, **numbers)]

@@ -1,91 +1,46 @@
-"""Solve every run of a deck to convergence, and judge a peer by it."""
+"""Solve every run of a user's file to convergence, and judge a peer by it."""
 
-import re
-from collections.abc import Sequence
-from dataclasses import dataclass
-from os import PathLike
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import xarray as xr
 
 import mom
-from validation import units
-from validation.checks import verdict, with_checks
-from validation.dataset import as_section, command_line, labelled, provenance
-from validation.driven.point import Settings, pieces_of, refined_points
-from validation.driven.refine import DEFAULT_BUDGET, DEFAULT_RTOL, OverBudgetError
+from validation.driven.point import Sweep, refined_points
 from validation.driven.segmented import segmented_points
-from validation.driven.solve import as_dataset, checks_of, with_gap_sensitivity
-from validation.errors import InputError, printable
-from validation.nec import nec2c
-from validation.nec.cards import DeckError, Note
-from validation.nec.deck import GROUNDS, Deck, in_file, read_deck
-from validation.nec.findings import findings
-from validation.nec.wiring import Wiring
-from validation.sweep import Folder, Runner
-from validation.verification import peer
+from validation.driven.settings import BudgetError, Settings
+from validation.driven.solve import checks_of, sweep_dataset, with_gap_sensitivity
+from validation.errors import printable
+from validation.model.antenna import Model, ModelFile
+from validation.model.findings import findings
+from validation.model.origin import PlacedError, in_file
+from validation.model.wiring import Wiring
+from validation.options.driven import DEFAULT_LINE, DEFAULT_RTOL, Verify
+from validation.options.option import taking
+from validation.peer import answers, program
+from validation.readers import read_file
+from validation.results.checks import verdict, with_checks
+from validation.results.dataset import as_section, provenance
+from validation.results.records import Record, Values, as_dataset, variable
+from validation.sweeps.runner import Runner
+from validation.verdict.causes import with_causes
 from validation.verification.cross_check import CrossCheck
+from validation.verification.remarks import remarks
 
 PEER_CHECK = "the peer's distance"
 
-LABELS = {
-    "run": ("frequency", "1", "the deck's run, from 1"),
-    "segments": ("", "1", "the deck's segments"),
-    "port_line": ("port", "1", "line of the source's card"),
-    "finding_line": ("finding", "1", "line of the deck"),
-    "finding_kind": ("finding", "1", "what the model check found"),
-    "finding_text": ("finding", "1", "the finding in words"),
-    "note_line": ("note", "1", "line of the deck"),
-    "note_kind": ("note", "1", "reading, or skipped"),
-    "note_text": ("note", "1", "how the deck was read"),
-}
+
+class _InFile(Record):
+    run: Values = variable("the file's run, from 1", on="frequency")
+    segments: int = variable("the model's own segments")
+    port_line: Values = variable("the source's line, or its number in the file", on="port")
 
 
-@dataclass(frozen=True)
-class Request:
-    """The options of `verify`, as they were given."""
-
-    against: str | PathLike[str] = "nec2c"
-    rtol: units.Quantity | None = None
-    accept: units.Quantity = "5%"
-    max_frequencies: int | None = None
-    ground: str | None = None
-    as_segmented: bool = False
-    max_unknowns: int = DEFAULT_BUDGET
-    line_impedance: units.Quantity | None = None
-    peer_timeout: units.Quantity = "300"
-
-    def settings(self, decks_line: float | None) -> Settings:
-        if self.ground not in (None, *GROUNDS):
-            raise InputError(f"ground must be none or perfect, not {self.ground!r}")
-        if self.as_segmented and self.rtol is not None:
-            raise InputError("rtol does not apply when solving as segmented, which refines nothing")
-        if self.max_frequencies is not None:
-            units.count("max_frequencies", self.max_frequencies, 1, 10**9)
-        line = (decks_line or 50.0) if self.line_impedance is None else self.line_impedance
-        return Settings.read(
-            DEFAULT_RTOL if self.rtol is None else self.rtol, self.max_unknowns, None, line
-        )
-
-
-def verify(
-    deck: str | PathLike[str],
-    *,
-    against: str | PathLike[str] = "nec2c",
-    rtol: units.Quantity | None = None,
-    accept: units.Quantity = Request.accept,
-    max_frequencies: int | None = None,
-    ground: str | None = None,
-    as_segmented: bool = False,
-    max_unknowns: int = DEFAULT_BUDGET,
-    line_impedance: units.Quantity | None = None,
-    peer_timeout: units.Quantity = Request.peer_timeout,
-    progress: bool = False,
-    client: Any = None,
-    checkpoint: Folder = None,
-) -> xr.Dataset:
+@taking(Verify)
+def verify(options: Verify) -> xr.Dataset:
     """The converged impedances of a NEC deck, beside a peer's.
 
     `against` is "nec2c", "none", or a file of NEC's output. The peer passes if it is within
@@ -96,71 +51,59 @@ def verify(
     The first model's variables have their plain names. If later runs change the model, `section`
     gives "model2" and so on.
     """
-    request = Request(
-        against,
-        rtol,
-        accept,
-        max_frequencies,
-        ground,
-        as_segmented,
-        max_unknowns,
-        line_impedance,
-        peer_timeout,
+    file = read_file(options.deck)
+    with in_file(file.path):
+        return verify_models(file, list(file.models()), options)
+
+
+def verify_models(file: ModelFile, models: list[Model], options: Verify) -> xr.Dataset:
+    line = options.line_impedance or file.line_impedance or DEFAULT_LINE
+    job = _Job(
+        options, Settings(options.rtol or DEFAULT_RTOL, options.max_unknowns, line_impedance=line)
     )
-    return verify_deck(read_deck(deck), request, Runner(progress, client, checkpoint))
+    wirings = [Wiring(replace(m, ground=m.ground.replaced(options.ground))) for m in models]
+    structures = []
+    for wiring in wirings:
+        with _at_its_origin(wiring):
+            structures.append(wiring.structure())
+    peers = _peers(options, wirings)
+    first, *rest = (job.run(*parts) for parts in zip(wirings, structures, peers, strict=True))
 
-
-def verify_deck(deck: Deck, request: Request, runner: Runner) -> xr.Dataset:
-    settings, against = request.settings(deck.line_impedance), request.against
-    limits = (
-        units.fraction("accept", request.accept),
-        units.positive("peer_timeout", request.peer_timeout, {"": 1.0, "s": 1.0}),
-    )
-    wirings = [Wiring(model) for model in deck.models(request.ground)]
-    job = _Job(settings, request.as_segmented, request.max_frequencies, runner)
-    try:
-        structures = [_structure(wiring) for wiring in wirings]
-        peers = _peers(against, wirings, *limits)
-        models = [job.run(*parts) for parts in zip(wirings, structures, peers, strict=True)]
-    except DeckError as error:
-        raise in_file(deck.path, error) from error
-
-    later = [as_section(model, f"model{n}") for n, model in enumerate(models[1:], 2)]
-    notes = labelled(LABELS, _columns("note", sorted(set(deck.notes))))
+    later = [as_section(model, f"model{n}") for n, model in enumerate(rest, 2)]
+    notes = {*file.notes, *(note for wiring in wirings for note in wiring.model.ground.notes)}
     results = xr.merge(
-        [models[0], notes, *later], combine_attrs="no_conflicts", compat="identical", join="exact"
+        [first, remarks("note", notes), *later],
+        combine_attrs="no_conflicts",
+        compat="identical",
+        join="exact",
     )
-    changed = {
-        name: value for name, value in vars(request).items() if value != getattr(Request, name)
-    }
-    command = command_line("verify", str(deck.path), **changed)
     inputs = {
-        "deck": printable(deck.path.name),
+        "deck": printable(file.path.name),
         "models": len(models),
-        "accept": limits[0],
-        "ground": request.ground,
+        "accept": options.accept,
+        "ground": options.ground,
+        "as_segmented": int(options.as_segmented),
+        "max_frequencies": options.max_frequencies,
+        "max_unknowns": options.max_unknowns,
     }
-    inputs |= {
-        "as_segmented": int(request.as_segmented),
-        "max_frequencies": request.max_frequencies,
-        "max_unknowns": settings.budget,
-    }
-    if against == "nec2c" and not nec2c.available():
-        inputs["peer_trouble"] = f"nec2c is not on the PATH. {nec2c.HOW_TO_GET}"
+    if options.against == "nec2c" and not program.available():
+        inputs["peer_trouble"] = f"nec2c is not on the PATH. {program.HOW_TO_GET}"
+    command = options.command("verify", str(file.path))
     return results.assign_attrs(
-        provenance("verify", command, settings.eta, **inputs), verdict=verdict(results)
+        provenance("verify", command, job.settings.eta, **inputs), verdict=verdict(results)
     )
 
 
-def _peers(
-    against: str | PathLike[str], wirings: list[Wiring], accept: float, seconds: float
-) -> Sequence[CrossCheck | None]:
-    if against == "none" or (against == "nec2c" and not nec2c.available()):
+def _peers(options: Verify, wirings: list[Wiring]) -> Sequence[CrossCheck | None]:
+    against = options.against
+    if against == "none" or (against == "nec2c" and not program.available()):
         return [None] * len(wirings)
-    listed = [None] * len(wirings) if against == "nec2c" else peer.from_file(Path(against), wirings)
+    listed = (
+        [None] * len(wirings) if against == "nec2c" else answers.from_file(Path(against), wirings)
+    )
     name = printable(Path(against).name)
     return [
-        CrossCheck(name, wiring, own, accept, seconds)
+        CrossCheck(name, wiring, own, options.accept, options.peer_timeout)
         for wiring, own in zip(wirings, listed, strict=True)
     ]
 
@@ -170,43 +113,28 @@ def _settled(results: xr.Dataset) -> bool:
     return bool(results.converged.sel(frequency=results.featured_frequency))
 
 
-def _columns(name: str, notes: Sequence[Note]) -> dict[str, np.ndarray]:
-    kinds = {"line": np.int64, "kind": str, "text": str}
-    return {
-        f"{name}_{key}": np.array([getattr(note, key) for note in notes], kind)
-        for key, kind in kinds.items()
-    }
-
-
-def _at_its_line(wiring: Wiring, error: ValueError) -> DeckError:
-    """The solver names wires by number, and a deck's author knows them by line."""
-    lines, named = wiring.model.geometry.line[wiring.wires[0]], re.search(r"wire (\d+)", str(error))
-    if named is None:
-        return DeckError(wiring.sources[0].line, f"this source's run cannot be solved: {error}")
-    return DeckError(lines[int(named[1])], str(error).replace(named[0], "this wire"))
-
-
-def _structure(wiring: Wiring) -> mom.Structure:
+@contextmanager
+def _at_its_origin(wiring: Wiring) -> Iterator[None]:
+    """The solver knows wires by number, and their author by their place in the file."""
     try:
-        return wiring.structure()
-    except mom.ModelError as error:
-        raise _at_its_line(wiring, error) from error
+        yield
+    except (mom.ModelError, BudgetError) as error:
+        if isinstance(error, mom.ModelError) and error.wire is not None:
+            raise PlacedError(wiring.origin(error.wire), error.said_of("this wire")) from error
+        origin = wiring.sources[0].origin
+        raise PlacedError(origin, f"this source's run cannot be solved: {error}") from error
 
 
 @dataclass(frozen=True)
 class _Job:
+    options: Verify
     settings: Settings
-    as_segmented: bool
-    most: int | None
-    runner: Runner
 
     def run(self, wiring: Wiring, structure: mom.Structure, check: CrossCheck | None) -> xr.Dataset:
-        runs = wiring.model.runs
+        runs, runner = wiring.model.runs, Runner.of(self.options)
         frequencies = self._chosen(runs)
-        try:
-            results = self._solved(wiring, structure, frequencies)
-        except (mom.ModelError, OverBudgetError) as error:
-            raise _at_its_line(wiring, error) from error
+        with _at_its_origin(wiring):
+            results = self._solved(wiring, structure, frequencies, runner)
         checks = checks_of(results, structure, self.settings.rtol)
         if check is not None:
             try:
@@ -219,48 +147,36 @@ class _Job:
                     [distance, np.full(len(distance), check.accept)]
                 )
                 results.attrs["peer"] = check.name
-            except nec2c.PeerError as error:
+            except program.PeerError as error:
                 results.attrs["peer_trouble"] = f"{check.name} gave no answer: {error}."
         if _settled(results):
-            results = with_gap_sensitivity(
-                results,
-                structure,
-                [float(results.featured_frequency)],
-                self.settings,
-                self.runner,
-            )
-        values = _columns("finding", sorted(findings(wiring, frequencies))) | {
-            "run": [runs[frequency] for frequency in frequencies],
-            "segments": len(wiring.model.geometry.tag),
-            "port_line": [source.line for source in wiring.sources],
-        }
-        results = results.merge(labelled(LABELS, values)).assign_attrs(
-            rtol=self.settings.rtol, frequencies=len(runs)
+            featured = [float(results.featured_frequency)]
+            results = with_gap_sensitivity(results, structure, featured, self.settings, runner)
+        placed = _InFile(
+            run=[runs[frequency] for frequency in frequencies],
+            segments=len(wiring.model.geometry),
+            port_line=[source.origin.number for source in wiring.sources],
         )
-        return with_checks(results, checks, "frequency")
+        results = results.merge(
+            as_dataset(placed).merge(remarks("finding", findings(wiring, frequencies)))
+        )
+        results = results.assign_attrs(rtol=self.settings.rtol, frequencies=len(runs))
+        return with_checks(with_causes(results, self.options.accept), checks, "frequency")
 
     def _chosen(self, runs: dict[float, int]) -> list[float]:
-        chosen = []
+        chosen, most = [], self.options.max_frequencies
         for number in dict.fromkeys(runs.values()):
             sweep = [frequency for frequency, run in runs.items() if run == number]
-            spread = np.linspace(0, len(sweep) - 1, min(len(sweep), self.most or len(sweep)))
+            spread = np.linspace(0, len(sweep) - 1, min(len(sweep), most or len(sweep)))
             chosen += [sweep[round(place)] for place in spread]
         return chosen
 
     def _solved(
-        self, wiring: Wiring, structure: mom.Structure, frequencies: list[float]
+        self, wiring: Wiring, structure: mom.Structure, frequencies: list[float], runner: Runner
     ) -> xr.Dataset:
-        pieces, settings = pieces_of(structure, max(frequencies)), self.settings
-        if self.as_segmented:
-            # As in NEC, a sweep has far fields only if the deck asks for a pattern.
-            fields = (
-                set(frequencies)
-                if wiring.model.wants_pattern
-                else {frequencies[len(frequencies) // 2]}
-            )
-            points = segmented_points(
-                structure, wiring.wires[1], frequencies, fields, settings, pieces, self.runner
-            )
-        else:
-            points = refined_points(structure, frequencies, settings, pieces, self.runner)
-        return as_dataset(structure, points, pieces, settings)
+        sweep = Sweep(structure, frequencies, self.settings)
+        if not self.options.as_segmented:
+            return sweep_dataset(sweep, refined_points(sweep, runner))
+        # As in NEC, a sweep has far fields only if the deck asks for a pattern.
+        fields = frequencies if wiring.model.wants_pattern else [frequencies[len(frequencies) // 2]]
+        return sweep_dataset(sweep, segmented_points(sweep, wiring.wires[1], set(fields), runner))

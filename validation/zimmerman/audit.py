@@ -9,10 +9,10 @@ import numpy as np
 import xarray as xr
 from scipy.optimize import brentq, minimize_scalar
 
-from mom.arrays import Floats
-from validation.checks import Checks, with_checks
-from validation.dataset import labelled, stacked
-from validation.progress import track
+from mom.inner import Floats
+from validation.results.checks import Checks, with_checks
+from validation.results.records import Record, Values, along, as_dataset, variable
+from validation.sweeps.progress import track
 from validation.zimmerman.claims import Claim
 from validation.zimmerman.methods import Method
 
@@ -21,54 +21,58 @@ HOLDS, HOLDS_IN_PART, FAILS = "holds", "holds in part", "fails"
 _LEAST_SHARE = 0.1
 _STRETCHES = _MARKS = 2
 
-LABELS = {
-    "claim": ("claim", "1", "what the paper says"),
-    "method": ("method", "1", "method"),
-    "compared": ("claim", "1", "the ratio that is tested"),
-    "symbol": ("claim", "1", "the variable: length L, perimeter P or cut-off ε"),
-    "tested": ("claim end", "wavelength", "range over which the claim is judged"),
-    "tolerance": ("claim", "1", "how far from one the ratio may be"),
-    "tolerance_source": ("claim", "1", "whose tolerance it is"),
-    "landmark": ("claim mark", "wavelength", "a size at which the two numbers are quoted"),
-    "node": ("claim point", "wavelength", "sizes scanned"),
-    "ratio": ("claim method point", "1", "the ratio at each size scanned"),
-    "landmark_pair": (
-        "claim method mark end",
-        "1",
-        "the two numbers at the landmark, in their own unit",
-    ),
-    "extreme": ("claim method end", "1", "least and greatest ratio in the range tested"),
-    "extreme_at": ("claim method end", "wavelength", "where the least and greatest ratio are"),
-    "mean_ratio": ("claim method", "1", "mean ratio over the range tested"),
-    "holds": ("claim method stretch end", "wavelength", "the longest ranges in which it holds"),
-    "verdict": ("claim method", "1", "holds, holds in part, or fails"),
-}
+
+class _Judged(Record):
+    ratio: Floats = variable("the ratio at each size scanned", on="point")
+    landmark_pair: Values = variable(
+        "the two numbers at the landmark, in their own unit", on="mark end"
+    )
+    extreme: Values = variable("least and greatest ratio in the range tested", on="end")
+    extreme_at: Values = variable("where the least and greatest ratio are", "wavelength", "end")
+    mean_ratio: float = variable("mean ratio over the range tested")
+    holds: Values = variable("the longest ranges in which it holds", "wavelength", "stretch end")
+    verdict: str = variable("holds, holds in part, or fails")
+
+
+class _Audited(Record):
+    by_method: Sequence[_Judged] = along("method")
+    claim: str = variable("what the paper says")
+    compared: str = variable("the ratio that is tested")
+    symbol: str = variable("the variable: length L, perimeter P or cut-off ε")
+    tested: Values = variable("range over which the claim is judged", "wavelength", "end")
+    tolerance: float = variable("how far from one the ratio may be")
+    tolerance_source: str = variable("whose tolerance it is")
+    landmark: Values = variable("a size at which the two numbers are quoted", "wavelength", "mark")
+    node: Values = variable("sizes scanned", "wavelength", "point")
+
+
+class _Audit(Record):
+    claims: Sequence[_Audited] = along("claim")
+    method: Values = variable("method", on="method")
 
 
 def audit(claims: Sequence[Claim], methods: Mapping[str, Method], progress: bool) -> xr.Dataset:
-    points = max(len(claim.nodes) for claim in claims)
-    records: list[dict[str, Any]] = []
+    points, records, ratios, verdicts = max(len(claim.nodes) for claim in claims), [], [], []
     for claim in track(claims, "Auditing the claims", progress):
-        record = stacked([_judge(claim, method, points) for method in methods.values()])
+        judged = [_judge(claim, method, points) for method in methods.values()]
         records.append(
-            record
-            | {"claim": claim.statement, "compared": claim.compared, "symbol": claim.symbol}
-            | {"tolerance": claim.tolerance[0], "tolerance_source": claim.tolerance[1]}
-            | {"tested": _tested(claim), "landmark": _padded(np.array(claim.landmarks), _MARKS)}
-            | {"node": _padded(claim.nodes, points)}
+            _Audited(
+                by_method=judged,
+                claim=claim.statement,
+                compared=claim.compared,
+                symbol=claim.symbol,
+                tested=_tested(claim),
+                tolerance=claim.tolerance[0],
+                tolerance_source=claim.tolerance[1],
+                landmark=_padded(np.array(claim.landmarks), _MARKS),
+                node=_padded(claim.nodes, points),
+            )
         )
-    values = stacked(records)
-    apart = [
-        np.ptp(r["ratio"][:, : len(c.nodes)], axis=0).max()
-        for r, c in zip(records, claims, strict=True)
-    ]
-    checks: Checks = {
-        "the methods' ratios agree": [
-            (gap, c.agreement) for gap, c in zip(apart, claims, strict=True)
-        ],
-        "the methods' verdicts agree": [(len(set(pair)) - 1, 0) for pair in values["verdict"]],
-    }
-    return with_checks(labelled(LABELS, values | {"method": list(methods)}), checks, "claim")
+        apart = np.ptp([each.ratio[: len(claim.nodes)] for each in judged], axis=0).max()
+        ratios.append((apart, claim.agreement))
+        verdicts.append((len({each.verdict for each in judged}) - 1, 0))
+    checks: Checks = {"the methods' ratios agree": ratios, "the methods' verdicts agree": verdicts}
+    return with_checks(as_dataset(_Audit(claims=records, method=list(methods))), checks, "claim")
 
 
 def _tested(claim: Claim) -> tuple[float, float]:
@@ -79,7 +83,7 @@ def _padded(values: Floats, length: int) -> Floats:
     return np.concatenate([values, np.full((length - len(values), *values.shape[1:]), np.nan)])
 
 
-def _judge(claim: Claim, method: Method, points: int) -> dict[str, Any]:
+def _judge(claim: Claim, method: Method, points: int) -> _Judged:
     @cache
     def ratio(x: float) -> float:
         return float(np.divide(*claim.pair(method, float(x))))
@@ -98,15 +102,15 @@ def _judge(claim: Claim, method: Method, points: int) -> dict[str, Any]:
     if (claim.exceeds and stretches) or any(a <= low and high <= b for a, b in stretches):
         verdict = HOLDS
     quoted = np.reshape([claim.pair(method, x) for x in claim.landmarks], (-1, 2))
-    return {
-        "ratio": _padded(np.array([ratio(x) for x in claim.nodes]), points),
-        "landmark_pair": _padded(quoted, _MARKS),
-        "extreme": [ratio(x) for x in places],
-        "extreme_at": places,
-        "mean_ratio": np.trapezoid([ratio(x) for x in inside], inside) / (high - low),
-        "holds": _padded(np.reshape(stretches, (-1, 2)), _STRETCHES),
-        "verdict": verdict,
-    }
+    return _Judged(
+        ratio=_padded(np.array([ratio(x) for x in claim.nodes]), points),
+        landmark_pair=_padded(quoted, _MARKS),
+        extreme=[ratio(x) for x in places],
+        extreme_at=places,
+        mean_ratio=np.trapezoid([ratio(x) for x in inside], inside) / (high - low),
+        holds=_padded(np.reshape(stretches, (-1, 2)), _STRETCHES),
+        verdict=verdict,
+    )
 
 
 def _extreme(ratio: Callable[[float], float], nodes: Floats, sign: int) -> Any:

@@ -7,7 +7,7 @@ import numpy as np
 
 import analytic
 from analytic import printed
-from mom.arrays import Floats
+from mom.inner import Floats
 from validation.zimmerman.methods import CIRCLE, DIPOLE, ETA, SQUARE, Method
 
 Number = float | Floats

@@ -7,11 +7,9 @@ import numpy as np
 
 import analytic
 import mom
-from mom.arrays import Floats
-from mom.kernel.gauss import MAX_DEGREE, NODES, WEIGHTS
-from mom.radiation import radiate
+from mom.inner import Floats, filament_field
+from validation.options.uniform import COMPARE_RTOL
 from validation.uniform.antenna import Antenna
-from validation.uniform.compare import DEFAULT_RTOL
 from validation.uniform.ladder import Measured, climb
 from validation.uniform.shapes import Circle, Dipole, Shape, Square
 
@@ -63,7 +61,7 @@ class Numerical:
         if key not in self._resistances:
             # A polygon's own error outweighs that of even two Gauss points.
             ladder = climb(
-                Antenna(shape, size, None, ETA), DEFAULT_RTOL, 2 if shape.curved else None
+                Antenna(shape, size, None, ETA), COMPARE_RTOL, 2 if shape.curved else None
             )
             self._resistances[key] = ladder.resistance
         return self._resistances[key]
@@ -85,15 +83,14 @@ class Numerical:
 
     def directivities(self, length: float) -> tuple[float, float]:
         # An even count puts the sinusoid's kink at a joint, and the rest is all but polynomial.
-        count, points = 2 * int(np.ceil(np.pi * length)), 2 * MAX_DEGREE
-        uniform = mom.force_uniform(mom.dipole(length), 1.0, count, eta=ETA)
-        mesh = uniform.segments
-        z = mesh.start[:, 2:] + mesh.length[:, None] * NODES[points, :points]
-        means = np.sin(np.pi * (length - 2 * np.abs(z))) @ WEIGHTS[points, :, :points].T
-        current = (means * (2 * np.arange(MAX_DEGREE + 1) + 1)).astype(complex)
-        filament = mom.Segments(mesh.start, mesh.end, 0 * mesh.radius)
-        sinusoid = radiate(
-            filament, current, current[:, 0] @ (mesh.end - mesh.start), 2 * np.pi, ETA
+        uniform = mom.force_uniform(
+            mom.dipole(length), 1.0, 2 * int(np.ceil(np.pi * length)), eta=ETA
+        )
+        sinusoid = filament_field(
+            uniform.segments,
+            lambda at: np.sin(np.pi * (length - 2 * np.abs(at[..., 2]))),
+            2 * np.pi,
+            ETA,
         )
         return uniform.far_field.peak_directivity, sinusoid.peak_directivity
 

@@ -4,14 +4,16 @@ import numpy as np
 import xarray as xr
 
 import analytic
-from mom.arrays import Floats
-from validation.checks import CONVERGENCE, verdict, with_checks
-from validation.dataset import as_section, labelled, provenance
-from validation.progress import track
-from validation.sweep import Runner
+from mom.inner import Floats
+from validation.options.uniform import COMPARE_RTOL
+from validation.results.checks import CONVERGENCE, verdict, with_checks
+from validation.results.dataset import as_section, provenance
+from validation.results.records import Record, Values, as_dataset, variable
+from validation.sweeps.progress import track
+from validation.sweeps.runner import Runner
 from validation.uniform.antenna import Antenna
-from validation.uniform.compare import ANALYTIC_ACCURACY, DEFAULT_RTOL, Mesh, compare_antennas
-from validation.uniform.converge import study
+from validation.uniform.compare import ANALYTIC_ACCURACY, Mesh, compare_antennas
+from validation.uniform.converge import ACCURACIES, ORDERS, study
 from validation.uniform.shapes import Shape
 from validation.zimmerman.audit import audit
 from validation.zimmerman.claims import CLAIMS, LARGE_PERIMETERS, LENGTHS, SMALL_PERIMETERS
@@ -26,15 +28,19 @@ _PLAN = {
     "circle": (CIRCLE, _PERIMETERS, [0.01, 0.1, 0.5, 1, 2, 4, 6, 10, 20], 6),
 }
 
-LABELS = {
-    "method": ("method", "1", "method"),
-    "size": ("size", "wavelength", "length or perimeter"),
-    "resistance": ("method size", "ohm", "radiation resistance"),
-    "resistance_uncertainty": ("size", "ohm", "bound on the error of mom's resistance"),
-    "line_size": ("line_size", "wavelength", "length or perimeter, finely spaced"),
-    "line_resistance": ("line_size", "ohm", "radiation resistance, by analytic"),
-    "line_limit": ("line_size", "ohm", "equation (12) for the dipole, 4 R11 for a loop"),
-}
+
+class _Curve(Record):
+    method: Values = variable("method", on="method")
+    size: Values = variable("length or perimeter", "wavelength", "size")
+    resistance: Values = variable("radiation resistance", "ohm", "method size")
+    resistance_uncertainty: Values = variable(
+        "bound on the error of mom's resistance", "ohm", "size"
+    )
+    line_size: Values = variable("length or perimeter, finely spaced", "wavelength", "line_size")
+    line_resistance: Values = variable("radiation resistance, by analytic", "ohm", "line_size")
+    line_limit: Values = variable(
+        "equation (12) for the dipole, 4 R11 for a loop", "ohm", "line_size"
+    )
 
 
 def paper(*, progress: bool = False) -> xr.Dataset:
@@ -47,9 +53,7 @@ def paper(*, progress: bool = False) -> xr.Dataset:
     for name, (shape, curve, sizes, featured) in _PLAN.items():
         sweep = [Antenna(shape, float(size), None, ETA) for size in sizes]
         compared = compare_antennas(sweep, Mesh(), sweep[sizes.index(featured)], Runner(progress))
-        refined = study(
-            Antenna(shape, 1.0, None, ETA), [1, 2, 3], None, [1e-3, 1e-6, 1e-9], progress
-        )
+        refined = study(Antenna(shape, 1.0, None, ETA), ORDERS, None, ACCURACIES, progress)
         sections[name] = compared.assign_attrs(shape=name)
         sections[f"curve_{name}"] = _curve(shape, curve, numerical, progress)
         sections[f"converge_{name}"] = refined.assign_attrs(shape=name)
@@ -70,21 +74,21 @@ def _curve(shape: Shape, sizes: Floats, numerical: Numerical, progress: bool) ->
     theirs = np.array([shape.resistance(size, ETA) for size in sizes])
     line = np.union1d(np.geomspace(0.01, 1, 60), np.linspace(1, sizes[-1], 300))
     limit = [4 * DIPOLE.resistance(size / 4, ETA) for size in line] if shape.closed else None
-    values = {
-        "method": ["mom", "analytic"],
-        "size": sizes,
-        "resistance": [ours, theirs],
-        "resistance_uncertainty": uncertainty,
-        "line_size": line,
-        "line_resistance": [shape.resistance(size, ETA) for size in line],
-        "line_limit": limit or analytic.short_dipole_resistance(line, ETA),
-    }
+    curve = _Curve(
+        method=["mom", "analytic"],
+        size=sizes,
+        resistance=[ours, theirs],
+        resistance_uncertainty=uncertainty,
+        line_size=line,
+        line_resistance=[shape.resistance(size, ETA) for size in line],
+        line_limit=limit or analytic.short_dipole_resistance(line, ETA),
+    )
     checks = {
         CONVERGENCE: np.column_stack(
-            [uncertainty / np.abs(ours), np.full(len(ours), DEFAULT_RTOL)]
+            [uncertainty / np.abs(ours), np.full(len(ours), COMPARE_RTOL)]
         ),
         "resistance": np.column_stack(
             [np.abs(ours / theirs - 1), uncertainty / theirs + ANALYTIC_ACCURACY]
         ),
     }
-    return with_checks(labelled(LABELS, values), checks, "size")
+    return with_checks(as_dataset(curve), checks, "size")

@@ -5,11 +5,11 @@ from functools import partial
 import numpy as np
 import xarray as xr
 
-from validation.checks import CONVERGENCE, FAILED, PASSED, verdict
+from validation.numbers import bound, counted, earned, rough, with_bar
 from validation.report.blocks import Block, Figure, Row, Section, Summary, Table, some
 from validation.report.check_table import checks_section, tally
 from validation.report.figures import geometry, matrix, pattern, resistance
-from validation.report.numbers import bound, counted, earned, rough, with_bar
+from validation.results.checks import CONVERGENCE, FAILED, PASSED, verdict
 
 INVARIANTS = (
     "The methods must agree within their stated uncertainties. The invariants are measured on each "

@@ -5,12 +5,12 @@ from functools import partial
 import numpy as np
 import xarray as xr
 
-from validation.checks import FAILED, PASSED, verdict
+from validation.numbers import MISSING, bound, earned, rough, with_bar
 from validation.report.blocks import Figure, Row, Section, Summary, Table
 from validation.report.check_table import checks_section, tally
 from validation.report.figures import convergence
 from validation.report.kinds.compare import name_of
-from validation.report.numbers import MISSING, bound, earned, rough, with_bar
+from validation.results.checks import FAILED, PASSED, verdict
 
 LEGEND = (
     "Markers are the true error. Lines are the error bar that the solver makes from its own "

@@ -6,15 +6,15 @@ from functools import partial
 
 import xarray as xr
 
-from validation.checks import PASSED, verdict
-from validation.dataset import section
+from validation.numbers import bound
 from validation.report import audit
 from validation.report.blocks import Figure, Row, Section, Summary, Table
 from validation.report.check_table import checks_section, tally
 from validation.report.figures import real_current
 from validation.report.figures.resistance import against_size
 from validation.report.kinds import compare, converge
-from validation.report.numbers import bound
+from validation.results.checks import PASSED, verdict
+from validation.results.dataset import section
 
 _SHAPES = ("dipole", "square", "circle")
 

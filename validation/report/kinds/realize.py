@@ -5,13 +5,13 @@ from functools import partial
 import numpy as np
 import xarray as xr
 
-from validation.checks import CONVERGENCE, outcomes
+from validation.numbers import counted, percent, rough, with_bar
 from validation.report.blocks import Block, Figure, Row, Section, Summary, Table, some
 from validation.report.check_table import checks_section
 from validation.report.driven import dbi, megahertz, ohms
 from validation.report.figures import design, pattern
 from validation.report.kinds.compare import name_of
-from validation.report.numbers import counted, percent, rough, with_bar
+from validation.results.checks import CONVERGENCE, outcomes
 
 _PLANES = {"xy": "xy-plane, from +x", "xz": "xz-plane, from +z", "yz": "yz-plane, from +z"}
 

@@ -2,18 +2,19 @@
 
 import xarray as xr
 
-from validation.checks import FAILED, PASSED, verdict
+from validation.numbers import rough
 from validation.report import driven
 from validation.report.blocks import Row, Section, Summary
 from validation.report.check_table import checks_section, tally
-from validation.report.numbers import rough
 from validation.report.touchstone import touchstone
+from validation.results.checks import FAILED, PASSED, verdict
+from validation.results.dataset import featured
 
 CHECKS = "Power balance sets the far field's own integral against the input less the losses."
 
 
 def summary(results: xr.Dataset) -> Summary:
-    port, rtol = driven.featured(results).isel(port=0), rough(results.attrs["rtol"])
+    port, rtol = featured(results).isel(port=0), rough(results.attrs["rtol"])
     sentence = {
         PASSED: f"Every impedance and resistance has converged to {rtol}.",
         FAILED: "The power does not balance, so these results are not to be trusted.",

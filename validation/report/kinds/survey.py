@@ -6,10 +6,10 @@ from itertools import pairwise
 import numpy as np
 import xarray as xr
 
+from validation.numbers import MISSING, counted, percent, rough
 from validation.report.blocks import Block, Figure, Row, Section, Summary, Table
 from validation.report.check_table import checks_section
 from validation.report.figures.survey import distances
-from validation.report.numbers import MISSING, counted, percent, rough
 
 _BANDS = (0.0, 0.01, 0.05, 0.1, 0.3, np.inf)
 _FAR = 0.1

@@ -5,26 +5,19 @@ from collections import Counter
 import numpy as np
 import xarray as xr
 
-from validation.checks import CONVERGENCE, outcomes
-from validation.dataset import section
+from validation.numbers import MISSING, counted, percent, rough
 from validation.report import driven
 from validation.report.blocks import Block, Row, Section, Summary, Table
-from validation.report.causes import causes, featured_port
 from validation.report.check_table import checks_section
 from validation.report.kinds import solve
-from validation.report.numbers import MISSING, counted, percent, rough
 from validation.report.touchstone import touchstone
+from validation.results.checks import CONVERGENCE, outcomes
+from validation.results.dataset import featured_port
+from validation.results.dataset import models as _models
 
 _MOST_MODELS_DRAWN = 4
 _MOST_OF_A_KIND = 5
 _MOST_READINGS_SAID = 4
-
-
-def _models(results: xr.Dataset) -> list[xr.Dataset]:
-    return [
-        results,
-        *(section(results, f"model{n}") for n in range(2, results.attrs["models"] + 1)),
-    ]
 
 
 def _peer(model: xr.Dataset) -> str:
@@ -87,15 +80,7 @@ def _sentence(results: xr.Dataset, model: xr.Dataset) -> str:
 
 
 def _notes(results: xr.Dataset, model: xr.Dataset) -> list[str]:
-    models, point, notes = _models(results), featured_port(model), []
-    if (
-        "peer" in model.attrs
-        and not (model.peer_distance.where(model.peer_solved, 0) <= results.attrs["accept"]).all()
-    ):
-        likely = causes(model, point) or [
-            "None was found: the model passes its checks, and the peer its own tests."
-        ]
-        notes += [f"Likely cause: {text}" for text in likely]
+    models, notes = _models(results), [f"Likely cause: {text}" for text in model.cause_text.values]
     notes += dict.fromkeys(m.attrs["peer_trouble"] for m in models if "peer_trouble" in m.attrs)
     if absent := sum(int((~m.peer_solved).sum()) for m in models if "peer" in m.attrs):
         notes.append(
@@ -107,29 +92,21 @@ def _notes(results: xr.Dataset, model: xr.Dataset) -> list[str]:
     )
     if solved < asked:
         notes.append(f"Solved {solved} of the deck's {asked} frequencies.")
-    first = {kind: line for line, kind, _ in reversed(_findings(results))}
+    first = {kind: place for place, kind, _ in reversed(_remarks(_models(results), "finding"))}
     if first:
-        counts = Counter(kind for _, kind, _ in _findings(results))
+        counts = Counter(kind for _, kind, _ in _remarks(_models(results), "finding"))
         listed = [
-            f"{kind} (line {first[kind]}{f' and {n - 1} more' * (n > 1)})"
-            for kind, n in counts.items()
+            f"{kind} ({first[kind]}{f' and {n - 1} more' * (n > 1)})" for kind, n in counts.items()
         ]
         notes.append(f"Model checks: {', '.join(listed)}.")
-    said = list(
-        zip(
-            results.note_line.values,
-            results.note_kind.values,
-            results.note_text.values,
-            strict=True,
-        )
-    )
-    readings = [f"Line {line}: {text}" for line, kind, text in said if kind == "reading"]
+    said = _remarks([results], "note")
+    readings = [f"{place.capitalize()}: {text}" for place, kind, text in said if kind == "reading"]
     notes += readings[:_MOST_READINGS_SAID]
     if len(readings) > _MOST_READINGS_SAID:
         notes.append(
             f"The report has {counted(len(readings) - _MOST_READINGS_SAID, 'more such reading')}."
         )
-    skipped = [f"{text.split()[0]} (line {line})" for line, kind, text in said if kind == "skipped"]
+    skipped = [f"{text.split()[0]} ({place})" for place, kind, text in said if kind == "skipped"]
     if skipped:
         notes.append(
             "Skipped: "
@@ -138,15 +115,13 @@ def _notes(results: xr.Dataset, model: xr.Dataset) -> list[str]:
     return notes
 
 
-def _findings(results: xr.Dataset) -> list[tuple[int, str, str]]:
-    columns = (
-        zip(
-            *(m["finding_" + part].values.tolist() for part in ("line", "kind", "text")),
-            strict=True,
-        )
-        for m in _models(results)
+def _remarks(models: list[xr.Dataset], name: str) -> list[tuple[str, str, str]]:
+    """The place, kind and text of each finding or note, in the file's order."""
+    parts = "line", "place", "kind", "text"
+    rows = (
+        zip(*(m[f"{name}_{part}"].values.tolist() for part in parts), strict=True) for m in models
     )
-    return sorted({finding for model in columns for finding in model})
+    return [row[1:] for row in sorted({row for model in rows for row in model})]
 
 
 def _table(results: xr.Dataset, most: int) -> Table:
@@ -208,31 +183,20 @@ def _peer_tests(model: xr.Dataset) -> list[Block]:
             f"{percent(abs(complex(r, x) / ours - 1))} from mom"
         )
         body.append([label, driven.ohms(r, x)])
-    return [
-        Table(
-            ["The peer's own tests", "Found"],
-            body,
-            f"At {driven.megahertz(port.frequency)} MHz, port {int(port.port)}.",
-            [0],
-        )
-    ]
+    caption = f"At {driven.megahertz(port.frequency)} MHz, port {int(port.port)}."
+    return [Table(["The peer's own tests", "Found"], body, caption, [0])]
 
 
-def _listed(notes: list[tuple[int, str, str]], columns: list[str], none: str) -> Block:
+def _listed(notes: list[tuple[str, str, str]], columns: list[str], none: str) -> Block:
     seen: Counter[str] = Counter()
     body = []
-    for line, kind, text in notes:
+    for place, kind, text in notes:
         seen[kind] += 1
         if seen[kind] <= (99 if kind == "reading" else _MOST_OF_A_KIND):
-            body.append([str(line), kind, text])
+            body.append([place, kind, text])
     more = len(notes) - len(body)
-    return (
-        Table(
-            columns, body, f"{more} more of the same kinds are in results.nc." * (more > 0), [1, 2]
-        )
-        if body
-        else none
-    )
+    caption = f"{more} more of the same kinds are in results.nc." * (more > 0)
+    return Table(columns, body, caption, [1, 2]) if body else none
 
 
 def sections(results: xr.Dataset) -> list[Section]:
@@ -263,21 +227,22 @@ def sections(results: xr.Dataset) -> list[Section]:
         found.append(
             Section("Other runs", ["The other runs are not drawn; results.nc has them whole."])
         )
-    said = list(
-        zip(
-            *(results["note_" + part].values.tolist() for part in ("line", "kind", "text")),
-            strict=True,
-        )
-    )
+    said = _remarks([results], "note")
     return [
         *found,
         Section(
             "Model checks",
-            [_listed(_findings(results), ["Line", "Finding", "Detail"], "Nothing was found.")],
+            [
+                _listed(
+                    _remarks(_models(results), "finding"),
+                    ["Where", "Finding", "Detail"],
+                    "Nothing was found.",
+                )
+            ],
         ),
         Section(
             "How the deck was read",
-            [_listed(said, ["Line", "Kind", "Detail"], "Every card was used as written.")],
+            [_listed(said, ["Where", "Kind", "Detail"], "Every card was used as written.")],
         ),
         checks_section(results, solve.CHECKS),
     ]

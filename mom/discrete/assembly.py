@@ -1,0 +1,149 @@
+"""Assemble Galerkin matrices from the kernel, in blocks of rows and on all cores."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+
+from mom.arrays import Complexes, Floats, Integers
+from mom.geometry.segments import offsets
+from mom.kernel import near, rows
+from mom.kernel.layout import Corrections, Weights
+from mom.kernel.rows import Medium, Side, Workspace
+from mom.threads import in_order, thread_count
+
+Block = tuple[int, int]
+
+_UNCORRECTED = Corrections(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros((0, 3)))
+# Work is counted in evaluations of the Green's function; correcting a segment costs many.
+_CORRECTION_WORK = 10_000
+_BLOCK_WORK = 400_000
+_BLOCK_SEGMENTS = 64
+
+
+def weights(slots: int, slot: Integers, function: Integers, value: Floats) -> Weights:
+    """Function `function[e]` holds `value[e]` times the polynomial in `slot[e]`."""
+    order = np.argsort(slot, kind="stable")
+    first = offsets(np.bincount(slot, minlength=slots))
+    function, slot = (values[order].astype(np.int64) for values in (function, slot))
+    return Weights(first, function, value[order].astype(float), slot)
+
+
+def no_weights(slots: int) -> Weights:
+    none = np.zeros(0, np.int64)
+    return weights(slots, none, none, np.zeros(0))
+
+
+@dataclass(frozen=True, eq=False)
+class Coupling:
+    """The reaction of one set of basis functions on another, at any frequency.
+
+    With `triangle` the reaction must be symmetric, and half of it is computed: complete the sum
+    with `add_transpose`. `tolerance` is that of the near corrections, None for none.
+    With `reuse` they are kept for the next frequency.
+    """
+
+    test: Side
+    source: Side
+    triangle: bool
+    tolerance: float | None
+    reuse: bool = False
+    _kept: dict[Block, Corrections] = field(default_factory=dict, init=False, repr=False)
+
+    def add_to(self, matrix: Complexes, medium: Medium, scale: float) -> None:
+        """Add j scale (k <current, g current> - <charge, g charge> / k) to a C-ordered matrix."""
+        columns, interleaved = matrix.shape[1], matrix.view(np.float64)
+
+        def compute(block: Block) -> tuple[Floats, Integers, int]:
+            functions, row_of, first_column = self._footprints[block]
+            out = np.zeros((2, len(functions), columns - first_column))
+            rows.add_rows(
+                *(self.test, self.source, block, self.triangle, medium, self._corrections(block)),
+                *(self._workspace(columns), row_of, first_column, out),
+            )
+            return out, functions, first_column
+
+        for out, functions, first_column in in_order(compute, list(self._footprints)):
+            rows.add_block(out, functions, first_column, scale, interleaved)
+
+    def _corrections(self, block: Block) -> Corrections:
+        if self.tolerance is None:
+            return _UNCORRECTED
+        if block in self._kept:
+            return self._kept[block]
+        found = near.corrections(
+            self.test.segments, self.source.segments, block, self.triangle, self.tolerance
+        )
+        if self.reuse:
+            self._kept[block] = found
+        return found
+
+    def _workspace(self, columns: int) -> Workspace:
+        sources = self.source.segments
+        degrees, points, slots = self._degrees, len(sources.x), sources.first_slot[-1]
+        shapes = (2, points), (2, degrees, points), (2, degrees, slots), (2, columns), slots
+        return Workspace(*(np.zeros(shape) for shape in shapes))
+
+    @cached_property
+    def _degrees(self) -> int:
+        return int(np.diff(self.test.segments.first_slot).max())
+
+    def _blocks(self) -> list[Block]:
+        tests, sources = self.test.segments, self.source.segments
+        count = len(tests.length)
+        partners = len(sources.x) - (sources.first_point[:-1] if self.triangle else 0)
+        work = np.diff(tests.first_point) * partners
+        if self.tolerance and not self.reuse:
+            work += _CORRECTION_WORK
+        total = int(work.sum())
+        pieces = max(1, min(total // _BLOCK_WORK, 8), count // _BLOCK_SEGMENTS * (total > 1e7))
+        cuts = np.searchsorted(np.cumsum(work), total * np.arange(1, pieces) / pieces)
+        return list(pairwise(sorted({0, *cuts.tolist(), count})))
+
+    @cached_property
+    def _footprints(self) -> dict[Block, tuple[Integers, Integers, int]]:
+        """For each block: the functions it tests, their rows in its result, its first column."""
+        footprints = {}
+        for low, high in self._blocks():
+            functions = np.unique(_functions_on(self.test, low, high))
+            row_of = np.zeros(functions.max(initial=0) + 1, np.int32)
+            row_of[functions] = np.arange(len(functions))
+            reached = _functions_on(self.source, low if self.triangle else 0, -1)
+            footprints[low, high] = functions, row_of, int(reached.min()) if len(reached) else 0
+        return footprints
+
+
+def _functions_on(side: Side, low: int, high: int) -> Integers:
+    slots = side.segments.first_slot
+    return np.concatenate(
+        [
+            w.function[w.first[slots[low]] : w.first[slots[high]]]
+            for w in (side.current, side.charge)
+        ]
+    )
+
+
+def _shares(matrix: Complexes) -> int:
+    return thread_count() if matrix.size > _BLOCK_WORK else 1
+
+
+def add_transpose(matrix: Complexes) -> None:
+    shares = _shares(matrix)
+    list(in_order(lambda share: rows.add_transpose(matrix, share, shares), range(shares)))
+
+
+def add_constant_term(matrix: Complexes, test: Floats, source: Floats, scale: float) -> None:
+    """Restore the constant that the kernel leaves out: `scale` times the dipole moments' products.
+
+    The moments have shape (functions, 3). A closed loop's is exactly zero, and charges sum to
+    zero, so this term is known exactly where a sum over segments would only cancel.
+    """
+    right, shares = np.ascontiguousarray(source.T), _shares(matrix)
+
+    def add(share: int) -> None:
+        part = slice(share * len(test) // shares, (share + 1) * len(test) // shares)
+        left = np.ascontiguousarray(scale * test[part].T)
+        rows.add_outer(left, right, matrix[part].view(np.float64))
+
+    list(in_order(add, range(shares)))

@@ -1,0 +1,167 @@
+"""Continuous piecewise polynomials on a mesh, as Legendre series on its elements.
+
+A tent carries current through a node from one element into another. A bubble of degree n is
+(P_n - P_{n-2}) / (4n - 2), whose derivative is P_{n-1}. Round a small loop, one tent is replaced
+by the constant current, which has no charge: otherwise the loop's impedance would be the tiny
+remainder of the tents' large ones.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.polynomial.legendre import legvander
+from scipy.sparse import coo_array, csr_array
+from scipy.sparse.csgraph import breadth_first_order, connected_components, minimum_spanning_tree
+
+from mom.arrays import Floats, Integers
+from mom.discrete.mesh import GROUND, Mesh
+from mom.errors import ModelError
+from mom.geometry.segments import enumerate_runs, offsets
+
+_SMALL_LOOP = 0.3  # radians round
+
+
+@dataclass(frozen=True, eq=False)
+class Basis:
+    """`current` and `charge` take functions to slots: the series of I, and of dI/du on [0, 1].
+
+    `bubble` is each element's first bubble; its others follow.
+    """
+
+    mesh: Mesh
+    current: csr_array
+    charge: csr_array
+    bubble: Integers
+
+    @cached_property
+    def slots(self) -> tuple[Integers, Integers]:
+        """Each slot's element and degree."""
+        return enumerate_runs(self.mesh.degree + 1)
+
+    @cached_property
+    def moments(self) -> Floats:
+        """Each function's dipole moment, from its charges, so that a loop's is exactly zero."""
+        element, degree = self.slots
+        start, end = self.mesh.segments.start[element], self.mesh.segments.end[element]
+        arm = (degree == 0)[:, None] * (start + end) / 2 + (degree == 1)[:, None] * (
+            end - start
+        ) / 6
+        return -(self.charge.T @ arm)
+
+    def at(self, wire: Integers, fraction: Floats) -> csr_array:
+        """Each function's current at these places."""
+        mesh = self.mesh
+        if not (np.isin(wire, mesh.wire).all() and ((fraction >= 0) & (fraction <= 1)).all()):
+            raise ModelError(
+                f"a current is found on wires 0 to {mesh.wire[-1]}, at fractions 0 to 1"
+            )
+        element = np.searchsorted(mesh.wire + 1j * mesh.high, wire + 1j * fraction)
+        x = 2 * (fraction - mesh.low[element]) / (mesh.high - mesh.low)[element] - 1
+        place, degree = enumerate_runs(mesh.degree[element] + 1)
+        values = legvander(x, int(mesh.degree.max()))[place, degree]
+        slot = offsets(mesh.degree + 1)[element[place]] + degree
+        return (
+            csr_array((values, (place, slot)), shape=(len(x), self.current.shape[0])) @ self.current
+        )
+
+
+def basis_on(mesh: Mesh, k: float) -> Basis:
+    """`k` is the least wavenumber at which it will serve."""
+    slot, count = offsets(mesh.degree + 1), len(mesh)
+    tents = _tents(mesh.nodes.ravel())
+    tent, end, sign = _with_loops(tents, k * mesh.segments.length)
+    owner, index = enumerate_runs(mesh.degree - 1)
+
+    # Numbered by the last element that they touch, so that the fill can keep to one triangle.
+    last = np.zeros(len(tents), np.int64)
+    np.maximum.at(last, tent, end // 2)
+    number = np.argsort(np.argsort(np.concatenate([last, owner]), kind="stable"))
+    tent, bubble = number[tent], number[len(tents) :]
+    at, lowest, size = slot[end // 2], slot[owner] + index, 1 / (4 * index + 6)
+
+    def gather(*terms: tuple[Integers, Integers, Floats]) -> csr_array:
+        slots, functions, values = map(np.concatenate, zip(*terms, strict=True))
+        matrix = csr_array((values, (slots, functions)), shape=(slot[-1], len(number)))
+        matrix.eliminate_zeros()
+        return matrix
+
+    # Current flows into a node as u through an element's end, and as u - 1 through its start.
+    current = gather(
+        (at, tent, sign * (end % 2 - 0.5)),
+        (at + 1, tent, sign / 2),
+        (lowest, bubble, -size),
+        (lowest + 2, bubble, size),
+    )
+    charge = gather((at, tent, sign), (lowest + 1, bubble, np.ones(len(bubble))))
+    first = np.zeros(count, np.int64)
+    first[owner[index == 0]] = bubble[index == 0]
+    return Basis(mesh, current, charge, first)
+
+
+def _tents(node: Integers) -> Integers:
+    """The element end through which each tent enters its node, and that through which it leaves."""
+    order = np.argsort(node, kind="stable")
+    joined = np.flatnonzero((node[order][1:] == node[order][:-1]) & (node[order][1:] != GROUND))
+    grounded = np.flatnonzero(node == GROUND)
+    entering = np.concatenate([order[joined], grounded])
+    return np.column_stack([entering, np.concatenate([order[joined + 1], 0 * grounded + GROUND])])
+
+
+def _with_loops(tents: Integers, phase: Floats) -> tuple[Integers, Integers, Floats]:
+    """Function, element end and sign of every half-tent, with small loops in place of tents."""
+    terms = np.column_stack(
+        [np.arange(len(tents)), np.arange(len(tents)), np.ones(len(tents), np.int64)]
+    )
+    function, tent, sign = np.vstack([terms, *_small_loops(tents // 2, phase)]).T
+    function, end, sign = (
+        np.repeat(function, 2),
+        tents[tent].ravel(),
+        np.outer(sign, [1.0, -1.0]).ravel(),
+    )
+    return function[end != GROUND], end[end != GROUND], sign[end != GROUND]
+
+
+def _small_loops(edges: Integers, phase: Floats) -> list[list[tuple[int, int, int]]]:
+    """For each tent that closes a small loop: (that tent, another tent of the loop, its sign).
+
+    The elements and the ground are the vertices of a graph whose edges are the tents.
+    """
+    phase = np.append(phase, 0.0)
+    size = len(phase)
+    edges = edges % size
+    short = np.flatnonzero(phase[edges].sum(axis=1) < _SMALL_LOOP)
+    if len(short) < 2:
+        return []
+    pairs, first = np.unique(np.sort(edges[short], axis=1), axis=0, return_index=True)
+    graph = coo_array(
+        (phase[pairs].sum(axis=1), tuple(pairs.T.astype(np.int32))), shape=(size + 1, size + 1)
+    )
+    groups, group = connected_components(graph, directed=False)
+    if len(short) == size + 1 - groups:
+        return []
+    # The extra vertex roots every tree of the forest, so that one search covers them all.
+    roots = np.unique(group[:-1], return_index=True)[1].astype(np.int32)
+    hub = coo_array((np.ones(len(roots)), (0 * roots + size, roots)), shape=graph.shape)
+    order, parent = breadth_first_order(minimum_spanning_tree(graph) + hub, size, directed=False)
+    tent_between = dict(zip(map(tuple, pairs.tolist()), short[first].tolist(), strict=True))
+    ends, parent, length = edges.tolist(), parent.tolist(), phase.tolist()
+    rank = np.argsort(order).tolist()
+    up = [tent_between.get((min(v, parent[v]), max(v, parent[v]))) for v in range(size)]
+
+    loops = []
+    for closing in sorted(set(short.tolist()) - set(up)):
+        # The closing tent takes charge from `ahead` to `behind`; the tree must bring it back.
+        (behind, ahead), loop = ends[closing], []
+        total = 0.0
+        while ahead != behind and total < _SMALL_LOOP:
+            forward = rank[ahead] > rank[behind]
+            vertex = ahead if forward else behind
+            tent = up[vertex]
+            assert tent is not None
+            loop.append((closing, tent, 1 if (ends[tent][0] == vertex) == forward else -1))
+            total += length[vertex]
+            ahead, behind = (parent[vertex], behind) if forward else (ahead, parent[vertex])
+        if ahead == behind:
+            loops.append(loop)
+    return loops

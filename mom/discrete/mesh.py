@@ -1,0 +1,222 @@
+"""The driven mode's mesh: elements along the wires, each with its own polynomial degree."""
+
+from __future__ import annotations
+
+from bisect import bisect, insort
+from collections import defaultdict
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import chain
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from mom.arrays import Floats, Integers
+from mom.errors import MAX_SEGMENTS, ModelError
+from mom.geometry.proximity import approaches
+from mom.geometry.segments import Segments, enumerate_runs
+from mom.kernel.gauss import MAX_DEGREE
+from mom.kernel.quadrature import MAX_PHASE
+from mom.model.parts import Load, Span
+from mom.model.structure import Structure
+
+GROUND = -1
+GRADING = 0.2
+_SAME_PLACE = 1e-9  # of a wire's length
+_SHORTEST = 1e-10  # of an element's distance from the origin, plus its wire's length
+# A neighbour leaves a mark about as wide as it is far. One this much narrower needs a node.
+_NARROW = 7
+_DEGREE_BEFORE_GRADING = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Mesh:
+    """Element e covers its `wire` from the fraction `low` to `high`; they are sorted along wires.
+
+    `singular[e]` says of each end whether the charge may be rough there.
+    """
+
+    structure: Structure
+    wire: Integers
+    low: Floats
+    high: Floats
+    degree: Integers
+    singular: np.ndarray
+
+    def __len__(self) -> int:
+        return len(self.wire)
+
+    @cached_property
+    def segments(self) -> Segments:
+        return self.structure.axes.pieces(self.wire, self.low, self.high)
+
+    @cached_property
+    def nodes(self) -> Integers:
+        """The node at each element's start and end, or GROUND."""
+        # Boundary n + wire is the start of element n, and one more is its end.
+        start = np.arange(len(self)) + self.wire
+        places = self.structure.links.reshape(-1, 2)
+        wire = places[:, 0].astype(np.int64)
+        first, second = (self.locate(wire, places[:, 1]) + wire).reshape(-1, 2).T
+        size = int(start[-1]) + 2
+        graph = coo_array((np.ones(len(first)), (first, second)), shape=(size, size))
+        node = connected_components(graph, directed=False)[1].astype(np.int64)
+        wire, end = np.nonzero(self.structure.environment.contacts(self.structure.axes))
+        node[np.isin(node, node[self.locate(wire, end) + wire])] = GROUND
+        return node[np.column_stack([start, start + 1])]
+
+    @property
+    def unknowns(self) -> int:
+        ends = self.nodes.ravel()
+        return int(len(ends) - len(np.unique(ends[ends != GROUND])) + (self.degree - 1).sum())
+
+    def locate(self, wire: Integers, fraction: np.ndarray) -> Integers:
+        """How many elements come before the boundary that is nearest to each place."""
+        # Complex numbers sort by their real part first.
+        return np.searchsorted(self.wire + 0.5j * (self.low + self.high), wire + 1j * fraction)
+
+    def covering(self, spans: list[Span]) -> tuple[Integers, Integers, Floats]:
+        """For each element inside each span: the span, the element, and +1 or -1 for its sense."""
+        wire, start, stop = np.array(spans, dtype=float).reshape(-1, 3).T
+        first, last = (self.locate(wire, at) for at in np.sort([start, stop], axis=0))
+        span, index = enumerate_runs(last - first)
+        return span, first[span] + index, np.sign(stop - start)[span]
+
+    def graded(self, degree: int, layers: int) -> Mesh:
+        """The same degree everywhere, and the same layers towards every singular end."""
+        mesh = self._changed(
+            0 * self.degree + degree, np.where(self.singular.any(axis=1), layers, 0)
+        )
+        return replace(mesh, degree=0 * mesh.degree + degree)
+
+    def refined(self, steps: Integers, unproven: np.ndarray) -> Mesh:
+        """Cut each element's error by about five for each of its `steps`.
+
+        That takes a layer of elements towards a singular end, and one more degree elsewhere.
+        An `unproven` element of low degree may be smooth, which one more degree will show.
+        """
+        rough = self.singular.sum(axis=1)
+        # Between two singular ends, a few more degrees are cheaper than layers at both.
+        early = (rough == 2) & (self.degree < _DEGREE_BEFORE_GRADING) & (steps == 1)
+        probe = unproven & (rough == 2) & (self.degree < _DEGREE_BEFORE_GRADING) & (steps > 0)
+        layers = np.where((rough > 0) & ~early & ~probe, steps, 0)
+        return self._changed(self.degree + np.where(probe, 1, steps - layers + early), layers)
+
+    def _changed(self, degree: Integers, layers: Integers) -> Mesh:
+        scale = np.abs(self.segments.start).max(axis=1) + self.structure.axes.length[self.wire]
+        room = np.log(_SHORTEST * scale / self.segments.length) / np.log(GRADING)
+        layers = np.minimum(layers, np.maximum(room, 0).astype(int))
+        cut = (layers > 0) | ((degree > MAX_DEGREE) & (room > 1))
+        rows = np.column_stack([self.wire, self.low, self.high, degree, self.singular])
+        pieces = [
+            _subdivide(row, n)
+            for row, n in zip(rows[cut].tolist(), layers[cut].tolist(), strict=True)
+        ]
+        rows = np.vstack([rows[~cut], *pieces])
+        wire, low, high, degree, *singular = rows[np.lexsort((rows[:, 1], rows[:, 0]))].T
+        degree = np.minimum(degree, MAX_DEGREE).astype(np.int64)
+        return Mesh(
+            self.structure, wire.astype(np.int64), low, high, degree, np.transpose(singular) > 0
+        )
+
+
+def _subdivide(row: list[float], layers: int) -> list[list[float]]:
+    """Layers towards the element's singular ends, their degree falling inwards; else two halves."""
+    wire, low, high, degree, first, last = row
+    if not layers:
+        middle = (low + high) / 2
+        return [
+            [wire, low, middle, MAX_DEGREE - 1, first, 0],
+            [wire, middle, high, MAX_DEGREE - 1, 0, last],
+        ]
+    depths = [(high - low) * GRADING**n for n in range(layers, 0, -1)]
+    degrees = [2 + n for n in range(layers)]
+    before, after = (depths if first else []), (depths[::-1] if last else [])
+    cuts = [low, *(low + d for d in before), *(high - d for d in after), high]
+    orders = [*degrees[: len(before)], max(degree, 2 + layers), *degrees[: len(after)][::-1]]
+    pieces = [[wire, a, b, p, 0, 0] for a, b, p in zip(cuts, cuts[1:], orders, strict=False)]
+    pieces[0][4], pieces[-1][5] = first, last
+    return pieces
+
+
+def equal_mesh(structure: Structure, counts: Integers) -> Mesh:
+    """So many equal, linear elements on each wire, cut further at joints and the edges of parts."""
+    wire, index = enumerate_runs(counts)
+    mesh, features = _cut(structure, np.column_stack([wire, index / counts[wire]])), _cut(structure)
+    singular = np.zeros((len(mesh), 2), bool)
+    singular[mesh.locate(features.wire, features.low), 0] = True
+    singular[mesh.locate(features.wire, features.high) - 1, 1] = True
+    return replace(mesh, singular=singular)
+
+
+def natural_mesh(structure: Structure, wavelength: float, tolerance: float) -> Mesh:
+    """The coarsest mesh that has a node at every feature, and follows a wave to `tolerance`."""
+    k, axes = 2 * np.pi / wavelength, structure.axes
+    if k * axes.length.sum() > MAX_PHASE * MAX_SEGMENTS:
+        raise ModelError(
+            f"the wires are too long to solve: {axes.length.sum() / wavelength:g} wavelengths"
+        )
+    mesh = _cut(structure)
+    marks = _neighbours_marks(mesh, MAX_PHASE / k)
+    if marks:
+        mesh = _cut(structure, marks)
+    counts = np.ceil(k * mesh.segments.length / MAX_PHASE).astype(np.int64)
+    parent, index = enumerate_runs(counts)
+    low, high = (
+        (1 - t) * mesh.low[parent] + t * mesh.high[parent]
+        for t in (index / counts[parent], (index + 1) / counts[parent])
+    )
+    # The wave's Legendre coefficient of degree n is about (kh/4)^n / n!, and enters squared.
+    n = np.arange(1, MAX_DEGREE)
+    share = np.cumprod((k * mesh.segments.length / counts / 4)[:, None] / n, axis=1) ** 2
+    # Two singular ends can cancel in one bubble, but not in an even and an odd one.
+    degree = np.clip(2 + (share > tolerance).sum(axis=1), 3, MAX_DEGREE)
+    singular = np.column_stack([index == 0, index == counts[parent] - 1])
+    return Mesh(structure, mesh.wire[parent], low, high, degree[parent], singular)
+
+
+def _cut(structure: Structure, more: ArrayLike = ()) -> Mesh:
+    """Elements between the wires' ends, joints and parts' edges, and these further places."""
+    spans = chain(
+        *structure.ports.gaps,
+        *(
+            structure.spans_of(load)
+            for load in structure.loads
+            if isinstance(load, Load) or load.spans
+        ),
+    )
+    edges = np.array(list(spans), dtype=float)
+    ends = np.column_stack(np.divmod(np.arange(2 * len(structure.wires)), 2))
+    places = np.vstack(
+        [edges[:, :2], edges[:, ::2], structure.links.reshape(-1, 2), np.reshape(more, (-1, 2))]
+    )
+    places = places[(places[:, 1] > _SAME_PLACE) & (places[:, 1] < 1 - _SAME_PLACE)]
+    places = np.vstack([ends, places])
+    wire, at = places[np.lexsort(places.T[::-1])].T
+    distinct = np.abs(np.diff(at, prepend=1.0)) >= _SAME_PLACE
+    wire, at = wire[distinct].astype(np.int64), at[distinct]
+    first = np.flatnonzero(wire[1:] == wire[:-1])
+    degrees, singular = np.ones(len(first), np.int64), np.ones((len(first), 2), bool)
+    return Mesh(structure, wire[first], at[first], at[first + 1], degrees, singular)
+
+
+def _neighbours_marks(mesh: Mesh, longest: float) -> list[tuple[int, float]]:
+    """Places where another wire ends or crosses so near that a polynomial would not notice it."""
+    pieces = mesh.segments
+    near = approaches(pieces, np.minimum(pieces.length / 2, longest) / _NARROW)
+    cos = (pieces.direction[near.host] * pieces.direction[near.guest]).sum(axis=1)
+    slant = np.where(near.guest_at % 1 == 0, 1.0, np.sqrt(np.maximum(1 - cos**2, 1e-12)))
+    clear = _NARROW * (near.distance + pieces.radius[near.host]) / slant / pieces.length[near.host]
+    candidates = np.flatnonzero(clear < np.minimum(near.host_at, 1 - near.host_at))
+    nodes: dict[int, list[float]] = defaultdict(lambda: [0.0, 1.0])
+    for n in candidates[np.argsort(clear[candidates], kind="stable")]:
+        taken, at = nodes[near.host[n]], near.host_at[n]
+        place = bisect(taken, at)
+        if min(at - taken[place - 1], taken[place] - at) > clear[n]:
+            insort(taken, at)
+    low, width = mesh.low, mesh.high - mesh.low
+    return [
+        (mesh.wire[e], low[e] + at * width[e]) for e, taken in nodes.items() for at in taken[1:-1]
+    ]

@@ -1,0 +1,1 @@
+"""Straight segments, and where they come close to each other."""

@@ -1,0 +1,51 @@
+"""Find where segments come close to each other."""
+
+from itertools import chain
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from mom.arrays import Floats, Integers
+from mom.geometry.segments import Segments
+
+
+class Approaches(NamedTuple):
+    """The point `guest_at` of the way along `guest` is `distance` from `host`, at `host_at`."""
+
+    host: Integers
+    host_at: Floats
+    guest: Integers
+    guest_at: Floats
+    distance: Floats
+
+    def where(self, chosen: np.ndarray) -> "Approaches":
+        return Approaches(*(field[chosen] for field in self))
+
+
+def approaches(segments: Segments, reach: Floats) -> Approaches:
+    """Every end, and every crossing, that is within `reach[host]` of another segment."""
+    length, middle = segments.length, (segments.start + segments.end) / 2
+    size = length / 2 + reach
+    # Each pair is found from its larger member, so that one long wire widens no other's search.
+    found = KDTree(middle).query_ball_point(middle, 2 * size)
+    i = np.repeat(np.arange(len(length)), [len(row) for row in found])
+    j = np.fromiter(chain.from_iterable(found), np.int64, len(i))
+    larger = (size[i] > size[j]) | ((size[i] == size[j]) & (i < j))
+    keep = larger & (np.linalg.norm(middle[i] - middle[j], axis=1) <= size[i] + size[j])
+    host, guest = np.concatenate([i[keep], j[keep]]), np.concatenate([j[keep], i[keep]])
+
+    u, v = segments.direction[host], segments.direction[guest]
+    offset, cos = segments.start[guest] - segments.start[host], (u * v).sum(axis=1)
+    skew = 1 - cos**2 > 1e-12
+    across = (offset * (cos[:, None] * u - v)).sum(axis=1)
+    crossing = across / np.where(skew, 1 - cos**2, 1.0) / length[guest]
+    inside = skew & (crossing > 1e-9) & (crossing < 1 - 1e-9)
+    guest_at = np.concatenate([0 * cos, 0 * cos + 1, crossing[inside]])
+    host, guest = (np.concatenate([index, index, index[inside]]) for index in (host, guest))
+
+    point = segments.at(guest, guest_at)
+    along = ((point - segments.start[host]) * segments.direction[host]).sum(axis=1)
+    host_at = np.clip(along / length[host], 0, 1)
+    distance = np.linalg.norm(point - segments.at(host, host_at), axis=1)
+    return Approaches(host, host_at, guest, guest_at, distance).where(distance <= reach[host])

@@ -1,0 +1,11 @@
+"""All that `validation` may use of `mom` besides its public names. It can change in any version."""
+
+from mom.arrays import Complexes, Floats, Integers
+from mom.errors import MAX_SEGMENTS, OverBudgetError
+from mom.fields.radiation import filament_field
+from mom.geometry.proximity import approaches
+from mom.geometry.segments import enumerate_runs, offsets
+from mom.kernel.gauss import MAX_ORDER
+from mom.model.gaps import width, with_gaps_scaled
+from mom.solver.forced import TOLERANCE as FORCED_TOLERANCE
+from mom.solver.refine import MOST_LEVELS, Refined, as_segmented, refine

@@ -1,0 +1,1 @@
+"""What a user describes: wires, paths, sources, loads, networks and the ground."""

@@ -1,0 +1,178 @@
+"""Wires with their parts and their ground: the driven mode's model, checked once."""
+
+from __future__ import annotations
+
+import numbers
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mom.errors import ModelError, WireError
+from mom.geometry.proximity import approaches
+from mom.geometry.segments import Segments
+from mom.model.ground import CONTACT, Environment
+from mom.model.parts import (
+    Conductor,
+    CurrentSource,
+    DistributedLoad,
+    Gap,
+    Load,
+    Network,
+    Span,
+    TransmissionLine,
+    VoltageSource,
+)
+
+_THINNEST = 1e-11  # of the largest coordinate
+
+Place = tuple[int, float]  # a wire, and a fraction of its length
+Spans = tuple[Span, ...]
+
+
+class Wire(NamedTuple):
+    """A straight, open tube between two points (x, y, z), in metres."""
+
+    start: ArrayLike
+    end: ArrayLike
+    radius: float
+
+
+@dataclass(frozen=True, eq=False)
+class Structure:
+    """Any set of straight wires, numbered from 0. Its ports are its sources, in order.
+
+    A wire's end joins whatever wire's axis it lies on, to a thousandth of a radius; wires that
+    only cross stay apart. `joints` replaces that rule by pairs of (wire, fraction) to be joined.
+    """
+
+    wires: Sequence[Wire]
+    sources: Sequence[VoltageSource | CurrentSource]
+    loads: Sequence[Load | DistributedLoad | Conductor] = ()
+    networks: Sequence[Network | TransmissionLine] = ()
+    ground: Environment | None = None
+    joints: Sequence[tuple[Place, Place]] | None = field(default=None, kw_only=True)
+
+    def __post_init__(self) -> None:
+        kinds = {
+            "wires": (Wire,),
+            "sources": (VoltageSource, CurrentSource),
+            "loads": (Load, DistributedLoad, Conductor),
+            "networks": (Network, TransmissionLine),
+        }
+        for name, allowed in kinds.items():
+            given = getattr(self, name)
+            items = (given,) if isinstance(given, allowed) else tuple(given)
+            for n in (n for n, item in enumerate(items) if not isinstance(item, allowed)):
+                expected = " or ".join(kind.__name__ for kind in allowed)
+                raise ModelError(f"{name}[{n}] must be a {expected}, not {items[n]!r}")
+            if not items and name in ("wires", "sources"):
+                raise ModelError(f"a structure needs one or more {name}")
+            object.__setattr__(self, name, items)
+        if not isinstance(self.ground, Environment | None):
+            raise ModelError(f"ground must be None or PerfectGround(), not {self.ground!r}")
+        self.environment.check(self.axes)
+        ports = self.ports.number[: len(self.sources)]
+        for n in (n for n, port in enumerate(ports) if port != n):
+            raise ModelError(f"sources[{ports[n]}] and sources[{n}] are on the same gap")
+        for n, load in enumerate(self.loads):
+            self.spans_of(load, f"loads[{n}]")
+        for n, joint in enumerate(self.joints or ()):
+            for wire, fraction in joint:
+                self._checked(Span(wire, fraction, float(fraction == 0)), f"joints[{n}]")
+
+    @property
+    def environment(self) -> Environment:
+        return self.ground or Environment()
+
+    @cached_property
+    def axes(self) -> Segments:
+        rows = np.empty((len(self.wires), 7))
+        for index, wire in enumerate(self.wires):
+            try:
+                rows[index] = *np.reshape(wire[:2], 6), wire.radius  # type: ignore[arg-type]
+            except (TypeError, ValueError) as error:
+                raise WireError(index, "{} needs two points (x, y, z) and a radius") from error
+        for n in np.flatnonzero(~(np.abs(rows) < 1e100).all(axis=1)):
+            raise WireError(n, f"{{}} is not finite: {rows[n]}")
+        for n in np.flatnonzero(rows[:, 6] <= 0):
+            raise WireError(n, f"the radius of {{}} must be positive, not {rows[n, 6]:g}")
+        axes = Segments(rows[:, :3].copy(), rows[:, 3:6].copy(), rows[:, 6].copy())
+        for n in np.flatnonzero(axes.length <= 1e-12 * np.abs(rows[:, :6]).max(axis=1)):
+            raise WireError(n, f"{{}} has zero length: both ends are at {rows[n, :3]}")
+        for n in np.flatnonzero(axes.radius < _THINNEST * np.abs(rows[:, :6]).max(axis=1)):
+            raise WireError(
+                n,
+                f"{{}} is too thin to resolve: its radius of {rows[n, 6]:g} is lost in the "
+                "rounding of its coordinates",
+            )
+        return axes
+
+    @cached_property
+    def links(self) -> np.ndarray:
+        """The joints, with shape (joints, 2, 2): two places, each a wire and a fraction."""
+        if self.joints is not None:
+            return np.array(self.joints, dtype=float).reshape(-1, 2, 2)
+        axes = self.axes
+        contact = CONTACT * np.minimum(axes.radius, axes.length)
+        near = approaches(axes, contact)
+        near = near.where((near.guest_at % 1 == 0) & (near.distance <= contact[near.guest]))
+        end = np.round(near.host_at)
+        at_end = np.abs(near.host_at - end) * axes.length[near.host] <= 2 * contact[near.host]
+        places = near.guest, near.guest_at, near.host, np.where(at_end, end, near.host_at)
+        return np.column_stack(places).reshape(-1, 2, 2)
+
+    @cached_property
+    def ports(self) -> Ports:
+        named = [(f"sources[{n}]", source.gap) for n, source in enumerate(self.sources)]
+        for n, network in enumerate(self.networks):
+            named += [(f"networks[{n}]", network.first), (f"networks[{n}]", network.second)]
+        gaps: list[Spans] = []
+        known: dict[frozenset[Span], tuple[int, int]] = {}
+        terminals = []
+        for name, gap in named:
+            spans = self._checked(gap, name)
+            if frozenset(spans) not in known:
+                known[frozenset(spans)] = len(gaps), 1
+                known[frozenset(Span(w, b, a) for w, a, b in spans)] = len(gaps), -1
+                gaps.append(spans)
+            terminals.append(known[frozenset(spans)])
+        return Ports(gaps, *map(list, zip(*terminals, strict=True)))
+
+    def spans_of(self, load: Load | DistributedLoad | Conductor, name: str = "a load") -> Spans:
+        if isinstance(load, Load):
+            return self._checked(load.gap, name)
+        if load.spans is None:
+            return tuple(Span(wire) for wire in range(len(self.wires)))
+        return self._checked(load.spans, name)
+
+    def _checked(self, gap: Gap, name: str) -> Spans:
+        spans = (gap,) if isinstance(gap, Span) else gap
+        if not (isinstance(spans, Sequence) and spans and all(isinstance(s, Span) for s in spans)):
+            raise ModelError(f"{name} must be placed on a Span or a list of them, not {gap!r}")
+        for wire, start, stop in spans:
+            if not (isinstance(wire, numbers.Integral) and 0 <= wire < len(self.wires)):
+                raise ModelError(
+                    f"{name} is on wire {wire}, but the wires are 0 to {len(self.wires) - 1}"
+                )
+            if not (0 <= start <= 1 and 0 <= stop <= 1 and abs(stop - start) >= 1e-8):
+                raise ModelError(
+                    f"{name} must lie between two different fractions from 0 to 1 of wire {wire}, "
+                    f"not {start} and {stop}"
+                )
+        return tuple(spans)
+
+
+class Ports(NamedTuple):
+    """The distinct gaps of sources and networks.
+
+    Each source, then each end of each network, has the `number` of its gap and a `sign`, which is
+    -1 if it faces the other way.
+    """
+
+    gaps: list[Spans]
+    number: list[int]
+    sign: list[int]

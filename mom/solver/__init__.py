@@ -1,0 +1,1 @@
+"""From the equations to the current: factorisation, circuits, refinement and error bars."""

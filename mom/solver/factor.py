@@ -1,0 +1,60 @@
+"""Solve a complex symmetric system for all its right-hand sides with one factorisation."""
+
+from contextlib import nullcontext
+
+import numpy as np
+from scipy.linalg import lapack
+
+from mom.arrays import Complexes
+from mom.errors import ModelError
+from mom.solver.panels import Panels
+from mom.threads import in_order, one_blas_thread, thread_count
+
+_WORTH_SINGLE, _WORTH_THREADS = 500, 3000  # unknowns
+_SETTLED, _NEAR = 1e-13, 1e-5
+_MOST_STEPS, _SLOWEST = 12, 0.1
+
+
+def solve_symmetric(matrix: Complexes, right: Complexes) -> Complexes:
+    """The matrix may be overwritten."""
+    size = len(matrix)
+    if size >= _WORTH_SINGLE and right.shape[1] < size / 100:
+        with one_blas_thread(), np.errstate(all="ignore"):
+            if (solution := _refined_from_single(matrix, right)) is not None:
+                return solution
+    with nullcontext() if size >= _WORTH_THREADS else one_blas_thread():
+        return _in_double(matrix, right)
+
+
+def _in_double(matrix: Complexes, right: Complexes) -> Complexes:
+    work = int(lapack.zsysv_lwork(len(matrix), lower=True)[0].real)
+    *_, solution, info = lapack.zsysv(matrix.T, right, lwork=work, lower=True, overwrite_a=True)
+    if info or not np.isfinite(solution).all():
+        raise ModelError("the matrix is singular: do two wires lie on top of each other?")
+    return solution
+
+
+def _product(matrix: Complexes, vectors: Complexes) -> Complexes:
+    shares = np.array_split(matrix, thread_count())
+    return np.vstack(list(in_order(lambda rows: rows @ vectors, shares)))
+
+
+def _refined_from_single(matrix: Complexes, right: Complexes) -> Complexes | None:
+    """Factorise in single precision, and refine to double. None if that does not settle."""
+    rough = Panels(matrix)
+    solution, residual, before = np.zeros_like(right), right, np.inf
+    for _ in range(_MOST_STEPS):
+        scale = np.abs(residual).max(axis=0) + np.finfo(float).tiny
+        step = scale * rough.solve(residual / scale)
+        solution += step
+        # A small antenna's resistance lies in a part far smaller than the other.
+        parts = (np.abs(f(step)).max(0) / np.abs(f(solution)).max(0) for f in (np.real, np.imag))
+        change = np.max(list(parts))
+        # Poor factors could take small steps from a large residual.
+        near = (scale < _NEAR * np.abs(right).max(axis=0)).all()
+        if near and change * min(change / before, 1.0) < _SETTLED:
+            return solution
+        if not change < _SLOWEST * before:
+            return solution if near and change < 1e3 * _SETTLED else None
+        residual, before = right - _product(matrix, solution), change
+    return None

@@ -1,0 +1,162 @@
+"""Refine where the error is, until impedance and resistance both meet the tolerance."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from mom.arrays import Complexes, Floats, Integers
+from mom.constants import SPEED_OF_LIGHT
+from mom.discrete.mesh import Mesh, equal_mesh, natural_mesh
+from mom.discrete.system import System
+from mom.errors import OverBudgetError
+from mom.model.structure import Structure
+from mom.solver.driven import Solved
+from mom.solver.indicators import Indicators, indicators, port_matrix_indicator
+
+MOST_LEVELS = 12
+_GAIN_PER_STEP, _MOST_STEPS = 5.0, 4
+_CHEAP, _MOST_GROWTH = 600, 2  # unknowns, and their growth from one mesh to the next beyond that
+_AIM = 0.5  # of the tolerance, so that one refinement is usually enough
+# Of the integrals: far below what linear functions leave, and what a refined mesh does.
+_SEGMENTED_TOLERANCE, _SIDE_TOLERANCE = 1e-4, 1e-7
+
+Band = tuple[float, float]
+
+
+def _require_within(mesh: Mesh, budget: int) -> None:
+    if mesh.unknowns > budget:
+        raise OverBudgetError(
+            f"the coarsest mesh has {mesh.unknowns:,} unknowns, and the budget is {budget:,}"
+        )
+
+
+class Level(NamedTuple):
+    """One mesh's impedances. `estimate` has a row for their error, and one for the resistances'."""
+
+    unknowns: int
+    impedance: Complexes
+    estimate: Floats
+
+
+@dataclass(frozen=True)
+class Refined:
+    """`caution` is the factor by which the estimates are widened, if they have proved too low."""
+
+    mesh: Mesh
+    solution: Solved
+    levels: list[Level]
+    caution: float
+    rtol: float
+
+    @property
+    def residual(self) -> Floats:
+        """The error bars of impedance and resistance, each relative to its own value."""
+        return self.uncertainty / _sizes(self.solution.impedance)
+
+    @property
+    def uncertainty(self) -> Floats:
+        """In ohms: a row for the impedances, and one for the resistances."""
+        untested = len(self.levels) < 2
+        return (
+            self.levels[-1].estimate + np.inf
+            if untested
+            else self.caution * self.levels[-1].estimate
+        )
+
+    @property
+    def port_matrix_uncertainty(self) -> Floats:
+        return self.caution * port_matrix_indicator(self.solution.state)
+
+    @property
+    def converged(self) -> bool:
+        return bool((self.residual <= self.rtol).all())
+
+    def across(self, band: Band, structure: Structure | None = None) -> Callable[[float], Solved]:
+        """Solve on this mesh at any frequency of `band`, or with other parts in the same gaps."""
+        mesh = self.mesh if structure is None else replace(self.mesh, structure=structure)
+        return partial(Solved, System(mesh, band, _SIDE_TOLERANCE, self.solution.state.system.eta))
+
+
+def as_segmented(
+    structure: Structure, counts: Integers, band: Band, budget: int, eta: float
+) -> Callable[[float], Solved]:
+    """Solve at any frequency of `band`, with linear functions on so many segments a wire."""
+    mesh = equal_mesh(structure, counts)
+    _require_within(mesh, budget)
+    return partial(Solved, System(mesh, band, _SEGMENTED_TOLERANCE, eta))
+
+
+def refine(structure: Structure, frequency: float, rtol: float, budget: int, eta: float) -> Refined:
+    mesh: Mesh | None = natural_mesh(structure, SPEED_OF_LIGHT / frequency, rtol)
+    assert mesh is not None
+    _require_within(mesh, budget)
+    tolerance = float(np.clip(1e-3 * rtol, 1e-11, 1e-6))
+    levels: list[Level] = []
+    while mesh is not None:
+        solution = Solved(System(mesh, (frequency, frequency), tolerance, eta), frequency)
+        found = indicators(solution.state)
+        levels.append(
+            Level(solution.unknowns, solution.impedance, found.elements.sum(axis=1) + found.floor)
+        )
+        result = Refined(mesh, solution, levels, _caution(levels), rtol)
+        if result.converged or len(levels) == MOST_LEVELS:
+            break
+        allowed = rtol * _sizes(solution.impedance) / result.caution
+        # A sharp resonance magnifies the integrals' error.
+        excess = float((found.floor / allowed).max()) / 0.1
+        tighter = max(tolerance / 10 ** np.ceil(np.log10(max(excess, 1.0))), 1e-12)
+        if excess > 10 and tighter == tolerance and len(levels) > 1:
+            allowed = np.maximum(allowed, found.floor)
+            if (levels[-1].estimate < 2 * allowed).all():
+                break
+        mesh, tolerance = _next_mesh(mesh, found, allowed, budget), tighter
+    return result
+
+
+def _sizes(impedance: Complexes) -> Floats:
+    return np.maximum(np.abs([impedance, impedance.real]), np.finfo(float).tiny ** 0.5)
+
+
+def _caution(levels: list[Level]) -> float:
+    """Hold the estimates to account: the last change should be within what they said it could."""
+    if len(levels) < 2:
+        return 1.0
+    before, now = levels[-2:]
+    change = now.impedance - before.impedance
+    promised = np.maximum(before.estimate - now.estimate, before.estimate / 4)
+    return max(1.0, 1.5 * float((np.abs([change, change.real]) / promised).max()))
+
+
+def _next_mesh(mesh: Mesh, found: Indicators, allowed: Floats, budget: int) -> Mesh | None:
+    """A finer mesh that spreads the error evenly, or as much of one as the budget allows."""
+    share = (found.elements / allowed[:, None]).max(axis=(0, 2))
+    worst = (found.elements / allowed[:, None]).sum(axis=1).max()
+    # Even a mesh that seems good enough is refined once, and in earnest, to test the estimate.
+    threshold = _threshold(share, share.sum() * min(_AIM / worst, 0.4))
+    # A coarse mesh's estimates are rough, so a costly mesh is approached in stages.
+    most = min(budget, max(_CHEAP, _MOST_GROWTH * mesh.unknowns))
+    while threshold < share.max():
+        finer = mesh.refined(_steps(share, threshold), found.unproven)
+        if finer.unknowns <= most:
+            # Close to the budget, a few more unknowns are not worth another factorisation.
+            least = 1.05 if finer.unknowns > 0.9 * budget else 1.0
+            return finer if finer.unknowns > least * mesh.unknowns else None
+        threshold *= 1.3
+    return None
+
+
+def _steps(share: Floats, threshold: float) -> Integers:
+    steps = np.ceil(np.log(np.maximum(share / threshold, 1.0)) / np.log(_GAIN_PER_STEP))
+    return np.minimum(steps, _MOST_STEPS).astype(np.int64)
+
+
+def _threshold(share: Floats, aim: float) -> float:
+    """The highest share to leave on any element, if their sum is to fall to `aim`."""
+    ranked = np.sort(share)
+    # An element that is refined ends at about half the threshold.
+    totals = np.cumsum(ranked) + np.arange(len(share))[::-1] * ranked / 2
+    kept = int(np.searchsorted(totals, aim))
+    return float((aim - ranked[:kept].sum()) * 2 / max(len(share) - kept, 2))

@@ -1,0 +1,42 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import mom
+from mom.solver import factor
+from mom.solver.panels import Panels
+
+SIZE = 600
+
+
+def symmetric(size=SIZE):
+    random = np.random.default_rng(size)
+    half, right = (random.normal(size=(size, 2 * n)).view(complex) for n in (size, 2))
+    return half + half.T + size / 4 * np.eye(size), right
+
+
+@pytest.mark.parametrize("size", [5, 112, 113, 448, 500])
+def test_panels_solve_to_single_precision(size):
+    matrix, right = symmetric(size)
+    assert_allclose(matrix @ Panels(matrix).solve(right), right, rtol=0, atol=1e-4)
+
+
+def test_refinement_reaches_double_precision_without_a_second_factorisation(monkeypatch):
+    monkeypatch.delattr(factor, "_in_double")
+    matrix, right = symmetric()
+    assert_allclose(matrix @ factor.solve_symmetric(matrix, right), right, rtol=0, atol=1e-12)
+
+
+@pytest.mark.parametrize("leading", [0.0, 1e-12, 1e-6, 1e60])
+def test_a_matrix_that_needs_pivots_or_range_is_still_solved(leading):
+    matrix, right = symmetric()
+    matrix[:200, :200] *= leading
+    exact = np.linalg.solve(matrix, right)
+    assert_allclose(factor.solve_symmetric(matrix, right), exact, rtol=0, atol=1e-9)
+
+
+def test_a_singular_matrix_is_refused():
+    matrix, right = symmetric()
+    matrix[7] = matrix[:, 7] = 0
+    with pytest.raises(mom.ModelError, match="singular"):
+        factor.solve_symmetric(matrix, right)

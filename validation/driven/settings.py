@@ -1,0 +1,35 @@
+"""How accurately a driven structure is solved."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+import mom
+from mom.inner import OverBudgetError, Refined, refine
+from validation.errors import InputError
+from validation.options.driven import DEFAULT_BUDGET, DEFAULT_LINE, DEFAULT_RTOL
+
+
+class BudgetError(InputError):
+    """Not even the first mesh fits in --max-unknowns."""
+
+
+@contextmanager
+def within_budget() -> Iterator[None]:
+    try:
+        yield
+    except OverBudgetError as error:
+        raise BudgetError(f"{error}; raise it with --max-unknowns") from error
+
+
+@dataclass(frozen=True)
+class Settings:
+    rtol: float = DEFAULT_RTOL
+    budget: int = DEFAULT_BUDGET
+    eta: float = mom.WAVE_IMPEDANCE
+    line_impedance: float = DEFAULT_LINE
+
+    def refine(self, structure: mom.Structure, frequency: float, loosest: float = 0.0) -> Refined:
+        """`loosest` relaxes the tolerance, for a side question."""
+        with within_budget():
+            return refine(structure, frequency, max(self.rtol, loosest), self.budget, self.eta)

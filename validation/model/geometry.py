@@ -1,0 +1,36 @@
+"""A model's wires, cut into the segments that its author chose."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+import mom
+from mom.inner import Floats, Integers
+from validation.model.origin import Origin
+
+MAX_SEGMENTS = 20_000
+
+
+@dataclass(frozen=True, eq=False)
+class Geometry:
+    """A row for each segment, in metres. `follows` marks one that continues a straight wire.
+
+    `number` and `noun` make up each one's origin.
+    """
+
+    ends: Floats  # (segments, 2, 3)
+    radius: Floats
+    follows: np.ndarray
+    number: Integers
+    noun: str
+
+    def __len__(self) -> int:
+        return len(self.radius)
+
+    @cached_property
+    def segments(self) -> mom.Segments:
+        return mom.Segments(self.ends[:, 0], self.ends[:, 1], self.radius)
+
+    def origin(self, segment: int | np.integer) -> Origin:
+        return Origin(int(self.number[segment]), self.noun)

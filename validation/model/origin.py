@@ -1,0 +1,44 @@
+"""Where in a user's file something came from, and what is said of such a place."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import NamedTuple
+
+from validation.errors import InputError
+
+
+class Origin(NamedTuple):
+    """A place as the user's own program counts it, such as line 6 or wire 3."""
+
+    number: int
+    noun: str = "line"
+
+    def __str__(self) -> str:
+        return f"{self.noun} {self.number}"
+
+
+NOWHERE = Origin(0)  # of what no file gave
+
+
+class Note(NamedTuple):
+    origin: Origin
+    kind: str
+    text: str
+
+
+class PlacedError(InputError):
+    def __init__(self, origin: Origin, message: str) -> None:
+        super().__init__(origin, message)
+
+    def __str__(self) -> str:
+        return "{}: {}".format(*self.args)
+
+
+@contextmanager
+def in_file(path: Path) -> Iterator[None]:
+    """Put the file's name before the place of any error."""
+    try:
+        yield
+    except PlacedError as error:
+        raise InputError(f"{path}, {error}") from error

@@ -1,0 +1,54 @@
+"""The one path that a file's wires form, for forcing uniform current along it."""
+
+from collections import defaultdict
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+import mom
+from validation.model.antenna import Model, ModelFile
+from validation.model.origin import PlacedError, in_file
+from validation.model.wiring import Wiring
+
+
+def one_path(file: ModelFile) -> tuple[mom.Path, float | None]:
+    """The path in metres, from the first wire's start if it is a loop, and the first frequency."""
+    geometry, frequency = file.outline()
+    with in_file(file.path):
+        return _walk(Wiring(Model(geometry, []))), frequency
+
+
+def _walk(wiring: Wiring) -> mom.Path:
+    nodes, origin, axes = wiring.nodes, wiring.model.geometry.origin, wiring.axes
+    degree = np.bincount(nodes.ravel())
+    for segment in np.flatnonzero(
+        (degree[nodes] > 2).any(axis=1) | (wiring.twin != np.arange(len(nodes)))
+    )[::-1]:
+        raise PlacedError(origin(segment), "the wires branch here, so they do not form one path")
+    first, count = wiring.wires
+    ends = np.column_stack([nodes[first, 0], nodes[first + count - 1, 1]]).tolist()
+    meeting = defaultdict(list)
+    for wire, pair in enumerate(ends):
+        for node in pair:
+            meeting[node].append(wire)
+    group = connected_components(
+        coo_array((np.ones(len(ends)), np.transpose(ends)), shape=(len(degree),) * 2),
+        directed=False,
+    )[1][nodes[first, 0]]
+    for wire in np.flatnonzero(group != group[0]).tolist():
+        raise PlacedError(
+            origin(first[wire]),
+            "this wire is not joined to the first, so they do not form one path",
+        )
+    free = [node for pair in ends for node in pair if degree[node] == 1]
+    node, left, vertices, radii = (free or ends[0])[0], set(range(len(ends))), [], []
+    while onward := [wire for wire in meeting[node] if wire in left]:
+        wire = onward[0]
+        left.remove(wire)
+        forward = ends[wire][0] == node
+        near, far = (axes.start[wire], axes.end[wire])[:: 1 if forward else -1]
+        vertices.append(near)
+        radii.append(axes.radius[wire])
+        node = ends[wire][forward]
+    return mom.Path([*vertices, far] if free else vertices, radii, closed=not free)

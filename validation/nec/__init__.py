@@ -1,1 +1,0 @@
-"""NEC decks and NEC output: reading, checking and writing them."""

@@ -1,0 +1,1 @@
+"""Every option's name, default, check and help. Nothing here loads a numerical library."""

@@ -1,0 +1,79 @@
+"""The options of `solve`, `verify` and `survey`."""
+
+from pathlib import Path
+from typing import Any
+
+from validation import units
+from validation.errors import InputError
+from validation.options.option import (
+    REQUIRED,
+    Option,
+    Sweeping,
+    as_given,
+    counted,
+    optional,
+    switch,
+)
+from validation.options.uniform import ETA
+
+DEFAULT_RTOL = 1e-3
+DEFAULT_BUDGET = 8000  # unknowns: a matrix of 1 GB
+DEFAULT_LINE = 50.0  # ohms
+
+_RTOL = Option("X: Relative accuracy of Z and of R.", units.fraction, DEFAULT_RTOL)
+_BUDGET = Option("N: The budget for refinement.", counted(1, 10**6), DEFAULT_BUDGET, int)
+
+
+def _path(_: str, given: str) -> Path:
+    return Path(given)
+
+
+def _frequencies(name: str, given: Any) -> list[float]:
+    return units.sweep(name, given, lambda each: units.hertz(name, each))
+
+
+def _ground(name: str, given: str) -> str:
+    if given not in ("none", "perfect"):
+        raise InputError(f"{name} must be none or perfect, not {given!r}")
+    return given
+
+
+def _structure(_: str, given: Any) -> Any:
+    import mom
+
+    if not isinstance(given, mom.Structure):
+        raise InputError(f"solve takes a mom.Structure, not {given!r}; for a deck, use verify")
+    return given
+
+
+class Solve(Sweeping):
+    structure = Option("", _structure, REQUIRED, positional=True)
+    frequency = Option("", _frequencies, REQUIRED, positional=True)
+    rtol, max_unknowns, eta = _RTOL, _BUDGET, ETA
+    gap_sensitivity = switch("", True)
+    line_impedance = Option("", units.ohms, DEFAULT_LINE)
+
+
+class Verify(Sweeping):
+    deck = Option("DECK: A NEC-2 or 4nec2 file.", _path, REQUIRED, positional=True)
+    against = Option("PEER: nec2c, none, or a file of NEC's output.", as_given, "nec2c")
+    rtol = optional(f"{_RTOL.help} {DEFAULT_RTOL} by default.", units.fraction)
+    accept = Option("X: How far off the peer may be.", units.fraction, "5%")
+    max_frequencies = optional(
+        "N: Thin each sweep evenly, from its first frequency.", counted(1, 10**9), typed=int
+    )
+    ground = optional("none|perfect: Replace the deck's ground, for the peer too.", _ground)
+    as_segmented = switch("Solve once on the deck's segments, with no error bar.")
+    max_unknowns = _BUDGET
+    line_impedance = optional("OHMS: For the SWR. By default the deck's Z0, or 50.", units.ohms)
+    peer_timeout = Option("SECONDS: Time limit for each run of nec2c.", units.seconds, "300")
+
+    def __init__(self, *arguments: Any, **keywords: Any) -> None:
+        super().__init__(*arguments, **keywords)
+        if self.as_segmented and self.rtol is not None:
+            raise InputError("rtol does not apply when solving as segmented, which refines nothing")
+
+
+class Survey(Sweeping):
+    folder = Option("FOLDER: Searched for .nec files.", _path, REQUIRED, positional=True)
+    rtol = _RTOL

@@ -1,0 +1,1 @@
+"""NEC-2 decks, with the extensions of 4nec2."""

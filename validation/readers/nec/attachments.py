@@ -1,0 +1,176 @@
+"""Sources, loads and networks, placed on numbered segments by their cards."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+import mom
+from mom.inner import Integers
+from validation.model.antenna import Line, Load, Metal, Source, TwoPort
+from validation.model.origin import Note
+from validation.readers.nec.cards import Card
+from validation.readers.nec.geometry import Tagged
+
+SERIES, PARALLEL, SERIES_PER_METRE, PARALLEL_PER_METRE, IMPEDANCE, CONDUCTIVITY = range(6)
+_TRAP, _INSULATION = 6, 7
+VOLTAGE, SLOPE, CURRENT = 0, 5, 6
+_OTHER_EXCITATIONS = {
+    1: "plane waves",
+    2: "plane waves",
+    3: "plane waves",
+    4: "elementary current sources",
+}
+
+
+def _counted(card: Card, geometry: Tagged, tag: int) -> Integers:
+    segments = geometry.numbered(tag)
+    if not len(segments):
+        raise card.error(f"no wire has tag {tag}")
+    return segments
+
+
+def _position(card: Card, index: int, count: int) -> int:
+    """A segment's number from 1. A percentage names the segment that holds that point."""
+    if index not in card.percentages:
+        return card.integer(index)
+    if not 0 <= card.values[index] <= 100:
+        raise card.error(f"{card.values[index]:g}% is not on the wire")
+    return max(1, math.ceil(card.values[index] * count / 100 - 1e-9))
+
+
+def _segment(card: Card, geometry: Tagged, index: int) -> int:
+    """The one named by the tag in the field before `index`, and the number in that field."""
+    tag = card.integer(index - 1)
+    segments = _counted(card, geometry, tag)
+    number = _position(card, index, len(segments))
+    if not 1 <= number <= len(segments):
+        owner = f"tag {tag}" if tag else "the structure"
+        raise card.error(f"there is no segment {number}: {owner} has {len(segments)}")
+    return int(segments[number - 1])
+
+
+def source(card: Card, geometry: Tagged, notes: list[Note]) -> Source:
+    kind, strength = card.integer(0), complex(*card.values[4:])
+    if kind not in (VOLTAGE, SLOPE, CURRENT):
+        what = _OTHER_EXCITATIONS.get(kind, "excitations of this type")
+        raise card.error(f"{what} (EX {kind}) are not supported")
+    if card.values[3] % 1:
+        text = (
+            f"The fourth field of EX is a print option, so {card.values[3]:g} there is not the "
+            "voltage."
+        )
+        notes.append(card.note(text))
+    if abs(strength) < 1e-20:
+        notes.append(card.note("A source of strength 0 is taken as 1, as in NEC-2."))
+        strength = 1.0
+    if kind == SLOPE:
+        text = (
+            "EX 5 is solved as a voltage across its segment. NEC-2 puts it at the segment's "
+            "first end."
+        )
+        notes.append(card.note(text))
+    return Source(
+        card.origin, _segment(card, geometry, 2), strength, kind == CURRENT, kind == SLOPE
+    )
+
+
+def loadings(
+    card: Card, geometry: Tagged, frequency: float, notes: list[Note]
+) -> Sequence[Load | Metal]:
+    """`frequency` is the one at which a trap's Q is meant."""
+    kind, values, segments = (
+        card.integer(0),
+        card.values[4:],
+        _counted(card, geometry, card.integer(1)),
+    )
+    first, last = (_position(card, index, len(segments)) for index in (2, 3))
+    if first or last:
+        first, last = max(first, 1) if last else first, last or first
+        if not 1 <= first <= min(last, len(segments)):
+            raise card.error(f"there are no segments {first} to {last} among these {len(segments)}")
+        if last > len(segments):
+            notes.append(
+                card.note(f"LD runs to segment {last}, but there are only {len(segments)}.")
+            )
+        segments = segments[first - 1 : last]
+    if not SERIES <= kind <= _INSULATION:
+        raise card.error(f"there is no load of type {kind}")
+    if kind == _INSULATION:
+        return _insulation(card, geometry, segments, notes)
+    if kind == _TRAP:
+        quality, coil, capacitor = values
+        if coil <= 0 or quality < 0:
+            raise card.error("a trap needs a positive Q and inductance")
+        parallel = (quality or 100) * 2 * np.pi * frequency * coil
+        text = (
+            f"The trap's Q is taken at {frequency / 1e6:g} MHz, as {parallel:.5g} ohms in parallel."
+        )
+        notes.append(card.note(text))
+        kind, values = PARALLEL, (parallel, coil, capacitor)
+    if kind == CONDUCTIVITY and values[0] <= 0:
+        raise card.error(f"a conductivity must be positive, not {values[0]:g}")
+    if kind == CONDUCTIVITY and values[1] > 1:
+        notes.append(card.note("The metal is taken as non-magnetic, as in NEC-2."))
+    if kind in (PARALLEL, PARALLEL_PER_METRE) and not any(values):
+        raise card.error("a parallel load needs a resistance, an inductance or a capacitance")
+    if kind == CONDUCTIVITY:
+        return [Metal(card.origin, segments, values[0])]
+    if kind == IMPEDANCE:
+        return [Load(card.origin, segments, complex(*values[:2]))]
+    resistance, inductance, capacitance = (value or None for value in values)
+    circuit = mom.SeriesRLC if kind in (SERIES, SERIES_PER_METRE) else mom.ParallelRLC
+    spread = kind in (SERIES_PER_METRE, PARALLEL_PER_METRE)
+    if not (spread and capacitance):
+        return [Load(card.origin, segments, circuit(resistance, inductance, capacitance), spread)]
+    # NEC multiplies all three by the segment's length, the capacitance too.
+    lengths = geometry.untagged().segments.length
+    return [
+        Load(
+            card.origin,
+            np.array([n]),
+            circuit(resistance, inductance, capacitance * lengths[n] ** 2),
+            True,
+        )
+        for n in segments
+    ]
+
+
+def _insulation(card: Card, geometry: Tagged, segments: Integers, notes: list[Note]) -> list[Load]:
+    """A thin dielectric coat acts as the inductance (mu0 / 2 pi) (1 - 1/eps) ln(b/a) per metre."""
+    permittivity, outer = card.values[4:6]
+    radii = geometry.radius[segments]
+    if permittivity < 1:
+        raise card.error(f"insulation needs a permittivity of 1 or more, not {permittivity:g}")
+    if outer < radii.max():
+        text = f"Wires thicker than the insulation's radius of {outer:g} m are left bare."
+        notes.append(card.note(text))
+    factor = mom.WAVE_IMPEDANCE / mom.SPEED_OF_LIGHT / (2 * np.pi) * (1 - 1 / permittivity)
+    return [
+        Load(
+            card.origin,
+            segments[radii == radius],
+            mom.SeriesRLC(inductance=factor * math.log(outer / radius) or None),
+            True,
+        )
+        for radius in np.unique(radii[radii < outer])
+    ]
+
+
+def link(card: Card, geometry: Tagged, notes: list[Note]) -> Line | TwoPort:
+    first, second, values = (
+        _segment(card, geometry, 1),
+        _segment(card, geometry, 3),
+        card.values[4:],
+    )
+    a, b, c = (complex(*values[n : n + 2]) for n in (0, 2, 4))
+    if card.name == "NT":
+        return TwoPort(card.origin, first, second, (a, b, c))
+    if values[0] == 0:
+        raise card.error("a line's impedance cannot be 0")
+    if values[1] < 0:
+        text = "A line's negative length is taken as the distance between its ends, as in NEC-2."
+        notes.append(card.note(text))
+    apart = np.linalg.norm(geometry.ends[first].mean(axis=0) - geometry.ends[second].mean(axis=0))
+    length = max(values[1], 0) or float(apart)
+    return Line(card.origin, first, second, abs(values[0]), length, values[0] < 0, (b, c))

@@ -1,0 +1,239 @@
+"""Turn a deck's lines into cards of numbers."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from validation.model.origin import Note, Origin, PlacedError
+from validation.readers.nec import fields
+from validation.readers.nec.expression import NAME, ExpressionError, evaluate
+
+MAX_CARDS = 50_000
+_LONGEST_CARD = 2000  # characters, its comment apart
+
+# For each card that is read: its whole numbers, its real ones, and how many fields it must have.
+_LAYOUTS = {
+    "GW": (2, 7, 8),
+    "GC": (2, 3, 5),
+    "GA": (2, 4, 6),
+    "GH": (2, 7, 9),
+    "GM": (2, 7, 0),
+    "GR": (2, 0, 2),
+    "GX": (2, 0, 2),
+    "GS": (2, 1, 1),
+    "GE": (1, 0, 0),
+    "GN": (1, 0, 0),
+    "EX": (4, 2, 3),
+    "LD": (4, 3, 1),
+    "TL": (4, 6, 2),
+    "NT": (4, 6, 2),
+    "FR": (4, 2, 5),
+    "EK": (1, 0, 0),
+    "KH": (4, 1, 0),
+    "Z0": (0, 1, 1),
+    "ZO": (0, 1, 1),
+    **dict.fromkeys(("XQ", "NX", "EN"), (0, 0, 0)),
+}
+OUTPUT_CARDS = {
+    "RP": "a radiation pattern",
+    "NE": "the near electric field",
+    "NH": "the near magnetic field",
+    "PT": "a listing of currents",
+    "PQ": "a listing of charges",
+    "PL": "a plot file",
+    "CP": "the coupling between segments",
+    "GP": "less printing",
+    "GD": "a second ground in the far field",
+}
+_UNSUPPORTED = {
+    **dict.fromkeys(("SP", "SM", "SC"), "surface patches"),
+    **dict.fromkeys(("GF", "WG"), "Green's function files"),
+    **dict.fromkeys(("IS", "CW", "UM", "JN", "VC", "LE", "LH"), "NEC-4's cards"),
+}
+# The fields that hold a segment's number, which 4nec2 lets be a percentage of the wire.
+_POSITIONS = {"EX": (2,), "LD": (2, 3), "TL": (1, 3), "NT": (1, 3)}
+
+
+class DeckError(PlacedError):
+    def __init__(self, line: int, message: str) -> None:
+        super().__init__(Origin(line), message)
+
+
+@dataclass(frozen=True)
+class Card:
+    """`values` has every field of the card, with zero for one left out."""
+
+    name: str
+    line: int
+    values: tuple[float, ...] = ()
+    percentages: frozenset[int] = frozenset()
+
+    def integer(self, index: int) -> int:
+        return round(self.values[index])
+
+    @property
+    def origin(self) -> Origin:
+        return Origin(self.line)
+
+    def note(self, text: str, kind: str = "reading") -> Note:
+        return Note(self.origin, kind, text)
+
+    def error(self, message: str) -> DeckError:
+        return DeckError(self.line, f"{self.name}: {message}")
+
+
+def read_cards(lines: Sequence[str], notes: list[Note]) -> list[Card]:
+    raw = list(_card_lines(lines, notes))
+    if len(raw) > MAX_CARDS:
+        raise DeckError(raw[MAX_CARDS][0], f"a deck may have up to {MAX_CARDS:,} cards")
+    commas, symbols, cards = _Commas(raw, notes), dict[str, float](), []
+    for line, name, text in raw:
+        if name == "SY":
+            _define(line, text, symbols)
+        elif name in OUTPUT_CARDS:
+            notes.append(
+                Note(Origin(line), "skipped", f"{name} only asks for {OUTPUT_CARDS[name]}.")
+            )
+            cards.append(Card(name, line))
+        else:
+            tokens = fields.split(text, symbols, commas.decimal(line, name, text))
+            cards.append(_card(line, name, tokens, symbols))
+    return cards
+
+
+def _card_lines(lines: Sequence[str], notes: list[Note]) -> Iterator[tuple[int, str, str]]:
+    for number, whole in enumerate(lines, 1):
+        whole = whole.strip()
+        text = fields.without_comment(whole)
+        name = text[:2].upper()
+        if not text.strip(",;\t") or name in ("CM", "CE") or whole[0] in "#;*":
+            continue
+        if name in _UNSUPPORTED:
+            raise DeckError(number, f"{name}: {_UNSUPPORTED[name]} are not supported")
+        if name not in (*_LAYOUTS, *OUTPUT_CARDS, "SY") or (
+            name == "EN" and text[2:3].isalpha() and text[:3].upper() != "END"
+        ):
+            raise DeckError(
+                number, f"{text[:40]!r} is not a NEC card; a comment begins with CM or '"
+            )
+        if len(text) > _LONGEST_CARD:
+            text = re.sub(r" {2,}", " ", text)
+        if len(text) > _LONGEST_CARD:
+            raise DeckError(number, f"a card may have up to {_LONGEST_CARD:,} characters")
+        if name == "EN":
+            rest = (
+                n
+                for n in range(number, len(lines))
+                if lines[n].strip()[:2].upper() in _LAYOUTS.keys() - {"EN"}
+            )
+            if (first := next(rest, None)) is not None:
+                notes.append(
+                    Note(
+                        Origin(first + 1),
+                        "skipped",
+                        f"Everything after EN, on line {number}, is left out.",
+                    )
+                )
+            return
+        yield number, name, text[2:]
+
+
+class _Commas:
+    """Decide whether commas are decimal points. A wire's fixed count of fields is the witness."""
+
+    def __init__(self, raw: list[tuple[int, str, str]], notes: list[Note]) -> None:
+        used = [(line, name, text) for line, name, text in raw if name in _LAYOUTS]
+        self.possible = {
+            line
+            for line, name, text in used
+            if fields.may_have_decimal_commas(text, _LAYOUTS[name][0])
+        }
+        self.proven = {
+            line
+            for line, name, text in used
+            if line in self.possible and name == "GW" and len(fields.split(text, (), True)) == 9
+        }
+        self.separating = any("," in text and line not in self.possible for line, _, text in used)
+        self.points = any("." in text for _, _, text in used)
+        if self.proven:
+            notes.append(
+                Note(Origin(min(self.proven)), "reading", "Commas are read as decimal points.")
+            )
+
+    def decimal(self, line: int, name: str, text: str) -> bool:
+        if line not in self.possible or line in self.proven:
+            return line in self.proven
+        if self.proven and not (self.points or self.separating):
+            return True
+        if (self.separating and not self.proven) or (
+            name == "GW" and len(fields.split(text, ())) == 9
+        ):
+            return False
+        if re.fullmatch(r"[^,]*,0+\s*", text):  # either reading gives the same
+            return True
+        raise DeckError(
+            line,
+            f"{name}: a comma here could be a decimal comma or a separator; "
+            "write a decimal point, or a blank",
+        )
+
+
+def _define(line: int, text: str, symbols: dict[str, float]) -> None:
+    # A comma parts two definitions only if a name and an equals sign follow it.
+    for definition in re.split(rf"[,;]\s*(?={NAME}\s*=)", text.strip(" \t,;")):
+        name, equals, expression = (part.strip() for part in definition.partition("="))
+        if not (equals and re.fullmatch(NAME, name)):
+            raise DeckError(line, f"SY: {definition[:40]!r} is not of the form name = value")
+        expression = re.sub(r"(?<![.\d])(\d+),(?=\d)", r"\1.", expression)
+        symbols[name.lower()] = _value(line, f"SY {name}", expression, symbols)
+
+
+def _value(line: int, place: str, text: str, symbols: dict[str, float]) -> float:
+    try:
+        return evaluate(text, symbols)
+    except ExpressionError as error:
+        raise DeckError(line, f"{place}: cannot read {text[:40]!r}: {error}") from error
+
+
+def _card(line: int, name: str, tokens: list[str], symbols: dict[str, float]) -> Card:
+    integers, reals, least = _LAYOUTS[name]
+    values, percentages = [], set()
+    for index, token in enumerate(tokens[: integers + reals]):
+        # Words after the last field that is needed are a remark, as NEC-2 never reads that far.
+        if index >= least and _is_remark(tokens[index:], symbols):
+            break
+        if token.endswith("%") and index in _POSITIONS.get(name, ()):
+            token = token[:-1]
+            percentages.add(index)
+        values.append(_value(line, f"{name}, field {index + 1}", token, symbols))
+        whole = index < integers and index not in percentages and (name, index) != ("EX", 3)
+        if whole and (
+            abs(values[-1]) > 1e9
+            or (abs(values[-1] - round(values[-1])) > 1e-6 and _is_number(token))
+        ):
+            raise DeckError(
+                line,
+                f"{name}, field {index + 1}: {token[:40]!r} must be a whole number, below a "
+                "billion",
+            )
+    if len(values) < least:
+        raise DeckError(line, f"{name} needs at least {least} fields, and has {len(values)}")
+    surplus = [token for token in tokens[len(values) :][:1] if _is_number(token)]
+    if name == "GW" and surplus and any(_is_number(t) and float(t) for t in tokens[9:]):
+        raise DeckError(
+            line,
+            f"GW has {len(tokens)} fields where 9 are expected; if it has decimal commas, "
+            "write points",
+        )
+    padding = [0.0] * (integers + reals - len(values))
+    return Card(name, line, (*values, *padding), frozenset(percentages))
+
+
+def _is_number(token: str) -> bool:
+    return bool(re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", token, re.I))
+
+
+def _is_remark(tokens: list[str], symbols: dict[str, float]) -> bool:
+    """Two unknown words in a row. One alone is more likely a symbol that is misspelt."""
+    words = [token.strip("().:").lower() for token in tokens[:2]]
+    return len(words) == 2 and all(word.isalpha() and word not in symbols for word in words)

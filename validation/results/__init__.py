@@ -1,0 +1,1 @@
+"""Results as datasets: their variables, checks, sections and files."""

@@ -1,0 +1,63 @@
+"""What all result datasets share: provenance, and sections within a larger run."""
+
+import platform
+from functools import cache
+from importlib.metadata import version
+from typing import Any
+
+import xarray as xr
+
+FORMAT_VERSION = 2
+
+
+def provenance(kind: str, command: str, eta: float, **inputs: Any) -> dict[str, Any]:
+    """A dataset's attributes. Inputs that are None were not given, and are left out."""
+    given = {name: value for name, value in inputs.items() if value is not None}
+    header = {"format_version": FORMAT_VERSION, "kind": kind, "command": command}
+    return header | {"wave_impedance": eta, "versions": _versions()} | given
+
+
+@cache
+def _versions() -> str:
+    packages = ("momcheck", "numpy", "scipy", "numba", "xarray")
+    found = [f"{name} {version(name)}" for name in packages]
+    return ", ".join([*found, f"Python {platform.python_version()}"])
+
+
+def as_section(results: xr.Dataset, name: str) -> xr.Dataset:
+    """`results` with `name` before every variable, dimension and attribute, ready to merge."""
+    renamed = results.rename({old: f"{name}_{old}" for old in {*results.variables, *results.dims}})
+    shared = ("format_version", "versions")
+    renamed.attrs = {f"{name}_{k}": v for k, v in results.attrs.items() if k not in shared}
+    return renamed
+
+
+def section(results: xr.Dataset, name: str) -> xr.Dataset:
+    """One part of a larger run, such as `square` of the paper's, as the dataset it began as."""
+    prefix = name + "_"
+    part = results[[key for key in results.variables if str(key).startswith(prefix)]]
+    if not part.variables:
+        raise KeyError(f"the results have no section {name!r}")
+    part = part.rename(
+        {old: str(old).removeprefix(prefix) for old in {*part.variables, *part.dims}}
+    )
+    attrs = results.attrs
+    part.attrs = {key: attrs[key] for key in ("format_version", "versions")}
+    part.attrs |= {k.removeprefix(prefix): v for k, v in attrs.items() if k.startswith(prefix)}
+    return part
+
+
+def models(results: xr.Dataset) -> list[xr.Dataset]:
+    """Each model of a verified file."""
+    later = range(2, results.attrs["models"] + 1)
+    return [results, *(section(results, f"model{n}") for n in later)]
+
+
+def featured(run: xr.Dataset) -> xr.Dataset:
+    """A driven run at the frequency that a report draws."""
+    return run.sel(frequency=float(run.featured_frequency))
+
+
+def featured_port(run: xr.Dataset) -> xr.Dataset:
+    """The same, at the port where the peer is furthest off."""
+    return featured(run).sel(port=int(run.attrs.get("featured_port", 1)))

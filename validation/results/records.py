@@ -1,0 +1,79 @@
+"""Typed results whose fields carry their own dimensions, unit and meaning."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, fields
+from typing import Any, ClassVar, NamedTuple, dataclass_transform
+
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike
+
+Values = ArrayLike | None  # None leaves the variable out of the dataset
+
+
+class Label(NamedTuple):
+    dims: str  # separated by spaces
+    units: str
+    long_name: str
+
+
+def variable(long_name: str, units: str = "1", on: str = "") -> Any:
+    return field(default=None, metadata={"label": Label(on, units, long_name)})
+
+
+def along(dim: str) -> Any:
+    """A list of records, which are stacked along `dim`. What one of them lacks is NaN."""
+    return field(default=(), metadata={"along": dim})
+
+
+@dataclass_transform(kw_only_default=True)
+class Record:
+    """A dataclass of variables and of other records. Any other field stays out of the dataset."""
+
+    kinds: ClassVar[dict[str, type["Record"]]] = {}
+
+    def __init_subclass__(cls) -> None:
+        dataclass(frozen=True, kw_only=True, eq=False)(cls)
+        Record.kinds[f"{cls.__module__}.{cls.__name__}"] = cls
+
+
+def as_dataset(*records: Record, wildcard: str = "") -> xr.Dataset:
+    """A variable that is named for its dimension becomes a coordinate.
+
+    `wildcard` stands in for the dimension "*".
+    """
+    return xr.Dataset(
+        {
+            name: (
+                label.dims.replace("*", wildcard).split(),
+                values,
+                {"units": label.units, "long_name": label.long_name},
+            )
+            for record in records
+            for name, (label, values) in _columns(record).items()
+        }
+    )
+
+
+def _columns(record: Any) -> dict[str, tuple[Label, np.ndarray]]:
+    found: dict[str, tuple[Label, np.ndarray]] = {}
+    for part in fields(record):
+        value = getattr(record, part.name)
+        if isinstance(value, Record):
+            found |= _columns(value)
+        elif "along" in part.metadata:
+            found |= _stacked(value, part.metadata["along"])
+        elif "label" in part.metadata and value is not None:
+            found[part.name] = part.metadata["label"], np.asarray(value)
+    return found
+
+
+def _stacked(records: Sequence[Record], dim: str) -> dict[str, tuple[Label, np.ndarray]]:
+    rows = [_columns(record) for record in records]
+    return {
+        name: (
+            label._replace(dims=f"{dim} {label.dims}"),
+            np.array([row[name][1] if name in row else np.full(one.shape, np.nan) for row in rows]),
+        )
+        for name, (label, one) in {k: v for row in rows for k, v in row.items()}.items()
+    }

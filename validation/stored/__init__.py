@@ -1,0 +1,1 @@
+"""Results on disk, from this version and every earlier one."""

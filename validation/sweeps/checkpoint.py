@@ -1,0 +1,95 @@
+"""Keep a sweep's finished points in a folder, each under a name that its inputs decide."""
+
+import dataclasses
+import numbers
+import re
+from collections.abc import Iterator, Sequence
+from functools import partial, reduce
+from hashlib import sha256
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+from zipfile import BadZipFile
+
+import numpy as np
+
+from validation.errors import InputError
+from validation.files import replacing
+from validation.results.records import Record
+
+_BRANCH, _KIND = "|", "#"
+
+
+def place(folder: Path, task: partial) -> Path:
+    digest = sha256(version("momcheck").encode())
+    for part in _parts((task.func.__module__, task.func.__name__, task.args, task.keywords)):
+        digest.update(part + b"\0")
+    return folder / f"{digest.hexdigest()[:32]}.npz"
+
+
+def _parts(value: Any) -> Iterator[bytes]:
+    yield type(value).__name__.encode()
+    if isinstance(value, np.ndarray):
+        yield from (repr((value.shape, value.dtype)).encode(), value.tobytes())
+    elif value is None or isinstance(value, str | bytes | numbers.Number | np.bool_ | Path):
+        yield repr(value).encode()
+    elif dataclasses.is_dataclass(value):
+        yield from _parts([getattr(value, field.name) for field in dataclasses.fields(value)])
+    elif isinstance(value, dict | set):
+        yield from _parts(sorted(value.items() if isinstance(value, dict) else value))
+    elif isinstance(value, list | tuple):
+        for item in [len(value), *value]:
+            yield from _parts(item)
+    else:
+        raise InputError(
+            f"a sweep with {value!r} in it cannot be resumed: a change to it would go unnoticed"
+        )
+
+
+def keep(path: Path, records: Sequence[Record]) -> None:
+    with replacing(path) as scratch, scratch.open("wb") as file:
+        np.savez(file, **dict(_flat("", list(records))))
+
+
+def recall(path: Path) -> list[Any] | None:
+    """None if the point is absent or damaged, and so has to be solved."""
+    tree: dict[str, Any] = {}
+    try:
+        with path.open("rb") as file, np.load(file, allow_pickle=False) as arrays:
+            for key in arrays.files:
+                *branches, leaf = key.split(_BRANCH)[1:]
+                reduce(lambda at, name: at.setdefault(name, {}), branches, tree)[leaf] = arrays[
+                    key
+                ][()]
+        return _grown(tree)
+    except (OSError, ValueError, EOFError, BadZipFile, KeyError, TypeError):
+        return None
+
+
+def _flat(name: str, value: Any) -> Iterator[tuple[str, Any]]:
+    """Arrays under their paths. Nothing is pickled, so opening a checkpoint runs no code."""
+    if isinstance(value, Record):
+        kind, parts = f"{type(value).__module__}.{type(value).__name__}", vars(value)
+    elif isinstance(value, dict):
+        kind, parts = "dict", value
+    elif isinstance(value, list) and all(isinstance(item, Record) for item in value):
+        kind, parts = "list", {str(n): item for n, item in enumerate(value)}
+    else:
+        yield from [] if value is None else [(name, value)]
+        return
+    yield name + _BRANCH + _KIND, kind
+    for key, part in parts.items():
+        yield from _flat(name + _BRANCH + key, part)
+
+
+def _grown(tree: Any) -> Any:
+    if not isinstance(tree, dict):
+        return tree
+    kind, parts = tree.pop(_KIND), {key: _grown(part) for key, part in tree.items()}
+    if kind == "list":
+        return list(parts.values())
+    return parts if kind == "dict" else Record.kinds[kind](**parts)
+
+
+def kept(folder: Path) -> list[Path]:
+    return [path for path in folder.glob("*.npz") if re.fullmatch(r"[0-9a-f]{32}", path.stem)]

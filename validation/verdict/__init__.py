@@ -1,0 +1,1 @@
+"""Why a peer differs. It weighs the evidence in a dataset, and adds its outcome to it."""
