@@ -1,7 +1,7 @@
 """What is attached to the wires: sources, loads and networks. Units are SI, amplitudes peak."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -112,17 +112,22 @@ class DistributedLoad:
 
 @dataclass(frozen=True)
 class Conductor:
-    """Solid, non-magnetic metal of this conductivity in S/m, along `spans` or every wire."""
+    """Solid metal of this conductivity in S/m, along `spans` or every wire.
+
+    `permeability` is relative.
+    """
 
     conductivity: float
     spans: Gap | None = None
+    permeability: float = field(default=1.0, kw_only=True)
 
     def __post_init__(self) -> None:
         require_positive("conductivity", self.conductivity)
+        require_positive("permeability", self.permeability)
 
     def per_metre(self, frequency: float, radius: Floats) -> Complexes:
         """The internal impedance of a round wire, at any depth of skin."""
-        permeability = WAVE_IMPEDANCE / SPEED_OF_LIGHT
+        permeability = self.permeability * WAVE_IMPEDANCE / SPEED_OF_LIGHT
         gamma = np.sqrt(2j * np.pi * frequency * permeability * self.conductivity)
         x = gamma * radius
         x = x * np.minimum(1.0, 1e8 / np.abs(x))  # beyond this the ratio is one, and ive fails

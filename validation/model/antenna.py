@@ -36,6 +36,7 @@ class Metal(NamedTuple):
     origin: Origin
     segments: Integers
     conductivity: float
+    permeability: float = 1.0
 
 
 class Line(NamedTuple):

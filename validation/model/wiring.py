@@ -133,7 +133,11 @@ class Wiring:
     def _loads(self, load: Load | Metal) -> list[mom.Load | mom.DistributedLoad | mom.Conductor]:
         segments = np.unique(self.twin[load.segments])
         if isinstance(load, Metal):
-            return [mom.Conductor(load.conductivity, self._stretches(segments))]
+            return [
+                mom.Conductor(
+                    load.conductivity, self._stretches(segments), permeability=load.permeability
+                )
+            ]
         if load.per_metre:
             return [mom.DistributedLoad(load.impedance, self._stretches(segments))]
         return [mom.Load(self.span(n), load.impedance) for n in segments]

@@ -1,9 +1,8 @@
 """Solve every run of a user's file to convergence, and judge a peer by it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from pathlib import Path
 
 import numpy as np
 import xarray as xr
@@ -20,14 +19,15 @@ from validation.model.origin import PlacedError, in_file
 from validation.model.wiring import Wiring
 from validation.options.driven import DEFAULT_LINE, DEFAULT_RTOL, Verify
 from validation.options.option import taking
-from validation.peer import answers, program
+from validation.peer import program
 from validation.readers import read_file
 from validation.results.checks import verdict, with_checks
 from validation.results.dataset import as_section, provenance
 from validation.results.records import Record, Values, as_dataset, variable
 from validation.sweeps.runner import Runner
 from validation.verdict.causes import with_causes
-from validation.verification.cross_check import CrossCheck
+from validation.verification.cross_check import CrossCheck, peers
+from validation.verification.evidence import explained
 from validation.verification.remarks import remarks
 
 PEER_CHECK = "the peer's distance"
@@ -66,8 +66,8 @@ def verify_models(file: ModelFile, models: list[Model], options: Verify) -> xr.D
     for wiring in wirings:
         with _at_its_origin(wiring):
             structures.append(wiring.structure())
-    peers = _peers(options, wirings)
-    first, *rest = (job.run(*parts) for parts in zip(wirings, structures, peers, strict=True))
+    checks = peers(options, file, wirings)
+    first, *rest = (job.run(*parts) for parts in zip(wirings, structures, checks, strict=True))
 
     later = [as_section(model, f"model{n}") for n, model in enumerate(rest, 2)]
     notes = {*file.notes, *(note for wiring in wirings for note in wiring.model.ground.notes)}
@@ -92,20 +92,6 @@ def verify_models(file: ModelFile, models: list[Model], options: Verify) -> xr.D
     return results.assign_attrs(
         provenance("verify", command, job.settings.eta, **inputs), verdict=verdict(results)
     )
-
-
-def _peers(options: Verify, wirings: list[Wiring]) -> Sequence[CrossCheck | None]:
-    against = options.against
-    if against == "none" or (against == "nec2c" and not program.available()):
-        return [None] * len(wirings)
-    listed = (
-        [None] * len(wirings) if against == "nec2c" else answers.from_file(Path(against), wirings)
-    )
-    name = printable(Path(against).name)
-    return [
-        CrossCheck(name, wiring, own, options.accept, options.peer_timeout)
-        for wiring, own in zip(wirings, listed, strict=True)
-    ]
 
 
 def _settled(results: xr.Dataset) -> bool:
@@ -139,12 +125,10 @@ class _Job:
         if check is not None:
             try:
                 results = check.compared(results)
-                results = check.explained(
-                    results, structure, self.settings if _settled(results) else None
-                )
+                results = explained(results, check, structure, self.settings, self.options.accept)
                 distance = results.peer_distance.where(results.peer_solved, 0.0).values.max(axis=1)
                 checks[PEER_CHECK] = np.column_stack(
-                    [distance, np.full(len(distance), check.accept)]
+                    [distance, np.full(len(distance), self.options.accept)]
                 )
                 results.attrs["peer"] = check.name
             except program.PeerError as error:

@@ -1,0 +1,80 @@
+"""Gather the evidence for why the peer differs."""
+
+import numpy as np
+import xarray as xr
+
+import mom
+from validation.driven.settings import Settings
+from validation.peer.program import PeerError
+from validation.results.records import Record, as_dataset, variable
+from validation.verification.cross_check import CrossCheck
+
+_DRIFT_SEGMENTS, _DRIFT_SEGMENTS_IN_DOUBT = 600, 1500  # nec2c takes about 0.3 s and 4 s
+_ROUGH = 1e-2  # accuracy that is enough to see a slope
+_NUDGE = 1e-4  # of the frequency
+
+
+class _OwnTest(Record):
+    peer_average_gain: float = variable("the peer's average gain over its efficiency; ideally 1")
+
+
+class _Detuning(Record):
+    frequency_shift: float = variable(
+        "relative change of frequency that brings mom nearest to the peer"
+    )
+    shifted_distance: float = variable("the peer's distance that is left after that change")
+
+
+def explained(
+    results: xr.Dataset,
+    check: CrossCheck,
+    structure: mom.Structure,
+    settings: Settings,
+    accept: float,
+) -> xr.Dataset:
+    """Featuring the point at which the peer is furthest off, with the evidence there."""
+    ranked = np.where(
+        results.peer_solved.values[:, None],
+        np.nan_to_num(results.peer_distance.values, nan=np.inf),
+        -1.0,
+    )
+    ranked[np.isnan(results.gain.values)] = -2.0  # a point with no fields cannot be drawn
+    at, port = map(int, np.unravel_index(ranked.argmax(), ranked.shape))
+    point, frequency = results.isel(frequency=at), float(results.frequency[at])
+    results = results.assign(
+        featured_frequency=results.featured_frequency.copy(data=frequency)
+    ).assign_attrs(featured_port=port + 1)
+    theirs = (point.peer_resistance + 1j * point.peer_reactance).values
+    in_doubt = not point.peer_distance[port] <= accept
+    found: list[Record | None] = []
+    if in_doubt and point.converged and np.isfinite(theirs[port]):
+        found.append(_shift(structure, frequency, settings, port, theirs[port]))
+    try:
+        found.append(_OwnTest(peer_average_gain=check.average_gain(frequency)))
+        found.append(
+            check.drift(
+                frequency, list(theirs), _DRIFT_SEGMENTS_IN_DOUBT if in_doubt else _DRIFT_SEGMENTS
+            )
+        )
+    except PeerError as error:
+        results = results.assign_attrs(
+            peer_trouble=f"A further test of nec2c gave no answer: {error}."
+        )
+    return results.merge(as_dataset(*filter(None, found)))
+
+
+def _shift(
+    structure: mom.Structure, frequency: float, settings: Settings, port: int, theirs: complex
+) -> _Detuning:
+    """Whether the peer has the same antenna, a little off tune."""
+    band = frequency, frequency * (1 + _NUDGE)
+    solve = settings.refine(structure, frequency, _ROUGH).across(band)
+    ours, nudged = (solve(f).impedance[port] for f in band)
+    # A series resonance is nearly linear in the impedance, and a parallel one in the admittance.
+    fits = []
+    for power in (1, -1):
+        slope = (nudged**power - ours**power) / _NUDGE
+        shift = float(np.clip(((theirs**power - ours**power) / slope).real, -0.05, 0.05))
+        moved = solve(frequency * (1 + shift)).impedance[port]
+        fits.append((abs(theirs - moved) / abs(ours), shift))
+    return _Detuning(shifted_distance=min(fits)[0], frequency_shift=min(fits)[1])
