@@ -9,7 +9,7 @@ import mom
 from mom.inner import Floats, Integers
 from validation.model.antenna import Line, Load, Metal, Model, Source, TwoPort
 from validation.model.joining import JOINING, node_positions, nodes_of
-from validation.model.origin import Origin, PlacedError
+from validation.model.origin import Note, Origin, PlacedError
 
 
 @dataclass(frozen=True)
@@ -94,8 +94,19 @@ class Wiring:
             source for source in self.model.sources if last[self.twin[source.segment]] is source
         ]
 
+    @cached_property
+    def repairs(self) -> list[Note]:
+        """Each way in which `driven` differs from the model as it was written."""
+        origin = self.model.geometry.origin
+        repeated = {origin(n) for n in np.flatnonzero(self.twin != np.arange(len(self.twin)))}
+        return [
+            Note(place, "duplicate wire", "This wire repeats another. Only one is solved.")
+            for place in sorted(repeated)
+        ]
+
     @property
     def driven(self) -> Model:
+        """The repaired model, which both solvers are given."""
         return replace(self.model, sources=self.sources)
 
     @cached_property
