@@ -9,6 +9,7 @@ import psutil
 from numpy.typing import ArrayLike
 
 from mom.arrays import Integers
+from mom.container import memory_left
 
 MAX_SEGMENTS = 65_536
 
@@ -80,11 +81,18 @@ def require_segments(segments: ArrayLike, places: int, place: str) -> Integers:
     return np.array(counts, dtype=np.int64)
 
 
+def free_memory() -> float:
+    """Bytes that may still be taken: the machine's, or fewer within a container's limit."""
+    return min(psutil.virtual_memory().available, memory_left())
+
+
 def require_memory(rows: int) -> None:
     """Refuse a complex square matrix that would not fit, before any of it is allocated."""
-    needed, free = 16 * rows**2, psutil.virtual_memory().available
+    needed, free = 16 * rows**2, free_memory()
     if needed > free:
         raise ModelError(
             f"the mesh is too large for memory: a {rows:,} x {rows:,} matrix takes "
-            f"{needed / 1e9:,.1f} GB, and {free / 1e9:,.1f} GB is free"
+            f"{needed / 1e9:,.2f} GB, and {free / 1e9:,.2f} GB is free"
+            + " within this container's limit"
+            * (needed > memory_left())
         )

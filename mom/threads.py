@@ -4,6 +4,7 @@ Plain threads serve in place of numba's parallel loops: they add nothing to the 
 do not spin while LAPACK works, and are safe after a fork. NUMBA_NUM_THREADS limits them.
 """
 
+import math
 import os
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -14,12 +15,17 @@ from typing import TypeVar
 import numba
 from threadpoolctl import ThreadpoolController
 
+from mom.container import cores_allowed
+
 Task = TypeVar("Task")
 Result = TypeVar("Result")
 
 
 def thread_count() -> int:
-    return numba.config.NUMBA_NUM_THREADS
+    """Threads beyond a container's quota would only be stopped in turn, and hold up the rest."""
+    if "NUMBA_NUM_THREADS" in os.environ:
+        return numba.config.NUMBA_NUM_THREADS
+    return math.ceil(min(numba.config.NUMBA_NUM_THREADS, cores_allowed()))
 
 
 @cache
@@ -30,6 +36,12 @@ def _blas() -> ThreadpoolController:
 def one_blas_thread() -> AbstractContextManager:
     """BLAS's threads spin after their work, which on a small matrix costs more than they gain."""
     return _blas().limit(limits=1)
+
+
+def allowed_blas_threads() -> AbstractContextManager:
+    """As many as BLAS would take, but within a container's quota."""
+    usual = max((library["num_threads"] for library in _blas().info()), default=1)
+    return _blas().limit(limits=math.ceil(min(usual, cores_allowed())))
 
 
 @cache

@@ -1,14 +1,12 @@
 """Solve a complex symmetric system for all its right-hand sides with one factorisation."""
 
-from contextlib import nullcontext
-
 import numpy as np
 from scipy.linalg import lapack
 
 from mom.arrays import Complexes
-from mom.errors import ModelError
+from mom.errors import ModelError, free_memory
 from mom.solver.panels import Panels
-from mom.threads import in_order, one_blas_thread, thread_count
+from mom.threads import allowed_blas_threads, in_order, one_blas_thread, thread_count
 
 _WORTH_SINGLE, _WORTH_THREADS = 500, 3000  # unknowns
 _SETTLED, _NEAR = 1e-13, 1e-5
@@ -18,11 +16,12 @@ _MOST_STEPS, _SLOWEST = 12, 0.1
 def solve_symmetric(matrix: Complexes, right: Complexes) -> Complexes:
     """The matrix may be overwritten."""
     size = len(matrix)
-    if size >= _WORTH_SINGLE and right.shape[1] < size / 100:
+    # The single factors need room beside the matrix; the double ones take its place.
+    if size >= _WORTH_SINGLE and right.shape[1] < size / 100 and 8 * size**2 < free_memory():
         with one_blas_thread(), np.errstate(all="ignore"):
             if (solution := _refined_from_single(matrix, right)) is not None:
                 return solution
-    with nullcontext() if size >= _WORTH_THREADS else one_blas_thread():
+    with allowed_blas_threads() if size >= _WORTH_THREADS else one_blas_thread():
         return _in_double(matrix, right)
 
 
