@@ -5,12 +5,18 @@ import sys
 from collections.abc import Sequence
 
 from validation.cli.commands import app
+from validation.cli.spelling import readable_streams
 from validation.errors import InputError, printable
 
 BAD_INPUT = 2
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
+    with readable_streams():
+        _run(arguments)
+
+
+def _run(arguments: Sequence[str] | None) -> None:
     try:
         app(arguments, prog_name="momcheck")
     except MemoryError:
