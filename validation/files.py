@@ -2,7 +2,7 @@
 
 import os
 import secrets
-import tempfile
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -24,21 +24,33 @@ def read_bytes(path: Path, most_bytes: int) -> bytes:
 def require_writable(folder: Path) -> None:
     """Refuse a folder that could not be made or written to, without making it."""
     try:
-        existing = next(
-            path for path in (folder, *folder.absolute().parents) if os.path.lexists(path)
-        )
+        existing = next(filter(os.path.lexists, (folder, *folder.absolute().parents)), None)
+        if existing is None:
+            raise InputError(f"cannot write to {folder}: there is no drive {folder.anchor}")
         if not existing.is_dir():
             raise InputError(f"cannot write to {folder}: {existing} is not a folder")
-        with tempfile.TemporaryFile(dir=existing):
-            pass
+        # Not by `tempfile`, which on Windows retries without end where it may not write.
+        probe = _scratch(existing)
+        probe.touch(exist_ok=False)
+        probe.unlink()
     except OSError as error:
         raise InputError(f"cannot write to {folder}: {error.strerror}") from error
+
+
+def _scratch(folder: Path) -> Path:
+    return folder / f".{secrets.token_hex(6)}.part"
+
+
+def reason(error: OSError) -> str:
+    """Windows lets no one replace or remove a file that a spreadsheet, say, has open."""
+    held = sys.platform == "win32" and isinstance(error, PermissionError)
+    return f"{error.strerror or error}" + ". If another program has it open, close it there" * held
 
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """A scratch path to write to, which becomes `path` only if the block succeeds."""
-    scratch = path.with_name(f".{secrets.token_hex(6)}.part")
+    scratch = _scratch(path.parent)
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         try:
@@ -49,9 +61,13 @@ def replacing(path: Path) -> Iterator[Path]:
         finally:
             scratch.unlink(missing_ok=True)
     except OSError as error:
-        raise InputError(f"cannot write {path}: {error.strerror or error}") from error
+        raise InputError(f"cannot write {path}: {reason(error)}") from error
 
 
 def write_text(path: Path, text: str) -> None:
     with replacing(path) as scratch:
-        scratch.write_bytes(text.encode("utf-8", errors="backslashreplace"))
+        scratch.write_bytes(encoded(text))
+
+
+def encoded(text: str) -> bytes:
+    return text.encode("utf-8", errors="backslashreplace")

@@ -1,9 +1,13 @@
 """The one way in which kernel functions are compiled."""
 
+import inspect
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
+
+from mom.kernel.cache import cache_setting
 
 Function = TypeVar("Function", bound=Callable)
 
@@ -15,8 +19,14 @@ _OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wra
 
 
 def compiled(function: Function) -> Function:
-    """Callable from Python, and cached on disk. The GIL is released, so plain threads scale."""
-    return numba.njit(cache=True, nogil=True, fastmath=_FAST_MATH, **_OPTIONS)(function)
+    """Callable from Python, and cached if possible. The GIL is released, so threads scale."""
+    setting, theirs = cache_setting(Path(inspect.getfile(function)).parent), numba.config.CACHE_DIR
+    options = {"cache": setting is not None, "nogil": True, **_OPTIONS}
+    numba.config.CACHE_DIR = setting or ""  # read only now, as the function is wrapped
+    try:
+        return numba.njit(fastmath=_FAST_MATH, **options)(function)
+    finally:
+        numba.config.CACHE_DIR = theirs
 
 
 def internal(function: Function) -> Function:

@@ -56,6 +56,9 @@ def _saved(run: Callable[..., xr.Dataset], folder: Path | None) -> xr.Dataset:
         require_writable(folder)
     results = run(progress=True)
     if folder is not None:
+        from validation.report.folder import take_stock
+
+        take_stock(folder)
         validation.save(results, folder / "results.nc")
         validation.write_report(results, folder, progress=True)
     return results

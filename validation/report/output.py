@@ -3,14 +3,15 @@
 import csv
 import io
 from os import PathLike
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 
 import xarray as xr
 
-from validation.files import require_writable, write_text
-from validation.report import document, html, markdown
+from validation.files import require_writable
+from validation.report import document, font_cache, html, markdown
 from validation.report.blocks import Figure, Row
 from validation.report.figures.style import svg
+from validation.report.folder import fill
 from validation.results.checks import verdict
 from validation.stored.migration import current
 from validation.sweeps.progress import track
@@ -21,10 +22,12 @@ def write_report(
 ) -> None:
     """Write `report.html`, `report.md` with its `figures/`, and `results.csv` into `folder`.
 
-    A driven run also gets a Touchstone file.
+    A driven run also gets a Touchstone file. What an earlier run wrote there, and this one does
+    not, is removed.
     """
     results, folder = current(results), Path(folder)
     require_writable(folder)
+    font_cache.provide()
     sections = document.sections(results)
     figures = [block for part in sections for block in part.blocks if isinstance(block, Figure)]
     drawn = {figure.name: svg(figure) for figure in track(figures, "Drawing", progress)}
@@ -35,8 +38,16 @@ def write_report(
     files["results.csv"] = _csv(document.rows(results))
     files["report.md"] = markdown.render(*parts)
     files["report.html"] = html.render(*parts, drawn)
-    for name, text in files.items():
-        write_text(folder / name, text)
+    fill(folder, files, _inputs(results))
+
+
+def _inputs(results: xr.Dataset) -> set[str]:
+    """Names that the run may have read: an earlier run's `design.nec` can be this one's deck."""
+    texts = [value for value in results.attrs.values() if isinstance(value, str)]
+    for variable in results.variables.values():
+        if variable.dtype.kind in "UO":
+            texts += map(str, variable.values.flat)
+    return {PureWindowsPath(text).name for text in texts}  # it parts at either kind of slash
 
 
 def _csv(rows: list[Row]) -> str:

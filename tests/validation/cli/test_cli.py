@@ -1,6 +1,5 @@
 import csv
 import os
-import pty
 import subprocess
 import sys
 from pathlib import Path
@@ -56,6 +55,7 @@ def test_paper_writes_its_folder_by_default_and_prints_its_claims(momcheck, monk
     assert {row["verdict"] for row in run.rows} == {"holds", "holds in part", "fails"}
     assert any("0.142" in row["evidence"] for row in run.rows if "footnote" in row["claim"])
     assert {path.name for path in folder.iterdir()} == {
+        ".momcheck-files",
         "results.nc",
         "results.csv",
         "report.html",
@@ -135,8 +135,9 @@ def test_an_unwritable_folder_is_refused_before_any_work(momcheck, monkeypatch):
     assert "is not a folder" in run.err
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="it needs a pseudo-terminal")
 def test_a_terminal_gets_a_progress_bar_beside_clean_json():
-    ours, theirs = pty.openpty()
+    ours, theirs = os.openpty()
     command = [*PROGRAM, "compare", "dipole", "--size", "1:2:3", "--json"]
     environment = os.environ | {"TERM": "xterm"}
     run = subprocess.run(

@@ -1,9 +1,9 @@
 import os
-import signal
 import socket
 import sys
 from pathlib import Path
 
+import psutil
 import pytest
 import xarray as xr
 from distributed import Client, LocalCluster
@@ -63,7 +63,7 @@ def test_a_sweep_outlives_a_worker_that_is_killed_midway(client, monkeypatch, tm
     def keep_and_kill(path, records):
         keep(path, records)
         if len(checkpoint.kept(tmp_path)) == 3:
-            os.kill(victim, signal.SIGKILL)
+            psutil.Process(victim).kill()
 
     monkeypatch.setattr(checkpoint, "keep", keep_and_kill)
     spread = validation.solve(dipole(), FREQUENCIES, rtol=1e-6, client=client, checkpoint=tmp_path)

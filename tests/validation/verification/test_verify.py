@@ -30,6 +30,8 @@ def fake_nec2c(tmp_path, monkeypatch):
 
     def install(commands=None):
         if commands is not None:
+            if os.name == "nt":
+                pytest.skip("the stand-in for nec2c is a shell script")
             (tmp_path / "nec2c").write_text(f"#!/bin/sh\nPATH={os.environ['PATH']}\n{commands}\n")
             (tmp_path / "nec2c").chmod(0o755)
         monkeypatch.setenv("PATH", str(tmp_path))
