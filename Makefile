@@ -2,14 +2,24 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+LOWEST ?= momcheck-out/lowest
 
-.PHONY: paper test lint bench reports
+.PHONY: paper test lowest lint bench reports
 
 paper: $(VENV)/with-run
 	$(BIN)/momcheck paper
 
 test: $(VENV)/with-test
 	$(BIN)/python -m pytest
+
+# The tests with the lowest versions that pyproject.toml allows, which have wheels for Python 3.11.
+lowest: PYTHON = python3.11
+lowest:
+	$(PYTHON) -m venv --clear $(LOWEST)
+	$(LOWEST)/bin/pip install --quiet uv
+	$(LOWEST)/bin/uv pip install --quiet --python $(LOWEST)/bin/python --resolution lowest-direct \
+		--editable '.[test]'
+	$(LOWEST)/bin/python -m pytest
 
 lint: $(VENV)/with-lint
 	$(BIN)/ruff check .
