@@ -1,16 +1,20 @@
 """What every reader gives. Units are SI, and segments are numbered from 0."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
+
+import numpy as np
 
 import mom
 from mom.inner import Integers
 from validation.model.geometry import Geometry
 from validation.model.ground import Ground
 from validation.model.origin import Note, Origin
+
+SHORT = 1e-7j  # ohms: a short circuit, where it must have an admittance
 
 
 class Source(NamedTuple):
@@ -56,6 +60,26 @@ class TwoPort(NamedTuple):
     admittances: tuple[complex, complex, complex]
 
 
+class Branch(NamedTuple):
+    """A lump between two segments' gaps, or across one if they are the same. Repairs make these.
+
+    `impedance` gives ohms from hertz, and `crossed` turns one of two gaps round.
+    """
+
+    origin: Origin
+    first: int
+    second: int
+    impedance: Callable[[float], complex]
+    crossed: bool = False
+
+    def admittances_at(self, frequency: float) -> tuple[complex, complex, complex]:
+        y = 1 / (self.impedance(frequency) or SHORT)
+        return (y, 0j, 0j) if self.first == self.second else (y, y if self.crossed else -y, y)
+
+
+Link = Line | TwoPort | Branch
+
+
 @dataclass
 class Model:
     """One antenna, at the frequencies of one or more runs in a row."""
@@ -63,13 +87,28 @@ class Model:
     geometry: Geometry
     sources: list[Source]
     loads: list[Load | Metal] = field(default_factory=list)
-    links: list[Line | TwoPort] = field(default_factory=list)
+    links: list[Link] = field(default_factory=list)
     ground: Ground = field(default_factory=Ground)
     runs: dict[float, int] = field(default_factory=dict)  # each frequency's run, from 1
     wants_pattern: bool = False
     # These two concern only a NEC peer.
     extended_kernel: bool = False
     reach: float = 0.0  # NEC's KH, in wavelengths; 0 for its default
+    terminals: int = 0  # the last segments, if a repair added some as nodes of a circuit
+
+    def without(self, gone: np.ndarray) -> "Model":
+        """Less the marked segments and their loads. No source or link may be on one."""
+        new = np.cumsum(~gone) - 1
+        loads = [x._replace(segments=new[x.segments[~gone[x.segments]]]) for x in self.loads]
+        return replace(
+            self,
+            geometry=self.geometry.without(gone),
+            sources=[x._replace(segment=int(new[x.segment])) for x in self.sources],
+            loads=[load for load in loads if len(load.segments)],
+            links=[
+                x._replace(first=int(new[x.first]), second=int(new[x.second])) for x in self.links
+            ],
+        )
 
 
 @dataclass

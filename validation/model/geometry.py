@@ -34,3 +34,9 @@ class Geometry:
 
     def origin(self, segment: int | np.integer) -> Origin:
         return Origin(int(self.number[segment]), self.noun)
+
+    def without(self, gone: np.ndarray) -> "Geometry":
+        follows, kept = self.follows & ~np.roll(gone, 1), ~gone
+        return Geometry(
+            self.ends[kept], self.radius[kept], follows[kept], self.number[kept], self.noun
+        )

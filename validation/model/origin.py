@@ -42,3 +42,10 @@ def in_file(path: Path) -> Iterator[None]:
         yield
     except PlacedError as error:
         raise InputError(f"{path}, {error}") from error
+
+
+def the_other(origin: Origin, other: Origin) -> str:
+    """How a note at `origin` names the wire of `other`."""
+    if origin == other:
+        return "another part or copy of itself"
+    return str(other) if other.noun == "wire" else f"the wire of {other}"

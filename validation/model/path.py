@@ -8,25 +8,26 @@ from scipy.sparse.csgraph import connected_components
 
 import mom
 from validation.model.antenna import Model, ModelFile
+from validation.model.layout import Layout
 from validation.model.origin import PlacedError, in_file
-from validation.model.wiring import Wiring
+from validation.model.twins import twins
 
 
 def one_path(file: ModelFile) -> tuple[mom.Path, float | None]:
     """The path in metres, from the first wire's start if it is a loop, and the first frequency."""
     geometry, frequency = file.outline()
     with in_file(file.path):
-        return _walk(Wiring(Model(geometry, []))), frequency
+        return _walk(Layout(Model(geometry, []))), frequency
 
 
-def _walk(wiring: Wiring) -> mom.Path:
-    nodes, origin, axes = wiring.nodes, wiring.model.geometry.origin, wiring.axes
+def _walk(layout: Layout) -> mom.Path:
+    nodes, origin, axes = layout.nodes, layout.model.geometry.origin, layout.axes
     degree = np.bincount(nodes.ravel())
     for segment in np.flatnonzero(
-        (degree[nodes] > 2).any(axis=1) | (wiring.twin != np.arange(len(nodes)))
+        (degree[nodes] > 2).any(axis=1) | (twins(layout) != np.arange(len(nodes)))
     )[::-1]:
         raise PlacedError(origin(segment), "the wires branch here, so they do not form one path")
-    first, count = wiring.wires
+    first, count = layout.wires
     ends = np.column_stack([nodes[first, 0], nodes[first + count - 1, 1]]).tolist()
     meeting = defaultdict(list)
     for wire, pair in enumerate(ends):

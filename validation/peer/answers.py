@@ -1,32 +1,35 @@
-"""The peer's numbers for a model: from nec2c, or from output that the user already has."""
+"""The peer's numbers for a model, from runs of nec2c."""
 
-from collections.abc import Iterator, Sequence
-from pathlib import Path
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 import mom
-from validation.errors import InputError
-from validation.files import read_bytes
+from validation.model.antenna import Branch, Model, Source
 from validation.model.wiring import Wiring
 from validation.peer import program
-from validation.peer.listing import Solution, read_listing
+from validation.peer.finer import refined
+from validation.peer.listing import Solution
+from validation.peer.matching import from_file as from_file
 from validation.peer.writer import card, frequency_card, model_cards
 from validation.results.records import Record, Values, variable
-from validation.text import as_lines
 
-_MAX_BYTES = 500_000_000
 _FINER = (3, 5, 9)
-_PRINTED = 1e-4  # how well NEC prints a frequency, relatively, and a coordinate, in metres
 
 
-def impedances(wiring: Wiring, solution: Solution, finer: int = 1) -> list[complex]:
-    """At each source. A current source's is read at the network through which it is fed."""
-    linked = {end for link in wiring.model.links for end in (link.first, link.second)}
+def impedances(wiring: Wiring, solution: Solution) -> list[complex]:
+    """At each source, from a solution that numbers the segments as the model was written."""
+    return _at(wiring.sources, wiring.model, solution)
+
+
+def _at(sources: list[Source], model: Model, solution: Solution) -> list[complex]:
+    """NEC-2 has no current sources: theirs are read at the networks through which they are fed."""
+    linked = {end for link in model.links for end in (link.first, link.second)}
     found = []
-    for source in wiring.sources:
-        number = source.segment * finer + finer // 2 + 1
-        if not source.by_current:
+    for source in sources:
+        number = source.segment + 1
+        if number in solution.impedances:
             found.append(solution.impedances[number])
         else:
             voltage, impedance = solution.terminals[number]
@@ -37,13 +40,25 @@ def impedances(wiring: Wiring, solution: Solution, finer: int = 1) -> list[compl
 def run_sweep(
     wiring: Wiring, frequencies: Sequence[float], directions: np.ndarray, seconds: float
 ) -> list[Solution]:
-    """`directions` has the angles in degrees towards which to ask for the gain, or NaN."""
-    cards = model_cards(wiring.driven)
+    """Of the repaired model, with the impedances under the segments' numbers as written.
+
+    `directions` has the angles in degrees towards which to ask for the gain, or NaN.
+    """
+    model, requests = wiring.driven, []
     for frequency, (theta, phi) in zip(frequencies, directions, strict=True):
-        theta = min(theta, 89.999) if wiring.model.ground.present else theta
+        theta = min(theta, 89.999) if model.ground.present else theta
         request = card("RP", 0, 1, 1, 1000, theta, phi, 0.0, 0.0)
-        cards += [frequency_card(frequency), "XQ" if np.isnan(theta) else request]
-    return program.run(cards, len(frequencies), seconds)
+        requests.append([frequency_card(frequency), "XQ" if np.isnan(theta) else request])
+    cards, retuned = model_cards(model), any(isinstance(link, Branch) for link in model.links)
+    for frequency, lines in zip(frequencies, requests, strict=True):
+        if retuned:  # a new group of networks replaces the last
+            cards += [x for x in model_cards(model, frequency=frequency) if x[:2] in ("NT", "TL")]
+        cards += lines
+    written = [source.segment + 1 for source in wiring.sources]
+    return [
+        replace(found, impedances=dict(zip(written, _at(model.sources, model, found), strict=True)))
+        for found in program.run(cards, len(frequencies), seconds)
+    ]
 
 
 def average_gain(wiring: Wiring, frequency: float, seconds: float) -> float:
@@ -56,7 +71,9 @@ def average_gain(wiring: Wiring, frequency: float, seconds: float) -> float:
     step = 180 / rings
     request = card("RP", 0, rings // (1 + ground) + 1, 2 * rings + 1, 1002, 0.0, 0.0, step, step)
     (solution,) = program.run(
-        [*model_cards(wiring.driven), frequency_card(frequency), request], 1, seconds
+        [*model_cards(wiring.driven, frequency=frequency), frequency_card(frequency), request],
+        1,
+        seconds,
     )
     return own_test(solution)
 
@@ -79,72 +96,20 @@ class Drift(Record):
 def drift(
     wiring: Wiring, frequency: float, first: Sequence[complex], most_segments: int, seconds: float
 ) -> Drift:
-    """The peer's impedances on the deck's segments, and on finer ones as far as is affordable."""
+    """The peer's impedances on the deck's segments, and on finer ones as far as is affordable.
+
+    Sources, loads and links keep their width, so that all are of the same antenna.
+    """
     count = len(wiring.model.geometry)
     factors = [finer for finer in _FINER if finer * count <= most_segments]
     values = [first]
     for finer in factors:
-        cards = [*model_cards(wiring.driven, finer), frequency_card(frequency), "XQ"]
-        values.append(impedances(wiring, program.run(cards, 1, seconds)[0], finer))
+        model = refined(wiring.driven, finer)
+        cards = [*model_cards(model, frequency=frequency), frequency_card(frequency), "XQ"]
+        (solution,) = program.run(cards, 1, seconds)
+        values.append([finer**2 * z for z in _at(model.sources, model, solution)])
     return Drift(
         drift_segments=count * np.array([1, *factors]),
         drift_resistance=np.real(values),
         drift_reactance=np.imag(values),
     )
-
-
-def from_file(path: Path, wirings: Sequence[Wiring]) -> list[dict[float, Solution]]:
-    """For each model, the file's solution at each of its frequencies that the file has."""
-    solutions = read_listing(as_lines(path, read_bytes(path, _MAX_BYTES)))
-    if not solutions:
-        raise InputError(
-            f"{path} has no antenna input parameters: it is not NEC's output, or NEC stopped early"
-        )
-    matched: list[dict[float, Solution]] = []
-    for wiring in wirings:
-        matched.append({})
-        for frequency in wiring.model.runs:
-            found = next(_candidates(path, wiring, frequency, solutions), None)
-            if found is not None:
-                matched[-1][frequency] = solutions.pop(found)
-    if not any(matched):
-        raise InputError(
-            f"{path} is not this deck's output: it has none of its frequencies with the same "
-            "sources"
-        )
-    return matched
-
-
-def _candidates(
-    path: Path, wiring: Wiring, frequency: float, solutions: list[Solution]
-) -> Iterator[int]:
-    voltages = {s.segment + 1 for s in wiring.sources if not s.by_current}
-    currents = {s.segment + 1 for s in wiring.sources if s.by_current}
-    count = len(wiring.model.geometry)
-    for n, solution in enumerate(solutions):
-        fed = {number for number in solution.impedances if number <= count}
-        if (
-            abs(solution.frequency / frequency - 1) <= _PRINTED
-            and fed == voltages
-            and currents <= solution.terminals.keys()
-        ):
-            _require_same_segments(path, wiring, solution, len(currents))
-            yield n
-
-
-def _require_same_segments(path: Path, wiring: Wiring, solution: Solution, extra: int) -> None:
-    geometry, theirs = wiring.model.geometry, solution.segments
-    ours = np.column_stack([geometry.ends.mean(axis=1), geometry.segments.length, geometry.radius])
-    if not len(theirs):  # the listing of segments can be turned off
-        return
-    if not len(ours) <= len(theirs) <= len(ours) + extra:
-        raise InputError(
-            f"{path} is not this deck's output: it has {len(theirs)} segments, and the deck "
-            f"{len(ours)}"
-        )
-    apart = np.abs(theirs[: len(ours), [0, 1, 2, 3, 6]] - ours) - 1e-5 * np.abs(ours)
-    for n in np.flatnonzero((apart > _PRINTED + 1e-3 * ours[:, 3:4] * [1, 1, 1, 1, 0]).any(axis=1)):
-        raise InputError(
-            f"{path} is not this deck's output: its segment {n + 1} differs from that of "
-            f"{geometry.origin(n)}"
-        )

@@ -1,26 +1,30 @@
-"""Read what nec2c or Fortran NEC-2 printed."""
+"""Read what nec2c, or Fortran NEC-2, NEC-4 or NEC-5, printed."""
 
 import re
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 import mom
 from mom.inner import Floats
+from validation.model.ground import FREE
+from validation.peer import printed
+from validation.peer.columns import numbers, table
 
-# Fortran's columns touch, and it prints a three-digit exponent without its E.
-_NUMBER = re.compile(
-    r"[-+]?(?:\d*\.\d+(?:E[-+]\d\d\d?(?![.\d])|[-+]\d{3}(?![.\d]))?|\d+|NAN|INF(?:INITY)?)", re.I
-)
 _FREQUENCY = re.compile(r"FREQUENCY\s*[:=]\s*(\S+)\s*MHZ")
+_WAVELENGTH = re.compile(r"WAVELENGTH\s*[:=]\s*(\S+)")
+_CELL = re.compile(r"TOTAL SEGMENTS USED.*SYMMETRIC CELL\s*[:=]\s*(\d+)")
 _AVERAGE = re.compile(r"AVERAGE POWER GAIN[:=]\s*(\S+).*\(\s*(\S+)\)\*PI")
 _EFFICIENCY = re.compile(r"EFFICIENCY\s*=\s*(\S+)\s*PERCENT")
 
 
 @dataclass
 class Solution:
-    """Keyed by segment number, from 1. `terminals` has the voltage and impedance at networks."""
+    """Keyed by segment number, from 1. `terminals` has the voltage and impedance at networks.
+
+    `ground` and `loads` are None if the listing leaves them out.
+    """
 
     frequency: float
     impedances: dict[int, complex]
@@ -30,11 +34,18 @@ class Solution:
     first_gain: float = np.nan  # dBi, in the first direction printed
     average_gain: float = np.nan  # over all the space that there is, so 1 without loss
     currents: list[complex] = field(default_factory=list)
+    voltages: dict[int, complex] = field(default_factory=dict)
+    ground: printed.PrintedGround | None = None
+    loads: list[printed.PrintedLoad] | None = None
+    links: list[printed.PrintedLink] = field(default_factory=list)
+    tags: Sequence[int] = ()
+    cell: int = 0  # the segments whose loads symmetry repeats; 0 if not printed
 
 
 def read_listing(lines: Sequence[str]) -> list[Solution]:
     solutions: list[Solution] = []
-    frequency, segments, terminals, ground = np.nan, np.zeros((0, 7)), {}, False
+    # NEC prints much only when it changes, so each solution begins as a copy of the last.
+    now, wavelength = Solution(np.nan, {}, {}, np.zeros((0, 7))), np.nan
     for at, line in enumerate(lines):
         if (
             not (text := line.strip().upper())
@@ -44,37 +55,67 @@ def read_listing(lines: Sequence[str]) -> list[Solution]:
             continue
         title = text.strip("- ") if text.startswith("-") else ""
         if title == "SEGMENTATION DATA":
-            segments = segment_table(lines, at)
+            now.segments = segment_table(lines, at)
+            now.tags = [int(row[-1]) for row in table(lines, at, 9, coordinates=True)]
+        elif match := _CELL.match(text):
+            now.cell = int(match[1])
         elif match := _FREQUENCY.match(text):
-            frequency = 1e6 * _numbers(match[1])[0]
+            now.frequency = 1e6 * numbers(match[1])[0]
+        elif match := _WAVELENGTH.match(text):
+            wavelength = numbers(match[1])[0]
         elif title == "ANTENNA ENVIRONMENT":
-            ground = "FREE SPACE" not in " ".join(lines[at : at + 4]).upper()
+            now.ground = printed.read_ground(lines, at)
+        elif title == "STRUCTURE IMPEDANCE LOADING":
+            now.loads = printed.read_loads(lines, at)
+        elif title == "NETWORK DATA":
+            now.links = printed.read_links(lines, at)
         elif title.startswith("STRUCTURE EXCITATION DATA"):
-            terminals = {
-                int(row[1]): (complex(*row[2:4]), complex(*row[6:8]))
-                for row in _table(lines, at, 11)
-            }
+            now.terminals = _ports(lines, at)
         elif title == "ANTENNA INPUT PARAMETERS":
-            impedances = {int(row[1]): complex(*row[6:8]) for row in _table(lines, at, 11)}
-            solutions.append(Solution(frequency, impedances, terminals, segments))
-            terminals = {}
-        elif not solutions:
-            continue
-        elif title == "CURRENTS AND LOCATION":
-            solutions[-1].currents = [complex(*row[6:8]) for row in _table(lines, at, 10)]
-        elif title == "RADIATION PATTERNS" and np.isnan(solutions[-1].first_gain):
-            solutions[-1].first_gain = next((row[4] for row in _table(lines, at, 5)), np.nan)
-        elif match := _EFFICIENCY.match(text):
-            solutions[-1].efficiency = _numbers(match[1])[0] / 100
-        elif (match := _AVERAGE.match(text)) and abs(
-            _numbers(match[2])[0] - 4 / (1 + ground)
-        ) < 0.01:
-            solutions[-1].average_gain = _numbers(match[1])[0] / (1 + ground)
+            ports = _ports(lines, at)
+            voltages, impedances = ({n: pair[k] for n, pair in ports.items()} for k in (0, 1))
+            solutions.append(replace(now, impedances=impedances, voltages=voltages))
+            now.terminals, now.links = {}, []
+        elif solutions:
+            _read_result(solutions[-1], lines, at, title, wavelength)
     return solutions
 
 
+def _ports(lines: Sequence[str], heading: int) -> dict[int, tuple[complex, complex]]:
+    """Voltages and impedances, counted from the right: NEC-5 adds the segment's end on the left."""
+    return {
+        int(row[1]): (complex(*row[-9:-7]), complex(*row[-5:-3]))
+        for row in table(lines, heading, 11)
+        if np.isfinite(row[1])
+    }
+
+
+def _read_result(
+    solution: Solution, lines: Sequence[str], at: int, title: str, wavelength: float
+) -> None:
+    text = lines[at].strip().upper()
+    halves = 1 + (solution.ground is not None and solution.ground.kind != FREE)
+    if title == "CURRENTS AND LOCATION":
+        solution.currents = [complex(*row[-4:-2]) for row in table(lines, at, 6)]
+    elif title == "WIRE CURRENTS":
+        # This is NEC-5's only table of segments. It has no angles and no radii.
+        rows = np.array([row[:10] for row in table(lines, at, 10)]).reshape(-1, 10)
+        solution.currents = (rows[:, 6] + 1j * rows[:, 7]).tolist()
+        if np.array_equal(rows[:, 0], 1 + np.arange(len(rows))):
+            solution.tags = rows[:, 1].astype(int).tolist()
+            unknown = np.full((len(rows), 3), np.nan)
+            solution.segments = np.column_stack([wavelength * rows[:, 2:6], unknown])
+    elif title == "RADIATION PATTERNS" and np.isnan(solution.first_gain):
+        solution.first_gain = next((row[4] for row in table(lines, at, 5)), np.nan)
+    elif match := _EFFICIENCY.match(text):
+        solution.efficiency = numbers(match[1])[0] / 100
+    elif (match := _AVERAGE.match(text)) and abs(numbers(match[2])[0] - 4 / halves) < 0.01:
+        solution.average_gain = numbers(match[1])[0] / halves
+
+
 def segment_table(lines: Sequence[str], heading: int) -> Floats:
-    return np.array([row[1:8] for row in _table(lines, heading, 8)]).reshape(-1, 7)
+    rows = table(lines, heading, 8, coordinates=True)
+    return np.array([row[1:8] for row in rows]).reshape(-1, 7)
 
 
 def segment_mismatch(ours: mom.Segments, printed: Floats) -> Floats:
@@ -91,20 +132,3 @@ def segment_mismatch(ours: mom.Segments, printed: Floats) -> Floats:
     numbers = np.column_stack([(ours.start + ours.end) / 2, ours.length, ours.radius])
     apart = np.abs(printed[:, [0, 1, 2, 3, 6]] - numbers).max(axis=1)
     return 1e4 * np.maximum(apart, np.degrees(np.abs(direction - ours.direction).max(axis=1)))
-
-
-def _numbers(text: str) -> list[float]:
-    found = [float(re.sub(r"(?<=\d)(?=[-+])", "E", number)) for number in _NUMBER.findall(text)]
-    return found or [np.nan]
-
-
-def _table(lines: Sequence[str], heading: int, columns: int) -> Iterator[list[float]]:
-    """The rows of numbers under a heading, which has a few lines of titles first."""
-    begun = False
-    for at in range(heading + 1, len(lines)):
-        text = lines[at].strip()
-        if re.match(r"-?\.?\d", text) and len(row := _numbers(text)) >= columns:
-            begun = True
-            yield row
-        elif (begun and text) or (not begun and at > heading + 20):
-            return

@@ -3,7 +3,8 @@
 import numpy as np
 
 import mom
-from validation.model.antenna import Load, Metal, Model, TwoPort
+from validation.model.antenna import Branch, Line, Link, Load, Metal, Model
+from validation.peer.finer import refined
 
 _FAR = 1000  # extents: where the wires that feed current sources are put
 
@@ -13,33 +14,33 @@ def card(name: str, *values: float, digits: int = 10) -> str:
     return " ".join([name, *texts])
 
 
-def model_cards(model: Model, finer: int = 1, digits: int = 10) -> list[str]:
+def model_cards(
+    model: Model, finer: int = 1, digits: int = 10, frequency: float | None = None
+) -> list[str]:
     """Everything but the frequency and the output. `finer`, an odd number, cuts every segment.
 
-    A source or load then keeps to the middle piece, as it would if a user added segments. Current
-    sources, which NEC-2 lacks, become voltages on remote wires behind gyrators.
+    Current sources, which NEC-2 lacks, become voltages on remote wires behind gyrators. A `Branch`
+    becomes a network that holds only at `frequency`, which is the model's first unless given.
     """
+    model = refined(model, finer)
     geometry, ground = model.geometry, model.ground
 
     def write(name: str, *values: float) -> str:
         return card(name, *values, digits=digits)
 
-    def middle(segment: int) -> int:
-        return int(segment) * finer + finer // 2 + 1
-
     first = np.flatnonzero(~geometry.follows)
     last = np.append(first[1:], len(geometry)) - 1
     ends = np.where(np.abs(geometry.ends) < 1e-13 * np.abs(geometry.ends).max(), 0.0, geometry.ends)
     wires = [
-        write("GW", tag, finer * (b - a + 1), *ends[a, 0], *ends[b, 1], geometry.radius[a])
+        write("GW", tag, b - a + 1, *ends[a, 0], *ends[b, 1], geometry.radius[a])
         for tag, (a, b) in enumerate(zip(first, last, strict=True), 1)
     ]
     sources: list[str] = []
     networks: list[str] = []
-    total, extent = finer * len(geometry), float(np.abs(geometry.ends).max())
+    total, extent = len(geometry), float(np.abs(geometry.ends).max())
     step = mom.SPEED_OF_LIGHT / max(model.runs) / 500
     for source in model.sources:
-        segment, strength = middle(source.segment), source.strength
+        segment, strength = int(source.segment) + 1, source.strength
         if source.by_current:
             total += 1
             x, z = 10 * step * len(networks), 3 * extent + _FAR * 10 * step
@@ -50,23 +51,15 @@ def model_cards(model: Model, finer: int = 1, digits: int = 10) -> list[str]:
             write("EX", 5 * source.at_slope, 0, segment, 0, strength.real, strength.imag)
         )
     for link in model.links:
-        if isinstance(link, TwoPort):
-            name, pairs = "NT", link.admittances
-        else:
-            line = complex(-link.impedance if link.crossed else link.impedance, link.length)
-            name, pairs = "TL", (line, *link.shunts)
+        name, pairs = link_fields(link, frequency or next(iter(model.runs)))
         parts = [part for pair in pairs for part in (pair.real, pair.imag)]
-        networks.append(write(name, 0, middle(link.first), 0, middle(link.second), *parts))
+        networks.append(write(name, 0, link.first + 1, 0, link.second + 1, *parts))
 
     loads = []
     for load in model.loads:
-        kind, *values = _load_fields(load, geometry.segments.length[load.segments[0]] / finer)
-        if finer > 1 and isinstance(load, Load) and not load.per_metre:
-            ranges = [(middle(segment), middle(segment)) for segment in load.segments]
-        else:
-            stretches = np.split(load.segments, np.flatnonzero(np.diff(load.segments) != 1) + 1)
-            ranges = [(part[0] * finer + 1, (part[-1] + 1) * finer) for part in stretches]
-        loads += [write("LD", kind, 0, *ends, *values) for ends in ranges]
+        kind, *values = load_fields(load, geometry.segments.length[load.segments[0]])
+        for part in np.split(load.segments, np.flatnonzero(np.diff(load.segments) != 1) + 1):
+            loads.append(write("LD", kind, 0, part[0] + 1, part[-1] + 1, *values))
 
     closing = [
         card("GE", ground.present * (1 if ground.joined else -1)),
@@ -78,7 +71,15 @@ def model_cards(model: Model, finer: int = 1, digits: int = 10) -> list[str]:
     return [*wires, *closing, *loads, *networks, *sources]
 
 
-def _load_fields(load: Load | Metal, length: float) -> tuple[int, float, float, float]:
+def link_fields(link: Link, frequency: float) -> tuple[str, tuple[complex, ...]]:
+    """A link's card, and its six numbers in pairs."""
+    if isinstance(link, Line):
+        line = complex(-link.impedance if link.crossed else link.impedance, link.length)
+        return "TL", (line, *link.shunts)
+    return "NT", link.admittances_at(frequency) if isinstance(link, Branch) else link.admittances
+
+
+def load_fields(load: Load | Metal, length: float) -> tuple[int, float, float, float]:
     """An LD card's type and its three numbers, for segments of this length."""
     if isinstance(load, Metal):
         return 5, load.conductivity, 0.0, 0.0

@@ -1,0 +1,47 @@
+"""Check a model for the mistakes, and the strains on NEC, that change its answer."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from itertools import chain
+
+import numpy as np
+
+from validation.model.findings import feeds, joints, strains
+from validation.model.layout import Layout
+from validation.model.origin import Note, Origin
+from validation.model.wiring import Wiring
+
+
+def findings(wiring: Wiring, frequencies: Iterable[float]) -> list[Note]:
+    """The first of each kind at each place: the repairs, and what is wrong after them."""
+    band, layout = sorted(frequencies), _own_wires(wiring.layout)
+    found: dict[tuple[Origin, str], Note] = {}
+    for note in chain(
+        joints.overlapping(layout),
+        wiring.repairs,
+        joints.contacts(layout),
+        joints.near_misses(layout),
+        joints.at_the_ground(layout),
+        strains.radius_steps(layout),
+        feeds.misplaced(wiring.layout, band[-1]),
+        feeds.surroundings(wiring.layout),
+        feeds.shared_spots(wiring.model),
+        strains.guidelines(layout.model, band[0], band[-1]),
+        strains.metals(wiring.model, band[0]),
+    ):
+        found.setdefault(note[:2], note)
+    return list(found.values())
+
+
+def hopeless(notes: Iterable[Note]) -> bool:
+    """Whether one of these findings means that no mesh can converge."""
+    return any(isinstance(note, joints.Hopeless) for note in notes)
+
+
+def _own_wires(layout: Layout) -> Layout:
+    """Without the terminals that a repair added, which are no fault of the author's."""
+    model, count = layout.model, len(layout.model.geometry)
+    if not model.terminals:
+        return layout
+    added = np.arange(count) >= count - model.terminals
+    return Layout(replace(model, sources=[], links=[], terminals=0).without(added))

@@ -1,0 +1,121 @@
+"""Sources and loads in doubtful places."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial import KDTree
+
+import mom
+from mom.inner import Integers
+from validation.model.antenna import Metal, Model
+from validation.model.layout import Layout
+from validation.model.origin import Note, Origin, the_other
+
+_UNEVEN = 2.0  # of segment lengths
+# A stub is too short to be a driven element: in wavelengths, and beside the longest unfed part.
+_STUB, _STUB_SHARE = 0.1, 0.2
+
+
+def misplaced(layout: Layout, highest: float) -> Iterator[Note]:
+    """A source on a line or network is in neither fault: its wire may be only a terminal."""
+    model = layout.model
+    linked = {end for link in model.links for end in (link.first, link.second)}
+    part, stub, unfed = _stubs(layout, highest)
+    tree = KDTree(model.geometry.ends[unfed].reshape(-1, 3)) if stub.any() else None
+    for source in model.sources:
+        n = source.segment
+        if tree is not None and stub[part[n]]:
+            distance, nearest = tree.query(model.geometry.ends[part == part[n]].reshape(-1, 3))
+            other = model.geometry.origin(unfed[nearest[distance.argmin()] // 2])
+            text = (
+                "This source is on a short wire that is not joined to the rest of the antenna: "
+                f"{the_other(model.geometry.origin(n), other)} is {distance.min():.3g} m away. "
+                "Make their ends meet."
+            )
+            yield Note(source.origin, "source on a detached wire", text)
+        elif layout.free[n].sum() == 1 and n not in linked:
+            text = (
+                "This source is on the last segment before a free end, so the impedance depends on "
+                "that segment's length. Move the source, or join that end to the ground or to a "
+                "counterpoise."
+            )
+            yield Note(source.origin, "source at a free end", text)
+
+
+def _stubs(layout: Layout, highest: float) -> tuple[Integers, np.ndarray, Integers]:
+    """Each segment's connected part, which parts are stubs, and the segments of unfed parts."""
+    model, nodes = layout.model, layout.nodes
+    graph = coo_array((np.ones(len(nodes)), tuple(nodes.T)), shape=(nodes.max() + 1,) * 2)
+    count, of_node = connected_components(graph, directed=False)
+    part = of_node[nodes[:, 0]]
+    length = np.bincount(part, model.geometry.segments.length)
+    grounded = np.unique(nodes[layout.touching & model.ground.joined])
+    looped = (np.bincount(part) >= np.bincount(of_node)) | (
+        np.bincount(of_node[grounded], minlength=count) > 1
+    )
+    fed, linked = np.zeros((2, count), bool)
+    fed[part[[source.segment for source in model.sources]]] = True
+    linked[part[[end for link in model.links for end in (link.first, link.second)]]] = True
+    longest = min(_STUB * mom.SPEED_OF_LIGHT / highest, _STUB_SHARE * length[~fed].max(initial=0))
+    # A short element with its source well inside it is a probe or a small dipole, and meant.
+    exposed = np.zeros(count, bool)
+    for source in model.sources:
+        exposed[part[source.segment]] |= layout.free[source.segment].any()
+    meant = ~exposed & (np.bincount(part) > 3)
+    return part, fed & ~looped & ~linked & ~meant & (length < longest), np.flatnonzero(~fed[part])
+
+
+def surroundings(layout: Layout) -> Iterator[Note]:
+    length, nodes = layout.model.geometry.segments.length, layout.nodes
+    fed = {source.segment for source in layout.model.sources}
+    shortest, longest = np.full(nodes.max() + 1, np.inf), np.zeros(nodes.max() + 1)
+    np.minimum.at(shortest, nodes, length[:, None])
+    np.maximum.at(longest, nodes, length[:, None])
+    degree = np.bincount(nodes.ravel())
+    for origin, segment, *_ in layout.model.sources:
+        first, count = (column[layout.places[0][segment]] for column in layout.wires)
+        middle = {first + count // 2 - 1, first + count // 2}
+        if count % 2 == 0 and count > 2 and segment in middle and not middle <= fed:
+            text = (
+                f"The wire has {count} segments, so this source is half a segment off its centre. "
+                f"For a centre feed, give it {count + 1}."
+            )
+            yield Note(origin, "feed off centre", text)
+        ends, own = nodes[segment], length[segment]
+        ratio = max(longest[ends].max() / own, own / shortest[ends].min())
+        if ratio > _UNEVEN:
+            text = (
+                "The source's segment and one beside it differ in length by a factor of "
+                f"{ratio:.3g}. Make them about equal."
+            )
+            yield Note(origin, "uneven segments at a feed", text)
+        if degree[ends].max() > 2:
+            text = (
+                "The source's segment ends at a junction of three or more wires. "
+                "Put a segment between them."
+            )
+            yield Note(origin, "feed at a junction", text)
+
+
+def shared_spots(model: Model) -> Iterator[Note]:
+    seen: dict[tuple[str, int], Origin] = {}
+    for source in model.sources:
+        earlier = seen.setdefault(("source", source.segment), source.origin)
+        if earlier != source.origin:
+            text = (
+                f"The source of {earlier} is on the same segment. Only the later one acts: "
+                "move or delete the other."
+            )
+            yield Note(source.origin, "two sources on one spot", text)
+    for load in model.loads:
+        family = "metal" if isinstance(load, Metal) else "spread" if load.per_metre else "lumped"
+        for segment in load.segments.tolist():
+            earlier = seen.setdefault((family, segment), load.origin)
+            if earlier != load.origin:
+                text = (
+                    f"The load of {earlier} is on the same segment. The two add in series: "
+                    "if that is not meant, move or delete one."
+                )
+                yield Note(load.origin, "two loads on one spot", text)

@@ -1,0 +1,93 @@
+"""How a model's segments join, and the straight wires that they make."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+import mom
+from mom.inner import Floats, Integers
+from validation.model.antenna import Model
+from validation.model.joining import JOINING, node_positions, nodes_of
+from validation.model.origin import Origin, PlacedError
+
+
+@dataclass(frozen=True)
+class Layout:
+    model: Model
+
+    @cached_property
+    def nodes(self) -> Integers:
+        """The node at each segment's start and end."""
+        return nodes_of(self.model.geometry)
+
+    @cached_property
+    def touching(self) -> np.ndarray:
+        """Whether each segment's start and end are on the ground."""
+        geometry = self.model.geometry
+        heights, reach = geometry.ends[:, :, 2], JOINING * geometry.segments.length[:, None]
+        if not self.model.ground.present:
+            return np.zeros(heights.shape, bool)
+        for n in np.flatnonzero((heights < -reach).any(axis=1)):
+            raise PlacedError(
+                geometry.origin(n), f"a wire goes below the ground, to z = {heights[n].min():g} m"
+            )
+        touching = heights <= (
+            reach
+            if self.model.ground.joined
+            else 1e-3 * np.minimum(reach, geometry.radius[:, None])
+        )
+        for n in np.flatnonzero(touching.all(axis=1)):
+            raise PlacedError(geometry.origin(n), "a wire lies in the ground's surface")
+        return touching
+
+    @cached_property
+    def free(self) -> np.ndarray:
+        """Whether each segment's start and end are joined to nothing."""
+        grounded = self.touching & self.model.ground.joined
+        return (np.bincount(self.nodes.ravel())[self.nodes] == 1) & ~grounded
+
+    @cached_property
+    def wires(self) -> tuple[Integers, Integers]:
+        """Each straight wire's first segment, and its number of segments."""
+        first = np.flatnonzero(~self.model.geometry.follows)
+        return first, np.diff(first, append=len(self.model.geometry))
+
+    @cached_property
+    def axes(self) -> mom.Segments:
+        """The straight wires, with ends that join moved onto one point."""
+        geometry, (first, count) = self.model.geometry, self.wires
+        position = node_positions(geometry, self.nodes)
+        position[self.nodes[geometry.follows, 0]] = geometry.ends[geometry.follows, 0]
+        position[self.nodes[self.touching], 2] = 0.0
+        start, end = position[self.nodes[first, 0]], position[self.nodes[first + count - 1, 1]]
+        return mom.Segments(start, end, geometry.radius[first])
+
+    @cached_property
+    def places(self) -> tuple[Integers, Floats]:
+        """Each segment's wire, and the fractions of it at which the segment starts and ends."""
+        first, count = self.wires
+        wire = np.repeat(np.arange(len(first)), count)
+        return wire, ((np.arange(len(wire)) - first[wire])[:, None] + [0, 1]) / count[wire, None]
+
+    def span(self, segment: int) -> mom.Span:
+        wire, fractions = self.places
+        return mom.Span(int(wire[segment]), *fractions[segment].tolist())
+
+    @cached_property
+    def joints(self) -> list:
+        wire, fractions = self.places
+        ends = np.column_stack([self.nodes.ravel(), np.repeat(wire, 2), fractions.ravel()])
+        ends = np.unique(ends, axis=0)
+        pairs = np.flatnonzero(ends[1:, 0] == ends[:-1, 0])
+        return [
+            ((int(a[1]), a[2]), (int(b[1]), b[2]))
+            for a, b in zip(ends[pairs].tolist(), ends[pairs + 1].tolist(), strict=True)
+        ]
+
+    def origin(self, wire: int | np.integer) -> Origin:
+        return self.model.geometry.origin(self.wires[0][wire])
+
+    def segments_of(self, wire: int | np.integer) -> Integers:
+        first, count = self.wires
+        return first[wire] + np.arange(count[wire])

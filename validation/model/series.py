@@ -1,0 +1,36 @@
+"""What is in series with one segment, as a lump."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+import mom
+from validation.model.antenna import Load, Metal
+
+
+def is_lump(load: Load | Metal) -> bool:
+    return isinstance(load, Load) and not load.per_metre
+
+
+def material(load: Load | Metal) -> tuple:
+    """Equal for loads that do the same to a wire, wherever they were written."""
+    return type(load), *load[2:]
+
+
+@dataclass(frozen=True)
+class Series:
+    """Called with hertz, it gives the ohms of these loads on a segment of this size."""
+
+    loads: tuple[Load | Metal, ...] = ()
+    length: float = 0.0
+    radius: float = 0.0
+
+    def __call__(self, frequency: float) -> complex:
+        return sum((self._ohms(load, frequency) for load in self.loads), 0j)
+
+    def _ohms(self, load: Load | Metal, frequency: float) -> complex:
+        if isinstance(load, Metal):
+            metal = mom.Conductor(load.conductivity, permeability=load.permeability)
+            return complex(self.length * metal.per_metre(frequency, np.array([self.radius]))[0])
+        ohms = load.impedance(frequency) if callable(load.impedance) else load.impedance
+        return ohms * (self.length if load.per_metre else 1.0)

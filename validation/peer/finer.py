@@ -1,0 +1,109 @@
+"""The same antenna on finer segments: every source, load and link keeps its width.
+
+A gap has one field along it, and its current is the mean. So its n pieces are tied in parallel:
+each then has 1/n of the voltage, and together they take n times the mean current. What was on the
+gap goes across the middle piece, with its impedances divided by n squared.
+"""
+
+from collections import defaultdict
+from dataclasses import replace
+
+import numpy as np
+
+from validation.model.antenna import Branch, Line, Link, Load, Metal, Model, TwoPort
+from validation.model.geometry import Geometry
+from validation.model.series import Series, is_lump
+
+# Siemens. Far above any gap's admittance, and far enough from the end of double precision.
+_TIE = 1e6j
+
+
+def middle(segment: int, finer: int) -> int:
+    return int(segment) * finer + finer // 2
+
+
+def refined(model: Model, finer: int) -> Model:
+    """Its sources' impedances are the model's over `finer` squared."""
+    if finer == 1:
+        return model
+    gaps = {source.segment: source.origin for source in model.sources}
+    gaps |= {end: link.origin for link in model.links for end in (link.first, link.second)}
+    ports = np.zeros(len(model.geometry), bool)
+    ports[list(gaps)] = True
+
+    loads: list[Load | Metal] = []
+    lumps = defaultdict(list)
+    for load in model.loads:
+        if isinstance(load, Load) and is_lump(load):
+            # Behind a source or link, a lump has no terminals of its own: the pieces share it.
+            loads.append(_shared(load, load.segments[ports[load.segments]], finer))
+            for segment in load.segments[~ports[load.segments]].tolist():
+                lumps[segment].append(load)
+                gaps[segment] = load.origin
+        else:
+            loads.append(load._replace(segments=_pieces(load.segments, finer)))
+    across = [Branch(gaps[n], n, n, Series(tuple(parts))) for n, parts in lumps.items()]
+    ties = [
+        TwoPort(origin, middle(gap, finer), piece, (_TIE, -_TIE, _TIE))
+        for gap, origin in gaps.items()
+        for piece in range(gap * finer, (gap + 1) * finer)
+        if piece != middle(gap, finer)
+    ]
+    sources = [
+        source._replace(
+            segment=middle(source.segment, finer),
+            strength=source.strength * (finer if source.by_current else 1 / finer),
+            at_slope=False,  # that kind has no width to keep
+        )
+        for source in model.sources
+    ]
+    return replace(
+        model,
+        geometry=_cut(model.geometry, finer),
+        sources=sources,
+        loads=[load for load in loads if len(load.segments)],
+        links=[*(_transformed(link, finer) for link in [*model.links, *across]), *ties],
+    )
+
+
+def _pieces(segments: np.ndarray, finer: int) -> np.ndarray:
+    return (segments[:, None] * finer + np.arange(finer)).ravel()
+
+
+def _cut(geometry: Geometry, finer: int) -> Geometry:
+    fraction = ((np.arange(finer)[:, None] + [0, 1]) / finer)[None, :, :, None]
+    start, end = (geometry.ends[:, None, None, side] for side in (0, 1))
+    follows = np.ones((len(geometry), finer), bool)
+    follows[:, 0] = geometry.follows
+    return Geometry(
+        (start * (1 - fraction) + end * fraction).reshape(-1, 2, 3),
+        np.repeat(geometry.radius, finer),
+        follows.ravel(),
+        np.repeat(geometry.number, finer),
+        geometry.noun,
+    )
+
+
+def _shared(load: Load, segments: np.ndarray, finer: int) -> Load:
+    part = load.impedance
+    if isinstance(part, complex):
+        return Load(load.origin, _pieces(segments, finer), part / finer)
+    share = type(part)(
+        part.resistance and part.resistance / finer,
+        part.inductance and part.inductance / finer,
+        part.capacitance and part.capacitance * finer,
+    )
+    return Load(load.origin, _pieces(segments, finer), share)
+
+
+def _transformed(link: Link, finer: int) -> Link:
+    link = link._replace(first=middle(link.first, finer), second=middle(link.second, finer))
+    ratio = finer**2
+    if isinstance(link, Line):
+        one, other = link.shunts
+        return link._replace(impedance=link.impedance / ratio, shunts=(one * ratio, other * ratio))
+    if isinstance(link, TwoPort):
+        y11, y12, y22 = link.admittances
+        return link._replace(admittances=(y11 * ratio, y12 * ratio, y22 * ratio))
+    impedance = link.impedance
+    return link._replace(impedance=lambda frequency: impedance(frequency) / ratio)

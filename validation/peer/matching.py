@@ -1,0 +1,77 @@
+"""Find a file's runs in output that the user already has, and refuse another model's."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from validation.errors import InputError
+from validation.files import read_bytes
+from validation.model.wiring import Wiring
+from validation.peer.differences import difference
+from validation.peer.listing import Solution, read_listing
+from validation.text import as_lines
+
+_MAX_BYTES = 500_000_000
+_PRINTED = 1e-4  # how well NEC prints a frequency, relatively
+
+
+def from_file(path: Path, wirings: Sequence[Wiring]) -> list[dict[float, Solution]]:
+    """For each model, the file's solution at each of its frequencies that the file has."""
+    left = dict(enumerate(read_listing(as_lines(path, read_bytes(path, _MAX_BYTES)))))
+    if not left:
+        raise InputError(
+            f"{path} has no antenna input parameters: it is not NEC's output, or NEC stopped early"
+        )
+    matched: list[dict[float, Solution]] = []
+    objections: list[tuple[int, str]] = []
+    for wiring in wirings:
+        runs = np.array(list(wiring.model.runs))
+        faults = {
+            n: difference(wiring, solution)
+            for n, solution in left.items()
+            if _near(runs, solution).any() and _same_sources(wiring, solution)
+        }
+        rows = _nearest(runs, {n: left[n].frequency for n, fault in faults.items() if not fault})
+        matched.append({frequency: left.pop(n) for frequency, n in rows.items()})
+        missing = runs[~np.isin(runs, list(rows))]
+        objections += [(n, x) for n, x in faults.items() if x and _near(missing, left[n]).any()]
+    for n, fault in objections:
+        if n in left:  # or else it was of a later model in the same file
+            raise InputError(f"{path} is not this deck's output: {fault}")
+    if not any(matched):
+        raise InputError(
+            f"{path} is not this deck's output: it has none of its frequencies with the same "
+            "sources"
+        )
+    return matched
+
+
+def _near(frequencies: np.ndarray, solution: Solution) -> np.ndarray:
+    return np.abs(solution.frequency / frequencies - 1) <= _PRINTED
+
+
+def _same_sources(wiring: Wiring, solution: Solution) -> bool:
+    """A current source is NEC-4's or NEC-5's own, or a network from a wire that was added."""
+    voltages = {s.segment + 1 for s in wiring.model.sources if not s.by_current}
+    currents = {s.segment + 1 for s in wiring.sources if s.by_current}
+    fed = {number for number in solution.impedances if number <= len(wiring.model.geometry)}
+    return fed - currents == voltages - currents and currents <= fed | solution.terminals.keys()
+
+
+def _nearest(runs: np.ndarray, printed: dict[int, float]) -> dict[float, int]:
+    """Each frequency's row. Rows that are printed alike are taken in order."""
+    rows, takers = defaultdict(list), defaultdict(list)
+    for n, frequency in printed.items():
+        rows[frequency].append(n)
+    values = np.array(list(rows))
+    for frequency in runs.tolist() if rows else ():
+        value = values[np.abs(values - frequency).argmin()]
+        if abs(value / frequency - 1) <= _PRINTED:
+            takers[value].append(frequency)
+    found: dict[float, int] = {}
+    for value, wanting in takers.items():
+        closest = np.argsort(np.abs(np.subtract(wanting, value)), kind="stable")[: len(rows[value])]
+        found.update(zip((wanting[k] for k in sorted(closest)), rows[value], strict=False))
+    return found

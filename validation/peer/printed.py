@@ -1,0 +1,120 @@
+"""What a listing says of the model that was solved: its ground, loads, lines and networks."""
+
+import re
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+from validation.model.ground import FREE, LOSSY, PERFECT
+from validation.peer.columns import numbers
+
+_NEXT_SECTION = re.compile(r"MATRIX TIMING|IMPEDANCE LOADING|ENVIRONMENT|EXCITATION|INPUT PARAM")
+_METHODS = {"SOMMERFELD": "Sommerfeld", "REFLECTION COEFFICIENT": "reflection coefficients"}
+# A load's type as it is printed, its number on an LD card, and the titles of its columns.
+_RLC = "OHMS", "HENRYS", "FARADS"
+_LOADS = (
+    (r"SERIES.*METER", 2, _RLC),
+    (r"PARALLEL.*METER", 3, _RLC),
+    (r"SERIES", 0, _RLC),
+    (r"PARALLEL", 1, _RLC),
+    (r"FIXED IMPEDANCE", 4, ("REAL", "IMAGINARY")),
+    (r"WIRE", 5, ("MHOS/METER",)),
+)
+_VALUE = re.compile(r"-?\d*\.\d+E[-+]\d\d")
+
+
+class PrintedGround(NamedTuple):
+    """A lossy one has a relative permittivity, a conductivity in S/m, and perhaps a screen."""
+
+    kind: str
+    method: str | None = None
+    permittivity: float | None = None
+    conductivity: float | None = None
+    radials: int = 0
+
+    def __str__(self) -> str:
+        if self.kind != LOSSY or self.permittivity is None or self.conductivity is None:
+            return self.kind
+        return f"{self.kind} (permittivity {self.permittivity:g}, {self.conductivity:g} S/m)"
+
+
+class PrintedLoad(NamedTuple):
+    """The fields of an LD card."""
+
+    kind: int
+    tag: int
+    first: int
+    last: int
+    values: tuple[float, ...]
+
+
+class PrintedLink(NamedTuple):
+    """The fields of a TL or NT card, with segments numbered through the model from 1."""
+
+    name: str
+    first: int
+    second: int
+    values: tuple[complex, ...]
+
+
+def _section(lines: Sequence[str], heading: int) -> Iterator[str]:
+    for at in range(heading + 1, len(lines)):
+        if _NEXT_SECTION.search(line := lines[at].upper()):
+            return
+        yield line
+
+
+def read_ground(lines: Sequence[str], heading: int) -> PrintedGround | None:
+    text = "\n".join(_section(lines, heading))
+
+    def after(label: str) -> float | None:
+        match = re.search(label + r"\.?\s*[:=]\s*(\S+)", text)
+        return numbers(match[1])[0] if match else None
+
+    if "FINITE GROUND" in text:
+        screen = re.search(r"(\d+) WIRES", text)
+        return PrintedGround(
+            LOSSY,
+            next((name for words, name in _METHODS.items() if words in text), None),
+            after("RELATIVE DIELECTRIC CONST"),
+            after("CONDUCTIVITY"),
+            int(screen[1]) if screen else 0,
+        )
+    return next((PrintedGround(kind) for kind in (FREE, PERFECT) if kind.upper() in text), None)
+
+
+def read_loads(lines: Sequence[str], heading: int) -> list[PrintedLoad]:
+    """A zero is printed as a blank, so a number is known by the title that it stands under."""
+    loads: list[PrintedLoad] = []
+    titles: dict[str, re.Match] = {}
+    for line in _section(lines, heading):
+        if "ITAG FROM THRU" in line:
+            titles = {match[0]: match for match in re.finditer(r"\S+", line)}
+        row = next((row for row in _LOADS if re.search(row[0], line)), None)
+        if row is None or not titles.keys() >= set(row[2]):
+            continue
+        edges = [0, *(titles[name].end() for name in ("ITAG", "FROM", "THRU"))]
+        fields = [line[a:b].replace("ALL", "").strip() or "0" for a, b in pairwise(edges)]
+        if not all(field.isdecimal() for field in fields):
+            continue
+        values, centres = [0.0] * 3, [sum(titles[name].span()) for name in row[2]]
+        for value in _VALUE.finditer(line):
+            apart = [abs(centre - sum(value.span())) for centre in centres]
+            values[apart.index(min(apart))] = float(value[0])
+        tag, first, last = map(int, fields)
+        loads.append(PrintedLoad(row[1], tag, first, last, tuple(values)))
+    return loads
+
+
+def read_links(lines: Sequence[str], heading: int) -> list[PrintedLink]:
+    links, name = [], "NT"
+    for line in _section(lines, heading):
+        if "FROM" in line:
+            name = "TL" if "TRANSMISSION LINE" in line else "NT"
+        elif len(row := numbers(line)) == 10:
+            if name == "TL" and "CROSSED" in line:
+                row[4] = -abs(row[4])
+            values = tuple(map(complex, row[4::2], row[5::2]))
+            # NEC-5 signs a segment's number to say which of its ends is meant.
+            links.append(PrintedLink(name, int(abs(row[1])), int(abs(row[3])), values))
+    return links
