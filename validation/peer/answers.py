@@ -38,26 +38,33 @@ def _at(sources: list[Source], model: Model, solution: Solution) -> list[complex
 
 
 def run_sweep(
-    wiring: Wiring, frequencies: Sequence[float], directions: np.ndarray, seconds: float
+    wiring: Wiring,
+    frequencies: Sequence[float],
+    directions: np.ndarray,
+    seconds: float,
+    own: Sequence[str] = (),
 ) -> list[Solution]:
     """Of the repaired model, with the impedances under the segments' numbers as written.
 
-    `directions` has the angles in degrees towards which to ask for the gain, or NaN.
+    `directions` has the angles in degrees towards which to ask for the gain, or NaN. `own` are the
+    deck's own cards, to be solved in place of our rewrite.
     """
-    model, requests = wiring.driven, []
+    model = wiring.model if own else wiring.driven
+    cards = list(own) or model_cards(model, frequency=frequencies[0])
+    retuned = any(isinstance(link, Branch) for link in model.links)
     for frequency, (theta, phi) in zip(frequencies, directions, strict=True):
+        if retuned and frequency != frequencies[0]:  # a new group of networks replaces the last
+            cards += [x for x in model_cards(model, frequency=frequency) if x[:2] in ("NT", "TL")]
         theta = min(theta, 89.999) if model.ground.present else theta
         request = card("RP", 0, 1, 1, 1000, theta, phi, 0.0, 0.0)
-        requests.append([frequency_card(frequency), "XQ" if np.isnan(theta) else request])
-    cards, retuned = model_cards(model), any(isinstance(link, Branch) for link in model.links)
-    for frequency, lines in zip(frequencies, requests, strict=True):
-        if retuned:  # a new group of networks replaces the last
-            cards += [x for x in model_cards(model, frequency=frequency) if x[:2] in ("NT", "TL")]
-        cards += lines
+        cards += [frequency_card(frequency), "XQ" if np.isnan(theta) else request]
+    solutions = program.run(cards, len(frequencies), seconds, len(model.geometry))
+    if own:
+        return solutions
     written = [source.segment + 1 for source in wiring.sources]
     return [
         replace(found, impedances=dict(zip(written, _at(model.sources, model, found), strict=True)))
-        for found in program.run(cards, len(frequencies), seconds)
+        for found in solutions
     ]
 
 

@@ -28,8 +28,9 @@ def available() -> bool:
     return shutil.which("nec2c") is not None
 
 
-def run(cards: list[str], expected: int, seconds: float) -> list[Solution]:
-    count = sum(int(card.split()[2]) for card in cards if card.startswith("GW"))
+def run(cards: list[str], expected: int, seconds: float, count: int = 0) -> list[Solution]:
+    """`count` is the number of segments, if GW cards do not make them all."""
+    count = count or sum(int(card.split()[2]) for card in cards if card.startswith("GW"))
     lines, _, ending = _listing(cards, seconds, _SPARE_BYTES + 64 * count**2)
     solutions = read_listing(lines)
     if len(solutions) != expected:
