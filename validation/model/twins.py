@@ -142,7 +142,7 @@ class _Merger:
         ):
             self.moved[segment] = kept, turned
         else:
-            terminal = len(geometry) + len(self.terminals)
+            terminal = len(geometry) + 2 * len(self.terminals)
             self.terminals.append(segment)
             self.moved[segment] = terminal, False
             self.branches.append(Branch(origin, terminal, kept, series, turned))
@@ -175,7 +175,7 @@ class _Merger:
             alone = load.segments[~self.twinned[load.segments]]
             loads.append(load._replace(segments=np.sort(np.concatenate([alone, merged]))))
         for n, segment in enumerate(self.terminals):
-            loads.append(Load(self.origin(segment), np.array([count + n]), _OPEN))
+            loads.append(Load(self.origin(segment), np.array([count + 2 * n]), _OPEN))
         whole = replace(
             model,
             geometry=_with_terminals(model.geometry, self.terminals),
@@ -185,9 +185,9 @@ class _Merger:
             ],
             loads=loads,
             links=[*map(self._relinked, model.links), *self.branches],
-            terminals=len(self.terminals),
+            terminals=2 * len(self.terminals),
         )
-        gone = np.append(self.gone, np.zeros(len(self.terminals), bool))
+        gone = np.append(self.gone, np.zeros(whole.terminals, bool))
         advice = "One wire is solved. Delete the copy, unless it is meant as a parallel branch."
         notes = [
             Note(origin, "duplicate wire", " ".join([*list(said)[:4], advice]))
@@ -213,18 +213,19 @@ def _with_terminals(geometry: Geometry, segments: list[int]) -> Geometry:
     """With a short wire for each of these, clear above the rest.
 
     A source or link behind a load needs a node of its own, and both solvers' nodes are gaps.
+    Each wire has two segments, since one alone has no unknown when it is solved as segmented.
     """
     if not segments:
         return geometry
     length = _TERMINAL * geometry.segments.length[segments].min()
     step = 10 * max(length, geometry.radius.max())
-    ends = np.tile(geometry.ends[segments[0], 0], (len(segments), 2, 1))
-    ends[:, :, 2] = geometry.ends[:, :, 2].max() + step * np.arange(1, len(segments) + 1)[:, None]
-    ends[:, 1, 0] += length
+    ends = np.tile(geometry.ends[segments[0], 0], (len(segments), 2, 2, 1))
+    ends[..., 0] += length * np.array([[0, 1], [1, 2]])
+    ends[..., 2] = geometry.ends[..., 2].max() + step * (1 + np.arange(len(ends)))[:, None, None]
     return Geometry(
-        np.concatenate([geometry.ends, ends]),
-        np.append(geometry.radius, np.full(len(segments), length / 100)),
-        np.append(geometry.follows, np.zeros(len(segments), bool)),
-        np.append(geometry.number, geometry.number[segments]),
+        np.concatenate([geometry.ends, ends.reshape(-1, 2, 3)]),
+        np.append(geometry.radius, np.full(2 * len(segments), length / 100)),
+        np.append(geometry.follows, np.tile([False, True], len(segments))),
+        np.append(geometry.number, np.repeat(geometry.number[segments], 2)),
         geometry.noun,
     )

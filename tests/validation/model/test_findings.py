@@ -9,7 +9,9 @@ from validation.readers import read_file
 DIPOLE = "GW 1 11 0 0 1 0 0 1.5 0.001"
 FEED = "EX 0 1 6 0 1"
 STUB = "GW 2 1 0.1 0 1.2 0.1 0 1.24 0.001"
-COUPLING_LOOP = "GW 2 1 .1 0 1 .12 0 1 .001|GW 3 1 .12 0 1 .1 0 1.02 .001|GW 4 1 .1 0 1.02 .1 0 1 .001"
+COUPLING_LOOP = (
+    "GW 2 1 .1 0 1 .12 0 1 .001|GW 3 1 .12 0 1 .1 0 1.02 .001|GW 4 1 .1 0 1.02 .1 0 1 .001"
+)
 FAULTS = Path(__file__).parents[2] / "data" / "faults"
 
 
@@ -41,7 +43,10 @@ FAULTS = Path(__file__).parents[2] / "data" / "faults"
         ),
         (f"{DIPOLE}|GW 2 3 0 0 1.5005 0.1 0 1.6 0.001|GE|{FEED}", [(2, "ends that nearly meet")]),
         (f"{DIPOLE}|GW 2 3 0 0 1.50001 0.1 0 1.6 0.002|GE|{FEED}", [(2, "radius step")]),
-        ("GW 1 5 0 0 0 0 0 0.25 0.001|GE 0|GN 1|EX 0 1 1 0 1", [(1, "wire at the ground"), (4, "source at a free end")]),
+        (
+            "GW 1 5 0 0 0 0 0 0.25 0.001|GE 0|GN 1|EX 0 1 1 0 1",
+            [(1, "wire at the ground"), (4, "source at a free end")],
+        ),
         (f"{DIPOLE}|GE|{FEED}|FR 0 1 0 0 1", [(1, "short segments")]),
         (f"{DIPOLE}1|GW 2 11 1 0 1 1 0 1.5 0.01|GE|{FEED}", [(2, "thick segments")]),
         (f"{DIPOLE}1|GW 2 11 1 0 1 1 0 1.5 0.01|GE|EK|{FEED}", []),
