@@ -16,6 +16,7 @@ from validation.model.series import Series, is_lump
 
 # Siemens. Far above any gap's admittance, and far enough from the end of double precision.
 _TIE = 1e6j
+_MOST_TIED_LUMPS = 30  # nec2c solves once more for every piece that is tied
 
 
 def middle(segment: int, finer: int) -> int:
@@ -28,16 +29,18 @@ def refined(model: Model, finer: int) -> Model:
         return model
     gaps = {source.segment: source.origin for source in model.sources}
     gaps |= {end: link.origin for link in model.links for end in (link.first, link.second)}
-    ports = np.zeros(len(model.geometry), bool)
-    ports[list(gaps)] = True
+    # The pieces share a lump that is behind a source or link, or one of a great many. Its field
+    # then follows the local current and not the mean, which matters little unless it is a trap.
+    lumped = {n for load in model.loads if is_lump(load) for n in load.segments.tolist()}
+    shared = np.full(len(model.geometry), len(lumped) > _MOST_TIED_LUMPS)
+    shared[list(gaps)] = True
 
     loads: list[Load | Metal] = []
     lumps = defaultdict(list)
     for load in model.loads:
         if isinstance(load, Load) and is_lump(load):
-            # Behind a source or link, a lump has no terminals of its own: the pieces share it.
-            loads.append(_shared(load, load.segments[ports[load.segments]], finer))
-            for segment in load.segments[~ports[load.segments]].tolist():
+            loads.append(_shared(load, load.segments[shared[load.segments]], finer))
+            for segment in load.segments[~shared[load.segments]].tolist():
                 lumps[segment].append(load)
                 gaps[segment] = load.origin
         else:

@@ -31,7 +31,6 @@ FAULTS = Path(__file__).parents[2] / "data" / "faults"
         (f"{DIPOLE}|{STUB}|GE|EX 0 2 1 0 1|TL 2 1 1 6 50", []),
         (f"{DIPOLE}|GW 2 11 0.1 0 1 0.1 0 1.55 0.001|GE|{FEED}", []),
         (f"{DIPOLE}|{COUPLING_LOOP}|GE|EX 0 2 1 0 1", []),
-        (f"{DIPOLE}|GE|{FEED}|LD 5 0 0 0 1e4 100", [(4, "magnetic wire")]),
         (f"{DIPOLE}|GW 2 4 0 0 1.42 0 0 1.6 0.001|GE|{FEED}", [(2, "overlapping wires")]),
         (
             f"{DIPOLE}|GW 2 3 -0.1 0 1.11 0.1 0 1.11 0.001|GE|{FEED}",
@@ -84,7 +83,6 @@ def found_in(path):
         ("typed-twice", 6, "overlapping wires", "delete it"),
         ("end-segment-feed", 5, "source at a free end", "Move the source"),
         ("detached-feed", 8, "source on a detached wire", "Make their ends meet"),
-        ("steel", 5, "magnetic wire", "conductivity of 6e+04"),
     ],
 )
 def test_a_reported_fault_is_found_on_its_line_with_advice(name, line, kind, advice):
@@ -111,3 +109,11 @@ def test_an_overlap_that_is_part_of_the_antenna_stays(deck, second, parts, expec
     assert wiring.repairs == []
     assert (2, "overlapping wires") in [(note.origin.number, note.kind) for note in notes]
     assert hopeless(notes) == expected
+
+
+def test_a_magnetic_wire_is_found_and_its_skin_is_shallower(deck):
+    (model,) = read_file(deck(f"{DIPOLE}|GE|{FEED}|LD 5 0 0 0 1e4")).models()
+    model.loads[0] = model.loads[0]._replace(permeability=100)
+    (note,) = findings(Wiring(model), model.runs)
+    assert (note.origin.number, note.kind) == (4, "magnetic wire")
+    assert "conductivity of 100 S/m" in note.text

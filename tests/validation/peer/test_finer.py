@@ -32,6 +32,7 @@ def distances(path, at=0):
         "EX 6 1 4 0 1|EX 0 2 3 0 0 500",
         f"LD 1 1 2 2 9000 1e-7 2.5e-12|LD 4 2 3 4 10 400|{FEED}",
         f"LD 0 1 4 4 50 1e-7 1e-11|LD 2 0 0 0 30|{FEED}",
+        f"LD 4 0 0 0 5 20|{FEED}",
         f"TL 1 4 2 4 -600 0.4 0 0.001 0.0005 0|{FEED}",
         "NT 1 4 2 3 0.001 0 0 0.002 0 -0.001|EX 6 1 4 0 1",
     ],
@@ -39,12 +40,10 @@ def distances(path, at=0):
 def test_finer_segments_are_of_the_same_antenna(deck, program, parts):
     program("nec2c")
     found = distances(deck(f"{PAIR}|{parts}"))
-    print(found)
-    assert found[-1] < min(0.01, found[0])
+    assert found[-1] < min(0.005, found[0])
 
 
 def test_wide_traps_keep_their_width(program):
     program("nec2c")
     found = distances(FAULTS / "wide-traps.nec", at=1)
-    print(found)
-    assert found[-1] < min(0.01, found[0])
+    assert found[-1] < min(0.005, found[0])
