@@ -38,7 +38,7 @@ class Solution:
     ground: printed.PrintedGround | None = None
     loads: list[printed.PrintedLoad] | None = None
     links: list[printed.PrintedLink] = field(default_factory=list)
-    tags: Sequence[int] = ()
+    tags: Sequence[float] = ()
     cell: int = 0  # the segments whose loads symmetry repeats; 0 if not printed
 
 
@@ -56,7 +56,7 @@ def read_listing(lines: Sequence[str]) -> list[Solution]:
         title = text.strip("- ") if text.startswith("-") else ""
         if title == "SEGMENTATION DATA":
             now.segments = segment_table(lines, at)
-            now.tags = [int(row[-1]) for row in table(lines, at, 9, coordinates=True)]
+            now.tags = [row[-1] for row in table(lines, at, 9, coordinates=True)]
         elif match := _CELL.match(text):
             now.cell = int(match[1])
         elif match := _FREQUENCY.match(text):
@@ -102,7 +102,7 @@ def _read_result(
         rows = np.array([row[:10] for row in table(lines, at, 10)]).reshape(-1, 10)
         solution.currents = (rows[:, 6] + 1j * rows[:, 7]).tolist()
         if np.array_equal(rows[:, 0], 1 + np.arange(len(rows))):
-            solution.tags = rows[:, 1].astype(int).tolist()
+            solution.tags = rows[:, 1].tolist()
             unknown = np.full((len(rows), 3), np.nan)
             solution.segments = np.column_stack([wavelength * rows[:, 2:6], unknown])
     elif title == "RADIATION PATTERNS" and np.isnan(solution.first_gain):

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
+from math import isfinite
 from typing import NamedTuple
 
 from validation.model.ground import FREE, LOSSY, PERFECT
@@ -111,7 +112,7 @@ def read_links(lines: Sequence[str], heading: int) -> list[PrintedLink]:
     for line in _section(lines, heading):
         if "FROM" in line:
             name = "TL" if "TRANSMISSION LINE" in line else "NT"
-        elif len(row := numbers(line)) == 10:
+        elif len(row := numbers(line)) == 10 and isfinite(row[1] + row[3]):
             if name == "TL" and "CROSSED" in line:
                 row[4] = -abs(row[4])
             values = tuple(map(complex, row[4::2], row[5::2]))
