@@ -111,6 +111,15 @@ class Model:
         )
 
 
+class Literal(NamedTuple):
+    """How nec2c takes the cards of a model, where that is not how they were read."""
+
+    line: int  # the deck is solved after this one
+    departures: list[Note]
+    model: Model | None  # with those undone, if there are any and it can be built
+    loosened: bool = False  # whether it takes GE -1 in the deck to undo them
+
+
 @dataclass
 class ModelFile(ABC):
     """`notes` say how it was read, and grow as its models are built."""
@@ -127,3 +136,7 @@ class ModelFile(ABC):
     @abstractmethod
     def outline(self) -> tuple[Geometry, float | None]:
         """Its only set of wires, and its first frequency. This needs no source."""
+
+    def literal(self, model: Model, ground: str | None) -> Literal | None:
+        """For one of its models, with the ground that was asked for. None if it is not NEC-2."""
+        return None

@@ -1,5 +1,7 @@
 """Give the peer a deck's own cards, so that it inherits nothing of our reading."""
 
+import re
+from collections.abc import Iterator
 from itertools import takewhile
 
 import numpy as np
@@ -11,6 +13,70 @@ from validation.peer import program
 from validation.peer.listing import segment_mismatch
 
 _SHAPING = ("GW", "GC", "GA", "GH", "GM", "GR", "GX", "GS", "SY")
+# The only cards that are passed on, each with the most fields that NEC-2 reads from it. GE's
+# second would ask for a plot file.
+_PASSED = dict.fromkeys(_SHAPING[:-1], 9) | {"GE": 1}
+_PASSED |= dict.fromkeys(("GN", "EX", "LD", "TL", "NT", "EK", "KH"), 10)
+# A request ends a group of loads, sources or lines. So does an FR card, which solves nothing.
+_REQUESTS = ("FR", "XQ", "RP", "NE", "NH", "CP", "GD", "WG")
+_PARTING = "FR 0 1 0 0 1 0"
+_EXTENSIONS = {("EX", 6), ("LD", 6), ("LD", 7)}
+_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+|[-+]\d\d?)?", re.I | re.ASCII)
+_COMMENT = re.compile(r"['!\u2018\u2019]|//|#(?!\d)|\s;(?=\s*[a-z])", re.I)
+_WORD = re.compile(r"\(?(?!([cm]?m|in|ft|[pnuµμm][fh]|pi)\b)[^\W\d]+[).:]*", re.I)
+_WIDEST = 132  # nec2c reads no further
+
+
+class NotPlainError(Exception):
+    """The deck is more than NEC-2."""
+
+
+def own_cards(
+    lines: list[str], last: int, ground: str | None = None, loosened: bool = False
+) -> list[str]:
+    """The deck's cards for a run after line `last`, with no comment, frequency or request.
+
+    Every number stays the text that its author wrote. `ground`, "none" or "perfect", replaces the
+    deck's, and `loosened` makes its GE card GE -1.
+    """
+    names = [line.strip()[:2].upper() for line in lines[:last]]
+    first = max((at + 1 for at, name in enumerate(names) if name == "NX"), default=0)
+    if "SY" in names:
+        raise NotPlainError(f"line {names.index('SY') + 1} has 4nec2's symbols")
+    cards = list(_cards(lines[:last], first, ground is not None))
+    grounds = [card for card in cards if card[0] == "GN"]
+    free = not grounds or grounds[-1][1:2] == ["-1"]
+    for card in cards:
+        if card[0] == "GE":
+            flagged = card[1:] != [] and card[1].strip("+-0.") != ""
+            # GE -1 joins nothing to the ground, but leaves the loads where GE 1 puts them.
+            if loosened or (ground == "none" and flagged):
+                card[1:] = ["-1"]
+            elif ground == "perfect" and free and not flagged:
+                card[1:] = ["1"]
+    texts = [_PARTING if ground and card[0] == "GN" else " ".join(card) for card in cards]
+    return texts + ["GN 1"] * (ground == "perfect")
+
+
+def _cards(lines: list[str], first: int, other_ground: bool) -> Iterator[list[str]]:
+    for number, line in enumerate(lines[first:], first + 1):
+        name = line[:2].upper()  # to nec2c, a line that begins with a blank is a comment
+        if name in _REQUESTS:
+            yield _PARTING.split()
+        elif name in _PASSED:
+            words = re.findall(r"[^ \t,]+", _COMMENT.split(line[2:], maxsplit=1)[0])
+            numbers = list(takewhile(_NUMBER.fullmatch, words))
+            if name == "GN" and other_ground:  # its soil no longer matters
+                words = numbers = numbers[:1]
+            rest = words[len(numbers) : _PASSED[name] + 1][:1]
+            if rest and not _WORD.fullmatch(rest[0]):
+                raise NotPlainError(f"line {number} has {rest[0][:20]!r} for a number")
+            if numbers and numbers[0].isdigit() and (name, int(numbers[0])) in _EXTENSIONS:
+                raise NotPlainError(f"line {number} has 4nec2's {name} {int(numbers[0])}")
+            card = [name, *numbers[: _PASSED[name]]]
+            if len(" ".join(card)) > _WIDEST:
+                raise NotPlainError(f"line {number} is longer than {_WIDEST} characters")
+            yield card
 
 
 def mismatch(lines: list[str], geometry: Geometry) -> float:

@@ -17,6 +17,7 @@ from validation.peer import answers, program
 from validation.peer.listing import Solution
 from validation.peer.program import PeerError
 from validation.results.records import Record, Values, as_dataset, variable
+from validation.verification.reading import ReadingCheck, not_checked
 
 
 class _Peer(Record):
@@ -42,16 +43,18 @@ class CrossCheck:
     wiring: Wiring
     listed: Mapping[float, Solution] | None
     seconds: float
+    ground: str | None = None  # what the user asked for in place of the file's
 
     def compared(self, results: xr.Dataset) -> xr.Dataset:
-        """With the peer's numbers."""
+        """With the peer's numbers, and the check of our reading."""
         frequencies = results.frequency.values.tolist()
+        solutions: list[Any]
         if self.listed is None:
             directions = np.column_stack([results.peak_theta, results.peak_phi])
-            solutions: list[Any] = answers.run_sweep(
-                self.wiring, frequencies, directions, self.seconds
-            )
+            check = ReadingCheck(self.file, self.wiring, self.ground, self.seconds)
+            reading, solutions = check.sweep(frequencies, directions)
         else:
+            reading = not_checked(self.wiring, "with a listing given, nec2c is not run")
             solutions = [self.listed.get(frequency) for frequency in frequencies]
         solved = np.array([solution is not None for solution in solutions])
         if not solved.any():
@@ -69,7 +72,7 @@ class CrossCheck:
             peer_gain=10 ** (np.array(gain) / 10),
             peer_efficiency=[s.efficiency if s else np.nan for s in solutions],
         )
-        return results.merge(as_dataset(peer))
+        return results.merge(as_dataset(peer, reading))
 
     def average_gain(self, frequency: float) -> float:
         """The peer's gain averaged over all directions, over its efficiency. NaN if unknown."""
@@ -93,6 +96,6 @@ def peers(options: Verify, file: ModelFile, wirings: list[Wiring]) -> Sequence[C
     )
     name = printable(Path(against).name)
     return [
-        CrossCheck(name, file, wiring, own, options.peer_timeout)
+        CrossCheck(name, file, wiring, own, options.peer_timeout, options.ground)
         for wiring, own in zip(wirings, listed, strict=True)
     ]

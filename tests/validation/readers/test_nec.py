@@ -183,7 +183,7 @@ def test_traps_and_insulation_become_nec2s_own_loads(deck):
     trap, coat = next(read_file(deck(cards)).models()).loads
     assert (type(trap.impedance), trap.per_metre, coat.per_metre) == (mom.ParallelRLC, False, True)
     assert_allclose(list(vars(trap.impedance).values()), [200 * 2 * np.pi * 10, 1e-6, 3e-11])
-    assert_allclose(coat.impedance.inductance, 2e-7 * 0.75 * np.log(2))
+    assert_allclose(coat.impedance.inductance, 2e-7 * 8 ** (1 / 12) * 0.75 * np.log(2))
 
 
 @pytest.mark.parametrize(

@@ -6,11 +6,12 @@ from collections.abc import Sequence
 import numpy as np
 
 import mom
-from mom.inner import Integers
+from mom.inner import Floats, Integers
 from validation.model.antenna import Line, Load, Metal, Source, TwoPort
 from validation.model.origin import Note
-from validation.readers.nec.cards import Card
+from validation.readers.nec.card import Card
 from validation.readers.nec.geometry import Tagged
+from validation.readers.nec.symmetry import Symmetry
 
 SERIES, PARALLEL, SERIES_PER_METRE, PARALLEL_PER_METRE, IMPEDANCE, CONDUCTIVITY = range(6)
 _TRAP, _INSULATION = 6, 7
@@ -30,20 +31,22 @@ def _counted(card: Card, geometry: Tagged, tag: int) -> Integers:
     return segments
 
 
-def _position(card: Card, index: int, count: int) -> int:
-    """A segment's number from 1. A percentage names the segment that holds that point."""
+def _position(card: Card, index: int, ends: Floats) -> int:
+    """A number from 1, among segments with these ends. A percentage is of their length."""
     if index not in card.percentages:
         return card.integer(index)
     if not 0 <= card.values[index] <= 100:
         raise card.error(f"{card.values[index]:g}% is not on the wire")
-    return max(1, math.ceil(card.values[index] * count / 100 - 1e-9))
+    reach = np.cumsum(np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1))
+    # A point between two segments belongs to the earlier, whatever the rounding.
+    return int(np.searchsorted(reach / reach[-1], card.values[index] / 100 - 1e-9)) + 1
 
 
 def _segment(card: Card, geometry: Tagged, index: int) -> int:
     """The one named by the tag in the field before `index`, and the number in that field."""
     tag = card.integer(index - 1)
     segments = _counted(card, geometry, tag)
-    number = _position(card, index, len(segments))
+    number = _position(card, index, geometry.ends[segments])
     if not 1 <= number <= len(segments):
         owner = f"tag {tag}" if tag else "the structure"
         raise card.error(f"there is no segment {number}: {owner} has {len(segments)}")
@@ -75,47 +78,54 @@ def source(card: Card, geometry: Tagged, notes: list[Note]) -> Source:
     )
 
 
-def loadings(
-    card: Card, geometry: Tagged, frequency: float, notes: list[Note]
-) -> Sequence[Load | Metal]:
-    """`frequency` is the one at which a trap's Q is meant."""
-    kind, values, segments = (
-        card.integer(0),
-        card.values[4:],
-        _counted(card, geometry, card.integer(1)),
-    )
-    first, last = (_position(card, index, len(segments)) for index in (2, 3))
-    if first or last:
-        first, last = max(first, 1) if last else first, last or first
-        if not 1 <= first <= min(last, len(segments)):
-            raise card.error(f"there are no segments {first} to {last} among these {len(segments)}")
-        if last > len(segments):
-            notes.append(
-                card.note(f"LD runs to segment {last}, but there are only {len(segments)}.")
+def _named(card: Card, geometry: Tagged, notes: list[Note]) -> Integers:
+    """The segments that an LD card names."""
+    segments = _counted(card, geometry, card.integer(1))
+    first, last = (_position(card, index, geometry.ends[segments]) for index in (2, 3))
+    if first == 0 and last > 0 and card.integer(1):
+        if last < len(segments):
+            text = (
+                f"With a first segment of 0, all of tag {card.integer(1)} is loaded, as in NEC-2, "
+                f"and not just up to segment {last}."
             )
-        segments = segments[first - 1 : last]
+            notes.append(card.note(text))
+        return segments
+    if not (first or last):
+        return segments
+    first, last = max(first, 1) if last else first, last or first
+    if not 1 <= first <= min(last, len(segments)):
+        raise card.error(f"there are no segments {first} to {last} among these {len(segments)}")
+    if last > len(segments):
+        notes.append(card.note(f"LD runs to segment {last}, but there are only {len(segments)}."))
+    return segments[first - 1 : last]
+
+
+def loadings(
+    card: Card, geometry: Tagged, symmetry: Symmetry, frequency: float, notes: list[Note]
+) -> Sequence[Load | Metal]:
+    """`frequency` is the one at which a trap's Q is meant, unless its card gives another."""
+    kind, values = card.integer(0), card.values[4:7]
+    segments = symmetry.loaded(card, _named(card, geometry, notes), len(geometry.tag), notes)
+    if not len(segments):
+        return []
     if not SERIES <= kind <= _INSULATION:
         raise card.error(f"there is no load of type {kind}")
     if kind == _INSULATION:
         return _insulation(card, geometry, segments, notes)
     if kind == _TRAP:
-        quality, coil, capacitor = values
-        if coil <= 0 or quality < 0:
-            raise card.error("a trap needs a positive Q and inductance")
+        (quality, coil, capacitor), frequency = values, 1e6 * card.values[7] or frequency
+        if coil <= 0 or quality < 0 or frequency < 0:
+            raise card.error("a trap needs a positive Q, inductance and frequency")
         parallel = (quality or 100) * 2 * np.pi * frequency * coil
         text = (
             f"The trap's Q is taken at {frequency / 1e6:g} MHz, as {parallel:.5g} ohms in parallel."
         )
         notes.append(card.note(text))
         kind, values = PARALLEL, (parallel, coil, capacitor)
-    if kind == CONDUCTIVITY and values[0] <= 0:
-        raise card.error(f"a conductivity must be positive, not {values[0]:g}")
-    if kind == CONDUCTIVITY and values[1] > 1:
-        notes.append(card.note("The metal is taken as non-magnetic, as in NEC-2."))
     if kind in (PARALLEL, PARALLEL_PER_METRE) and not any(values):
         raise card.error("a parallel load needs a resistance, an inductance or a capacitance")
     if kind == CONDUCTIVITY:
-        return [Metal(card.origin, segments, values[0])]
+        return [_metal(card, segments, notes)]
     if kind == IMPEDANCE:
         return [Load(card.origin, segments, complex(*values[:2]))]
     resistance, inductance, capacitance = (value or None for value in values)
@@ -136,8 +146,23 @@ def loadings(
     ]
 
 
+def _metal(card: Card, segments: Integers, notes: list[Note]) -> Metal:
+    conductivity, permeability = card.values[4], card.values[5] or 1.0
+    if conductivity <= 0:
+        raise card.error(f"a conductivity must be positive, not {conductivity:g}")
+    if permeability < 0:
+        raise card.error(f"a permeability must be positive, not {permeability:g}")
+    if permeability != 1:
+        text = (
+            f"The metal's relative permeability is {permeability:g}, as in NEC-4. NEC-2 and nec2c "
+            "ignore that number."
+        )
+        notes.append(card.note(text))
+    return Metal(card.origin, segments, conductivity, permeability)
+
+
 def _insulation(card: Card, geometry: Tagged, segments: Integers, notes: list[Note]) -> list[Load]:
-    """A thin dielectric coat acts as the inductance (mu0 / 2 pi) (1 - 1/eps) ln(b/a) per metre."""
+    """4nec2 defines it as 2e-7 (eps b/a)^(1/12) (1 - 1/eps) ln(b/a) henries a metre."""
     permittivity, outer = card.values[4:6]
     radii = geometry.radius[segments]
     if permittivity < 1:
@@ -145,12 +170,14 @@ def _insulation(card: Card, geometry: Tagged, segments: Integers, notes: list[No
     if outer < radii.max():
         text = f"Wires thicker than the insulation's radius of {outer:g} m are left bare."
         notes.append(card.note(text))
-    factor = mom.WAVE_IMPEDANCE / mom.SPEED_OF_LIGHT / (2 * np.pi) * (1 - 1 / permittivity)
+    factor = 2e-7 * permittivity ** (1 / 12) * (1 - 1 / permittivity)
     return [
         Load(
             card.origin,
             segments[radii == radius],
-            mom.SeriesRLC(inductance=factor * math.log(outer / radius) or None),
+            mom.SeriesRLC(
+                inductance=factor * (outer / radius) ** (1 / 12) * math.log(outer / radius) or None
+            ),
             True,
         )
         for radius in np.unique(radii[radii < outer])

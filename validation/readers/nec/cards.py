@@ -2,11 +2,19 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 
-from validation.model.origin import Note, Origin, PlacedError
+from validation.model.origin import Note, Origin
 from validation.readers.nec import fields
-from validation.readers.nec.expression import NAME, ExpressionError, evaluate
+from validation.readers.nec.card import Card, DeckError
+from validation.readers.nec.columns import in_columns
+from validation.readers.nec.expression import (
+    NAME,
+    ExpressionError,
+    evaluate,
+    uses_logic,
+    without_calls,
+)
 
 MAX_CARDS = 50_000
 _LONGEST_CARD = 2000  # characters, its comment apart
@@ -24,7 +32,7 @@ _LAYOUTS = {
     "GE": (1, 0, 0),
     "GN": (1, 0, 0),
     "EX": (4, 2, 3),
-    "LD": (4, 3, 1),
+    "LD": (4, 4, 1),
     "TL": (4, 6, 2),
     "NT": (4, 6, 2),
     "FR": (4, 2, 5),
@@ -44,61 +52,39 @@ OUTPUT_CARDS = {
     "CP": "the coupling between segments",
     "GP": "less printing",
     "GD": "a second ground in the far field",
+    "WG": "a Green's function file",
 }
 _UNSUPPORTED = {
     **dict.fromkeys(("SP", "SM", "SC"), "surface patches"),
-    **dict.fromkeys(("GF", "WG"), "Green's function files"),
+    "GF": "Green's function files",
     **dict.fromkeys(("IS", "CW", "UM", "JN", "VC", "LE", "LH"), "NEC-4's cards"),
 }
 # The fields that hold a segment's number, which 4nec2 lets be a percentage of the wire.
 _POSITIONS = {"EX": (2,), "LD": (2, 3), "TL": (1, 3), "NT": (1, 3)}
-
-
-class DeckError(PlacedError):
-    def __init__(self, line: int, message: str) -> None:
-        super().__init__(Origin(line), message)
-
-
-@dataclass(frozen=True)
-class Card:
-    """`values` has every field of the card, with zero for one left out."""
-
-    name: str
-    line: int
-    values: tuple[float, ...] = ()
-    percentages: frozenset[int] = frozenset()
-
-    def integer(self, index: int) -> int:
-        return round(self.values[index])
-
-    @property
-    def origin(self) -> Origin:
-        return Origin(self.line)
-
-    def note(self, text: str, kind: str = "reading") -> Note:
-        return Note(self.origin, kind, text)
-
-    def error(self, message: str) -> DeckError:
-        return DeckError(self.line, f"{self.name}: {message}")
+_RADII = {"GW": (8,), "GC": (3, 4), "GA": (5,), "GH": (8,)}
+# Fortran needs no E before a signed exponent.
+_BARE_EXPONENT = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+))([-+]\d\d?)")
+_ARITHMETIC = re.compile(r"[*/^%#]|\d(?:mm|cm|in|ft|[pnu][fh])\b", re.I)
+_LOGIC = (
+    "Logic is read as in BASIC: true is -1 and false is 0. 4nec2's help lists these operators, "
+    "but not their values."
+)
 
 
 def read_cards(lines: Sequence[str], notes: list[Note]) -> list[Card]:
     raw = list(_card_lines(lines, notes))
     if len(raw) > MAX_CARDS:
         raise DeckError(raw[MAX_CARDS][0], f"a deck may have up to {MAX_CARDS:,} cards")
-    commas, symbols, cards = _Commas(raw, notes), dict[str, float](), []
+    reader, cards = _Reader(raw, notes), []
     for line, name, text in raw:
         if name == "SY":
-            _define(line, text, symbols)
+            reader.define(line, text)
         elif name in OUTPUT_CARDS:
-            notes.append(
-                Note(Origin(line), "skipped", f"{name} only asks for {OUTPUT_CARDS[name]}.")
-            )
             cards.append(Card(name, line))
+            notes.append(cards[-1].note(f"{name} only asks for {OUTPUT_CARDS[name]}.", "skipped"))
         else:
-            tokens = fields.split(text, symbols, commas.decimal(line, name, text))
-            cards.append(_card(line, name, tokens, symbols))
-    return cards
+            cards.append(reader.card(line, name, text))
+    return [replace(c, indented=True) if lines[c.line - 1][0].isspace() else c for c in cards]
 
 
 def _card_lines(lines: Sequence[str], notes: list[Note]) -> Iterator[tuple[int, str, str]]:
@@ -135,7 +121,7 @@ def _card_lines(lines: Sequence[str], notes: list[Note]) -> Iterator[tuple[int, 
                     )
                 )
             return
-        yield number, name, text[2:]
+        yield number, name, without_calls(text[2:])
 
 
 class _Commas:
@@ -178,14 +164,101 @@ class _Commas:
         )
 
 
-def _define(line: int, text: str, symbols: dict[str, float]) -> None:
-    # A comma parts two definitions only if a name and an equals sign follow it.
-    for definition in re.split(rf"[,;]\s*(?={NAME}\s*=)", text.strip(" \t,;")):
-        name, equals, expression = (part.strip() for part in definition.partition("="))
-        if not (equals and re.fullmatch(NAME, name)):
-            raise DeckError(line, f"SY: {definition[:40]!r} is not of the form name = value")
-        expression = re.sub(r"(?<![.\d])(\d+),(?=\d)", r"\1.", expression)
-        symbols[name.lower()] = _value(line, f"SY {name}", expression, symbols)
+class _Reader:
+    """Where a card has two readings, the rest of the deck shows which its author meant."""
+
+    def __init__(self, raw: list[tuple[int, str, str]], notes: list[Note]) -> None:
+        self.notes, self.commas = notes, _Commas(raw, notes)
+        self.symbols: dict[str, float] = {}
+        self.gauges: dict[float, str] = {}  # those that the deck has named, by radius
+        self.calculates = any(name == "SY" or _ARITHMETIC.search(text) for _, name, text in raw)
+        self.punched = all(
+            in_columns(name, text) is not None for _, name, text in raw if name in _LAYOUTS
+        )
+
+    def define(self, line: int, text: str) -> None:
+        # A comma parts two definitions only if a name and an equals sign follow it.
+        for definition in re.split(rf"[,;]\s*(?={NAME}\s*=)", text.strip(" \t,;")):
+            name, equals, expression = (part.strip() for part in definition.partition("="))
+            if not (equals and re.fullmatch(NAME, name)):
+                raise DeckError(line, f"SY: {definition[:40]!r} is not of the form name = value")
+            expression = re.sub(r"(?<![.\d])(\d+),(?=\d)", r"\1.", expression)
+            self.symbols[name.lower()] = _value(line, f"SY {name}", expression, self.symbols)
+            self._notice(line, expression)
+
+    def card(self, line: int, name: str, text: str) -> Card:
+        decimal = self.commas.decimal(line, name, text)
+        free = fields.split(text, self.symbols, decimal)
+        tokens, departures = self._by_columns(Card(name, line), text, free)
+        for index in range(_LAYOUTS[name][0], min(len(tokens), sum(_LAYOUTS[name][:2]))):
+            if match := _BARE_EXPONENT.fullmatch(tokens[index]):
+                tokens[index], note = self._exponent(Card(name, line), *match.groups())
+                departures.append(note)
+        self.notes += [note._replace(kind="reading") for note in departures]
+        card = _card(line, name, tokens, self.symbols)
+        for token in tokens[: card.given]:
+            self._notice(line, token)
+        if departures:
+            heads = [
+                float(m[1] if (m := _BARE_EXPONENT.fullmatch(t)) else _number(t)) for t in free
+            ]
+            theirs = (*heads, *[0.0] * len(card.values))[: len(card.values)]
+            card = replace(card, departures=tuple(departures), in_nec2c=theirs)
+        radii = [card.values[index] for index in _RADII.get(name, ())]
+        gauge = next((self.gauges[radius] for radius in radii if radius in self.gauges), "")
+        return replace(card, gauge=gauge, decimal_commas=decimal and bool(self.commas.proven))
+
+    def _notice(self, line: int, expression: str) -> None:
+        if _is_number(expression):
+            return
+        for gauge in re.findall(r"#\d+", expression):
+            self.gauges[evaluate(gauge, {})] = gauge
+        if uses_logic(expression, self.symbols):
+            self.notes.append(Note(Origin(line), "reading", _LOGIC))
+
+    def _by_columns(self, card: Card, text: str, free: list[str]) -> tuple[list[str], list[Note]]:
+        """The card's fields, with a 0 for each blank one if it is in fixed columns."""
+        cells = in_columns(card.name, text)
+        if cells is None or not any(_number(cell) for cell in cells[_first_blank(cells) :]):
+            return list(free), []
+        integers, reals, least = _LAYOUTS[card.name]
+        blank = _first_blank(cells)
+        if blank >= integers + reals:
+            return list(free), []
+        # A frequency, a scale or a conductivity cannot be 0, so there the blanks are only a gap.
+        vital = card.name in ("FR", "GS") or (card.name, cells[0]) == ("LD", "5")
+        if vital and not "".join(cells[integers : integers + 1]):
+            return list(free), []
+        must = len(free) < least or any("." in token for token in free[:integers])
+        if must or self.punched:
+            said = (
+                f"This card is read in fixed columns, so its blank field {blank + 1} is 0. "
+                "Most programs would close the gap: write the 0."
+            )
+            return [cell or "0" for cell in cells], [card.note(said, "blank column")]
+        said = f"In fixed columns, field {blank + 1} would be blank, and 0. Here the gap is closed."
+        self.notes.append(card.note(said))
+        return list(free), []
+
+    def _exponent(self, card: Card, head: str, tail: str) -> tuple[str, Note]:
+        total, power = float(head) + float(tail), float(f"{head}e{tail}")
+        if self.calculates or "." not in head:
+            token, said = head + tail, f"{total:g}, as in 4nec2. Fortran reads {power:g}"
+        else:
+            token, said = f"{head}e{tail}", f"{power:g}, as in Fortran. 4nec2 reads {total:g}"
+        text = f"{head[:40]}{tail} is read as {said}, and nec2c {float(head):g}."
+        return token, card.note(text, "exponent without E")
+
+
+def _first_blank(cells: list[str]) -> int:
+    return [*cells, ""].index("")
+
+
+def _number(token: str) -> float:
+    """Its value if it is a plain number in any program's spelling, or else 0."""
+    if match := _BARE_EXPONENT.fullmatch(token):
+        token = "e".join(match.groups())
+    return float(token) if _is_number(token) else 0.0
 
 
 def _value(line: int, place: str, text: str, symbols: dict[str, float]) -> float:
@@ -226,7 +299,8 @@ def _card(line: int, name: str, tokens: list[str], symbols: dict[str, float]) ->
             "write points",
         )
     padding = [0.0] * (integers + reals - len(values))
-    return Card(name, line, (*values, *padding), frozenset(percentages))
+    unread = any(_number(t) or t.lower() in symbols for t in tokens[len(values) :])
+    return Card(name, line, (*values, *padding), frozenset(percentages), len(values), unread)
 
 
 def _is_number(token: str) -> bool:

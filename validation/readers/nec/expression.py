@@ -29,17 +29,40 @@ _FUNCTIONS: dict[str, Callable[[float], float]] = {
     "int": lambda x: math.floor(x + 0.5),
     "fix": math.trunc,
 }
-# Each operator's binding power. A sign binds between products and powers.
-_OPERATORS: dict[str, tuple[int, Callable[[float, float], float]]] = {
-    "+": (1, operator.add),
-    "-": (1, operator.sub),
-    "mod": (2, math.fmod),
-    "*": (3, operator.mul),
-    "/": (3, operator.truediv),
-    "^": (5, math.pow),
+
+_Binary = Callable[[float, float], float]
+
+
+def _bitwise(apply: Callable[[int, int], int]) -> _Binary:
+    return lambda a, b: apply(round(a), round(b))
+
+
+def _comparison(holds: Callable[[float, float], bool]) -> _Binary:
+    return lambda a, b: -holds(a, b)
+
+
+# Each operator's binding power. Logic is BASIC's: true is -1, and whole numbers meet bit by bit.
+_NOT, _COMPARISON, _PRODUCT, _SIGN = 5, 6, 9, 10
+_OPERATORS: dict[str, tuple[int, _Binary]] = {
+    "eqv": (1, _bitwise(lambda a, b: ~(a ^ b))),
+    "xor": (2, _bitwise(operator.xor)),
+    "or": (3, _bitwise(operator.or_)),
+    "and": (4, _bitwise(operator.and_)),
+    "<": (_COMPARISON, _comparison(operator.lt)),
+    ">": (_COMPARISON, _comparison(operator.gt)),
+    "<=": (_COMPARISON, _comparison(operator.le)),
+    ">=": (_COMPARISON, _comparison(operator.ge)),
+    "=": (_COMPARISON, _comparison(operator.eq)),
+    "<>": (_COMPARISON, _comparison(operator.ne)),
+    "+": (7, operator.add),
+    "-": (7, operator.sub),
+    "mod": (8, math.fmod),
+    "*": (_PRODUCT, operator.mul),
+    "/": (_PRODUCT, operator.truediv),
+    "^": (11, math.pow),
 }
-_SIGN = 4
-_TOKEN = re.compile(rf"#\d+|{NUMBER}|{NAME}|\S")
+_LOGIC = {"not", *(name for name, (power, _) in _OPERATORS.items() if power <= _COMPARISON)}
+_TOKEN = re.compile(rf"#\d+|{NUMBER}|{NAME}|<[=>]|>=|\S")
 _PLAIN = re.compile(r"-?\d{1,20}(?:\.\d*)?(?:[eE][-+]?\d\d?)?")  # most fields, and always finite
 
 
@@ -55,10 +78,31 @@ def wire_gauge_radius(gauge: str) -> float:
     return 0.127e-3 / 2 * 92 ** ((36 - number) / 39)
 
 
+def uses_logic(text: str, symbols: Mapping[str, float]) -> bool:
+    return any(token in _LOGIC and token not in symbols for token in _TOKEN.findall(text.lower()))
+
+
+def without_calls(text: str) -> str:
+    """With `mod(a,b)` as `((a)mod(b))`, since a comma also parts fields, and marks decimals."""
+    parts = re.split(r"(\bmod *\(|[(),])", text, flags=re.I)
+    opened: list[list[int]] = []  # each open bracket's place, and then its commas'
+    for at, part in enumerate(parts):
+        if part.endswith("("):
+            opened.append([at])
+        elif part == "," and opened:
+            opened[-1].append(at)
+        elif part == ")" and opened:
+            start, *commas = opened.pop()
+            if parts[start] != "(" and len(commas) == 1:
+                parts[start], parts[commas[0]], parts[at] = "((", ")mod(", "))"
+    return "".join(parts)
+
+
 def evaluate(text: str, symbols: Mapping[str, float]) -> float:
     if _PLAIN.fullmatch(text):
         return float(text)
-    parser = _Parser(_TOKEN.findall(text.lower().replace("µ", "u").replace("μ", "u")), symbols)
+    text = without_calls(text).lower().replace("µ", "u").replace("μ", "u")
+    parser = _Parser(_TOKEN.findall(text), symbols)
     try:
         value = float(parser.expression(0, 0))
     except ExpressionError:
@@ -87,14 +131,20 @@ class _Parser:
         if self._next() in ("+", "-"):
             sign = -1 if self.tokens.pop() == "-" else 1
             value = sign * self.expression(max(least_power, _SIGN), depth + 1)
+        elif self._next() == "not" and "not" not in self.symbols:
+            self.tokens.pop()
+            value = ~round(self.expression(max(least_power, _NOT), depth + 1))
         else:
             value = self._operand(depth)
-            if self._next() in UNITS:
+        while True:
+            # A unit is a factor like any other, so 33/2ft is 16.5 feet.
+            if self._next() in UNITS and least_power < _PRODUCT:
                 value *= UNITS[self.tokens.pop()]
-        while self._next() in _OPERATORS and _OPERATORS[self._next()][0] > least_power:
-            power, apply = _OPERATORS[self.tokens.pop()]
-            value = apply(value, self.expression(power, depth + 1))
-        return value
+            elif self._next() in _OPERATORS and _OPERATORS[self._next()][0] > least_power:
+                power, apply = _OPERATORS[self.tokens.pop()]
+                value = apply(value, self.expression(power, depth + 1))
+            else:
+                return value
 
     def _operand(self, depth: int) -> float:
         if not self.tokens:

@@ -26,12 +26,12 @@ def split(text: str, symbols: Container[str], decimal_commas: bool = False) -> l
         last = fields[-1] if fields else ""
         blank = bool(last) and not gap.strip(" ")
         unit = token.lower() in UNITS and ("\t" in text or token.lower() not in symbols)
-        unfinished = last.count("(") > last.count(")") or last.endswith(tuple("+-*/^"))
+        unfinished = last.count("(") > last.count(")") or last.endswith(tuple("+-*/^<>="))
         if blank and (
             unfinished
-            or token in ("+", "-")
+            or token in ("+", "-", "<", ">", "<=", ">=", "<>")
             or token[0] in "*/^)%"
-            or (unit and last[-1] in "0123456789.)" and len(fields) > 2)
+            or (unit and re.match(r"[\w.)]", last[-1]) and len(fields) > 2)
         ):
             fields[-1] += " " + token
         elif match := _RUN_TOGETHER.fullmatch(token):  # fixed columns leave no room for a sign

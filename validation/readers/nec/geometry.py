@@ -10,7 +10,9 @@ from scipy.spatial.transform import Rotation
 from mom.inner import Floats, Integers
 from validation.model.geometry import MAX_SEGMENTS, Geometry
 from validation.model.origin import Note
-from validation.readers.nec.cards import Card
+from validation.readers.nec.card import Card
+from validation.readers.nec.expression import evaluate
+from validation.readers.nec.symmetry import Symmetry
 
 
 class Tagged(NamedTuple):
@@ -34,10 +36,12 @@ class Tagged(NamedTuple):
         return np.flatnonzero((self.tag == tag) | (tag == 0))
 
 
-def build(cards: list[Card], notes: list[Note]) -> Tagged:
+def build(cards: list[Card], notes: list[Note]) -> tuple[Tagged, Symmetry]:
     parts: list[Tagged] = []
-    count = 0
+    count, symmetry = 0, Symmetry(0)
+    gauged: dict[str, Card] = {}  # each gauge's first wire since the last GS
     for card, before, after in zip(cards, [None, *cards], [*cards[1:], None], strict=False):
+        earlier, partial = count, False
         if card.name == "GC":
             if not (before and before.name == "GW" and before.values[8] == 0):
                 raise card.error("it must follow a GW card whose radius is 0")
@@ -49,10 +53,30 @@ def build(cards: list[Card], notes: list[Note]) -> Tagged:
         elif not parts:
             notes.append(card.note(f"{card.name} comes before any wire.", "skipped"))
         else:
+            whole = _joined(parts)
             with np.errstate(over="ignore", invalid="ignore"):
-                parts = [_checked(card, _CHANGES[card.name](_joined(parts), card, notes))]
+                parts = [_checked(card, _CHANGES[card.name](whole, card, notes))]
             count = len(parts[0].tag)
-    return _joined(parts or [Tagged(np.zeros((0, 2, 3)), *np.zeros((4, 0), np.int64))])
+            partial = card.name == "GM" and _first_moved(whole, card) > 0
+            if card.name == "GS":
+                notes += _scaled_gauges(card, gauged, parts[0].radius[0] / whole.radius[0])
+                gauged = {}
+        if card.gauge:
+            gauged.setdefault(card.gauge, card)
+        symmetry = symmetry.after(card, earlier, count, partial)
+    return _joined(parts or [Tagged(np.zeros((0, 2, 3)), *np.zeros((4, 0), np.int64))]), symmetry
+
+
+def _scaled_gauges(card: Card, gauged: dict[str, Card], factor: float) -> list[Note]:
+    return [
+        card.note(
+            f"GS scales the gauge {gauge} of line {wire.line} too, from a radius of "
+            f"{1e3 * evaluate(gauge, {}):.2f} mm to {1e3 * factor * evaluate(gauge, {}):.2g} mm. "
+            f"To keep the gauge, write {gauge}/{factor:g}."
+        )
+        for gauge, wire in gauged.items()
+        if factor != 1
+    ]
 
 
 def _joined(parts: list[Tagged]) -> Tagged:
@@ -132,17 +156,21 @@ def _moved(geometry: Tagged, matrix: Floats, shift: Floats | float, increment: i
     return geometry._replace(ends=geometry.ends @ matrix.T + shift, tag=tag)
 
 
-def _move(geometry: Tagged, card: Card, notes: list[Note]) -> Tagged:
-    tag, copies = math.floor(card.values[8] + 0.5), card.integer(1)
-    if tag != card.values[8]:
-        text = (
-            f"GM moves everything from tag {tag} on, as NEC-2 does. Some programs read a range of "
-            "tags."
-        )
-        notes.append(card.note(text))
+def _first_moved(geometry: Tagged, card: Card) -> int:
+    tag = math.floor(card.values[8] + 0.5)
     if abs(tag) > 1e9 or not len(geometry.numbered(tag)):
         raise card.error(f"no wire has tag {tag}")
-    first = int(geometry.numbered(tag)[0])
+    return int(geometry.numbered(tag)[0])
+
+
+def _move(geometry: Tagged, card: Card, notes: list[Note]) -> Tagged:
+    first, copies = _first_moved(geometry, card), card.integer(1)
+    if card.values[8] % 1:
+        text = (
+            f"GM moves everything from tag {math.floor(card.values[8] + 0.5)} on, as NEC-2 does. "
+            "Some programs read a range of tags."
+        )
+        notes.append(card.note(text))
     _within_limit(card, len(geometry.tag) + copies * (len(geometry.tag) - first), copies)
     turn = Rotation.from_euler("xyz", card.values[2:5], degrees=True).as_matrix()
     parts = [geometry.rows(slice(first, None))]

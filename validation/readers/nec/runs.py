@@ -5,13 +5,15 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from validation.model.origin import Note
-from validation.readers.nec.cards import Card
+from validation.readers.nec.card import Card
 from validation.units import MAX_SWEEP
 
 _DEFAULT_FREQUENCY = 299.8e6
 _EXECUTING = ("XQ", "RP", "NE", "NH")
 _GROUPS = {"EX": "sources", "LD": "loads", "TL": "networks", "NT": "networks"}
 _SETTINGS = {"GN": "ground", "EK": "kernel", "KH": "reach"}
+_APPLIED = (*_GROUPS, *_SETTINGS, "FR")
+_PARTING = ("CP", "GD", "WG")  # these solve nothing here, but in NEC-2 they end a group too
 
 
 @dataclass(frozen=True)
@@ -28,60 +30,99 @@ class Setup:
 
 @dataclass
 class Run:
+    """`line` is the one at which NEC-2 would solve it, or else that of its last card."""
+
     setup: Setup
     frequencies: list[float]
     line: int
     wants_pattern: bool = False
+    departures: tuple[Note, ...] = ()  # where the setup is not NEC-2's
 
 
 @dataclass
 class _Reader:
     notes: list[Note]
+    strict: bool
     runs: list[Run] = field(default_factory=list)
     setup: Setup = field(default_factory=Setup)
-    frequencies: list[float] | None = None
+    bands: list[list[float]] = field(default_factory=list)
     pending: list[Card] = field(default_factory=list)  # since the last run
     kept: frozenset[str] = frozenset()  # groups that the next card adds to, and does not restart
+    previous: str = ""  # the kind of the card before
+    departures: dict[str, Note] = field(default_factory=dict)  # by the group that each concerns
 
     def note(self, card: Card, text: str) -> None:
         self.notes.append(card.note(text))
 
-    def apply(self, card: Card) -> None:
-        earlier = [other for other in self.pending if _kind(other) == _kind(card)]
-        if card.name in _GROUPS:
-            group = _GROUPS[card.name]
-            cards = getattr(self.setup, group) if earlier or group in self.kept else ()
-            if earlier and self.pending[-1] is not earlier[-1]:
-                self.note(
-                    card,
-                    f"This adds to the {group} from line {earlier[0].line}. NEC-2 would "
-                    "forget those, because another card comes between.",
-                )
-            clears = {"loads": card.integer(0), "networks": card.integer(1)}.get(group) == -1
-            self.setup = replace(self.setup, **{group: () if clears else (*cards, card)})  # type: ignore[arg-type]
+    def depart(self, group: str, card: Card, kind: str, text: str) -> None:
+        self.note(card, text)
+        self.departures[group] = card.note(text, kind)
+
+    def read(self, card: Card) -> None:
+        if card.name in _EXECUTING:
+            self.execute(card)
+        elif card.name in _APPLIED:
+            earlier = [other for other in self.pending if _kind(other) == _kind(card)]
+            (self._add if card.name in _GROUPS else self._set)(card, earlier)
+            self.pending.append(card)
+        if card.name in (*_EXECUTING, *_APPLIED, *_PARTING):
+            self.previous = _kind(card)
+
+    def _add(self, card: Card, earlier: list[Card]) -> None:
+        group = _GROUPS[card.name]
+        apart = bool(earlier) and self.previous != group
+        cards = getattr(self.setup, group) if earlier or group in self.kept else ()
+        clears = {"loads": card.integer(0), "networks": card.integer(1)}.get(group) == -1
+        if clears or not cards or (apart and self.strict):
+            cards = ()
+            self.departures.pop(group, None)
+        elif apart:
+            text = (
+                f"This adds to the {group} from line {earlier[0].line}. NEC-2 would forget "
+                "those, because another card comes between."
+            )
+            self.depart(group, card, "cards apart", text)
+        self.setup = replace(self.setup, **{group: () if clears else (*cards, card)})  # type: ignore[arg-type]
+
+    def _set(self, card: Card, earlier: list[Card]) -> None:
+        if card.name == "FR" and self.previous == "FR":
+            self._add_band(card, earlier[-1])
+            return
+        if earlier and earlier[-1].values != card.values:
+            self.note(
+                card,
+                f"This replaces the {card.name} card on line {earlier[-1].line}, which no "
+                "run uses.",
+            )
+        if card.name == "FR":
+            self.bands = [frequencies(card)]
         else:
-            if earlier and earlier[-1].values != card.values:
-                self.note(
-                    card,
-                    f"This replaces the {card.name} card on line {earlier[-1].line}, which no "
-                    "run uses.",
-                )
-            if card.name == "FR":
-                self.frequencies = _frequencies(card)
-            else:
-                self.setup = replace(self.setup, **{_SETTINGS[card.name]: card})  # type: ignore[arg-type]
-        self.pending.append(card)
+            self.setup = replace(self.setup, **{_SETTINGS[card.name]: card})  # type: ignore[arg-type]
+
+    def _add_band(self, card: Card, before: Card) -> None:
+        known = {frequency for band in self.bands for frequency in band}
+        band = [frequency for frequency in frequencies(card) if frequency not in known]
+        if len(known) + len(band) > MAX_SWEEP:
+            raise card.error(f"FR cards in a row may have up to {MAX_SWEEP:,} frequencies in all")
+        if band:
+            self.bands.append(band)
+        if card.values != before.values:
+            self.note(
+                card,
+                f"This band is solved as well as that of line {before.line}, as in xnec2c. "
+                "NEC-2 would solve only the last.",
+            )
 
     def execute(self, card: Card) -> None:
         if self.pending and self.setup.sources:
-            if self.frequencies is None:
+            if not self.bands:
                 self.note(
                     card, "There is no FR card, so the frequency is NEC's default of 299.8 MHz."
                 )
-                self.frequencies = [_DEFAULT_FREQUENCY]
+                self.bands = [[_DEFAULT_FREQUENCY]]
             elif (
                 self.runs
-                and len(self.frequencies) > 1
+                and sum(map(len, self.bands)) > 1
                 and all(c.name != "FR" for c in self.pending)
             ):
                 self.note(
@@ -89,34 +130,39 @@ class _Reader:
                     "With no new FR card this run has only the sweep's last frequency, as in "
                     "NEC-2.",
                 )
-                self.frequencies = self.frequencies[-1:]
-            self.runs.append(Run(self.setup, self.frequencies, card.line))
+                self.bands = [self.bands[-1][-1:]]
+            departures = tuple(self.departures.values())
+            self.runs += [
+                Run(self.setup, band, card.line, False, departures) for band in self.bands
+            ]
             self.pending = []
-        if self.runs and card.name == "RP":
-            self.runs[-1].wants_pattern = True
+        for run in self.runs[-len(self.bands) :]:
+            run.wants_pattern |= card.name == "RP"
 
 
 def _kind(card: Card) -> str:
     return _GROUPS.get(card.name, card.name)
 
 
-def read_runs(cards: list[Card], notes: list[Note]) -> list[Run]:
-    """Where NEC-2 would drop a card that the author plainly meant, it is kept."""
-    reader = _Reader(notes)
+def read_runs(cards: list[Card], notes: list[Note], strict: bool = False) -> list[Run]:
+    """Where NEC-2 would drop a card that the author plainly meant, it is kept.
+
+    With `strict`, cards of a kind add up only when they stand together, as in NEC-2.
+    """
+    reader = _Reader(notes, strict)
     last = max((n for n, card in enumerate(cards) if card.name in _EXECUTING), default=-1)
     for card in cards[: last + 1]:
-        if card.name in _EXECUTING:
-            reader.execute(card)
-        elif card.name in (*_GROUPS, *_SETTINGS, "FR"):
-            reader.apply(card)
-    late = [card for card in cards[last + 1 :] if card.name in (*_GROUPS, *_SETTINGS, "FR")]
+        reader.read(card)
+    late = [card for card in cards[last + 1 :] if card.name in _APPLIED]
     if not late:
         return reader.runs
     # A second source or frequency asks for another run. Anything else was meant for the last.
     again = {card.name for card in late} & {card.name for card in cards[: last + 1]} & {"EX", "FR"}
     wants_pattern = last >= 0 and cards[last].name == "RP"
-    if reader.runs and not again:
-        reader.runs.pop()
+    line, amended = late[-1].line, bool(reader.runs) and not again
+    if amended:
+        line = reader.runs[-1].line
+        del reader.runs[-len(reader.bands) :]
         reader.kept = frozenset(_GROUPS.values())
         reader.pending = [Card("FR", cards[last].line)] * all(card.name != "FR" for card in late)
         if any(card.name == "FR" for card in late):
@@ -124,18 +170,21 @@ def read_runs(cards: list[Card], notes: list[Note]) -> list[Run]:
     if last >= 0:
         names = ", ".join(dict.fromkeys(card.name for card in late))
         use = "make one more run" if again and reader.runs else "apply to the last run"
-        reader.note(
-            late[0],
+        text = (
             f"The cards after the last {cards[last].name} ({names}) are taken to {use}. NEC-2 "
-            "would ignore them.",
+            "would ignore them."
         )
-    for card in late:
-        reader.apply(card)
-    reader.execute(Card("RP" if wants_pattern else "XQ", late[-1].line))
+        if amended and any(card.name != "FR" for card in late):
+            reader.depart("all", late[0], "cards after the last run", text)
+        else:
+            reader.note(late[0], text)
+    for card in cards[last + 1 :]:
+        reader.read(card)
+    reader.execute(Card("RP" if wants_pattern else "XQ", line))
     return reader.runs
 
 
-def _frequencies(card: Card) -> list[float]:
+def frequencies(card: Card) -> list[float]:
     kind, count, (first, step) = card.integer(0), card.integer(1) or 1, card.values[4:]
     if kind not in (0, 1):
         raise card.error(f"the first field is 0 for equal steps or 1 for equal ratios, not {kind}")

@@ -1,0 +1,77 @@
+"""One structure of a deck, from its first card to NX or EN, and the model of each run."""
+
+from typing import NamedTuple
+
+from validation.model.antenna import Model
+from validation.model.ground import FREE, LOSSY, PERFECT, Ground
+from validation.model.origin import Note
+from validation.readers.nec import attachments
+from validation.readers.nec.card import Card, DeckError
+from validation.readers.nec.geometry import GEOMETRY_CARDS, Tagged, build
+from validation.readers.nec.runs import Run, Setup, frequencies, read_runs
+from validation.readers.nec.symmetry import Symmetry
+
+
+class Structure(NamedTuple):
+    geometry: Tagged
+    symmetry: Symmetry  # before GE has its say
+    closing: Card
+    runs: list[Run]
+    cards: list[Card]
+
+    def model(self, setup: Setup, notes: list[Note]) -> Model:
+        geometry = self.geometry
+        symmetry = self.symmetry.closed(len(geometry.tag), self.closing.integer(0))
+        # 4nec2 means a trap's Q at the first FR card's frequency.
+        sweeps = (frequencies(card) for card in self.cards if card.name == "FR")
+        frequency = next(sweeps, self.runs[0].frequencies)[0]
+        return Model(
+            geometry.untagged(),
+            [attachments.source(card, geometry, notes) for card in setup.sources],
+            [
+                load
+                for card in setup.loads
+                for load in attachments.loadings(card, geometry, symmetry, frequency, notes)
+            ],
+            [attachments.link(card, geometry, notes) for card in setup.networks],
+            ground_of(setup.ground, self.closing),
+            extended_kernel=setup.kernel is not None and setup.kernel.integer(0) != -1,
+            reach=setup.reach.values[4] if setup.reach else 0.0,
+        )
+
+
+def read_structure(cards: list[Card], notes: list[Note], strict: bool = False) -> Structure:
+    closings = [card for card in cards if card.name == "GE"]
+    shaping = [card for card in cards if card.name in GEOMETRY_CARDS]
+    for card in (
+        *closings[1:],
+        *(card for card in shaping if closings and card.line > closings[0].line),
+    ):
+        raise card.error(f"the geometry already ended with GE on line {closings[0].line}")
+    geometry, symmetry = build(shaping, notes)
+    if not len(geometry.tag):
+        raise DeckError(cards[0].line, "the deck has no wires")
+    if not closings:
+        notes.append(shaping[-1].note("There is no GE card; GE 1 is taken if there is a ground."))
+        grounded = any(card.name == "GN" and card.values[0] >= 0 for card in cards)
+        closings = [Card("GE", shaping[-1].line, (float(grounded),))]
+    return Structure(geometry, symmetry, closings[0], read_runs(cards, notes, strict), cards)
+
+
+def ground_of(card: Card | None, closing: Card) -> Ground:
+    number, flag = -1 if card is None else card.integer(0), closing.integer(0)
+    kind = {-1: FREE, 1: PERFECT}.get(number, LOSSY)
+    notes = []
+    if card is None and flag != 0:
+        text = (
+            f"GE {flag} expects a ground, but no GN card gives one: this is free space, as in "
+            "NEC-2."
+        )
+        notes.append(closing.note(text))
+    if card and kind == PERFECT and card.unread:
+        text = (
+            "GN 1 is a perfect ground: the soil's constants on this card are ignored, as in NEC-2."
+        )
+        notes.append(card.note(text))
+    joined = flag > 0 or (kind == FREE and flag == 0)
+    return Ground(kind, (card or closing).origin, joined, f"GN {number}", tuple(notes))

@@ -1,0 +1,186 @@
+"""Check our reading of a deck: nec2c must give one answer for its own cards and for our rewrite.
+
+A reading explains a difference only by experiment. It is undone, the model is written out again,
+and that must give the answer of the deck's own cards.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from validation.errors import printable
+from validation.model.antenna import Literal, Metal, ModelFile
+from validation.model.origin import Note
+from validation.model.wiring import Wiring
+from validation.peer import answers, program
+from validation.peer.listing import Solution
+from validation.peer.original import NotPlainError, own_cards
+from validation.peer.program import PeerError
+from validation.peer.writer import frequency_card, model_cards
+from validation.results.records import Record, Values, variable
+
+AGREES, EXPLAINED, UNEXPLAINED, NOT_CHECKED = "agrees", "explained", "unexplained", "not checked"
+TOLERANCE = 1e-3  # ten times what nec2c's five digits can show
+
+_Feeds = dict[int, complex]  # impedances, by the number of the segment
+
+
+class Reading(Record):
+    reading_status: str = variable("agrees, explained, unexplained or not checked")
+    reading_text: str = variable("the same in words")
+    reading_distance: float = variable(
+        "nec2c's impedance on the deck's own cards, relative to that on our rewrite, less 1"
+    )
+    reading_cause: str = variable("the kinds of reading that explain a difference")
+    reading_frequency: float = variable("where the reading was checked", "Hz")
+    written_resistance: Values = variable(
+        "nec2c's resistance on the deck's own cards", "ohm", "port"
+    )
+    written_reactance: Values = variable("nec2c's reactance on the deck's own cards", "ohm", "port")
+
+
+def not_checked(wiring: Wiring, why: str) -> Reading:
+    nothing = np.full(len(wiring.sources), np.nan)
+    return Reading(
+        reading_status=NOT_CHECKED,
+        reading_text=printable(f"The reading of the file was not checked: {why}.") + _steel(wiring),
+        reading_distance=np.nan,
+        reading_cause="",
+        reading_frequency=np.nan,
+        written_resistance=nothing,
+        written_reactance=nothing,
+    )
+
+
+@dataclass(frozen=True)
+class ReadingCheck:
+    """`ground` is what the user asked for in place of the deck's."""
+
+    file: ModelFile
+    wiring: Wiring
+    ground: str | None
+    seconds: float
+
+    def sweep(
+        self, frequencies: list[float], directions: np.ndarray
+    ) -> tuple[Reading, list[Solution]]:
+        """The check, made at the first frequency, and the answers by which nec2c is judged."""
+        wiring, seconds = self.wiring, self.seconds
+        (first,) = answers.run_sweep(wiring, frequencies[:1], directions[:1], seconds)
+        reading, cards, own = self._checked(frequencies[0], directions[:1], first)
+        # A repair may number the segments anew, and the rest of the run goes by those numbers.
+        if reading.reading_status != AGREES or wiring.repairs:
+            cards, own = [], first
+        if len(frequencies) == 1:
+            return reading, [own]
+        rest = answers.run_sweep(wiring, frequencies[1:], directions[1:], seconds, cards)
+        return reading, [own, *rest]
+
+    def _checked(
+        self, frequency: float, direction: np.ndarray, rewritten: Solution
+    ) -> tuple[Reading, list[str], Solution]:
+        """With the deck's own cards and their solution, where there are any."""
+        wiring, lines = self.wiring, self.file.nec_text
+        literal = self.file.literal(wiring.model, self.ground)
+        try:
+            if lines is None or literal is None:
+                raise NotPlainError("it is not plain NEC-2")
+            cards = own_cards(lines, literal.line, self.ground)
+            (own,) = answers.run_sweep(wiring, [frequency], direction, self.seconds, cards)
+            if not np.isfinite(list(own.impedances.values())).all():
+                raise PeerError("its impedance is not a number")
+        except NotPlainError as error:
+            return not_checked(wiring, f"nec2c cannot read it, as {error}"), [], rewritten
+        except PeerError as error:
+            return not_checked(wiring, f"nec2c cannot solve it as written: {error}"), [], rewritten
+
+        feeds = own.impedances
+        numbers = {source.origin: source.segment + 1 for source in wiring.model.sources}
+        ports = [numbers[source.origin] for source in wiring.sources]
+        ours = dict(zip(ports, answers.impedances(wiring, rewritten), strict=True))
+        written = np.array([feeds.get(number, complex(np.nan, np.nan)) for number in ports])
+        distance = _distance(feeds, ours)
+        causes = [] if distance <= TOLERANCE else self._causes(lines, literal, frequency, feeds)
+        status = AGREES if distance <= TOLERANCE else EXPLAINED if causes else UNEXPLAINED
+        reading = Reading(
+            reading_status=status,
+            reading_text=_text(status, feeds, ours, causes) + _steel(wiring),
+            reading_distance=distance,
+            reading_cause=", ".join(sorted({note.kind for note in causes})),
+            reading_frequency=frequency,
+            written_resistance=written.real,
+            written_reactance=written.imag,
+        )
+        return reading, cards, own
+
+    def _causes(
+        self, lines: list[str], literal: Literal, frequency: float, feeds: _Feeds
+    ) -> list[Note]:
+        """Our departures and repairs, if undoing them gives the answer of the deck's own cards."""
+        causes = sorted([*literal.departures, *self.wiring.repairs])
+        undone = literal.model if literal.departures else self.wiring.model
+        if not causes or undone is None:
+            return []
+
+        def solved(cards: list[str]) -> _Feeds:
+            cards = [*cards, frequency_card(frequency), "XQ"]
+            return program.run(cards, 1, self.seconds, len(undone.geometry))[0].impedances
+
+        try:
+            if literal.loosened:
+                feeds = solved(own_cards(lines, literal.line, self.ground, loosened=True))
+            confirmed = _distance(feeds, solved(model_cards(undone))) <= TOLERANCE
+        except PeerError:
+            return []
+        return causes if confirmed else []
+
+
+def _distance(theirs: _Feeds, ours: _Feeds) -> float:
+    """Infinite if they are not even fed at the same segments."""
+    if theirs.keys() != ours.keys():
+        return np.inf
+    return max(_apart(theirs[number], ours[number]) for number in ours)
+
+
+def _apart(theirs: complex, ours: complex) -> float:
+    if theirs == ours:
+        return 0.0
+    return abs(theirs / ours - 1) if ours and np.isfinite([theirs, ours]).all() else np.inf
+
+
+def _text(status: str, theirs: _Feeds, ours: _Feeds, causes: list[Note]) -> str:
+    if status == AGREES:
+        return "nec2c gives the same impedance for the deck's own cards as for our reading of them."
+    shared = [number for number in ours if number in theirs]
+    number = max(shared, key=lambda n: _apart(theirs[n], ours[n]), default=0)
+    own, read = (feeds.get(number, next(iter(feeds.values()), np.nan)) for feeds in (theirs, ours))
+    feed = f" at feed {list(ours).index(number) + 1}" if number and len(ours) > 1 else ""
+    other = "" if theirs.keys() == ours.keys() else ", which it feeds at other segments,"
+    both = (
+        f"nec2c gives {_ohms(own)}{feed} for the deck's own cards{other} and {_ohms(read)} for "
+        "our reading of them"
+    )
+    if status == UNEXPLAINED:
+        return (
+            f"{both}. No known reading explains that, so momcheck may have misread the deck: "
+            "do not rely on this run."
+        )
+    firsts = {note.kind: note for note in reversed(causes)}
+    named = " ".join(f"{str(n.origin).capitalize()}: {n.text}" for n in sorted(firsts.values()))
+    return f"{both}, which is the one judged. {named}"
+
+
+def _ohms(impedance: complex) -> str:
+    sign = "-" if impedance.imag < 0 else "+"
+    return f"{impedance.real:.5g} {sign} j{abs(impedance.imag):.5g} ohms"
+
+
+def _steel(wiring: Wiring) -> str:
+    """No card can give NEC-2 this, so it solves another wire than we do, however it is asked."""
+    for load in wiring.model.loads:
+        if isinstance(load, Metal) and load.permeability != 1:
+            return (
+                f" NEC-2 ignores the permeability of {load.permeability:g} on {load.origin}, so "
+                "its loss is that of a non-magnetic wire."
+            )
+    return ""
