@@ -68,8 +68,7 @@ class ReadingCheck:
         wiring, seconds = self.wiring, self.seconds
         (first,) = answers.run_sweep(wiring, frequencies[:1], directions[:1], seconds)
         reading, cards, own = self._checked(frequencies[0], directions[:1], first)
-        # A repair may number the segments anew, and the rest of the run goes by those numbers.
-        if reading.reading_status != AGREES or wiring.repairs:
+        if reading.reading_status != AGREES:
             cards, own = [], first
         if len(frequencies) == 1:
             return reading, [own]
@@ -95,8 +94,7 @@ class ReadingCheck:
             return not_checked(wiring, f"nec2c cannot solve it as written: {error}"), [], rewritten
 
         feeds = own.impedances
-        numbers = {source.origin: source.segment + 1 for source in wiring.model.sources}
-        ports = [numbers[source.origin] for source in wiring.sources]
+        ports = [source.segment + 1 for source in wiring.sources]
         ours = dict(zip(ports, answers.impedances(wiring, rewritten), strict=True))
         written = np.array([feeds.get(number, complex(np.nan, np.nan)) for number in ports])
         distance = _distance(feeds, ours)
@@ -117,7 +115,7 @@ class ReadingCheck:
         self, lines: list[str], literal: Literal, frequency: float, feeds: _Feeds
     ) -> list[Note]:
         """Our departures and repairs, if undoing them gives the answer of the deck's own cards."""
-        causes = sorted([*literal.departures, *self.wiring.repairs])
+        causes = sorted([*literal.departures, *self.wiring.repairs, *_idle_sources(self.wiring)])
         undone = literal.model if literal.departures else self.wiring.model
         if not causes or undone is None:
             return []
@@ -133,6 +131,15 @@ class ReadingCheck:
         except PeerError:
             return []
         return causes if confirmed else []
+
+
+def _idle_sources(wiring: Wiring) -> list[Note]:
+    text = "A later source on this segment replaces this one. At a network, nec2c mixes them."
+    return [
+        Note(source.origin, "two sources on one segment", text)
+        for source in wiring.model.sources
+        if source not in wiring.sources
+    ]
 
 
 def _distance(theirs: _Feeds, ours: _Feeds) -> float:

@@ -45,9 +45,6 @@ def random_structure(rng):
     def number(low, high):
         return f"{rng.uniform(low, high):.4g}"
 
-    def place():
-        return f"{rng.choice([0, rng.randint(1, 2)])} {rng.randint(1, 4)}"
-
     def load():
         kind, tag = rng.randrange(6), rng.choice([0, 1, 2, 1 + 10 * copied])
         ranges = ["0 0", "2 0", "2 4", "3 3", "0 2" if tag else "3 7"]
@@ -78,10 +75,11 @@ def random_structure(rng):
     cards += ["GM 0 0 0 0 0 0 0 1.5 0", f"GE {rng.choice([1, -1])}", "GN 1"] if grounded else ["GE"]
     for run in range(rng.randint(1, 3)):
         line = f"TL 1 {rng.randint(1, 4)} 2 2 {rng.choice([-300, 75])} {rng.choice([0, 0.4])} 0 0"
+        fed = rng.sample(range(1, 5), rng.randint(1, 2))
         groups = [
             [load() for _ in range(rng.randint(1, 3))],
             [line, "NT 1 1 2 4 0.01 0 0 0.005 0.002 0.01"][: rng.randint(1, 2)],
-            [f"EX 0 {place()} 0 1 {number(-1, 1)}" for _ in range(rng.randint(1, 2))],
+            [f"EX 0 {rng.randint(0, 2)} {n} 0 1 {number(-1, 1)}" for n in fed],
             [f"FR {rng.choice(['0 1', '0 2', '1 2'])} 0 0 {number(200, 300)} 1.1"],
         ]
         if run:
@@ -132,7 +130,7 @@ def test_a_planted_misreading_is_unexplained_and_both_values_are_given():
     results = validation.verify(FAULTS / "mirrored-load.nec")
     assert (results.reading_status, results.reading_distance > 0.5) == ("unexplained", True)
     assert_allclose(results.written_resistance, 17.26, atol=0.005)
-    for value in (results.written_resistance[0], results.peer_resistance[0, 0]):
+    for value in (results.written_resistance[1], results.peer_resistance[0, 1]):
         assert f"{float(value):.5g}" in results.reading_text.item()
 
 
@@ -187,6 +185,7 @@ def test_the_run_says_that_nec2_ignores_permeability():
         (f"{WIRE}|GE 1|{FEED}|XQ|GN 1", None, "cards after the last run"),
         (f"{WIRE}|GE|{FEED}|LD 5 0 0 0 5.8+7", None, "exponent without E"),
         (f"{WIRE}|GE|{FEED}| {LOAD}", None, "indented card"),
+        (f"{WIRE}|GE|TL 1 5 1 2 75|{FEED}|EX 0 1 5 0 0 1", None, "two sources on one segment"),
         ("GW 1 9 0 0 0 0 0 0.5 0.001|GE 1|EX 0 1 5 0 1", None, "GE 1 without a ground"),
         (f"{MIRRORED}|GE 0|GN 1|{LOAD}|EX 0 1 1 0 1", None, "symmetry over a ground"),
         (f"{MIRRORED}|GE 0|{LOAD}|EX 0 1 1 0 1", "perfect", "symmetry over a ground"),
