@@ -6,6 +6,6 @@ from mom.fields.radiation import filament_field
 from mom.geometry.proximity import approaches
 from mom.geometry.segments import enumerate_runs, offsets
 from mom.kernel.gauss import MAX_ORDER
-from mom.model.gaps import width, with_gaps_scaled
+from mom.model.gaps import SCALES, scaled_gaps, width
 from mom.solver.forced import TOLERANCE as FORCED_TOLERANCE
 from mom.solver.refine import MOST_LEVELS, Refined, as_segmented, refine

@@ -63,6 +63,10 @@ def seconds(name: str, given: Quantity) -> float:
     return positive(name, given, {"": 1.0, "s": 1.0})
 
 
+def decibels(name: str, given: Quantity) -> float:
+    return positive(name, given, {"": 1.0, "dB": 1.0})
+
+
 def conductivity(name: str, given: Quantity) -> float:
     """In S/m, or a metal's name."""
     if isinstance(given, str) and given.isalpha() and given.lower() not in ("nan", "inf"):

@@ -57,13 +57,19 @@ class Basis:
                 f"a current is found on wires 0 to {mesh.wire[-1]}, at fractions 0 to 1"
             )
         element = np.searchsorted(mesh.wire + 1j * mesh.high, wire + 1j * fraction)
-        x = 2 * (fraction - mesh.low[element]) / (mesh.high - mesh.low)[element] - 1
-        place, degree = enumerate_runs(mesh.degree[element] + 1)
-        values = legvander(x, int(mesh.degree.max()))[place, degree]
-        slot = offsets(mesh.degree + 1)[element[place]] + degree
-        return (
-            csr_array((values, (place, slot)), shape=(len(x), self.current.shape[0])) @ self.current
-        )
+        within = (fraction - mesh.low[element]) / (mesh.high - mesh.low)[element]
+        return self.on_elements(self.current, element, within)
+
+    def on_elements(self, series: csr_array, element: Integers, fraction: Floats) -> csr_array:
+        """`current` or `charge` at these fractions of these elements."""
+        place, degree = enumerate_runs(self.mesh.degree[element] + 1)
+        values = legvander(2 * fraction - 1, int(self.mesh.degree.max()))[place, degree]
+        where = place, self.first_slot[element[place]] + degree
+        return csr_array((values, where), shape=(len(element), series.shape[0])) @ series
+
+    @cached_property
+    def first_slot(self) -> Integers:
+        return offsets(self.mesh.degree + 1)
 
 
 def basis_on(mesh: Mesh, k: float) -> Basis:

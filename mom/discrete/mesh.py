@@ -84,6 +84,27 @@ class Mesh:
         span, index = enumerate_runs(last - first)
         return span, first[span] + index, np.sign(stop - start)[span]
 
+    def overlapping(self, spans: list[Span]) -> tuple[Integers, Integers, Floats, Floats, Floats]:
+        """As `covering`, for spans that may end anywhere, with the fractions of each element."""
+        wire, start, stop = np.array(spans, dtype=float).reshape(-1, 3).T
+        low, high = np.sort([start, stop], axis=0)
+        first = np.searchsorted(self.wire + 1j * self.high, wire + 1j * (low + _SAME_PLACE))
+        last = np.searchsorted(self.wire + 1j * self.low, wire + 1j * (high - _SAME_PLACE))
+        # An edge that is a node takes in all of the tiny elements that are graded towards it.
+        for at, bound in ((low, first), (high, last)):
+            node = self.locate(wire, at)
+            place = np.where(
+                at > 0.5, self.high[node - 1], self.low[np.minimum(node, len(self) - 1)]
+            )
+            on_node = np.abs(place - at) <= _SAME_PLACE
+            bound[on_node], at[on_node] = node[on_node], place[on_node]
+        span, index = enumerate_runs(last - first)
+        element = first[span] + index
+        ends = (np.array([low[span], high[span]]) - self.low[element]) / (self.high - self.low)[
+            element
+        ]
+        return span, element, np.sign(stop - start)[span], ends[0].clip(0), ends[1].clip(max=1)
+
     def graded(self, degree: int, layers: int) -> Mesh:
         """The same degree everywhere, and the same layers towards every singular end."""
         mesh = self._changed(
@@ -144,7 +165,10 @@ def _subdivide(row: list[float], layers: int) -> list[list[float]]:
 def equal_mesh(structure: Structure, counts: Integers) -> Mesh:
     """So many equal, linear elements on each wire, cut further at joints and the edges of parts."""
     wire, index = enumerate_runs(counts)
-    mesh, features = _cut(structure, np.column_stack([wire, index / counts[wire]])), _cut(structure)
+    mesh, features = (
+        feature_mesh(structure, np.column_stack([wire, index / counts[wire]])),
+        feature_mesh(structure),
+    )
     singular = np.zeros((len(mesh), 2), bool)
     singular[mesh.locate(features.wire, features.low), 0] = True
     singular[mesh.locate(features.wire, features.high) - 1, 1] = True
@@ -158,10 +182,10 @@ def natural_mesh(structure: Structure, wavelength: float, tolerance: float) -> M
         raise ModelError(
             f"the wires are too long to solve: {axes.length.sum() / wavelength:g} wavelengths"
         )
-    mesh = _cut(structure)
+    mesh = feature_mesh(structure)
     marks = _neighbours_marks(mesh, MAX_PHASE / k)
     if marks:
-        mesh = _cut(structure, marks)
+        mesh = feature_mesh(structure, marks)
     counts = np.ceil(k * mesh.segments.length / MAX_PHASE).astype(np.int64)
     parent, index = enumerate_runs(counts)
     low, high = (
@@ -177,7 +201,7 @@ def natural_mesh(structure: Structure, wavelength: float, tolerance: float) -> M
     return Mesh(structure, mesh.wire[parent], low, high, degree[parent], singular)
 
 
-def _cut(structure: Structure, more: ArrayLike = ()) -> Mesh:
+def feature_mesh(structure: Structure, more: ArrayLike = ()) -> Mesh:
     """Elements between the wires' ends, joints and parts' edges, and these further places."""
     spans = chain(
         *structure.ports.gaps,

@@ -1,22 +1,27 @@
 """The driven mode's equations on one mesh, ready for any frequency of a band."""
 
+from copy import copy
 from functools import cached_property
-from typing import TypeVar
+from typing import Self, TypeVar
 
 import numpy as np
+from numpy.polynomial.legendre import legvander
 from scipy.sparse import csr_array, vstack
 
-from mom.arrays import Complexes, Floats
+from mom.arrays import Complexes, Floats, Integers
 from mom.constants import SPEED_OF_LIGHT, WAVE_IMPEDANCE
 from mom.discrete.assembly import Coupling, add_constant_term, add_transpose, weights
 from mom.discrete.basis import basis_on
+from mom.discrete.crowding import Crowding
 from mom.discrete.mesh import Mesh
+from mom.discrete.neighbours import neighbours
 from mom.errors import WireError, require_memory
-from mom.geometry.segments import offsets
+from mom.geometry.segments import enumerate_runs, offsets
+from mom.kernel.gauss import MAX_DEGREE
 from mom.kernel.layout import Weights
 from mom.kernel.quadrature import order_for, sample
 from mom.kernel.rows import Medium, Side
-from mom.model.parts import Load, impedance_at
+from mom.model.parts import Conductor, Load, impedance_at
 from mom.model.structure import Spans
 
 Number = TypeVar("Number", float, Floats)
@@ -53,11 +58,17 @@ class System:
     @cached_property
     def ports(self) -> Floats:
         """Each function's mean current across each gap of a source or a network, in columns."""
-        means = self._gap_means(self.structure.ports.gaps).T.toarray()
+        means = self.gap_means(self.structure.ports.gaps).T.toarray()
         for gap in np.flatnonzero(~means.any(axis=0)):
             wire = self.structure.ports.gaps[gap][0].wire
             raise WireError(wire, "the gap on {} can carry no current on so coarse a mesh")
         return means
+
+    def with_gaps(self, ports: Floats, loads: Floats) -> Self:
+        """The same system, but for these columns of gap means."""
+        other = copy(self)
+        other.ports, other.probes = ports, vstack([self.basis.current, csr_array(loads.T)], "csr")
+        return other
 
     def matrix(self, frequency: float, loading: Complexes) -> Complexes:
         size, k = self.basis.current.shape[1], wavenumber(frequency)
@@ -75,13 +86,46 @@ class System:
         if self.structure.loads:
             loads = (self.probes.T @ (self.probes * loading[:, None])).tocoo()
             matrix[loads.row, loads.col] += loads.data
+        if crowding := self._crowding:
+            added = (
+                self.crowded_inductance(frequency) - 1j * scale / k * crowding.elastance
+            ).tocoo()
+            matrix[added.row, added.col] += added.data
         return matrix
+
+    def crowded_inductance(self, frequency: float) -> csr_array:
+        """What the crowding of current adds to the matrix. Its real part is a loss in the wires."""
+        if self._crowding is None:
+            return csr_array((self.basis.current.shape[1],) * 2)
+        (radii, kind), first = self._radii, self._metals[0]
+        excess = np.zeros(len(self.mesh), complex)
+        for load, covered in zip(self._spread, self._covered, strict=True):
+            if isinstance(load, Conductor):
+                np.add.at(excess, covered, load.penetration(frequency, radii)[kind[covered]])
+        factor = 1j * self.eta / (4 * np.pi) * wavenumber(frequency)
+        return factor * self._crowding.inductance(excess[first])
+
+    @cached_property
+    def _crowding(self) -> Crowding | None:
+        crowded = neighbours(self.structure).crowded
+        return Crowding(self.basis, crowded, self._metals[1]) if crowded.any() else None
+
+    @cached_property
+    def _metals(self) -> tuple[Integers, Integers]:
+        """Elements of one radius and one metal are of a kind: the first of each, and each one's."""
+        marks = np.zeros((len(self.mesh), 3))
+        for load, covered in zip(self._spread, self._covered, strict=True):
+            if isinstance(load, Conductor):
+                np.add.at(marks[:, :2], covered, [1 / load.conductivity, load.permeability])
+        marks[:, 2] = self.mesh.segments.radius
+        _, first, kind = np.unique(marks, axis=0, return_index=True, return_inverse=True)
+        return first, kind.ravel()
 
     @cached_property
     def probes(self) -> csr_array:
         """The currents that loads act on: a row for each slot, then one for each lumped load."""
         gaps = [self.structure.spans_of(load) for load in self._lumped]
-        return vstack([self.basis.current, self._gap_means(gaps)], format="csr")
+        return vstack([self.basis.current, self.gap_means(gaps)], format="csr")
 
     def loading(self, frequency: float) -> Complexes:
         """The impedance that each probe's current meets."""
@@ -101,15 +145,20 @@ class System:
     def _covered(self) -> list[np.ndarray]:
         return [self.mesh.covering(list(self.structure.spans_of(load)))[1] for load in self._spread]
 
-    def _gap_means(self, gaps: list[Spans]) -> csr_array:
-        span, element, sense = self.mesh.covering([span for gap in gaps for span in gap])
+    def gap_means(self, gaps: list[Spans]) -> csr_array:
+        """Each function's mean current over each gap. A gap need not end at a node."""
+        mesh, spans = self.mesh, [span for gap in gaps for span in gap]
+        span, element, sense, low, high = mesh.overlapping(spans)
         gap = np.repeat(np.arange(len(gaps)), [len(spans) for spans in gaps])[span]
-        length, slot = self.mesh.segments.length[element], offsets(self.mesh.degree + 1)
-        share = sense * length / np.bincount(gap, length)[gap]
-        return (
-            csr_array((share, (gap, slot[element])), shape=(len(gaps), slot[-1]))
-            @ self.basis.current
-        )
+        length, slot = mesh.segments.length[element], offsets(mesh.degree + 1)
+        share = sense * length / np.bincount(gap, length * (high - low))[gap]
+        part, n = enumerate_runs(np.where(high - low == 1, 1, mesh.degree[element] + 1))
+        # The integral of P_n over the element's fraction is (P_{n+1} - P_{n-1}) / (4n + 2).
+        ends = legvander(2 * np.array([low, high]) - 1, MAX_DEGREE + 1)
+        rise = ends[1] - ends[0]
+        means = (rise[part, n + 1] - rise[part, np.maximum(n - 1, 0)]) / (4 * n + 2)
+        entries = share[part] * means, (gap[part], slot[element[part]] + n)
+        return csr_array(entries, shape=(len(gaps), slot[-1])) @ self.basis.current
 
     @cached_property
     def _couplings(self) -> list[tuple[Coupling, float]]:

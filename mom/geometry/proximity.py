@@ -23,8 +23,8 @@ class Approaches(NamedTuple):
         return Approaches(*(field[chosen] for field in self))
 
 
-def approaches(segments: Segments, reach: Floats) -> Approaches:
-    """Every end, and every crossing, that is within `reach[host]` of another segment."""
+def near_pairs(segments: Segments, reach: Floats) -> tuple[Integers, Integers]:
+    """In both orders, all the pairs that could lie within the sum of their `reach`."""
     length, middle = segments.length, (segments.start + segments.end) / 2
     size = length / 2 + reach
     # Each pair is found from its larger member, so that one long wire widens no other's search.
@@ -33,7 +33,12 @@ def approaches(segments: Segments, reach: Floats) -> Approaches:
     j = np.fromiter(chain.from_iterable(found), np.int64, len(i))
     larger = (size[i] > size[j]) | ((size[i] == size[j]) & (i < j))
     keep = larger & (np.linalg.norm(middle[i] - middle[j], axis=1) <= size[i] + size[j])
-    host, guest = np.concatenate([i[keep], j[keep]]), np.concatenate([j[keep], i[keep]])
+    return np.concatenate([i[keep], j[keep]]), np.concatenate([j[keep], i[keep]])
+
+
+def approaches(segments: Segments, reach: Floats) -> Approaches:
+    """Every end, and every crossing, that is within `reach[host]` of another segment."""
+    length, (host, guest) = segments.length, near_pairs(segments, reach)
 
     u, v = segments.direction[host], segments.direction[guest]
     offset, cos = segments.start[guest] - segments.start[host], (u * v).sum(axis=1)
@@ -49,3 +54,21 @@ def approaches(segments: Segments, reach: Floats) -> Approaches:
     host_at = np.clip(along / length[host], 0, 1)
     distance = np.linalg.norm(point - segments.at(host, host_at), axis=1)
     return Approaches(host, host_at, guest, guest_at, distance).where(distance <= reach[host])
+
+
+class Abreast(NamedTuple):
+    """Where a point's foot falls on another segment's line, and how far off that line it is."""
+
+    along: Floats  # in metres from the segment's start
+    apart: Floats
+
+
+def abreast(points: Floats, segments: Segments, index: Integers) -> Abreast:
+    offset, direction = points - segments.start[index], segments.direction[index]
+    along = (offset * direction).sum(axis=-1)
+    return Abreast(along, np.linalg.norm(offset - along[..., None] * direction, axis=-1))
+
+
+def distance_to(points: Floats, segments: Segments, index: Integers) -> Floats:
+    along, apart = abreast(points, segments, index)
+    return np.hypot(apart, along - np.clip(along, 0, segments.length[index]))

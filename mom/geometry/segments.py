@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -43,6 +44,11 @@ class Segments:
         # This form returns the end points bit for bit, so that joined segments stay joined.
         fraction = fraction[:, None]
         return (1 - fraction) * self.start[index] + fraction * self.end[index]
+
+
+def joined(parts: Sequence[Segments]) -> Segments:
+    columns = zip(*((part.start, part.end, part.radius) for part in parts), strict=True)
+    return Segments(*map(np.concatenate, columns))
 
 
 def enumerate_runs(counts: Integers) -> tuple[Integers, Integers]:

@@ -1,32 +1,38 @@
 """Narrow or widen a structure's gaps, to see how much the answer owes to their width."""
 
 from collections import defaultdict
-from dataclasses import replace
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from mom.model.parts import Gap, Load, Span
-from mom.model.structure import Structure
+from mom.model.structure import Spans, Structure
+
+SCALES = (0.5, 2.0)
 
 
-def with_gaps_scaled(structure: Structure, factor: float) -> Structure:
-    """Every source's, lumped load's and network's gap, scaled about its middle.
+class ScaledGaps(NamedTuple):
+    """The gaps of the ports and then those of the lumped loads: as they are, and at each scale."""
 
-    A gap on the ground keeps its foot there. None grows past a free end or a branch.
-    """
-    scale = _Scaler(structure, factor)
-    return replace(
-        structure,
-        sources=[replace(source, gap=scale(source.gap)) for source in structure.sources],
-        loads=[
-            replace(load, gap=scale(load.gap)) if isinstance(load, Load) else load
-            for load in structure.loads
-        ],
-        networks=[
-            replace(net, first=scale(net.first), second=scale(net.second))
-            for net in structure.networks
-        ],
-    )
+    by_scale: list[list[Spans]]
+    in_feed: np.ndarray  # whether each is a port's
+
+
+_scaled: WeakKeyDictionary[Structure, ScaledGaps] = WeakKeyDictionary()
+
+
+def scaled_gaps(structure: Structure) -> ScaledGaps:
+    if structure not in _scaled:
+        ports = structure.ports.gaps
+        gaps = ports + [structure.spans_of(x) for x in structure.loads if isinstance(x, Load)]
+        scalers = [Scaler(structure, factor) for factor in SCALES]
+        feeds = {frozenset(spans) for gap in ports for spans in (gap, _reversed(list(gap)))}
+        _scaled[structure] = ScaledGaps(
+            [gaps, *([tuple(scale(gap)) for gap in gaps] for scale in scalers)],
+            np.array([frozenset(gap) in feeds for gap in gaps]),
+        )
+    return _scaled[structure]
 
 
 def width(structure: Structure, gap: Gap) -> float:
@@ -41,7 +47,12 @@ def _reversed(spans: list[Span]) -> list[Span]:
     return [Span(wire, stop, start) for wire, start, stop in reversed(spans)]
 
 
-class _Scaler:
+class Scaler:
+    """Scales a gap about its middle.
+
+    A gap on the ground keeps its foot there. None grows past a free end or a branch.
+    """
+
     def __init__(self, structure: Structure, factor: float) -> None:
         self.structure, self.factor = structure, factor
         self.grounded = structure.environment.contacts(structure.axes)

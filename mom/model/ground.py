@@ -7,7 +7,7 @@ import numpy as np
 from mom.arrays import Complexes, Floats
 from mom.errors import WireError
 from mom.fields.radiation import FarField, radiate
-from mom.geometry.segments import Segments
+from mom.geometry.segments import Segments, joined
 
 _MIRROR = np.array([1.0, 1.0, -1.0])
 CONTACT = 1e-3  # of a wire's radius or length, whichever is less: nearer than this is touching
@@ -42,9 +42,7 @@ class Environment:
         tolerance: float,
     ) -> FarField:
         places, factors = zip((segments, 1.0), *self.images(segments), strict=True)
-        both = Segments(
-            *map(np.concatenate, zip(*((p.start, p.end, p.radius) for p in places), strict=True))
-        )
+        both = joined(places)
         currents = np.vstack([factor * current for factor in factors])
         return radiate(both, currents, self.net_moment(moment), k, eta, tolerance, len(places) > 1)
 

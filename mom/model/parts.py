@@ -127,11 +127,21 @@ class Conductor:
 
     def per_metre(self, frequency: float, radius: Floats) -> Complexes:
         """The internal impedance of a round wire, at any depth of skin."""
+        gamma, ratio = self._inside(frequency, radius)
+        return gamma / (2 * np.pi * radius * self.conductivity) * ratio
+
+    def _inside(self, frequency: float, radius: Floats) -> tuple[complex, Complexes]:
+        """The propagation constant in the metal, and I0 / I1 of it times the radius."""
         permeability = self.permeability * WAVE_IMPEDANCE / SPEED_OF_LIGHT
         gamma = np.sqrt(2j * np.pi * frequency * permeability * self.conductivity)
         x = gamma * radius
         x = x * np.minimum(1.0, 1e8 / np.abs(x))  # beyond this the ratio is one, and ive fails
-        return gamma / (2 * np.pi * radius * self.conductivity) * ive(0, x) / ive(1, x)
+        return gamma, ive(0, x) / ive(1, x)
+
+    def penetration(self, frequency: float, radius: Floats) -> Complexes:
+        """One plus its polarisability in a crossing magnetic field: 0 if it shuts that out."""
+        gamma, ratio = self._inside(frequency, radius)
+        return 2 * self.permeability / (ratio * gamma * radius + self.permeability - 1)
 
 
 @dataclass(frozen=True)

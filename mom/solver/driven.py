@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,7 +12,7 @@ from scipy.sparse import csr_array
 from mom.arrays import Complexes, Floats
 from mom.constants import SPEED_OF_LIGHT, WAVE_IMPEDANCE
 from mom.discrete.mesh import equal_mesh, natural_mesh
-from mom.discrete.system import System, wavenumber
+from mom.discrete.system import System
 from mom.errors import require_count, require_positive, require_segments
 from mom.fields.radiation import FarField
 from mom.kernel.gauss import MAX_DEGREE
@@ -44,11 +43,10 @@ class DrivenSolution:
 
     def __init__(self, system: System, frequency: float) -> None:
         self._state, self.frequency = solved(system, frequency), frequency
-        self._system, self._coefficients = system, self._state.coefficients
 
     @property
     def unknowns(self) -> int:
-        return len(self._coefficients)
+        return len(self._state.coefficients)
 
     @property
     def port_voltage(self) -> Complexes:
@@ -70,26 +68,22 @@ class DrivenSolution:
 
     def current(self, wire: ArrayLike, fraction: ArrayLike) -> Complexes:
         """In amperes, towards the wire's end, at these fractions of its length."""
-        return (self._sampler(wire, fraction) @ self._coefficients).reshape(
+        return (self._sampler(wire, fraction) @ self._state.coefficients).reshape(
             np.broadcast(wire, fraction).shape
         )[()]
 
     def _sampler(self, wire: ArrayLike, fraction: ArrayLike) -> csr_array:
-        return self._system.basis.at(
+        return self._state.system.basis.at(
             *map(np.ravel, np.broadcast_arrays(wire, np.asarray(fraction, float)))
         )
 
-    @cached_property
+    @property
     def far_field(self) -> FarField:
-        system = self._system
-        moment, k = self._coefficients @ system.basis.moments, wavenumber(self.frequency)
-        return system.structure.environment.far_field(
-            system.mesh.segments, self._series, moment, k, system.eta, system.tolerance
-        )
+        return self._state.far_field
 
     def gain(self, theta: ArrayLike, phi: ArrayLike) -> Floats:
         """Power gain over an isotropic radiator, as a ratio. Angles are in radians."""
-        return 4 * np.pi * self.far_field.intensity(theta, phi) / self._input_power
+        return self._state.gain(theta, phi)
 
     @property
     def peak_gain(self) -> float:
@@ -98,35 +92,18 @@ class DrivenSolution:
     @property
     def efficiency(self) -> float:
         """The share of the input power that is not lost in wires, loads or networks."""
-        return 1 - sum(self._losses) / self._input_power
+        return self._state.efficiency
 
     @property
     def power(self) -> PowerBudget:
-        return PowerBudget(self._input_power, self.far_field.power, *self._losses)
-
-    @cached_property
-    def _losses(self) -> list[float]:
-        system, voltage = self._system, self._state.gap_voltage
-        heat = self._state.loading.real * np.abs(system.probes @ self._coefficients) ** 2 / 2
-        slots = len(system.basis.slots[0])
-        accepted = np.vdot(self._state.admittance @ voltage, voltage).real / 2
-        networks = self._input_power - accepted if system.structure.networks else 0.0
-        return [float(loss) for loss in (heat[:slots].sum(), heat[slots:].sum(), networks)]
-
-    @property
-    def _input_power(self) -> float:
-        return float(self.impedance.real @ np.abs(self.port_current) ** 2 / 2)
-
-    @cached_property
-    def _series(self) -> Complexes:
-        basis = self._system.basis
-        series = np.zeros((len(basis.mesh), basis.mesh.degree.max() + 1), complex)
-        series[basis.slots] = basis.current @ self._coefficients
-        return series
+        return PowerBudget(self._state.input_power, self.far_field.power, *self._state.losses)
 
 
 class Solved(DrivenSolution):
     """A solution with its workings open, for the solver's own use."""
+
+    def __init__(self, state: State) -> None:
+        self._state, self.frequency = state, state.frequency
 
     @property
     def state(self) -> State:

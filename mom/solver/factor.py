@@ -1,4 +1,4 @@
-"""Solve a complex symmetric system for all its right-hand sides with one factorisation."""
+"""Factorise a complex symmetric matrix once, for any number of right-hand sides."""
 
 import numpy as np
 from scipy.linalg import lapack
@@ -13,24 +13,38 @@ _SETTLED, _NEAR = 1e-13, 1e-5
 _MOST_STEPS, _SLOWEST = 12, 0.1
 
 
-def solve_symmetric(matrix: Complexes, right: Complexes) -> Complexes:
-    """The matrix may be overwritten."""
-    size = len(matrix)
-    # The single factors need room beside the matrix; the double ones take its place.
-    if size >= _WORTH_SINGLE and right.shape[1] < size / 100 and 8 * size**2 < free_memory():
-        with one_blas_thread(), np.errstate(all="ignore"):
-            if (solution := _refined_from_single(matrix, right)) is not None:
-                return solution
-    with allowed_blas_threads() if size >= _WORTH_THREADS else one_blas_thread():
-        return _in_double(matrix, right)
+class Factored:
+    """The matrix may be overwritten. Single precision is tried first, where it pays."""
 
+    def __init__(self, matrix: Complexes) -> None:
+        self._matrix = matrix
+        self._rough: Panels | None = None
+        self._pivots: np.ndarray | None = None
 
-def _in_double(matrix: Complexes, right: Complexes) -> Complexes:
-    work = int(lapack.zsysv_lwork(len(matrix), lower=True)[0].real)
-    *_, solution, info = lapack.zsysv(matrix.T, right, lwork=work, lower=True, overwrite_a=True)
-    if info or not np.isfinite(solution).all():
-        raise ModelError("the matrix is singular: do two wires lie on top of each other?")
-    return solution
+    def solve(self, right: Complexes) -> Complexes:
+        size = len(self._matrix)
+        # The single factors need room beside the matrix; the double ones take its place.
+        pays = size >= _WORTH_SINGLE and right.shape[1] < size / 100
+        if self._rough or (self._pivots is None and pays and 8 * size**2 < free_memory()):
+            with one_blas_thread(), np.errstate(all="ignore"):
+                self._rough = self._rough or Panels(self._matrix)
+                if (found := _refined_from_single(self._matrix, self._rough, right)) is not None:
+                    return found
+            self._rough = None
+        with allowed_blas_threads() if size >= _WORTH_THREADS else one_blas_thread():
+            return self._in_double(right)
+
+    def _in_double(self, right: Complexes) -> Complexes:
+        singular = 0
+        if self._pivots is None:
+            work = int(lapack.zsytrf_lwork(len(self._matrix), lower=True)[0].real)
+            self._matrix, self._pivots, singular = lapack.zsytrf(
+                self._matrix.T, lower=True, lwork=work, overwrite_a=True
+            )
+        solution = lapack.zsytrs(self._matrix, self._pivots, right, lower=True)[0]
+        if singular or not np.isfinite(solution).all():
+            raise ModelError("the matrix is singular: do two wires lie on top of each other?")
+        return solution
 
 
 def _product(matrix: Complexes, vectors: Complexes) -> Complexes:
@@ -38,9 +52,8 @@ def _product(matrix: Complexes, vectors: Complexes) -> Complexes:
     return np.vstack(list(in_order(lambda rows: rows @ vectors, shares)))
 
 
-def _refined_from_single(matrix: Complexes, right: Complexes) -> Complexes | None:
-    """Factorise in single precision, and refine to double. None if that does not settle."""
-    rough = Panels(matrix)
+def _refined_from_single(matrix: Complexes, rough: Panels, right: Complexes) -> Complexes | None:
+    """Refine a solution from single precision to double. None if that does not settle."""
     solution, residual, before = np.zeros_like(right), right, np.inf
     for _ in range(_MOST_STEPS):
         scale = np.abs(residual).max(axis=0) + np.finfo(float).tiny

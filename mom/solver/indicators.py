@@ -30,9 +30,7 @@ class Indicators(NamedTuple):
 def indicators(state: State) -> Indicators:
     """For the impedance that each source sees. Every element needs a degree of two or more."""
     impedance = state.impedance
-    factor = np.where(state.drives.by_voltage, impedance, 1.0) / state.port_current
-    adjoint = state.per_volt @ state.response.voltage * factor
-    found = _products(state, state.coefficients[:, None], adjoint)
+    found = _products(state, state.coefficients[:, None], state.adjoint)
     # A first-order change of the resistance can vanish by chance, where a higher one does not.
     slope = np.abs(impedance.real / impedance)
     found.elements[1] += 0.1 * slope * found.elements[0]

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -13,8 +13,10 @@ from mom.discrete.mesh import Mesh, equal_mesh, natural_mesh
 from mom.discrete.system import System
 from mom.errors import OverBudgetError
 from mom.model.structure import Structure
+from mom.solver.doubt import Doubts, doubts
 from mom.solver.driven import Solved
 from mom.solver.indicators import Indicators, indicators, port_matrix_indicator
+from mom.solver.state import solved
 
 MOST_LEVELS = 12
 _GAIN_PER_STEP, _MOST_STEPS = 5.0, 4
@@ -74,10 +76,15 @@ class Refined:
     def converged(self) -> bool:
         return bool((self.residual <= self.rtol).all())
 
+    @cached_property
+    def doubts(self) -> Doubts:
+        return doubts(self.solution.state)
+
     def across(self, band: Band, structure: Structure | None = None) -> Callable[[float], Solved]:
         """Solve on this mesh at any frequency of `band`, or with other parts in the same gaps."""
         mesh = self.mesh if structure is None else replace(self.mesh, structure=structure)
-        return partial(Solved, System(mesh, band, _SIDE_TOLERANCE, self.solution.state.system.eta))
+        system = System(mesh, band, _SIDE_TOLERANCE, self.solution.state.system.eta)
+        return lambda frequency: Solved(solved(system, frequency))
 
 
 def as_segmented(
@@ -86,23 +93,33 @@ def as_segmented(
     """Solve at any frequency of `band`, with linear functions on so many segments a wire."""
     mesh = equal_mesh(structure, counts)
     _require_within(mesh, budget)
-    return partial(Solved, System(mesh, band, _SEGMENTED_TOLERANCE, eta))
+    system = System(mesh, band, _SEGMENTED_TOLERANCE, eta)
+    return lambda frequency: Solved(solved(system, frequency))
 
 
-def refine(structure: Structure, frequency: float, rtol: float, budget: int, eta: float) -> Refined:
-    mesh: Mesh | None = natural_mesh(structure, SPEED_OF_LIGHT / frequency, rtol)
-    assert mesh is not None
+def refine(
+    structure: Structure,
+    frequency: float,
+    rtol: float,
+    budget: int,
+    eta: float,
+    most_levels: int = MOST_LEVELS,
+) -> Refined:
+    """`most_levels` cuts short the work on a model that is known to have no limit."""
+    mesh = natural_mesh(structure, SPEED_OF_LIGHT / frequency, rtol)
     _require_within(mesh, budget)
     tolerance = float(np.clip(1e-3 * rtol, 1e-11, 1e-6))
     levels: list[Level] = []
-    while mesh is not None:
-        solution = Solved(System(mesh, (frequency, frequency), tolerance, eta), frequency)
+    while True:
+        solution = Solved(
+            solved(System(mesh, (frequency, frequency), tolerance, eta), frequency, True)
+        )
         found = indicators(solution.state)
         levels.append(
             Level(solution.unknowns, solution.impedance, found.elements.sum(axis=1) + found.floor)
         )
         result = Refined(mesh, solution, levels, _caution(levels), rtol)
-        if result.converged or len(levels) == MOST_LEVELS:
+        if result.converged or len(levels) == most_levels:
             break
         allowed = rtol * _sizes(solution.impedance) / result.caution
         # A sharp resonance magnifies the integrals' error.
@@ -112,7 +129,10 @@ def refine(structure: Structure, frequency: float, rtol: float, budget: int, eta
             allowed = np.maximum(allowed, found.floor)
             if (levels[-1].estimate < 2 * allowed).all():
                 break
-        mesh, tolerance = _next_mesh(mesh, found, allowed, budget), tighter
+        if (finer := _next_mesh(mesh, found, allowed, budget)) is None:
+            break
+        del result, solution  # their matrix must go before the next is filled
+        mesh, tolerance = finer, tighter
     return result
 
 

@@ -4,11 +4,13 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from mom.arrays import Complexes
-from mom.discrete.system import System
+from mom.arrays import Complexes, Floats
+from mom.discrete.system import System, wavenumber
+from mom.fields.radiation import FarField
 from mom.solver import circuit
-from mom.solver.factor import solve_symmetric
+from mom.solver.factor import Factored
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,6 +22,7 @@ class State:
     loading: Complexes
     diagonal: Complexes  # of the matrix
     per_volt: Complexes
+    factored: Factored | None = None  # kept only for further questions, as it is large
 
     @cached_property
     def admittance(self) -> Complexes:
@@ -59,13 +62,54 @@ class State:
     def impedance(self) -> Complexes:
         return self.port_voltage / self.port_current
 
+    @property
+    def input_power(self) -> float:
+        return float(self.impedance.real @ np.abs(self.port_current) ** 2 / 2)
+
+    @cached_property
+    def adjoint(self) -> Complexes:
+        """A small change D of the matrix moves the impedances by adjoint.T @ D @ coefficients."""
+        factor = np.where(self.drives.by_voltage, self.impedance, 1.0) / self.port_current
+        return self.per_volt @ self.response.voltage * factor
+
+    @cached_property
+    def losses(self) -> tuple[float, float, float]:
+        """In the wires, the lumped loads and the networks, in watts."""
+        system, voltage, coefficients = self.system, self.gap_voltage, self.coefficients
+        heat = self.loading.real * np.abs(system.probes @ coefficients) ** 2 / 2
+        slots = len(system.basis.slots[0])
+        crowded = np.vdot(
+            coefficients, system.crowded_inductance(self.frequency).real @ coefficients
+        )
+        accepted = np.vdot(self.admittance @ voltage, voltage).real / 2
+        networks = float(self.input_power - accepted) if system.structure.networks else 0.0
+        return float(heat[:slots].sum() + crowded.real / 2), float(heat[slots:].sum()), networks
+
+    @property
+    def efficiency(self) -> float:
+        return 1 - sum(self.losses) / self.input_power
+
+    @cached_property
+    def far_field(self) -> FarField:
+        system, basis = self.system, self.system.basis
+        series = np.zeros((len(basis.mesh), basis.mesh.degree.max() + 1), complex)
+        series[basis.slots] = basis.current @ self.coefficients
+        moment, k = self.coefficients @ basis.moments, wavenumber(self.frequency)
+        return system.structure.environment.far_field(
+            basis.mesh.segments, series, moment, k, system.eta, system.tolerance
+        )
+
+    def gain(self, theta: ArrayLike, phi: ArrayLike) -> Floats:
+        return 4 * np.pi * self.far_field.intensity(theta, phi) / self.input_power
+
     def _respond(self, by_voltage: np.ndarray) -> circuit.Response:
         return circuit.respond(self.system.structure, self.admittance, self.frequency, by_voltage)
 
 
-def solved(system: System, frequency: float) -> State:
-    loading, ports = system.loading(frequency), system.ports.astype(complex)
-    matrix = system.matrix(frequency, loading)
+def solved(system: System, frequency: float, keep: bool = False) -> State:
+    loading = system.loading(frequency)
+    ports, matrix = system.ports.astype(complex), system.matrix(frequency, loading)
+    diagonal, factored = matrix.diagonal().copy(), Factored(matrix)
     return State(
-        system, frequency, loading, matrix.diagonal().copy(), solve_symmetric(matrix, ports)
+        system, frequency, loading, diagonal, factored.solve(ports), factored if keep else None
     )

@@ -9,6 +9,7 @@ import numpy as np
 
 import mom
 from mom.inner import MOST_LEVELS, Floats, Integers, Refined, enumerate_runs
+from validation.driven.doubt import ModelDoubt, model_doubt
 from validation.driven.settings import Settings
 from validation.driven.swr import swr, swr_band
 from validation.results.records import Record, Values, variable
@@ -65,6 +66,7 @@ class Point(Record):
     ports: Ports
     fields: Fields | None = None
     refinement: Refinement | None = None
+    doubt: ModelDoubt | None = None
 
 
 class Pieces(NamedTuple):
@@ -114,7 +116,8 @@ def _refined(structure: mom.Structure, settings: Settings, pieces: Pieces, f: fl
         seconds=time.perf_counter() - began,
     )
     ports = port_values(found.solution, settings, found)
-    return [Point(ports=ports, fields=fields, refinement=refinement)]
+    doubt = model_doubt(found) if settings.with_doubt and len(found.levels) > 1 else None
+    return [Point(ports=ports, fields=fields, refinement=refinement, doubt=doubt)]
 
 
 def port_values(

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 
 import mom
-from mom.inner import OverBudgetError, Refined, refine
+from mom.inner import MOST_LEVELS, OverBudgetError, Refined, refine
 from validation.errors import InputError
 from validation.options.driven import DEFAULT_BUDGET, DEFAULT_LINE, DEFAULT_RTOL
 
@@ -28,8 +28,11 @@ class Settings:
     budget: int = DEFAULT_BUDGET
     eta: float = mom.WAVE_IMPEDANCE
     line_impedance: float = DEFAULT_LINE
+    with_doubt: bool = True  # whether the model's uncertainty is wanted
+    most_levels: int = MOST_LEVELS
 
     def refine(self, structure: mom.Structure, frequency: float, loosest: float = 0.0) -> Refined:
         """`loosest` relaxes the tolerance, for a side question."""
         with within_budget():
-            return refine(structure, frequency, max(self.rtol, loosest), self.budget, self.eta)
+            rtol = max(self.rtol, loosest)
+            return refine(structure, frequency, rtol, self.budget, self.eta, self.most_levels)

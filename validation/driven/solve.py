@@ -1,23 +1,20 @@
 """A driven structure's converged impedances, with error bars, as a dataset."""
 
 from collections.abc import Iterable, Sequence
-from functools import partial
 
 import numpy as np
 import xarray as xr
 
 import mom
-from mom.inner import Complexes, width, with_gaps_scaled
+from mom.inner import SCALES, scaled_gaps, width
 from validation.driven.point import ANGLES, CUTS, Point, Sweep, refined_points
-from validation.driven.settings import BudgetError, Settings
-from validation.options.driven import DEFAULT_RTOL, Solve
+from validation.driven.settings import Settings
+from validation.options.driven import Solve
 from validation.options.option import taking
 from validation.results.checks import CONVERGENCE, with_checks
 from validation.results.dataset import provenance
 from validation.results.records import Record, Values, along, as_dataset, variable
 from validation.sweeps.runner import Runner
-
-GAP_SCALES = [0.5, 2.0]
 
 
 class _Sweep(Record):
@@ -35,26 +32,8 @@ class _Sweep(Record):
     over_ground: Values = variable("whether there is a perfect ground below z = 0")
     featured_frequency: Values = variable("frequency that a report draws", "Hz")
     points: Sequence[Point] = along("frequency")
-
-
-class _GapEffect(Record):
     gap_scale: Values = variable("factor on the width of every gap", on="gap_scale")
-    gap_scaled_width: Values = variable(
-        "width that the source's gap had room for", "m", "gap_scale port"
-    )
-    gap_resistance: Values = variable(
-        "resistance with scaled gaps", "ohm", "frequency gap_scale port"
-    )
-    gap_reactance: Values = variable(
-        "reactance with scaled gaps", "ohm", "frequency gap_scale port"
-    )
-    gap_sensitivity: Values = variable(
-        "how far scaling the gaps moves the impedance", "ohm", "frequency port"
-    )
-
-
-class _Moved(Record):
-    impedance: Complexes
+    gap_scaled_width: Values = variable("width that the gap had room for", "m", "gap_scale port")
 
 
 @taking(Solve)
@@ -63,19 +42,22 @@ def solve(options: Solve) -> xr.Dataset:
 
     `frequency` is one or several, in hertz or as text with a unit. If `max_unknowns` runs out
     first, the best value is returned and marked as not converged. With `gap_sensitivity`, the
-    structure is solved twice more, with its gaps halved and doubled. The SWR refers to
-    `line_impedance`.
+    model's own uncertainty stands beside each error bar. The SWR refers to `line_impedance`.
     """
     structure, frequencies = options.structure, options.frequency
-    settings = Settings(options.rtol, options.max_unknowns, options.eta, options.line_impedance)
+    settings = Settings(
+        options.rtol,
+        options.max_unknowns,
+        options.eta,
+        options.line_impedance,
+        options.gap_sensitivity,
+    )
     sweep, runner, budget = (
         Sweep(structure, frequencies, settings),
         Runner.of(options),
         settings.budget,
     )
     results = sweep_dataset(sweep, refined_points(sweep, runner))
-    if options.gap_sensitivity:
-        results = with_gap_sensitivity(results, structure, frequencies, settings, runner)
     results = with_checks(results, checks_of(results, structure, settings.rtol), "frequency")
     call = f"validation.solve(structure, frequency, rtol={settings.rtol}, max_unknowns={budget})"
     return results.assign_attrs(
@@ -91,6 +73,9 @@ def sweep_dataset(sweep: Sweep, points: list[Point]) -> xr.Dataset:
     middles = [
         structure.axes.at(*_middles(gap)).mean(axis=0) for gap in structure.ports.gaps[: len(ports)]
     ]
+    varied = any(point.doubt for point in points)
+    gaps = scaled_gaps(structure).by_scale if varied else [structure.ports.gaps]
+    widths = [[width(structure, gap) for gap in each[: len(ports)]] for each in gaps]
     whole = _Sweep(
         points=points,
         line_impedance=settings.line_impedance,
@@ -103,7 +88,9 @@ def sweep_dataset(sweep: Sweep, points: list[Point]) -> xr.Dataset:
         piece_end=drawn.end,
         piece_radius=drawn.radius,
         port_position=middles,
-        gap_width=_widths(structure),
+        gap_width=widths[0],
+        gap_scale=SCALES if varied else None,
+        gap_scaled_width=widths[1:] if varied else None,
         over_ground=structure.ground is not None,
         featured_frequency=points[len(points) // 2].ports.frequency,
     )
@@ -113,10 +100,6 @@ def sweep_dataset(sweep: Sweep, points: list[Point]) -> xr.Dataset:
 def _middles(spans: Iterable[mom.Span]) -> tuple[np.ndarray, np.ndarray]:
     wire, start, stop = map(np.array, zip(*spans, strict=True))
     return wire, (start + stop) / 2
-
-
-def _widths(structure: mom.Structure) -> list[float]:
-    return [width(structure, source.gap) for source in structure.sources]
 
 
 def checks_of(results: xr.Dataset, structure: mom.Structure, rtol: float) -> dict[str, np.ndarray]:
@@ -139,39 +122,3 @@ def checks_of(results: xr.Dataset, structure: mom.Structure, rtol: float) -> dic
         imbalance = np.abs(values["efficiency"] - radiated / values["power_input"])
     imbalance[np.isnan(values["power_input"])] = 0.0  # no far field was computed there
     return checks | {"power balance": np.column_stack([imbalance, max(rtol, 1e-5) + girth])}
-
-
-def with_gap_sensitivity(
-    results: xr.Dataset,
-    structure: mom.Structure,
-    frequencies: list[float],
-    settings: Settings,
-    runner: Runner,
-) -> xr.Dataset:
-    """Add the impedances with gaps halved and doubled, at these of the dataset's frequencies."""
-    scaled = [with_gaps_scaled(structure, factor) for factor in GAP_SCALES]
-    nominal = (results.resistance + 1j * results.reactance).values
-    moved = np.full((len(nominal), len(scaled), nominal.shape[1]), complex(np.nan, np.nan))
-    tasks = [partial(_impedances, scaled, frequency, settings) for frequency in frequencies]
-    at = results.indexes["frequency"].get_indexer(frequencies)
-    moved[at] = [each.impedance for each in runner.run(tasks, "Varying the gaps")]
-    effect = _GapEffect(
-        gap_scale=GAP_SCALES,
-        gap_scaled_width=[_widths(other) for other in scaled],
-        gap_resistance=moved.real,
-        gap_reactance=moved.imag,
-        gap_sensitivity=np.abs(moved - nominal[:, None]).max(axis=1),
-    )
-    return results.merge(as_dataset(effect))
-
-
-def _impedances(
-    structures: list[mom.Structure], frequency: float, settings: Settings
-) -> list[_Moved]:
-    found = []
-    for structure in structures:
-        try:
-            found.append(settings.refine(structure, frequency, DEFAULT_RTOL).solution.impedance)
-        except BudgetError:  # this has no value, and the main result stands
-            found.append(np.full(len(structure.sources), complex(np.nan, np.nan)))
-    return [_Moved(impedance=np.array(found))]

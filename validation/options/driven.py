@@ -59,6 +59,7 @@ class Verify(Sweeping):
     against = Option("PEER: nec2c, none, or a file of NEC's output.", as_given, "nec2c")
     rtol = optional(f"{_RTOL.help} {DEFAULT_RTOL} by default.", units.fraction)
     accept = Option("X: How far off the peer may be.", units.fraction, "5%")
+    accept_gain = Option("DB: The same, for its gain.", units.decibels, 0.5)
     max_frequencies = optional(
         "N: Thin each sweep evenly, from its first frequency.", counted(1, 10**9), typed=int
     )

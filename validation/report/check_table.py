@@ -23,7 +23,7 @@ def checks_section(results: xr.Dataset, introduction: str) -> Section:
             else outcome_text.split()[0]
         )
         rows.append([name, rough(worst.residual, 2), rough(worst.tolerance, 2), outcome_text])
-    caption = "Each check where it comes nearest to failing. Residuals and tolerances are relative."
+    caption = "Each check where it comes nearest to failing. All are relative, and a gain's in dB."
     table = Table(["Check", "Residual", "Tolerance", "Outcome"], rows, caption, prose=[0])
     return Section("Checks and invariants", [introduction, table])
 

@@ -12,9 +12,15 @@ from validation.results.dataset import featured
 
 _MOST_PORTS_DRAWN = 4
 NUMERICS = (
-    "The error bar bounds the numerics, not the model. How far the answer moves when the gaps are "
-    "halved and doubled is given apart from it."
+    "The error bar (±) bounds the numerics. Doubt about the model stands beside it: the effect of "
+    "halving or doubling the width of feeds and loads, and the crowding on close wires that is not "
+    "modelled."
 )
+_DOUBTS = {
+    "feed_width": "width of the feeds",
+    "load_width": "width of the loads",
+    "crowding": "crowding at close wires and joints",
+}
 
 
 def megahertz(frequency: xr.DataArray | float) -> str:
@@ -40,6 +46,27 @@ def error_bar(port: xr.Dataset) -> str:
     return bound(port.uncertainty) if port.converged else "not converged"
 
 
+def doubt_fact(port: xr.Dataset) -> list[tuple[str, str]]:
+    """For the first screen, if the model's uncertainty exceeds the error bar."""
+    size = np.hypot(port.resistance, port.reactance)
+    if port.get("model_uncertainty", np.nan) > port.uncertainty:
+        doubt = port.model_uncertainty
+        return [("Model uncertainty (Ω)", f"{bound(doubt)}, or {percent(doubt / size)}")]
+    if "model_uncertainty" not in port and np.isfinite(port.get("gap_sensitivity", np.nan)):
+        return [("Effect of the feeds' and loads' width", percent(port.gap_sensitivity / size))]
+    return []
+
+
+def doubt_note(port: xr.Dataset) -> list[str]:
+    if not port.get("model_uncertainty", np.nan) > port.uncertainty:
+        return []
+    parts = sorted(
+        ((float(port[f"{key}_uncertainty"]), words) for key, words in _DOUBTS.items()), reverse=True
+    )
+    named = [f"{words} {bound(size)} Ω" for size, words in parts if size > 0.01 * parts[0][0]]
+    return [f"The model's uncertainty: {', '.join(named)}."]
+
+
 def decibels(gain: xr.DataArray | float) -> float:
     return 10 * np.log10(float(gain)) if gain > 0 else np.nan
 
@@ -63,10 +90,18 @@ def cells(port: xr.Dataset) -> list[str]:
     )
     efficiency = percent(port.efficiency, 3) if np.isfinite(port.efficiency) else MISSING
     where = megahertz(port.frequency), str(int(port.port))
-    return [*where, impedance(port), error_bar(port), swr, dbi(port.gain), efficiency]
+    return [
+        *where,
+        impedance(port),
+        error_bar(port),
+        bound(port.get("model_uncertainty", np.nan)),
+        swr,
+        dbi(port.gain),
+        efficiency,
+    ]
 
 
-COLUMNS = ["MHz", "Port", "Z (Ω)", "± (Ω)", "SWR", "Gain (dBi)", "Efficiency"]
+COLUMNS = ["MHz", "Port", "Z (Ω)", "± (Ω)", "Model (Ω)", "SWR", "Gain (dBi)", "Efficiency"]
 
 
 def table(run: xr.Dataset) -> Table:
@@ -107,7 +142,7 @@ def field_figures(run: xr.Dataset, prefix: str = "") -> list[Block]:
         "elevation": f"φ = {float(point.peak_phi):.0f}°, from +z",
         "azimuth": f"θ = {float(point.azimuth_cut_theta):.0f}°, from +x",
     }
-    gain = point.pattern.expand_dims(curve=["mom"])
+    gain = point.pattern.expand_dims(curve=["momcheck"])
     return [
         Figure(
             f"{prefix}geometry",
@@ -134,7 +169,7 @@ def evidence(run: xr.Dataset, prefix: str = "", peer: str = "") -> list[Block]:
         blocks.append(
             Figure(f"{prefix}refinement", f"Refinement at port {int(port.port)}, {at}.", draw)
         )
-    if "gap_sensitivity" in point:
+    if np.isfinite(point.get("gap_sensitivity", np.nan)).any():
         body = []
         for n in some(point.sizes["port"])[0]:
             port = point.isel(port=n)
@@ -153,6 +188,14 @@ def evidence(run: xr.Dataset, prefix: str = "", peer: str = "") -> list[Block]:
                 columns, body, f"The gaps' effect {at}. A gap cannot grow past a branch or an end."
             )
         )
+    if np.isfinite(point.get("model_uncertainty", np.nan)).any():
+        names = [f"{key}_uncertainty" for key in (*_DOUBTS, "model")]
+        body = [
+            [str(n + 1), *(bound(point[name][n]) for name in names)]
+            for n in some(point.sizes["port"])[0]
+        ]
+        columns = ["Port", "Feeds' width", "Loads' width", "Crowding", "In all"]
+        blocks.append(Table(columns, body, f"The model's uncertainty {at}, in ohms."))
     parts = {"Radiated": "radiated"} | {f"Lost in {x}": x for x in ("wires", "loads", "networks")}
     budget = [
         [label, percent(round(float(point["power_" + name] / point.power_input), 6) + 0.0, 4)]
@@ -163,9 +206,9 @@ def evidence(run: xr.Dataset, prefix: str = "", peer: str = "") -> list[Block]:
 
 
 def rows(run: xr.Dataset) -> list[Row]:
-    bars = "uncertainty", "resistance_uncertainty"
+    bars = "uncertainty", "resistance_uncertainty", "model_uncertainty"
     names = "resistance", "reactance", *bars, "swr", "gap_sensitivity"
-    by_port = {name: run[name].values for name in names if name in run}
+    by_port = {name: run.get(name, np.nan * run.resistance).values for name in names}
     by_frequency = {name: run[name].values for name in ("unknowns", "converged", "efficiency")}
     by_frequency["gain_dbi"] = np.array([decibels(gain) for gain in run.gain.values])
     return [

@@ -29,7 +29,7 @@ class Outcome(NamedTuple):
 
 class _Checks(Record):
     check: Values = variable("name of the check", on="check")
-    check_residual: Values = variable("relative residual", on="check *")
+    check_residual: Values = variable("residual: relative, or in dB for a gain", on="check *")
     check_tolerance: Values = variable("greatest residual that passes", on="check *")
     check_passed: Values = variable("whether the residual is within its tolerance", on="check *")
 

@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 
 from validation.results.dataset import FORMAT_VERSION, models
-from validation.verdict.causes import with_causes
+from validation.stored.causes_1 import causes_1
 
 
 def current(results: xr.Dataset) -> xr.Dataset:
@@ -25,6 +25,7 @@ def _verify_1(results: xr.Dataset) -> xr.Dataset:
             results[name.replace("_line", "_place")] = results[name].dims, places, labels
     for number, model in enumerate(models(results), 1):
         prefix = f"model{number}_" * (number > 1)
-        causes = with_causes(model, results.attrs["accept"]).cause_text
-        results[prefix + "cause_text"] = prefix + "cause", causes.values, causes.attrs
+        causes = np.array(causes_1(model, results.attrs["accept"]), str)
+        labels = {"units": "1", "long_name": "a likely cause of the peer's distance"}
+        results[prefix + "cause_text"] = prefix + "cause", causes, labels
     return results

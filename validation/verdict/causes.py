@@ -1,18 +1,33 @@
 """Why the peer differs: the evidence at the featured point, weighed and put in words."""
 
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
 import numpy as np
 import xarray as xr
 
 from validation.numbers import percent, rough
 from validation.results.dataset import featured_port
 from validation.results.records import Record, Values, as_dataset, variable
+from validation.verdict.judgement import (
+    GAIN,
+    IMPEDANCE,
+    RESISTANCE,
+    SOUND_BALANCE,
+    Limits,
+    measures,
+)
 
-_AVERAGE_GAIN = 0.05  # Cebik's limit for a model that passes
 _SHARE = 1 / 3  # of the distance: an effect this large is worth naming
 _DETUNING = 0.03
-# What each finding does, the gravest first.
-_EFFECTS = {
-    "duplicate wire": "NEC's equations are then singular",
+# Findings that mean that the model is not the antenna meant, or not the one that NEC solves.
+FAULTS = {
+    "source on a detached wire": "the source drives only a stub, and the rest is a parasite",
+    "source at a free end": "hardly any current flows there, so the impedance is the segment's own",
+    "magnetic wire": "NEC-2 ignores the permeability, and finds too little loss",
+}
+# What the other findings do, the gravest first.
+_STRAINS = {
     "overlapping wires": "no solver can tell which of them carries the current",
     "crossing without a junction": "the answer then depends on the segments there",
     "wire at the ground": "the answer then depends on the segments there",
@@ -25,77 +40,159 @@ _EFFECTS = {
     "radius step": "NEC-2 misjudges the charge at one",
     "feed at a junction": "NEC's source model is poor there",
 }
-_MOST_FINDINGS = 3
+_MOST_STRAINS = 3
+_DOUBTS = {
+    "feed_width": "The width of the feeds: halving or doubling it moves the impedance by {}.",
+    "load_width": "The width of the loads or traps, each of which is as long as its segment: "
+    "halving or doubling it moves the impedance by {}. Give each a segment of its real length.",
+    "crowding": "Wires that are very close, or thick at a joint, leave the impedance open by {}.",
+}
+
+
+class _Cause(NamedTuple):
+    """`size` is the share of the peer's distance that it accounts for; NaN if it has no number."""
+
+    kind: str
+    size: float
+    text: str
 
 
 class _Causes(Record):
+    cause_kind: Values = variable("a likely cause, the largest first", on="cause")
+    cause_share: Values = variable("share of the peer's distance that it explains", on="cause")
     cause_text: Values = variable("a likely cause of the peer's distance", on="cause")
 
 
-def with_causes(model: xr.Dataset, accept: float) -> xr.Dataset:
-    """There are none unless the peer is further off than `accept`."""
-    found = []
-    if (
-        "peer" in model.attrs
-        and not (model.peer_distance.where(model.peer_solved, 0) <= accept).all()
-    ):
-        found = _causes(model, featured_port(model)) or [
-            "None was found: the model passes its checks, and the peer its own tests."
-        ]
-    return model.merge(as_dataset(_Causes(cause_text=np.array(found, str))))
+class _Apart(NamedTuple):
+    """The point, the peer's relative distance there, and the measure of any other impedance."""
+
+    point: xr.Dataset
+    peer: str
+    ours: complex
+    theirs: complex
+    distance: float
+    off: Callable[[complex], float]
+    in_impedance: bool
 
 
-def _causes(model: xr.Dataset, point: xr.Dataset) -> list[str]:
-    distance, found = float(point.peer_distance), []
+def with_causes(model: xr.Dataset, limits: Limits) -> xr.Dataset:
+    """There are none unless the peer is outside the limits, whether or not it is blamed."""
+    found = _causes(model, limits) if "peer" in model.attrs else []
+    kind, text = (np.array([cause[n] for cause in found], str) for n in (0, 2))
+    share = np.array([cause.size for cause in found])
+    return model.merge(as_dataset(_Causes(cause_kind=kind, cause_share=share, cause_text=text)))
+
+
+def _causes(model: xr.Dataset, limits: Limits) -> list[_Cause]:
+    point, peer = featured_port(model), model.attrs["peer"]
+    at = model.indexes["frequency"].get_loc(float(point.frequency)), int(point.port) - 1
+    each = measures(model, limits)
+    excess = {name: m.distance[at] / m.accept for name, m in each.items()}
+    imbalance = abs(float(point.get("peer_average_gain", 1.0)) - 1)
+    if not (max(excess.values()) > 1 or imbalance > max(limits.accept, SOUND_BALANCE)):
+        return []
+    findings = list(_findings(model, FAULTS)), list(_findings(model, _STRAINS))[:_MOST_STRAINS]
+    if not point.peer_judged:
+        text = "momcheck's own value is not sound here, so no one is judged by it."
+        return [_Cause("not converged", np.nan, text), *findings[0], *findings[1]]
+
     ours, theirs = (
         complex(point[p + "resistance"] + 1j * point[p + "reactance"]) for p in ("", "peer_")
     )
-    if point.uncertainty / abs(ours) > _SHARE * distance or (
-        not point.converged and "level_unknowns" in point
-    ):
-        found.append("mom's own value has not converged well enough to judge the peer by.")
+    name = next(
+        (n for n in (IMPEDANCE, RESISTANCE) if excess[n] > 1), max(excess, key=excess.__getitem__)
+    )
+    distance = float(each[name].distance[at])
+
+    def off(z: complex) -> float:
+        return abs(z.real / ours.real - 1) if name == RESISTANCE else abs(z / ours - 1)
+
+    relative = 10 ** (min(distance, 99) / 10) - 1 if name == GAIN else distance
+    apart = _Apart(
+        point,
+        peer,
+        ours,
+        theirs,
+        max(relative, 1e-9),
+        off,
+        name in (IMPEDANCE, RESISTANCE) and excess[name] > 1,
+    )
+    weighed = [*_balance(apart)]
+    if apart.in_impedance:
+        weighed += [*_widths(apart, name), *_drift(apart), *_detuning(apart)]
+    found = [*findings[0], *sorted(weighed, key=lambda cause: -cause.size), *findings[1]]
+    if "level_unknowns" not in point:
+        text = "Neither value is converged: leave out --as-segmented to learn which is nearer."
+        found.append(_Cause("as segmented", np.nan, text))
+    text = f"None was found: the model passes its checks, and {peer} its own tests."
+    return found or [_Cause("none", np.nan, text)]
+
+
+def _findings(model: xr.Dataset, effects: dict[str, str]) -> Iterator[_Cause]:
+    kinds, places = model.finding_kind.values, model.finding_place.values
+    for kind in (kind for kind in effects if kind in kinds):
+        where = places[kinds == kind]
+        more = f" and {len(where) - 1} more" if len(where) > 1 else ""
+        yield _Cause(kind, np.nan, f"{kind.capitalize()} ({where[0]}{more}): {effects[kind]}.")
+
+
+def _balance(apart: _Apart) -> Iterator[_Cause]:
+    point, failure = apart.point, f"{apart.peer} fails to conserve power"
+    if point.peer_efficiency < 0 or point.peer_efficiency > 1.001:
+        text = f"{failure}: its efficiency is {percent(point.peer_efficiency, 3)}."
+        yield _Cause("power balance", 1.0, text)
     average = float(point.get("peer_average_gain", np.nan))
-    if abs(average - 1) > min(_AVERAGE_GAIN, _SHARE * distance):
-        text = (
-            f"The peer fails to conserve power: its average gain is {rough(average)} of what it "
-            "should be."
-        )
+    if abs(average - 1) > min(SOUND_BALANCE, _SHARE * apart.distance):
+        text = f"{failure}: its average gain is {rough(average)} of what it should be."
+        size = abs(average - 1) / apart.distance
         # With one source, an error in its voltage scales the impedance by the same factor.
-        if average > 0 and (left := abs(theirs / average / ours - 1)) < distance / 2:
-            text += f" Divided by that, its impedance is {percent(left)} from mom."
-        found.append(text)
-    if point.sizes.get("drift", 0) > 1:
-        finer = (point.drift_resistance + 1j * point.drift_reactance).values
-        moved, apart = np.abs(finer - theirs).max() / abs(ours), np.abs(finer / ours - 1)
-        if moved > _SHARE * distance:
-            best = int(np.nanargmin(apart))
-            way = (
-                f"with {int(point.drift_segments[best]):,} it is {percent(apart[best])} from mom"
-                if apart[best] < (1 - _SHARE) * distance
-                else "they bring it no closer"
-            )
-            found.append(
-                f"The peer has not converged: more segments move it by {percent(moved)}, and {way}."
-            )
-    gaps = float(point.get("gap_sensitivity", np.nan)) / abs(ours)
-    if gaps > _SHARE * distance:
-        found.append(
-            "The gaps' width matters: halving or doubling them moves the impedance by "
-            f"{percent(gaps)}. NEC's gaps are not uniform across a segment, as mom's are."
+        if apart.in_impedance and average > 0:
+            left = apart.off(apart.theirs / average)
+            if left < apart.distance / 2:
+                text += f" Divided by that, its impedance is {percent(left)} from momcheck's."
+        yield _Cause("power balance", min(size, 1.0), text)
+
+
+def _widths(apart: _Apart, name: str) -> Iterator[_Cause]:
+    point = apart.point
+    total = float(point.get("model_uncertainty", np.nan))
+    for kind, text in _DOUBTS.items():
+        part = float(point.get(f"{kind}_uncertainty", np.nan))
+        effect = part / abs(apart.ours)
+        if name == RESISTANCE and total > 0:
+            effect = part / total * float(point.model_resistance_uncertainty) / abs(apart.ours.real)
+        if effect > _SHARE * apart.distance:
+            size = min(effect / apart.distance, 1.0)
+            yield _Cause(kind.replace("_", " "), size, text.format(percent(part / abs(apart.ours))))
+
+
+def _drift(apart: _Apart) -> Iterator[_Cause]:
+    point = apart.point
+    if point.sizes.get("drift", 0) < 2:
+        return
+    finer = (point.drift_resistance + 1j * point.drift_reactance).values
+    moved = max(apart.off(apart.ours + z - apart.theirs) for z in finer)
+    left = np.nan_to_num([apart.off(z) for z in finer], nan=np.inf)
+    if moved > _SHARE * apart.distance:
+        best = int(left.argmin())
+        gained = 1 - left[best] / apart.distance
+        way = f"with {int(point.drift_segments[best]):,} it is {percent(left[best])} from momcheck"
+        way = way if gained > _SHARE else "they bring it no closer"
+        text = (
+            f"{apart.peer} has not converged: more segments move it by {percent(moved)}, and {way}."
         )
+        yield _Cause("segments", max(gained, _SHARE), text)
+
+
+def _detuning(apart: _Apart) -> Iterator[_Cause]:
+    point = apart.point
     shift = float(point.get("frequency_shift", np.nan))
-    if abs(shift) < _DETUNING and point.shifted_distance < distance / 2:
-        found.append(
+    if abs(shift) < _DETUNING and point.shifted_distance < point.peer_distance / 2:
+        text = (
             f"The impedance changes fast with frequency: a shift of {percent(shift)} leaves "
             f"only {percent(point.shifted_distance)} of difference."
         )
-    kinds, places = model.finding_kind.values, model.finding_place.values
-    for kind in [kind for kind in _EFFECTS if kind in kinds][:_MOST_FINDINGS]:
-        where = places[kinds == kind]
-        more = f" and {len(where) - 1} more" if len(where) > 1 else ""
-        found.append(f"{kind.capitalize()} ({where[0]}{more}): {_EFFECTS[kind]}.")
-    if "level_unknowns" not in point:
-        found.append(
-            "Neither value is converged: leave out --as-segmented to learn which is nearer."
+        # It magnifies a small error and does not make one, so a real cause comes first.
+        yield _Cause(
+            "detuning", _SHARE * float(1 - point.shifted_distance / point.peer_distance), text
         )
-    return found

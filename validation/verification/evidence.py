@@ -7,6 +7,7 @@ import mom
 from validation.driven.settings import Settings
 from validation.peer.program import PeerError
 from validation.results.records import Record, as_dataset, variable
+from validation.verdict.judgement import Limits, furthest, measures
 from validation.verification.cross_check import CrossCheck
 
 _DRIFT_SEGMENTS, _DRIFT_SEGMENTS_IN_DOUBT = 600, 1500  # nec2c takes about 0.3 s and 4 s
@@ -30,24 +31,18 @@ def explained(
     check: CrossCheck,
     structure: mom.Structure,
     settings: Settings,
-    accept: float,
+    limits: Limits,
 ) -> xr.Dataset:
     """Featuring the point at which the peer is furthest off, with the evidence there."""
-    ranked = np.where(
-        results.peer_solved.values[:, None],
-        np.nan_to_num(results.peer_distance.values, nan=np.inf),
-        -1.0,
-    )
-    ranked[np.isnan(results.gain.values)] = -2.0  # a point with no fields cannot be drawn
-    at, port = map(int, np.unravel_index(ranked.argmax(), ranked.shape))
+    at, port = furthest(results, limits)
     point, frequency = results.isel(frequency=at), float(results.frequency[at])
     results = results.assign(
         featured_frequency=results.featured_frequency.copy(data=frequency)
     ).assign_attrs(featured_port=port + 1)
     theirs = (point.peer_resistance + 1j * point.peer_reactance).values
-    in_doubt = not point.peer_distance[port] <= accept
+    in_doubt = any(m.distance[at, port] > m.accept for m in measures(results, limits).values())
     found: list[Record | None] = []
-    if in_doubt and point.converged and np.isfinite(theirs[port]):
+    if limits.accept < point.peer_distance[port] < np.inf and point.converged:
         found.append(_shift(structure, frequency, settings, port, theirs[port]))
     try:
         found.append(_OwnTest(peer_average_gain=check.average_gain(frequency)))

@@ -11,26 +11,25 @@ import mom
 from validation.driven.point import Sweep, refined_points
 from validation.driven.segmented import segmented_points
 from validation.driven.settings import BudgetError, Settings
-from validation.driven.solve import checks_of, sweep_dataset, with_gap_sensitivity
+from validation.driven.solve import checks_of, sweep_dataset
 from validation.errors import printable
 from validation.model.antenna import Model, ModelFile
-from validation.model.findings import findings
+from validation.model.findings import findings, hopeless
 from validation.model.origin import PlacedError, in_file
 from validation.model.wiring import Wiring
 from validation.options.driven import DEFAULT_LINE, DEFAULT_RTOL, Verify
 from validation.options.option import taking
 from validation.peer import program
 from validation.readers import read_file
-from validation.results.checks import verdict, with_checks
+from validation.results.checks import Checks, verdict, with_checks
 from validation.results.dataset import as_section, provenance
 from validation.results.records import Record, Values, as_dataset, variable
 from validation.sweeps.runner import Runner
 from validation.verdict.causes import with_causes
+from validation.verdict.judgement import Limits, peer_checks, with_distances
 from validation.verification.cross_check import CrossCheck, peers
 from validation.verification.evidence import explained
 from validation.verification.remarks import remarks
-
-PEER_CHECK = "the peer's distance"
 
 
 class _InFile(Record):
@@ -43,8 +42,10 @@ class _InFile(Record):
 def verify(options: Verify) -> xr.Dataset:
     """The converged impedances of a NEC deck, beside a peer's.
 
-    `against` is "nec2c", "none", or a file of NEC's output. The peer passes if it is within
-    `accept` of the converged value. `ground`, "none" or "perfect", replaces the deck's.
+    `against` is "nec2c", "none", or a file of NEC's output. The peer passes if its impedance,
+    resistance and efficiency are within `accept` of the converged ones, and its gain within
+    `accept_gain` decibels, or within the model's own uncertainty.
+    `ground`, "none" or "perfect", replaces the deck's.
     `max_frequencies` thins each sweep evenly, from its first. `as_segmented` solves once on the
     deck's own segments, with no error bar.
 
@@ -81,6 +82,7 @@ def verify_models(file: ModelFile, models: list[Model], options: Verify) -> xr.D
         "deck": printable(file.path.name),
         "models": len(models),
         "accept": options.accept,
+        "accept_gain": options.accept_gain,
         "ground": options.ground,
         "as_segmented": int(options.as_segmented),
         "max_frequencies": options.max_frequencies,
@@ -92,11 +94,6 @@ def verify_models(file: ModelFile, models: list[Model], options: Verify) -> xr.D
     return results.assign_attrs(
         provenance("verify", command, job.settings.eta, **inputs), verdict=verdict(results)
     )
-
-
-def _settled(results: xr.Dataset) -> bool:
-    """Small effects can be measured only from a point that has converged."""
-    return bool(results.converged.sel(frequency=results.featured_frequency))
 
 
 @contextmanager
@@ -117,35 +114,31 @@ class _Job:
     settings: Settings
 
     def run(self, wiring: Wiring, structure: mom.Structure, check: CrossCheck | None) -> xr.Dataset:
-        runs, runner = wiring.model.runs, Runner.of(self.options)
+        runs, limits = wiring.model.runs, Limits(self.options.accept, self.options.accept_gain)
         frequencies = self._chosen(runs)
+        found = findings(wiring, frequencies)
+        settings = replace(self.settings, most_levels=1) if hopeless(found) else self.settings
         with _at_its_origin(wiring):
-            results = self._solved(wiring, structure, frequencies, runner)
-        checks = checks_of(results, structure, self.settings.rtol)
-        if check is not None:
-            try:
-                results = check.compared(results)
-                results = explained(results, check, structure, self.settings, self.options.accept)
-                distance = results.peer_distance.where(results.peer_solved, 0.0).values.max(axis=1)
-                checks[PEER_CHECK] = np.column_stack(
-                    [distance, np.full(len(distance), self.options.accept)]
-                )
-                results.attrs["peer"] = check.name
-            except program.PeerError as error:
-                results.attrs["peer_trouble"] = f"{check.name} gave no answer: {error}."
-        if _settled(results):
-            featured = [float(results.featured_frequency)]
-            results = with_gap_sensitivity(results, structure, featured, self.settings, runner)
+            results = self._solved(wiring, Sweep(structure, frequencies, settings))
         placed = _InFile(
             run=[runs[frequency] for frequency in frequencies],
             segments=len(wiring.model.geometry),
             port_line=[source.origin.number for source in wiring.sources],
         )
-        results = results.merge(
-            as_dataset(placed).merge(remarks("finding", findings(wiring, frequencies)))
-        )
-        results = results.assign_attrs(rtol=self.settings.rtol, frequencies=len(runs))
-        return with_checks(with_causes(results, self.options.accept), checks, "frequency")
+        results = results.merge(as_dataset(placed).merge(remarks("finding", found)))
+        results = results.assign_attrs(rtol=settings.rtol, frequencies=len(runs))
+        checks: Checks = checks_of(results, structure, settings.rtol)
+        if check is not None:
+            try:
+                results = with_distances(check.compared(results), checks)
+                results = explained(results, check, structure, settings, limits)
+                results.attrs["peer"], checks = (
+                    check.name,
+                    {**checks, **peer_checks(results, limits)},
+                )
+            except program.PeerError as error:
+                results.attrs["peer_trouble"] = f"{check.name} gave no answer: {error}."
+        return with_checks(with_causes(results, limits), checks, "frequency")
 
     def _chosen(self, runs: dict[float, int]) -> list[float]:
         chosen, most = [], self.options.max_frequencies
@@ -155,10 +148,8 @@ class _Job:
             chosen += [sweep[round(place)] for place in spread]
         return chosen
 
-    def _solved(
-        self, wiring: Wiring, structure: mom.Structure, frequencies: list[float], runner: Runner
-    ) -> xr.Dataset:
-        sweep = Sweep(structure, frequencies, self.settings)
+    def _solved(self, wiring: Wiring, sweep: Sweep) -> xr.Dataset:
+        frequencies, runner = sweep.frequencies, Runner.of(self.options)
         if not self.options.as_segmented:
             return sweep_dataset(sweep, refined_points(sweep, runner))
         # As in NEC, a sweep has far fields only if the deck asks for a pattern.

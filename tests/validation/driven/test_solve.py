@@ -9,7 +9,7 @@ import analytic
 import mom
 import validation
 from mom import Span, VoltageSource
-from mom.model.gaps import width, with_gaps_scaled
+from mom.model.gaps import scaled_gaps, width
 from validation.driven.settings import Settings
 from validation.driven.swr import swr, swr_band
 
@@ -123,6 +123,22 @@ def test_the_gaps_effect_is_reported_apart_from_the_error_bar():
     assert results.gap_sensitivity > 50 * results.uncertainty
 
 
+def test_a_loads_width_is_varied_apart_from_the_feeds():
+    def trapped(width, gaps=21):
+        trap = mom.Load(mom.Span(0, 0.8 - width / 2, 0.8 + width / 2), 200 + 900j)
+        return dipole(0.7, gaps=gaps, loads=[trap])
+
+    results = solve(trapped(0.06), gap_sensitivity=True)
+    for name, others in (
+        ("load", [trapped(0.03), trapped(0.12)]),
+        ("feed", [trapped(0.06, 42), trapped(0.06, 10.5)]),
+    ):
+        moved = max(
+            abs(impedance(solve(other, rtol=1e-4)) - impedance(results)) for other in others
+        )
+        assert_allclose(results[f"{name}_width_uncertainty"], moved, 0.03)
+
+
 @pytest.mark.parametrize(
     ("points", "gap", "ground", "widths"),
     [
@@ -133,7 +149,7 @@ def test_the_gaps_effect_is_reported_apart_from_the_error_bar():
 )
 def test_gaps_scale_as_far_as_there_is_room(points, gap, ground, widths):
     structure = mom.Structure(chain(points, 1e-3), [VoltageSource(gap)], ground=ground)
-    gaps = [with_gaps_scaled(structure, factor).sources[0].gap for factor in (0.5, 2)]
+    gaps = [each[0] for each in scaled_gaps(structure).by_scale[1:]]
     assert_allclose([width(structure, gap) for gap in gaps], widths)
     assert ground is None or all(gap[-1].stop == 0 for gap in gaps)
 

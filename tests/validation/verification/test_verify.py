@@ -143,7 +143,7 @@ def test_without_a_working_peer_the_run_gives_its_own_result(
     run = momcheck("verify --peer-timeout 0.2", deck(MANUAL))
     assert run.status == 0
     assert said in run.out
-    assert "mom converged" in run.out
+    assert "momcheck converged" in run.out
 
 
 def test_a_peer_that_swallows_memory_is_stopped(deck, fake_nec2c):

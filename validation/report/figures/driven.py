@@ -85,7 +85,7 @@ def impedance_sweep(canvas: Canvas, port: xr.Dataset, peer: str = "") -> None:
     bars = port.resistance_uncertainty.values, port.uncertainty.values
     for axes, name, bar in zip(panels, ("resistance", "reactance"), bars, strict=True):
         value, bar = port[name].values, np.where(np.isfinite(bar), bar, np.nan)
-        banded(axes, megahertz, value, value - bar, value + bar, "mom")
+        banded(axes, megahertz, value, value - bar, value + bar, "momcheck")
         if peer:
             axes.plot(megahertz, port["peer_" + name], marker="o", color=RED, label=peer, **HOLLOW)
         doubtful = ~port.converged.values & ~np.isnan(port.uncertainty.values)
@@ -103,7 +103,7 @@ def swr_sweep(canvas: Canvas, port: xr.Dataset, peer: str = "") -> None:
     def finite(name: str) -> np.ndarray:
         return np.where(np.isfinite(port[name].values), port[name].values, np.nan)
 
-    banded(axes, megahertz, finite("swr"), finite("swr_low"), finite("swr_high"), "mom")
+    banded(axes, megahertz, finite("swr"), finite("swr_low"), finite("swr_high"), "momcheck")
     if peer:
         axes.plot(megahertz, finite("peer_swr"), marker="o", color=RED, label=peer, **HOLLOW)
     if (finite("swr") > 20).any():
@@ -128,16 +128,16 @@ def refinement(canvas: Canvas, point: xr.Dataset, peer: str = "") -> None:
         point.level_estimate.values / abs(finest),
         "o-",
         color=BLUE,
-        label="mom's estimate",
+        label="momcheck's estimate",
     )
-    axes.loglog(unknowns, distance("level_"), "s", color=GREEN, label="mom, from its finest")
+    axes.loglog(unknowns, distance("level_"), "s", color=GREEN, label="from the finest mesh")
     if peer and "drift_segments" in point:
         axes.loglog(
             point.drift_segments.values,
             distance("drift_"),
             "^--",
             color=RED,
-            label=f"{peer}, from mom",
+            label=f"{peer}, from momcheck",
         )
     axes.axhline(point.attrs["rtol"], color=GREY, linestyle=":", label="tolerance")
     low, high = axes.get_xlim()

@@ -2,7 +2,7 @@
 
 import xarray as xr
 
-from validation.numbers import rough
+from validation.numbers import percent
 from validation.report import driven
 from validation.report.blocks import Row, Section, Summary
 from validation.report.check_table import checks_section, tally
@@ -14,7 +14,7 @@ CHECKS = "Power balance sets the far field's own integral against the input less
 
 
 def summary(results: xr.Dataset) -> Summary:
-    port, rtol = featured(results).isel(port=0), rough(results.attrs["rtol"])
+    port, rtol = featured(results).isel(port=0), percent(results.attrs["rtol"])
     sentence = {
         PASSED: f"Every impedance and resistance has converged to {rtol}.",
         FAILED: "The power does not balance, so these results are not to be trusted.",
@@ -22,10 +22,17 @@ def summary(results: xr.Dataset) -> Summary:
     facts = [
         (f"Port 1 at {driven.megahertz(port.frequency)} MHz (Ω)", driven.impedance(port)),
         ("Error bar (Ω)", driven.error_bar(port)),
+        *driven.doubt_fact(port),
         ("Peak gain (dBi)", driven.dbi(port.gain)),
         ("Checks that hold", tally(results)),
     ]
-    return Summary("A driven structure", sentence, facts, driven.table(results), [driven.NUMERICS])
+    return Summary(
+        "A driven structure",
+        sentence,
+        facts,
+        driven.table(results),
+        [*driven.doubt_note(port), driven.NUMERICS],
+    )
 
 
 def sections(results: xr.Dataset) -> list[Section]:

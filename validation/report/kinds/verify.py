@@ -1,29 +1,25 @@
-"""The report on a NEC deck."""
-
-from collections import Counter
+"""The report on a user's model."""
 
 import numpy as np
 import xarray as xr
 
-from validation.numbers import MISSING, counted, percent, rough
-from validation.report import driven
+from validation.numbers import MISSING, percent, rough
+from validation.report import driven, remarks
 from validation.report.blocks import Block, Row, Section, Summary, Table
 from validation.report.check_table import checks_section
 from validation.report.kinds import solve
 from validation.report.touchstone import touchstone
-from validation.results.checks import CONVERGENCE, outcomes
+from validation.report.verdict import notes, sentence
 from validation.results.dataset import featured_port
 from validation.results.dataset import models as _models
 
 _MOST_MODELS_DRAWN = 4
-_MOST_OF_A_KIND = 5
-_MOST_READINGS_SAID = 4
 
 
 def _peer(model: xr.Dataset) -> str:
     """A label that is safe to draw: a file's name is the user's text."""
     name = model.attrs.get("peer", "")
-    return name if name in ("", "nec2c") else "NEC output"
+    return name if name in ("", "nec2c") else "your NEC"
 
 
 def _theirs(port: xr.Dataset) -> str:
@@ -39,95 +35,22 @@ def _distance(port: xr.Dataset) -> str:
 
 
 def _worst(results: xr.Dataset) -> xr.Dataset:
-    """The model whose peer is furthest off."""
-    return max(
-        _models(results),
-        key=lambda m: np.nan_to_num(float(featured_port(m).get("peer_distance", -1)), nan=np.inf),
-    )
+    """The model that comes nearest to failing a check."""
 
+    def nearness(model: xr.Dataset) -> float:
+        with np.errstate(all="ignore"):
+            share = model.check_residual.values / model.check_tolerance.values
+        peers = np.char.startswith(model.check.values.astype(str), "the ")
+        return float(np.nan_to_num(share[peers] if peers.any() else share * 1e-9).max())
 
-def _sentence(results: xr.Dataset, model: xr.Dataset) -> str:
-    failing = {outcome.name for outcome in outcomes(results) if outcome.failures}
-    unsettled = any(name.startswith(CONVERGENCE) for name in failing)
-    rtol, segmented = rough(results.attrs["rtol"]), results.attrs["as_segmented"]
-    parts = [
-        "Solved once on the deck's own segments, with no error bar."
-        if segmented
-        else f"mom did not converge to {rtol} everywhere; its best values are shown."
-        if unsettled
-        else f"mom converged to {rtol}."
-    ]
-    if "power balance" in failing:
-        parts.append("Its power does not balance, so its values are not to be trusted.")
-    if "peer" not in model.attrs:
-        return " ".join([*parts, "There is no peer to compare with."])
-    distances = [
-        m.peer_distance.values[m.peer_solved.values] for m in _models(results) if "peer" in m.attrs
-    ]
-    distance, accept = np.concatenate([d.ravel() for d in distances]), results.attrs["accept"]
-    if np.isnan(distance).any():
-        return " ".join([*parts, f"{model.attrs['peer']} gives no finite impedance."])
-    far = f"{'up to ' * (len(distance) > 1)}{percent(distance.max())}"
-    target = "mom's value" if segmented or unsettled else "the converged value"
-    side = "inside" if distance.max() <= accept else "outside"
-    return " ".join(
-        [
-            *parts,
-            f"{model.attrs['peer']} is {far} from {target}, {side} the accepted "
-            f"{percent(accept, 3)}.",
-        ]
-    )
-
-
-def _notes(results: xr.Dataset, model: xr.Dataset) -> list[str]:
-    models, notes = _models(results), [f"Likely cause: {text}" for text in model.cause_text.values]
-    notes += dict.fromkeys(m.attrs["peer_trouble"] for m in models if "peer_trouble" in m.attrs)
-    if absent := sum(int((~m.peer_solved).sum()) for m in models if "peer" in m.attrs):
-        notes.append(
-            f"The peer's output lacks {absent} of these frequencies, which are not compared."
-        )
-    solved, asked = (
-        sum(m.sizes["frequency"] for m in models),
-        sum(m.attrs["frequencies"] for m in models),
-    )
-    if solved < asked:
-        notes.append(f"Solved {solved} of the deck's {asked} frequencies.")
-    first = {kind: place for place, kind, _ in reversed(_remarks(_models(results), "finding"))}
-    if first:
-        counts = Counter(kind for _, kind, _ in _remarks(_models(results), "finding"))
-        listed = [
-            f"{kind} ({first[kind]}{f' and {n - 1} more' * (n > 1)})" for kind, n in counts.items()
-        ]
-        notes.append(f"Model checks: {', '.join(listed)}.")
-    said = _remarks([results], "note")
-    readings = [f"{place.capitalize()}: {text}" for place, kind, text in said if kind == "reading"]
-    notes += readings[:_MOST_READINGS_SAID]
-    if len(readings) > _MOST_READINGS_SAID:
-        notes.append(
-            f"The report has {counted(len(readings) - _MOST_READINGS_SAID, 'more such reading')}."
-        )
-    skipped = [f"{text.split()[0]} ({place})" for place, kind, text in said if kind == "skipped"]
-    if skipped:
-        notes.append(
-            "Skipped: "
-            f"{', '.join(skipped[:8])}{f', and {len(skipped) - 8} more' * (len(skipped) > 8)}."
-        )
-    return notes
-
-
-def _remarks(models: list[xr.Dataset], name: str) -> list[tuple[str, str, str]]:
-    """The place, kind and text of each finding or note, in the file's order."""
-    parts = "line", "place", "kind", "text"
-    rows = (
-        zip(*(m[f"{name}_{part}"].values.tolist() for part in parts), strict=True) for m in models
-    )
-    return [row[1:] for row in sorted({row for model in rows for row in model})]
+    return max(_models(results), key=nearness)
 
 
 def _table(results: xr.Dataset, most: int) -> Table:
     models, body, cut = _models(results), [], False
     several = len(models) > 1 or int(results.run.max()) > 1
-    peers = any("peer" in model.attrs for model in models)
+    peer = max(map(_peer, models))
+    peers = bool(peer)
     for model in models:
         ports, caption = driven.ports(model, max(2, most // len(models)))
         cut |= bool(caption)
@@ -135,7 +58,7 @@ def _table(results: xr.Dataset, most: int) -> Table:
             [str(int(p.run))] * several + driven.cells(p) + [_theirs(p), _distance(p)] * peers
             for p in ports
         ]
-    columns = ["Run"] * several + driven.COLUMNS + ["Peer's Z (Ω)", "Distance"] * peers
+    columns = ["Run"] * several + driven.COLUMNS + [f"Z by {peer} (Ω)", "Distance"] * peers
     caption = (
         f"SWR is on {float(results.line_impedance):g} Ω."
         + " Some rows are left out; --json and results.csv have them all." * cut
@@ -150,19 +73,23 @@ def summary(results: xr.Dataset) -> Summary:
         model.sizes["port"] > 1
     )
     facts = [(f"Z {where} (Ω)", driven.impedance(port)), ("Error bar (Ω)", driven.error_bar(port))]
-    if "peer" in model.attrs:
-        facts.append(("The peer's Z (Ω)", _theirs(port)))
-    if np.isfinite(port.get("gap_sensitivity", np.nan)):
-        facts.append(
-            (
-                "The gaps' width moves Z by",
-                percent(port.gap_sensitivity / np.hypot(port.resistance, port.reactance)),
-            )
-        )
-    facts.append(("Peak gain (dBi)", driven.dbi(port.gain)))
+    facts += driven.doubt_fact(port)
+    gain, efficiency = driven.dbi(port.gain), percent(port.efficiency, 3)
+    if peer := _peer(model):
+        facts.append((f"Z by {peer} (Ω)", _theirs(port)))
+        if np.isfinite(port.peer_gain):
+            gain += f"; {peer} {driven.dbi(port.peer_gain)}"
+        if np.isfinite(port.peer_efficiency):
+            efficiency += f"; {peer} {percent(port.peer_efficiency, 3)}"
+    facts.append(("Peak gain (dBi)", gain))
+    if (
+        not abs(float(port.efficiency) - 1) < 5e-4
+        or abs(float(port.get("peer_efficiency", 1)) - 1) > 5e-4
+    ):
+        facts.append(("Efficiency", efficiency))
     title = f"Verification of {results.attrs['deck']}"
     return Summary(
-        title, _sentence(results, model), facts, _table(results, 16), _notes(results, model)
+        title, sentence(results, model), facts, _table(results, 16), notes(results, model)
     )
 
 
@@ -173,30 +100,27 @@ def _peer_tests(model: xr.Dataset) -> list[Block]:
     ours = complex(port.resistance + 1j * port.reactance)
     body = [
         ["Average gain over efficiency (ideally 1)", rough(port.get("peer_average_gain", np.nan))],
-        ["Gain towards mom's peak (dBi)", driven.dbi(port.peer_gain)],
+        ["Gain towards momcheck's peak (dBi)", driven.dbi(port.peer_gain)],
         ["Efficiency", percent(port.peer_efficiency, 3)],
     ]
+    if np.isfinite(port.get("written_resistance", np.nan)):
+        at = driven.megahertz(port.reading_frequency)
+        written = driven.ohms(float(port.written_resistance), float(port.written_reactance))
+        body.append([f"Z on the deck's own cards, at {at} MHz (Ω)", written])
     for n in range(port.sizes.get("drift", 0)):
         r, x = float(port.drift_resistance[n]), float(port.drift_reactance[n])
         label = (
             f"Z on {int(port.drift_segments[n]):,} segments (Ω), "
-            f"{percent(abs(complex(r, x) / ours - 1))} from mom"
+            f"{percent(abs(complex(r, x) / ours - 1))} from momcheck"
         )
         body.append([label, driven.ohms(r, x)])
     caption = f"At {driven.megahertz(port.frequency)} MHz, port {int(port.port)}."
-    return [Table(["The peer's own tests", "Found"], body, caption, [0])]
+    return [Table([f"Tests of {_peer(model)}", "Found"], body, caption, [0])]
 
 
-def _listed(notes: list[tuple[str, str, str]], columns: list[str], none: str) -> Block:
-    seen: Counter[str] = Counter()
-    body = []
-    for place, kind, text in notes:
-        seen[kind] += 1
-        if seen[kind] <= (99 if kind == "reading" else _MOST_OF_A_KIND):
-            body.append([place, kind, text])
-    more = len(notes) - len(body)
-    caption = f"{more} more of the same kinds are in results.nc." * (more > 0)
-    return Table(columns, body, caption, [1, 2]) if body else none
+def _readings(results: xr.Dataset) -> list[str]:
+    texts = (str(m.reading_text.item()) for m in _models(results) if "reading_text" in m)
+    return list(dict.fromkeys(texts))
 
 
 def sections(results: xr.Dataset) -> list[Section]:
@@ -227,14 +151,14 @@ def sections(results: xr.Dataset) -> list[Section]:
         found.append(
             Section("Other runs", ["The other runs are not drawn; results.nc has them whole."])
         )
-    said = _remarks([results], "note")
+    said = remarks.gathered([results], "note")
     return [
         *found,
         Section(
             "Model checks",
             [
-                _listed(
-                    _remarks(_models(results), "finding"),
+                remarks.table(
+                    remarks.gathered(_models(results), "finding"),
                     ["Where", "Finding", "Detail"],
                     "Nothing was found.",
                 )
@@ -242,7 +166,10 @@ def sections(results: xr.Dataset) -> list[Section]:
         ),
         Section(
             "How the deck was read",
-            [_listed(said, ["Where", "Kind", "Detail"], "Every card was used as written.")],
+            [
+                *_readings(results),
+                remarks.table(said, ["Where", "Kind", "Detail"], "Every card was used as written."),
+            ],
         ),
         checks_section(results, solve.CHECKS),
     ]

@@ -1,0 +1,217 @@
+"""What close wires add to the equations: charge and current crowd round each of them.
+
+The neighbours' static field induces a line dipole on a wire. Its energy, for a wire of radius a in
+the fields e and h of `mom.kernel.crowding`, adds -(a^2/2) e.e to the integral over the charges, and
+beta (a^2/2) h.h to that over the currents. beta is -1 for a perfect conductor.
+"""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import coo_array, csr_array, vstack
+
+from mom.arrays import Complexes, Floats, Integers
+from mom.discrete.basis import Basis
+from mom.discrete.neighbours import alignment, mean_radius
+from mom.geometry.proximity import abreast, distance_to, near_pairs
+from mom.geometry.segments import Segments, enumerate_runs, joined, offsets
+from mom.kernel import crowding as kernel
+from mom.kernel.gauss import MAX_DEGREE
+from mom.kernel.graded import MAX_NODES
+
+_BLOCK = 1024  # rows that are multiplied as one dense matrix
+
+
+class _Samples(NamedTuple):
+    """Quadrature points along the crowded elements."""
+
+    element: Integers
+    fraction: Floats
+    weight: Floats  # metres
+
+
+class _Seen(NamedTuple):
+    """For each sample and function. A field has a block of rows for each of two components."""
+
+    vector: csr_array
+    scalar: csr_array
+    magnetic: csr_array
+    electric: csr_array
+
+
+class Crowding:
+    """`crowded` says for each wire whether it takes part. `kind` groups elements of one metal."""
+
+    def __init__(self, basis: Basis, crowded: np.ndarray, kind: Integers) -> None:
+        self._basis, self._mesh, self._kind = basis, basis.mesh, kind
+        self._elements = np.flatnonzero(crowded[self._mesh.wire])
+        whole = self._mesh.segments
+        self._own = Segments(*(x[self._elements] for x in (whole.start, whole.end, whole.radius)))
+        images = self._mesh.structure.environment.images(self._own)
+        self._places = joined([self._own, *(image for image, _ in images)])
+        self._factor = np.repeat([1.0, *(factor for _, factor in images)], len(self._own))
+
+    def inductance(self, excess: Complexes) -> csr_array:
+        """What it adds to <current, g current>, given each kind of element's beta + 1."""
+        perfect, eddies = self._inductances
+        return sum((excess[kind] * part for kind, part in eddies.items() if excess[kind]), perfect)
+
+    @cached_property
+    def elastance(self) -> csr_array:
+        """What it adds to <charge, g charge>."""
+        seen = self._seen
+        length = self._own.length[self._samples.element]
+        own = self._symmetric(self._basis.charge, seen.scalar, self._samples.weight / length)
+        return own - _product(seen.electric, self._dipoles, seen.electric)
+
+    @cached_property
+    def _inductances(self) -> tuple[csr_array, dict[int, csr_array]]:
+        seen, kind = self._seen, np.tile(self._kind[self._elements][self._samples.element], 2)
+        eddies = {}
+        for each in np.unique(kind).tolist():
+            rows = seen.magnetic[kind == each]
+            eddies[each] = _product(rows, self._dipoles[kind == each], rows)
+        own = self._symmetric(self._basis.current, seen.vector, self._samples.weight)
+        return own - sum(eddies.values()), eddies
+
+    @cached_property
+    def _dipoles(self) -> Floats:
+        return np.tile(self._samples.weight * self._own.radius[self._samples.element] ** 2 / 2, 2)
+
+    def _symmetric(self, series: csr_array, seen: csr_array, weight: Floats) -> csr_array:
+        element, fraction, _ = self._samples
+        half = _product(
+            self._basis.on_elements(series, self._elements[element], fraction), weight / 2, seen
+        )
+        return half + half.T
+
+    @cached_property
+    def _slots(self) -> tuple[Integers, Integers]:
+        """Each place's degree and first slot."""
+        copies, degree = len(self._places) // len(self._own), self._mesh.degree
+        each = np.tile(self._elements, copies)
+        return degree[each], offsets(degree + 1)[each]
+
+    @cached_property
+    def _pairs(self) -> tuple[Integers, Integers]:
+        """Elements, in order, and the places that are in range of each and not on its line."""
+        places = self._places
+        host, guest = near_pairs(places, kernel.CUT / 2**0.5 * places.radius)
+        keep = (host < len(self._own)) & (alignment(*places.direction[[host, guest]]) > 0)
+        host, guest = host[keep], guest[keep]
+        sides = (host, guest), (guest, host)
+        apart = [
+            abreast(x[a], places, b).apart for a, b in sides for x in (places.start, places.end)
+        ]
+        keep = np.max(apart, axis=0) > 0.05 * (places.radius[host] + places.radius[guest])
+        order = np.argsort(host[keep], kind="stable")
+        return host[keep][order], guest[keep][order]
+
+    @cached_property
+    def _samples(self) -> _Samples:
+        """A guest's field is rough abreast of its ends, and where the two lines come closest."""
+        places, (host, guest), own = self._places, self._pairs, self._own
+        first, last = (abreast(ends[guest], places, host) for ends in (places.start, places.end))
+        u, v = places.direction[[host, guest]]
+        cos, offset = (u * v).sum(axis=1), places.start[guest] - places.start[host]
+        sin2 = np.maximum(1 - cos**2, 1e-16)
+        closest = (offset * (u - cos[:, None] * v)).sum(axis=1) / sin2
+        point, least = (
+            places.start[host] + closest[:, None] * u,
+            places.radius[[host, guest]].mean(axis=0),
+        )
+        width = np.maximum(abreast(point, places, guest).apart, least) / np.sqrt(sin2)
+        poles = np.stack(
+            [*first, *last, closest, np.maximum(width, distance_to(point, places, guest))], axis=1
+        ).reshape(-1, 3, 2)
+        poles[:, :, 1] = np.maximum(poles[:, :, 1], least[:, None])
+        bounds, rule, found = (
+            np.searchsorted(host, np.arange(len(own) + 1)),
+            np.empty((3, MAX_NODES)),
+            [],
+        )
+        for n in np.unique(host):
+            mine = slice(bounds[n], bounds[n + 1])
+            # Its own polynomial meets a guest's, and so do two guests'.
+            degree = int(self._slots[0][n]) + 2
+            count = kernel.host_rule(own.length[n], poles[mine].reshape(-1, 2), degree, rule)
+            found.append(
+                np.vstack([np.full(count, n), rule[0, :count] / own.length[n], rule[1, :count]])
+            )
+        element, fraction, weight = np.hstack([np.zeros((3, 0)), *found])
+        return _Samples(element.astype(np.int64), fraction, weight)
+
+    @cached_property
+    def _seen(self) -> _Seen:
+        places, (element, fraction, _), (host, guests) = self._places, self._samples, self._pairs
+        position, tangent = places.at(element, fraction), places.direction[element]
+        bounds = np.searchsorted(host, np.arange(len(self._own) + 1))
+        point, index = enumerate_runs(np.diff(bounds)[element])
+        guest = guests[bounds[element[point]] + index]
+        reach = kernel.CUT * mean_radius(places.radius[element[point]], places.radius[guest])
+        keep = distance_to(position[point], places, guest) < reach
+        point, guest, (degree, slot) = point[keep], guest[keep], self._slots
+        rows = offsets(degree[guest] + 1)
+        moments = np.zeros((rows[-1], 3))
+        kernel.fields(
+            np.column_stack([position, tangent, places.radius[element]]),
+            np.column_stack([places.start, places.direction, places.radius, places.length]),
+            np.column_stack([point, guest, degree[guest], rows[:-1]]),
+            np.empty(MAX_DEGREE + 1),
+            moments,
+        )
+
+        along = places.direction[guest]
+        offset = position[point] - places.start[guest]
+        offset -= along * (offset * along).sum(axis=1, keepdims=True)
+        sideways = np.cross(tangent, np.eye(3)[np.abs(tangent).argmin(axis=1)])
+        sideways /= np.linalg.norm(sideways, axis=1, keepdims=True)
+        axes = sideways[point], np.cross(tangent, sideways)[point]
+        pair, n = enumerate_runs(degree[guest] + 1)
+        plain, skewed, own = (
+            moments.T * (self._factor[guest] * alignment(tangent[point], along))[pair]
+        )
+        per_metre, shape = (
+            1 / places.length[guest][pair],
+            (len(element), self._basis.current.shape[0]),
+        )
+
+        def of(series: csr_array, *values: Floats) -> csr_array:
+            where = point[pair], slot[guest][pair] + n
+            return vstack([csr_array((each, where), shape) @ series for each in values], "csr")
+
+        def part(vectors: Floats, axis: Floats) -> Floats:
+            return (vectors * axis).sum(axis=1)[pair]
+
+        current, charge, swirl = self._basis.current, self._basis.charge, np.cross(along, offset)
+        return _Seen(
+            of(current, own * part(along, tangent[point])),
+            of(charge, own * per_metre),
+            of(current, *(plain * part(swirl, axis) for axis in axes)),
+            of(
+                charge,
+                *((plain * part(offset, x) - skewed * part(along, x)) * per_metre for x in axes),
+            ),
+        )
+
+
+def _product(left: csr_array, weight: Floats, right: csr_array) -> csr_array:
+    """left.T @ diag(weight) @ right. Rows that follow each other have nearly the same columns."""
+    rows, columns, values = [np.zeros(0, np.int32)], [np.zeros(0, np.int32)], [np.zeros(0)]
+    for first in range(0, len(weight), _BLOCK):
+        part = slice(first, first + _BLOCK)
+        (i, a), (j, b) = (_dense(side[part]) for side in (left, right))
+        block = coo_array(a.T @ (weight[part, None] * b))
+        rows.append(i[block.row])
+        columns.append(j[block.col])
+        values.append(block.data)
+    where = np.concatenate(rows), np.concatenate(columns)
+    return csr_array((np.concatenate(values), where), shape=(left.shape[1], right.shape[1]))
+
+
+def _dense(matrix: csr_array) -> tuple[np.ndarray, Floats]:
+    used, column = np.unique(matrix.indices, return_inverse=True)
+    return used, csr_array(
+        (matrix.data, column, matrix.indptr), (matrix.shape[0], len(used))
+    ).toarray()

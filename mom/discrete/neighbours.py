@@ -1,0 +1,91 @@
+"""Which wires run side by side, with each other or with their images in the ground."""
+
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from mom.arrays import Floats, Integers
+from mom.discrete.mesh import GROUND, feature_mesh
+from mom.geometry.proximity import abreast, near_pairs
+from mom.geometry.segments import Segments, joined
+from mom.kernel.crowding import CUT
+from mom.model.structure import Structure
+
+FARTHEST = 100.0  # radii; beyond, crowding changes a line's impedance by under 5e-5
+_PARALLEL, _ACROSS = np.cos(np.radians([20, 40]))
+_COAXIAL = 0.3  # of the sum of the radii
+_GRID_SIDE = 40.0  # radii
+
+
+class Neighbours(NamedTuple):
+    """Pairs that are abreast for some of their length.
+
+    `places` are the wires and then their images. A host is a wire, and a guest is any place.
+    """
+
+    places: Segments
+    host: Integers
+    guest: Integers
+    crowded: np.ndarray  # for each wire, whether any is within the kernel's range
+
+
+_found: WeakKeyDictionary[Segments, Neighbours] = WeakKeyDictionary()
+
+
+def neighbours(structure: Structure) -> Neighbours:
+    if structure.axes not in _found:
+        _found[structure.axes] = _search(structure)
+    return _found[structure.axes]
+
+
+def alignment(one: Floats, other: Floats) -> Floats:
+    """1 for directions within 20 degrees of parallel, falling smoothly to 0 at 40."""
+    share = np.clip((np.abs((one * other).sum(axis=-1)) - _ACROSS) / (_PARALLEL - _ACROSS), 0, 1)
+    return share**2 * (3 - 2 * share)
+
+
+def mean_radius(a: Floats, b: Floats) -> Floats:
+    return np.sqrt((a * a + b * b) / 2)
+
+
+def _search(structure: Structure) -> Neighbours:
+    axes = structure.axes
+    places = joined([axes, *(image for image, _ in structure.environment.images(axes))])
+    kept = np.flatnonzero(np.tile(~_in_grids(structure), len(places) // len(axes)))
+    host = guest = np.zeros(0, np.int64)
+    if len(kept):
+        chosen = Segments(places.start[kept], places.end[kept], places.radius[kept])
+        host, guest = (kept[each] for each in near_pairs(chosen, FARTHEST / 2**0.5 * chosen.radius))
+    keep = (host < len(axes)) & (alignment(places.direction[host], places.direction[guest]) > 0)
+    host, guest = host[keep], guest[keep]
+
+    # The stretch of the host that is abreast of the guest, sampled for their distance.
+    feet = [abreast(ends[guest], places, host).along for ends in (places.start, places.end)]
+    low, high = np.clip(np.sort(feet, axis=0) / places.length[host], 0, 1)
+    offsets = [places.at(host, at) - places.start[guest] for at in (low, high)]
+    direction = places.direction[guest]
+    first, last = (v - direction * (v * direction).sum(axis=1, keepdims=True) for v in offsets)
+    step = last - first
+    nearest = np.clip(-(first * step).sum(axis=1) / ((step * step).sum(axis=1) + 1e-300), 0, 1)
+    least = np.linalg.norm(first + nearest[:, None] * step, axis=1)
+    most = np.linalg.norm([first, last], axis=2).max(axis=0)
+    a, b = places.radius[host], places.radius[guest]
+    beside = (high - low > 1e-3) | ((high - low) * places.length[host] > a)
+    keep = beside & (most > _COAXIAL * (a + b)) & (least < FARTHEST * mean_radius(a, b))
+    crowded, close = np.zeros(len(axes), bool), keep & (least < CUT * mean_radius(a, b))
+    crowded[host[close]] = crowded[guest[close] % len(axes)] = True
+    return Neighbours(places, host[keep], guest[keep], crowded)
+
+
+def _in_grids(structure: Structure) -> np.ndarray:
+    """Wires that are all short sides of a grid's cells.
+
+    A grid stands for a surface, and its junctions outweigh the crowding between its sides.
+    """
+    mesh = feature_mesh(structure)
+    meeting = np.bincount(mesh.nodes.ravel() - GROUND)[mesh.nodes - GROUND]
+    pieces = mesh.segments
+    short = pieces.length < _GRID_SIDE * pieces.radius
+    other = ~(short & (meeting.min(axis=1) >= 3) & (meeting.max(axis=1) >= 4))
+    return np.bincount(mesh.wire, other * pieces.length) < structure.axes.length / 2

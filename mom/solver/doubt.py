@@ -1,0 +1,133 @@
+"""Doubt about the model, as numbers: the width of its gaps, and the crowding that it leaves out."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mom.arrays import Complexes, Floats
+from mom.discrete.mesh import GROUND, feature_mesh
+from mom.discrete.neighbours import alignment, mean_radius, neighbours
+from mom.discrete.system import wavenumber
+from mom.geometry.proximity import abreast
+from mom.geometry.segments import enumerate_runs
+from mom.kernel.crowding import RANGE
+from mom.kernel.gauss import NODES, WEIGHTS
+from mom.solver.state import State
+from mom.solver.widths import with_other_widths
+
+_POINTS = 4
+_SAFETY = 1.5  # a wire's own current stands in for its neighbour's
+_UNEVEN = 0.1  # of those two terms, for where they do not cancel
+_AT_A_JOINT = 4.0  # radii over which the charge beside a joint is averaged
+
+
+class Doubt(NamedTuple):
+    """How far results may move: ohms at each port, then the peak gain and efficiency as ratios."""
+
+    impedance: Floats
+    resistance: Floats
+    gain: float
+    efficiency: float
+
+
+class Doubts(NamedTuple):
+    feeds: Doubt
+    loads: Doubt
+    crowding: Doubt
+    rescaled: Complexes  # (scales, ports): the impedances with all the gaps scaled at once
+
+
+def doubts(state: State) -> Doubts:
+    widths, peak = with_other_widths(state), state.far_field.peak_direction
+
+    def moved(others: list[State]) -> Doubt:
+        change = np.array([other.impedance - state.impedance for other in [state, *others]])
+        gains = [abs(float(other.gain(*peak) / state.gain(*peak)) - 1) for other in others]
+        efficiencies = [abs(other.efficiency - state.efficiency) for other in others]
+        most = np.abs(change).max(axis=0), np.abs(change.real).max(axis=0)
+        return Doubt(*most, max(gains, default=0.0), max(efficiencies, default=0.0))
+
+    rescaled = np.array([other.impedance for other in widths.both])
+    return Doubts(moved(widths.feeds), moved(widths.loads), _crowding(state), rescaled)
+
+
+def _crowding(state: State) -> Doubt:
+    """To first order, by the adjoint. Terms of unknown sign each count in full."""
+    basis, system = state.system.basis, state.system
+    both = np.column_stack([state.coefficients, state.adjoint])
+    element, fraction, stored, lost = _beside(state)
+    length, mesh = system.mesh.segments.length[element], system.mesh
+    current = basis.on_elements(basis.current, element, fraction) @ both
+    charge = basis.on_elements(basis.charge, element, fraction) @ both / length[:, None]
+    wire, near, far, reach, weight = _joints(state)
+    inner, outer = (basis.at(wire, at) @ both for at in (near, far))
+
+    def reaction(weight: Floats | Complexes, values: Complexes) -> Complexes:
+        return (weight * values[:, 0]) @ values[:, 1:]
+
+    k, scale = wavenumber(state.frequency), 1j * system.eta / (4 * np.pi)
+    skin = state.loading[basis.first_slot[element]].real / mesh.segments.length[element] * lost
+    # Along a line, inductance and elastance are off by one factor, which leaves its speed alone.
+    magnetic, electric = scale * k * reaction(stored, current), scale / k * reaction(stored, charge)
+    along = [magnetic - electric, _UNEVEN * magnetic, _UNEVEN * electric]
+    at_joints = [k * reaction(weight, inner), reaction(weight / reach**2, outer - inner) / k]
+    terms = np.array([*along, (1 + 1j) * reaction(skin, current), *(scale * x for x in at_joints)])
+    heat = float(np.abs(skin) @ np.abs(current[:, 0]) ** 2 / 2 / abs(state.input_power))
+    return Doubt(
+        np.abs(terms).sum(axis=0),
+        np.abs(terms.real).sum(axis=0),
+        heat,
+        heat * abs(state.efficiency),
+    )
+
+
+def _beside(state: State) -> tuple[np.ndarray, Floats, Floats, Floats]:
+    """Points with a neighbour abreast, and the lengths for which each stands.
+
+    Those are scaled by what the model misses of an endless line's reactance, and of its skin loss.
+    """
+    mesh, (places, host, guest, _) = state.system.mesh, neighbours(state.system.structure)
+    first = np.searchsorted(mesh.wire, np.arange(mesh.wire[-1] + 2))
+    pair, index = enumerate_runs(_POINTS * np.diff(first)[host])
+    element, node, guest = first[host[pair]] + index // _POINTS, index % _POINTS, guest[pair]
+    pieces, fraction = mesh.segments, NODES[_POINTS, node]
+    along, apart = abreast(pieces.at(element, fraction), places, guest)
+    keep = (along >= 0) & (along < places.length[guest])
+    element, node, guest = element[keep], node[keep], guest[keep]
+    fraction, apart = fraction[keep], apart[keep]
+
+    a, b = pieces.radius[element], places.radius[guest]
+    # Wires that enter each other are a joint, and count as if they nearly touched.
+    d2 = np.maximum(apart, 1.02 * (a + b)) ** 2
+    root = np.sqrt((d2 - (a + b) ** 2) * (d2 - (a - b) ** 2))
+    x, y = a * a / d2, b * b / d2
+    dipoles = x * (1 + x / 2) + y * (1 + y / 2)
+    applied = alignment(pieces.direction[element], places.direction[guest])
+    missing = 1 - applied / (1 + (d2 / (RANGE * mean_radius(a, b)) ** 2) ** 2)
+    stored = np.log(2 * d2 / (d2 - a * a - b * b + root)) - dipoles + 2 * dipoles * missing
+    lost = (d2 + a * a - b * b) / root - 1 - 2 * x * (1 + x / 2) + 2 * x * missing
+    weight = _SAFETY * WEIGHTS[_POINTS, 0, node] * pieces.length[element]
+    return element, fraction, weight * np.abs(stored), weight * np.abs(lost)
+
+
+def _joints(state: State) -> tuple[np.ndarray, Floats, Floats, Floats, Floats]:
+    """Each wire at a bend or junction: its place there, one a little way off, and how far that is.
+
+    Last comes its weight. A right angle's crowding is worth about a radius of the integral.
+    """
+    mesh = feature_mesh(state.system.structure)
+    pieces, node = mesh.segments, mesh.nodes.ravel() - GROUND
+    away = np.stack([pieces.direction, -pieces.direction], axis=1).reshape(-1, 3)
+    total = np.zeros((node.max() + 1, 3))
+    np.add.at(total, node, away)
+    meeting = np.bincount(node)[node]
+    # This is one minus the cosine of the turn; at the ground, of that into the wire's image.
+    turn = np.where(meeting == 2, (total[node] ** 2).sum(axis=1) / 2, 1.0 * (meeting > 2))
+    turn = np.where(node == 0, 2 * (1 - away[:, 2] ** 2), turn)
+    piece, end = np.divmod(np.flatnonzero(turn > 1e-9), 2)
+    radius, length = pieces.radius[piece], pieces.length[piece]
+    reach = np.minimum(_AT_A_JOINT * radius, length)
+    near = np.where(end, mesh.high[piece], mesh.low[piece])
+    far = near + (1 - 2 * end) * reach / length * (mesh.high - mesh.low)[piece]
+    near += 1e-6 * (far - near)  # the current jumps at a junction
+    return mesh.wire[piece], near, np.clip(far, 0, 1), reach, turn[2 * piece + end] * radius / 2

@@ -1,0 +1,103 @@
+"""Close wires against the exact two-wire line. A wire over a ground is half of one."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from structures import FREQUENCY, centred, chain, dipole
+
+import mom
+from mom import Conductor, Span, Structure, VoltageSource, Wire
+from mom.discrete.neighbours import neighbours
+from validation.driven.settings import Settings
+
+ETA, LOW, METAL = mom.WAVE_IMPEDANCE, 1e5, 1e13  # the skin is far thinner than the wires
+MU = ETA / mom.SPEED_OF_LIGHT
+RADII = [(1e-3, 1e-3), (1.5e-3, 0.5e-3), (1e-3, None)]
+
+
+def line(length, apart, a, b, shorted=True, pieces=1, loads=()):
+    """Without `b`, one wire over a perfect ground."""
+    end = (0, 0, apart if b else apart / 2)
+    along = np.linspace(0, length, pieces + 1)
+    wires = [Wire((0, 0, 0), end, min(a, b or a)), *chain([(x, 0, end[2]) for x in along], a)]
+    wires += chain([(x, 0, 0) for x in along], b) if b else []
+    wires += [Wire((length, 0, end[2]), (length, 0, 0), min(a, b or a))] * shorted
+    return Structure(
+        wires, [VoltageSource(Span(0))], loads, ground=None if b else mom.PerfectGround()
+    )
+
+
+def exact(apart, a, b):
+    """The line's impedance, and its skin resistance per metre."""
+    c, d2 = b or a, apart**2
+    root = np.sqrt((d2 - (a + c) ** 2) * (d2 - (a - c) ** 2))
+    surface = np.sqrt(np.pi * LOW * MU / METAL) / (2 * np.pi)
+    both = [ETA / (2 * np.pi) * np.arccosh((d2 - a * a - c * c) / (2 * a * c))]
+    both.append(surface * ((d2 + a * a - c * c) / a + (d2 - a * a + c * c) / c) / root)
+    return np.array(both) / (1 if b else 2)
+
+
+def per_metre(apart, a, b, **options):
+    """From two lengths, so that the ends drop out. Also their doubts and bars together."""
+    found = [Settings(1e-5).refine(line(x, apart, a, b, **options), LOW) for x in (1, 2)]
+    doubt = sum(each.doubts.crowding.impedance[0] + each.uncertainty[0, 0] for each in found)
+    return [each.solution.impedance[0] for each in found], doubt
+
+
+@pytest.mark.parametrize(("a", "b"), RADII)
+@pytest.mark.parametrize(("radii", "rtol"), [(4, 1e-2), (6, 2e-3), (10, 2e-3), (30, 2e-3)])
+def test_a_line_has_its_inductance_capacitance_and_loss(a, b, radii, rtol):
+    impedance, loss = exact(radii * 1e-3, a, b)
+    k = 2 * np.pi * LOW / mom.SPEED_OF_LIGHT
+    (series,) = np.diff(per_metre(radii * 1e-3, a, b, loads=[Conductor(METAL)])[0])
+    (shunt,) = np.diff(np.reciprocal(per_metre(radii * 1e-3, a, b, shorted=False)[0]))
+    assert_allclose([(series.imag - series.real) / k, k / shunt.imag], impedance, rtol)
+    assert_allclose(series.real, loss, 0.03)
+
+
+@pytest.mark.parametrize(("a", "b"), RADII)
+@pytest.mark.parametrize("radii", [2.2, 2.5, 3, 4, 6, 10, 20, 30, 60])
+def test_the_model_uncertainty_covers_what_is_left_and_is_not_idle(a, b, radii):
+    impedance, loss = exact(radii * 1e-3, a, b)
+    true = 2j * np.pi * LOW / mom.SPEED_OF_LIGHT * impedance + (1 + 1j) * loss
+    values, doubt = per_metre(radii * 1e-3, a, b, loads=[Conductor(METAL)])
+    error = abs(np.diff(values)[0] - true)
+    # The two lengths hold three metres of line, and one must be covered by its own share.
+    assert error < doubt / 3 < 5 * error + 2e-3 * abs(true)
+
+
+def test_cutting_a_line_into_more_wires_changes_nothing():
+    whole, cut = (
+        Settings(1e-6).refine(line(0.2, 4e-3, 1e-3, 1e-3, pieces=n), FREQUENCY) for n in (1, 7)
+    )
+    assert_allclose(cut.solution.impedance, whole.solution.impedance, 1e-5)
+
+
+def test_the_loss_by_crowding_is_in_the_power_budget():
+    power = mom.drive(line(0.2, 3e-3, 1e-3, 1e-3, loads=[Conductor(1e6)]), FREQUENCY).power
+    assert power.wires > 0.9 * power.input
+    assert abs(power.imbalance) < 1e-5
+
+
+def test_direct_current_does_not_crowd():
+    structure = line(1, 3e-3, 1e-3, 1e-3, loads=[Conductor(1e3)])
+    (series,) = np.diff(per_metre(3e-3, 1e-3, 1e-3, loads=structure.loads)[0])
+    inductance = MU / np.pi * (np.log(3) + 1 / 4)
+    assert_allclose(
+        [series.real, series.imag], [2 / (1e-3 * np.pi), 2 * np.pi * LOW * inductance], 2e-3
+    )
+
+
+def test_arcs_and_grids_are_left_alone():
+    arc = chain(mom.circle_loop(1.0, 48).vertices[:20], 1e-3)
+    cells = np.arange(5) * 0.01
+    rows = [w for y in cells for w in chain([(x, y, 0) for x in cells], 1e-3)]
+    columns = [Wire(w.start[1::-1] + (0,), w.end[1::-1] + (0,), 1e-3) for w in rows]
+    bent, grid = (
+        replace(dipole(), wires=w, sources=[VoltageSource(centred(0, 1))])
+        for w in (arc, rows + columns)
+    )
+    assert not neighbours(bent).crowded.any()
+    assert not neighbours(grid).crowded[4:16].any()

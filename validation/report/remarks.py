@@ -1,0 +1,60 @@
+"""The model checks' findings, and the notes on how a file was read."""
+
+from collections import Counter
+
+import xarray as xr
+
+from validation.numbers import counted
+from validation.report.blocks import Block, Table
+from validation.results.dataset import models
+
+_MOST_OF_A_KIND, _MOST_READINGS_SAID, _MOST_SKIPPED_SAID = 5, 4, 8
+
+Remark = tuple[str, str, str]  # its place, kind and text
+
+
+def gathered(each: list[xr.Dataset], name: str) -> list[Remark]:
+    """Each finding or note, in the file's order."""
+    parts = "line", "place", "kind", "text"
+    rows = (
+        zip(*(m[f"{name}_{part}"].values.tolist() for part in parts), strict=True) for m in each
+    )
+    return [row[1:] for row in sorted({row for model in rows for row in model})]
+
+
+def in_brief(results: xr.Dataset, spelt_out: set[str]) -> list[str]:
+    """For the first screen. The first finding of each kind in `spelt_out` is given in full."""
+    found, said, lines = gathered(models(results), "finding"), gathered([results], "note"), []
+    first = {kind: (place, text) for place, kind, text in reversed(found)}
+    listed = []
+    for kind, count in Counter(kind for _, kind, _ in found).items():
+        place, text = first[kind]
+        where = f"{kind} ({place}{f' and {count - 1} more' * (count > 1)})"
+        if kind in spelt_out:
+            lines.append(f"{where.capitalize()}: {text}")
+        else:
+            listed.append(where)
+    if listed:
+        lines.append(f"Model checks: {', '.join(listed)}.")
+    readings = [f"{place.capitalize()}: {text}" for place, kind, text in said if kind == "reading"]
+    lines += readings[:_MOST_READINGS_SAID]
+    if (more := len(readings) - _MOST_READINGS_SAID) > 0:
+        lines.append(f"The report has {counted(more, 'more such reading')}.")
+    skipped = [f"{text.split()[0]} ({place})" for place, kind, text in said if kind == "skipped"]
+    if skipped:
+        more = len(skipped) - _MOST_SKIPPED_SAID
+        rest = f", and {more} more" * (more > 0)
+        lines.append(f"Skipped: {', '.join(skipped[:_MOST_SKIPPED_SAID])}{rest}.")
+    return lines
+
+
+def table(notes: list[Remark], columns: list[str], none: str) -> Block:
+    seen: Counter[str] = Counter()
+    body = []
+    for place, kind, text in notes:
+        seen[kind] += 1
+        if seen[kind] <= (99 if kind == "reading" else _MOST_OF_A_KIND):
+            body.append([place, kind, text])
+    more = len(notes) - len(body)
+    caption = f"{more} more of the same kinds are in results.nc." * (more > 0)
+    return Table(columns, body, caption, [1, 2]) if body else none

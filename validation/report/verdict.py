@@ -1,0 +1,103 @@
+"""A verified model's verdict in words. The checks have decided it; this only reads them."""
+
+import numpy as np
+import xarray as xr
+
+from validation.numbers import percent, rough
+from validation.report import driven, remarks
+from validation.results.checks import CONVERGENCE, Outcome, outcomes
+from validation.results.dataset import featured_port, models
+from validation.verdict.causes import FAULTS
+from validation.verdict.judgement import BALANCE, EFFICIENCY, GAIN, IMPEDANCE, READING, RESISTANCE
+
+_NAMES = {IMPEDANCE: "impedance", RESISTANCE: "resistance", GAIN: "gain", EFFICIENCY: "efficiency"}
+_GRAVE = {*FAULTS, "overlapping wires", "duplicate wire"}
+
+
+def sentence(results: xr.Dataset, model: xr.Dataset) -> str:
+    found = outcomes(results)
+    failing = {outcome.name for outcome in found if outcome.failures}
+    rtol = percent(results.attrs["rtol"])
+    parts = [f"momcheck converged to {rtol}."]
+    if results.attrs["as_segmented"]:
+        parts = ["Solved once on the model's own segments, with no error bar."]
+    elif any(name.startswith(CONVERGENCE) for name in failing):
+        parts = [f"momcheck did not converge to {rtol} everywhere; its best values are shown."]
+    if "power balance" in failing:
+        parts.append("Its power does not balance, so its values are not to be trusted.")
+    if READING in failing:
+        parts.append("nec2c reads the deck otherwise, for no known reason: trust neither reading.")
+    parts.append(
+        _of_the_peer(results, model, found)
+        if "peer" in model.attrs
+        else "No other solver is compared."
+    )
+    kinds = {kind for each in models(results) for kind in each.finding_kind.values}
+    if faults := [kind for kind in FAULTS if kind in kinds and kind.startswith("source")]:
+        parts.append(f"But check the model: it has a {faults[0]}.")
+    return " ".join(parts)
+
+
+def _of_the_peer(results: xr.Dataset, model: xr.Dataset, found: list[Outcome]) -> str:
+    peer, attrs = model.attrs["peer"], results.attrs
+    compared = [m for m in models(results) if "peer" in m.attrs]
+    if not any(m.get("peer_judged", m.peer_solved).any() for m in compared):
+        return f"{peer} is not judged by them."
+    worst: dict[str, float] = {}
+    for outcome in found:
+        if outcome.failures and outcome.name in (*_NAMES, BALANCE):
+            worst[outcome.name] = max(outcome.residual, worst.get(outcome.name, 0.0))
+    if not np.isfinite(worst.get(IMPEDANCE, 0.0)):
+        return f"{peer} gives no finite impedance."
+    several = "up to " * (sum(m.peer_distance.size for m in compared) > 1)
+    limits = [percent(attrs["accept"], 3)] * bool(worst.keys() - {GAIN, BALANCE})
+    accepted = _and(limits + ([f"{rough(attrs['accept_gain'])} dB"] if GAIN in worst else []))
+    off = [_off(name, worst[name], several) for name in _NAMES if name in worst]
+    parts = [f"{peer} is {_and(off)}, outside the accepted {accepted}."] * bool(off)
+    if BALANCE in worst:
+        parts.append(
+            f"{'It' if off else peer} fails its own test of power, by {percent(worst[BALANCE])}."
+        )
+    if parts:
+        return " ".join(parts)
+    distance = max(float(m.check_residual.sel(check=IMPEDANCE).max()) for m in compared)
+    said = f"{peer} is {several}{percent(distance)} off in impedance"
+    if any(m.sizes["cause"] for m in compared):
+        return f"{said}, but is not blamed: beyond the limits, the model itself is as uncertain."
+    judged = [word for name, word in _NAMES.items() if _was_judged(compared, name)]
+    return f"{said}. Its {_and(judged)} {'are' if judged[1:] else 'is'} inside the accepted limits."
+
+
+def _off(check: str, distance: float, several: str) -> str:
+    if not np.isfinite(distance):
+        return f"without a sound {_NAMES[check]}"
+    size = f"{rough(distance, 2)} dB" if check == GAIN else percent(distance)
+    return f"{several}{size} off in {_NAMES[check]}"
+
+
+def _was_judged(compared: list[xr.Dataset], check: str) -> bool:
+    variable = {GAIN: "peer_gain", EFFICIENCY: "peer_efficiency"}.get(check, "peer_resistance")
+    return any(check in m.check and m[variable].notnull().any() for m in compared)
+
+
+def _and(items: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def notes(results: xr.Dataset, model: xr.Dataset) -> list[str]:
+    each = models(results)
+    explained = model if model.sizes["cause"] else max(each, key=lambda m: m.sizes["cause"])
+    lines = [f"Likely cause: {text}" for text in explained.cause_text.values]
+    lines += driven.doubt_note(featured_port(model))
+    differing = (m for m in each if m.get("reading_status") in ("explained", "unexplained"))
+    lines += dict.fromkeys(str(m.reading_text.item()) for m in differing)
+    lines += dict.fromkeys(m.attrs["peer_trouble"] for m in each if "peer_trouble" in m.attrs)
+    if absent := sum(int((~m.peer_solved).sum()) for m in each if "peer" in m.attrs):
+        lines.append(f"The listing lacks {absent} of these frequencies, which are not compared.")
+    solved, asked = (
+        sum(m.sizes["frequency"] for m in each),
+        sum(m.attrs["frequencies"] for m in each),
+    )
+    if solved < asked:
+        lines.append(f"Solved {solved} of the {asked} frequencies.")
+    return lines + remarks.in_brief(results, _GRAVE)

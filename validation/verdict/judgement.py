@@ -1,0 +1,144 @@
+"""Judge a peer on all that a user reads, wherever our own value is fit to judge by."""
+
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from validation.results.checks import Checks
+from validation.results.records import Record, Values, as_dataset, variable
+
+IMPEDANCE, RESISTANCE = "the peer's distance", "the peer's resistance"
+GAIN, EFFICIENCY, BALANCE = "the peer's gain", "the peer's efficiency", "the peer's power balance"
+READING = "the reading of the file"
+
+SOUND_BALANCE = 0.05  # Cebik's limit for a model that passes the average gain test
+_PRINTED_EFFICIENCY = 5e-5  # NEC gives it to a hundredth of a per cent
+
+
+class Limits(NamedTuple):
+    accept: float
+    accept_gain: float  # dB
+
+
+class Measure(NamedTuple):
+    """Arrays over frequency and port. `doubt` is what our own bar and model leave open.
+
+    A distance is infinite where the peer gave nonsense, and zero where nothing is compared.
+    """
+
+    distance: np.ndarray
+    accept: float
+    doubt: np.ndarray
+
+    @property
+    def allowed(self) -> np.ndarray:
+        return np.maximum(self.accept, self.doubt)
+
+
+class _Distances(Record):
+    peer_judged: Values = variable("whether mom's value is fit to judge by", on="frequency")
+    peer_resistance_distance: Values = variable(
+        "the peer's R over mom's, less 1", on="frequency port"
+    )
+    peer_gain_distance_db: Values = variable("the peer's gain less mom's", "dB", "frequency")
+    peer_efficiency_distance: Values = variable("its efficiency over mom's, less 1", on="frequency")
+
+
+def with_distances(model: xr.Dataset, own: Checks) -> xr.Dataset:
+    """`own` are our own checks. The peer is judged only where they all hold."""
+    sound = np.all([np.less_equal(*np.transpose(check)) for check in own.values()], axis=0)
+    gain = model.peer_gain.values
+    with np.errstate(all="ignore"):
+        found = _Distances(
+            peer_judged=sound & model.peer_solved.values,
+            peer_resistance_distance=model.peer_resistance.values / model.resistance.values - 1,
+            peer_gain_distance_db=10 * np.log10(gain / model.gain.values),
+            peer_efficiency_distance=model.peer_efficiency.values / model.efficiency.values - 1,
+        )
+    return model.merge(as_dataset(found))
+
+
+def measures(model: xr.Dataset, limits: Limits) -> dict[str, Measure]:
+    def values(name: str) -> np.ndarray:
+        """As a column, if it is not by port."""
+        found = model[name].values if name in model else np.full(model.sizes["frequency"], np.nan)
+        return found.reshape(len(found), -1)
+
+    def measure(
+        name: str, accept: float, size: np.ndarray | float, *doubts: str | float
+    ) -> Measure:
+        parts = (values(each) if isinstance(each, str) else each for each in doubts)
+        doubt = sum(np.nan_to_num(part, posinf=0.0) for part in parts) / size
+        # NEC always prints an impedance, so one that is missing is nonsense. A gain may be absent.
+        absent = np.inf if name in ("peer_distance", "peer_resistance_distance") else 0.0
+        distance = np.nan_to_num(np.abs(values(name)), nan=absent, posinf=np.inf)
+        distance = np.where(values("peer_solved"), distance, 0.0)
+        shape = model.resistance.shape
+        return Measure(np.broadcast_to(distance, shape), accept, np.broadcast_to(doubt, shape))
+
+    tiny, accept = np.finfo(float).tiny ** 0.5, limits.accept
+    r, efficiency = (np.abs(values(name)) + tiny for name in ("resistance", "efficiency"))
+    return {
+        IMPEDANCE: measure(
+            "peer_distance",
+            accept,
+            np.hypot(r, values("reactance")),
+            "uncertainty",
+            "model_uncertainty",
+        ),
+        RESISTANCE: measure(
+            "peer_resistance_distance",
+            accept,
+            r,
+            "resistance_uncertainty",
+            "model_resistance_uncertainty",
+        ),
+        GAIN: measure(
+            "peer_gain_distance_db", limits.accept_gain, 1.0, "model_gain_uncertainty_db"
+        ),
+        EFFICIENCY: measure(
+            "peer_efficiency_distance",
+            accept,
+            efficiency,
+            _PRINTED_EFFICIENCY,
+            "model_efficiency_uncertainty",
+        ),
+    }
+
+
+def furthest(model: xr.Dataset, limits: Limits) -> tuple[int, int]:
+    """The frequency and port to feature: a failure if there is one, else the nearest to one."""
+    each = measures(model, limits).values()
+    blamed = np.max([m.distance / m.allowed for m in each], axis=0)
+    blamed = np.where(model.peer_judged.values[:, None] & (blamed > 1), blamed, 0.0)
+    apart = np.max([m.distance / m.accept for m in each], axis=0)
+    drawn = np.broadcast_to((model.peer_solved & model.gain.notnull()).values[:, None], apart.shape)
+    at, port = divmod(
+        int(np.lexsort([x.ravel() for x in (apart, blamed, drawn)])[-1]), apart.shape[1]
+    )
+    return at, port
+
+
+def peer_checks(model: xr.Dataset, limits: Limits) -> Checks:
+    """At each frequency. The peer's balance is tested at the featured one alone."""
+    checks, every = {}, np.arange(model.sizes["frequency"])
+    for name, measure in measures(model, limits).items():
+        distance = np.where(model.peer_judged.values[:, None], measure.distance, 0.0)
+        port = (distance / measure.allowed).argmax(axis=1)
+        checks[name] = np.column_stack([distance[every, port], measure.allowed[every, port]])
+
+    def once(residual: float, tolerance: float, frequency: xr.DataArray) -> np.ndarray:
+        there = (model.frequency == frequency).values
+        return np.column_stack([np.where(there, residual, 0.0), 0 * every + tolerance])
+
+    imbalance = abs(float(model.get("peer_average_gain", np.nan)) - 1)
+    if not np.isnan(imbalance):
+        checks[BALANCE] = once(
+            imbalance, max(limits.accept, SOUND_BALANCE), model.featured_frequency
+        )
+    if "reading_status" in model and model.reading_status != "not checked":
+        checks[READING] = once(
+            float(model.reading_status == "unexplained"), 0.0, model.reading_frequency
+        )
+    return checks
