@@ -18,6 +18,8 @@ from mom.arrays import Floats, Integers
 from mom.discrete.mesh import GROUND, Mesh
 from mom.errors import ModelError
 from mom.geometry.segments import enumerate_runs, offsets
+from mom.kernel.gauss import MAX_DEGREE
+from mom.model.structure import Spans
 
 _SMALL_LOOP = 0.3  # radians round
 
@@ -59,6 +61,21 @@ class Basis:
         element = np.searchsorted(mesh.wire + 1j * mesh.high, wire + 1j * fraction)
         within = (fraction - mesh.low[element]) / (mesh.high - mesh.low)[element]
         return self.on_elements(self.current, element, within)
+
+    def means(self, gaps: list[Spans]) -> csr_array:
+        """Each function's mean current over each gap. A gap need not end at a node."""
+        mesh, spans = self.mesh, [span for gap in gaps for span in gap]
+        span, element, sense, low, high = mesh.overlapping(spans)
+        gap = np.repeat(np.arange(len(gaps)), [len(spans) for spans in gaps])[span]
+        length, slot = mesh.segments.length[element], self.first_slot
+        share = sense * length / np.bincount(gap, length * (high - low))[gap]
+        part, n = enumerate_runs(np.where(high - low == 1, 1, mesh.degree[element] + 1))
+        # The integral of P_n over the element's fraction is (P_{n+1} - P_{n-1}) / (4n + 2).
+        ends = legvander(2 * np.array([low, high]) - 1, MAX_DEGREE + 1)
+        rise = ends[1] - ends[0]
+        means = (rise[part, n + 1] - rise[part, np.maximum(n - 1, 0)]) / (4 * n + 2)
+        entries = share[part] * means, (gap[part], slot[element[part]] + n)
+        return csr_array(entries, shape=(len(gaps), slot[-1])) @ self.current
 
     def on_elements(self, series: csr_array, element: Integers, fraction: Floats) -> csr_array:
         """`current` or `charge` at these fractions of these elements."""

@@ -13,12 +13,14 @@ from scipy.sparse import coo_array, csr_array, vstack
 
 from mom.arrays import Complexes, Floats, Integers
 from mom.discrete.basis import Basis
-from mom.discrete.neighbours import alignment, mean_radius
+from mom.discrete.mesh import GROUND, feature_mesh
+from mom.discrete.neighbours import STRAIGHT, alignment, mean_radius, turns
 from mom.geometry.proximity import abreast, distance_to, near_pairs
 from mom.geometry.segments import Segments, enumerate_runs, joined, offsets
 from mom.kernel import crowding as kernel
 from mom.kernel.gauss import MAX_DEGREE
 from mom.kernel.graded import MAX_NODES
+from mom.model.parts import Span
 
 _BLOCK = 1024  # rows that are multiplied as one dense matrix
 
@@ -62,7 +64,7 @@ class Crowding:
         """What it adds to <charge, g charge>."""
         seen = self._seen
         length = self._own.length[self._samples.element]
-        own = self._symmetric(self._basis.charge, seen.scalar, self._samples.weight / length)
+        own = self._symmetric(self._charge, seen.scalar, self._samples.weight / length)
         return own - _product(seen.electric, self._dipoles, seen.electric)
 
     @cached_property
@@ -74,6 +76,40 @@ class Crowding:
             eddies[each] = _product(rows, self._dipoles[kind == each], rows)
         own = self._symmetric(self._basis.current, seen.vector, self._samples.weight)
         return own - sum(eddies.values()), eddies
+
+    @cached_property
+    def _charge(self) -> csr_array:
+        """The functions' charge, with the current at a joint taken as its mean over a radius.
+
+        These terms weigh the wires at a joint differently, and so feel the current through it.
+        A current can spike at one point with almost no energy, and refinement would not converge.
+        """
+        basis, features = self._basis, feature_mesh(self._mesh.structure)
+        node, wire = features.nodes.ravel() - GROUND, np.repeat(features.wire, 2)
+        own = np.isin(node, node[np.isin(wire, self._mesh.wire[self._elements])])
+        radius = np.repeat(features.segments.radius, 2)
+        stepped = (
+            np.abs(np.bincount(node, radius)[node] / np.bincount(node)[node] / radius - 1) > 1e-9
+        )
+        (ends,) = np.nonzero(own & ((turns(features) > STRAIGHT) | stepped | (node == 0)))
+        if not len(ends):
+            return basis.charge
+        (piece, end), node, wire = np.divmod(ends, 2), node[ends], wire[ends]
+        at, pieces = np.where(end, features.high[piece], features.low[piece]), features.segments
+        reach = np.clip(pieces.radius / pieces.length, 1e-7, 0.5) * (features.high - features.low)
+        inward, inflow = at + (1 - 2 * end) * np.maximum(reach[piece], 1e-8), 2.0 * end[:, None] - 1
+        spans = map(Span, wire.tolist(), np.minimum(at, inward), np.maximum(at, inward))
+        element = self._mesh.locate(wire, at) - end
+        there = basis.on_elements(basis.current, element, end * 1.0)
+        change = (basis.means([(span,) for span in spans]) - there) * inflow
+        # What is added at a joint sums to nothing, unless the ground takes it.
+        at_node = csr_array((1.0 * (node > 0), (node, np.arange(len(node)))))
+        change -= at_node.T @ (at_node @ (change / np.bincount(node)[node, None]))
+        where = basis.first_slot[element], np.arange(len(node))
+        return (
+            basis.charge
+            + csr_array((np.ones(len(node)), where), (basis.charge.shape[0], len(node))) @ change
+        )
 
     @cached_property
     def _dipoles(self) -> Floats:
@@ -184,7 +220,7 @@ class Crowding:
         def part(vectors: Floats, axis: Floats) -> Floats:
             return (vectors * axis).sum(axis=1)[pair]
 
-        current, charge, swirl = self._basis.current, self._basis.charge, np.cross(along, offset)
+        current, charge, swirl = self._basis.current, self._charge, np.cross(along, offset)
         return _Seen(
             of(current, own * part(along, tangent[point])),
             of(charge, own * per_metre),

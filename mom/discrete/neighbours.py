@@ -4,9 +4,11 @@ from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
 
 from mom.arrays import Floats, Integers
-from mom.discrete.mesh import GROUND, feature_mesh
+from mom.discrete.mesh import GROUND, Mesh, feature_mesh
 from mom.geometry.proximity import abreast, near_pairs
 from mom.geometry.segments import Segments, joined
 from mom.kernel.crowding import CUT
@@ -14,6 +16,7 @@ from mom.model.structure import Structure
 
 FARTHEST = 100.0  # radii; beyond, crowding changes a line's impedance by under 5e-5
 _PARALLEL, _ACROSS = np.cos(np.radians([20, 40]))
+STRAIGHT = 1e-12  # the greatest turn that is none
 _COAXIAL = 0.3  # of the sum of the radii
 _GRID_SIDE = 40.0  # radii
 
@@ -52,7 +55,8 @@ def mean_radius(a: Floats, b: Floats) -> Floats:
 def _search(structure: Structure) -> Neighbours:
     axes = structure.axes
     places = joined([axes, *(image for image, _ in structure.environment.images(axes))])
-    kept = np.flatnonzero(np.tile(~_in_grids(structure), len(places) // len(axes)))
+    features = feature_mesh(structure)
+    kept = np.flatnonzero(np.tile(~_in_grids(features), len(places) // len(axes)))
     host = guest = np.zeros(0, np.int64)
     if len(kept):
         chosen = Segments(places.start[kept], places.end[kept], places.radius[kept])
@@ -75,17 +79,36 @@ def _search(structure: Structure) -> Neighbours:
     keep = beside & (most > _COAXIAL * (a + b)) & (least < FARTHEST * mean_radius(a, b))
     crowded, close = np.zeros(len(axes), bool), keep & (least < CUT * mean_radius(a, b))
     crowded[host[close]] = crowded[guest[close] % len(axes)] = True
+    if crowded.any():  # a straight run takes part whole, however it was cut into wires
+        (ends,) = np.nonzero(turns(features) < STRAIGHT)
+        ends = ends[np.argsort(features.nodes.ravel()[ends], kind="stable")]
+        pairs = features.wire[ends // 2].reshape(-1, 2).T
+        graph = coo_array((np.ones(pairs.shape[1]), pairs), shape=(len(axes),) * 2)
+        run = connected_components(graph, directed=False)[1]
+        crowded = np.isin(run, run[crowded])
     return Neighbours(places, host[keep], guest[keep], crowded)
 
 
-def _in_grids(structure: Structure) -> np.ndarray:
+def turns(mesh: Mesh) -> Floats:
+    """At each end of each element, one minus the cosine of the turn there.
+
+    It is 1 at a junction, and NaN at a free end or on the ground.
+    """
+    node, direction = mesh.nodes.ravel() - GROUND, mesh.segments.direction
+    total = np.zeros((node.max() + 1, 3))
+    np.add.at(total, node, np.stack([direction, -direction], axis=1).reshape(-1, 3))
+    meeting = np.bincount(node)[node]
+    turn = np.where(meeting == 2, (total[node] ** 2).sum(axis=1) / 2, 1.0)
+    return np.where((node == 0) | (meeting == 1), np.nan, turn)
+
+
+def _in_grids(mesh: Mesh) -> np.ndarray:
     """Wires that are all short sides of a grid's cells.
 
     A grid stands for a surface, and its junctions outweigh the crowding between its sides.
     """
-    mesh = feature_mesh(structure)
     meeting = np.bincount(mesh.nodes.ravel() - GROUND)[mesh.nodes - GROUND]
     pieces = mesh.segments
     short = pieces.length < _GRID_SIDE * pieces.radius
     other = ~(short & (meeting.min(axis=1) >= 3) & (meeting.max(axis=1) >= 4))
-    return np.bincount(mesh.wire, other * pieces.length) < structure.axes.length / 2
+    return np.bincount(mesh.wire, other * pieces.length) < mesh.structure.axes.length / 2

@@ -5,7 +5,6 @@ from functools import cached_property
 from typing import Self, TypeVar
 
 import numpy as np
-from numpy.polynomial.legendre import legvander
 from scipy.sparse import csr_array, vstack
 
 from mom.arrays import Complexes, Floats, Integers
@@ -16,13 +15,10 @@ from mom.discrete.crowding import Crowding
 from mom.discrete.mesh import Mesh
 from mom.discrete.neighbours import neighbours
 from mom.errors import WireError, require_memory
-from mom.geometry.segments import enumerate_runs, offsets
-from mom.kernel.gauss import MAX_DEGREE
 from mom.kernel.layout import Weights
 from mom.kernel.quadrature import order_for, sample
 from mom.kernel.rows import Medium, Side
 from mom.model.parts import Conductor, Load, impedance_at
-from mom.model.structure import Spans
 
 Number = TypeVar("Number", float, Floats)
 MAX_GIRTH = 2.0  # ka; a tube's inside resonates at 2.4
@@ -58,7 +54,7 @@ class System:
     @cached_property
     def ports(self) -> Floats:
         """Each function's mean current across each gap of a source or a network, in columns."""
-        means = self.gap_means(self.structure.ports.gaps).T.toarray()
+        means = self.basis.means(self.structure.ports.gaps).T.toarray()
         for gap in np.flatnonzero(~means.any(axis=0)):
             wire = self.structure.ports.gaps[gap][0].wire
             raise WireError(wire, "the gap on {} can carry no current on so coarse a mesh")
@@ -125,7 +121,7 @@ class System:
     def probes(self) -> csr_array:
         """The currents that loads act on: a row for each slot, then one for each lumped load."""
         gaps = [self.structure.spans_of(load) for load in self._lumped]
-        return vstack([self.basis.current, self.gap_means(gaps)], format="csr")
+        return vstack([self.basis.current, self.basis.means(gaps)], format="csr")
 
     def loading(self, frequency: float) -> Complexes:
         """The impedance that each probe's current meets."""
@@ -144,21 +140,6 @@ class System:
     @cached_property
     def _covered(self) -> list[np.ndarray]:
         return [self.mesh.covering(list(self.structure.spans_of(load)))[1] for load in self._spread]
-
-    def gap_means(self, gaps: list[Spans]) -> csr_array:
-        """Each function's mean current over each gap. A gap need not end at a node."""
-        mesh, spans = self.mesh, [span for gap in gaps for span in gap]
-        span, element, sense, low, high = mesh.overlapping(spans)
-        gap = np.repeat(np.arange(len(gaps)), [len(spans) for spans in gaps])[span]
-        length, slot = mesh.segments.length[element], offsets(mesh.degree + 1)
-        share = sense * length / np.bincount(gap, length * (high - low))[gap]
-        part, n = enumerate_runs(np.where(high - low == 1, 1, mesh.degree[element] + 1))
-        # The integral of P_n over the element's fraction is (P_{n+1} - P_{n-1}) / (4n + 2).
-        ends = legvander(2 * np.array([low, high]) - 1, MAX_DEGREE + 1)
-        rise = ends[1] - ends[0]
-        means = (rise[part, n + 1] - rise[part, np.maximum(n - 1, 0)]) / (4 * n + 2)
-        entries = share[part] * means, (gap[part], slot[element[part]] + n)
-        return csr_array(entries, shape=(len(gaps), slot[-1])) @ self.basis.current
 
     @cached_property
     def _couplings(self) -> list[tuple[Coupling, float]]:

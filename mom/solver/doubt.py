@@ -6,7 +6,7 @@ import numpy as np
 
 from mom.arrays import Complexes, Floats
 from mom.discrete.mesh import GROUND, feature_mesh
-from mom.discrete.neighbours import alignment, mean_radius, neighbours
+from mom.discrete.neighbours import STRAIGHT, alignment, mean_radius, neighbours, turns
 from mom.discrete.system import wavenumber
 from mom.geometry.proximity import abreast
 from mom.geometry.segments import enumerate_runs
@@ -116,15 +116,10 @@ def _joints(state: State) -> tuple[np.ndarray, Floats, Floats, Floats, Floats]:
     Last comes its weight. A right angle's crowding is worth about a radius of the integral.
     """
     mesh = feature_mesh(state.system.structure)
-    pieces, node = mesh.segments, mesh.nodes.ravel() - GROUND
-    away = np.stack([pieces.direction, -pieces.direction], axis=1).reshape(-1, 3)
-    total = np.zeros((node.max() + 1, 3))
-    np.add.at(total, node, away)
-    meeting = np.bincount(node)[node]
-    # This is one minus the cosine of the turn; at the ground, of that into the wire's image.
-    turn = np.where(meeting == 2, (total[node] ** 2).sum(axis=1) / 2, 1.0 * (meeting > 2))
-    turn = np.where(node == 0, 2 * (1 - away[:, 2] ** 2), turn)
-    piece, end = np.divmod(np.flatnonzero(turn > 1e-9), 2)
+    pieces, grounded = mesh.segments, mesh.nodes.ravel() == GROUND
+    # At the ground, a wire turns into its image.
+    turn = np.where(grounded, 2 * (1 - np.repeat(pieces.direction[:, 2], 2) ** 2), turns(mesh))
+    piece, end = np.divmod(np.flatnonzero(turn > STRAIGHT), 2)
     radius, length = pieces.radius[piece], pieces.length[piece]
     reach = np.minimum(_AT_A_JOINT * radius, length)
     near = np.where(end, mesh.high[piece], mesh.low[piece])

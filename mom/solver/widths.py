@@ -25,7 +25,7 @@ def with_other_widths(state: State) -> Widths:
     system = state.system
     gaps, ports = scaled_gaps(system.structure), system.ports.shape[1]
     count = len(gaps.in_feed)
-    means = system.gap_means([gap for each in gaps.by_scale for gap in each]).T.toarray()
+    means = system.basis.means([gap for each in gaps.by_scale for gap in each]).T.toarray()
     solved = np.hstack([state.per_volt, state.factored.solve(means[:, ports:] + 0j)])
     admittance = means.T @ solved
     impedance = np.append(np.zeros(ports), state.loading[len(state.loading) - (count - ports) :])

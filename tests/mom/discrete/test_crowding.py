@@ -39,9 +39,9 @@ def exact(apart, a, b):
     return np.array(both) / (1 if b else 2)
 
 
-def per_metre(apart, a, b, **options):
+def per_metre(apart, a, b, frequency=LOW, **options):
     """From two lengths, so that the ends drop out. Also their doubts and bars together."""
-    found = [Settings(1e-5).refine(line(x, apart, a, b, **options), LOW) for x in (1, 2)]
+    found = [Settings(1e-5).refine(line(x, apart, a, b, **options), frequency) for x in (1, 2)]
     doubt = sum(each.doubts.crowding.impedance[0] + each.uncertainty[0, 0] for each in found)
     return [each.solution.impedance[0] for each in found], doubt
 
@@ -72,6 +72,7 @@ def test_cutting_a_line_into_more_wires_changes_nothing():
     whole, cut = (
         Settings(1e-6).refine(line(0.2, 4e-3, 1e-3, 1e-3, pieces=n), FREQUENCY) for n in (1, 7)
     )
+    assert (whole.converged, cut.converged) == (True, True)
     assert_allclose(cut.solution.impedance, whole.solution.impedance, 1e-5)
 
 
@@ -82,19 +83,16 @@ def test_the_loss_by_crowding_is_in_the_power_budget():
 
 
 def test_direct_current_does_not_crowd():
-    structure = line(1, 3e-3, 1e-3, 1e-3, loads=[Conductor(1e3)])
-    (series,) = np.diff(per_metre(3e-3, 1e-3, 1e-3, loads=structure.loads)[0])
-    inductance = MU / np.pi * (np.log(3) + 1 / 4)
-    assert_allclose(
-        [series.real, series.imag], [2 / (1e-3 * np.pi), 2 * np.pi * LOW * inductance], 2e-3
-    )
+    (series,) = np.diff(per_metre(3e-3, 1e-3, 1e-3, 10.0, loads=[Conductor(5.8e7)])[0])
+    expected = 2 / (58 * np.pi), 20 * MU * (np.log(3) + 1 / 4)
+    assert_allclose([series.real, series.imag], expected, 2e-3)
 
 
 def test_arcs_and_grids_are_left_alone():
     arc = chain(mom.circle_loop(1.0, 48).vertices[:20], 1e-3)
     cells = np.arange(5) * 0.01
     rows = [w for y in cells for w in chain([(x, y, 0) for x in cells], 1e-3)]
-    columns = [Wire(w.start[1::-1] + (0,), w.end[1::-1] + (0,), 1e-3) for w in rows]
+    columns = [Wire((*w.start[1::-1], 0), (*w.end[1::-1], 0), 1e-3) for w in rows]
     bent, grid = (
         replace(dipole(), wires=w, sources=[VoltageSource(centred(0, 1))])
         for w in (arc, rows + columns)

@@ -1,7 +1,7 @@
 from dataclasses import replace
 
 import numpy as np
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from structures import FREQUENCY, centred, loop, random_structure
@@ -9,6 +9,7 @@ from structures import FREQUENCY, centred, loop, random_structure
 import mom
 from mom import Span, Wire
 from mom.discrete.assembly import Coupling
+from mom.discrete.neighbours import neighbours
 
 seeds, grounds = st.integers(0, 10**6), st.booleans()
 quick = settings(max_examples=15)
@@ -31,7 +32,7 @@ def moved(structure, wires, move):
 @quick
 @given(seeds, grounds)
 def test_the_fill_is_reciprocal_when_both_triangles_are_computed(seed, ground):
-    system = drive(random_structure(seed, ground))._system
+    system = drive(random_structure(seed, ground))._state.system
     matrix = np.zeros((system.mesh.unknowns,) * 2, complex)
     for half, factor in system._couplings:
         whole = Coupling(half.test, half.source, False, half.tolerance)
@@ -121,6 +122,7 @@ def test_a_small_driven_loop_tends_to_the_forced_one(seed, decades):
     path = mom.Path(
         size * np.random.default_rng(seed).normal(size=(4, 3)), size / 1000, closed=True
     )
+    assume(not neighbours(loop(path, centred(0, 0.1))).crowded.any())  # forced current cannot crowd
     driven, forced = (
         drive(loop(path, centred(0, 0.1))).impedance[0],
         mom.force_uniform(path, 1.0).impedance,
