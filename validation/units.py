@@ -17,11 +17,29 @@ MAX_SWEEP = 10_000
 _METRES = {"m": 1.0, "cm": 1e-2, "mm": 1e-3, "um": 1e-6, "km": 1e3, "in": 0.0254, "ft": 0.3048}
 _HERTZ = {"": 1.0, "Hz": 1.0, "kHz": 1e3, "MHz": 1e6, "GHz": 1e9}
 _METALS = {"copper": 5.8e7, "aluminium": 3.5e7, "aluminum": 3.5e7, "silver": 6.3e7}  # S/m
+# Relative permittivity and S/m, as in the ARRL Antenna Book's table.
+SOILS = {
+    "very-poor": (5.0, 0.001),
+    "sandy": (10.0, 0.002),
+    "poor": (13.0, 0.002),
+    "average": (13.0, 0.005),
+    "good": (14.0, 0.01),
+    "very-good": (20.0, 0.0303),
+    "fresh-water": (80.0, 0.001),
+    "sea": (81.0, 5.0),
+}
 _NUMBER = re.compile(r"\s*([-+]?(?:(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?|nan|inf))\s*(.*?)\s*", re.I)
 
 
 def positive(name: str, given: Quantity, units: Mapping[str, float] | None = None) -> float:
     """A positive, finite number. Text may end in one of `units`, in either case."""
+    value = _number(name, given, units)
+    if not 0 < value < math.inf:
+        raise InputError(f"{name} must be positive and finite, not {given}")
+    return value
+
+
+def _number(name: str, given: Quantity, units: Mapping[str, float] | None) -> float:
     factor = 1.0
     if isinstance(given, str):
         match = _NUMBER.fullmatch(given)
@@ -40,8 +58,6 @@ def positive(name: str, given: Quantity, units: Mapping[str, float] | None = Non
         value = float(given)
     else:
         raise InputError(f"{name} must be a number, not {given!r}")
-    if not 0 < value * factor < math.inf:
-        raise InputError(f"{name} must be positive and finite, not {given}")
     return value * factor
 
 
@@ -76,6 +92,30 @@ def conductivity(name: str, given: Quantity) -> float:
             )
         return _METALS[given.lower()]
     return positive(name, given, {"": 1.0, "S/m": 1.0})
+
+
+def soil(name: str, given: str | Iterable[Quantity]) -> tuple[float, float]:
+    """Relative permittivity and S/m, from `13,0.005`, a pair, or one of the names in `SOILS`."""
+    choices = f"PERMITTIVITY,CONDUCTIVITY in S/m, such as 13,0.005, or one of {', '.join(SOILS)}"
+    if isinstance(given, str) and "," not in given and not _NUMBER.fullmatch(given):
+        key = re.sub(r"[\s_]+", "-", given.strip().lower())
+        if key not in SOILS:
+            raise InputError(f"unknown soil {given!r}: {name} takes {choices}")
+        return SOILS[key]
+    items = given.split(",") if isinstance(given, str) else given
+    pair = list(items) if isinstance(items, Iterable) else []
+    if len(pair) != 2:
+        raise InputError(f"{name} {given!r} is not a soil: write {choices}")
+    permittivity = _at_least(f"{name}: the soil's relative permittivity", pair[0], 1, {"": 1.0})
+    units = {"": 1.0, "S/m": 1.0, "mS/m": 1e-3}
+    return permittivity, _at_least(f"{name}: the soil's conductivity", pair[1], 0, units)
+
+
+def _at_least(name: str, given: Quantity, least: float, units: Mapping[str, float]) -> float:
+    value = _number(name, given, units)
+    if not least <= value < math.inf:
+        raise InputError(f"{name} must be finite and at least {least}, not {str(given).strip()}")
+    return value
 
 
 def fraction(name: str, given: Quantity) -> float:
