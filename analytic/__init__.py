@@ -23,6 +23,7 @@ from analytic.dipole import (
 from analytic.driven_loop import driven_loop_impedance
 from analytic.inputs import PAPER_WAVE_IMPEDANCE, WAVE_IMPEDANCE
 from analytic.loop_limits import large_loop_resistance, small_loop_resistance
+from analytic.over_ground import CircleOverGround, PolylineOverGround
 from analytic.polyline import (
     polyline_directivity,
     polyline_pattern,
@@ -47,6 +48,8 @@ from analytic.square import (
 __all__ = [
     "PAPER_WAVE_IMPEDANCE",
     "WAVE_IMPEDANCE",
+    "CircleOverGround",
+    "PolylineOverGround",
     "adjacent_resistance",
     "circle_loop_directivity",
     "circle_loop_pattern",

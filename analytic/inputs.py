@@ -16,3 +16,10 @@ def positive(name: str, values: ArrayLike) -> Real:
     if wrong.size:
         raise ValueError(f"{name} must be positive and finite, not {wrong[0]}")
     return array
+
+
+def checked_vertices(vertices: ArrayLike, closed: bool) -> Real:
+    corners = np.asarray(vertices, dtype=np.float64)
+    if corners.shape[1:] != (3,) or len(corners) < 2 + closed or not np.isfinite(corners).all():
+        raise ValueError(f"vertices must be {2 + closed} or more finite rows of (x, y, z)")
+    return corners

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.optimize import minimize
 from scipy.special import roots_legendre
 
-from analytic.inputs import WAVE_IMPEDANCE, Real
+from analytic.inputs import WAVE_IMPEDANCE, Real, checked_vertices
 from analytic.integrate import series_below, sinc
 
 _SINC_LESS_ONE = [0.0] + [(-1) ** n / factorial(2 * n + 1) for n in range(1, 8)]
@@ -73,9 +73,7 @@ def polyline_directivity(vertices: ArrayLike, closed: bool) -> float:
 
 def _chain(vertices: ArrayLike, closed: bool) -> Real:
     """The vertices in order, about their middle, the first repeated if the chain is closed."""
-    corners = np.asarray(vertices, dtype=np.float64)
-    if corners.shape[1:] != (3,) or len(corners) < 2 + closed or not np.isfinite(corners).all():
-        raise ValueError(f"vertices must be {2 + closed} or more finite rows of (x, y, z)")
+    corners = checked_vertices(vertices, closed)
     corners = corners - (corners.max(axis=0) + corners.min(axis=0)) / 2
     return np.vstack([corners, corners[:1]]) if closed else corners
 
