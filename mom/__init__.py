@@ -4,7 +4,7 @@ from mom.constants import SPEED_OF_LIGHT, WAVE_IMPEDANCE
 from mom.errors import ModelError
 from mom.fields.radiation import FarField
 from mom.geometry.segments import Segments
-from mom.model.ground import PerfectGround
+from mom.model.ground import MininecGround, PerfectGround, Soil
 from mom.model.parts import (
     Conductor,
     CurrentSource,
@@ -32,6 +32,7 @@ __all__ = [
     "FarField",
     "ForcedSolution",
     "Load",
+    "MininecGround",
     "ModelError",
     "Network",
     "ParallelRLC",
@@ -40,6 +41,7 @@ __all__ = [
     "PowerBudget",
     "Segments",
     "SeriesRLC",
+    "Soil",
     "Span",
     "Structure",
     "TransmissionLine",

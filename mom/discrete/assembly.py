@@ -8,8 +8,9 @@ import numpy as np
 
 from mom.arrays import Complexes, Floats, Integers
 from mom.geometry.segments import offsets
-from mom.kernel import near, rows
+from mom.kernel import near, reflected, rows
 from mom.kernel.layout import Corrections, Weights
+from mom.kernel.reflected import Table
 from mom.kernel.rows import Medium, Side, Workspace
 from mom.threads import in_order, thread_count
 
@@ -17,7 +18,7 @@ Block = tuple[int, int]
 
 _UNCORRECTED = Corrections(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros((0, 3)))
 # Work is counted in evaluations of the Green's function; correcting a segment costs many.
-_CORRECTION_WORK = 10_000
+_CORRECTION_WORK, _TABLE_WORK = 10_000, 20
 _BLOCK_WORK = 400_000
 _BLOCK_SEGMENTS = 64
 
@@ -49,23 +50,32 @@ class Coupling:
     triangle: bool
     tolerance: float | None
     reuse: bool = False
+    costly: bool = False  # whether it is to be used with a table
     _kept: dict[Block, Corrections] = field(default_factory=dict, init=False, repr=False)
 
-    def add_to(self, matrix: Complexes, medium: Medium, scale: float) -> None:
-        """Add j scale (k <current, g current> - <charge, g charge> / k) to a C-ordered matrix."""
+    def add_to(self, matrix: Complexes, medium: Medium | Table, scale: complex) -> None:
+        """Add j scale (k <current, g current> - <charge, g charge> / k) to a C-ordered matrix.
+
+        With a table, add j scale times the reaction through its soil.
+        """
         columns, interleaved = matrix.shape[1], matrix.view(np.float64)
 
         def compute(block: Block) -> tuple[Floats, Integers, int]:
             functions, row_of, first_column = self._footprints[block]
             out = np.zeros((2, len(functions), columns - first_column))
-            rows.add_rows(
-                *(self.test, self.source, block, self.triangle, medium, self._corrections(block)),
-                *(self._workspace(columns), row_of, first_column, out),
+            pairs, target = (
+                (self.test, self.source, block, self.triangle),
+                (row_of, first_column, out),
             )
+            if isinstance(medium, Table):
+                reflected.add_rows(*pairs, medium, reflected.scratch(columns), *target)
+            else:
+                close = self._corrections(block)
+                rows.add_rows(*pairs, medium, close, self._workspace(columns), *target)
             return out, functions, first_column
 
         for out, functions, first_column in in_order(compute, list(self._footprints)):
-            rows.add_block(out, functions, first_column, scale, interleaved)
+            rows.add_block(out, functions, first_column, complex(scale), interleaved)
 
     def _corrections(self, block: Block) -> Corrections:
         if self.tolerance is None:
@@ -93,7 +103,7 @@ class Coupling:
         tests, sources = self.test.segments, self.source.segments
         count = len(tests.length)
         partners = len(sources.x) - (sources.first_point[:-1] if self.triangle else 0)
-        work = np.diff(tests.first_point) * partners
+        work = np.diff(tests.first_point) * partners * (_TABLE_WORK if self.costly else 1)
         if self.tolerance and not self.reuse:
             work += _CORRECTION_WORK
         total = int(work.sum())

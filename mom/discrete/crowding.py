@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import coo_array, csr_array, vstack
 
-from mom.arrays import Complexes, Floats, Integers
+from mom.arrays import Floats, Integers
 from mom.discrete.basis import Basis
 from mom.discrete.mesh import GROUND, feature_mesh
 from mom.discrete.neighbours import STRAIGHT, alignment, mean_radius, turns
@@ -42,6 +42,27 @@ class _Seen(NamedTuple):
     electric: csr_array
 
 
+class Images(NamedTuple):
+    """The strength of the ground's images, relative to a perfect one's."""
+
+    electric: complex
+    magnetic: complex
+
+
+PERFECT = Images(1.0, 1.0)
+
+
+class Terms(NamedTuple):
+    """What is added to <current, g current> and <charge, g charge>, for perfect conductors.
+
+    A real one adds, for each kind of element, its beta + 1 times that kind's `eddies`.
+    """
+
+    inductance: csr_array
+    elastance: csr_array
+    eddies: dict[int, csr_array]
+
+
 class Crowding:
     """`crowded` says for each wire whether it takes part. `kind` groups elements of one metal."""
 
@@ -53,29 +74,36 @@ class Crowding:
         images = self._mesh.structure.environment.images(self._own)
         self._places = joined([self._own, *(image for image, _ in images)])
         self._factor = np.repeat([1.0, *(factor for _, factor in images)], len(self._own))
+        self._last: tuple[Images, Terms] | None = None
 
-    def inductance(self, excess: Complexes) -> csr_array:
-        """What it adds to <current, g current>, given each kind of element's beta + 1."""
-        perfect, eddies = self._inductances
-        return sum((excess[kind] * part for kind, part in eddies.items() if excess[kind]), perfect)
+    def terms(self, images: Images) -> Terms:
+        images = images if len(self._seen) > 1 else PERFECT
+        if self._last is None or self._last[0] != images:
+            self._last = images, self._terms(images)
+        return self._last[1]
 
-    @cached_property
-    def elastance(self) -> csr_array:
-        """What it adds to <charge, g charge>."""
-        seen = self._seen
-        length = self._own.length[self._samples.element]
-        own = self._symmetric(self._charge, seen.scalar, self._samples.weight / length)
-        return own - _product(seen.electric, self._dipoles, seen.electric)
+    @property
+    def height(self) -> float:
+        return float(np.median(self._own.start[:, 2] + self._own.end[:, 2]) / 2)
 
-    @cached_property
-    def _inductances(self) -> tuple[csr_array, dict[int, csr_array]]:
-        seen, kind = self._seen, np.tile(self._kind[self._elements][self._samples.element], 2)
-        eddies = {}
+    def _terms(self, images: Images) -> Terms:
+        (element, _, weight), (direct, *reflected) = self._samples, self._seen
+        # The kernel's own terms mend the image that the matrix has, which is the charge's.
+        strengths = images.electric, images.electric, images.magnetic, images.electric
+        vector, scalar, magnetic, electric = (
+            sum((strength * each[n] for each in reflected), direct[n])
+            for n, strength in enumerate(strengths)
+        )
+        kind, eddies = np.tile(self._kind[self._elements][element], 2), {}
         for each in np.unique(kind).tolist():
-            rows = seen.magnetic[kind == each]
+            rows = magnetic[kind == each]
             eddies[each] = _product(rows, self._dipoles[kind == each], rows)
-        own = self._symmetric(self._basis.current, seen.vector, self._samples.weight)
-        return own - sum(eddies.values()), eddies
+        return Terms(
+            self._symmetric(self._basis.current, vector, weight) - sum(eddies.values()),
+            self._symmetric(self._charge, scalar, weight / self._own.length[element])
+            - _product(electric, self._dipoles, electric),
+            eddies,
+        )
 
     @cached_property
     def _charge(self) -> csr_array:
@@ -179,8 +207,14 @@ class Crowding:
         return _Samples(element.astype(np.int64), fraction, weight)
 
     @cached_property
-    def _seen(self) -> _Seen:
-        places, (element, fraction, _), (host, guests) = self._places, self._samples, self._pairs
+    def _seen(self) -> list[_Seen]:
+        """Of the wires, and then of their images if any is in range."""
+        host, guest = self._pairs
+        real = guest < len(self._own)
+        return [self._of(host[part], guest[part]) for part in [real] + [~real] * (not real.all())]
+
+    def _of(self, host: Integers, guests: Integers) -> _Seen:
+        places, (element, fraction, _) = self._places, self._samples
         position, tangent = places.at(element, fraction), places.direction[element]
         bounds = np.searchsorted(host, np.arange(len(self._own) + 1))
         point, index = enumerate_runs(np.diff(bounds)[element])

@@ -2,6 +2,7 @@
 
 from copy import copy
 from functools import cached_property
+from operator import add
 from typing import Self, TypeVar
 
 import numpy as np
@@ -11,14 +12,19 @@ from mom.arrays import Complexes, Floats, Integers
 from mom.constants import SPEED_OF_LIGHT, WAVE_IMPEDANCE
 from mom.discrete.assembly import Coupling, add_constant_term, add_transpose, weights
 from mom.discrete.basis import basis_on
-from mom.discrete.crowding import Crowding
+from mom.discrete.crowding import PERFECT, Crowding
 from mom.discrete.mesh import Mesh
 from mom.discrete.neighbours import neighbours
+from mom.discrete.over_soil import static_images
 from mom.errors import WireError, require_memory
 from mom.kernel.layout import Weights
 from mom.kernel.quadrature import order_for, sample
+from mom.kernel.reflected import Table
 from mom.kernel.rows import Medium, Side
+from mom.model.ground import Environment
 from mom.model.parts import Conductor, Load, impedance_at
+from mom.soil.spectrum import image_strength
+from mom.soil.table import tabulate
 
 Number = TypeVar("Number", float, Floats)
 MAX_GIRTH = 2.0  # ka; a tube's inside resonates at 2.4
@@ -38,7 +44,7 @@ class System:
         self, mesh: Mesh, band: tuple[float, float], tolerance: float, eta: float = WAVE_IMPEDANCE
     ) -> None:
         self.mesh, self.structure, self.tolerance, self.eta = mesh, mesh.structure, tolerance, eta
-        self._band = band
+        self._band, self.ground = band, self.structure.environment
         radius = self.structure.axes.radius
         if wavenumber(band[1]) * radius.max() > MAX_GIRTH:
             raise WireError(
@@ -66,40 +72,59 @@ class System:
         other.ports, other.probes = ports, vstack([self.basis.current, csr_array(loads.T)], "csr")
         return other
 
+    def over(self, ground: Environment) -> Self:
+        """The same system over another soil."""
+        other = copy(self)
+        other.ground = ground
+        return other
+
     def matrix(self, frequency: float, loading: Complexes) -> Complexes:
         size, k = self.basis.current.shape[1], wavenumber(frequency)
         matrix, scale = np.zeros((size, size), complex), self.eta / (4 * np.pi)
         # This goes first, halved, since it lets all threads share the cost of fresh memory.
-        moments = self.basis.moments
-        add_constant_term(
-            matrix, moments, self.structure.environment.net_moment(moments), scale * k * k / 2
-        )
-        for coupling, factor in self._couplings:
-            coupling.add_to(
-                matrix, Medium(k, reactive=True, radiating=True, ring=1.0), factor * scale
-            )
+        moments, soil = self.basis.moments, self.ground.half_space(k)
+        add_constant_term(matrix, moments, self.ground.net_moment(moments), scale * k * k / 2)
+        medium = Medium(k, reactive=True, radiating=True, ring=1.0)
+        for n, (coupling, factor) in enumerate(self._couplings):
+            strength = image_strength(soil) if n and soil else 1.0
+            coupling.add_to(matrix, medium, strength * factor * scale)
+        if table := self.table(frequency):
+            self._through_soil.add_to(matrix, table, scale)
         add_transpose(matrix)
         if self.structure.loads:
             loads = (self.probes.T @ (self.probes * loading[:, None])).tocoo()
             matrix[loads.row, loads.col] += loads.data
-        if crowding := self._crowding:
-            added = (
-                self.crowded_inductance(frequency) - 1j * scale / k * crowding.elastance
-            ).tocoo()
+        if self._crowding:
+            added = add(*self.crowded(frequency)).tocoo()
             matrix[added.row, added.col] += added.data
         return matrix
 
-    def crowded_inductance(self, frequency: float) -> csr_array:
-        """What the crowding of current adds to the matrix. Its real part is a loss in the wires."""
+    def table(self, frequency: float) -> Table | None:
+        """Of what a soil reflects besides the image of the charges."""
+        k = wavenumber(frequency)
+        if (soil := self.ground.half_space(k)) is None:
+            return None
+        return tabulate(soil, k, self.structure.axes, self.tolerance, image_strength(soil))
+
+    def crowded(self, frequency: float) -> list[csr_array]:
+        """What crowding adds to the matrix: through the metal's own eddies, and all the rest."""
         if self._crowding is None:
-            return csr_array((self.basis.current.shape[1],) * 2)
-        (radii, kind), first = self._radii, self._metals[0]
-        excess = np.zeros(len(self.mesh), complex)
+            return []
+        (radii, kind), first, k = self._radii, self._metals[0], wavenumber(frequency)
+        excess, soil = np.zeros(len(self.mesh), complex), self.ground.half_space(k)
         for load, covered in zip(self._spread, self._covered, strict=True):
             if isinstance(load, Conductor):
                 np.add.at(excess, covered, load.penetration(frequency, radii)[kind[covered]])
-        factor = 1j * self.eta / (4 * np.pi) * wavenumber(frequency)
-        return factor * self._crowding.inductance(excess[first])
+        images = static_images(soil, k, self._crowding.height) if soil else PERFECT
+        terms, scale = self._crowding.terms(images), 1j * self.eta / (4 * np.pi)
+        parts = (excess[first[n]] * part for n, part in terms.eddies.items() if excess[first[n]])
+        eddies = sum(parts, csr_array(terms.elastance.shape))
+        return [scale * k * eddies, scale * (k * terms.inductance - terms.elastance / k)]
+
+    @cached_property
+    def _through_soil(self) -> Coupling:
+        side = self._couplings[0][0].test
+        return Coupling(side, side, True, None, costly=True)
 
     @cached_property
     def _crowding(self) -> Crowding | None:
@@ -155,7 +180,7 @@ class System:
             (Side(sample(place, degree, order, self.tolerance), current, charge), factor)
             for place, factor in places
         ]
-        reuse = self._band[0] != self._band[1]
+        reuse = self._band[0] != self._band[1] or self.ground.half_space(1.0) is not None
         return [
             (Coupling(sides[0][0], side, True, self.tolerance, reuse), factor)
             for side, factor in sides

@@ -72,18 +72,13 @@ class FarField:
         vector = np.concatenate([even + odd, (even - odd)[::-1]], axis=1)
         return directions, self._intensity_of(vector, directions), weights
 
-    def _radiators(self) -> Floats:
-        """The points that set how fine the pattern is, about their own middle.
+    @cached_property
+    def _remote(self) -> np.ndarray:
+        return remote(self._points[:3].T, np.hypot(*self._points[7:]))
 
-        Models park the ends of their stubs on remote wires, whose current is too small to count.
-        """
-        strength = np.hypot(*self._points[7:])
-        distance = np.linalg.norm(self._points[:3].T - self._points[:3, strength.argmax()], axis=1)
-        order = np.argsort(-distance)
-        faint = np.cumsum(strength[order]) < _FAINT * strength.sum()
-        if (distance[order[faint]] < 10 + 2 * distance[order[~faint]].max()).all():
-            faint[:] = False
-        points = self._points[:3, order[~faint]].T
+    def _radiators(self) -> Floats:
+        """The points that set how fine the pattern is, about their own middle."""
+        points = self._points[:3, ~self._remote].T
         return points - (points.min(axis=0) + points.max(axis=0)) / 2
 
     def _visible(self, directions: Floats) -> np.ndarray:
@@ -114,6 +109,17 @@ class FarField:
         list(in_order(compute, range(0, max(len(flat), 1), step)))
         even, odd = (out[:, n].view(np.complex128).reshape(directions.shape) for n in (0, 1))
         return even + self._moment, 1j * odd
+
+
+def remote(points: Floats, strength: Floats, size: Floats | float = 0.0) -> np.ndarray:
+    """Models park the ends of their stubs on far wires, whose current is too small to count.
+
+    The points, and the `size` round each, are in radians.
+    """
+    distance = np.linalg.norm(points - points[strength.argmax()], axis=1)
+    order, faint = np.argsort(-distance), np.zeros(len(points), bool)
+    faint[order] = np.cumsum(strength[order]) < _FAINT * strength.sum()
+    return faint & (distance - size > 10 + 2 * (distance + size)[~faint].max())
 
 
 def radiate(

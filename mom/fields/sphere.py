@@ -12,7 +12,7 @@ from mom.arrays import Floats
 _STENCIL = np.array([(u, v) for u in (-1.0, 0.0, 1.0) for v in (-1.0, 0.0, 1.0)])
 _NUDGE = np.array([0.05, 0.08, 0.11])
 _MOST_STEPS = 40
-_DENSITY = 1.5  # over what the integral needs, so that no lobe hides between the directions
+DENSITY = 1.5  # over what the integral needs, so that no lobe hides between the directions
 
 
 def unit_vectors(theta: ArrayLike, phi: ArrayLike) -> tuple[Floats, Floats, Floats]:
@@ -26,6 +26,11 @@ def unit_vectors(theta: ArrayLike, phi: ArrayLike) -> tuple[Floats, Floats, Floa
     )
 
 
+def half_turn(extent: float) -> int:
+    """The directions that half a turn needs, round sources within so many radians of the axis."""
+    return int(DENSITY * (extent + 5 * np.cbrt(extent) + 5))
+
+
 def covering_grid(positions: Floats) -> tuple[Floats, Floats]:
     """Directions and weights that integrate the intensity of sources at k r = `positions`.
 
@@ -35,10 +40,7 @@ def covering_grid(positions: Floats) -> tuple[Floats, Floats]:
     """
     axes = np.linalg.eigh(positions.T @ positions)[1].T
     local = positions @ axes.T
-    rings, spokes = (
-        int(_DENSITY * (extent + 5 * np.cbrt(extent) + 5))
-        for extent in (np.linalg.norm(part, axis=1).max() for part in (local, local[:, :2]))
-    )
+    rings, spokes = (half_turn(np.linalg.norm(x, axis=1).max()) for x in (local, local[:, :2]))
     cosines, weights = roots_legendre(rings)
     azimuths = np.arange(2 * spokes) * np.pi / spokes
     directions = unit_vectors(np.arccos(cosines)[:, None], azimuths)[0] @ axes

@@ -199,13 +199,15 @@ def _gather(
 
 
 @compiled
-def add_block(block: Floats, rows: Integers, first_column: int, scale: float, out: Floats) -> None:
+def add_block(
+    block: Floats, rows: Integers, first_column: int, scale: complex, out: Floats
+) -> None:
     """Add j * scale * block to rows of a complex matrix, given as interleaved real numbers."""
     for row in range(len(rows)):
         real, imaginary, target = block[0, row], block[1, row], out[rows[row], 2 * first_column :]
         for n in range(len(real)):
-            target[2 * n] -= scale * imaginary[n]
-            target[2 * n + 1] += scale * real[n]
+            target[2 * n] -= scale.real * imaginary[n] + scale.imag * real[n]
+            target[2 * n + 1] += scale.real * real[n] - scale.imag * imaginary[n]
 
 
 @compiled

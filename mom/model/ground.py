@@ -1,15 +1,18 @@
-"""What lies round the wires. A lossy ground would be one more class with these methods."""
+"""What lies round the wires: free space, a perfect ground, or soil."""
 
-from dataclasses import dataclass
+import math
+import numbers
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from mom.arrays import Complexes, Floats
-from mom.errors import WireError
+from mom.constants import WAVE_IMPEDANCE
+from mom.errors import ModelError, WireError
 from mom.fields.radiation import FarField, radiate
+from mom.fields.reflected import MIRROR, ReflectedField
 from mom.geometry.segments import Segments, joined
 
-_MIRROR = np.array([1.0, 1.0, -1.0])
 CONTACT = 1e-3  # of a wire's radius or length, whichever is less: nearer than this is touching
 
 
@@ -27,6 +30,14 @@ class Environment:
     def images(self, segments: Segments) -> list[tuple[Segments, float]]:
         """The segments whose field adds to the wires' own, each with the factor on its current."""
         return []
+
+    def half_space(self, k: float) -> complex | None:
+        """The complex permittivity that acts on the currents, if the images are not all."""
+        return None
+
+    def with_conductivity_times(self, factor: float) -> "Environment | None":
+        """None if there is no conductivity to doubt."""
+        return None
 
     def net_moment(self, moment: np.ndarray) -> np.ndarray:
         """A dipole moment together with that of its images."""
@@ -54,21 +65,115 @@ class PerfectGround(Environment):
     connected: bool = True
 
     def check(self, wires: Segments) -> None:
-        heights, contact = _heights(wires)
-        for wire in np.flatnonzero((heights < -contact).any(axis=1)):
-            raise WireError(wire, f"{{}} goes below the ground, to z = {heights[wire].min():g}")
-        for wire in np.flatnonzero((heights <= contact).all(axis=1)):
-            raise WireError(wire, "{} lies in the ground's surface")
+        _require_above(wires)
 
     def contacts(self, wires: Segments) -> np.ndarray:
         heights, contact = _heights(wires)
         return (heights <= contact) & self.connected
 
     def images(self, segments: Segments) -> list[tuple[Segments, float]]:
-        return [(Segments(segments.start * _MIRROR, segments.end * _MIRROR, segments.radius), -1.0)]
+        return [(_mirrored(segments), -1.0)]
 
     def net_moment(self, moment: np.ndarray) -> np.ndarray:
-        return moment * (1 - _MIRROR)
+        return moment * (1 - MIRROR)
+
+
+@dataclass(frozen=True)
+class Soil(Environment):
+    """A half-space below z = 0, solved exactly. The wires must be clear of it.
+
+    `permittivity` is relative, and `conductivity` in S/m.
+    """
+
+    permittivity: float
+    conductivity: float
+
+    def __post_init__(self) -> None:
+        for name, least in (("permittivity", 1), ("conductivity", 0)):
+            value = getattr(self, name)
+            if not (isinstance(value, numbers.Real) and least <= float(value) < math.inf):
+                raise ModelError(f"a soil's {name} must be {least} or more and finite, not {value}")
+
+    def check(self, wires: Segments) -> None:
+        _require_above(wires)
+        heights, contact = _heights(wires)
+        for wire in np.flatnonzero((heights <= contact).any(axis=1)):
+            raise WireError(
+                wire,
+                "{} ends on the soil, so its impedance depends on an earth electrode that "
+                "the model lacks: raise it, or take an ideal one with a MininecGround",
+            )
+
+    def images(self, segments: Segments) -> list[tuple[Segments, float]]:
+        """A perfect ground's, which `half_space` weakens and adds to."""
+        return [(_mirrored(segments), -1.0)]
+
+    def half_space(self, k: float) -> complex:
+        return complex(self.permittivity, -self.conductivity * WAVE_IMPEDANCE / k)
+
+    def with_conductivity_times(self, factor: float) -> "Soil":
+        return replace(self, conductivity=factor * self.conductivity)
+
+    def far_field(
+        self,
+        segments: Segments,
+        current: Complexes,
+        moment: Complexes,
+        k: float,
+        eta: float,
+        tolerance: float,
+    ) -> ReflectedField:
+        return ReflectedField.of(
+            radiate(segments, current, moment, k, eta, tolerance), self.half_space(k)
+        )
+
+
+@dataclass(frozen=True, init=False)
+class MininecGround(PerfectGround):
+    """A perfect ground for the currents, and `soil` for the fields: an ideal ground system.
+
+    It misleads for level wires below 0.2 wavelengths.
+    """
+
+    soil: Soil = field(kw_only=True)
+
+    def __init__(self, soil: Soil, connected: bool = True) -> None:
+        if not isinstance(soil, Soil):
+            raise ModelError(f"a MininecGround needs a Soil, not {soil!r}")
+        vars(self).update(soil=soil, connected=connected)
+
+    def with_conductivity_times(self, factor: float) -> "MininecGround":
+        return MininecGround(self.soil.with_conductivity_times(factor), self.connected)
+
+    def far_field(
+        self,
+        segments: Segments,
+        current: Complexes,
+        moment: Complexes,
+        k: float,
+        eta: float,
+        tolerance: float,
+    ) -> ReflectedField:
+        # A moment found from the charges lacks the current that enters the ground.
+        lowest = np.minimum(segments.start[:, 2], segments.end[:, 2])
+        if (lowest <= CONTACT * segments.radius).any():
+            moment = current[:, 0] @ (segments.end - segments.start)
+        return self.soil.far_field(segments, current, moment, k, eta, tolerance)
+
+
+def _mirrored(segments: Segments) -> Segments:
+    return Segments(segments.start * MIRROR, segments.end * MIRROR, segments.radius)
+
+
+def _require_above(wires: Segments) -> None:
+    heights, contact = _heights(wires)
+    for wire in np.flatnonzero((heights < -contact).any(axis=1)):
+        depth = f"z = {heights[wire].min():g}"
+        raise WireError(
+            wire, f"{{}} goes below the ground, to {depth}; buried wires are not solved"
+        )
+    for wire in np.flatnonzero((heights <= contact).all(axis=1)):
+        raise WireError(wire, "{} lies in the ground's surface")
 
 
 def _heights(wires: Segments) -> tuple[Floats, Floats]:

@@ -73,7 +73,9 @@ class Structure:
                 raise ModelError(f"a structure needs one or more {name}")
             object.__setattr__(self, name, items)
         if not isinstance(self.ground, Environment | None):
-            raise ModelError(f"ground must be None or PerfectGround(), not {self.ground!r}")
+            raise ModelError(
+                f"ground must be None, PerfectGround(), Soil or MininecGround, not {self.ground!r}"
+            )
         self.environment.check(self.axes)
         ports = self.ports.number[: len(self.sources)]
         for n in (n for n, port in enumerate(ports) if port != n):

@@ -1,5 +1,6 @@
 """Doubt about the model, as numbers: the width of its gaps, and the crowding that it leaves out."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,8 @@ from mom.geometry.proximity import abreast
 from mom.geometry.segments import enumerate_runs
 from mom.kernel.crowding import RANGE
 from mom.kernel.gauss import NODES, WEIGHTS
-from mom.solver.state import State
+from mom.model.gaps import SCALES
+from mom.solver.state import State, solved
 from mom.solver.widths import with_other_widths
 
 _POINTS = 4
@@ -34,6 +36,7 @@ class Doubts(NamedTuple):
     feeds: Doubt
     loads: Doubt
     crowding: Doubt
+    soil: Doubt | None  # with its conductivity halved and doubled
     rescaled: Complexes  # (scales, ports): the impedances with all the gaps scaled at once
 
 
@@ -42,13 +45,31 @@ def doubts(state: State) -> Doubts:
 
     def moved(others: list[State]) -> Doubt:
         change = np.array([other.impedance - state.impedance for other in [state, *others]])
-        gains = [abs(float(other.gain(*peak) / state.gain(*peak)) - 1) for other in others]
+        gains = [np.exp(abs(np.log(other.gain(*peak) / state.gain(*peak)))) - 1 for other in others]
         efficiencies = [abs(other.efficiency - state.efficiency) for other in others]
         most = np.abs(change).max(axis=0), np.abs(change.real).max(axis=0)
         return Doubt(*most, max(gains, default=0.0), max(efficiencies, default=0.0))
 
+    soils = _over_other_soils(state)
     rescaled = np.array([other.impedance for other in widths.both])
-    return Doubts(moved(widths.feeds), moved(widths.loads), _crowding(state), rescaled)
+    return Doubts(
+        moved(widths.feeds),
+        moved(widths.loads),
+        _crowding(state),
+        moved(soils) if soils else None,
+        rescaled,
+    )
+
+
+def _over_other_soils(state: State) -> list[State]:
+    others = []
+    for ground in filter(None, map(state.system.ground.with_conductivity_times, SCALES)):
+        system = state.system.over(ground)
+        same_currents = ground.half_space(1.0) is None
+        others.append(
+            replace(state, system=system) if same_currents else solved(system, state.frequency)
+        )
+    return others
 
 
 def _crowding(state: State) -> Doubt:

@@ -24,18 +24,21 @@ _TOLERANCE = 1e-9
 
 @dataclass(frozen=True)
 class PowerBudget:
-    """In watts. `radiated` is the far field's own integral, so the sum is a real test."""
+    """In watts. `radiated` and `soil` are integrals of the fields, so the sum is a real test."""
 
     input: float
     radiated: float
     wires: float
     loads: float
     networks: float
+    soil: float = 0.0
 
     @property
     def imbalance(self) -> float:
         """The share of the input that is not accounted for."""
-        return 1 - (self.radiated + self.wires + self.loads + self.networks) / self.input
+        return (
+            1 - (self.radiated + self.soil + self.wires + self.loads + self.networks) / self.input
+        )
 
 
 class DrivenSolution:
@@ -91,12 +94,16 @@ class DrivenSolution:
 
     @property
     def efficiency(self) -> float:
-        """The share of the input power that is not lost in wires, loads or networks."""
+        """The share of the input power that is not lost in wires, loads or networks.
+
+        As in NEC, what a soil takes is not counted here, but in `power` and in the gain.
+        """
         return self._state.efficiency
 
     @property
     def power(self) -> PowerBudget:
-        return PowerBudget(self._state.input_power, self.far_field.power, *self._state.losses)
+        state = self._state
+        return PowerBudget(state.input_power, self.far_field.power, *state.losses, state.soil_power)
 
 
 class Solved(DrivenSolution):

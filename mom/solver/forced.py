@@ -8,6 +8,7 @@ G = exp(-jkR)/R, Galerkin's method in the mixed-potential form gives
 where s and e are the segments' starts and ends. The resistance is that of a filament, by a fixed
 Gauss rule. The reactance is that of a tube, integrated to `TOLERANCE`; its end charges act through
 R^2 = d^2 + a^2, which gives each the self-potential of a sphere of the wire's radius.
+What a ground adds is that of a filament, integrated to `TOLERANCE` too.
 """
 
 from __future__ import annotations
@@ -21,6 +22,7 @@ import numpy as np
 from mom.arrays import Complexes, Floats, Integers
 from mom.constants import WAVE_IMPEDANCE
 from mom.discrete.assembly import Coupling, add_constant_term, add_transpose, no_weights, weights
+from mom.discrete.over_soil import evanescent_power
 from mom.errors import (
     MAX_SEGMENTS,
     ModelError,
@@ -29,12 +31,16 @@ from mom.errors import (
     require_positive,
     require_segments,
 )
-from mom.fields.radiation import FarField, radiate
-from mom.geometry.segments import Segments
+from mom.fields.radiation import FarField
+from mom.fields.reflected import ReflectedField
+from mom.geometry.segments import Segments, joined
 from mom.kernel.gauss import MAX_ORDER
 from mom.kernel.quadrature import MAX_PHASE, order_for, sample
+from mom.kernel.reflected import Table
 from mom.kernel.rows import Medium, Side
+from mom.model.ground import Environment, MininecGround, PerfectGround, Soil
 from mom.model.path import Path
+from mom.soil.table import tabulate
 
 TOLERANCE = 1e-10
 
@@ -51,6 +57,7 @@ class ForcedSolution:
     wavelength: float
     order: int
     eta: float
+    ground: Soil | PerfectGround | None = None
 
     @cached_property
     def matrix(self) -> Complexes:
@@ -73,11 +80,15 @@ class ForcedSolution:
 
     @cached_property
     def resistance(self) -> float:
-        return float(self._impedances(self._whole, reactive=False)[0, 0].real)
+        return float(
+            (self._impedances(self._whole, reactive=False)[0, 0] + self.added_impedance).real
+        )
 
     @cached_property
     def reactance(self) -> float:
-        return float(self._impedances(self._whole, radiating=False)[0, 0].imag)
+        return float(
+            (self._impedances(self._whole, radiating=False)[0, 0] + self.added_impedance).imag
+        )
 
     @property
     def impedance(self) -> complex:
@@ -90,7 +101,75 @@ class ForcedSolution:
         filaments = Segments(pieces.start, pieces.end, np.zeros(len(pieces)))
         current = np.ones((len(pieces), 1), complex)
         moment = self._moments(self._whole)[0].astype(complex)
-        return radiate(filaments, current, moment, self._k, self.eta)
+        ground = self.ground or Environment()
+        return ground.far_field(filaments, current, moment, self._k, self.eta, 1e-14)
+
+    @cached_property
+    def added_impedance(self) -> complex:
+        """What the ground adds to the input impedance."""
+        total = np.zeros((1, 1), complex)
+        self._add_ground(total, [self._whole])
+        return 2 * complex(total[0, 0])
+
+    @property
+    def added_uncertainty(self) -> float:
+        """A bound on the error of that, from the tolerances on its terms before they cancel."""
+        if self.ground is None:
+            return 0.0
+        pieces, charges = self._pieces[0], len(self._charges(self._whole)[0]) / self._k
+        depth, length = (
+            2 * min(pieces.start[:, 2].min(), pieces.end[:, 2].min()),
+            pieces.length.sum(),
+        )
+        currents = self._k * length * 2 * np.arcsinh(length / (2 * depth))
+        terms = currents + self._k * charges * (charges + 2 * length) / depth
+        return float((self._table.error + TOLERANCE) * self.eta / (4 * np.pi) * terms)
+
+    @cached_property
+    def soil_power(self) -> float:
+        """The flux into the soil, in watts."""
+        if not isinstance(field := self.far_field, ReflectedField):
+            return 0.0
+        (node, _, sign), pieces, nodes = self._charges(self._whole), self._pieces[0], self._nodes[0]
+        both = joined([pieces, Segments(nodes.start[node], nodes.start[node], nodes.radius[node])])
+        # The current falls where it leaves a charge.
+        series = np.append(np.ones(len(pieces)), 0 * sign), np.append(np.zeros(len(pieces)), -sign)
+        degree = np.zeros(len(both), np.int64)
+        near = evanescent_power(
+            both,
+            degree,
+            (series[0] + 0j, series[1] + 0j),
+            self._permittivity,
+            self._k,
+            self.eta,
+            TOLERANCE,
+        )
+        return field.transmitted_power + near
+
+    @property
+    def _permittivity(self) -> complex:
+        return self.ground.half_space(self._k) if isinstance(self.ground, Soil) else np.inf
+
+    @cached_property
+    def _table(self) -> Table:
+        return tabulate(self._permittivity, self._k, self.segments, TOLERANCE, 0.0)
+
+    def _add_ground(self, matrix: Complexes, groups: list[Integers]) -> None:
+        """With one grouping, half of the matrix. The pieces come first, and then their ends."""
+        if self.ground is None:
+            return
+        (pieces, parent), nodes, sides = self._pieces, self._nodes[0], []
+        for group in groups:
+            node, owner, sign = self._charges(group)
+            used, slot = np.unique(node, return_inverse=True)
+            both = joined(
+                [pieces, Segments(nodes.start[used], nodes.start[used], nodes.radius[used])]
+            )
+            current = weights(len(both), np.arange(len(pieces)), group[parent], pieces.length)
+            charge = weights(len(both), len(pieces) + slot, owner, -sign)
+            sides.append(Side(sample(both, 0, 1, TOLERANCE), current, charge))
+        coupling = Coupling(sides[0], sides[-1], len(sides) == 1, None, costly=True)
+        coupling.add_to(matrix, self._table, self.eta / (4 * np.pi))
 
     @property
     def _k(self) -> float:
@@ -180,6 +259,8 @@ class ForcedSolution:
             tube = Medium(k, reactive=True, radiating=False, ring=1.0)
             add([self._current_side(group, reactive=True) for group in groups], tube, TOLERANCE)
             add(charges, tube._replace(ring=0.0))
+        if reactive and radiating:
+            self._add_ground(matrix, groups)
         if triangle:
             add_transpose(matrix)
         if radiating:
@@ -194,12 +275,14 @@ def force_uniform(
     segments: int | Sequence[int] = 16,
     order: int = 4,
     eta: float = WAVE_IMPEDANCE,
+    ground: Soil | PerfectGround | None = None,
 ) -> ForcedSolution:
     """Force one ampere along `path`.
 
     `segments` is the count on every side, or one count per side. `order` is the number of Gauss
     points per segment for the resistance, whose error then falls as the segment length to the
-    power 2 * order. `eta` is the wave impedance in ohms.
+    power 2 * order. `eta` is the wave impedance in ohms. A `ground` lies below z = 0, and the path
+    must be clear of it; with a soil, lengths are in metres.
     """
     sides = path.sides
     wavelength = require_positive("wavelength", wavelength)
@@ -207,6 +290,10 @@ def force_uniform(
     extent = sides.length.sum() / wavelength
     if 2 * np.pi * extent > MAX_PHASE * MAX_SEGMENTS:
         raise ModelError(f"the path is too long to integrate: {extent:g} wavelengths")
+    if isinstance(ground, MininecGround) or not isinstance(ground, Soil | PerfectGround | None):
+        raise ModelError(f"ground must be None, PerfectGround() or a Soil, not {ground!r}")
+    if ground and (lowest := path.vertices[:, 2].min()) <= 1e-9 * sides.length.sum():
+        raise ModelError(f"the path must lie above the ground, and reaches z = {lowest:g}")
     mesh, side = sides.split(counts)
     order = require_count("order", order, 1, MAX_ORDER)
-    return ForcedSolution(mesh, side, wavelength, order, require_positive("eta", eta))
+    return ForcedSolution(mesh, side, wavelength, order, require_positive("eta", eta), ground)

@@ -64,10 +64,21 @@ def _products(state: State, primal: Complexes, adjoint: Complexes) -> Indicators
     length, radius = mesh.segments.length[element], mesh.segments.radius[element]
     weight = 1j * system.eta / (2 * np.pi) * np.arcsinh(length / radius) / (2 * degree + 1)
     phase, floor = wavenumber(state.frequency) * length, _ROUNDING * terms.sum(axis=1)
+    through_soil = _soil_error(state)
     for series, scale in ((basis.current, weight * phase), (basis.charge, weight / phase)):
         stored = _parts(scale[:, None] * (series @ primal) * (series @ adjoint))
-        floor += system.tolerance * stored.sum(axis=1)
+        floor += system.tolerance * stored.sum(axis=1) + through_soil * stored[0].sum(axis=0)
     return Indicators(elements, floor, (second[0] > 5 * terms[0, top]).all(axis=1))
+
+
+def _soil_error(state: State) -> float:
+    """Relative to the stored energy. It has any phase, so the resistance has all of it too."""
+    system, axes = state.system, state.system.structure.axes
+    if (table := system.table(state.frequency)) is None:
+        return 0.0
+    # An image that is far away for the antenna's size acts that much less than the antenna itself.
+    nearness = axes.length.sum() / (2 * min(axes.start[:, 2].min(), axes.end[:, 2].min()))
+    return (table.error + system.tolerance) * min(1.0, nearness)
 
 
 def _parts(terms: Complexes) -> Floats:

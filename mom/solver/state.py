@@ -7,8 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mom.arrays import Complexes, Floats
+from mom.discrete.over_soil import evanescent_power
 from mom.discrete.system import System, wavenumber
-from mom.fields.radiation import FarField
+from mom.fields.radiation import FarField, remote
+from mom.fields.reflected import ReflectedField
+from mom.model.ground import Environment, PerfectGround
 from mom.solver import circuit
 from mom.solver.factor import Factored
 
@@ -78,24 +81,58 @@ class State:
         system, voltage, coefficients = self.system, self.gap_voltage, self.coefficients
         heat = self.loading.real * np.abs(system.probes @ coefficients) ** 2 / 2
         slots = len(system.basis.slots[0])
-        crowded = np.vdot(
-            coefficients, system.crowded_inductance(self.frequency).real @ coefficients
-        )
         accepted = np.vdot(self.admittance @ voltage, voltage).real / 2
         networks = float(self.input_power - accepted) if system.structure.networks else 0.0
-        return float(heat[:slots].sum() + crowded.real / 2), float(heat[slots:].sum()), networks
+        return (
+            float(heat[:slots].sum() + self._crowded_heat[0]),
+            float(heat[slots:].sum()),
+            networks,
+        )
 
     @property
     def efficiency(self) -> float:
         return 1 - sum(self.losses) / self.input_power
 
     @cached_property
+    def _crowded_heat(self) -> list[float]:
+        """In the metal, and in the soil."""
+        c, parts = self.coefficients, self.system.crowded(self.frequency)
+        return [float(np.vdot(c, part.real @ c).real / 2) for part in parts] or [0.0, 0.0]
+
+    @cached_property
     def far_field(self) -> FarField:
+        return self._far_field(self.system.ground)
+
+    @cached_property
+    def soil_power(self) -> float:
+        """The flux into the soil, in watts. MININEC's takes what it withholds from the sky."""
+        system, field, k = self.system, self.far_field, wavenumber(self.frequency)
+        if not isinstance(field, ReflectedField):
+            return 0.0
+        if (soil := system.ground.half_space(k)) is None:
+            return self._far_field(PerfectGround()).power - field.power
+        basis, mesh, axes = system.basis, system.mesh, system.structure.axes
+        current, charge = (each @ self.coefficients for each in (basis.current, basis.charge))
+        moments = np.bincount(
+            mesh.wire, np.abs(current[basis.first_slot[:-1]]) * mesh.segments.length
+        )
+        kept = ~remote(k * (axes.start + axes.end) / 2, moments, k * axes.length / 2)[mesh.wire]
+        pieces, slots = (
+            axes.pieces(mesh.wire[kept], mesh.low[kept], mesh.high[kept]),
+            kept[basis.slots[0]],
+        )
+        series = current[slots], charge[slots]
+        near = evanescent_power(
+            pieces, mesh.degree[kept], series, soil, k, system.eta, system.tolerance
+        )
+        return field.transmitted_power + near + self._crowded_heat[1]
+
+    def _far_field(self, ground: Environment) -> FarField:
         system, basis = self.system, self.system.basis
         series = np.zeros((len(basis.mesh), basis.mesh.degree.max() + 1), complex)
         series[basis.slots] = basis.current @ self.coefficients
         moment, k = self.coefficients @ basis.moments, wavenumber(self.frequency)
-        return system.structure.environment.far_field(
+        return ground.far_field(
             basis.mesh.segments, series, moment, k, system.eta, system.tolerance
         )
 

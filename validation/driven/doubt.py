@@ -14,13 +14,15 @@ class ModelDoubt(Record):
     model_resistance_uncertainty: Values = variable("the same doubt in R alone", "ohm", "port")
     model_gain_uncertainty_db: Values = variable("the same doubt in the peak gain", "dB")
     model_efficiency_uncertainty: Values = variable("the same doubt in the efficiency")
+    soil_sensitivity: Values = variable("how far Z moves with the conductivity", "ohm", "port")
+    soil_gain_sensitivity_db: Values = variable("the same for the peak gain", "dB")
     gap_resistance: Values = variable("resistance with scaled gaps", "ohm", "gap_scale port")
     gap_reactance: Values = variable("reactance with scaled gaps", "ohm", "gap_scale port")
     gap_sensitivity: Values = variable("how far scaling all the gaps moves Z", "ohm", "port")
 
 
 def model_doubt(found: Refined) -> ModelDoubt:
-    feeds, loads, crowding, rescaled = found.doubts
+    feeds, loads, crowding, soil, rescaled = found.doubts
     parts = feeds, loads, crowding
     return ModelDoubt(
         model_uncertainty=sum(part.impedance for part in parts),
@@ -30,6 +32,8 @@ def model_doubt(found: Refined) -> ModelDoubt:
         model_resistance_uncertainty=sum(part.resistance for part in parts),
         model_gain_uncertainty_db=10 * np.log10(1 + sum(part.gain for part in parts)),
         model_efficiency_uncertainty=sum(part.efficiency for part in parts),
+        soil_sensitivity=soil.impedance if soil else None,
+        soil_gain_sensitivity_db=10 * np.log10(1 + soil.gain) if soil else None,
         gap_resistance=rescaled.real,
         gap_reactance=rescaled.imag,
         gap_sensitivity=np.abs(rescaled - found.solution.impedance).max(axis=0),

@@ -39,10 +39,11 @@ class Ports(Record):
 
 class Fields(Record):
     power_input: Values = variable("power from the sources", "W")
-    power_radiated: Values = variable("power in the far field", "W")
+    power_radiated: Values = variable("power in the far field; over a ground, to the sky", "W")
     power_wires: Values = variable("power lost along the wires", "W")
     power_loads: Values = variable("power lost in lumped loads", "W")
     power_networks: Values = variable("power lost in networks", "W")
+    power_soil: Values = variable("power that flows into the soil", "W")
     gain: Values = variable("peak power gain")
     directivity: Values = variable("peak directivity")
     peak_theta: Values = variable("the peak's angle from the z axis", "degree")
@@ -157,6 +158,7 @@ def field_values(solution: mom.DrivenSolution, pieces: Pieces) -> Fields:
         power_wires=power.wires,
         power_loads=power.loads,
         power_networks=power.networks,
+        power_soil=power.soil,
         gain=solution.peak_gain,
         directivity=solution.far_field.peak_directivity,
         peak_theta=np.degrees(theta),

@@ -29,7 +29,7 @@ class _Sweep(Record):
     piece_radius: Values = variable("radius of the piece", "m", "piece")
     port_position: Values = variable("middle of the source's gap", "m", "port axis")
     gap_width: Values = variable("width of the source's gap", "m", "port")
-    over_ground: Values = variable("whether there is a perfect ground below z = 0")
+    over_ground: Values = variable("whether there is a ground below z = 0")
     featured_frequency: Values = variable("frequency that a report draws", "Hz")
     points: Sequence[Point] = along("frequency")
     gap_scale: Values = variable("factor on the width of every gap", on="gap_scale")
@@ -105,11 +105,18 @@ def _middles(spans: Iterable[mom.Span]) -> tuple[np.ndarray, np.ndarray]:
 def checks_of(results: xr.Dataset, structure: mom.Structure, rtol: float) -> dict[str, np.ndarray]:
     """At each frequency: convergence, if it was refined, and the balance of power."""
     values = {name: each.values for name, each in results.variables.items()}
-    impedance, radiated = values["resistance"] + 1j * values["reactance"], values["power_radiated"]
+    impedance, radiated = (
+        values["resistance"] + 1j * values["reactance"],
+        values["power_radiated"] + values["power_soil"],
+    )
     # Between wires that are not coaxial, the kernel holds to second order in their girth.
     girth = (
         2 * np.pi * values["frequency"] / mom.SPEED_OF_LIGHT * structure.axes.radius.max()
     ) ** 2
+    if isinstance(structure.ground, mom.Soil):  # the flux into it is taken from a filament's field
+        axes = structure.axes
+        lowest = np.minimum(axes.start[:, 2], axes.end[:, 2])
+        girth = girth + min(0.1, ((axes.radius / (2 * lowest)) ** 2).max())
     checks = {}
     with np.errstate(divide="ignore", invalid="ignore"):
         if "level_unknowns" in results:

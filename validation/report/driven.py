@@ -47,6 +47,18 @@ def error_bar(port: xr.Dataset) -> str:
 
 
 def doubt_fact(port: xr.Dataset) -> list[tuple[str, str]]:
+    return [*_model_fact(port), *_soil_fact(port)]
+
+
+def _soil_fact(port: xr.Dataset) -> list[tuple[str, str]]:
+    if not np.isfinite(port.get("soil_sensitivity", np.nan)):
+        return []
+    gain = float(port.soil_gain_sensitivity_db)
+    moves = f"Z by {rough(port.soil_sensitivity, 2)} Ω, gain by {gain:.2f} dB"
+    return [("Half or twice the soil's conductivity moves", moves)]
+
+
+def _model_fact(port: xr.Dataset) -> list[tuple[str, str]]:
     """For the first screen, if the model's uncertainty exceeds the error bar."""
     size = np.hypot(port.resistance, port.reactance)
     if port.get("model_uncertainty", np.nan) > port.uncertainty:
@@ -197,6 +209,8 @@ def evidence(run: xr.Dataset, prefix: str = "", peer: str = "") -> list[Block]:
         columns = ["Port", "Feeds' width", "Loads' width", "Crowding", "In all"]
         blocks.append(Table(columns, body, f"The model's uncertainty {at}, in ohms."))
     parts = {"Radiated": "radiated"} | {f"Lost in {x}": x for x in ("wires", "loads", "networks")}
+    if point.get("power_soil", 0) != 0:
+        parts["Lost in the soil"] = "soil"
     budget = [
         [label, percent(round(float(point["power_" + name] / point.power_input), 6) + 0.0, 4)]
         for label, name in parts.items()
@@ -207,9 +221,12 @@ def evidence(run: xr.Dataset, prefix: str = "", peer: str = "") -> list[Block]:
 
 def rows(run: xr.Dataset) -> list[Row]:
     bars = "uncertainty", "resistance_uncertainty", "model_uncertainty"
-    names = "resistance", "reactance", *bars, "swr", "gap_sensitivity"
+    names = "resistance", "reactance", *bars, "swr", "gap_sensitivity", "soil_sensitivity"
     by_port = {name: run.get(name, np.nan * run.resistance).values for name in names}
     by_frequency = {name: run[name].values for name in ("unknowns", "converged", "efficiency")}
+    by_frequency["soil_gain_sensitivity_db"] = run.get(
+        "soil_gain_sensitivity_db", np.nan * run.gain
+    ).values
     by_frequency["gain_dbi"] = np.array([decibels(gain) for gain in run.gain.values])
     return [
         {"frequency": frequency, "port": port}

@@ -1,0 +1,48 @@
+"""What a soil adds to the equations beyond a weakened image, and the power that it takes."""
+
+import numpy as np
+
+from mom.arrays import Complexes
+from mom.discrete.assembly import Coupling, add_transpose, weights
+from mom.discrete.crowding import Images
+from mom.geometry.segments import Segments, enumerate_runs
+from mom.kernel.quadrature import sample
+from mom.kernel.rows import Side
+from mom.soil.spectrum import image_strength, reflection
+from mom.soil.table import tabulate
+
+
+def static_images(permittivity: complex, k: float, height: float) -> Images:
+    """As a level wire at this height sees them. Only a good conductor has a magnetic image."""
+    te = reflection(permittivity, np.array([1 / (2 * k * height) + 0j])).te
+    return Images(image_strength(permittivity), -complex(te[0]))
+
+
+def evanescent_power(
+    pieces: Segments,
+    degree: np.ndarray,
+    series: tuple[Complexes, Complexes],
+    permittivity: complex,
+    k: float,
+    eta: float,
+    tolerance: float,
+) -> float:
+    """The flux into the soil of the waves that do not travel in the air, in watts.
+
+    `series` are the current and its derivative, each a Legendre series over every piece's slots.
+    """
+    piece = enumerate_runs(degree + 1)[0]
+    slot, part = np.tile(np.arange(len(piece)), 2), np.repeat([0, 1], len(piece))
+    # The flux is a real quadratic form, so the real and imaginary parts each add their own.
+    current, charge = (
+        weights(len(piece), slot, part, np.append(each.real, each.imag))
+        for each in (series[0] * pieces.length[piece], series[1])
+    )
+    side, form = (
+        Side(sample(pieces, degree, degree + 1, tolerance), current, charge),
+        np.zeros((2, 2), complex),
+    )
+    table = tabulate(permittivity, k, pieces, tolerance, 0.0, flux=True)
+    Coupling(side, side, True, None, costly=True).add_to(form, table, eta / (4 * np.pi))
+    add_transpose(form)
+    return float(form.trace().real / 2)

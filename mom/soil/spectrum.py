@@ -1,0 +1,125 @@
+"""Sommerfeld's integrals, on a grid of distances rho along the ground and sums zeta of two heights.
+
+With gamma = sqrt(lambda^2 - 1), let S{f} be the integral of f J0(lambda rho) exp(-gamma zeta)
+lambda / gamma over lambda, so that S{1} = exp(-jR) / R, the wave from the image. Two currents I t,
+whose derivatives along the wire are D, then react through the soil by
+
+    S{TE} I I' (t.t')_level + S{TM - gamma^2 Q} I I' t_z t'_z
+        + S{gamma Q} (I t_z D' + D I' t'_z) + S{TM - Q} D D'
+
+where TE and TM are the reflection coefficients, and Q = (TE + TM) / lambda^2. A loop's constant
+current has no D, so its loss is no difference of large terms.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import hankel1, hankel2, j0
+
+from mom.arrays import Complexes, Floats
+from mom.kernel.gauss import NODES, WEIGHTS
+
+# A panel of so many points keeps 1e-13 over this phase, or over this ratio to a singularity.
+_ORDER, _PHASE, _RATIO = 14, 12.0, 4.0
+_DEPTH = 32.0  # nepers, after which an integrand is dropped
+_BRANCH = 1e-6  # how closely a branch point on the path is approached
+
+
+class Reflection(NamedTuple):
+    te: Complexes
+    tm: Complexes
+    q: Complexes
+
+
+def reflection(permittivity: complex, gamma: Complexes) -> Reflection:
+    """For a wave that comes down at the elevation psi, gamma is j sin(psi)."""
+    if not np.isfinite(permittivity):
+        return Reflection(0 * gamma - 1, 0 * gamma + 1, 0 * gamma)
+    if permittivity == 1:
+        return Reflection(0 * gamma, 0 * gamma, 0 * gamma)
+    below = _downward(gamma * gamma - (permittivity - 1))
+    te, tm = gamma + below, permittivity * gamma + below
+    contrast = permittivity - 1
+    return Reflection(contrast / te**2, 1 - 2 * below / tm, 2 * contrast / (te * tm))
+
+
+def _downward(square: Complexes) -> Complexes:
+    """The root whose wave dies out downwards, or travels downwards if the soil has no loss."""
+    return np.sqrt(np.where(square.imag == 0, square.real + 0j, square))
+
+
+def image_strength(permittivity: complex) -> complex:
+    """Of a static charge's image."""
+    return 1 - 2 / (permittivity + 1) if np.isfinite(permittivity) else 1.0
+
+
+def grazing_angle(permittivity: complex) -> float:
+    """The least elevation over which the reflection changes: Brewster's, or that of no contrast."""
+    if permittivity == 1 or not np.isfinite(permittivity):
+        return 1.0
+    return min(abs(permittivity) ** -0.5, abs(permittivity - 1) ** 0.5)
+
+
+def elevations(permittivity: complex, extent: float) -> tuple[Floats, Floats]:
+    """Nodes and weights from the horizon to the zenith, for phases that turn at this rate."""
+    return _panels(_rising(grazing_angle(permittivity) / 2, np.pi / 2), extent)
+
+
+def integrals(
+    permittivity: complex, rho: Floats, zeta: Floats, image: complex, evanescent: bool = False
+) -> Complexes:
+    """The four integrals, as (rho, zeta, 4), less those of a perfect ground times `image`.
+
+    `evanescent` leaves out the waves that travel in the air.
+    """
+    found = np.zeros((len(rho), len(zeta), 4), complex)
+
+    def add(gamma: Complexes, weight: np.ndarray, across: np.ndarray) -> None:
+        te, tm, q = reflection(permittivity, gamma)
+        factors = np.stack([te + image, tm - image - gamma**2 * q, gamma * q, tm - image - q], -1)
+        rest = (weight * np.exp(-gamma * zeta[:, None])).T[:, :, None] * factors[:, None]
+        found[...] += (across @ rest.reshape(len(gamma), -1)).reshape(found.shape)
+
+    if not evanescent:
+        psi, weight = elevations(permittivity, np.hypot(rho.max(), zeta.max()))
+        add(1j * np.sin(psi), -1j * np.cos(psi) * weight, j0(np.outer(rho, np.cos(psi))))
+    branch = np.sqrt(permittivity - 1 + 0j) if np.isfinite(permittivity) else 0j
+    end, turns = _end(branch, rho, zeta)
+    edges = _rising(min(grazing_angle(permittivity), 1 / zeta.max()) / 2, end)
+    if branch.real and abs(branch.imag) < branch.real / 2:
+        steps = _rising(max(abs(branch.imag), _BRANCH * branch.real), branch.real)
+        edges = np.union1d(edges, np.append(branch.real - steps, branch.real + steps).clip(0, end))
+    gamma, weight = _panels(edges, rho.max())
+    add(gamma + 0j, weight, j0(np.outer(rho, np.hypot(1, gamma))))
+    if turns:
+        # J0 is the mean of two Hankel functions, and each dies out along its own ray.
+        t, weight = _panels(_rising(2 / rho.min(), _DEPTH / rho.min()), zeta.max())
+        for way, hankel in ((1j, hankel1), (-1j, hankel2)):
+            ray = end + way * t
+            add(ray, way * weight / 2, hankel(0, np.outer(rho, np.sqrt(1 + ray**2))))
+    return found
+
+
+def _end(branch: complex, rho: Floats, zeta: Floats) -> tuple[float, bool]:
+    """Where the path leaves the real axis, and whether it goes on from there."""
+    faded, near = _DEPTH / zeta.min(), rho.min()
+    if near < zeta.min():
+        return faded, False
+    # It must pass the pole and the soil's branch point, unless the rays die out above that.
+    passed = 1.3 * branch.real if abs(branch.imag) * near < 1.2 * _DEPTH else 0.0
+    end = max(1.5, passed) + 2 / near
+    return (end, True) if (faded - end) * near > 4 * _DEPTH else (faded, False)
+
+
+def _rising(first: float, last: float) -> Floats:
+    count = max(1, int(np.ceil(np.log(last / first) / np.log(_RATIO))) + 1)
+    return np.append(0.0, np.geomspace(last, min(first, last), count)[::-1])
+
+
+def _panels(edges: Floats, rate: float) -> tuple[Floats, Floats]:
+    """A composite Gauss rule, cut further where a phase turns at this rate."""
+    counts = np.ceil(np.diff(edges) * rate / _PHASE).astype(int).clip(1)
+    width = np.repeat(np.diff(edges) / counts, counts)
+    low = edges[0] + np.cumsum(width) - width
+    nodes = low[:, None] + width[:, None] * NODES[_ORDER, :_ORDER]
+    return nodes.ravel(), np.outer(width, WEIGHTS[_ORDER, 0, :_ORDER]).ravel()
