@@ -8,8 +8,12 @@ import numpy as np
 import mom
 from mom.inner import Floats, Integers
 from validation.model.antenna import Model
+from validation.model.ground import LOSSY
 from validation.model.joining import JOINING, node_positions, nodes_of
 from validation.model.origin import Origin, PlacedError
+
+_BURIED = ": buried wires are not supported"
+_LYING = ": raise it by a few of its radii"
 
 
 @dataclass(frozen=True)
@@ -28,17 +32,19 @@ class Layout:
         heights, reach = geometry.ends[:, :, 2], JOINING * geometry.segments.length[:, None]
         if not self.model.ground.present:
             return np.zeros(heights.shape, bool)
+        lossy = self.model.ground.kind == LOSSY
         for n in np.flatnonzero((heights < -reach).any(axis=1)):
-            raise PlacedError(
-                geometry.origin(n), f"a wire goes below the ground, to z = {heights[n].min():g} m"
-            )
+            text = f"a wire goes below the ground, to z = {heights[n].min():g} m"
+            raise PlacedError(geometry.origin(n), text + _BURIED * lossy)
         touching = heights <= (
             reach
             if self.model.ground.joined
             else 1e-3 * np.minimum(reach, geometry.radius[:, None])
         )
         for n in np.flatnonzero(touching.all(axis=1)):
-            raise PlacedError(geometry.origin(n), "a wire lies in the ground's surface")
+            raise PlacedError(
+                geometry.origin(n), "a wire lies in the ground's surface" + _LYING * lossy
+            )
         return touching
 
     @cached_property

@@ -8,6 +8,7 @@ import numpy as np
 import mom
 from mom.inner import Complexes, Integers
 from validation.model.antenna import Branch, Link, Load, Metal, Model, Source, TwoPort
+from validation.model.ground import Ground
 from validation.model.layout import Layout
 from validation.model.origin import Note, Origin
 from validation.model.overlaps import without_strays
@@ -32,11 +33,17 @@ class Wiring:
     model: Model
 
     @cached_property
+    def ground(self) -> Ground:
+        """That of `driven`. A wire that ends on soil has no impedance without a ground system."""
+        ground = self.model.ground
+        return ground.ideal() if ground.half_space and Layout(self.model).touching.any() else ground
+
+    @cached_property
     def _repaired(self) -> tuple[Layout, list[Source], list[Note]]:
         # Of two sources on one segment, NEC-2 drives only the later.
         last = {source.segment: source for source in self.model.sources}
         acting = [source for source in self.model.sources if last[source.segment] is source]
-        merged = without_twins(Layout(replace(self.model, sources=acting)))
+        merged = without_twins(Layout(replace(self.model, sources=acting, ground=self.ground)))
         layout, notes = without_strays(merged.layout)
         return layout, [acting[n] for n in merged.sources], [*merged.notes, *notes]
 
@@ -70,7 +77,7 @@ class Wiring:
         return self.layout.origin(wire)
 
     def structure(self) -> mom.Structure:
-        ground = self.model.ground.for_mom()
+        ground = self.ground.for_mom()
         layout, model, axes = self.layout, self.driven, self.layout.axes
         sources = [
             (mom.CurrentSource if source.by_current else mom.VoltageSource)(

@@ -32,10 +32,17 @@ def _frequencies(name: str, given: Any) -> list[float]:
     return units.sweep(name, given, lambda each: units.hertz(name, each))
 
 
-def _ground(name: str, given: str) -> str:
-    if given not in ("none", "perfect"):
-        raise InputError(f"{name} must be none or perfect, not {given!r}")
-    return given
+def _ground(name: str, given: Any) -> str:
+    """As text, which a command and a stored result can hold."""
+    if isinstance(given, str) and given in ("none", "perfect"):
+        return given
+    try:
+        soil = units.soil(name, given)
+    except InputError as error:
+        if isinstance(given, str) and "," not in given:
+            raise InputError(f"{error}; or none or perfect") from error
+        raise
+    return given if isinstance(given, str) else "{!r},{!r}".format(*soil)
 
 
 def _structure(_: str, given: Any) -> Any:
@@ -63,7 +70,11 @@ class Verify(Sweeping):
     max_frequencies = optional(
         "N: Thin each sweep evenly, from its first frequency.", counted(1, 10**9), typed=int
     )
-    ground = optional("none|perfect: Replace the deck's ground, for the peer too.", _ground)
+    ground = optional(
+        "GROUND: Replace the deck's, for the peer too: none, perfect, or a soil such as average "
+        "or 13,0.005.",
+        _ground,
+    )
     as_segmented = switch("Solve once on the deck's segments, with no error bar.")
     max_unknowns = _BUDGET
     line_impedance = optional("OHMS: For the SWR. By default the deck's Z0, or 50.", units.ohms)
@@ -78,3 +89,4 @@ class Verify(Sweeping):
 class Survey(Sweeping):
     folder = Option("FOLDER: Searched for .nec files.", _path, REQUIRED, positional=True)
     rtol = _RTOL
+    lossy_as_perfect = switch("Replace each lossy ground by a perfect one.")

@@ -5,14 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-import mom
 from validation.model.antenna import Branch, Model, Source
 from validation.model.wiring import Wiring
 from validation.peer import program
 from validation.peer.finer import refined
 from validation.peer.listing import Solution
 from validation.peer.matching import from_file as from_file
-from validation.peer.writer import card, frequency_card, model_cards
+from validation.peer.writer import frequency_card, gain_card, model_cards
 from validation.results.records import Record, Values, variable
 
 _FINER = (3, 5, 9)
@@ -55,8 +54,7 @@ def run_sweep(
     for frequency, (theta, phi) in zip(frequencies, directions, strict=True):
         if retuned and frequency != frequencies[0]:  # a new group of networks replaces the last
             cards += [x for x in model_cards(model, frequency=frequency) if x[:2] in ("NT", "TL")]
-        theta = min(theta, 89.999) if model.ground.present else theta
-        request = card("RP", 0, 1, 1, 1000, theta, phi, 0.0, 0.0)
+        request = gain_card(wiring.ground, theta, phi)
         cards += [frequency_card(frequency), "XQ" if np.isnan(theta) else request]
     solutions = program.run(cards, len(frequencies), seconds, len(model.geometry))
     if own:
@@ -66,28 +64,6 @@ def run_sweep(
         replace(found, impedances=dict(zip(written, _at(model.sources, model, found), strict=True)))
         for found in solutions
     ]
-
-
-def average_gain(wiring: Wiring, frequency: float, seconds: float) -> float:
-    """The peer's own test of itself: its gain averaged over all directions, over its efficiency."""
-    ends, ground = wiring.model.geometry.ends, wiring.model.ground.present
-    reach = np.percentile(
-        np.linalg.norm(ends - np.median(ends, axis=(0, 1)) * [1, 1, not ground], axis=2), 95
-    )
-    rings = 2 * int(np.clip(20 * reach * frequency / mom.SPEED_OF_LIGHT, 18, 90))
-    step = 180 / rings
-    request = card("RP", 0, rings // (1 + ground) + 1, 2 * rings + 1, 1002, 0.0, 0.0, step, step)
-    (solution,) = program.run(
-        [*model_cards(wiring.driven, frequency=frequency), frequency_card(frequency), request],
-        1,
-        seconds,
-    )
-    return own_test(solution)
-
-
-def own_test(solution: Solution) -> float:
-    # The efficiency is printed to 0.01 %, which says too little of a very lossy antenna.
-    return solution.average_gain / solution.efficiency if solution.efficiency > 0.005 else np.nan
 
 
 class Drift(Record):
@@ -100,6 +76,14 @@ class Drift(Record):
     )
 
 
+def on_finer(model: Model, finer: int, frequency: float, seconds: float) -> list[complex]:
+    """The impedances with every segment cut into `finer`, an odd number."""
+    model = refined(model, finer)
+    cards = [*model_cards(model, frequency=frequency), frequency_card(frequency), "XQ"]
+    (solution,) = program.run(cards, 1, seconds)
+    return [finer**2 * z for z in _at(model.sources, model, solution)]
+
+
 def drift(
     wiring: Wiring, frequency: float, first: Sequence[complex], most_segments: int, seconds: float
 ) -> Drift:
@@ -109,12 +93,7 @@ def drift(
     """
     count = len(wiring.model.geometry)
     factors = [finer for finer in _FINER if finer * count <= most_segments]
-    values = [first]
-    for finer in factors:
-        model = refined(wiring.driven, finer)
-        cards = [*model_cards(model, frequency=frequency), frequency_card(frequency), "XQ"]
-        (solution,) = program.run(cards, 1, seconds)
-        values.append([finer**2 * z for z in _at(model.sources, model, solution)])
+    values = [first, *(on_finer(wiring.driven, finer, frequency, seconds) for finer in factors)]
     return Drift(
         drift_segments=count * np.array([1, *factors]),
         drift_resistance=np.real(values),

@@ -7,6 +7,7 @@ import numpy as np
 
 from mom.inner import Floats, Integers
 from validation.model.antenna import Model
+from validation.model.ground import LOSSY, MININEC, PERFECT, described
 from validation.model.wiring import Wiring
 from validation.peer.listing import Solution
 from validation.peer.printed import PrintedLink, PrintedLoad
@@ -48,9 +49,23 @@ def _segments(wiring: Wiring, solution: Solution) -> Iterator[str]:
 
 
 def _ground(wiring: Wiring, solution: Solution) -> Iterator[str]:
-    ours = wiring.model.ground.kind
-    if solution.ground is not None and solution.ground.kind != ours:
-        yield f"it was solved with {solution.ground}, and this run has {ours}"
+    """Where a wire ends on soil, it may have the file's ground or the ideal one."""
+    ours, theirs = wiring.model.ground, solution.ground
+    if theirs is None:
+        return
+    if theirs.kind == PERFECT and wiring.ground.method == MININEC:
+        # nec2c prints this conductivity to three decimals.
+        if solution.far_soil and not np.allclose(solution.far_soil, ours.soil, _VALUE, 5.1e-4):
+            soil = described(LOSSY, *solution.far_soil)
+            yield f"its pattern is over {soil}, and this run has {ours}"
+        return
+    soil_printed = zip((theirs.permittivity, theirs.conductivity), ours.soil, strict=True)
+    if theirs.kind != ours.kind or any(
+        a is not None and not np.isclose(a, b, _VALUE, 0) for a, b in soil_printed
+    ):
+        yield f"it was solved with {theirs}, and this run has {ours}"
+    elif theirs.method not in (None, ours.method):
+        yield f"its ground's method is {theirs.method}, and this run's is {ours.method}"
 
 
 def _loads(wiring: Wiring, solution: Solution) -> Iterator[str]:

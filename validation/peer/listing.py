@@ -8,7 +8,7 @@ import numpy as np
 
 import mom
 from mom.inner import Floats
-from validation.model.ground import FREE
+from validation.model.ground import FREE, LOSSY
 from validation.peer import printed
 from validation.peer.columns import numbers, table
 
@@ -33,6 +33,9 @@ class Solution:
     efficiency: float = np.nan
     first_gain: float = np.nan  # dBi, in the first direction printed
     average_gain: float = np.nan  # over all the space that there is, so 1 without loss
+    pattern_powers: tuple[float, ...] = ()  # the share of the input in each averaged pattern
+    cliff: bool = False  # whether a pattern has a second ground or a screen
+    far_soil: tuple[float, float] | None = None  # that ground, if it begins at the origin
     currents: list[complex] = field(default_factory=list)
     voltages: dict[int, complex] = field(default_factory=dict)
     ground: printed.PrintedGround | None = None
@@ -109,8 +112,15 @@ def _read_result(
         solution.first_gain = next((row[4] for row in table(lines, at, 5)), np.nan)
     elif match := _EFFICIENCY.match(text):
         solution.efficiency = numbers(match[1])[0] / 100
-    elif (match := _AVERAGE.match(text)) and abs(numbers(match[2])[0] - 4 / halves) < 0.01:
-        solution.average_gain = numbers(match[1])[0] / halves
+    elif title == "FAR FIELD GROUND PARAMETERS":
+        solution.cliff, solution.far_soil = True, printed.read_far_soil(lines, at)
+    elif match := _AVERAGE.match(text):
+        average, angle = numbers(match[1])[0], numbers(match[2])[0]
+        solution.pattern_powers += (average * angle / 4,)
+        # Soil takes a share of the power that no listing gives.
+        lossy = solution.cliff or (solution.ground is not None and solution.ground.kind == LOSSY)
+        if abs(angle - 4 / halves) < 0.01 and not lossy:
+            solution.average_gain = average / halves
 
 
 def segment_table(lines: Sequence[str], heading: int) -> Floats:

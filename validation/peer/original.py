@@ -8,9 +8,11 @@ import numpy as np
 
 import mom
 from validation.model.geometry import Geometry
+from validation.model.ground import Ground
 from validation.model.joining import node_positions, nodes_of
 from validation.peer import program
 from validation.peer.listing import segment_mismatch
+from validation.peer.writer import ground_cards, mininec_cards
 
 _SHAPING = ("GW", "GC", "GA", "GH", "GM", "GR", "GX", "GS", "SY")
 # The only cards that are passed on, each with the most fields that NEC-2 reads from it. GE's
@@ -32,12 +34,17 @@ class NotPlainError(Exception):
 
 
 def own_cards(
-    lines: list[str], last: int, ground: str | None = None, loosened: bool = False
+    lines: list[str],
+    last: int,
+    ground: Ground | None = None,
+    loosened: bool = False,
+    ideal: bool = False,
 ) -> list[str]:
     """The deck's cards for a run after line `last`, with no comment, frequency or request.
 
-    Every number stays the text that its author wrote. `ground`, "none" or "perfect", replaces the
-    deck's, and `loosened` makes its GE card GE -1.
+    Every number stays the text that its author wrote, but screens and cliffs are left out.
+    `ground` replaces the deck's, `loosened` makes its GE card GE -1, and `ideal` makes its soil
+    MININEC's ground.
     """
     names = [line.strip()[:2].upper() for line in lines[:last]]
     first = max((at + 1 for at, name in enumerate(names) if name == "NX"), default=0)
@@ -50,12 +57,27 @@ def own_cards(
         if card[0] == "GE":
             flagged = card[1:] != [] and card[1].strip("+-0.") != ""
             # GE -1 joins nothing to the ground, but leaves the loads where GE 1 puts them.
-            if loosened or (ground == "none" and flagged):
+            if loosened or (ground and not ground.present and flagged):
                 card[1:] = ["-1"]
-            elif ground == "perfect" and free and not flagged:
+            elif ground and ground.present and free and not flagged:
                 card[1:] = ["1"]
-    texts = [_PARTING if ground and card[0] == "GN" else " ".join(card) for card in cards]
-    return texts + ["GN 1"] * (ground == "perfect")
+    texts = []
+    for card in cards:
+        if card[0] != "GN":
+            texts.append(" ".join(card))
+        else:
+            texts += [_PARTING] if ground else _plain_ground(card, ideal)
+    return texts + (ground_cards(ground) if ground else [])
+
+
+def _plain_ground(card: list[str], ideal: bool) -> list[str]:
+    """nec2c would take 4nec2's GN 3 for GN 0."""
+    kind, _, _, _, *soil = [*card[1:], *["0"] * 6][:6]
+    if kind.lstrip("+-") == "1":
+        return [" ".join(card)]
+    if ideal or kind == "3":
+        return mininec_cards(*soil)
+    return [" ".join(["GN", kind, "0 0 0", *soil])]
 
 
 def _cards(lines: list[str], first: int, other_ground: bool) -> Iterator[list[str]]:

@@ -6,11 +6,13 @@ from itertools import pairwise
 from math import isfinite
 from typing import NamedTuple
 
-from validation.model.ground import FREE, LOSSY, PERFECT
+from validation.model.ground import FREE, FRESNEL, LOSSY, PERFECT, SOMMERFELD, described
 from validation.peer.columns import numbers
 
 _NEXT_SECTION = re.compile(r"MATRIX TIMING|IMPEDANCE LOADING|ENVIRONMENT|EXCITATION|INPUT PARAM")
-_METHODS = {"SOMMERFELD": "Sommerfeld", "REFLECTION COEFFICIENT": "reflection coefficients"}
+_METHODS = {"SOMMERFELD": SOMMERFELD, "REFLECTION COEFFICIENT": FRESNEL}
+_SOIL = "RELATIVE DIELECTRIC CONST", "CONDUCTIVITY"
+_FAR_LINES = 20
 # A load's type as it is printed, its number on an LD card, and the titles of its columns.
 _RLC = "OHMS", "HENRYS", "FARADS"
 _LOADS = (
@@ -34,9 +36,7 @@ class PrintedGround(NamedTuple):
     radials: int = 0
 
     def __str__(self) -> str:
-        if self.kind != LOSSY or self.permittivity is None or self.conductivity is None:
-            return self.kind
-        return f"{self.kind} (permittivity {self.permittivity:g}, {self.conductivity:g} S/m)"
+        return described(self.kind, self.permittivity, self.conductivity)
 
 
 class PrintedLoad(NamedTuple):
@@ -65,20 +65,29 @@ def _section(lines: Sequence[str], heading: int) -> Iterator[str]:
         yield line
 
 
+def _after(label: str, text: str) -> float | None:
+    match = re.search(label + r"\.?\s*[:=]\s*(\S+)", text)
+    return numbers(match[1])[0] if match else None
+
+
+def read_far_soil(lines: Sequence[str], heading: int) -> tuple[float, float] | None:
+    """The second medium of a pattern, if it lies all round the origin as in MININEC's ground."""
+    text = "\n".join(lines[heading : heading + _FAR_LINES]).upper()
+    permittivity, conductivity = (_after(label, text) for label in _SOIL)
+    if permittivity is None or conductivity is None or _after("EDGE DISTANCE", text) != 0:
+        return None
+    return permittivity, conductivity
+
+
 def read_ground(lines: Sequence[str], heading: int) -> PrintedGround | None:
     text = "\n".join(_section(lines, heading))
-
-    def after(label: str) -> float | None:
-        match = re.search(label + r"\.?\s*[:=]\s*(\S+)", text)
-        return numbers(match[1])[0] if match else None
-
     if "FINITE GROUND" in text:
         screen = re.search(r"(\d+) WIRES", text)
         return PrintedGround(
             LOSSY,
             next((name for words, name in _METHODS.items() if words in text), None),
-            after("RELATIVE DIELECTRIC CONST"),
-            after("CONDUCTIVITY"),
+            _after(_SOIL[0], text),
+            _after(_SOIL[1], text),
             int(screen[1]) if screen else 0,
         )
     return next((PrintedGround(kind) for kind in (FREE, PERFECT) if kind.upper() in text), None)

@@ -4,6 +4,7 @@ import numpy as np
 
 import mom
 from validation.model.antenna import Branch, Line, Link, Load, Metal, Model
+from validation.model.ground import FRESNEL, LOSSY, MININEC, Ground
 from validation.peer.finer import refined
 
 _FAR = 1000  # extents: where the wires that feed current sources are put
@@ -63,12 +64,34 @@ def model_cards(
 
     closing = [
         card("GE", ground.present * (1 if ground.joined else -1)),
-        *["GN 1"] * ground.present,
+        *ground_cards(ground),
     ]
     closing += ["EK 0"] * model.extended_kernel + [card("KH", 0, 0, 0, 0, model.reach)] * (
         model.reach > 0
     )
     return [*wires, *closing, *loads, *networks, *sources]
+
+
+def ground_cards(ground: Ground) -> list[str]:
+    if ground.kind != LOSSY:
+        return ["GN 1"] * ground.present
+    if ground.method == MININEC:
+        return mininec_cards(*card("", *ground.soil).split())
+    return [card("GN", 0 if ground.method == FRESNEL else 2, 0, 0, 0, *ground.soil)]
+
+
+def mininec_cards(permittivity: str, conductivity: str) -> list[str]:
+    """A perfect ground, with the soil beyond a round cliff of no radius and no height.
+
+    Only RP 3 sees that everywhere: the straight cliff of RP 2 leaves half the ground perfect.
+    """
+    return ["GN 1", f"GD 0 0 0 0 {permittivity} {conductivity} 0 0"]
+
+
+def gain_card(ground: Ground, theta: float, phi: float) -> str:
+    """Asks for the gain in one direction, in degrees."""
+    theta = min(theta, 89.999) if ground.present else theta
+    return card("RP", 3 if ground.method == MININEC else 0, 1, 1, 1000, theta, phi, 0.0, 0.0)
 
 
 def link_fields(link: Link, frequency: float) -> tuple[str, tuple[complex, ...]]:

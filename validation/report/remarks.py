@@ -31,7 +31,7 @@ def in_brief(results: xr.Dataset, spelt_out: set[str]) -> list[str]:
         place, text = first[kind]
         where = f"{kind} ({place}{f' and {count - 1} more' * (count > 1)})"
         if kind in spelt_out:
-            lines.append(f"{where.capitalize()}: {text}")
+            lines.append(f"{where[0].upper()}{where[1:]}: {text}")
         else:
             listed.append(where)
     if listed:

@@ -7,11 +7,11 @@ from validation.numbers import percent, rough
 from validation.report import driven, remarks
 from validation.results.checks import CONVERGENCE, Outcome, outcomes
 from validation.results.dataset import featured_port, models
-from validation.verdict.causes import FAULTS
+from validation.verdict.causes import FAULTS, FRESNEL, ON_SOIL, TOO_LOW
 from validation.verdict.judgement import BALANCE, EFFICIENCY, GAIN, IMPEDANCE, READING, RESISTANCE
 
 _NAMES = {IMPEDANCE: "impedance", RESISTANCE: "resistance", GAIN: "gain", EFFICIENCY: "efficiency"}
-_GRAVE = {*FAULTS, "overlapping wires", "duplicate wire"}
+_GRAVE = {*FAULTS, "overlapping wires", "duplicate wire", ON_SOIL, TOO_LOW}
 
 
 def sentence(results: xr.Dataset, model: xr.Dataset) -> str:
@@ -33,6 +33,8 @@ def sentence(results: xr.Dataset, model: xr.Dataset) -> str:
         else "No other solver is compared."
     )
     kinds = {kind for each in models(results) for kind in each.finding_kind.values}
+    if ON_SOIL in kinds:
+        parts.append("A wire ends on soil, so the values are for an ideal ground system.")
     if faults := [kind for kind in FAULTS if kind in kinds and kind.startswith("source")]:
         parts.append(f"But check the model: it has a {faults[0]}.")
     return " ".join(parts)
@@ -84,10 +86,35 @@ def _and(items: list[str]) -> str:
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
+def _of_the_soil(model: xr.Dataset) -> list[str]:
+    """What nec2c gives when it treats the soil in the other way."""
+    port = featured_port(model)
+    at = f"at {driven.megahertz(port.frequency)} MHz"
+    if "contact_segments" in port:
+        rows = (port[f"contact_{part}"].values for part in ("resistance", "reactance", "segments"))
+        values = [f"{driven.ohms(r, x)} Ω on {n:,} segments" for r, x, n in zip(*rows, strict=True)]
+        return [f"With the wire ending on the soil itself, nec2c gives {_and(values)}, {at}."]
+    if port.get("peer_ground") != FRESNEL:
+        return []
+    said = "GN 0 is NEC's approximation of the soil, which momcheck solves exactly."
+    if "sommerfeld_resistance" not in port:
+        return [f"{said} What it costs was not measured: run NEC with GN 2 as well."]
+    exact = complex(port.sommerfeld_resistance + 1j * port.sommerfeld_reactance)
+    with np.errstate(all="ignore"):
+        costs = [percent(abs((port.peer_resistance + 1j * port.peer_reactance) / exact - 1))]
+        gain = float(abs(10 * np.log10(port.peer_gain / port.sommerfeld_gain)))
+    costs = [f"{costs[0]} in impedance"] + [f"{gain:.2f} dB in gain"] * bool(np.isfinite(gain))
+    return [
+        f"{said} It costs nec2c {_and(costs)} {at}: with GN 2 it gives "
+        f"{driven.ohms(exact.real, exact.imag)} Ω."
+    ]
+
+
 def notes(results: xr.Dataset, model: xr.Dataset) -> list[str]:
     each = models(results)
     explained = model if model.sizes["cause"] else max(each, key=lambda m: m.sizes["cause"])
     lines = [f"Likely cause: {text}" for text in explained.cause_text.values]
+    lines += next(filter(None, map(_of_the_soil, [model, *each])), [])
     lines += driven.doubt_note(featured_port(model))
     differing = (m for m in each if m.get("reading_status") in ("explained", "unexplained"))
     lines += dict.fromkeys(str(m.reading_text.item()) for m in differing)

@@ -18,8 +18,13 @@ from validation.verdict.judgement import (
     measures,
 )
 
+# As a dataset has them: two kinds of finding, and the values of `peer_ground` over soil.
+ON_SOIL, TOO_LOW = "wire ends on soil", "too low for MININEC's ground"
+SOMMERFELD, FRESNEL, MININEC = "Sommerfeld", "reflection coefficients", "MININEC"
+
 _SHARE = 1 / 3  # of the distance: an effect this large is worth naming
 _DETUNING = 0.03
+_APPROXIMATE = "approximate ground"
 # Findings that mean that the model is not the antenna meant, or not the one that NEC solves.
 FAULTS = {
     "source on a detached wire": "the source drives only a stub, and the rest is a parasite",
@@ -117,10 +122,12 @@ def _causes(model: xr.Dataset, limits: Limits) -> list[_Cause]:
         off,
         name in (IMPEDANCE, RESISTANCE) and excess[name] > 1,
     )
-    weighed = [*_balance(apart)]
+    weighed = [*_approximation(apart), *_balance(apart)]
     if apart.in_impedance:
         weighed += [*_widths(apart, name), *_drift(apart), *_detuning(apart)]
-    found = [*findings[0], *sorted(weighed, key=lambda cause: -cause.size), *findings[1]]
+    # A poor ground also upsets the peer's balance, so it goes before that symptom.
+    weighed.sort(key=lambda c: (not (c.kind == _APPROXIMATE and c.size > _SHARE), -c.size))
+    found = [*_other_ground(model), *findings[0], *weighed, *findings[1]]
     if "level_unknowns" not in point:
         text = "Neither value is converged: leave out --as-segmented to learn which is nearer."
         found.append(_Cause("as segmented", np.nan, text))
@@ -136,6 +143,40 @@ def _findings(model: xr.Dataset, effects: dict[str, str]) -> Iterator[_Cause]:
         yield _Cause(kind, np.nan, f"{kind.capitalize()} ({where[0]}{more}): {effects[kind]}.")
 
 
+def _other_ground(model: xr.Dataset) -> Iterator[_Cause]:
+    """A listing may have what we leave out of the model."""
+    peer = model.attrs["peer"]
+    if ON_SOIL in model.finding_kind.values and model.peer_ground != MININEC:
+        text = f"{peer} has a wire ending on the soil itself, and momcheck an ideal ground system."
+        yield _Cause(ON_SOIL, np.nan, text)
+    if model.peer_radials:
+        yield _Cause(
+            "screen", np.nan, f"{peer} has a screen of radials, which momcheck leaves out."
+        )
+
+
+def _approximation(apart: _Apart) -> Iterator[_Cause]:
+    """GN 0 is weighed by solving again with GN 2."""
+    point, kind = apart.point, _APPROXIMATE
+    if point.peer_ground != FRESNEL:
+        return
+    said = "GN 0 only approximates the soil"
+    if "sommerfeld_resistance" not in point:
+        yield _Cause(kind, 0.0, f"{said}, and worst for low wires: try GN 2.")
+        return
+    exact = complex(point.sommerfeld_resistance + 1j * point.sommerfeld_reactance)
+    moved, left = apart.off(apart.ours + exact - apart.theirs), apart.off(exact)
+    where = f"{percent(left)} from momcheck"
+    if not apart.in_impedance:
+        with np.errstate(all="ignore"):
+            ratios = point.sommerfeld_gain.values / [point.peer_gain.values, point.gain.values]
+            moved, left = np.maximum(ratios, 1 / ratios) - 1
+        where = f"{rough(10 * np.log10(1 + left), 2)} dB from momcheck's gain"
+    if moved > _SHARE * apart.distance:
+        size = max(1 - left / apart.distance, _SHARE)
+        yield _Cause(kind, size, f"{said}: with GN 2, {apart.peer} is {where}.")
+
+
 def _balance(apart: _Apart) -> Iterator[_Cause]:
     point, failure = apart.point, f"{apart.peer} fails to conserve power"
     if point.peer_efficiency < 0 or point.peer_efficiency > 1.001:
@@ -144,6 +185,11 @@ def _balance(apart: _Apart) -> Iterator[_Cause]:
     average = float(point.get("peer_average_gain", np.nan))
     if abs(average - 1) > min(SOUND_BALANCE, _SHARE * apart.distance):
         text = f"{failure}: its average gain is {rough(average)} of what it should be."
+        if point.peer_ground in (SOMMERFELD, FRESNEL):
+            text = (
+                f"{apart.peer} sends {rough(average)} times the power to the sky that it should, "
+                "by momcheck's share for the soil."
+            )
         size = abs(average - 1) / apart.distance
         # With one source, an error in its voltage scales the impedance by the same factor.
         if apart.in_impedance and average > 0:

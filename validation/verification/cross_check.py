@@ -11,13 +11,17 @@ import xarray as xr
 from validation.driven.swr import swr
 from validation.errors import printable
 from validation.model.antenna import ModelFile
+from validation.model.ground import SOMMERFELD
 from validation.model.wiring import Wiring
 from validation.options.driven import Verify
-from validation.peer import answers, program
+from validation.peer import answers, balance, program
 from validation.peer.listing import Solution
+from validation.peer.other_ground import other_ground
 from validation.peer.program import PeerError
 from validation.results.records import Record, Values, as_dataset, variable
 from validation.verification.reading import ReadingCheck, not_checked
+
+_SOMMERFELD_SHARE = 0.6  # of the segments, for about the same time
 
 
 class _Peer(Record):
@@ -32,6 +36,8 @@ class _Peer(Record):
     )
     peer_gain: Values = variable("the peer's power gain towards mom's peak", on="frequency")
     peer_efficiency: Values = variable("the peer's efficiency", on="frequency")
+    peer_ground: str = variable("the peer's ground, or its method if that is a lossy one")
+    peer_radials: int = variable("radials of a screen that only the peer has")
 
 
 @dataclass(frozen=True)
@@ -63,7 +69,11 @@ class CrossCheck:
         theirs = np.array([answers.impedances(self.wiring, s) if s else none for s in solutions])
         distance = np.abs(theirs / (results.resistance + 1j * results.reactance).values - 1)
         gain = [s.first_gain if self.listed is None else np.nan for s in solutions]
+        printed = next(s.ground for s in solutions if s)
+        ground = printed if printed and printed.method else self.wiring.ground
         peer = _Peer(
+            peer_ground=ground.method or ground.kind,
+            peer_radials=printed.radials if printed else 0,
             peer_resistance=theirs.real,
             peer_reactance=theirs.imag,
             peer_swr=swr(theirs, float(results.line_impedance)),
@@ -74,16 +84,26 @@ class CrossCheck:
         )
         return results.merge(as_dataset(peer, reading))
 
-    def average_gain(self, frequency: float) -> float:
-        """The peer's gain averaged over all directions, over its efficiency. NaN if unknown."""
+    def average_gain(self, frequency: float, sky: float) -> float:
+        """The peer's gain averaged over all directions, over what it should be. NaN if unknown.
+
+        `sky` is the share of the radiation that the soil leaves.
+        """
         if self.listed is None:
-            return answers.average_gain(self.wiring, frequency, self.seconds)
-        return answers.own_test(self.listed[frequency]) if frequency in self.listed else np.nan
+            return balance.average_gain(self.wiring, frequency, self.seconds, sky)
+        return balance.own_test(self.listed[frequency]) if frequency in self.listed else np.nan
+
+    def other_ground(self, frequency: float, direction: np.ndarray) -> Record | None:
+        if self.listed is not None:
+            return None
+        return other_ground(self.wiring, frequency, direction, self.seconds)
 
     def drift(self, frequency: float, first: list[complex], most: int) -> answers.Drift | None:
         """The peer on finer segments, up to `most`. `first` is its answer on the model's own."""
         if self.listed is not None:
             return None
+        if self.wiring.ground.method == SOMMERFELD:
+            most = int(most * _SOMMERFELD_SHARE)
         return answers.drift(self.wiring, frequency, first, most, self.seconds)
 
 

@@ -16,7 +16,9 @@ _NUDGE = 1e-4  # of the frequency
 
 
 class _OwnTest(Record):
-    peer_average_gain: float = variable("the peer's average gain over its efficiency; ideally 1")
+    peer_average_gain: float = variable(
+        "the peer's average gain over its efficiency, and over mom's share for the sky; ideally 1"
+    )
 
 
 class _Detuning(Record):
@@ -45,7 +47,8 @@ def explained(
     if limits.accept < point.peer_distance[port] < np.inf and point.converged:
         found.append(_shift(structure, frequency, settings, port, theirs[port]))
     try:
-        found.append(_OwnTest(peer_average_gain=check.average_gain(frequency)))
+        found.append(_OwnTest(peer_average_gain=check.average_gain(frequency, _sky(point))))
+        found.append(check.other_ground(frequency, np.array([point.peak_theta, point.peak_phi])))
         found.append(
             check.drift(
                 frequency, list(theirs), _DRIFT_SEGMENTS_IN_DOUBT if in_doubt else _DRIFT_SEGMENTS
@@ -56,6 +59,12 @@ def explained(
             peer_trouble=f"A further test of nec2c gave no answer: {error}."
         )
     return results.merge(as_dataset(*filter(None, found)))
+
+
+def _sky(point: xr.Dataset) -> float:
+    """The share of the radiation that the soil leaves, if our value is fit to judge by."""
+    radiated = float(point.power_input * point.efficiency)
+    return float(point.power_radiated) / radiated if point.peer_judged and radiated > 0 else np.nan
 
 
 def _shift(

@@ -4,12 +4,13 @@ A reading explains a difference only by experiment. It is undone, the model is w
 and that must give the answer of the deck's own cards.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from validation.errors import printable
 from validation.model.antenna import Literal, Metal, ModelFile
+from validation.model.ground import MININEC
 from validation.model.origin import Note
 from validation.model.wiring import Wiring
 from validation.peer import answers, program
@@ -70,6 +71,8 @@ class ReadingCheck:
         reading, cards, own = self._checked(frequencies[0], directions[:1], first)
         if reading.reading_status != AGREES:
             cards, own = [], first
+        if wiring.ground.converted_at:  # a new run would convert it at another frequency
+            cards = []
         if len(frequencies) == 1:
             return reading, [own]
         rest = answers.run_sweep(wiring, frequencies[1:], directions[1:], seconds, cards)
@@ -84,7 +87,7 @@ class ReadingCheck:
         try:
             if lines is None or literal is None:
                 raise NotPlainError("it is not plain NEC-2")
-            cards = own_cards(lines, literal.line, self.ground)
+            cards = self._own_cards(lines, literal, frequency)
             (own,) = answers.run_sweep(wiring, [frequency], direction, self.seconds, cards)
             if not np.isfinite(list(own.impedances.values())).all():
                 raise PeerError("its impedance is not a number")
@@ -102,7 +105,7 @@ class ReadingCheck:
         status = AGREES if distance <= TOLERANCE else EXPLAINED if causes else UNEXPLAINED
         reading = Reading(
             reading_status=status,
-            reading_text=_text(status, feeds, ours, causes) + _steel(wiring),
+            reading_text=_text(status, feeds, ours, causes) + _soil(wiring) + _steel(wiring),
             reading_distance=distance,
             reading_cause=", ".join(sorted({note.kind for note in causes})),
             reading_frequency=frequency,
@@ -110,6 +113,16 @@ class ReadingCheck:
             written_reactance=written.imag,
         )
         return reading, cards, own
+
+    def _own_cards(
+        self, lines: list[str], literal: Literal, frequency: float, loosened: bool = False
+    ) -> list[str]:
+        ground = self.wiring.ground
+        ideal = ground.method == MININEC
+        # An imaginary permittivity means this soil at one frequency only, and nothing on GD.
+        spelt_out = ground.converted_at and (ideal or frequency != ground.converted_at)
+        other = ground if self.ground or spelt_out else None
+        return own_cards(lines, literal.line, other, loosened, ideal)
 
     def _causes(
         self, lines: list[str], literal: Literal, frequency: float, feeds: _Feeds
@@ -119,6 +132,8 @@ class ReadingCheck:
         undone = literal.model if literal.departures else self.wiring.model
         if not causes or undone is None:
             return []
+        if self.wiring.ground.method == MININEC:
+            undone = replace(undone, ground=undone.ground.ideal())
 
         def solved(cards: list[str]) -> _Feeds:
             cards = [*cards, frequency_card(frequency), "XQ"]
@@ -126,7 +141,7 @@ class ReadingCheck:
 
         try:
             if literal.loosened:
-                feeds = solved(own_cards(lines, literal.line, self.ground, loosened=True))
+                feeds = solved(self._own_cards(lines, literal, frequency, loosened=True))
             confirmed = _distance(feeds, solved(model_cards(undone))) <= TOLERANCE
         except PeerError:
             return []
@@ -180,6 +195,12 @@ def _text(status: str, theirs: _Feeds, ours: _Feeds, causes: list[Note]) -> str:
 def _ohms(impedance: complex) -> str:
     sign = "-" if impedance.imag < 0 else "+"
     return f"{impedance.real:.5g} {sign} j{abs(impedance.imag):.5g} ohms"
+
+
+def _soil(wiring: Wiring) -> str:
+    if wiring.ground.method != MININEC:
+        return ""
+    return " Both had MININEC's ground, in which the soil has no part in the impedance."
 
 
 def _steel(wiring: Wiring) -> str:

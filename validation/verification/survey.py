@@ -12,6 +12,7 @@ import xarray as xr
 import mom
 from validation.errors import InputError, printable
 from validation.files import read_bytes
+from validation.model.findings.soil import ON_SOIL
 from validation.model.ground import LOSSY
 from validation.model.origin import in_file
 from validation.options.driven import Survey, Verify
@@ -27,7 +28,8 @@ from validation.verification.verify import verify_models
 
 class _Deck(Record):
     deck: str = variable("file, within the folder")
-    lossy_ground: bool = variable("whether a lossy ground was replaced by a perfect one")
+    lossy_ground: bool = variable("whether the deck has a lossy ground")
+    ground: str = variable("the ground that nec2c was given, or its method if it is a lossy one")
     outcome: str = variable("converged, not converged, unbalanced, or refused")
     remark: str = variable("why it was refused, did not converge, or differs from the peer")
     segments: float = variable("the deck's segments")
@@ -54,10 +56,11 @@ _BLANK: Any = dict.fromkeys(vars(_Deck()), np.nan)
 def survey(options: Survey) -> xr.Dataset:
     """`verify` on each `.nec` file under `folder`, at its first run's first frequency.
 
-    A lossy ground is replaced by a perfect one. A deck that is refused, or on which nec2c is far
-    off, is a finding; the checks are that the others converge and have nec2c's segments.
+    Each is taken as written, unless `lossy_as_perfect` makes a lossy ground perfect. A deck that is
+    refused, or on which nec2c is far off, is a finding; the checks are that the others converge
+    and have nec2c's segments.
     """
-    root, tolerance = options.folder, options.rtol
+    root, tolerance, perfect = options.folder, options.rtol, options.lossy_as_perfect
     decks = sorted(
         path for path in root.rglob("*") if path.suffix.lower() in SUFFIXES and path.is_file()
     )
@@ -65,7 +68,13 @@ def survey(options: Survey) -> xr.Dataset:
         raise InputError(f"{root} is not a folder with .nec files in it")
     # The cards travel with the task, so that a worker needs no shared disk.
     tasks = [
-        partial(_one_deck, printable(path.relative_to(root).as_posix()), _contents(path), tolerance)
+        partial(
+            _one_deck,
+            printable(path.relative_to(root).as_posix()),
+            _contents(path),
+            tolerance,
+            perfect,
+        )
         for path in decks
     ]
     found = as_dataset(_Folder(decks=Runner.of(options).run(tasks, "Verifying the decks")))
@@ -77,7 +86,8 @@ def survey(options: Survey) -> xr.Dataset:
     }
     command = options.command("survey", str(root))
     results = with_checks(found, checks, "deck")
-    return results.assign_attrs(provenance("survey", command, mom.WAVE_IMPEDANCE, rtol=tolerance))
+    inputs = {"rtol": tolerance, "lossy_as_perfect": int(perfect)}
+    return results.assign_attrs(provenance("survey", command, mom.WAVE_IMPEDANCE, **inputs))
 
 
 def _contents(path: Path) -> bytes | str:
@@ -88,8 +98,10 @@ def _contents(path: Path) -> bytes | str:
         return printable(str(error))
 
 
-def _one_deck(name: str, data: bytes | str, rtol: float) -> list[_Deck]:
-    record = _Deck(**_BLANK | {"deck": name, "lossy_ground": False, "outcome": "refused"})
+def _one_deck(name: str, data: bytes | str, rtol: float, perfect: bool) -> list[_Deck]:
+    record = _Deck(
+        **_BLANK | {"deck": name, "lossy_ground": False, "ground": "", "outcome": "refused"}
+    )
     if isinstance(data, str):
         return [replace(record, remark=data)]
     try:
@@ -102,7 +114,9 @@ def _one_deck(name: str, data: bytes | str, rtol: float) -> list[_Deck]:
                 record, lossy_ground=lossy, segments=len(model.geometry), segment_mismatch=apart
             )
             results = verify_models(
-                file, [model], Verify(name, rtol=rtol, ground="perfect" if lossy else None)
+                file,
+                [model],
+                Verify(name, rtol=rtol, ground="perfect" if lossy and perfect else None),
             )
     except InputError as error:
         return [replace(record, remark=printable(str(error).removeprefix(name).lstrip(", ")))]
@@ -116,7 +130,10 @@ def _one_deck(name: str, data: bytes | str, rtol: float) -> list[_Deck]:
         remarks.append(
             f"The error bar is {bar:.1e} with {int(point.unknowns):,} unknowns. Findings: {kinds}."
         )
+    if ON_SOIL in results.finding_kind.values:
+        remarks.append("A wire ends on soil, so both solvers had an ideal ground system.")
     remarks += results.cause_text.values.tolist()
     numbers: Any = {key: float(point[key]) for key in _KEPT}
+    numbers["ground"] = str(results.peer_ground.item()) if "peer_ground" in results else ""
     remark, distance = " ".join(filter(None, remarks)), float(point.get("peer_distance", np.nan))
     return [replace(record, outcome=outcome, remark=remark, distance=distance, **numbers)]

@@ -45,7 +45,7 @@ def verify(options: Verify) -> xr.Dataset:
     `against` is "nec2c", "none", or a file of NEC's output. The peer passes if its impedance,
     resistance and efficiency are within `accept` of the converged ones, and its gain within
     `accept_gain` decibels, or within the model's own uncertainty.
-    `ground`, "none" or "perfect", replaces the deck's.
+    `ground` replaces the deck's: "none", "perfect", or a soil such as "average" or (13, 0.005).
     `max_frequencies` thins each sweep evenly, from its first. `as_segmented` solves once on the
     deck's own segments, with no error bar.
 
@@ -90,7 +90,7 @@ def verify_models(file: ModelFile, models: list[Model], options: Verify) -> xr.D
     }
     if options.against == "nec2c" and not program.available():
         inputs["peer_trouble"] = f"nec2c is not on the PATH. {program.HOW_TO_GET}"
-    command = options.command("verify", str(file.path))
+    command = options.command("verify", str(file.path), ground=options.ground)
     return results.assign_attrs(
         provenance("verify", command, job.settings.eta, **inputs), verdict=verdict(results)
     )

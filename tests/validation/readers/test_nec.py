@@ -189,10 +189,6 @@ def test_traps_and_insulation_become_nec2s_own_loads(deck):
 @pytest.mark.parametrize(
     ("cards", "cause"),
     [
-        (
-            f"{WIRE}|GE 1|GN 2 0 0 0 13 0.005|{FEED}",
-            "line 3: a lossy ground.*--ground perfect or --ground none",
-        ),
         (f"{WIRE}|SP 0 0 1 1 1", "line 2: SP: surface patches"),
         ("CE|GF 0", "line 2: GF: Green's function files"),
         (f"{WIRE}|GE|EX 1 1 1 0 90", "line 3: EX: plane waves"),

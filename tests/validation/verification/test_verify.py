@@ -227,7 +227,7 @@ def test_a_legal_model_with_findings_is_solved_as_its_author_meant(deck, cards):
     ("cards", "options", "cause"),
     [
         (MANUAL, "--ground perfect", "line 2: a wire goes below the ground"),
-        (MANUAL, "--ground wet", "none or perfect"),
+        (MANUAL, "--ground wet", "unknown soil 'wet'"),
         (MANUAL, "--accept 5", "write 0.05 or 5%"),
         (MANUAL, "--max-frequencies 0", "max_frequencies"),
         (MANUAL, "--max-unknowns 2", "--max-unknowns"),

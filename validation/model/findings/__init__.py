@@ -6,7 +6,7 @@ from itertools import chain
 
 import numpy as np
 
-from validation.model.findings import feeds, joints, strains
+from validation.model.findings import feeds, joints, soil, strains
 from validation.model.layout import Layout
 from validation.model.origin import Note, Origin
 from validation.model.wiring import Wiring
@@ -22,6 +22,8 @@ def findings(wiring: Wiring, frequencies: Iterable[float]) -> list[Note]:
         joints.contacts(layout),
         joints.near_misses(layout),
         joints.at_the_ground(layout),
+        soil.contact(wiring),
+        soil.low_wires(layout, band[0]),
         strains.radius_steps(layout),
         feeds.misplaced(wiring.layout, band[-1]),
         feeds.surroundings(wiring.layout),

@@ -30,7 +30,7 @@ _LAYOUTS = {
     "GX": (2, 0, 2),
     "GS": (2, 1, 1),
     "GE": (1, 0, 0),
-    "GN": (1, 0, 0),
+    "GN": (4, 6, 0),
     "EX": (4, 2, 3),
     "LD": (4, 4, 1),
     "TL": (4, 6, 2),
@@ -218,6 +218,8 @@ class _Reader:
 
     def _by_columns(self, card: Card, text: str, free: list[str]) -> tuple[list[str], list[Note]]:
         """The card's fields, with a 0 for each blank one if it is in fixed columns."""
+        if card.name == "GN" and free[:1] in (["1"], ["-1"]):  # it has no soil
+            return list(free), []
         cells = in_columns(card.name, text)
         if cells is None or not any(_number(cell) for cell in cells[_first_blank(cells) :]):
             return list(free), []
@@ -270,10 +272,13 @@ def _value(line: int, place: str, text: str, symbols: dict[str, float]) -> float
 
 def _card(line: int, name: str, tokens: list[str], symbols: dict[str, float]) -> Card:
     integers, reals, least = _LAYOUTS[name]
-    values, percentages = [], set()
+    values: list[float] = []
+    percentages = set()
     for index, token in enumerate(tokens[: integers + reals]):
         # Words after the last field that is needed are a remark, as NEC-2 never reads that far.
         if index >= least and _is_remark(tokens[index:], symbols):
+            break
+        if name == "GN" and values in ([1], [-1]):  # it has no soil
             break
         if token.endswith("%") and index in _POSITIONS.get(name, ()):
             token = token[:-1]

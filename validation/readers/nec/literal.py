@@ -10,7 +10,7 @@ from validation.model.origin import Note, PlacedError
 from validation.readers.nec.card import Card
 from validation.readers.nec.geometry import GEOMETRY_CARDS
 from validation.readers.nec.runs import Run
-from validation.readers.nec.structure import Structure, ground_of, read_structure
+from validation.readers.nec.structure import Structure, read_structure
 
 INDENTED = "This card is read, though nec2c takes a line that begins with a blank for a comment."
 
@@ -26,7 +26,7 @@ def literal(structure: Structure, run: Run, asked: str | None) -> Literal | None
     departures = [*run.departures, *(note for card in used for note in card.departures)]
     departures += [card.note(INDENTED, "indented card") for card in used if card.indented][:1]
 
-    own = ground_of(setup.ground, structure.closing)
+    own = structure.ground(setup)
     present = own.replaced(asked).present
     spoilt = _spoilt_symmetry(structure) if present and flag == 0 else []
     dangling = _dangling(structure) if flag > 0 and not (own.present or asked) else []

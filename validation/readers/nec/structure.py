@@ -3,11 +3,12 @@
 from typing import NamedTuple
 
 from validation.model.antenna import Model
-from validation.model.ground import FREE, LOSSY, PERFECT, Ground
+from validation.model.ground import Ground
 from validation.model.origin import Note
 from validation.readers.nec import attachments
 from validation.readers.nec.card import Card, DeckError
 from validation.readers.nec.geometry import GEOMETRY_CARDS, Tagged, build
+from validation.readers.nec.ground import ground_of
 from validation.readers.nec.runs import Run, Setup, frequencies, read_runs
 from validation.readers.nec.symmetry import Symmetry
 
@@ -18,6 +19,10 @@ class Structure(NamedTuple):
     closing: Card
     runs: list[Run]
     cards: list[Card]
+
+    def ground(self, setup: Setup) -> Ground:
+        first = next(run for run in self.runs if run.setup.ground == setup.ground)
+        return ground_of(setup.ground, self.closing, first.frequencies[0])
 
     def model(self, setup: Setup, notes: list[Note]) -> Model:
         geometry = self.geometry
@@ -34,7 +39,7 @@ class Structure(NamedTuple):
                 for load in attachments.loadings(card, geometry, symmetry, frequency, notes)
             ],
             [attachments.link(card, geometry, notes) for card in setup.networks],
-            ground_of(setup.ground, self.closing),
+            self.ground(setup),
             extended_kernel=setup.kernel is not None and setup.kernel.integer(0) != -1,
             reach=setup.reach.values[4] if setup.reach else 0.0,
         )
@@ -56,22 +61,3 @@ def read_structure(cards: list[Card], notes: list[Note], strict: bool = False) -
         grounded = any(card.name == "GN" and card.values[0] >= 0 for card in cards)
         closings = [Card("GE", shaping[-1].line, (float(grounded),))]
     return Structure(geometry, symmetry, closings[0], read_runs(cards, notes, strict), cards)
-
-
-def ground_of(card: Card | None, closing: Card) -> Ground:
-    number, flag = -1 if card is None else card.integer(0), closing.integer(0)
-    kind = {-1: FREE, 1: PERFECT}.get(number, LOSSY)
-    notes = []
-    if card is None and flag != 0:
-        text = (
-            f"GE {flag} expects a ground, but no GN card gives one: this is free space, as in "
-            "NEC-2."
-        )
-        notes.append(closing.note(text))
-    if card and kind == PERFECT and card.unread:
-        text = (
-            "GN 1 is a perfect ground: the soil's constants on this card are ignored, as in NEC-2."
-        )
-        notes.append(card.note(text))
-    joined = flag > 0 or (kind == FREE and flag == 0)
-    return Ground(kind, (card or closing).origin, joined, f"GN {number}", tuple(notes))

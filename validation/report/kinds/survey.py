@@ -34,7 +34,9 @@ def _tally(results: xr.Dataset) -> Table:
                 *(f"{int(((g.distance >= low) & (g.distance < high)).sum()):,}" for g in groups),
             ]
         )
-    return Table(["Decks", "As written", "Ground made perfect"], body, prose=[0])
+    # Results that lack the attribute are from when a survey always made the ground perfect.
+    lossy = "Ground made perfect" if results.attrs.get("lossy_as_perfect", 1) else "Over soil"
+    return Table(["Decks", "Without soil", lossy], body, prose=[0])
 
 
 def summary(results: xr.Dataset) -> Summary:

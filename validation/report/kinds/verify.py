@@ -99,7 +99,7 @@ def _peer_tests(model: xr.Dataset) -> list[Block]:
     port = featured_port(model)
     ours = complex(port.resistance + 1j * port.reactance)
     body = [
-        ["Average gain over efficiency (ideally 1)", rough(port.get("peer_average_gain", np.nan))],
+        ["Average gain over what it should be", rough(port.get("peer_average_gain", np.nan))],
         ["Gain towards momcheck's peak (dBi)", driven.dbi(port.peer_gain)],
         ["Efficiency", percent(port.peer_efficiency, 3)],
     ]

@@ -1,0 +1,57 @@
+"""What nec2c gives when the same soil is treated in another way."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from validation.model.ground import FRESNEL, SOMMERFELD
+from validation.model.wiring import Wiring
+from validation.peer import answers
+from validation.results.records import Record, Values, variable
+
+MOST_SEGMENTS = 1500  # Sommerfeld's ground then takes nec2c some ten seconds
+_MOST_FINER = 500
+
+
+class Unapproximated(Record):
+    sommerfeld_resistance: Values = variable("nec2c's resistance with GN 2 for GN 0", "ohm", "port")
+    sommerfeld_reactance: Values = variable("nec2c's reactance with GN 2 for GN 0", "ohm", "port")
+    sommerfeld_gain: float = variable("nec2c's gain towards mom's peak with GN 2 for GN 0")
+
+
+class OnSoil(Record):
+    contact_segments: Values = variable("segments given to nec2c", on="contact")
+    contact_resistance: Values = variable(
+        "nec2c's resistance with a wire ending on the soil itself", "ohm", "contact port"
+    )
+    contact_reactance: Values = variable(
+        "nec2c's reactance with a wire ending on the soil itself", "ohm", "contact port"
+    )
+
+
+def other_ground(
+    wiring: Wiring, frequency: float, direction: np.ndarray, seconds: float
+) -> Unapproximated | OnSoil | None:
+    """None if there is nothing to compare, or the model is too large for that."""
+    written, count = wiring.model.ground, len(wiring.model.geometry)
+    if count > MOST_SEGMENTS:
+        return None
+    if wiring.ground.method == FRESNEL:
+        exact = Wiring(replace(wiring.model, ground=replace(written, method=SOMMERFELD)))
+        (solution,) = answers.run_sweep(exact, [frequency], direction[None], seconds)
+        found = answers.impedances(exact, solution)
+        return Unapproximated(
+            sommerfeld_resistance=np.real(found),
+            sommerfeld_reactance=np.imag(found),
+            sommerfeld_gain=10 ** (solution.first_gain / 10),
+        )
+    if wiring.ground.method == written.method:
+        return None
+    factors = [1, 3] if 3 * count <= _MOST_FINER else [1]
+    model = replace(wiring.driven, ground=written)
+    values = [answers.on_finer(model, finer, frequency, seconds) for finer in factors]
+    return OnSoil(
+        contact_segments=count * np.array(factors),
+        contact_resistance=np.real(values),
+        contact_reactance=np.imag(values),
+    )
