@@ -19,7 +19,8 @@ from validation.options.option import (
 )
 
 MAX_SIDES, MAX_CAPACITORS, LEAST_MESHES = 2048, 256, 4
-COMPARE_RTOL = 1e-10
+COMPARE_RTOL, GROUND_RTOL = 1e-10, 1e-6
+PERFECT = "perfect"
 
 ETA = Option(
     "OHMS: Wave impedance; 'paper' is 120 pi. The physical one by default.", units.wave_impedance
@@ -49,6 +50,12 @@ def _places(name: str, given: Sequence[float]) -> list[float]:
     return sorted(places)
 
 
+def _soil(name: str, given: str | Iterable[units.Quantity]) -> tuple[float, float] | str:
+    if isinstance(given, str) and given.strip().lower() == PERFECT:
+        return PERFECT
+    return units.soil(name, given)
+
+
 class Shaped(Options):
     shape = Option(
         "SHAPE: dipole, square, circle, polygon, rectangle, or a deck whose wires form one path.",
@@ -62,7 +69,14 @@ class Shaped(Options):
     aspect = optional("R: The rectangle's width over its height.", units.positive)
 
 
-class Compare(Sweeping, Shaped):
+class OverGround(Shaped):
+    height = optional("H: Of the shape's lowest point above the ground, as for --size.")
+    soil = optional(
+        "SOIL: PERMITTIVITY,CONDUCTIVITY in S/m; a name such as average or sea; or perfect.", _soil
+    )
+
+
+class Compare(Sweeping, OverGround):
     size = optional(
         f"{_SIZE} Repeat it, or give a range as A:B:COUNT or A:B:COUNT:log.",
         typed=list[str],
@@ -71,10 +85,13 @@ class Compare(Sweeping, Shaped):
     radius, eta = _RADIUS, ETA
     segments = optional("N: Per side; for the circle, in all. Refined if left out.", typed=int)
     order = optional("Q: Gauss points per segment.", typed=int)
-    rtol = optional(f"X: Relative accuracy of R. {COMPARE_RTOL} by default.", units.fraction)
+    rtol = optional(
+        f"X: Relative accuracy of R. {COMPARE_RTOL} by default; {GROUND_RTOL} over a ground.",
+        units.fraction,
+    )
 
 
-class Converge(Shaped):
+class Converge(OverGround):
     segments = optional("N: Your own meshes: give four or more.", _distinct, typed=list[int])
     order = optional("Q: Gauss points, repeatable; by default 1, 2, 3.", _distinct, typed=list[int])
     rtol = optional("X: Find the fewest segments for this relative accuracy.", units.fraction)

@@ -11,11 +11,14 @@ import mom
 from mom.inner import Integers
 from validation import units
 from validation.errors import InputError
-from validation.uniform.shapes import Drawn, Shape
+from validation.uniform.shapes import Drawn, Shape, Spectrum
+from validation.uniform.site import Site
 
 EPSILON = float(np.finfo(float).eps)
 SMALLEST, LARGEST = 1e-9, 300.0  # wavelengths
 THINNEST = 1e-10  # radius over size
+GROUND_TOLERANCE = 1e-8  # ten times what mom asks of its integrals over a ground
+LEAST_RADII, FLATTEST = 2, 1000  # height over radius, and width over height
 
 
 @dataclass(frozen=True)
@@ -26,18 +29,32 @@ class Antenna:
     size: float
     radius: float | None
     eta: float
+    site: Site | None = None  # free space without one
 
     @cached_property
     def path(self) -> mom.Path:
         """The path; of a curved shape, a coarse one."""
-        return self.shape.path(self.size, self.radius, 16)
+        return self._placed(16)
+
+    @cached_property
+    def spectrum(self) -> Spectrum:
+        """The antenna over its ground, for `analytic`."""
+        assert self.site
+        return self.shape.over_ground(self.size, self.site.height, self.site.permittivity, self.eta)
 
     def solve(self, segments: int | Integers, order: int) -> mom.ForcedSolution:
         """`segments` counts per side, or in all if the shape is curved."""
+        counts, ground = np.asarray(segments).tolist(), self.site.ground() if self.site else None
         if self.shape.curved:
-            path = self.shape.path(self.size, self.radius, np.asarray(segments).item())
-            return mom.force_uniform(path, 1.0, 1, order, self.eta)
-        return mom.force_uniform(self.path, 1.0, np.asarray(segments).tolist(), order, self.eta)
+            return mom.force_uniform(self._placed(counts), 1.0, 1, order, self.eta, ground)
+        return mom.force_uniform(self.path, 1.0, counts, order, self.eta, ground)
+
+    def _placed(self, segments: int) -> mom.Path:
+        path = self.shape.path(self.size, self.radius, segments)
+        if not self.site:
+            return path
+        grounded = path.vertices - [0, 0, path.vertices[:, 2].min()]
+        return mom.Path(grounded + np.array([0, 0, self.site.height]), path.radius, path.closed)
 
     def mesh(self, phase: float, least: int) -> int | Integers:
         """Segments no longer than `phase` radians, and about `least` or more in all."""
@@ -54,7 +71,10 @@ class Antenna:
     @cached_property
     def noise(self) -> float:
         """The relative rounding error of a term, which grows as a path leaves the origin."""
-        return 16 * EPSILON * (1 + float(np.abs(self.path.vertices).max()) / self._span)
+        vertices = self.path.vertices
+        if self.site and not np.ptp(vertices[:, 2]):
+            vertices = vertices[:, :2]  # one height for all is rounded alike
+        return 16 * EPSILON * (1 + float(np.abs(vertices).max()) / self._span)
 
     def rounding_floor(self, resistance: float) -> float:
         """What rounding may leave in the resistance, in ohms.
@@ -63,6 +83,17 @@ class Antenna:
         """
         terms = self.term_scale * min(1.0, (2 * np.pi * self._span) ** 2 / 6)
         return self.noise * (terms / 2 + 2 * abs(resistance))
+
+    @property
+    def charge_floor(self) -> float:
+        """What the ground's integrals may leave in one element of a matrix, in ohms.
+
+        Its end charges meet their images in four terms, which nearly cancel on a short wire.
+        """
+        if not self.site:
+            return 0.0
+        image = self.eta / (4 * np.pi) / (2 * np.pi * 2 * self.site.height)
+        return 4 * image * GROUND_TOLERANCE / 10
 
     @cached_property
     def _span(self) -> float:
@@ -85,6 +116,7 @@ def antennas(
     radius: units.Quantity | None,
     frequency: float | None,
     eta: float,
+    site: Site | None = None,
 ) -> list[Antenna]:
     """One for each size, all checked before any is solved."""
     if size is not None:
@@ -96,7 +128,7 @@ def antennas(
     else:
         raise InputError(f"a {shape.name} needs a size (--size)")
     thickness = None if radius is None else units.wavelengths("radius", radius, frequency)
-    found = [Antenna(shape, value, thickness, eta) for value in sizes]
+    found = [Antenna(shape, value, thickness, eta, site) for value in sizes]
     for antenna in found:
         if not SMALLEST <= antenna.size <= LARGEST:
             raise InputError(
@@ -108,4 +140,24 @@ def antennas(
                 f"radius must be at least {THINNEST:g} of the size, not "
                 f"{antenna.path.radius.min():g} at a size of {antenna.size:g}"
             )
+        if site:
+            _check_clearance(antenna, site.height)
     return found
+
+
+def _check_clearance(antenna: Antenna, height: float) -> None:
+    radius, where = antenna.path.radius.max(), f"at a size of {antenna.size:g} wavelengths"
+    if height < LEAST_RADII * radius:
+        raise InputError(
+            f"height must be at least {LEAST_RADII} wire radii, which is {LEAST_RADII * radius:g} "
+            f"{where}, not {height:g}"
+        )
+    # The plane waves of straight sides cost the square of their width over their height.
+    width = float(np.linalg.norm(np.ptp(antenna.path.vertices[:, :2], axis=0)))
+    sides = 4 if antenna.shape.curved else len(antenna.path.sides)
+    lowest = width * math.sqrt(max(sides, 4) / 4) / FLATTEST
+    if height < lowest:
+        raise InputError(
+            f"height must be at least {lowest:.3g} for this shape {where}, not {height:g}: "
+            "any lower, the ground's integrals take too long"
+        )

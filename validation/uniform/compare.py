@@ -10,7 +10,7 @@ import xarray as xr
 import mom
 from mom.inner import Floats
 from validation.options.option import taking
-from validation.options.uniform import COMPARE_RTOL, Compare
+from validation.options.uniform import COMPARE_RTOL, GROUND_RTOL, Compare
 from validation.results.checks import CONVERGENCE, Checks, gathered, with_checks
 from validation.results.dataset import provenance
 from validation.results.records import Record, Values, along, as_dataset, variable
@@ -18,12 +18,13 @@ from validation.sweeps.runner import Runner
 from validation.uniform import measure
 from validation.uniform.antenna import Antenna, antennas
 from validation.uniform.invariants import invariants
-from validation.uniform.ladder import Measured, climb
+from validation.uniform.ladder import climb
+from validation.uniform.reference import everything
 from validation.uniform.shapes import choose
+from validation.uniform.site import as_typed, site_of
 
-ANALYTIC_ACCURACY = 1e-12  # held by the tests against 60-digit values
 _MOST_SEGMENTS_KEPT = 512
-_CUTS = ["xz", "diagonal", "xy"]
+_CONE = np.radians(60)  # from the zenith: along a soil itself there is no far field
 
 
 class _AtSize(Record):
@@ -43,7 +44,7 @@ class _Comparison(Record):
     method: Values = variable("method", on="method")
     cut: Values = variable("plane of the pattern", on="cut")
     angle: Values = variable(
-        "angle from the z axis, or in the xy-plane from the x axis", "degree", "angle"
+        "angle from the z axis, or round it from the x axis", "degree", "angle"
     )
     side: Values = variable("side on which the voltage is taken", on="side")
     source_side: Values = variable("side that carries the current", on="source_side")
@@ -88,10 +89,14 @@ def compare(options: Compare) -> xr.Dataset:
     `segments` (per side; for the circle in all) and `order` are used as given. Left out, they are
     refined until the resistance meets `rtol`, 1e-10 by default. A deck or `mom.Path` is scaled
     to each size; without one it is in wavelengths, or in metres if there is a frequency.
+
+    With `height`, that of the lowest point, and `soil`, the shape stands over a ground, and `rtol`
+    is 1e-6 by default. `soil` is (permittivity, S/m), a soil's name, or "perfect".
     """
     chosen, size = choose(options), options.size
     hertz = options.frequency or chosen.frequency
-    sweep = antennas(chosen, size, options.radius, hertz, options.eta)
+    site = site_of(options, hertz)
+    sweep = antennas(chosen, size, options.radius, hertz, options.eta, site)
     mesh = Mesh(options.segments, options.order, options.rtol)
     mesh.given(sweep[0])
     sweep[0].solve(sweep[0].mesh(np.inf, 4), 1 if mesh.order is None else mesh.order)
@@ -101,20 +106,15 @@ def compare(options: Compare) -> xr.Dataset:
     typed = [size] if isinstance(size, str) else size
     if not (isinstance(typed, list) and all(isinstance(item, str) for item in typed)):
         typed = None if size is None else [antenna.size for antenna in sweep]
-    command = options.command("compare", chosen.argument, size=typed)
-    inputs = chosen.inputs() | vars(mesh) | {"frequency": hertz}
+    command = options.command("compare", chosen.argument, size=typed, soil=as_typed(options))
+    inputs = chosen.inputs() | vars(mesh) | {"frequency": hertz} | (site.inputs() if site else {})
     return results.assign_attrs(provenance("compare", command, options.eta, **inputs))
 
 
 def compare_antennas(
     sweep: list[Antenna], mesh: Mesh, featured: Antenna, runner: Runner
 ) -> xr.Dataset:
-    angle = np.linspace(0, 360, 360 * int(np.ceil(featured.size / 10)) + 1)
-    turn, level = np.radians(angle), np.ones(len(angle))
-    directions = (
-        np.array([turn, turn, level * np.pi / 2]),
-        np.array([0 * turn, level * np.pi / 4, turn]),
-    )
+    angle, directions = _cuts(featured)
     label = f"Comparing the {featured.shape.name}"
     records = runner.run(
         [partial(_one_size, antenna, mesh, directions) for antenna in sweep], label
@@ -123,7 +123,7 @@ def compare_antennas(
     sides = None if matrix is None else 1 + np.arange(np.shape(matrix)[0])
     whole = _Comparison(
         method=["mom", "analytic"],
-        cut=_CUTS,
+        cut=["xz", "diagonal", "cone" if featured.site else "xy"],
         angle=angle,
         side=sides,
         source_side=sides,
@@ -133,13 +133,28 @@ def compare_antennas(
     return with_checks(results, gathered([record.checks for record in records]), "size")
 
 
+def _cuts(antenna: Antenna) -> tuple[Floats, measure.Directions]:
+    """Degrees along each cut of the pattern, and the directions that they stand for."""
+    reach = antenna.size + (4 * antenna.site.height if antenna.site else 0)
+    angle = np.linspace(0, 360, 360 * int(np.ceil(reach / 10)) + 1)
+    turn, level = np.radians(angle), np.ones(len(angle))
+    polar, third = turn, np.pi / 2
+    if antenna.site:
+        # The pattern can jump at the horizon, so that is approached from above.
+        polar = np.radians(np.select([angle == 90, angle == 270], [89.99, 270.01], angle))
+        third = _CONE
+    theta = np.array([polar, polar, level * third])
+    return angle, (theta, np.array([0 * turn, level * np.pi / 4, turn]))
+
+
 def _one_size(antenna: Antenna, mesh: Mesh, directions: measure.Directions) -> list[_AtSize]:
-    given, rtol = mesh.given(antenna), mesh.rtol or COMPARE_RTOL
-    ladder = climb(antenna, COMPARE_RTOL) if given else climb(antenna, rtol, mesh.order)
+    usual = GROUND_RTOL if antenna.site else COMPARE_RTOL
+    given, rtol = mesh.given(antenna), mesh.rtol or usual
+    ladder = climb(antenna, usual) if given else climb(antenna, rtol, mesh.order)
     numerical = measure.refined(ladder, directions)
     if given:
         numerical = measure.as_given(given, numerical, directions)
-    reference = _reference(antenna, directions)
+    reference = everything(antenna, directions)
 
     small = [level for level in ladder.levels if len(level.segments) <= 64]
     witness = small[-1] if small else ladder.levels[0]
@@ -150,11 +165,13 @@ def _one_size(antenna: Antenna, mesh: Mesh, directions: measure.Directions) -> l
     # A fixed mesh is held to a tolerance only on request; else the limit behind its error bar is.
     promised = numerical["resistance"] if mesh.rtol else ladder.resistance
     if given and not mesh.rtol:
-        rtol += 2 * antenna.rounding_floor(promised.value) / abs(promised.value)
+        rtol += 2 * ladder.floor(promised.value) / abs(promised.value)
     checks = {CONVERGENCE: (promised.uncertainty / abs(promised.value), rtol)}
     for name, ours in numerical.items():
         if theirs := reference.get(name):
             scale = np.abs(reference["directivity" if name == "pattern" else name].value).max()
+            if name.startswith("added"):  # which can be nothing at all
+                scale = max(scale, abs(reference["resistance"].value))
             apart = np.abs(ours.value - theirs.value).max()
             allowed = ours.uncertainty + theirs.uncertainty
             checks[name.replace("_", " ")] = apart / scale, allowed / scale
@@ -174,31 +191,6 @@ def _one_size(antenna: Antenna, mesh: Mesh, directions: measure.Directions) -> l
         checks=checks | invariants(antenna, witness),
     )
     return [record]
-
-
-def _reference(antenna: Antenna, directions: measure.Directions) -> dict[str, Measured]:
-    """What `analytic` says, with the accuracy that it is known to have."""
-    shape, size, eta = antenna.shape, antenna.size, antenna.eta
-
-    def resistive(value: float | Floats) -> Measured:
-        largest = float(np.abs(value).max())
-        return Measured(value, max(ANALYTIC_ACCURACY * largest, antenna.rounding_floor(largest)))
-
-    resistance, peak = resistive(shape.resistance(size, eta)), shape.directivity(size)
-    spread = 10 * peak * resistance.uncertainty / abs(resistance.value)
-    found = {
-        "resistance": resistance,
-        "pattern": Measured(shape.pattern(size, *directions), spread),
-        "directivity": Measured(peak, spread),
-    }
-    if measure.has_side_matrix(antenna):
-        found["side_resistance"] = resistive(shape.side_resistances(size, eta))
-    radius = float(antenna.path.radius[0])
-    reactance = shape.reactance(size, radius, eta)
-    if reactance is not None:
-        # Thin-wire theory misses about 10 radii of wire at a square's corners, and more with ka.
-        found["reactance"] = Measured(reactance, eta / 2 * 16 * radius * (1 + 2 * np.pi * radius))
-    return found
 
 
 def _featured(antenna: Antenna, mesh: Mesh) -> _Featured:

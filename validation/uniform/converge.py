@@ -17,12 +17,15 @@ from validation.results.dataset import provenance
 from validation.results.records import Record, Values, along, as_dataset, variable
 from validation.sweeps.progress import track
 from validation.uniform.antenna import Antenna, antennas
-from validation.uniform.compare import ANALYTIC_ACCURACY
+from validation.uniform.ladder import Measured
+from validation.uniform.reference import totals
 from validation.uniform.shapes import choose
+from validation.uniform.site import as_typed, site_of
 
 ORDER_TOLERANCE = 0.1
 ORDERS, ACCURACIES = (1, 2, 3), (1e-3, 1e-6, 1e-9)
 _MOST_SEGMENTS = 16_384  # in all, unless the user asks for more
+_MOST_OVER_GROUND = 2048
 
 
 class _AtOrder(Record):
@@ -31,6 +34,10 @@ class _AtOrder(Record):
     resistance_uncertainty: np.ndarray = variable(
         "error bound from mom's own sequence", "ohm", "segments"
     )
+    added_resistance: Values = variable("resistance that the ground adds", "ohm", "segments")
+    added_reactance: Values = variable("reactance that the ground adds", "ohm", "segments")
+    added_resistance_uncertainty: Values = variable("bound on its error", "ohm", "segments")
+    added_reactance_uncertainty: Values = variable("bound on its error", "ohm", "segments")
     error: np.ndarray = variable("true error, relative to the reference", on="segments")
     seconds: Values = variable("time to compute the resistance", "s", "segments")
     status: str = variable("what the sequence is doing")
@@ -50,6 +57,8 @@ class _Study(Record):
     accuracy: Values = variable("relative accuracy asked for", on="accuracy")
     size: float = variable("length or perimeter", "wavelength")
     reference: float = variable("resistance by analytic", "ohm")
+    reference_added_resistance: Values = variable("added resistance by analytic", "ohm")
+    reference_added_reactance: Values = variable("added reactance by analytic", "ohm")
 
 
 @taking(Converge)
@@ -62,7 +71,8 @@ def converge(options: Converge) -> xr.Dataset:
     """
     chosen = choose(options)
     hertz = options.frequency or chosen.frequency
-    antenna, *others = antennas(chosen, options.size, None, hertz, options.eta)
+    site = site_of(options, hertz)
+    antenna, *others = antennas(chosen, options.size, None, hertz, options.eta, site)
     if others:
         raise InputError(f"converge takes one size, not {1 + len(others)}")
     for count in options.segments or ():
@@ -72,9 +82,13 @@ def converge(options: Converge) -> xr.Dataset:
         antenna, options.order or ORDERS, options.segments, accuracies, options.progress
     )
     command = options.command(
-        "converge", chosen.argument, segments=options.segments, order=options.order
+        "converge",
+        chosen.argument,
+        segments=options.segments,
+        order=options.order,
+        soil=as_typed(options),
     )
-    inputs = chosen.inputs() | {"frequency": hertz}
+    inputs = chosen.inputs() | {"frequency": hertz} | (site.inputs() if site else {})
     return results.assign_attrs(provenance("converge", command, options.eta, **inputs))
 
 
@@ -96,8 +110,8 @@ def study(
             sequence.add(meshes[-1])
 
     # Only now is the analytic value consulted.
-    reference = antenna.shape.resistance(antenna.size, antenna.eta)
-    slack = max(ANALYTIC_ACCURACY * reference, antenna.rounding_floor(reference))
+    theirs = totals(antenna)
+    reference, slack = theirs["resistance"]
     records = [sequence.record(accuracies, reference) for sequence in sequences]
     checks = {}
     for record, sequence in zip(records, sequences, strict=True):
@@ -115,8 +129,22 @@ def study(
         if found.status != ROUNDING_FLOOR:
             shortfall = max(0.0, 1 - found.order / sequence.theory)
             checks[f"{CONVERGENCE} rate{which}"] = shortfall, ORDER_TOLERANCE / sequence.theory
+    # The Gauss order plays no part in what the ground adds, so one sequence speaks for all.
+    added = sequences[0].added_parts()
+    for name, (values, bars) in added.items():
+        label, (value, bar) = name.replace("_", " "), theirs[name]
+        scale = max(abs(value), reference)
+        if antenna.shape.curved:
+            checks[f"{CONVERGENCE}, {label}"] = bars[-1] / scale, 1.0
+        if np.isfinite(bars[-1]):
+            checks[label] = abs(values[-1] - value) / scale, (bars[-1] + bar) / scale
     whole = _Study(
-        orders=records, segments=meshes, accuracy=accuracies, size=antenna.size, reference=reference
+        orders=records,
+        segments=meshes,
+        accuracy=accuracies,
+        size=antenna.size,
+        reference=reference,
+        **{f"reference_{name}": theirs[name].value for name in added},
     )
     return with_checks(as_dataset(whole), checks)
 
@@ -132,7 +160,8 @@ def _doubling(antenna: Antenna) -> list[int]:
 
 
 def _too_many(antenna: Antenna, count: int) -> bool:
-    return count * (1 if antenna.shape.curved else len(antenna.path.sides)) > _MOST_SEGMENTS
+    most = _MOST_OVER_GROUND if antenna.site else _MOST_SEGMENTS
+    return count * (1 if antenna.shape.curved else len(antenna.path.sides)) > most
 
 
 class _Sequence:
@@ -143,21 +172,48 @@ class _Sequence:
         self.theory = 2 if antenna.shape.curved else 2 * order
         self.resistance: dict[int, float] = {}
         self.seconds: list[float] = []
+        self.added: list[Measured] = []
 
     def add(self, count: int) -> None:
         times: list[float] = []
         # The least of a few runs, of which the very first may compile.
-        while len(times) < 2 - bool(self.seconds) or (len(times) < 3 and sum(times) < 0.02):
+        # Over a ground, the first on any mesh prepares what the other orders then find ready.
+        least = 2 if self.antenna.site or not self.seconds else 1
+        while len(times) < least or (len(times) < 3 and sum(times) < 0.02):
             start = time.perf_counter()
-            self.resistance[count] = self.antenna.solve(count, self.order).resistance
+            solution = self.antenna.solve(count, self.order)
+            self.resistance[count] = solution.resistance
             times.append(time.perf_counter() - start)
         self.seconds.append(min(times))
+        if self.antenna.site:
+            self.added.append(Measured(solution.added_impedance, solution.added_uncertainty))
+
+    def added_parts(self) -> dict[str, Measured]:
+        """The resistance and reactance that the ground adds on each mesh; none in free space."""
+        if not self.added:
+            return {}
+        impedance, bars = map(np.array, zip(*self.added, strict=True))
+        if self.antenna.shape.curved:
+            # As one complex sequence: either part alone may pass through zero.
+            found = estimate(list(impedance), self._steps, floor=self._floor(0.0))
+            bars = bars + found.bound(impedance)
+        return {
+            "added_resistance": Measured(impedance.real, bars),
+            "added_reactance": Measured(impedance.imag, bars),
+        }
+
+    def _floor(self, resistance: float) -> float:
+        ground = max((each.uncertainty for each in self.added), default=0.0)
+        return self.antenna.rounding_floor(resistance) + ground
+
+    @property
+    def _steps(self) -> list[float]:
+        return [1 / count for count in self.resistance]
 
     @property
     def estimate(self) -> Estimate:
         values = list(self.resistance.values())
-        floor = self.antenna.rounding_floor(values[-1])
-        return estimate(values, [1 / count for count in self.resistance], floor=floor)
+        return estimate(values, self._steps, floor=self._floor(values[-1]))
 
     @property
     def settled(self) -> bool:
@@ -168,7 +224,10 @@ class _Sequence:
     def record(self, accuracies: Sequence[float], reference: float) -> _AtOrder:
         found, values = self.estimate, list(self.resistance.values())
         fewest, solved = zip(*(self._fewest(found, a) for a in accuracies), strict=True)
+        added = self.added_parts()
         return _AtOrder(
+            **{name: part.value for name, part in added.items()},
+            **{f"{name}_uncertainty": part.uncertainty for name, part in added.items()},
             order=self.order,
             resistance=values,
             error=np.abs(np.subtract(values, reference)) / reference,
@@ -186,7 +245,7 @@ class _Sequence:
     def _fewest(self, found: Estimate, accuracy: float) -> tuple[float, bool]:
         """The count from which on the error stays within `accuracy`, and whether it was solved."""
         allowed = accuracy * abs(found.limit)
-        if not found.converged or allowed < 2 * self.antenna.rounding_floor(abs(found.limit)):
+        if not found.converged or allowed < 2 * self._floor(abs(found.limit)):
             return math.nan, False
 
         def meets(resistance: float) -> bool:

@@ -1,39 +1,50 @@
 """What must be true of any forced solution, measured on a run's own matrices."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from scipy.spatial.transform import Rotation
 
 import mom
 from mom.inner import FORCED_TOLERANCE, Complexes, Floats
-from validation.uniform.antenna import Antenna, gauss_error
+from validation.uniform.antenna import GROUND_TOLERANCE, Antenna, gauss_error
 
 _TURN = Rotation.from_rotvec([0.3, -1.1, 0.7]).as_matrix()
 _SHIFT = np.array([0.4, -0.3, 0.2])  # in sizes
+_LEVEL_TURN = Rotation.from_rotvec([0, 0, 0.7]).as_matrix()
 _STRETCH = 3.7
 
 
 def invariants(antenna: Antenna, solution: mom.ForcedSolution) -> dict[str, tuple[float, float]]:
-    """The residual and the tolerance of each, both relative."""
+    """The residual and the tolerance of each, both relative.
+
+    Over a ground the antenna turns and moves only on the level, and the soil is scaled with it.
+    """
     matrix, mesh = solution.unmirrored_matrix(), solution.segments
     # The reactance is integrated to a tolerance. A segment's charges nearly cancel, and its place
     # is known only to rounding, which tells on a short or thin one.
     fineness = (antenna.size / mesh.length.min()) ** 2 + antenna.size / mesh.radius.min()
     tolerance = 10 * FORCED_TOLERANCE + antenna.noise * fineness
+    site, turn, shift = antenna.site, _TURN, antenna.size * _SHIFT
+    if site:
+        turn, shift = _LEVEL_TURN, shift * [1, 1, 0]
+        tolerance += GROUND_TOLERANCE
 
     def moved(start: Floats, end: Floats, radius: Floats, wavelength: float = 1.0) -> Complexes:
-        return replace(
-            solution, segments=mom.Segments(start, end, radius), wavelength=wavelength
-        ).matrix
+        segments, ground = (
+            mom.Segments(start, end, radius),
+            site.ground(wavelength) if site else None,
+        )
+        return replace(solution, segments=segments, wavelength=wavelength, ground=ground).matrix
 
     start, end, radius = mesh.start, mesh.end, mesh.radius
-    shift, shuffle = antenna.size * _SHIFT, np.random.default_rng(0).permutation(len(mesh))
+    shuffle = np.random.default_rng(0).permutation(len(mesh))
     member = np.eye(solution.side.max() + 1)[solution.side]
     sides = member.T @ matrix @ member
     pairs = {
         "reciprocity": (matrix.T, matrix),
-        "rotation": (moved(start @ _TURN, end @ _TURN, radius), matrix),
+        "rotation": (moved(start @ turn, end @ turn, radius), matrix),
         "translation": (moved(start + shift, end + shift, radius), matrix),
         "reversal": (moved(end[::-1], start[::-1], radius[::-1]), matrix[::-1, ::-1]),
         "renumbering": (
@@ -43,18 +54,23 @@ def invariants(antenna: Antenna, solution: mom.ForcedSolution) -> dict[str, tupl
         "scaling": (moved(_STRETCH * start, _STRETCH * end, _STRETCH * radius, _STRETCH), matrix),
         "block sums": (solution.side_matrix, sides),
     }
-    found = {name: (_apart(one - other, other), tolerance) for name, (one, other) in pairs.items()}
-    found["total"] = _apart(np.array(matrix.sum() - solution.impedance), sides), tolerance
+    apart = partial(_apart, least=antenna.charge_floor / tolerance)
+    found = {name: (apart(one - other, other), tolerance) for name, (one, other) in pairs.items()}
+    found["total"] = apart(np.array(matrix.sum() - solution.impedance), sides), tolerance
     if antenna.shape.period:
         for name, difference in _symmetries(sides, antenna.shape.period).items():
-            found[name] = _apart(difference, sides), tolerance
+            found[name] = apart(difference, sides), tolerance
     return found | _energy(antenna, solution, matrix.real, tolerance)
 
 
-def _apart(difference: Complexes, matrix: Complexes) -> float:
-    """Resistance and reactance are judged apart, since either can dwarf the other."""
+def _apart(difference: Complexes, matrix: Complexes, least: float) -> float:
+    """Resistance and reactance are judged apart, since either can dwarf the other.
+
+    Neither is judged against less than `least` ohms.
+    """
     parts = (
-        np.abs(part(difference)).max() / np.abs(part(matrix)).max() for part in (np.real, np.imag)
+        np.abs(part(difference)).max() / max(np.abs(part(matrix)).max(), least)
+        for part in (np.real, np.imag)
     )
     return float(np.max(list(parts)))
 
@@ -78,13 +94,20 @@ def _energy(
     finite = np.isfinite(resistance).all()
     eigenvalues = np.linalg.eigvalsh(resistance) if finite else np.array([np.nan])
     largest, radiated = np.abs(eigenvalues).max(), 2 * solution.far_field.power
-    return {
+    absorbed = 2 * solution.soil_power if antenna.site else 0.0
+    spent = radiated + absorbed
+    doubt = solution.added_uncertainty + GROUND_TOLERANCE * abs(spent) if antenna.site else 0.0
+    found = {
         "positive semidefinite": (
             np.maximum(0.0, -eigenvalues[0]) / largest,
-            tolerance + rule * np.sum((length / antenna.size) ** 2) / largest,
+            tolerance
+            + (rule * np.sum((length / antenna.size) ** 2) + antenna.charge_floor) / largest,
         ),
         "power balance": (
-            abs(solution.resistance / radiated - 1),
-            FORCED_TOLERANCE + (rule + antenna.rounding_floor(radiated)) / radiated,
+            abs(solution.resistance / spent - 1),
+            FORCED_TOLERANCE + (rule + antenna.rounding_floor(spent) + doubt) / abs(spent),
         ),
     }
+    if antenna.site:
+        found["passive soil"] = np.maximum(0.0, -absorbed) / radiated, GROUND_TOLERANCE
+    return found

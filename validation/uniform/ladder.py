@@ -16,6 +16,7 @@ from validation.uniform.antenna import Antenna
 _LEAST_LEVELS = 3
 _MOST_LEVELS_USED = 6
 _MOST_POINTS = 70_000  # Gauss points of the finest mesh: a few seconds
+_MOST_OVER_GROUND = 2048  # segments
 _STRAIGHT_ORDER, _CURVED_ORDER = 8, 4
 
 
@@ -59,7 +60,26 @@ class Ladder:
     @property
     def resistance(self) -> Measured:
         value, uncertainty = self.limit(lambda level: level.resistance)
-        return Measured(float(value), float(uncertainty) + self.antenna.rounding_floor(value))
+        return Measured(float(value), float(uncertainty) + self.floor(value))
+
+    @property
+    def added(self) -> Measured:
+        """The impedance that the ground adds. Only a curve's depends on the mesh."""
+        if not self.antenna.shape.curved:
+            return Measured(self.levels[-1].added_impedance, self._ground_floor)
+        value, uncertainty = self.limit(lambda level: level.added_impedance)
+        return Measured(complex(value), float(uncertainty) + self._ground_floor)
+
+    def floor(self, resistance: float) -> float:
+        """What no refinement removes from the resistance, in ohms."""
+        return self.antenna.rounding_floor(resistance) + self._ground_floor
+
+    @property
+    def _ground_floor(self) -> float:
+        if not self.antenna.site:
+            return 0.0
+        # The magnitudes of Romberg's weights sum to less than two.
+        return 2 * max(level.added_uncertainty for level in self.levels[-_MOST_LEVELS_USED:])
 
 
 def climb(antenna: Antenna, rtol: float, order: int | None = None) -> Ladder:
@@ -69,14 +89,19 @@ def climb(antenna: Antenna, rtol: float, order: int | None = None) -> Ladder:
     # Romberg's method needs even the coarsest mesh to resolve the wave.
     segments = antenna.mesh(min(order, 2.5), 16) if curved else antenna.mesh(order, 2)
     ladder = Ladder(antenna)
+    most = min(_MOST_OVER_GROUND if antenna.site else MAX_SEGMENTS, _MOST_POINTS / order)
     while True:
         ladder.levels.append(antenna.solve(segments, order))
         segments = 2 * segments
         if len(ladder.levels) < _LEAST_LEVELS:
             continue
         value, uncertainty = ladder.resistance
-        floor = antenna.rounding_floor(value)
+        floor = ladder.floor(value)
         met = uncertainty <= rtol * abs(value)
         hopeless = floor > rtol * abs(value) and uncertainty <= 2 * floor
-        if met or hopeless or np.sum(segments) > min(MAX_SEGMENTS, _MOST_POINTS / order):
+        settled = True
+        if antenna.site:
+            added = ladder.added
+            settled = added.uncertainty <= max(rtol * abs(added.value), 2 * floor)
+        if ((met or hopeless) and settled) or np.sum(segments) > most:
             return ladder

@@ -5,7 +5,7 @@ import numpy as np
 import mom
 from mom.inner import FORCED_TOLERANCE, MAX_ORDER, Floats
 from validation.results.records import Record, Values, variable
-from validation.uniform.antenna import Antenna, gauss_error
+from validation.uniform.antenna import GROUND_TOLERANCE, Antenna, gauss_error
 from validation.uniform.ladder import Ladder, Measured
 
 MOST_SIDES_KEPT = 64
@@ -22,10 +22,16 @@ Directions = tuple[Floats, Floats]
 class Quantities(Record):
     """What one method finds."""
 
-    resistance: float = variable("radiation resistance", "ohm")
+    resistance: float = variable("resistance: of radiation, and of any soil's loss", "ohm")
     resistance_uncertainty: float = variable("bound on the resistance's error", "ohm")
     reactance: float = variable("reactance", "ohm")
     reactance_uncertainty: float = variable("bound on the reactance's error", "ohm")
+    added_resistance: float = variable("resistance that the ground adds", "ohm")
+    added_resistance_uncertainty: float = variable("bound on the added resistance's error", "ohm")
+    added_reactance: float = variable("reactance that the ground adds", "ohm")
+    added_reactance_uncertainty: float = variable("bound on the added reactance's error", "ohm")
+    efficiency: float = variable("share of the power that reaches the sky")
+    efficiency_uncertainty: float = variable("bound on the efficiency's error")
     directivity: float = variable("peak directivity")
     directivity_uncertainty: float = variable("bound on the peak directivity's error")
     pattern: Values = variable("directivity", on="cut angle")
@@ -55,9 +61,10 @@ def refined(ladder: Ladder, directions: Directions) -> dict[str, Measured]:
     scout = next((level for level in ladder.levels if len(level.segments) > 100), ladder.levels[-1])
     theta, phi = map(np.append, directions, scout.far_field.peak_direction)
     intensity = ladder.limit(lambda level: level.far_field.intensity(theta, phi))
-    directivity = 8 * np.pi * intensity.value / resistance.value
-    relative = FORCED_TOLERANCE + resistance.uncertainty / resistance.value
-    spread = 8 * np.pi * intensity.uncertainty / resistance.value + directivity[-1] * relative
+    radiated = _to_the_sky(ladder) if antenna.site else resistance
+    directivity = 8 * np.pi * intensity.value / radiated.value
+    relative = FORCED_TOLERANCE + radiated.uncertainty / radiated.value
+    spread = 8 * np.pi * intensity.uncertainty / radiated.value + directivity[-1] * relative
     # A polygon's peak lies a little off its circle's, which costs the square of its area's error.
     off_peak = _PEAK_SEARCH + antenna.shape.curved * (np.pi / len(scout.segments)) ** 4
     found = {
@@ -68,9 +75,23 @@ def refined(ladder: Ladder, directions: Directions) -> dict[str, Measured]:
     }
     if has_side_matrix(antenna):
         value, uncertainty = ladder.limit(lambda level: level.side_matrix.real)
-        floor = antenna.rounding_floor(np.abs(value).max())
+        floor = ladder.floor(np.abs(value).max()) + antenna.charge_floor
         found["side_resistance"] = Measured(value, uncertainty.max() + floor)
+    if antenna.site:
+        added, efficiency = ladder.added, radiated.value / resistance.value
+        doubt = abs(efficiency) * (relative + resistance.uncertainty / abs(resistance.value))
+        found |= {
+            "added_resistance": Measured(added.value.real, added.uncertainty),
+            "added_reactance": Measured(added.value.imag, added.uncertainty),
+            "efficiency": Measured(efficiency, doubt),
+        }
     return found
+
+
+def _to_the_sky(ladder: Ladder) -> Measured:
+    """The part of the resistance that the sky takes."""
+    value, uncertainty = ladder.limit(lambda level: 2 * level.far_field.power)
+    return Measured(float(value), float(uncertainty + GROUND_TOLERANCE * value))
 
 
 def as_given(
@@ -85,6 +106,12 @@ def as_given(
     }
     if "side_resistance" in limits:
         values["side_resistance"] = solution.side_matrix.real
+    if "efficiency" in limits:
+        values |= {
+            "added_resistance": solution.added_impedance.real,
+            "added_reactance": solution.added_impedance.imag,
+            "efficiency": 2 * solution.far_field.power / solution.resistance,
+        }
     # The per cent keeps the bar from being exactly the error, which its own rounding could break.
     return {
         name: Measured(values[name], 1.01 * np.abs(values[name] - limit).max() + uncertainty)
@@ -102,5 +129,7 @@ def _reactance(ladder: Ladder) -> Measured:
     else:
         coarse, value = (level.reactance for level in ladder.levels[-2:])
         uncertainty = abs(value - coarse)
+    if antenna.site:
+        uncertainty += ladder.added.uncertainty
     scale = max(abs(value), antenna.eta * antenna.size)
     return Measured(float(value), float(uncertainty) + _REACTANCE_FLOOR * scale)

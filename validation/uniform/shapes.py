@@ -20,6 +20,8 @@ from validation.model.path import one_path
 from validation.options.uniform import MAX_SIDES, Shaped
 from validation.readers import read_file
 
+Spectrum = analytic.CircleOverGround | analytic.PolylineOverGround
+
 
 @dataclass(frozen=True)
 class Shape:
@@ -61,6 +63,11 @@ class Shape:
     def directivity(self, size: float) -> float:
         return analytic.polyline_directivity(self.outline(size), self.closed)
 
+    def over_ground(self, size: float, height: float, soil: complex, eta: float) -> Spectrum:
+        outline = self.outline(size)
+        raised = outline - [0, 0, outline[:, 2].min()] + [0, 0, height]
+        return analytic.PolylineOverGround(raised, self.closed, soil, eta)
+
 
 class Dipole(Shape):
     name = "dipole"
@@ -68,6 +75,9 @@ class Dipole(Shape):
 
     def path(self, size: float, radius: float | None, segments: int) -> mom.Path:
         return mom.dipole(size, radius)
+
+    def outline(self, size: float) -> Floats:
+        return np.array([[0, 0, 0], [0, 0, size]])
 
     def resistance(self, size: float, eta: float) -> float:
         return float(analytic.dipole_resistance(size, eta))
@@ -88,6 +98,9 @@ class Square(Shape):
 
     def path(self, size: float, radius: float | None, segments: int) -> mom.Path:
         return mom.square_loop(size, radius)
+
+    def outline(self, size: float) -> Floats:
+        return _walk(size / 4 * np.array([1, 1j, -1, -1j]))
 
     def resistance(self, size: float, eta: float) -> float:
         return float(analytic.square_loop_resistance(size, eta))
@@ -128,6 +141,9 @@ class Circle(Shape):
 
     def directivity(self, size: float) -> float:
         return float(analytic.circle_loop_directivity(size))
+
+    def over_ground(self, size: float, height: float, soil: complex, eta: float) -> Spectrum:
+        return analytic.CircleOverGround(size, height, soil, eta)
 
 
 @dataclass(frozen=True)

@@ -12,8 +12,9 @@ from validation.results.records import Record, Values, as_dataset, variable
 from validation.sweeps.progress import track
 from validation.sweeps.runner import Runner
 from validation.uniform.antenna import Antenna
-from validation.uniform.compare import ANALYTIC_ACCURACY, Mesh, compare_antennas
+from validation.uniform.compare import Mesh, compare_antennas
 from validation.uniform.converge import ACCURACIES, ORDERS, study
+from validation.uniform.reference import ANALYTIC_ACCURACY
 from validation.uniform.shapes import Shape
 from validation.zimmerman.audit import audit
 from validation.zimmerman.claims import CLAIMS, LARGE_PERIMETERS, LENGTHS, SMALL_PERIMETERS

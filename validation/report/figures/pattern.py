@@ -28,7 +28,7 @@ def polar_cuts(canvas: Canvas, pattern: xr.DataArray, cuts: dict[str, str], quan
         for name, values, style in zip(curves, pattern.sel(cut=cut).values, _STYLES, strict=False):
             level = 10 * np.log10(np.maximum(values, 10 ** ((top - _RANGE) / 10)))
             axes.plot(np.radians(pattern.angle.values), level, label=str(name), **style)
-        if cut not in ("xy", "azimuth"):
+        if cut not in ("xy", "azimuth", "cone"):
             axes.set(theta_zero_location="N", theta_direction=-1)
         axes.set(title=title, rlim=(top - _RANGE, top), rticks=top - np.array([20, 10, 0]))
         axes.set_thetagrids(range(0, 360, 90))

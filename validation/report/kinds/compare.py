@@ -8,7 +8,7 @@ import xarray as xr
 from validation.numbers import bound, counted, earned, rough, with_bar
 from validation.report.blocks import Block, Figure, Row, Section, Summary, Table, some
 from validation.report.check_table import checks_section, tally
-from validation.report.figures import geometry, matrix, pattern, resistance
+from validation.report.figures import geometry, ground, matrix, pattern, resistance
 from validation.results.checks import CONVERGENCE, FAILED, PASSED, verdict
 
 INVARIANTS = (
@@ -16,6 +16,11 @@ INVARIANTS = (
     "size's own matrix: reciprocity with both triangles computed, the others against a fresh "
     "solution of the turned, moved, reversed, renumbered or scaled antenna."
 )
+OVER_GROUND = (
+    " Over a ground it is turned and moved on the level, and the soil's conductivity is scaled "
+    "with it. The power balance counts the sky's share and the soil's, each from its own fields."
+)
+ADDED = "added_resistance", "added_reactance"
 _MOST_SIDES_LISTED = 5
 
 
@@ -25,6 +30,20 @@ def name_of(results: xr.Dataset) -> str:
     return attrs["shape"] + "".join(
         f" ({v.format(attrs[k])})" for k, v in details.items() if k in attrs
     )
+
+
+def site_of(results: xr.Dataset) -> str:
+    """Words to follow the antenna's name; none in free space."""
+    attrs = results.attrs
+    if "ground" not in attrs:
+        return ""
+    words = f", {rough(attrs['height'], 6)} λ above "
+    if "soil_permittivity" not in attrs:
+        return words + "a perfect ground"
+    words += "soil of permittivity {soil_permittivity:g} and {soil_conductivity:g} S/m".format(
+        **attrs
+    )
+    return words + (f" at {attrs['frequency'] / 1e6:g} MHz" if "frequency" in attrs else "")
 
 
 def worst_difference(results: xr.Dataset, name: str = "resistance") -> float:
@@ -57,6 +76,9 @@ def summary(results: xr.Dataset) -> Summary:
             ),
         )
     notes = ["Only the deck's wires are used, in free space: not its sources, loads or ground."]
+    if "ground" in results.attrs:
+        notes = ["Only the deck's wires are used: not its sources, loads, ground or height."]
+        facts[2:2] = _ground_facts(ours)
     notes *= "deck" in results.attrs
     if results.reactance[1].isnull().all():
         closed = np.array_equal(results.segment_start[0], results.segment_end[-1])
@@ -66,9 +88,49 @@ def summary(results: xr.Dataset) -> Summary:
             else "An open wire's reactance is that of its end charges, taken as spheres of the "
             "wire's radius. It depends on that model, and is not compared."
         )
-    return Summary(
-        f"Uniform current on a {name_of(results)}", sentence, facts, _totals(results), notes
+        notes[-1] += " What the ground adds to it is compared." * ("ground" in results.attrs)
+    title = f"Uniform current on a {name_of(results)}{site_of(results)}"
+    return Summary(title, sentence, facts, _totals(results), notes)
+
+
+def _ground_facts(ours: xr.Dataset) -> list[tuple[str, str]]:
+    def span(name: str, scale: float = 1.0) -> str:
+        values, bars = scale * ours[name].values, scale * ours[name + "_uncertainty"].values
+        if len(values) == 1:
+            return with_bar(values[0], bars[0])
+        return f"{rough(values.min(), 3)} to {rough(values.max(), 3)}"
+
+    return [
+        ("The ground adds to R (Ω)", span("added_resistance")),
+        ("The ground adds to X (Ω)", span("added_reactance")),
+        ("Power that reaches the sky (%)", span("efficiency", 100)),
+    ]
+
+
+def _ground_section(results: xr.Dataset) -> Section:
+    chosen, caption = some(results.sizes["size"])
+    rows = [
+        [f"{rough(results['size'][n], 6)}, {method}"]
+        + [
+            with_bar(scale * results[name][m, n], scale * results[name + "_uncertainty"][m, n])
+            for name, scale in zip((*ADDED, "efficiency"), (1, 1, 100), strict=True)
+        ]
+        for n in chosen
+        for m, method in enumerate(results.method.values)
+    ]
+    columns = ["Size (λ)", "Added R (Ω)", "Added X (Ω)", "To the sky (%)"]
+    words = (
+        "The totals include what the ground adds to the impedance in free space. Power that does "
+        "not reach the sky goes into the soil, and counts in the resistance."
     )
+    draw = partial(ground.against_size, results=results, label=_size_label(results))
+    curve = Figure("ground", f"The {name_of(results)}{site_of(results)}.", draw, 5.4)
+    table = Table(columns, rows, caption, [0])
+    return Section("What the ground does", [words, *[curve] * (results.sizes["size"] > 1), table])
+
+
+def _size_label(results: xr.Dataset) -> str:
+    return "Length" if results.attrs["shape"] in ("dipole", "path") else "Perimeter"
 
 
 def _converged(point: xr.Dataset) -> bool:
@@ -146,12 +208,14 @@ def pattern_figure(results: xr.Dataset) -> Figure:
         if results.attrs["shape"] == "square"
         else {"xz": "xz-plane, from +z"}
     )
-    cuts = vertical | {"xy": "xy-plane, from +x"}
+    over_ground = "ground" in results.attrs
+    cuts = vertical | ({"cone": "30° up, from +x"} if over_ground else {"xy": "xy-plane, from +x"})
+    remark = ", against the power that reaches the sky" * over_ground
     peak = earned(point.directivity[0], point.directivity_uncertainty[0])
     draw = partial(pattern.polar_cuts, pattern=point.pattern, cuts=cuts, quantity="Directivity")
     return Figure(
         f"{results.attrs['shape']}-pattern",
-        f"{subject}. Its peak directivity is {peak}.",
+        f"{subject}. Its peak directivity is {peak}{remark}.",
         draw,
         3.3,
     )
@@ -175,27 +239,29 @@ def side_table(results: xr.Dataset) -> Block:
 
 def sections(results: xr.Dataset) -> list[Section]:
     size = results["size"].values
-    label = "Length" if results.attrs["shape"] in ("dipole", "path") else "Perimeter"
+    label, over_ground = _size_label(results), "ground" in results.attrs
     log = bool(size.max() > 200 * size.min() and (results.resistance > 0).all())
     draw = partial(resistance.against_size, curves={"": results}, label=label, log=log)
     caption = "Resistance by both methods. Below: their difference, and mom's error bar (dotted)."
     curve = [Figure("resistance", caption, draw, 4.2)] * (len(size) > 1)
     return [
         Section("Totals", [*curve, _totals(results), other_totals(results)]),
+        *([_ground_section(results)] if over_ground else []),
         Section(
             "Geometry and matrices",
             [geometry_figure(results), matrix_figure(results), side_table(results)],
         ),
         Section("Pattern", [pattern_figure(results)]),
-        checks_section(results, INVARIANTS),
+        checks_section(results, INVARIANTS + OVER_GROUND * over_ground),
     ]
 
 
 def rows(results: xr.Dataset) -> list[Row]:
     names = [
         f"{q}{part}"
-        for q in ("resistance", "reactance", "directivity")
+        for q in ("resistance", "reactance", *ADDED, "efficiency", "directivity")
         for part in ("", "_uncertainty")
+        if q in results
     ]
     columns = {name: results[name].values for name in names}
     if results.attrs["shape"] in ("square", "rectangle"):

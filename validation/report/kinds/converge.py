@@ -9,12 +9,16 @@ from validation.numbers import MISSING, bound, earned, rough, with_bar
 from validation.report.blocks import Figure, Row, Section, Summary, Table
 from validation.report.check_table import checks_section, tally
 from validation.report.figures import convergence
-from validation.report.kinds.compare import name_of
+from validation.report.kinds.compare import ADDED, name_of, site_of
 from validation.results.checks import FAILED, PASSED, verdict
 
 LEGEND = (
     "Markers are the true error. Lines are the error bar that the solver makes from its own "
     "sequence. Dashes have the theoretical slope."
+)
+OVER_GROUND = (
+    " The resistance includes the ground's part, which is integrated to a fixed tolerance whatever "
+    "the number of points: no error bar falls below that."
 )
 
 
@@ -23,7 +27,7 @@ def _segments_label(results: xr.Dataset) -> str:
 
 
 def _subject(results: xr.Dataset) -> str:
-    return f"{name_of(results)} of size {rough(results['size'], 6)} λ"
+    return f"{name_of(results)} of size {rough(results['size'], 6)} λ{site_of(results)}"
 
 
 def observed(order: float) -> str:
@@ -73,6 +77,16 @@ def summary(results: xr.Dataset) -> Summary:
         ("Observed orders", ", ".join(map(observed, results.observed_order.values))),
         ("Checks that hold", tally(results)),
     ]
+    if "ground" in results.attrs:
+        finest = best.isel(segments=-1)
+        facts[2:2] = [
+            (
+                f"The ground adds to {letter} (Ω)",
+                f"{with_bar(finest[name], finest[name + '_uncertainty'])} on the finest mesh; "
+                f"analytic {rough(results['reference_' + name], 9)}",
+            )
+            for name, letter in zip(ADDED, "RX", strict=True)
+        ]
     return Summary(
         f"Accuracy against segments: {_subject(results)}", sentence, facts, order_table(results)
     )
@@ -102,8 +116,9 @@ def sections(results: xr.Dataset) -> list[Section]:
     ]
     columns = [f"Points × {_segments_label(results).lower()}", "R (Ω)", "True error", "Error bar"]
     checks = "The analytic value is used only here, to judge the solver's limit and error bars."
+    legend = LEGEND + OVER_GROUND * ("ground" in results.attrs)
     return [
-        Section("Convergence", [LEGEND, *figures, order_table(results)]),
+        Section("Convergence", [legend, *figures, order_table(results)]),
         Section("Every mesh", [Table(columns, body, "Errors and error bars are relative.", [0])]),
         checks_section(results, checks),
     ]
@@ -111,9 +126,10 @@ def sections(results: xr.Dataset) -> list[Section]:
 
 def rows(results: xr.Dataset) -> list[Row]:
     names = ("resistance", "error", "resistance_uncertainty", "seconds")
+    added = [name + part for name in ADDED for part in ("", "_uncertainty") if name in results]
     return [
         {"order": order, "segments": segments}
-        | {name: results[name].values[n, m] for name in names}
+        | {name: results[name].values[n, m] for name in (*names, *added)}
         | {name: results[name].values[n] for name in ("observed_order", "limit", "status")}
         | {"converged": np.isfinite(results.limit_uncertainty.values[n])}
         for n, order in enumerate(results.order.values)

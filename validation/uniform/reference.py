@@ -1,0 +1,68 @@
+"""What `analytic` says of one antenna, with the accuracy that it is known to have."""
+
+from typing import cast
+
+import numpy as np
+
+import analytic
+from mom.inner import Floats
+from validation.uniform import measure
+from validation.uniform.antenna import Antenna
+from validation.uniform.ladder import Measured
+
+ANALYTIC_ACCURACY = 1e-12  # held by the tests against 60-digit values
+_SKY_ACCURACY = 1e-11
+
+
+def totals(antenna: Antenna) -> dict[str, Measured]:
+    """The resistance, the reactance if there is a formula, and the ground's part in both."""
+    shape, size, eta = antenna.shape, antenna.size, antenna.eta
+    found = {"resistance": _resistive(antenna, shape.resistance(size, eta))}
+    radius = float(antenna.path.radius[0])
+    reactance = shape.reactance(size, radius, eta)
+    if reactance is not None:
+        # Thin-wire theory misses about 10 radii of wire at a square's corners, and more with ka.
+        found["reactance"] = Measured(reactance, eta / 2 * 16 * radius * (1 + 2 * np.pi * radius))
+    if not antenna.site:
+        return found
+    added = antenna.spectrum.added
+    parts = {
+        "resistance": Measured(added.impedance.real, added.resistance_uncertainty),
+        "reactance": Measured(added.impedance.imag, added.reactance_uncertainty),
+    }
+    found = {name: _sum(free, parts[name]) for name, free in found.items()}
+    return found | {f"added_{name}": part for name, part in parts.items()}
+
+
+def everything(antenna: Antenna, directions: measure.Directions) -> dict[str, Measured]:
+    shape, size, found = antenna.shape, antenna.size, totals(antenna)
+    resistance = found["resistance"]
+    relative = resistance.uncertainty / abs(resistance.value)
+    if measure.has_side_matrix(antenna):
+        found["side_resistance"] = _resistive(antenna, shape.side_resistances(size, antenna.eta))
+    if antenna.site:
+        spectrum = antenna.spectrum
+        pattern, peak = spectrum.pattern(*directions), spectrum.directivity
+        # Close to a good conductor, the direct and the reflected wave nearly cancel.
+        cancelling = np.sqrt(shape.resistance(size, antenna.eta) / spectrum.sky_resistance)
+        sky = _SKY_ACCURACY + antenna.noise * cancelling
+        efficiency = spectrum.sky_resistance / resistance.value
+        found["efficiency"] = Measured(efficiency, abs(efficiency) * (relative + sky))
+        spread = 10 * peak * sky
+        if "side_resistance" in found:
+            added = cast(analytic.PolylineOverGround, spectrum).added_by_side
+            part = Measured(added.impedance.real, added.resistance_uncertainty)
+            found["side_resistance"] = _sum(found["side_resistance"], part)
+    else:
+        pattern, peak = shape.pattern(size, *directions), shape.directivity(size)
+        spread = 10 * peak * relative
+    return found | {"pattern": Measured(pattern, spread), "directivity": Measured(peak, spread)}
+
+
+def _resistive(antenna: Antenna, value: float | Floats) -> Measured:
+    largest = float(np.abs(value).max())
+    return Measured(value, max(ANALYTIC_ACCURACY * largest, antenna.rounding_floor(largest)))
+
+
+def _sum(one: Measured, other: Measured) -> Measured:
+    return Measured(one.value + other.value, one.uncertainty + other.uncertainty)
