@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from mom.arrays import Complexes
 from mom.discrete.assembly import Coupling, add_transpose, weights
 from mom.discrete.crowding import Images
 from mom.geometry.segments import Segments, enumerate_runs
@@ -21,7 +20,7 @@ def static_images(permittivity: complex, k: float, height: float) -> Images:
 def evanescent_power(
     pieces: Segments,
     degree: np.ndarray,
-    series: tuple[Complexes, Complexes],
+    series: tuple[np.ndarray, np.ndarray],
     permittivity: complex,
     k: float,
     eta: float,

@@ -111,7 +111,7 @@ class FarField:
         return even + self._moment, 1j * odd
 
 
-def remote(points: Floats, strength: Floats, size: Floats | float = 0.0) -> np.ndarray:
+def remote(points: Floats, strength: np.ndarray, size: Floats | float = 0.0) -> np.ndarray:
     """Models park the ends of their stubs on far wires, whose current is too small to count.
 
     The points, and the `size` round each, are in radians.

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -23,8 +23,7 @@ class ReflectedField(FarField):
 
     @classmethod
     def of(cls, free: FarField, permittivity: complex) -> ReflectedField:
-        given = {part.name: getattr(free, part.name) for part in fields(free)}
-        return cls(**given | {"_upper_half": True, "_permittivity": permittivity})
+        return cls(**vars(replace(free, _upper_half=True)), _permittivity=permittivity)
 
     @cached_property
     def power(self) -> float:

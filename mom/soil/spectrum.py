@@ -31,7 +31,7 @@ class Reflection(NamedTuple):
     q: Complexes
 
 
-def reflection(permittivity: complex, gamma: Complexes) -> Reflection:
+def reflection(permittivity: complex, gamma: np.ndarray) -> Reflection:
     """For a wave that comes down at the elevation psi, gamma is j sin(psi)."""
     if not np.isfinite(permittivity):
         return Reflection(0 * gamma - 1, 0 * gamma + 1, 0 * gamma)
@@ -74,7 +74,7 @@ def integrals(
     """
     found = np.zeros((len(rho), len(zeta), 4), complex)
 
-    def add(gamma: Complexes, weight: np.ndarray, across: np.ndarray) -> None:
+    def add(gamma: np.ndarray, weight: np.ndarray, across: np.ndarray) -> None:
         te, tm, q = reflection(permittivity, gamma)
         factors = np.stack([te + image, tm - image - gamma**2 * q, gamma * q, tm - image - q], -1)
         rest = (weight * np.exp(-gamma * zeta[:, None])).T[:, :, None] * factors[:, None]

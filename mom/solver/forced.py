@@ -138,7 +138,7 @@ class ForcedSolution:
         near = evanescent_power(
             both,
             degree,
-            (series[0] + 0j, series[1] + 0j),
+            series,
             self._permittivity,
             self._k,
             self.eta,

@@ -9,7 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mom.arrays import Complexes, Floats
+from mom.arrays import Complexes, Floats, Integers
+from mom.discrete.mesh import GRADING
+from mom.discrete.shielding import Shielded
 from mom.discrete.system import wavenumber
 from mom.solver.state import State
 
@@ -25,24 +27,49 @@ class Indicators(NamedTuple):
     elements: Floats  # (2, elements, ports): what refining each element could change
     floor: Floats  # (2, ports): what the integrals' tolerance and rounding could
     unproven: np.ndarray  # elements whose highest term is far below what was predicted for it
+    layers: Integers | int = 0  # what each needs before a hidden singularity shows
 
 
-def indicators(state: State) -> Indicators:
+def indicators(state: State, shielded: Shielded) -> Indicators:
     """For the impedance that each source sees. Every element needs a degree of two or more."""
     impedance = state.impedance
     found = _products(state, state.coefficients[:, None], state.adjoint)
+    layers = _add_hidden(state, shielded, found.elements)
     # A first-order change of the resistance can vanish by chance, where a higher one does not.
     slope = np.abs(impedance.real / impedance)
     found.elements[1] += 0.1 * slope * found.elements[0]
     found.floor[1] += slope * found.floor[0]
-    return found
+    return found._replace(layers=layers)
+
+
+def _add_hidden(state: State, shielded: Shielded, elements: Floats) -> Integers:
+    """What the charge would gain by gathering there: about its energy on a spacing of wire."""
+    system, (wire, at, end, spacing, weight) = state.system, shielded
+    basis, layers = system.basis, np.zeros(len(system.mesh), np.int64)
+    if len(wire):
+        element = system.mesh.locate(wire, at) - end
+        length = system.mesh.segments.length[element]
+        charge = basis.on_elements(basis.charge, element, end.astype(float)) / length[:, None]
+        excess = length / spacing
+        scale = (
+            1j
+            * system.eta
+            / (4 * np.pi * wavenumber(state.frequency))
+            * weight
+            * spacing
+            * (excess > 1)
+        )
+        terms = (scale * (charge @ state.coefficients))[:, None] * (charge @ state.adjoint)
+        np.add.at(elements.swapaxes(0, 1), element, _parts(terms).swapaxes(0, 1))
+        np.maximum.at(layers, element, np.ceil(np.log(excess) / -np.log(GRADING)).astype(np.int64))
+    return layers
 
 
 def port_matrix_indicator(state: State) -> Floats:
     """The sum of the indicators, floor included, for each entry of the port matrix."""
     unit = state.per_volt @ state.open_circuit
     parts = (_products(state, column[:, None], unit) for column in unit.T)
-    return np.array([elements[0].sum(axis=0) + floor[0] for elements, floor, _ in parts])
+    return np.array([elements[0].sum(axis=0) + floor[0] for elements, floor, *_ in parts])
 
 
 def _products(state: State, primal: Complexes, adjoint: Complexes) -> Indicators:

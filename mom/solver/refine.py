@@ -10,6 +10,7 @@ import numpy as np
 from mom.arrays import Complexes, Floats, Integers
 from mom.constants import SPEED_OF_LIGHT
 from mom.discrete.mesh import Mesh, equal_mesh, natural_mesh
+from mom.discrete.shielding import shielded
 from mom.discrete.system import System
 from mom.errors import OverBudgetError
 from mom.model.structure import Structure
@@ -110,11 +111,12 @@ def refine(
     _require_within(mesh, budget)
     tolerance = float(np.clip(1e-3 * rtol, 1e-11, 1e-6))
     levels: list[Level] = []
+    hidden = shielded(mesh)
     while True:
         solution = Solved(
             solved(System(mesh, (frequency, frequency), tolerance, eta), frequency, True)
         )
-        found = indicators(solution.state)
+        found = indicators(solution.state, hidden)
         levels.append(
             Level(solution.unknowns, solution.impedance, found.elements.sum(axis=1) + found.floor)
         )
@@ -159,7 +161,9 @@ def _next_mesh(mesh: Mesh, found: Indicators, allowed: Floats, budget: int) -> M
     # A coarse mesh's estimates are rough, so a costly mesh is approached in stages.
     most = min(budget, max(_CHEAP, _MOST_GROWTH * mesh.unknowns))
     while threshold < share.max():
-        finer = mesh.refined(_steps(share, threshold), found.unproven)
+        steps = _steps(share, threshold)
+        steps = np.where(steps > 0, np.maximum(steps, found.layers), 0)
+        finer = mesh.refined(steps, found.unproven & (found.layers == 0))
         if finer.unknowns <= most:
             # Close to the budget, a few more unknowns are not worth another factorisation.
             least = 1.05 if finer.unknowns > 0.9 * budget else 1.0

@@ -1,11 +1,13 @@
 """The antennas on which the solvers race. Each is fed at the middle of its first wire."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 import mom
 from validation.peer.writer import card
+
+PERFECT, SOIL = "GN 1", "GN 2 0 0 0 13 0.005"
 
 
 @dataclass(frozen=True)
@@ -16,6 +18,7 @@ class Model:
     first_mhz: float = mom.SPEED_OF_LIGHT / 1e6
     step_mhz: float = 0.0
     points: int = 1
+    ground: str = ""  # a GN card
 
     @property
     def total_segments(self):
@@ -29,6 +32,13 @@ class Model:
     def frequencies(self):
         return 1e6 * (self.first_mhz + self.step_mhz * np.arange(self.points))
 
+    def over(self, ground, height):
+        return replace(
+            self,
+            ends=self.ends + np.array([0, 0, height - self.ends[:, :, 2].min()]),
+            ground=ground,
+        )
+
     def cards(self):
         return [
             *(
@@ -36,6 +46,7 @@ class Model:
                 for tag, ends in enumerate(self.ends, 1)
             ),
             "GE 0",
+            *filter(None, [self.ground]),
             "PT -1",  # printing the currents would cost NEC time
             card("EX", 0, 1, self.feed_segment, 0, 1.0, 0.0),
             card("FR", 0, self.points, 0, 0, self.first_mhz, self.step_mhz),

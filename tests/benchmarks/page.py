@@ -53,6 +53,12 @@ def to_accuracy(runs):
     )
 
 
+def over_ground(runs):
+    perfect, soil = (run["seconds"] for run in runs)
+    ratio = rough(soil / perfect)
+    return f"The converged Yagi takes {ratio} times as long over soil as over a perfect ground."
+
+
 def memory(runs):
     by_solver = {run["solver"]: run for run in runs}
     forced, unknowns = by_solver.pop("forced"), by_solver["momcheck"]["unknowns"]
@@ -97,6 +103,7 @@ def main(path):
         equal_segments(groups),
         to_accuracy(groups["Yagi"]),
         "![Error against time on a five-element Yagi](speed.svg)",
+        over_ground(groups["ground"]),
         memory(groups["memory"]) if "memory" in groups else "",
         fill(groups["fill, 4,000 segments"]),
         f"Measured on {cpu['count']} cores of {cpu['brand_raw']}, with Python "

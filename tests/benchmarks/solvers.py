@@ -7,10 +7,12 @@ import numpy as np
 
 import mom
 import validation
+from mom.soil import table
 from validation.peer import program
 
 
 def verified(model, **options):
+    table._tabulate.cache_clear()  # a repeat must not find the last round's
     with tempfile.TemporaryDirectory() as folder:
         deck = Path(folder) / "model.nec"
         deck.write_text("\n".join(["CE", *model.cards(), "EN", ""]))
@@ -38,6 +40,8 @@ def pynec(model):
     for tag, ends in enumerate(model.ends, 1):
         geometry.wire(tag, model.segments, *ends.ravel().tolist(), model.radius, 1.0, 1.0)
     context.geometry_complete(0)
+    if model.ground:
+        context.gn_card(2, 0, 13.0, 0.005, 0, 0, 0, 0)
     context.ex_card(0, 1, model.feed_segment, 0, 1.0, 0, 0, 0, 0, 0)
     context.fr_card(0, model.points, model.first_mhz, model.step_mhz)
     context.xq_card(0)
@@ -49,6 +53,8 @@ def momwire(model, **options):
     from momwire import BSplineSolver
 
     wavelengths = mom.SPEED_OF_LIGHT / model.frequencies
+    if model.ground:
+        options |= {"ground_z": 0.0, "ground_eps": (13.0, 0.005), "ground_model": "sommerfeld"}
     solver = BSplineSolver(
         wires=list(model.ends),
         nsegs=model.segments,

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from benchmarks.models import dipole_array, yagi
+from benchmarks.models import PERFECT, SOIL, dipole_array, yagi
 from benchmarks.solvers import SOLVERS, impedances, momcheck, momwire_exact, verified
 from numpy.testing import assert_allclose
 from scipy.linalg import lapack
@@ -25,8 +25,8 @@ def timed(benchmark, solver, group, work, rounds):
 
 def race(benchmark, solver, model):
     solve, sweep = SOLVERS[solver], f", {model.points} frequencies" * (model.points > 1)
-    solve(dipole_array(2))
-    group = f"{model.total_segments:,} segments{sweep}"
+    solve(dipole_array(2).over(model.ground, 0.5))
+    group = f"{model.total_segments:,} segments{sweep}{', over soil' * bool(model.ground)}"
     rounds = -(-ROUNDS[solver] // 2) if model.total_segments > 4000 else ROUNDS[solver]
     found = timed(benchmark, solver, group, lambda: solve(model), rounds)
     judge = SOLVERS["momwire"] if solver == "momcheck" else momcheck
@@ -62,6 +62,18 @@ def test_equal_segments(benchmark, solver, dipoles):
 @pytest.mark.parametrize("dipoles", [5, 9])
 def test_sweep(benchmark, solver, dipoles):
     race(benchmark, solver, dipole_array(dipoles, **SWEEP))
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+def test_equal_segments_over_soil(benchmark, solver):
+    race(benchmark, solver, dipole_array(48).over(SOIL, 0.5))
+
+
+@pytest.mark.parametrize("ground", [PERFECT, SOIL])
+def test_a_converged_yagi_over_ground(benchmark, ground):
+    model = yagi(21).over(ground, 1.0)
+    verified(model)
+    assert timed(benchmark, ground, "ground", lambda: verified(model), 15).converged
 
 
 @cache

@@ -1,7 +1,7 @@
 """Everything that is kept of a driven solution at one frequency."""
 
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property, partial
 from typing import NamedTuple
 
@@ -10,6 +10,7 @@ import numpy as np
 import mom
 from mom.inner import MOST_LEVELS, Floats, Integers, Refined, enumerate_runs
 from validation.driven.doubt import ModelDoubt, model_doubt
+from validation.driven.requests import Requests
 from validation.driven.settings import Settings
 from validation.driven.swr import swr, swr_band
 from validation.results.records import Record, Values, variable
@@ -83,6 +84,7 @@ class Sweep:
     structure: mom.Structure
     frequencies: list[float]
     settings: Settings
+    requests: Requests = field(default_factory=Requests)
 
     @cached_property
     def pieces(self) -> Pieces:

@@ -128,4 +128,8 @@ def checks_of(results: xr.Dataset, structure: mom.Structure, rtol: float) -> dic
                 )
         imbalance = np.abs(values["efficiency"] - radiated / values["power_input"])
     imbalance[np.isnan(values["power_input"])] = 0.0  # no far field was computed there
-    return checks | {"power balance": np.column_stack([imbalance, max(rtol, 1e-5) + girth])}
+    checks["power balance"] = np.column_stack([imbalance, max(rtol, 1e-5) + girth])
+    if isinstance(structure.ground, mom.Soil):
+        taken = np.nan_to_num(values["power_soil"] / np.abs(values["power_input"]))
+        checks["power into the soil"] = np.column_stack([(-taken).clip(0), 0 * taken + 1e-6])
+    return checks
