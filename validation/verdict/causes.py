@@ -185,7 +185,7 @@ def _balance(apart: _Apart) -> Iterator[_Cause]:
     average = float(point.get("peer_average_gain", np.nan))
     if abs(average - 1) > min(SOUND_BALANCE, _SHARE * apart.distance):
         text = f"{failure}: its average gain is {rough(average)} of what it should be."
-        if point.peer_ground in (SOMMERFELD, FRESNEL):
+        if point.peer_ground in (SOMMERFELD, FRESNEL) and average > 0:
             text = (
                 f"{apart.peer} sends {rough(average)} times the power to the sky that it should, "
                 "by momcheck's share for the soil."
