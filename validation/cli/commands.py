@@ -1,6 +1,7 @@
 """The commands: each hands its options to one public function, and its result to `deliver`."""
 
 from collections.abc import Callable
+from enum import StrEnum
 from functools import partial
 from importlib.metadata import version
 from inspect import Parameter, Signature, signature
@@ -23,6 +24,15 @@ Out = Annotated[
     Option(metavar="DIR", help="Write results.nc, results.csv, report.html and report.md here."),
 ]
 Json = Annotated[bool, Option("--json", help="Print only a JSON list of rows.")]
+
+
+class _Rows(StrEnum):
+    impedance = "impedance"
+    pattern = "pattern"
+    near = "near"
+
+
+Rows = Annotated[_Rows | None, Option(help="The rows of --json; impedance by default.")]
 
 app = Typer(
     add_completion=False,
@@ -93,9 +103,9 @@ def converge(*, out: Out = None, json: Json = False, **options: Any) -> None:
 
 
 @_command(Verify)
-def verify(*, out: Out = None, json: Json = False, **options: Any) -> None:
+def verify(*, out: Out = None, json: Json = False, rows: Rows = None, **options: Any) -> None:
     """Converge a NEC deck's impedances, and judge NEC's by them."""
-    deliver_sweep(partial(validation.verify, **options), out, json)
+    deliver_sweep(partial(validation.verify, **options), out, json, rows)
 
 
 @_command(Survey)
@@ -145,6 +155,7 @@ def report(
         Path | None, Option(metavar="DIR", help="Where to write. Beside the file by default.")
     ] = None,
     json: Json = False,
+    rows: Rows = None,
 ) -> None:
     """Render a saved run again."""
-    redeliver(results, out or results.parent, json)
+    redeliver(results, out or results.parent, json, rows)

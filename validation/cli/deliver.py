@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
@@ -20,13 +20,16 @@ if TYPE_CHECKING:
     import xarray as xr
 
 _INTERRUPTED = 130
+_CARDS = {"pattern": "an RP card", "near": "an NE or NH card"}
 
 
 def deliver(run: Callable[..., xr.Dataset], folder: Path | None, as_json: bool) -> None:
     _show(_saved(run, folder), folder, as_json)
 
 
-def deliver_sweep(run: partial[xr.Dataset], folder: Path | None, as_json: bool) -> None:
+def deliver_sweep(
+    run: partial[xr.Dataset], folder: Path | None, as_json: bool, rows: str | None = None
+) -> None:
     """A checkpoint within the output folder is ours, and goes once the results are safe."""
     from validation.sweeps.checkpoint import kept
 
@@ -48,7 +51,7 @@ def deliver_sweep(run: partial[xr.Dataset], folder: Path | None, as_json: bool) 
             for path in kept(ours):
                 path.unlink()
             ours.rmdir()
-    _show(results, folder, as_json)
+    _show(results, folder, as_json, rows)
 
 
 def _saved(run: Callable[..., xr.Dataset], folder: Path | None) -> xr.Dataset:
@@ -64,10 +67,12 @@ def _saved(run: Callable[..., xr.Dataset], folder: Path | None) -> xr.Dataset:
     return results
 
 
-def redeliver(path: Path, folder: Path, as_json: bool) -> None:
+def redeliver(path: Path, folder: Path, as_json: bool, rows: str | None = None) -> None:
     from validation.stored.storage import incomplete
 
     results = validation.load(path)
+    if rows and results.attrs.get("kind") != "verify":
+        raise InputError(f"--rows is for the results of verify, and {path} has others")
     try:
         validation.write_report(results, folder, progress=True)
     except InputError:
@@ -77,20 +82,34 @@ def redeliver(path: Path, folder: Path, as_json: bool) -> None:
     copy = folder / "results.nc"
     if not (folder.samefile(path.parent) or (copy.exists() and copy.samefile(path))):
         validation.save(results, copy)
-    _show(results, folder, as_json)
+    _show(results, folder, as_json, rows)
 
 
-def _show(results: xr.Dataset, folder: Path | None, as_json: bool) -> None:
+def _print_each(rows: Iterator[dict]) -> bool:
+    """A JSON list with a row on each line, which is never whole in memory. False if it is empty."""
+    before, encode = "[\n ", json.JSONEncoder(allow_nan=False).encode
+    for row in rows:
+        sys.stdout.write(before + encode(row))
+        before = ",\n "
+    print("\n]" if before[0] == "," else "[]")
+    return before[0] == ","
+
+
+def _show(results: xr.Dataset, folder: Path | None, as_json: bool, rows: str | None = None) -> None:
     from validation.cli.terminal import print_summary
     from validation.report import document
     from validation.results.checks import PASSED, verdict
 
     outcome, failures = verdict(results), document.failures(results)
     if as_json:
-        print(json.dumps(document.rows(results), indent=1, allow_nan=False))
+        if rows is None or rows not in _CARDS:
+            print(json.dumps(document.rows(results), indent=1, allow_nan=False))
+        elif not _print_each(document.further_rows(results)[rows]):
+            failures = [f"This run has no such rows: they need {_CARDS[rows]}.", *failures]
         for line in failures:
             print(printable(line), file=sys.stderr)
     else:
         written = [] if folder is None else [f"Report: {folder / 'report.html'}"]
+        written += ["--rows changes only what --json prints."] * bool(rows)
         print_summary(document.summary(results), outcome, failures + written)
     raise Exit(0 if outcome == PASSED else 1)

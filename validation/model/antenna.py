@@ -13,6 +13,7 @@ from mom.inner import Integers
 from validation.model.geometry import Geometry
 from validation.model.ground import Ground
 from validation.model.origin import Note, Origin
+from validation.model.requests import Grid
 
 SHORT = 1e-7j  # ohms: a short circuit, where it must have an admittance
 
@@ -91,6 +92,7 @@ class Model:
     ground: Ground = field(default_factory=Ground)
     runs: dict[float, int] = field(default_factory=dict)  # each frequency's run, from 1
     wants_pattern: bool = False
+    requests: dict[int, tuple[Grid, ...]] = field(default_factory=dict)  # by run
     # These two concern only a NEC peer.
     extended_kernel: bool = False
     reach: float = 0.0  # NEC's KH, in wavelengths; 0 for its default

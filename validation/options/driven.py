@@ -45,6 +45,10 @@ def _ground(name: str, given: Any) -> str:
     return given if isinstance(given, str) else "{!r},{!r}".format(*soil)
 
 
+def _watts(name: str, given: Any) -> float:
+    return units.positive(name, given, {"": 1.0, "W": 1.0, "kW": 1e3})
+
+
 def _structure(_: str, given: Any) -> Any:
     import mom
 
@@ -66,7 +70,7 @@ class Verify(Sweeping):
     against = Option("PEER: nec2c, none, or a file of NEC's output.", as_given, "nec2c")
     rtol = optional(f"{_RTOL.help} {DEFAULT_RTOL} by default.", units.fraction)
     accept = Option("X: How far off the peer may be.", units.fraction, "5%")
-    accept_gain = Option("DB: The same, for its gain.", units.decibels, 0.5)
+    accept_gain = Option("DB: The same, for its gain and its pattern.", units.decibels, 0.5)
     max_frequencies = optional(
         "N: Thin each sweep evenly, from its first frequency.", counted(1, 10**9), typed=int
     )
@@ -79,6 +83,7 @@ class Verify(Sweeping):
     max_unknowns = _BUDGET
     line_impedance = optional("OHMS: For the SWR. By default the deck's Z0, or 50.", units.ohms)
     peer_timeout = Option("SECONDS: Time limit for each run of nec2c.", units.seconds, "300")
+    power = optional("WATTS: Scale the near fields to this input power.", _watts)
 
     def __init__(self, *arguments: Any, **keywords: Any) -> None:
         super().__init__(*arguments, **keywords)

@@ -1,6 +1,6 @@
 """The peer's numbers for a model, from runs of nec2c."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -42,11 +42,13 @@ def run_sweep(
     directions: np.ndarray,
     seconds: float,
     own: Sequence[str] = (),
+    requests: Mapping[float, list[str]] | None = None,
 ) -> list[Solution]:
     """Of the repaired model, with the impedances under the segments' numbers as written.
 
     `directions` has the angles in degrees towards which to ask for the gain, or NaN. `own` are the
-    deck's own cards, to be solved in place of our rewrite.
+    deck's own cards, to be solved in place of our rewrite. `requests` are further cards, by
+    frequency, whose tables are the only ones kept.
     """
     model = wiring.model if own else wiring.driven
     cards = list(own) or model_cards(model, frequency=frequencies[0])
@@ -56,7 +58,10 @@ def run_sweep(
             cards += [x for x in model_cards(model, frequency=frequency) if x[:2] in ("NT", "TL")]
         request = gain_card(wiring.ground, theta, phi)
         cards += [frequency_card(frequency), "XQ" if np.isnan(theta) else request]
+        cards += (requests or {}).get(frequency, [])
     solutions = program.run(cards, len(frequencies), seconds, len(model.geometry))
+    for found in solutions:
+        found.patterns = found.patterns[1:]
     if own:
         return solutions
     written = [source.segment + 1 for source in wiring.sources]

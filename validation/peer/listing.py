@@ -9,14 +9,18 @@ import numpy as np
 import mom
 from mom.inner import Floats
 from validation.model.ground import FREE, LOSSY
+from validation.model.requests import ELECTRIC, MAGNETIC
 from validation.peer import printed
 from validation.peer.columns import numbers, table
+from validation.peer.tables import Table, read_near, read_pattern
 
 _FREQUENCY = re.compile(r"FREQUENCY\s*[:=]\s*(\S+)\s*MHZ")
 _WAVELENGTH = re.compile(r"WAVELENGTH\s*[:=]\s*(\S+)")
 _CELL = re.compile(r"TOTAL SEGMENTS USED.*SYMMETRIC CELL\s*[:=]\s*(\d+)")
 _AVERAGE = re.compile(r"AVERAGE POWER GAIN[:=]\s*(\S+).*\(\s*(\S+)\)\*PI")
 _EFFICIENCY = re.compile(r"EFFICIENCY\s*=\s*(\S+)\s*PERCENT")
+_POWER = re.compile(r"INPUT POWER\s*=\s*(\S+)\s*WATTS")
+_NEAR = {"NEAR ELECTRIC FIELDS": ELECTRIC, "NEAR MAGNETIC FIELDS": MAGNETIC}
 
 
 @dataclass
@@ -31,7 +35,11 @@ class Solution:
     terminals: dict[int, tuple[complex, complex]]
     segments: Floats  # rows of the centre's x, y, z, then length, two angles and radius
     efficiency: float = np.nan
-    first_gain: float = np.nan  # dBi, in the first direction printed
+    first_gain: float = np.nan  # dBi, in the first direction printed; infinite if no number
+    power: float = np.nan  # watts from the sources
+    patterns: tuple[Table, ...] = ()
+    near: dict[str, list[Table]] = field(default_factory=dict)  # by the field's letter
+    beyond: bool = False  # whether the next pattern has a second ground or a screen
     average_gain: float = np.nan  # over all the space that there is, so 1 without loss
     pattern_powers: tuple[float, ...] = ()  # the share of the input in each averaged pattern
     cliff: bool = False  # whether a pattern has a second ground or a screen
@@ -77,7 +85,7 @@ def read_listing(lines: Sequence[str]) -> list[Solution]:
         elif title == "ANTENNA INPUT PARAMETERS":
             ports = _ports(lines, at)
             voltages, impedances = ({n: pair[k] for n, pair in ports.items()} for k in (0, 1))
-            solutions.append(replace(now, impedances=impedances, voltages=voltages))
+            solutions.append(replace(now, impedances=impedances, voltages=voltages, near={}))
             now.terminals, now.links = {}, []
         elif solutions:
             _read_result(solutions[-1], lines, at, title, wavelength)
@@ -108,12 +116,20 @@ def _read_result(
             solution.tags = rows[:, 1].tolist()
             unknown = np.full((len(rows), 3), np.nan)
             solution.segments = np.column_stack([wavelength * rows[:, 2:6], unknown])
-    elif title == "RADIATION PATTERNS" and np.isnan(solution.first_gain):
-        solution.first_gain = next((row[4] for row in table(lines, at, 5)), np.nan)
+    elif title == "RADIATION PATTERNS":
+        if np.isnan(solution.first_gain) and (row := next(table(lines, at, 5), None)):
+            solution.first_gain = np.inf if np.isnan(row[4]) else row[4]
+        solution.patterns += (read_pattern(lines, at, solution.efficiency, solution.beyond),)
+        solution.beyond = False
+    elif title in _NEAR:
+        solution.near.setdefault(_NEAR[title], []).append(read_near(lines, at))
+    elif match := _POWER.match(text):
+        solution.power = numbers(match[1])[0]
     elif match := _EFFICIENCY.match(text):
         solution.efficiency = numbers(match[1])[0] / 100
     elif title == "FAR FIELD GROUND PARAMETERS":
         solution.cliff, solution.far_soil = True, printed.read_far_soil(lines, at)
+        solution.beyond = True
     elif match := _AVERAGE.match(text):
         average, angle = numbers(match[1])[0], numbers(match[2])[0]
         solution.pattern_powers += (average * angle / 4,)

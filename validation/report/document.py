@@ -1,6 +1,7 @@
 """Turn a dataset of any kind into its summary, its sections and its rows."""
 
 import math
+from collections.abc import Iterator
 from importlib import import_module
 from types import ModuleType
 
@@ -10,6 +11,7 @@ import xarray as xr
 from validation.errors import InputError
 from validation.numbers import rough
 from validation.report.blocks import Code, Row, Section, Summary
+from validation.report.rows import TABLES
 from validation.results.checks import PASSED, outcomes, verdict
 
 _KINDS = ("compare", "converge", "paper", "realize", "solve", "survey", "verify")
@@ -37,6 +39,12 @@ def rows(results: xr.Dataset) -> list[Row]:
     return [
         {key: plain(value) for key, value in row.items()} for row in _kind(results).rows(results)
     ]
+
+
+def further_rows(results: xr.Dataset) -> dict[str, Iterator[Row]]:
+    """The same for a verified file's patterns and near fields, which may be very many."""
+    verified = results.attrs["kind"] == "verify"
+    return {name: table(results) for name, table in TABLES.items() if verified}
 
 
 def further_files(results: xr.Dataset) -> dict[str, str]:

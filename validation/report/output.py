@@ -2,6 +2,7 @@
 
 import csv
 import io
+from collections.abc import Iterable
 from os import PathLike
 from pathlib import Path, PureWindowsPath
 
@@ -22,8 +23,8 @@ def write_report(
 ) -> None:
     """Write `report.html`, `report.md` with its `figures/`, and `results.csv` into `folder`.
 
-    A driven run also gets a Touchstone file. What an earlier run wrote there, and this one does
-    not, is removed.
+    A driven run also gets a Touchstone file, and `pattern.csv` and `near.csv` if its deck asks for
+    them. What an earlier run wrote there, and this one does not, is removed.
     """
     results, folder = current(results), Path(folder)
     require_writable(folder)
@@ -36,6 +37,9 @@ def write_report(
     files = {f"figures/{name}.svg": text for name, text in drawn.items()}
     files |= document.further_files(results)
     files["results.csv"] = _csv(document.rows(results))
+    for name, rows in document.further_rows(results).items():
+        if text := _csv(rows):
+            files[f"{name}.csv"] = text
     files["report.md"] = markdown.render(*parts)
     files["report.html"] = html.render(*parts, drawn)
     fill(folder, files, _inputs(results))
@@ -50,14 +54,16 @@ def _inputs(results: xr.Dataset) -> set[str]:
     return {PureWindowsPath(text).name for text in texts}  # it parts at either kind of slash
 
 
-def _csv(rows: list[Row]) -> str:
+def _csv(rows: Iterable[Row]) -> str:
     def inert(value: object) -> object:
         """A spreadsheet would run text that begins like a formula."""
         risky = isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@"))
         return f"'{value}" if risky else value
 
     text = io.StringIO()
-    writer = csv.DictWriter(text, list(rows[0]) if rows else [])
-    writer.writeheader()
-    writer.writerows({key: inert(value) for key, value in row.items()} for row in rows)
+    writer, names = csv.writer(text), list[str]()
+    for row in rows:
+        if not names:
+            writer.writerow(names := list(row))
+        writer.writerow(map(inert, map(row.get, names)))
     return text.getvalue()

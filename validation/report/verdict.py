@@ -4,13 +4,23 @@ import numpy as np
 import xarray as xr
 
 from validation.numbers import percent, rough
-from validation.report import driven, remarks
+from validation.report import coverage, driven, remarks
 from validation.results.checks import CONVERGENCE, Outcome, outcomes
 from validation.results.dataset import featured_port, models
 from validation.verdict.causes import FAULTS, FRESNEL, ON_SOIL, TOO_LOW
-from validation.verdict.judgement import BALANCE, EFFICIENCY, GAIN, IMPEDANCE, READING, RESISTANCE
+from validation.verdict.judgement import (
+    BALANCE,
+    EFFICIENCY,
+    GAIN,
+    IMPEDANCE,
+    PATTERN,
+    READING,
+    RESISTANCE,
+    field_share,
+)
 
 _NAMES = {IMPEDANCE: "impedance", RESISTANCE: "resistance", GAIN: "gain", EFFICIENCY: "efficiency"}
+_NAMES[PATTERN] = "pattern"
 _GRAVE = {*FAULTS, "overlapping wires", "duplicate wire", ON_SOIL, TOO_LOW}
 
 
@@ -52,8 +62,12 @@ def _of_the_peer(results: xr.Dataset, model: xr.Dataset, found: list[Outcome]) -
     if not np.isfinite(worst.get(IMPEDANCE, 0.0)):
         return f"{peer} gives no finite impedance."
     several = "up to " * (sum(m.peer_distance.size for m in compared) > 1)
-    limits = [percent(attrs["accept"], 3)] * bool(worst.keys() - {GAIN, BALANCE})
-    accepted = _and(limits + ([f"{rough(attrs['accept_gain'])} dB"] if GAIN in worst else []))
+    limits = [percent(attrs["accept"], 3)] * bool(worst.keys() - {GAIN, PATTERN, BALANCE})
+    if GAIN in worst:
+        limits.append(f"{rough(attrs['accept_gain'])} dB")
+    if PATTERN in worst:
+        limits.append(f"{percent(field_share(attrs['accept_gain']))} of the peak field")
+    accepted = _and(limits)
     off = [_off(name, worst[name], several) for name in _NAMES if name in worst]
     parts = [f"{peer} is {_and(off)}, outside the accepted {accepted}."] * bool(off)
     if BALANCE in worst:
@@ -78,7 +92,8 @@ def _off(check: str, distance: float, several: str) -> str:
 
 
 def _was_judged(compared: list[xr.Dataset], check: str) -> bool:
-    variable = {GAIN: "peer_gain", EFFICIENCY: "peer_efficiency"}.get(check, "peer_resistance")
+    names = {GAIN: "peer_gain", EFFICIENCY: "peer_efficiency", PATTERN: "peer_pattern_distance"}
+    variable = names.get(check, "peer_resistance")
     return any(check in m.check and m[variable].notnull().any() for m in compared)
 
 
@@ -127,4 +142,4 @@ def notes(results: xr.Dataset, model: xr.Dataset) -> list[str]:
     )
     if solved < asked:
         lines.append(f"Solved {solved} of the {asked} frequencies.")
-    return lines + remarks.in_brief(results, _GRAVE)
+    return lines + coverage.notes(results, model) + remarks.in_brief(results, _GRAVE)

@@ -1,6 +1,6 @@
 """Judge a peer on all that a user reads, wherever our own value is fit to judge by."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -10,7 +10,7 @@ from validation.results.records import Record, Values, as_dataset, variable
 
 IMPEDANCE, RESISTANCE = "the peer's distance", "the peer's resistance"
 GAIN, EFFICIENCY, BALANCE = "the peer's gain", "the peer's efficiency", "the peer's power balance"
-READING = "the reading of the file"
+PATTERN, READING = "the peer's pattern", "the reading of the file"
 
 SOUND_BALANCE = 0.05  # Cebik's limit for a model that passes the average gain test
 _PRINTED_EFFICIENCY = 5e-5  # NEC gives it to a hundredth of a per cent
@@ -43,20 +43,41 @@ class _Distances(Record):
     )
     peer_gain_distance_db: Values = variable("the peer's gain less mom's", "dB", "frequency")
     peer_efficiency_distance: Values = variable("its efficiency over mom's, less 1", on="frequency")
+    peer_pattern_distance: Values = variable(
+        "greatest distance of the peer's far field from mom's, over mom's at its peak",
+        on="frequency",
+    )
 
 
 def with_distances(model: xr.Dataset, own: Checks) -> xr.Dataset:
     """`own` are our own checks. The peer is judged only where they all hold."""
     sound = np.all([np.less_equal(*np.transpose(check)) for check in own.values()], axis=0)
-    gain = model.peer_gain.values
+    gain, ours = model.peer_gain.values, model.get("peer_gain_reference", model.gain).values
     with np.errstate(all="ignore"):
         found = _Distances(
             peer_judged=sound & model.peer_solved.values,
             peer_resistance_distance=model.peer_resistance.values / model.resistance.values - 1,
-            peer_gain_distance_db=10 * np.log10(gain / model.gain.values),
+            peer_gain_distance_db=10 * np.log10(gain / ours),
+            peer_pattern_distance=_pattern_distance(model),
             peer_efficiency_distance=model.peer_efficiency.values / model.efficiency.values - 1,
         )
     return model.merge(as_dataset(found))
+
+
+def _pattern_distance(model: xr.Dataset) -> np.ndarray | None:
+    """Fields are compared, each polarisation with its own, so a null counts for what it holds."""
+    if "peer_direction_gain_theta" not in model:
+        return None
+    names = "direction_gain_theta", "direction_gain_phi"
+    apart = np.hypot(*(model[f"peer_{x}"].values ** 0.5 - model[x].values ** 0.5 for x in names))
+    distance = np.fmax.reduce(apart, axis=1) / np.sqrt(model.gain.values)
+    return np.where(model.peer_pattern_unsound.values, np.inf, distance)
+
+
+def field_share(decibels: Any) -> Any:
+    """The relative change of a field that changes the gain by so much."""
+    with np.errstate(over="ignore"):
+        return np.power(10.0, decibels / 20) - 1
 
 
 def measures(model: xr.Dataset, limits: Limits) -> dict[str, Measure]:
@@ -66,7 +87,7 @@ def measures(model: xr.Dataset, limits: Limits) -> dict[str, Measure]:
         return found.reshape(len(found), -1)
 
     def measure(
-        name: str, accept: float, size: np.ndarray | float, *doubts: str | float
+        name: str, accept: float, size: np.ndarray | float, *doubts: str | float | np.ndarray
     ) -> Measure:
         parts = (values(each) if isinstance(each, str) else each for each in doubts)
         doubt = sum(np.nan_to_num(part, posinf=0.0) for part in parts) / size
@@ -79,7 +100,7 @@ def measures(model: xr.Dataset, limits: Limits) -> dict[str, Measure]:
 
     tiny, accept = np.finfo(float).tiny ** 0.5, limits.accept
     r, efficiency = (np.abs(values(name)) + tiny for name in ("resistance", "efficiency"))
-    return {
+    found = {
         IMPEDANCE: measure(
             "peer_distance",
             accept,
@@ -95,7 +116,11 @@ def measures(model: xr.Dataset, limits: Limits) -> dict[str, Measure]:
             "model_resistance_uncertainty",
         ),
         GAIN: measure(
-            "peer_gain_distance_db", limits.accept_gain, 1.0, "model_gain_uncertainty_db"
+            "peer_gain_distance_db",
+            limits.accept_gain,
+            1.0,
+            "gain_uncertainty_db",
+            "model_gain_uncertainty_db",
         ),
         EFFICIENCY: measure(
             "peer_efficiency_distance",
@@ -105,6 +130,16 @@ def measures(model: xr.Dataset, limits: Limits) -> dict[str, Measure]:
             "model_efficiency_uncertainty",
         ),
     }
+    if "peer_pattern_distance" in model:
+        bar = np.fmax.reduce(values("direction_uncertainty"), axis=1, keepdims=True)
+        found[PATTERN] = measure(
+            "peer_pattern_distance",
+            field_share(limits.accept_gain),
+            1.0,
+            bar / np.sqrt(np.abs(values("gain")) + tiny),
+            field_share(values("model_gain_uncertainty_db")),
+        )
+    return found
 
 
 def furthest(model: xr.Dataset, limits: Limits) -> tuple[int, int]:

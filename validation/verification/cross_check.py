@@ -19,7 +19,9 @@ from validation.peer.listing import Solution
 from validation.peer.other_ground import other_ground
 from validation.peer.program import PeerError
 from validation.results.records import Record, Values, as_dataset, variable
-from validation.verification.reading import ReadingCheck, not_checked
+from validation.verification import peer_fields
+from validation.verification.asked import Asked
+from validation.verification.reading import Reading, ReadingCheck, not_checked
 
 _SOMMERFELD_SHARE = 0.6  # of the segments, for about the same time
 
@@ -35,6 +37,9 @@ class _Peer(Record):
         "whether the peer has an answer at this frequency", on="frequency"
     )
     peer_gain: Values = variable("the peer's power gain towards mom's peak", on="frequency")
+    peer_gain_reference: Values = variable(
+        "mom's gain in the direction of a listing's `peer_gain`, near the peak", on="frequency"
+    )
     peer_efficiency: Values = variable("the peer's efficiency", on="frequency")
     peer_ground: str = variable("the peer's ground, or its method if that is a lossy one")
     peer_radials: int = variable("radials of a screen that only the peer has")
@@ -51,14 +56,20 @@ class CrossCheck:
     seconds: float
     ground: str | None = None  # what the user asked for in place of the file's
 
-    def compared(self, results: xr.Dataset) -> xr.Dataset:
+    def compared(self, results: xr.Dataset, asked: Asked) -> xr.Dataset:
         """With the peer's numbers, and the check of our reading."""
         frequencies = results.frequency.values.tolist()
         solutions: list[Any]
         if self.listed is None:
-            directions = np.column_stack([results.peak_theta, results.peak_phi])
-            check = ReadingCheck(self.file, self.wiring, self.ground, self.seconds)
-            reading, solutions = check.sweep(frequencies, directions)
+            requests = peer_fields.request_cards(asked, self.wiring, results)
+            try:
+                reading, solutions = self._run(results, requests)
+            except PeerError as error:
+                if not requests:
+                    raise
+                reading, solutions = self._run(results, {})
+                trouble = f"nec2c gave no pattern or near field: {error}."
+                results = results.assign_attrs(peer_trouble=trouble)
         else:
             reading = not_checked(self.wiring, "with a listing given, nec2c is not run")
             solutions = [self.listed.get(frequency) for frequency in frequencies]
@@ -68,7 +79,13 @@ class CrossCheck:
         none = [complex(np.nan, np.nan)] * results.sizes["port"]
         theirs = np.array([answers.impedances(self.wiring, s) if s else none for s in solutions])
         distance = np.abs(theirs / (results.resistance + 1j * results.reactance).values - 1)
-        gain = [s.first_gain if self.listed is None else np.nan for s in solutions]
+        pattern = peer_fields.pattern(results, solutions, self.wiring.ground)
+        listed = None if self.listed is None else self.wiring
+        near = peer_fields.near(results, solutions, listed, results.attrs.get("power"))
+        if self.listed is None:
+            gain, reference = 10 ** (np.array([s.first_gain for s in solutions]) / 10), None
+        else:
+            gain, reference = peer_fields.listed_peak(results, pattern)
         printed = next(s.ground for s in solutions if s)
         ground = printed if printed and printed.method else self.wiring.ground
         peer = _Peer(
@@ -79,10 +96,18 @@ class CrossCheck:
             peer_swr=swr(theirs, float(results.line_impedance)),
             peer_distance=distance,
             peer_solved=solved,
-            peer_gain=10 ** (np.array(gain) / 10),
+            peer_gain=gain,
+            peer_gain_reference=reference,
             peer_efficiency=[s.efficiency if s else np.nan for s in solutions],
         )
-        return results.merge(as_dataset(peer, reading))
+        return results.merge(as_dataset(peer, reading, *filter(None, [pattern, near])))
+
+    def _run(
+        self, results: xr.Dataset, requests: dict[float, list[str]]
+    ) -> tuple[Reading, list[Solution]]:
+        directions = np.column_stack([results.peak_theta, results.peak_phi])
+        check = ReadingCheck(self.file, self.wiring, self.ground, self.seconds, requests)
+        return check.sweep(results.frequency.values.tolist(), directions)
 
     def average_gain(self, frequency: float, sky: float) -> float:
         """The peer's gain averaged over all directions, over what it should be. NaN if unknown.

@@ -4,7 +4,7 @@ A reading explains a difference only by experiment. It is undone, the model is w
 and that must give the answer of the deck's own cards.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -55,12 +55,16 @@ def not_checked(wiring: Wiring, why: str) -> Reading:
 
 @dataclass(frozen=True)
 class ReadingCheck:
-    """`ground` is what the user asked for in place of the deck's."""
+    """`ground` is what the user asked for in place of the deck's.
+
+    `requests` are the cards that ask for patterns and near fields, by frequency.
+    """
 
     file: ModelFile
     wiring: Wiring
     ground: str | None
     seconds: float
+    requests: dict[float, list[str]] = field(default_factory=dict)
 
     def sweep(
         self, frequencies: list[float], directions: np.ndarray
@@ -69,14 +73,15 @@ class ReadingCheck:
         wiring, seconds = self.wiring, self.seconds
         (first,) = answers.run_sweep(wiring, frequencies[:1], directions[:1], seconds)
         reading, cards, own = self._checked(frequencies[0], directions[:1], first)
+        done = [own]
         if reading.reading_status != AGREES:
-            cards, own = [], first
+            cards, done = [], [] if frequencies[0] in self.requests else [first]
         if wiring.ground.converted_at:  # a new run would convert it at another frequency
             cards = []
-        if len(frequencies) == 1:
-            return reading, [own]
-        rest = answers.run_sweep(wiring, frequencies[1:], directions[1:], seconds, cards)
-        return reading, [own, *rest]
+        if rest := frequencies[len(done) :]:
+            towards = directions[len(done) :]
+            done += answers.run_sweep(wiring, rest, towards, seconds, cards, self.requests)
+        return reading, done
 
     def _checked(
         self, frequency: float, direction: np.ndarray, rewritten: Solution
@@ -88,7 +93,9 @@ class ReadingCheck:
             if lines is None or literal is None:
                 raise NotPlainError("it is not plain NEC-2")
             cards = self._own_cards(lines, literal, frequency)
-            (own,) = answers.run_sweep(wiring, [frequency], direction, self.seconds, cards)
+            (own,) = answers.run_sweep(
+                wiring, [frequency], direction, self.seconds, cards, self.requests
+            )
             if not np.isfinite(list(own.impedances.values())).all():
                 raise PeerError("its impedance is not a number")
         except NotPlainError as error:

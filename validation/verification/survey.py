@@ -109,6 +109,7 @@ def _one_deck(name: str, data: bytes | str, rtol: float, perfect: bool) -> list[
         with in_file(file.path):
             model = next(file.models())
             model.runs, lossy = dict([next(iter(model.runs.items()))]), model.ground.kind == LOSSY
+            model.requests = {}
             apart = mismatch(file.nec_text, model.geometry) if file.nec_text else np.nan
             record = replace(
                 record, lossy_ground=lossy, segments=len(model.geometry), segment_mismatch=apart

@@ -27,6 +27,7 @@ from validation.results.records import Record, Values, as_dataset, variable
 from validation.sweeps.runner import Runner
 from validation.verdict.causes import with_causes
 from validation.verdict.judgement import Limits, peer_checks, with_distances
+from validation.verification.asked import Asked, require_affordable
 from validation.verification.cross_check import CrossCheck, peers
 from validation.verification.evidence import explained
 from validation.verification.remarks import remarks
@@ -47,7 +48,8 @@ def verify(options: Verify) -> xr.Dataset:
     `accept_gain` decibels, or within the model's own uncertainty.
     `ground` replaces the deck's: "none", "perfect", or a soil such as "average" or (13, 0.005).
     `max_frequencies` thins each sweep evenly, from its first. `as_segmented` solves once on the
-    deck's own segments, with no error bar.
+    deck's own segments, with no error bar. `power`, in watts, gives the factor `near_scale` on the
+    near fields.
 
     The first model's variables have their plain names. If later runs change the model, `section`
     gives "model2" and so on.
@@ -67,8 +69,10 @@ def verify_models(file: ModelFile, models: list[Model], options: Verify) -> xr.D
     for wiring in wirings:
         with _at_its_origin(wiring):
             structures.append(wiring.structure())
+    asked = [Asked(model, job.chosen(model.runs)) for model in models]
+    require_affordable(asked)
     checks = peers(options, file, wirings)
-    first, *rest = (job.run(*parts) for parts in zip(wirings, structures, checks, strict=True))
+    first, *rest = map(job.run, wirings, structures, asked, checks)
 
     later = [as_section(model, f"model{n}") for n, model in enumerate(rest, 2)]
     notes = {*file.notes, *(note for wiring in wirings for note in wiring.model.ground.notes)}
@@ -113,13 +117,18 @@ class _Job:
     options: Verify
     settings: Settings
 
-    def run(self, wiring: Wiring, structure: mom.Structure, check: CrossCheck | None) -> xr.Dataset:
+    def run(
+        self, wiring: Wiring, structure: mom.Structure, asked: Asked, check: CrossCheck | None
+    ) -> xr.Dataset:
         runs, limits = wiring.model.runs, Limits(self.options.accept, self.options.accept_gain)
-        frequencies = self._chosen(runs)
+        frequencies = asked.frequencies
         found = findings(wiring, frequencies)
         settings = replace(self.settings, most_levels=1) if hopeless(found) else self.settings
         with _at_its_origin(wiring):
-            results = self._solved(wiring, Sweep(structure, frequencies, settings))
+            results = self._solved(wiring, Sweep(structure, frequencies, settings, asked.requests))
+        results = asked.marked(results, self.options.power)
+        if self.options.power is not None:
+            results.attrs["power"] = self.options.power
         placed = _InFile(
             run=[runs[frequency] for frequency in frequencies],
             segments=len(wiring.model.geometry),
@@ -130,7 +139,7 @@ class _Job:
         checks: Checks = checks_of(results, structure, settings.rtol)
         if check is not None:
             try:
-                results = with_distances(check.compared(results), checks)
+                results = with_distances(check.compared(results, asked), checks)
                 results = explained(results, check, structure, settings, limits)
                 results.attrs["peer"], checks = (
                     check.name,
@@ -140,7 +149,7 @@ class _Job:
                 results.attrs["peer_trouble"] = f"{check.name} gave no answer: {error}."
         return with_checks(with_causes(results, limits), checks, "frequency")
 
-    def _chosen(self, runs: dict[float, int]) -> list[float]:
+    def chosen(self, runs: dict[float, int]) -> list[float]:
         chosen, most = [], self.options.max_frequencies
         for number in dict.fromkeys(runs.values()):
             sweep = [frequency for frequency, run in runs.items() if run == number]

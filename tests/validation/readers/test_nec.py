@@ -144,7 +144,7 @@ FEED, SWEEP = "EX 0 1 3 0 1", "FR 0 2 0 0 100 10"
     ("control", "expected", "said"),
     [
         # For each model: its frequencies' runs, and its numbers of sources and loads.
-        (f"{FEED}|{SWEEP}|RP 0|RP 0|NE 0", [({100: 1, 110: 1}, 1, 0)], "only asks for"),
+        (f"{FEED}|{SWEEP}|RP 0|RP 0|NE 0", [({100: 1, 110: 1}, 1, 0)], "asks for no points"),
         (f"{FEED}|FR 1 3 0 0 10 2|XQ|FR 0 1 0 0 5|XQ", [({10: 1, 20: 1, 40: 1, 5: 2}, 1, 0)], ""),
         (
             f"{FEED}|{SWEEP}|XQ|LD 4 1 1 1 5|XQ",

@@ -40,12 +40,13 @@ _LAYOUTS = {
     "KH": (4, 1, 0),
     "Z0": (0, 1, 1),
     "ZO": (0, 1, 1),
-    **dict.fromkeys(("XQ", "NX", "EN"), (0, 0, 0)),
+    **dict.fromkeys(("RP", "NE", "NH"), (4, 6, 0)),
+    "XQ": (1, 0, 0),
+    **dict.fromkeys(("NX", "EN"), (0, 0, 0)),
 }
+# Requests are often pasted in from other decks, so they do not show how the rest is written.
+_WITNESSES = _LAYOUTS.keys() - {"RP", "NE", "NH"}
 OUTPUT_CARDS = {
-    "RP": "a radiation pattern",
-    "NE": "the near electric field",
-    "NH": "the near magnetic field",
     "PT": "a listing of currents",
     "PQ": "a listing of charges",
     "PL": "a plot file",
@@ -139,8 +140,9 @@ class _Commas:
             for line, name, text in used
             if line in self.possible and name == "GW" and len(fields.split(text, (), True)) == 9
         }
-        self.separating = any("," in text and line not in self.possible for line, _, text in used)
-        self.points = any("." in text for _, _, text in used)
+        shown = [(line, text) for line, name, text in used if name in _WITNESSES]
+        self.separating = any("," in text and line not in self.possible for line, text in shown)
+        self.points = any("." in text for _, text in shown)
         if self.proven:
             notes.append(
                 Note(Origin(min(self.proven)), "reading", "Commas are read as decimal points.")
@@ -173,7 +175,7 @@ class _Reader:
         self.gauges: dict[float, str] = {}  # those that the deck has named, by radius
         self.calculates = any(name == "SY" or _ARITHMETIC.search(text) for _, name, text in raw)
         self.punched = all(
-            in_columns(name, text) is not None for _, name, text in raw if name in _LAYOUTS
+            in_columns(name, text) is not None for _, name, text in raw if name in _WITNESSES
         )
 
     def define(self, line: int, text: str) -> None:
@@ -277,6 +279,8 @@ def _card(line: int, name: str, tokens: list[str], symbols: dict[str, float]) ->
     for index, token in enumerate(tokens[: integers + reals]):
         # Words after the last field that is needed are a remark, as NEC-2 never reads that far.
         if index >= least and _is_remark(tokens[index:], symbols):
+            break
+        if name == "XQ" and not (_is_number(token) or token.lower() in symbols):
             break
         if name == "GN" and values in ([1], [-1]):  # it has no soil
             break

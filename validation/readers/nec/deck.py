@@ -43,6 +43,7 @@ class Deck(ModelFile):
                     model = structure.model(setup, self.notes)
                 model.runs |= dict.fromkeys(run.frequencies, number)
                 model.wants_pattern |= run.wants_pattern
+                model.requests[number] = tuple(run.requests)
         if model is None:
             raise InputError(f"{self.path} has no source: it needs an EX card")
         yield model

@@ -5,7 +5,9 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from validation.model.origin import Note
+from validation.model.requests import Grid
 from validation.readers.nec.card import Card
+from validation.readers.nec.requests import grid_of
 from validation.units import MAX_SWEEP
 
 _DEFAULT_FREQUENCY = 299.8e6
@@ -37,6 +39,7 @@ class Run:
     line: int
     wants_pattern: bool = False
     departures: tuple[Note, ...] = ()  # where the setup is not NEC-2's
+    requests: list[Grid] = field(default_factory=list)
 
 
 @dataclass
@@ -50,6 +53,7 @@ class _Reader:
     kept: frozenset[str] = frozenset()  # groups that the next card adds to, and does not restart
     previous: str = ""  # the kind of the card before
     departures: dict[str, Note] = field(default_factory=dict)  # by the group that each concerns
+    waiting: list[Grid] = field(default_factory=list)  # requests that have no run yet
 
     def note(self, card: Card, text: str) -> None:
         self.notes.append(card.note(text))
@@ -136,8 +140,13 @@ class _Reader:
                 Run(self.setup, band, card.line, False, departures) for band in self.bands
             ]
             self.pending = []
+        if card.values and (grid := grid_of(card, self.notes)) is not None:
+            self.waiting.append(grid)
         for run in self.runs[-len(self.bands) :]:
-            run.wants_pattern |= card.name == "RP"
+            run.requests += self.waiting
+            run.wants_pattern |= card.name == "RP" or bool(self.waiting)
+        if self.runs:
+            self.waiting = []
 
 
 def _kind(card: Card) -> str:
@@ -160,6 +169,8 @@ def read_runs(cards: list[Card], notes: list[Note], strict: bool = False) -> lis
     again = {card.name for card in late} & {card.name for card in cards[: last + 1]} & {"EX", "FR"}
     wants_pattern = last >= 0 and cards[last].name == "RP"
     line, amended = late[-1].line, bool(reader.runs) and not again
+    if reader.runs:
+        reader.waiting = list(reader.runs[-1].requests)
     if amended:
         line = reader.runs[-1].line
         del reader.runs[-len(reader.bands) :]

@@ -8,6 +8,7 @@ from validation.report import driven, remarks
 from validation.report.blocks import Block, Row, Section, Summary, Table
 from validation.report.check_table import checks_section
 from validation.report.kinds import solve
+from validation.report.rows import figures as quoted_figures
 from validation.report.touchstone import touchstone
 from validation.report.verdict import notes, sentence
 from validation.results.dataset import featured_port
@@ -184,9 +185,12 @@ def rows(results: xr.Dataset) -> list[Row]:
             for name in map(str, model.data_vars)
             if name.startswith("peer_")
         }
+        quoted = quoted_figures(model)
         for n, row in enumerate(driven.rows(model)):
             at = n // count, n % count
-            found.append({"method": "mom", "run": runs[at[0]]} | row | {"distance": None})
+            found.append(
+                {"method": "mom", "run": runs[at[0]]} | row | {"distance": None} | quoted[at[0]]
+            )
             if "solved" in theirs and theirs["solved"][at[0]]:
                 peer = dict.fromkeys(found[-1]) | {
                     key: found[-1][key] for key in ("run", "frequency", "port")

@@ -1,0 +1,75 @@
+"""Ask a peer for a pattern or a near field, and find a file's own places in what it printed."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from mom.inner import Floats
+from validation.model.ground import MININEC, PERFECT, Ground
+from validation.model.requests import ELECTRIC, PATTERN, Grid
+from validation.model.wiring import Wiring
+from validation.peer.answers import impedances
+from validation.peer.listing import Solution
+from validation.peer.tables import Table
+from validation.peer.writer import card
+
+_PRINTED_ANGLE, _PRINTED_LENGTH = 6e-3, 6e-5  # just over half of NEC's last digit
+
+
+def request_cards(grid: Grid, ground: Ground, buried: np.ndarray | None = None) -> list[str]:
+    """NEC-2 has no field in the soil, so a grid with `buried` points is asked for one by one."""
+    if grid.kind == PATTERN:
+        mode = 3 if ground.method == MININEC else 0
+        return [card("RP", mode, *grid.counts, 1000, *grid.first, *grid.steps)]
+    name = "NE" if grid.kind == ELECTRIC else "NH"
+    if buried is not None and buried.any():
+        return [card(name, 0, 1, 1, 1, *point) for point in grid.rows()[~buried]]
+    return [card(name, int(grid.spherical), *grid.counts, *grid.first, *grid.steps)]
+
+
+def gains(solution: Solution, directions: Floats, ground: Ground) -> Floats:
+    """By theta and phi. NaN where it printed none over this ground, and infinite for nonsense."""
+    perfect = solution.ground is not None and solution.ground.kind == PERFECT
+    # Over MININEC's ground the soil is a second one. Any other cliff or screen is not in our model.
+    second = ground.method == MININEC and perfect
+    tables = [table for table in solution.patterns if table.second_ground == second]
+    if second and solution.far_soil is None:
+        tables = []
+    found = _looked_up(tables, directions, _PRINTED_ANGLE, 2)
+    if ground.present:  # NEC prints the image's field at a negative theta below the horizon
+        found[np.cos(np.radians(directions[:, 0])) < 0] = np.nan
+    return found
+
+
+def magnitudes(solution: Solution, kind: str, points: Floats) -> Floats:
+    """Of the near field of this kind. NaN where it printed none, and infinite for nonsense."""
+    return _looked_up(solution.near.get(kind, ()), points, _PRINTED_LENGTH, 1)[:, 0]
+
+
+def drive(solution: Solution, wiring: Wiring) -> float:
+    """Its sources' strength over the model's. A listing may have them all scaled alike."""
+    for source in wiring.sources:
+        if not source.by_current and source.segment + 1 in solution.voltages and source.strength:
+            return abs(solution.voltages[source.segment + 1] / source.strength) or np.nan
+    pairs = zip(wiring.sources, impedances(wiring, solution), strict=True)
+    power = sum(abs(source.strength) ** 2 * z.real / 2 for source, z in pairs)
+    return float(np.sqrt(solution.power / power)) if solution.power * power > 0 else np.nan
+
+
+def _looked_up(tables: Sequence[Table], places: Floats, within: float, width: int) -> Floats:
+    found = np.full((len(places), width), np.nan)
+    if not (len(places) and any(len(table.places) for table in tables)):
+        return found
+    printed, values = (np.concatenate([table[n] for table in tables]) for n in (0, 1))
+    # In order, even places that are printed alike are told apart.
+    if len(printed) >= len(places) and (np.abs(printed[-len(places) :] - places) <= within).all():
+        return values[-len(places) :]
+    known = np.isfinite(printed).all(axis=1)
+    values = np.concatenate([values[known], found[:1]])  # the last is for a place with no row
+    _, nearest = KDTree(printed[known]).query(places, 2, p=np.inf, distance_upper_bound=within)
+    first, second = nearest.T
+    # Rows that are printed alike must agree, to a little more than a gain's last digit.
+    with np.errstate(invalid="ignore"):
+        apart = np.abs(values[first] - values[second]).sum(axis=1)
+    return np.where((apart > 0.01 * values[first].sum(axis=1))[:, None], np.nan, values[first])

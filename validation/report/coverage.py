@@ -1,0 +1,56 @@
+"""What a verified file got of the patterns and near fields that it asked for."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import xarray as xr
+
+from validation.numbers import counted, rough
+from validation.results.dataset import featured, models
+
+_TABLES = {
+    "direction": ("direction_gain_theta", "pattern", "pattern"),
+    "near": ("near_magnitude", "near field", "near"),
+}
+
+
+def notes(results: xr.Dataset, model: xr.Dataset) -> list[str]:
+    """`model` is the one that is featured."""
+    each = models(results)
+    lines = [line for dim in _TABLES for line in _frequencies(each, dim)]
+    near = [m for m in each if "near_asked" in m]
+    for place, words in (("wire", "a wire"), ("soil", "the ground")):
+        if count := sum(int((m.near_inside == place).sum()) for m in near):
+            lines.append(f"No field is given at {counted(count, 'point')} inside {words}.")
+    if "power" in results.attrs and not near:
+        lines.append("--power scales only near fields, and no NE or NH card asks for any.")
+    point = featured(model)
+    if 0 < point.get("peer_gain_reference", np.nan) < 0.998 * point.gain:
+        below = rough(10 * np.log10(float(point.gain / point.peer_gain_reference)), 2)
+        lines.append(f"The listing's gain is compared beside the peak, {below} dB below it.")
+    return lines
+
+
+def _frequencies(each: list[xr.Dataset], dim: str) -> Iterator[str]:
+    variable, noun, table = _TABLES[dim]
+    asking = [m for m in each if f"{dim}_asked" in m]
+    if not asking:
+        return
+
+    def having(name: str) -> int:
+        found = (m[f"{dim}_asked"] & m[name].notnull() for m in asking if name in m)
+        return sum(int(rows.any(dim).sum()) for rows in found)
+
+    asked = sum(int(m[f"{dim}_asked"].any(dim).sum()) for m in asking)
+    ours, theirs = having(variable), having(f"peer_{variable}")
+    said = f"The deck's {noun} is in {table}.csv with --out, or --json --rows {table}."
+    if 0 < ours < asked:
+        said += f" To save time, only {ours} of the {asked} frequencies have it."
+    peer = next((m.attrs["peer"] for m in asking if "peer" in m.attrs), None)
+    if peer and theirs < ours:
+        said += (
+            f" That of {peer} is compared at {theirs} of {ours} frequencies."
+            if theirs
+            else f" {peer} gives none at these places, over this ground."
+        )
+    yield said

@@ -1,0 +1,123 @@
+"""What the runs of one model ask for, gathered so that one sweep computes it."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import xarray as xr
+
+from mom.inner import Floats
+from validation.driven.requests import Requests
+from validation.model.antenna import Model
+from validation.model.origin import PlacedError
+from validation.model.requests import ELECTRIC, MAGNETIC, PATTERN, Grid
+from validation.results.records import Record, Values, as_dataset, variable
+
+MAX_DIRECTIONS, MAX_POINTS = 300_000, 100_000  # of a model; a sphere in half degrees is 260,281
+MAX_VALUES = 2_000_000  # directions and points, times frequencies, in a whole file
+
+
+class _Asked(Record):
+    direction_asked: Values = variable(
+        "whether this frequency's run asks for the direction", on="frequency direction"
+    )
+    near_asked: Values = variable(
+        "whether this frequency's run asks for the point", on="frequency near"
+    )
+    near_scale: Values = variable("factor on the near fields for the power asked", on="frequency")
+    near_scale_uncertainty: Values = variable("that factor's relative error bar", on="frequency")
+
+
+@dataclass(frozen=True)
+class Asked:
+    """`frequencies` are those of the model's that are solved."""
+
+    model: Model
+    frequencies: list[float]
+
+    def at(self, frequency: float) -> tuple[Grid, ...]:
+        return self.model.requests.get(self.model.runs[frequency], ())
+
+    @cached_property
+    def _all(self) -> list[Grid]:
+        runs = dict.fromkeys(self.model.runs[frequency] for frequency in self.frequencies)
+        return list(dict.fromkeys(g for run in runs for g in self.model.requests.get(run, ())))
+
+    def grids(self, *kinds: str) -> list[Grid]:
+        """In the dataset's order, each once."""
+        return [grid for kind in kinds for grid in self._all if grid.kind == kind]
+
+    def spans(self, *kinds: str) -> Iterator[tuple[Grid, slice]]:
+        """Each grid, with its place along the dataset's dimension."""
+        end = 0
+        for grid in self.grids(*kinds):
+            end += len(grid)
+            yield grid, slice(end - len(grid), end)
+
+    @cached_property
+    def requests(self) -> Requests:
+        def rows(kind: str, width: int) -> Floats:
+            return np.concatenate([np.zeros((0, width)), *(g.rows() for g in self.grids(kind))])
+
+        return Requests(rows(PATTERN, 2), rows(ELECTRIC, 3), rows(MAGNETIC, 3))
+
+    def marked(self, results: xr.Dataset, power: float | None) -> xr.Dataset:
+        """With what each frequency asked for, and the factor that gives `power` watts."""
+        scale = bar = None
+        if power is not None and "near_magnitude" in results:
+            scale, bar = scale_for(power, results.power_input.values), _scale_bar(results)
+        found = _Asked(
+            direction_asked=self._mask(PATTERN) if "direction" in results.dims else None,
+            near_asked=self._mask(ELECTRIC, MAGNETIC) if "near" in results.dims else None,
+            near_scale=scale,
+            near_scale_uncertainty=bar,
+        )
+        return results.merge(as_dataset(found))
+
+    def _mask(self, *kinds: str) -> np.ndarray:
+        grids = self.grids(*kinds)
+        wanted = [
+            [grid in own for grid in grids] for own in map(set, map(self.at, self.frequencies))
+        ]
+        return np.repeat(wanted, list(map(len, grids)), axis=1)
+
+
+def scale_for(power: float, given: Floats) -> Floats:
+    """NaN where the sources give no power."""
+    return np.sqrt(power / np.where(given > 0, given, np.nan))
+
+
+def _scale_bar(results: xr.Dataset) -> Floats:
+    """Half of the power's. That is R / |Z|^2 at a voltage source, and R at a current source."""
+    size = np.hypot(results.resistance, results.reactance)
+    share = (
+        results.resistance_uncertainty / abs(results.resistance) / 2 + results.uncertainty / size
+    )
+    return share.values.max(axis=1)
+
+
+def require_affordable(each: Sequence[Asked]) -> None:
+    """Refuse, at the card that crosses a limit, before anything is solved."""
+    values = 0
+    for asked in each:
+        for kinds, most, noun in (
+            ((PATTERN,), MAX_DIRECTIONS, "directions"),
+            ((ELECTRIC, MAGNETIC), MAX_POINTS, "near-field points"),
+        ):
+            total, count = 0, len(asked.frequencies)
+            for grid in asked.grids(*kinds):
+                size = int(np.prod(grid.counts, dtype=object))  # it may be too large for `len`
+                total, values = total + size, values + size * count
+                if total > most:
+                    raise PlacedError(
+                        grid.origin,
+                        f"a model may ask for up to {most:,} {noun}, and this makes {total:,}; "
+                        "take wider steps",
+                    )
+                if values > MAX_VALUES:
+                    raise PlacedError(
+                        grid.origin,
+                        f"{total:,} {noun} at {count:,} frequencies take the file past its limit "
+                        f"of {MAX_VALUES:,} values; take wider steps, or use --max-frequencies",
+                    )

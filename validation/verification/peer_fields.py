@@ -1,0 +1,132 @@
+"""The peer's pattern and near fields, at the places where we have ours."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+import xarray as xr
+
+from mom.inner import Floats
+from validation.model.ground import Ground
+from validation.model.requests import ELECTRIC, MAGNETIC, PATTERN
+from validation.model.wiring import Wiring
+from validation.peer import fields
+from validation.peer.listing import Solution
+from validation.results.records import Record, Values, variable
+from validation.verification.asked import Asked, scale_for
+
+# For one sweep of nec2c: rows that it prints, 36 MB; and rows times segments, some ten seconds.
+_MOST_ROWS, _MOST_FAR_WORK, _MOST_NEAR_WORK = 300_000, 1e8, 1e7
+_SOIL_COST = 10  # of a near field over a half-space
+_NEAR_THE_PEAK = 10 ** (-0.5 / 10)
+
+
+class PeerPattern(Record):
+    peer_direction_gain_theta: Values = variable(
+        "the peer's power gain, polarised along theta", on="frequency direction"
+    )
+    peer_direction_gain_phi: Values = variable(
+        "the peer's power gain, polarised along phi", on="frequency direction"
+    )
+    peer_pattern_unsound: Values = variable(
+        "whether the peer printed a gain that is no number", on="frequency"
+    )
+
+
+class PeerNear(Record):
+    peer_near_magnitude: Values = variable(
+        "the peer's near field, peak, for the model's own sources", "V/m or A/m", "frequency near"
+    )
+    peer_power_input: Values = variable("the peer's power from the sources", "W", "frequency")
+    peer_near_scale: Values = variable(
+        "factor on the peer's near fields for the power asked", on="frequency"
+    )
+
+
+def request_cards(asked: Asked, wiring: Wiring, results: xr.Dataset) -> dict[float, list[str]]:
+    """By frequency. Where nec2c would take too long over all, evenly spread ones get them."""
+    cards: dict[float, list[str]] = defaultdict(list)
+    ground, count = wiring.ground, len(wiring.model.geometry)
+    frequencies = results.frequency.values
+    if "direction_asked" in results:
+        rows = (results.direction_asked & results.gain.notnull()).values.sum(axis=1)
+        for frequency in frequencies[_spread(rows, _MOST_FAR_WORK / count)].tolist():
+            for grid in asked.grids(PATTERN):
+                if grid in asked.at(frequency):
+                    cards[frequency] += fields.request_cards(grid, ground)
+    if "near_asked" in results:
+        rows = (results.near_asked & results.near_magnitude.notnull()).values.sum(axis=1)
+        most = _MOST_NEAR_WORK / count / (_SOIL_COST if ground.half_space else 1)
+        buried = results.near_inside.values == "soil"
+        for frequency in frequencies[_spread(rows, most)].tolist():
+            for grid, span in asked.spans(ELECTRIC, MAGNETIC):
+                if grid in asked.at(frequency):
+                    cards[frequency] += fields.request_cards(grid, ground, buried[span])
+    return dict(cards)
+
+
+def _spread(rows: np.ndarray, most: float) -> np.ndarray:
+    """Of the frequencies that have rows, as many as are affordable, and at least one."""
+    wanting = np.flatnonzero(rows)
+    share = min(1.0, min(most, _MOST_ROWS) / max(rows.sum(), 1))
+    count = min(len(wanting), max(1, int(share * len(wanting))))
+    return wanting[np.linspace(0, len(wanting) - 1, count).round().astype(int)]
+
+
+def pattern(
+    results: xr.Dataset, solutions: Sequence[Solution | None], ground: Ground
+) -> PeerPattern | None:
+    if "direction_asked" not in results:
+        return None
+    directions = np.column_stack([results.direction_theta, results.direction_phi])
+    gains = np.full((*results.direction_asked.shape, 2), np.nan)
+    for row, wanted, solution in zip(gains, results.direction_asked.values, solutions, strict=True):
+        if solution:
+            row[wanted] = fields.gains(solution, directions[wanted], ground)
+    unsound = np.isinf(gains)
+    gains[unsound] = np.nan
+    return PeerPattern(
+        peer_direction_gain_theta=gains[..., 0],
+        peer_direction_gain_phi=gains[..., 1],
+        peer_pattern_unsound=unsound.any(axis=(1, 2)),
+    )
+
+
+def listed_peak(results: xr.Dataset, theirs: PeerPattern | None) -> tuple[Floats, Floats]:
+    """A listing's gain and ours, in its direction in which ours is highest.
+
+    NaN unless that is within half a decibel of our peak.
+    """
+    if theirs is None:
+        return (np.full(results.sizes["frequency"], np.nan),) * 2
+    listed = np.add(theirs.peer_direction_gain_theta, theirs.peer_direction_gain_phi)  # type: ignore[arg-type]
+    ours = (results.direction_gain_theta + results.direction_gain_phi).values
+    ours = np.where(np.isnan(listed + ours), 0.0, ours)
+    best = np.arange(len(ours)), ours.argmax(axis=1)
+    near = ours[best] >= _NEAR_THE_PEAK * results.gain.values
+    return np.where(near, listed[best], np.nan), np.where(near, ours[best], np.nan)
+
+
+def near(
+    results: xr.Dataset,
+    solutions: Sequence[Solution | None],
+    listed: Wiring | None,
+    power: float | None,
+) -> PeerNear | None:
+    """`listed` is the model, if the solutions are from the user's own listing."""
+    if "near_asked" not in results:
+        return None
+    points, kinds = results.near_position.values, results.near_field.values
+    found, outside = np.full(results.near_asked.shape, np.nan), results.near_inside.values == ""
+    for row, wanted, solution in zip(found, results.near_asked.values, solutions, strict=True):
+        for kind in (ELECTRIC, MAGNETIC) if solution else ():
+            own = wanted & (kinds == kind)
+            row[own] = fields.magnitudes(solution, kind, points[own])  # type: ignore[arg-type]
+    drive = np.array([fields.drive(s, listed) if s and listed else 1.0 for s in solutions])
+    given = np.array([solution.power if solution else np.nan for solution in solutions]) / drive**2
+    found /= drive[:, None]
+    return PeerNear(
+        peer_near_magnitude=np.where(outside & np.isfinite(found), found, np.nan),
+        peer_power_input=given,
+        peer_near_scale=None if power is None else scale_for(power, given),
+    )
