@@ -2,7 +2,6 @@
 
 from copy import copy
 from functools import cached_property
-from operator import add
 from typing import Self, TypeVar
 
 import numpy as np
@@ -12,7 +11,8 @@ from mom.arrays import Complexes, Floats, Integers
 from mom.constants import SPEED_OF_LIGHT, WAVE_IMPEDANCE
 from mom.discrete.assembly import Coupling, add_constant_term, add_transpose, weights
 from mom.discrete.basis import basis_on
-from mom.discrete.crowding import PERFECT, Crowding
+from mom.discrete.carrier import Carrier, carrier
+from mom.discrete.crowding import PERFECT, Crowding, Terms
 from mom.discrete.mesh import Mesh
 from mom.discrete.neighbours import neighbours
 from mom.discrete.over_soil import static_images
@@ -45,6 +45,7 @@ class System:
     ) -> None:
         self.mesh, self.structure, self.tolerance, self.eta = mesh, mesh.structure, tolerance, eta
         self._band, self.ground = band, self.structure.environment
+        self.table_error: float | None = None  # the greatest of the soil's tables so far
         radius = self.structure.axes.radius
         if wavenumber(band[1]) * radius.max() > MAX_GIRTH:
             raise WireError(
@@ -90,12 +91,13 @@ class System:
             coupling.add_to(matrix, medium, strength * factor * scale)
         if table := self.table(frequency):
             self._through_soil.add_to(matrix, table, scale)
+            self.table_error = max(table.error, self.table_error or 0.0)
         add_transpose(matrix)
         if self.structure.loads:
             loads = (self.probes.T @ (self.probes * loading[:, None])).tocoo()
             matrix[loads.row, loads.col] += loads.data
         if self._crowding:
-            added = add(*self.crowded(frequency)).tocoo()
+            added = self.crowded(frequency).tocoo()
             matrix[added.row, added.col] += added.data
         return matrix
 
@@ -106,20 +108,51 @@ class System:
             return None
         return tabulate(soil, k, self.structure.axes, self.tolerance, image_strength(soil))
 
-    def crowded(self, frequency: float) -> list[csr_array]:
-        """What crowding adds to the matrix: through the metal's own eddies, and all the rest."""
-        if self._crowding is None:
-            return []
-        (radii, kind), first, k = self._radii, self._metals[0], wavenumber(frequency)
-        excess, soil = np.zeros(len(self.mesh), complex), self.ground.half_space(k)
+    def crowded(self, frequency: float, eddies: bool = True) -> csr_array:
+        """What crowding adds to the matrix, with or without the eddies in the metal."""
+        terms, k = self._crowded_terms(frequency), wavenumber(frequency)
+        excess = self._penetration(np.array([frequency]))[0] * eddies
+        inductance = sum(
+            (excess[n] * x for n, x in terms.eddies.items() if excess[n]), terms.inductance
+        )
+        return 1j * self.eta / (4 * np.pi) * (k * inductance - terms.elastance / k)
+
+    def eddy_loss(self, frequencies: Floats, coefficients: Complexes) -> Floats:
+        """What crowding adds to the loss in the metal, in watts."""
+        loss = np.zeros(len(frequencies))
+        if self.is_crowded and (excess := self._penetration(frequencies)).any():
+            for n, part in self._crowded_terms(float(np.median(frequencies))).eddies.items():
+                squared = np.einsum(
+                    "fn,nf->f", coefficients.conj(), part.real @ coefficients.T
+                ).real
+                loss -= excess[:, n].imag * squared
+        return loss * self.eta / (8 * np.pi) * wavenumber(frequencies)
+
+    @property
+    def is_crowded(self) -> bool:
+        return self._crowding is not None
+
+    @cached_property
+    def carrier(self) -> Carrier:
+        return carrier(self.basis, wavenumber(self._band[1]), self.tolerance / 10)
+
+    def _crowded_terms(self, frequency: float) -> Terms:
+        assert self._crowding is not None
+        soil = self.ground.half_space(k := wavenumber(frequency))
+        return self._crowding.terms(
+            static_images(soil, k, self._crowding.height) if soil else PERFECT
+        )
+
+    def _penetration(self, frequencies: Floats) -> Complexes:
+        """For each frequency and each kind of element."""
+        radii, kind = self._radii
+        excess = np.zeros((len(self.mesh), len(frequencies)), complex)
         for load, covered in zip(self._spread, self._covered, strict=True):
             if isinstance(load, Conductor):
-                np.add.at(excess, covered, load.penetration(frequency, radii)[kind[covered]])
-        images = static_images(soil, k, self._crowding.height) if soil else PERFECT
-        terms, scale = self._crowding.terms(images), 1j * self.eta / (4 * np.pi)
-        parts = (excess[first[n]] * part for n, part in terms.eddies.items() if excess[first[n]])
-        eddies = sum(parts, csr_array(terms.elastance.shape))
-        return [scale * k * eddies, scale * (k * terms.inductance - terms.elastance / k)]
+                np.add.at(
+                    excess, covered, load.penetration(frequencies, radii[:, None])[kind[covered]]
+                )
+        return excess[self._metals[0]].T
 
     @cached_property
     def _through_soil(self) -> Coupling:
@@ -148,15 +181,20 @@ class System:
         gaps = [self.structure.spans_of(load) for load in self._lumped]
         return vstack([self.basis.current, self.basis.means(gaps)], format="csr")
 
-    def loading(self, frequency: float) -> Complexes:
-        """The impedance that each probe's current meets."""
-        element, degree = self.basis.slots
-        radii, kind = self._radii
-        per_metre = np.zeros(len(self.mesh), complex)
+    def loading(self, frequencies: Floats) -> Complexes:
+        """At each frequency, the impedance that each probe's current meets."""
+        (element, degree), (radii, kind), each = self.basis.slots, self._radii, frequencies.tolist()
+        per_metre = np.zeros((len(self.mesh), len(each)), complex)
         for load, covered in zip(self._spread, self._covered, strict=True):
-            np.add.at(per_metre, covered, load.per_metre(frequency, radii)[kind[covered]])
-        along = (per_metre * self.mesh.segments.length)[element] / (2 * degree + 1)
-        return np.append(along, [impedance_at(load.impedance, frequency) for load in self._lumped])
+            if isinstance(load, Conductor):
+                np.add.at(
+                    per_metre, covered, load.per_metre(frequencies, radii[:, None])[kind[covered]]
+                )
+            else:
+                np.add.at(per_metre, covered, [impedance_at(load.impedance, f) for f in each])
+        along = per_metre[element].T * (self.mesh.segments.length[element] / (2 * degree + 1))
+        lumps = [[impedance_at(load.impedance, f) for load in self._lumped] for f in each]
+        return np.hstack([along, np.reshape(lumps, (len(each), -1))])
 
     @cached_property
     def _radii(self) -> tuple[Floats, np.ndarray]:

@@ -206,7 +206,7 @@ def _distance(point: Vector, start: Vector, step: Vector) -> float:
 
 
 @inlined
-def _terms(phase: float, tolerance: float) -> int:
+def terms_for(phase: float, tolerance: float) -> int:
     """The degree of the polynomial that follows a wave over this phase."""
     term, degree = 0.5 * phase, 0
     while term > tolerance and degree < 2 * MAX_ORDER:
@@ -236,7 +236,7 @@ def _integrate(
     lowest = middle[2] - other[2] - 0.5 * (abs(step[2]) + abs(run[2]))
     faded = table.soil_decay[0] * max(0.0, apart) + table.soil_decay[1] * lowest > nepers
     wave, tolerance = table.k if faded else table.soil_wave, math.exp(-nepers)
-    terms = _terms(wave * h, tolerance), _terms(wave * g, tolerance)
+    terms = terms_for(wave * h, tolerance), terms_for(wave * g, tolerance)
 
     outer, inner, poles, sums, moments = (
         work.rules[0],

@@ -9,10 +9,10 @@ import numpy as np
 from mom.arrays import Complexes, Floats
 from mom.constants import WAVE_IMPEDANCE
 from mom.errors import ModelError, WireError
-from mom.fields.radiation import FarField, radiate
-from mom.fields.reflected import MIRROR, ReflectedField
-from mom.geometry.segments import Segments, joined
+from mom.fields.radiation import FarField, point_currents
+from mom.geometry.segments import Segments
 
+MIRROR = np.array([1.0, 1.0, -1.0])
 CONTACT = 1e-3  # of a wire's radius or length, whichever is less: nearer than this is touching
 
 
@@ -35,6 +35,10 @@ class Environment:
         """The complex permittivity that acts on the currents, if the images are not all."""
         return None
 
+    def reflector(self, k: float) -> complex | None:
+        """The complex permittivity that reflects the far field, if there is a ground."""
+        return self.half_space(k)
+
     def with_conductivity_times(self, factor: float) -> "Environment | None":
         """None if there is no conductivity to doubt."""
         return None
@@ -52,10 +56,12 @@ class Environment:
         eta: float,
         tolerance: float,
     ) -> FarField:
-        places, factors = zip((segments, 1.0), *self.images(segments), strict=True)
-        both = joined(places)
-        currents = np.vstack([factor * current for factor in factors])
-        return radiate(both, currents, self.net_moment(moment), k, eta, tolerance, len(places) > 1)
+        # A moment found from the charges lacks the current that enters the ground.
+        if self.contacts(segments).any():
+            moment = current[:, 0] @ (segments.end - segments.start)
+        return FarField(
+            point_currents(segments, current, moment, k, eta, tolerance, self.reflector(k))
+        )
 
 
 @dataclass(frozen=True)
@@ -76,6 +82,9 @@ class PerfectGround(Environment):
 
     def net_moment(self, moment: np.ndarray) -> np.ndarray:
         return moment * (1 - MIRROR)
+
+    def reflector(self, k: float) -> complex:
+        return complex(np.inf)
 
 
 @dataclass(frozen=True)
@@ -114,19 +123,6 @@ class Soil(Environment):
     def with_conductivity_times(self, factor: float) -> "Soil":
         return replace(self, conductivity=factor * self.conductivity)
 
-    def far_field(
-        self,
-        segments: Segments,
-        current: Complexes,
-        moment: Complexes,
-        k: float,
-        eta: float,
-        tolerance: float,
-    ) -> ReflectedField:
-        return ReflectedField.of(
-            radiate(segments, current, moment, k, eta, tolerance), self.half_space(k)
-        )
-
 
 @dataclass(frozen=True, init=False)
 class MininecGround(PerfectGround):
@@ -145,20 +141,8 @@ class MininecGround(PerfectGround):
     def with_conductivity_times(self, factor: float) -> "MininecGround":
         return MininecGround(self.soil.with_conductivity_times(factor), self.connected)
 
-    def far_field(
-        self,
-        segments: Segments,
-        current: Complexes,
-        moment: Complexes,
-        k: float,
-        eta: float,
-        tolerance: float,
-    ) -> ReflectedField:
-        # A moment found from the charges lacks the current that enters the ground.
-        lowest = np.minimum(segments.start[:, 2], segments.end[:, 2])
-        if (lowest <= CONTACT * segments.radius).any():
-            moment = current[:, 0] @ (segments.end - segments.start)
-        return self.soil.far_field(segments, current, moment, k, eta, tolerance)
+    def reflector(self, k: float) -> complex:
+        return self.soil.half_space(k)
 
 
 def _mirrored(segments: Segments) -> Segments:

@@ -125,12 +125,12 @@ class Conductor:
         require_positive("conductivity", self.conductivity)
         require_positive("permeability", self.permeability)
 
-    def per_metre(self, frequency: float, radius: Floats) -> Complexes:
+    def per_metre(self, frequency: float | Floats, radius: Floats) -> Complexes:
         """The internal impedance of a round wire, at any depth of skin."""
         gamma, ratio = self._inside(frequency, radius)
         return gamma / (2 * np.pi * radius * self.conductivity) * ratio
 
-    def _inside(self, frequency: float, radius: Floats) -> tuple[complex, Complexes]:
+    def _inside(self, frequency: float | Floats, radius: Floats) -> tuple[Complexes, Complexes]:
         """The propagation constant in the metal, and I0 / I1 of it times the radius."""
         permeability = self.permeability * WAVE_IMPEDANCE / SPEED_OF_LIGHT
         gamma = np.sqrt(2j * np.pi * frequency * permeability * self.conductivity)
@@ -138,7 +138,7 @@ class Conductor:
         x = x * np.minimum(1.0, 1e8 / np.abs(x))  # beyond this the ratio is one, and ive fails
         return gamma, ive(0, x) / ive(1, x)
 
-    def penetration(self, frequency: float, radius: Floats) -> Complexes:
+    def penetration(self, frequency: float | Floats, radius: Floats) -> Complexes:
         """One plus its polarisability in a crossing magnetic field: 0 if it shuts that out."""
         gamma, ratio = self._inside(frequency, radius)
         return 2 * self.permeability / (ratio * gamma * radius + self.permeability - 1)
@@ -191,3 +191,8 @@ class TransmissionLine:
         rows = np.array([[y, -y * cos, 0, sin], [0, -y * sin, 1, cos]])
         rows[:, :2] -= rows[:, 2:] * self.shunts
         return rows
+
+
+def network_equations(network: Network | TransmissionLine, frequencies: Floats) -> Complexes:
+    """Its `equations` at each frequency."""
+    return np.array([network.equations(frequency) for frequency in frequencies.tolist()])

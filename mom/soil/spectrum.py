@@ -31,15 +31,15 @@ class Reflection(NamedTuple):
     q: Complexes
 
 
-def reflection(permittivity: complex, gamma: np.ndarray) -> Reflection:
+def reflection(permittivity: complex | Complexes, gamma: np.ndarray) -> Reflection:
     """For a wave that comes down at the elevation psi, gamma is j sin(psi)."""
-    if not np.isfinite(permittivity):
+    if not np.isfinite(permittivity).all():
         return Reflection(0 * gamma - 1, 0 * gamma + 1, 0 * gamma)
-    if permittivity == 1:
-        return Reflection(0 * gamma, 0 * gamma, 0 * gamma)
-    below = _downward(gamma * gamma - (permittivity - 1))
-    te, tm = gamma + below, permittivity * gamma + below
     contrast = permittivity - 1
+    if not np.any(contrast):
+        return Reflection(0 * gamma, 0 * gamma, 0 * gamma)
+    below = _downward(gamma * gamma - contrast)
+    te, tm = gamma + below, permittivity * gamma + below
     return Reflection(contrast / te**2, 1 - 2 * below / tm, 2 * contrast / (te * tm))
 
 
@@ -60,9 +60,10 @@ def grazing_angle(permittivity: complex) -> float:
     return min(abs(permittivity) ** -0.5, abs(permittivity - 1) ** 0.5)
 
 
-def elevations(permittivity: complex, extent: float) -> tuple[Floats, Floats]:
+def elevations(permittivity: complex | Complexes, extent: float) -> tuple[Floats, Floats]:
     """Nodes and weights from the horizon to the zenith, for phases that turn at this rate."""
-    return _panels(_rising(grazing_angle(permittivity) / 2, np.pi / 2), extent)
+    least = min(map(grazing_angle, np.ravel(permittivity)[[0, -1]]))
+    return _panels(_rising(least / 2, np.pi / 2), extent)
 
 
 def integrals(

@@ -7,7 +7,7 @@ from collections import deque
 from functools import lru_cache
 
 import numpy as np
-from numpy.polynomial.chebyshev import chebpts1, chebvander
+from numpy.polynomial.chebyshev import chebder, chebpts1, chebvander
 
 from mom.arrays import Floats
 from mom.geometry.segments import Segments, offsets
@@ -37,15 +37,33 @@ def tabulate(
     ends = k * np.vstack([wires.start, wires.end])
     span, low, high = np.hypot(*np.ptp(ends[:, :2], axis=0)), ends[:, 2].min(), ends[:, 2].max()
     box = (0.0, span + 1e-9 * low), (2 * low, 2 * high * (1 + 1e-9))
-    return _tabulate(complex(permittivity), k, box, tolerance, complex(image), flux)
+    return _tabulate(complex(permittivity), k, box, tolerance, complex(image), flux, False)[0]
+
+
+def with_slopes(
+    permittivity: complex, k: float, wires: Segments, points: Floats, tolerance: float
+) -> tuple[Table, ...]:
+    """From `wires` to `points`: the whole reflected field's table, and its two derivatives'."""
+    ends = np.vstack([wires.start, wires.end])
+    span = np.hypot(*np.ptp(np.vstack([ends, points])[:, :2], axis=0))
+    low, high = (pick(ends[:, 2]) + pick(points[:, 2]) for pick in (np.min, np.max))
+    # A derivative needs a patch of some width, however few heights there are.
+    box = (0.0, k * max(span, low / 4)), (k * low * 0.8, k * high * 1.2)
+    return _tabulate(complex(permittivity), k, box, tolerance, 0j, False, True)
 
 
 @lru_cache(maxsize=8)  # the meshes of one refinement share a table
 def _tabulate(
-    permittivity: complex, k: float, whole: tuple, tolerance: float, image: complex, flux: bool
-) -> Table:
+    permittivity: complex,
+    k: float,
+    whole: tuple,
+    tolerance: float,
+    image: complex,
+    flux: bool,
+    slopes: bool,
+) -> tuple[Table, ...]:
     boxes, tree, error = deque([np.array(whole)]), list[tuple[int, int]](), 0.0
-    cuts, limits, indices, values = [], list[list[Floats]](), [], []
+    cuts, limits, patches = [], list[list[Floats]](), []
     while boxes:
         box = boxes.popleft()
         widths, distance = box[:, 1] - box[:, 0], np.hypot(*box[:, 0])
@@ -57,8 +75,6 @@ def _tabulate(
             allowed = max(tolerance, TERMS * _ROUNDING * (1 + distance))
             axis = int(np.argmax(tails))
             if sum(tails) <= allowed or len(tree) + len(boxes) > 2 * _MOST_PATCHES:
-                order = np.argsort(size, axis=None)
-                kept = np.sort(order[np.cumsum(size.ravel()[order]) > tolerance / 2])
                 # Far away the rounding is larger, but so much less of the field comes from there.
                 error = max(
                     error,
@@ -68,8 +84,8 @@ def _tabulate(
                 tree.append((-1, len(limits)))
                 cuts.append(0.0)
                 limits.append([box.mean(axis=1), 2 / widths])
-                indices.append(np.column_stack(np.divmod(kept, TERMS)))
-                values.append(series.reshape(-1, 4)[kept])
+                derived = (_slope(series, n) * 2 / widths[n] for n in range(2 * slopes))
+                patches.append([_kept(each, tolerance) for each in (series, *derived)])
                 continue
         tree.append((axis, len(tree) + len(boxes) + 1))
         cuts.append(box[axis].mean())
@@ -78,21 +94,30 @@ def _tabulate(
             part[axis, 1 - half] = box[axis].mean()
             boxes.append(part)
     branch = np.sqrt(permittivity) if np.isfinite(permittivity) else 0j
-    return Table(
-        k=k,
-        travelling=not flux,
-        constant=1j * k * image,
-        soil_wave=k * max(1.0, branch.real - 2 * abs(branch.imag)),
-        soil_decay=(k * abs(branch.imag), k * np.sqrt(branch**2 - 1).real),
-        nepers=-np.log(tolerance),
-        error=error,
-        tree=np.array(tree, np.int64),
-        cut=np.array(cuts),
-        scale=np.array(limits).reshape(-1, 4),
-        first=offsets(np.array([len(each) for each in indices])),
-        degree=np.vstack(indices),
-        value=np.vstack(values).view(np.float64),
+    shared = (
+        *(k, not flux, 1j * k * image, k * max(1.0, branch.real - 2 * abs(branch.imag))),
+        *((k * abs(branch.imag), k * np.sqrt(branch**2 - 1).real), -np.log(tolerance), error),
+        *(np.array(tree, np.int64), np.array(cuts), np.array(limits).reshape(-1, 4)),
     )
+    tables = []
+    for degrees, values in (zip(*each, strict=True) for each in zip(*patches, strict=True)):
+        first = offsets(np.array([len(each) for each in degrees]))
+        tables.append(
+            Table._make([*shared, first, np.vstack(degrees), np.vstack(values).view(np.float64)])
+        )
+    return tuple(tables)
+
+
+def _kept(series: np.ndarray, tolerance: float) -> tuple[np.ndarray, np.ndarray]:
+    """The degrees and values of all terms but the least, which add up to half the tolerance."""
+    size = np.abs(series).max(axis=2).ravel()
+    order = np.argsort(size)
+    kept = np.sort(order[np.cumsum(size[order]) > tolerance / 2])
+    return np.column_stack(np.divmod(kept, TERMS)), series.reshape(-1, 4)[kept]
+
+
+def _slope(series: np.ndarray, axis: int) -> np.ndarray:
+    return np.insert(chebder(series, axis=axis), TERMS - 1, 0, axis=axis)
 
 
 def _series(permittivity: complex, box: Floats, image: complex, flux: bool) -> np.ndarray:

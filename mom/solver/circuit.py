@@ -5,14 +5,17 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import null_space
 
-from mom.arrays import Complexes
+from mom.arrays import Complexes, Floats
 from mom.errors import ModelError
-from mom.model.parts import VoltageSource
+from mom.model.parts import VoltageSource, network_equations
 from mom.model.structure import Structure
 
 
 class Response(NamedTuple):
-    """One column for each source at unit strength, with the others dead."""
+    """At each frequency, a column for each source at unit strength, with the others dead.
+
+    Or, with all of them dead, a column for each disturbance.
+    """
 
     voltage: Complexes  # across every gap; the sources' come first
     current: Complexes  # from every source
@@ -26,35 +29,51 @@ class Drives(NamedTuple):
 
 
 def respond(
-    structure: Structure, admittance: Complexes, frequency: float, by_voltage: np.ndarray
+    structure: Structure,
+    admittance: Complexes,
+    frequencies: Floats,
+    by_voltage: np.ndarray,
+    disturbances: Complexes | None = None,
 ) -> Response:
-    """Nodal analysis, given the wires' admittance between gaps and which sources fix a voltage."""
-    gaps, count = len(admittance), len(structure.sources)
+    """Nodal analysis, given the wires' admittance between gaps and which sources fix a voltage.
+
+    `disturbances` are currents that the wires would draw from the gaps if those were shorted.
+    """
+    gaps, count = admittance.shape[1], len(structure.sources)
     number, sign = (np.array(column[count:], np.int64) for column in structure.ports[1:])
     # The unknowns are the gaps' voltages and the currents into the networks. The first rows
     # sum the currents that leave each gap.
-    matrix = np.zeros((gaps + len(number),) * 2, complex)
-    matrix[:gaps, :gaps] = admittance
-    matrix[number, gaps + np.arange(len(number))] = sign
+    size = gaps + len(number)
+    matrix = np.zeros((len(frequencies), size, size), complex)
+    matrix[:, :gaps, :gaps] = admittance
+    matrix[:, number, gaps + np.arange(len(number))] = sign
     for n, network in enumerate(structure.networks):
-        rows, equations = slice(gaps + 2 * n, gaps + 2 * n + 2), network.equations(frequency)
-        matrix[rows, rows] = equations[:, 2:]
+        rows, equations = (
+            slice(gaps + 2 * n, gaps + 2 * n + 2),
+            network_equations(network, frequencies),
+        )
+        matrix[:, rows, rows] = equations[..., 2:]
         for end in range(2):
-            matrix[rows, number[2 * n + end]] += sign[2 * n + end] * equations[:, end]
-    delivered = matrix[:count].copy()
-    unit = np.eye(len(matrix), count, dtype=complex)
-    fixed = np.flatnonzero(by_voltage)
-    free = np.concatenate([np.flatnonzero(~by_voltage), np.arange(count, len(matrix))])
-    solution = unit.copy()
-    right = unit[free]
-    right[:, fixed] = -matrix[free[:, None], fixed]
-    square = matrix[free[:, None], free]
+            matrix[:, rows, number[2 * n + end]] += sign[2 * n + end] * equations[..., end]
+    free = np.concatenate([np.flatnonzero(~by_voltage), np.arange(count, size)])
+    if disturbances is None:
+        solution, drawn = (
+            np.tile(np.eye(size, count, dtype=complex), (len(matrix), 1, 1)),
+            np.array(0j),
+        )
+        right = np.where(by_voltage, -matrix[:, free, :count], solution[:, free])
+    else:
+        solution = np.zeros((len(matrix), size, disturbances.shape[2]), complex)
+        solution[:, :gaps] = -disturbances
+        right, drawn, solution = solution[:, free], disturbances[:, :count], 0 * solution
+    square, delivered = matrix[:, free[:, None], free], matrix[:, :count]
     try:
-        solution[free] = np.linalg.solve(square, right)
+        solution[:, free] = np.linalg.solve(square, right)
     except np.linalg.LinAlgError:
-        seen = np.vstack([np.eye(gaps, len(matrix)), delivered])[:, free]
-        solution[free] = _one_of_many(square, right, seen)
-    return Response(solution[:gaps], delivered @ solution)
+        for n in range(len(matrix)):
+            seen = np.vstack([np.eye(gaps, size), delivered[n]])[:, free]
+            solution[n, free] = _one_of_many(square[n], right[n], seen)
+    return Response(solution[:, :gaps], delivered @ solution + drawn)
 
 
 def _one_of_many(matrix: Complexes, right: Complexes, seen: Complexes) -> Complexes:

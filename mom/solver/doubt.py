@@ -8,13 +8,13 @@ import numpy as np
 from mom.arrays import Complexes, Floats
 from mom.discrete.mesh import GROUND, feature_mesh
 from mom.discrete.neighbours import STRAIGHT, alignment, mean_radius, neighbours, turns
-from mom.discrete.system import wavenumber
+from mom.fields import sphere
 from mom.geometry.proximity import abreast
 from mom.geometry.segments import enumerate_runs
 from mom.kernel.crowding import RANGE
 from mom.kernel.gauss import NODES, WEIGHTS
 from mom.model.gaps import SCALES
-from mom.solver.state import State, solved
+from mom.solver.state import State, solved, through
 from mom.solver.widths import with_other_widths
 
 _POINTS = 4
@@ -24,12 +24,12 @@ _AT_A_JOINT = 4.0  # radii over which the charge beside a joint is averaged
 
 
 class Doubt(NamedTuple):
-    """How far results may move: ohms at each port, then the peak gain and efficiency as ratios."""
+    """How far results may move, by frequency: ohms at each port, then ratios."""
 
     impedance: Floats
     resistance: Floats
-    gain: float
-    efficiency: float
+    gain: Floats
+    efficiency: Floats
 
 
 class Doubts(NamedTuple):
@@ -37,21 +37,27 @@ class Doubts(NamedTuple):
     loads: Doubt
     crowding: Doubt
     soil: Doubt | None  # with its conductivity halved and doubled
-    rescaled: Complexes  # (scales, ports): the impedances with all the gaps scaled at once
+    rescaled: Complexes  # (frequencies, scales, ports): Z with all the gaps scaled at once
 
 
-def doubts(state: State) -> Doubts:
-    widths, peak = with_other_widths(state), state.far_field.peak_direction
+def doubts(state: State, peak: tuple[Floats, Floats]) -> Doubts:
+    """`peak` is the direction of the gain."""
+    widths, angles = with_other_widths(state), sphere.angles(*peak)
+
+    def gain(each: State) -> Floats:
+        found = each.radiators().intensity(np.arange(len(angles)), angles) / each.input_power
+        return np.abs(found) + np.finfo(float).tiny ** 0.5
+
+    own = gain(state)
 
     def moved(others: list[State]) -> Doubt:
         change = np.array([other.impedance - state.impedance for other in [state, *others]])
-        gains = [np.exp(abs(np.log(other.gain(*peak) / state.gain(*peak)))) - 1 for other in others]
-        efficiencies = [abs(other.efficiency - state.efficiency) for other in others]
+        gains = [0 * own, *(np.abs(np.log(gain(other) / own)) for other in others)]
+        efficiencies = [np.abs(other.efficiency - state.efficiency) for other in [state, *others]]
         most = np.abs(change).max(axis=0), np.abs(change.real).max(axis=0)
-        return Doubt(*most, max(gains, default=0.0), max(efficiencies, default=0.0))
+        return Doubt(*most, np.expm1(np.max(gains, axis=0)), np.max(efficiencies, axis=0))
 
-    soils = _over_other_soils(state)
-    rescaled = np.array([other.impedance for other in widths.both])
+    soils, rescaled = _over_other_soils(state), np.stack([x.impedance for x in widths.both], axis=1)
     return Doubts(
         moved(widths.feeds),
         moved(widths.loads),
@@ -65,41 +71,39 @@ def _over_other_soils(state: State) -> list[State]:
     others = []
     for ground in filter(None, map(state.system.ground.with_conductivity_times, SCALES)):
         system = state.system.over(ground)
-        same_currents = ground.half_space(1.0) is None
-        others.append(
-            replace(state, system=system) if same_currents else solved(system, state.frequency)
-        )
+        if ground.half_space(1.0) is None:  # the currents are the same
+            others.append(replace(state, system=system))
+        else:
+            others.append(solved(system, state.frequency.tolist()))
     return others
 
 
 def _crowding(state: State) -> Doubt:
     """To first order, by the adjoint. Terms of unknown sign each count in full."""
     basis, system = state.system.basis, state.system
-    both = np.column_stack([state.coefficients, state.adjoint])
+    both = np.concatenate([state.coefficients[..., None], state.adjoint], axis=2)
     element, fraction, stored, lost = _beside(state)
-    length, mesh = system.mesh.segments.length[element], system.mesh
-    current = basis.on_elements(basis.current, element, fraction) @ both
-    charge = basis.on_elements(basis.charge, element, fraction) @ both / length[:, None]
+    length = system.mesh.segments.length[element]
+    current, charge = (
+        through(basis.on_elements(x, element, fraction), both)
+        for x in (basis.current, basis.charge)
+    )
     wire, near, far, reach, weight = _joints(state)
-    inner, outer = (basis.at(wire, at) @ both for at in (near, far))
+    inner, outer = (through(basis.at(wire, at), both) for at in (near, far))
 
-    def reaction(weight: Floats | Complexes, values: Complexes) -> Complexes:
-        return (weight * values[:, 0]) @ values[:, 1:]
+    def reaction(weight: Floats, values: Complexes) -> Complexes:
+        return np.einsum("fn,fnp->fp", weight * values[..., 0], values[..., 1:])
 
-    k, scale = wavenumber(state.frequency), 1j * system.eta / (4 * np.pi)
-    skin = state.loading[basis.first_slot[element]].real / mesh.segments.length[element] * lost
+    k, scale = state.k[:, None], 1j * system.eta / (4 * np.pi)
+    skin = state.loading[:, basis.first_slot[element]].real / length * lost
     # Along a line, inductance and elastance are off by one factor, which leaves its speed alone.
-    magnetic, electric = scale * k * reaction(stored, current), scale / k * reaction(stored, charge)
+    magnetic, electric = k * reaction(stored, current), reaction(stored / length**2, charge) / k
     along = [magnetic - electric, _UNEVEN * magnetic, _UNEVEN * electric]
     at_joints = [k * reaction(weight, inner), reaction(weight / reach**2, outer - inner) / k]
-    terms = np.array([*along, (1 + 1j) * reaction(skin, current), *(scale * x for x in at_joints)])
-    heat = float(np.abs(skin) @ np.abs(current[:, 0]) ** 2 / 2 / abs(state.input_power))
-    return Doubt(
-        np.abs(terms).sum(axis=0),
-        np.abs(terms.real).sum(axis=0),
-        heat,
-        heat * abs(state.efficiency),
-    )
+    terms = np.array([*(scale * x for x in along + at_joints), (1 + 1j) * reaction(skin, current)])
+    heat = (np.abs(skin) * np.abs(current[..., 0]) ** 2).sum(axis=1) / 2 / np.abs(state.input_power)
+    most = np.abs(terms).sum(axis=0), np.abs(terms.real).sum(axis=0)
+    return Doubt(*most, heat, heat * np.abs(state.efficiency))
 
 
 def _beside(state: State) -> tuple[np.ndarray, Floats, Floats, Floats]:

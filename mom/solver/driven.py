@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,10 +14,11 @@ from mom.arrays import Complexes, Floats
 from mom.constants import SPEED_OF_LIGHT, WAVE_IMPEDANCE
 from mom.discrete.mesh import equal_mesh, natural_mesh
 from mom.discrete.system import System
-from mom.errors import require_count, require_positive, require_segments
+from mom.errors import ModelError, require_count, require_positive, require_segments
 from mom.fields.radiation import FarField
 from mom.kernel.gauss import MAX_DEGREE
 from mom.model.structure import Structure
+from mom.solver.solutions import Solutions
 from mom.solver.state import State, solved
 
 _TOLERANCE = 1e-9
@@ -45,52 +47,54 @@ class DrivenSolution:
     """The solution on one mesh at one frequency. Arrays over ports follow the sources' order."""
 
     def __init__(self, system: System, frequency: float) -> None:
-        self._state, self.frequency = solved(system, frequency), frequency
+        self._state, self.frequency = solved(system, [frequency]), frequency
 
     @property
     def unknowns(self) -> int:
-        return len(self._state.coefficients)
+        return self._state.per_volt.shape[1]
 
     @property
     def port_voltage(self) -> Complexes:
-        return self._state.port_voltage
+        return self._state.port_voltage[0]
 
     @property
     def port_current(self) -> Complexes:
-        return self._state.port_current
+        return self._state.port_current[0]
 
     @property
     def impedance(self) -> Complexes:
         """What each source sees with all of them on, in ohms."""
-        return self._state.impedance
+        return self._state.impedance[0]
 
     @property
     def port_matrix(self) -> Complexes:
         """The open-circuit impedance matrix between the ports, networks included."""
-        return self._state.open_circuit[: len(self.port_current)]
+        return self._state.open_circuit[0, : len(self.port_current)]
 
     def current(self, wire: ArrayLike, fraction: ArrayLike) -> Complexes:
         """In amperes, towards the wire's end, at these fractions of its length."""
-        return (self._sampler(wire, fraction) @ self._state.coefficients).reshape(
-            np.broadcast(wire, fraction).shape
-        )[()]
+        found = self._sampler(wire, fraction) @ self._state.coefficients[0]
+        return found.reshape(np.broadcast(wire, fraction).shape)[()]
 
-    def _sampler(self, wire: ArrayLike, fraction: ArrayLike) -> csr_array:
-        return self._state.system.basis.at(
-            *map(np.ravel, np.broadcast_arrays(wire, np.asarray(fraction, float)))
-        )
-
-    @property
+    @cached_property
     def far_field(self) -> FarField:
-        return self._state.far_field
+        return FarField(self._state.radiators())
 
     def gain(self, theta: ArrayLike, phi: ArrayLike) -> Floats:
         """Power gain over an isotropic radiator, as a ratio. Angles are in radians."""
-        return self._state.gain(theta, phi)
+        return 4 * np.pi * self.far_field.intensity(theta, phi) / self._state.input_power[0]
 
     @property
     def peak_gain(self) -> float:
         return float(self.gain(*self.far_field.peak_direction))
+
+    def electric_field(self, points: ArrayLike) -> Complexes:
+        """Peak V/m at points (..., 3) in metres, as vectors. NaN inside a wire or the ground."""
+        return self._near(points, electric=True)
+
+    def magnetic_field(self, points: ArrayLike) -> Complexes:
+        """The same in A/m."""
+        return self._near(points, electric=False)
 
     @property
     def efficiency(self) -> float:
@@ -98,27 +102,44 @@ class DrivenSolution:
 
         As in NEC, what a soil takes is not counted here, but in `power` and in the gain.
         """
-        return self._state.efficiency
+        return float(self._state.efficiency[0])
 
-    @property
+    @cached_property
     def power(self) -> PowerBudget:
-        state = self._state
-        return PowerBudget(state.input_power, self.far_field.power, *state.losses, state.soil_power)
+        state, soil = self._state, Solutions(self._state).soil_power[0]
+        return PowerBudget(
+            *map(float, (state.input_power[0], self.far_field.power, *state.losses[:, 0], soil))
+        )
+
+    def _sampler(self, wire: ArrayLike, fraction: ArrayLike) -> csr_array:
+        places = np.broadcast_arrays(wire, np.asarray(fraction, float))
+        return self._state.system.basis.at(*map(np.ravel, places))
+
+    def _near(self, points: ArrayLike, electric: bool) -> Complexes:
+        given = np.asarray(points, float)
+        if given.shape[-1:] != (3,) or not np.isfinite(given).all():
+            raise ModelError("a field is found at finite points (x, y, z)")
+        return (
+            Solutions(self._state)
+            .near(0, given.reshape(-1, 3), electric)
+            .field.reshape(given.shape)
+        )
 
 
 class Solved(DrivenSolution):
     """A solution with its workings open, for the solver's own use."""
 
     def __init__(self, state: State) -> None:
-        self._state, self.frequency = state, state.frequency
+        self._state, self.frequency = state, float(state.frequency[0])
 
     @property
-    def state(self) -> State:
-        return self._state
+    def admittance(self) -> Complexes:
+        """Of the wires alone, between the gaps."""
+        return self._state.admittance[0]
 
     def currents_per_volt(self, wire: ArrayLike, fraction: ArrayLike) -> Complexes:
         """As `current`, with a column for one volt across each gap and the others shorted."""
-        return self._sampler(wire, fraction) @ self._state.per_volt
+        return self._sampler(wire, fraction) @ self._state.per_volt[0]
 
 
 def drive(

@@ -34,6 +34,10 @@ class Factored:
         with allowed_blas_threads() if size >= _WORTH_THREADS else one_blas_thread():
             return self._in_double(right)
 
+    def solve_each(self, right: Complexes) -> Complexes:
+        """With a first axis, for its one frequency."""
+        return self.solve(np.ascontiguousarray(right[0], complex))[None]
+
     def _in_double(self, right: Complexes) -> Complexes:
         singular = 0
         if self._pivots is None:

@@ -31,14 +31,14 @@ from mom.errors import (
     require_positive,
     require_segments,
 )
-from mom.fields.radiation import FarField
-from mom.fields.reflected import ReflectedField
+from mom.fields.radiation import FarField, point_currents
+from mom.fields.radiators import Radiators
 from mom.geometry.segments import Segments, joined
 from mom.kernel.gauss import MAX_ORDER
 from mom.kernel.quadrature import MAX_PHASE, order_for, sample
 from mom.kernel.reflected import Table
 from mom.kernel.rows import Medium, Side
-from mom.model.ground import Environment, MininecGround, PerfectGround, Soil
+from mom.model.ground import MininecGround, PerfectGround, Soil
 from mom.model.path import Path
 from mom.soil.table import tabulate
 
@@ -97,12 +97,16 @@ class ForcedSolution:
 
     @cached_property
     def far_field(self) -> FarField:
+        return FarField(self._radiators)
+
+    @cached_property
+    def _radiators(self) -> Radiators:
         pieces = self._pieces[0]
         filaments = Segments(pieces.start, pieces.end, np.zeros(len(pieces)))
         current = np.ones((len(pieces), 1), complex)
         moment = self._moments(self._whole)[0].astype(complex)
-        ground = self.ground or Environment()
-        return ground.far_field(filaments, current, moment, self._k, self.eta, 1e-14)
+        ground = self.ground.reflector(self._k) if self.ground else None
+        return point_currents(filaments, current, moment, self._k, self.eta, ground=ground)
 
     @cached_property
     def added_impedance(self) -> complex:
@@ -128,7 +132,7 @@ class ForcedSolution:
     @cached_property
     def soil_power(self) -> float:
         """The flux into the soil, in watts."""
-        if not isinstance(field := self.far_field, ReflectedField):
+        if not isinstance(self.ground, Soil):
             return 0.0
         (node, _, sign), pieces, nodes = self._charges(self._whole), self._pieces[0], self._nodes[0]
         both = joined([pieces, Segments(nodes.start[node], nodes.start[node], nodes.radius[node])])
@@ -144,7 +148,7 @@ class ForcedSolution:
             self.eta,
             TOLERANCE,
         )
-        return field.transmitted_power + near
+        return float(self._radiators.transmitted_power[0]) + near
 
     @property
     def _permittivity(self) -> complex:

@@ -8,104 +8,151 @@ worth a small multiple of the highest that is.
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from mom.arrays import Complexes, Floats, Integers
 from mom.discrete.mesh import GRADING
 from mom.discrete.shielding import Shielded
-from mom.discrete.system import wavenumber
-from mom.solver.state import State
+from mom.solver.state import State, through
 
 # Symmetry can empty the highest term, so it is also predicted from the decay of those below it.
 # That decay is taken as no faster than this, by the element's number of singular ends.
 _LEAST_DECAY = np.array([0.02, 0.1, 0.3])
 _ROUNDING = 16 * float(np.finfo(float).eps)
+_GROUPS = 7  # of elements, each with an error current of its own
 
 
 class Indicators(NamedTuple):
-    """In ohms. The first axis is the impedance, then its resistance; the last is ports."""
+    """In ohms. The first axis is the impedance, then its resistance."""
 
-    elements: Floats  # (2, elements, ports): what refining each element could change
-    floor: Floats  # (2, ports): what the integrals' tolerance and rounding could
+    elements: Floats  # (2, frequencies, elements, ports): what refining each could change
+    floor: Floats  # (2, frequencies, ports): what the integrals' tolerance and rounding could
     unproven: np.ndarray  # elements whose highest term is far below what was predicted for it
     layers: Integers | int = 0  # what each needs before a hidden singularity shows
+
+    @property
+    def total(self) -> Floats:
+        return self.elements.sum(axis=2) + self.floor
 
 
 def indicators(state: State, shielded: Shielded) -> Indicators:
     """For the impedance that each source sees. Every element needs a degree of two or more."""
-    impedance = state.impedance
-    found = _products(state, state.coefficients[:, None], state.adjoint)
-    layers = _add_hidden(state, shielded, found.elements)
+    found = _products(state, state.coefficients[..., None], state.adjoint)
+    element, charge, scale, layers = _hidden(state, shielded)
+    terms = (scale * through(charge, state.coefficients))[..., None] * through(
+        charge, state.adjoint
+    )
+    np.add.at(np.moveaxis(found.elements, 2, 0), element, np.moveaxis(_parts(terms), 2, 0))
     # A first-order change of the resistance can vanish by chance, where a higher one does not.
-    slope = np.abs(impedance.real / impedance)
-    found.elements[1] += 0.1 * slope * found.elements[0]
+    slope = np.abs(state.impedance.real / state.impedance)
+    found.elements[1] += 0.1 * slope[:, None] * found.elements[0]
     found.floor[1] += slope * found.floor[0]
     return found._replace(layers=layers)
-
-
-def _add_hidden(state: State, shielded: Shielded, elements: Floats) -> Integers:
-    """What the charge would gain by gathering there: about its energy on a spacing of wire."""
-    system, (wire, at, end, spacing, weight) = state.system, shielded
-    basis, layers = system.basis, np.zeros(len(system.mesh), np.int64)
-    if len(wire):
-        element = system.mesh.locate(wire, at) - end
-        length = system.mesh.segments.length[element]
-        charge = basis.on_elements(basis.charge, element, end.astype(float)) / length[:, None]
-        excess = length / spacing
-        scale = (
-            1j
-            * system.eta
-            / (4 * np.pi * wavenumber(state.frequency))
-            * weight
-            * spacing
-            * (excess > 1)
-        )
-        terms = (scale * (charge @ state.coefficients))[:, None] * (charge @ state.adjoint)
-        np.add.at(elements.swapaxes(0, 1), element, _parts(terms).swapaxes(0, 1))
-        np.maximum.at(layers, element, np.ceil(np.log(excess) / -np.log(GRADING)).astype(np.int64))
-    return layers
 
 
 def port_matrix_indicator(state: State) -> Floats:
     """The sum of the indicators, floor included, for each entry of the port matrix."""
     unit = state.per_volt @ state.open_circuit
-    parts = (_products(state, column[:, None], unit) for column in unit.T)
-    return np.array([elements[0].sum(axis=0) + floor[0] for elements, floor, *_ in parts])
+    rows = [_products(state, unit[..., n, None], unit).total[0] for n in range(unit.shape[2])]
+    return np.stack(rows, axis=1)
+
+
+def error_sources(state: State, shielded: Shielded) -> Complexes:
+    """Right-hand sides whose currents stand for the error of any field, in any place.
+
+    A field's adjoint is the antenna receiving from there. By reciprocity, its sum of the terms
+    above is the field of one current. Terms of either sign must not cancel, so they are dealt into
+    groups.
+    """
+    mesh, (top, tail) = state.system.mesh, _top(state)
+    driven = state.diagonal * state.coefficients
+    energy = np.abs(driven * state.coefficients)[:, top] * tail
+    rank = np.argsort(
+        np.argsort(-(energy / (energy.sum(axis=1, keepdims=True) + 1e-300)).sum(axis=0))
+    )
+    right, lower = np.zeros((*driven.shape, _GROUPS), complex), mesh.degree > 2
+    decay = _LEAST_DECAY[mesh.singular.sum(axis=1)]
+    right[:, top[lower] - 1, (rank[lower] + 3) % _GROUPS] = (driven[:, top - 1] * tail * decay)[
+        :, lower
+    ]
+    right[:, top, rank % _GROUPS] = driven[:, top] * tail
+    element, charge, scale, _ = _hidden(state, shielded)
+    gathered = np.zeros((len(right), len(element), _GROUPS), complex)
+    gathered[:, np.arange(len(element)), rank[element] % _GROUPS] = scale * through(
+        charge, state.coefficients
+    )
+    return right - through(charge.T, gathered) if len(element) else right
+
+
+def _top(state: State) -> tuple[Integers, Floats]:
+    """Each element's highest function, and what the ones beyond it are worth.
+
+    Beside a singularity the terms fall as the cube of the degree, so that their tail is about half
+    the degree times the last. Elsewhere each is a small part of the one before.
+    """
+    mesh = state.system.mesh
+    return state.system.basis.bubble + mesh.degree - 2, np.where(
+        mesh.singular.any(axis=1), mesh.degree, 1.0
+    )
+
+
+def _hidden(state: State, shielded: Shielded) -> tuple[Integers, csr_array, Complexes, Integers]:
+    """Shielded elements, the charge at their ends, its weight, and the layers that all elements
+    need.
+
+    By gathering there, the charge would gain about its energy on a spacing of wire.
+    """
+    system, (wire, at, end, spacing, weight) = state.system, shielded
+    basis, layers = system.basis, np.zeros(len(system.mesh), np.int64)
+    element = system.mesh.locate(wire, at) - end
+    length = system.mesh.segments.length[element]
+    charge = basis.on_elements(basis.charge, element, end.astype(float))
+    scale = (
+        1j
+        * system.eta
+        / (4 * np.pi * state.k[:, None])
+        * weight
+        * spacing
+        * (length > spacing)
+        / length**2
+    )
+    np.maximum.at(
+        layers, element, np.ceil(np.log(spacing / length) / np.log(GRADING)).astype(np.int64)
+    )
+    return element, charge, scale, layers
 
 
 def _products(state: State, primal: Complexes, adjoint: Complexes) -> Indicators:
-    system = state.system
+    system, (top, tail) = state.system, _top(state)
     mesh, basis = system.mesh, system.basis
-    terms = _parts(state.diagonal[:, None] * primal * adjoint)
-    top = basis.bubble + mesh.degree - 2
-    rough = mesh.singular.sum(axis=1)
-    second = terms[:, top - 1] * (mesh.degree > 2)[:, None]
-    decay = second[0] / (terms[0, np.maximum(top - 2, 0)] + np.finfo(float).tiny ** 0.5)
-    second *= np.clip(decay * (mesh.degree > 3)[:, None], _LEAST_DECAY[rough, None], 0.5)
-    # Beside a singularity the terms fall as the cube of the degree, so that their tail is about
-    # half the degree times the last. Elsewhere each is a small part of the one before.
-    tail = np.where(rough, mesh.degree, 1.0)
-    elements = np.maximum(terms[:, top], second) * tail[:, None]
+    terms = _parts(state.diagonal[..., None] * primal * adjoint)
+    second = terms[:, :, top - 1] * (mesh.degree > 2)[:, None]
+    decay = second[0] / (terms[0][:, np.maximum(top - 2, 0)] + np.finfo(float).tiny ** 0.5)
+    least = _LEAST_DECAY[mesh.singular.sum(axis=1), None]
+    second *= np.clip(decay * (mesh.degree > 3)[:, None], least, 0.5)
+    elements = np.maximum(terms[:, :, top], second) * tail[:, None]
 
     # The integrals' errors act on the energy stored in the current and in the charge.
     element, degree = basis.slots
     length, radius = mesh.segments.length[element], mesh.segments.radius[element]
     weight = 1j * system.eta / (2 * np.pi) * np.arcsinh(length / radius) / (2 * degree + 1)
-    phase, floor = wavenumber(state.frequency) * length, _ROUNDING * terms.sum(axis=1)
-    through_soil = _soil_error(state)
+    phase, floor = state.k[:, None] * length, _ROUNDING * terms.sum(axis=2)
     for series, scale in ((basis.current, weight * phase), (basis.charge, weight / phase)):
-        stored = _parts(scale[:, None] * (series @ primal) * (series @ adjoint))
-        floor += system.tolerance * stored.sum(axis=1) + through_soil * stored[0].sum(axis=0)
-    return Indicators(elements, floor, (second[0] > 5 * terms[0, top]).all(axis=1))
+        stored = _parts(scale[..., None] * through(series, primal) * through(series, adjoint)).sum(
+            axis=2
+        )
+        floor += system.tolerance * stored + _soil_error(state) * stored[0]
+    return Indicators(elements, floor, (second[0] > 5 * terms[0][:, top]).all(axis=(0, 2)))
 
 
 def _soil_error(state: State) -> float:
     """Relative to the stored energy. It has any phase, so the resistance has all of it too."""
     system, axes = state.system, state.system.structure.axes
-    if (table := system.table(state.frequency)) is None:
+    if system.table_error is None:
         return 0.0
     # An image that is far away for the antenna's size acts that much less than the antenna itself.
     nearness = axes.length.sum() / (2 * min(axes.start[:, 2].min(), axes.end[:, 2].min()))
-    return (table.error + system.tolerance) * min(1.0, nearness)
+    return (system.table_error + system.tolerance) * min(1.0, nearness)
 
 
 def _parts(terms: Complexes) -> Floats:

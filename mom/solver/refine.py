@@ -14,9 +14,9 @@ from mom.discrete.shielding import shielded
 from mom.discrete.system import System
 from mom.errors import OverBudgetError
 from mom.model.structure import Structure
-from mom.solver.doubt import Doubts, doubts
 from mom.solver.driven import Solved
-from mom.solver.indicators import Indicators, indicators, port_matrix_indicator
+from mom.solver.indicators import Indicators
+from mom.solver.solutions import Accuracy, Solutions
 from mom.solver.state import solved
 
 MOST_LEVELS = 12
@@ -37,7 +37,7 @@ def _require_within(mesh: Mesh, budget: int) -> None:
 
 
 class Level(NamedTuple):
-    """One mesh's impedances. `estimate` has a row for their error, and one for the resistances'."""
+    """One mesh's Z by frequency. `estimate` is of its error, and then of the resistance's."""
 
     unknowns: int
     impedance: Complexes
@@ -46,100 +46,86 @@ class Level(NamedTuple):
 
 @dataclass(frozen=True)
 class Refined:
-    """`caution` is the factor by which the estimates are widened, if they have proved too low."""
+    """The finest solution at one frequency, and the meshes that led to it."""
 
-    mesh: Mesh
-    solution: Solved
+    solutions: Solutions
     levels: list[Level]
-    caution: float
-    rtol: float
 
-    @property
-    def residual(self) -> Floats:
-        """The error bars of impedance and resistance, each relative to its own value."""
-        return self.uncertainty / _sizes(self.solution.impedance)
+    @cached_property
+    def solution(self) -> Solved:
+        return Solved(self.solutions.state)
 
     @property
     def uncertainty(self) -> Floats:
         """In ohms: a row for the impedances, and one for the resistances."""
-        untested = len(self.levels) < 2
-        return (
-            self.levels[-1].estimate + np.inf
-            if untested
-            else self.caution * self.levels[-1].estimate
-        )
+        return self.solutions.uncertainty[:, 0]
 
     @property
-    def port_matrix_uncertainty(self) -> Floats:
-        return self.caution * port_matrix_indicator(self.solution.state)
+    def residual(self) -> Floats:
+        """The same, each relative to its own value."""
+        return self.uncertainty / self.solutions.sizes[:, 0]
 
     @property
     def converged(self) -> bool:
-        return bool((self.residual <= self.rtol).all())
-
-    @cached_property
-    def doubts(self) -> Doubts:
-        return doubts(self.solution.state)
+        return bool(self.solutions.converged[0])
 
     def across(self, band: Band, structure: Structure | None = None) -> Callable[[float], Solved]:
         """Solve on this mesh at any frequency of `band`, or with other parts in the same gaps."""
-        mesh = self.mesh if structure is None else replace(self.mesh, structure=structure)
-        system = System(mesh, band, _SIDE_TOLERANCE, self.solution.state.system.eta)
-        return lambda frequency: Solved(solved(system, frequency))
+        own = self.solutions.state.system
+        mesh = own.mesh if structure is None else replace(own.mesh, structure=structure)
+        system = System(mesh, band, _SIDE_TOLERANCE, own.eta)
+        return lambda frequency: Solved(solved(system, [frequency]))
 
 
 def as_segmented(
     structure: Structure, counts: Integers, band: Band, budget: int, eta: float
-) -> Callable[[float], Solved]:
-    """Solve at any frequency of `band`, with linear functions on so many segments a wire."""
+) -> Callable[[list[float]], Solutions]:
+    """Solve at any frequencies of `band`, with linear functions on so many segments a wire."""
     mesh = equal_mesh(structure, counts)
     _require_within(mesh, budget)
     system = System(mesh, band, _SEGMENTED_TOLERANCE, eta)
-    return lambda frequency: Solved(solved(system, frequency))
+    return lambda frequencies: Solutions(solved(system, frequencies))
 
 
 def refine(
     structure: Structure,
     frequency: float,
-    rtol: float,
+    accuracy: Accuracy,
     budget: int,
     eta: float,
     most_levels: int = MOST_LEVELS,
 ) -> Refined:
     """`most_levels` cuts short the work on a model that is known to have no limit."""
-    mesh = natural_mesh(structure, SPEED_OF_LIGHT / frequency, rtol)
+    mesh = natural_mesh(structure, SPEED_OF_LIGHT / frequency, accuracy.rtol)
     _require_within(mesh, budget)
-    tolerance = float(np.clip(1e-3 * rtol, 1e-11, 1e-6))
+    tolerance = float(np.clip(1e-3 * accuracy.rtol, 1e-11, 1e-6))
     levels: list[Level] = []
     hidden = shielded(mesh)
     while True:
-        solution = Solved(
-            solved(System(mesh, (frequency, frequency), tolerance, eta), frequency, True)
-        )
-        found = indicators(solution.state, hidden)
-        levels.append(
-            Level(solution.unknowns, solution.impedance, found.elements.sum(axis=1) + found.floor)
-        )
-        result = Refined(mesh, solution, levels, _caution(levels), rtol)
-        if result.converged or len(levels) == most_levels:
+        system = System(mesh, (frequency, frequency), tolerance, eta)
+        result = Solutions(solved(system, [frequency], keep=True), hidden, accuracy)
+        found = result.indicators
+        levels.append(Level(mesh.unknowns, result.state.impedance, found.total))
+        caution = _caution(levels)
+        result = result.with_caution(caution if len(levels) > 1 else np.inf)
+        if result.converged.all() or len(levels) == most_levels:
             break
-        allowed = rtol * _sizes(solution.impedance) / result.caution
+        allowed = accuracy.rtol * result.sizes / caution
+        if result.impedance_converged.all():  # the gain's error falls with the impedance's
+            short = accuracy.gain / result.pattern.gain_bound.max()
+            allowed = np.minimum(allowed, found.total * short)
         # A sharp resonance magnifies the integrals' error.
         excess = float((found.floor / allowed).max()) / 0.1
         tighter = max(tolerance / 10 ** np.ceil(np.log10(max(excess, 1.0))), 1e-12)
         if excess > 10 and tighter == tolerance and len(levels) > 1:
             allowed = np.maximum(allowed, found.floor)
-            if (levels[-1].estimate < 2 * allowed).all():
+            if (found.total < 2 * allowed).all():
                 break
         if (finer := _next_mesh(mesh, found, allowed, budget)) is None:
             break
-        del result, solution  # their matrix must go before the next is filled
+        del result  # its matrix must go before the next is filled
         mesh, tolerance = finer, tighter
-    return result
-
-
-def _sizes(impedance: Complexes) -> Floats:
-    return np.maximum(np.abs([impedance, impedance.real]), np.finfo(float).tiny ** 0.5)
+    return Refined(result, levels)
 
 
 def _caution(levels: list[Level]) -> float:
@@ -154,8 +140,8 @@ def _caution(levels: list[Level]) -> float:
 
 def _next_mesh(mesh: Mesh, found: Indicators, allowed: Floats, budget: int) -> Mesh | None:
     """A finer mesh that spreads the error evenly, or as much of one as the budget allows."""
-    share = (found.elements / allowed[:, None]).max(axis=(0, 2))
-    worst = (found.elements / allowed[:, None]).sum(axis=1).max()
+    shares = found.elements / allowed[:, :, None]
+    share, worst = shares.max(axis=(0, 1, 3)), shares.sum(axis=2).max()
     # Even a mesh that seems good enough is refined once, and in earnest, to test the estimate.
     threshold = _threshold(share, share.sum() * min(_AIM / worst, 0.4))
     # A coarse mesh's estimates are rough, so a costly mesh is approached in stages.

@@ -1,36 +1,53 @@
-"""The solved equations at one frequency: all that results and error estimates are made from."""
+"""The solved equations at some frequencies: all that results and error estimates are made from.
 
+Arrays have the frequency as their first axis, and the functions as their second.
+"""
+
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike
+from scipy.sparse import csr_array
 
 from mom.arrays import Complexes, Floats
-from mom.discrete.over_soil import evanescent_power
 from mom.discrete.system import System, wavenumber
-from mom.fields.radiation import FarField, remote
-from mom.fields.reflected import ReflectedField
-from mom.model.ground import Environment, PerfectGround
+from mom.fields.radiators import Radiators
 from mom.solver import circuit
 from mom.solver.factor import Factored
+
+Solver = Callable[[Complexes], Complexes]
+
+
+def through(matrix: csr_array | Floats, columns: Complexes) -> Complexes:
+    """A real matrix times each frequency's columns."""
+    flat = np.ascontiguousarray(np.moveaxis(columns, 0, 1), complex).reshape(columns.shape[1], -1)
+    found = np.ascontiguousarray(matrix @ flat.view(np.float64)).view(complex)
+    return np.moveaxis(found.reshape(matrix.shape[0], len(columns), *columns.shape[2:]), 0, 1)
 
 
 @dataclass(frozen=True, eq=False)
 class State:
-    """`per_volt` has the coefficients for one volt across each gap, with the others shorted."""
+    """`per_volt` has the coefficients for one volt across each gap, with the others shorted.
+
+    `solve` takes further right-hand sides. It holds the matrix, and is kept only if it is needed.
+    """
 
     system: System
-    frequency: float
+    frequency: Floats
     loading: Complexes
     diagonal: Complexes  # of the matrix
     per_volt: Complexes
-    factored: Factored | None = None  # kept only for further questions, as it is large
+    solve: Solver | None = None
+
+    @property
+    def k(self) -> Floats:
+        return wavenumber(self.frequency)
 
     @cached_property
     def admittance(self) -> Complexes:
         """Of the wires alone, between the gaps."""
-        return self.system.ports.T @ self.per_volt
+        return through(self.system.ports.T, self.per_volt)
 
     @cached_property
     def drives(self) -> circuit.Drives:
@@ -38,12 +55,12 @@ class State:
 
     @cached_property
     def response(self) -> circuit.Response:
-        return self._respond(self.drives.by_voltage)
+        return self.respond(self.drives.by_voltage)
 
     @cached_property
     def open_circuit(self) -> Complexes:
         """Every gap's voltage for one ampere into each port."""
-        return self._respond(np.zeros_like(self.drives.by_voltage)).voltage
+        return self.respond(np.zeros_like(self.drives.by_voltage)).voltage
 
     @cached_property
     def gap_voltage(self) -> Complexes:
@@ -51,11 +68,11 @@ class State:
 
     @cached_property
     def coefficients(self) -> Complexes:
-        return self.per_volt @ self.gap_voltage
+        return np.einsum("fng,fg->fn", self.per_volt, self.gap_voltage)
 
     @property
     def port_voltage(self) -> Complexes:
-        return self.gap_voltage[: len(self.drives.strength)]
+        return self.gap_voltage[:, : len(self.drives.strength)]
 
     @cached_property
     def port_current(self) -> Complexes:
@@ -66,87 +83,58 @@ class State:
         return self.port_voltage / self.port_current
 
     @property
-    def input_power(self) -> float:
-        return float(self.impedance.real @ np.abs(self.port_current) ** 2 / 2)
+    def input_power(self) -> Floats:
+        return (self.impedance.real * np.abs(self.port_current) ** 2).sum(axis=1) / 2
 
     @cached_property
     def adjoint(self) -> Complexes:
         """A small change D of the matrix moves the impedances by adjoint.T @ D @ coefficients."""
         factor = np.where(self.drives.by_voltage, self.impedance, 1.0) / self.port_current
-        return self.per_volt @ self.response.voltage * factor
+        return self.per_volt @ (self.response.voltage * factor[:, None])
 
     @cached_property
-    def losses(self) -> tuple[float, float, float]:
-        """In the wires, the lumped loads and the networks, in watts."""
-        system, voltage, coefficients = self.system, self.gap_voltage, self.coefficients
-        heat = self.loading.real * np.abs(system.probes @ coefficients) ** 2 / 2
-        slots = len(system.basis.slots[0])
-        accepted = np.vdot(self.admittance @ voltage, voltage).real / 2
-        networks = float(self.input_power - accepted) if system.structure.networks else 0.0
-        return (
-            float(heat[:slots].sum() + self._crowded_heat[0]),
-            float(heat[slots:].sum()),
-            networks,
-        )
+    def losses(self) -> Floats:
+        """In the wires, the lumped loads and the networks, in watts, along a first axis."""
+        system, voltage = self.system, self.gap_voltage
+        heat = self.loading.real * np.abs(through(system.probes, self.coefficients)) ** 2 / 2
+        slots = system.basis.current.shape[0]
+        accepted = np.einsum("fg,fgh,fh->f", voltage.conj(), self.admittance, voltage).real / 2
+        networks = (self.input_power - accepted) * bool(system.structure.networks)
+        wires = heat[:, :slots].sum(axis=1) + system.eddy_loss(self.frequency, self.coefficients)
+        return np.array([wires, heat[:, slots:].sum(axis=1), networks + 0.0])
 
     @property
-    def efficiency(self) -> float:
-        return 1 - sum(self.losses) / self.input_power
+    def efficiency(self) -> Floats:
+        return 1 - self.losses.sum(axis=0) / self.input_power
 
-    @cached_property
-    def _crowded_heat(self) -> list[float]:
-        """In the metal, and in the soil."""
-        c, parts = self.coefficients, self.system.crowded(self.frequency)
-        return [float(np.vdot(c, part.real @ c).real / 2) for part in parts] or [0.0, 0.0]
+    def radiators(self, sets: Complexes | None = None) -> Radiators:
+        """Of these sets of coefficients, or of its own."""
+        system, sets = self.system, self.coefficients[..., None] if sets is None else sets
+        places, currents, moments = system.carrier
+        below = [system.ground.reflector(k) for k in self.k.tolist()]
+        ground = None if below[0] is None else np.array(below, complex)
+        given = places, through(currents, sets), through(moments.T, sets), self.k, ground
+        return Radiators.of(*given, system.eta, system.tolerance / 10)
 
-    @cached_property
-    def far_field(self) -> FarField:
-        return self._far_field(self.system.ground)
-
-    @cached_property
-    def soil_power(self) -> float:
-        """The flux into the soil, in watts. MININEC's takes what it withholds from the sky."""
-        system, field, k = self.system, self.far_field, wavenumber(self.frequency)
-        if not isinstance(field, ReflectedField):
-            return 0.0
-        if (soil := system.ground.half_space(k)) is None:
-            return self._far_field(PerfectGround()).power - field.power
-        basis, mesh, axes = system.basis, system.mesh, system.structure.axes
-        current, charge = (each @ self.coefficients for each in (basis.current, basis.charge))
-        moments = np.bincount(
-            mesh.wire, np.abs(current[basis.first_slot[:-1]]) * mesh.segments.length
-        )
-        kept = ~remote(k * (axes.start + axes.end) / 2, moments, k * axes.length / 2)[mesh.wire]
-        pieces, slots = (
-            axes.pieces(mesh.wire[kept], mesh.low[kept], mesh.high[kept]),
-            kept[basis.slots[0]],
-        )
-        series = current[slots], charge[slots]
-        near = evanescent_power(
-            pieces, mesh.degree[kept], series, soil, k, system.eta, system.tolerance
-        )
-        return field.transmitted_power + near + self._crowded_heat[1]
-
-    def _far_field(self, ground: Environment) -> FarField:
-        system, basis = self.system, self.system.basis
-        series = np.zeros((len(basis.mesh), basis.mesh.degree.max() + 1), complex)
-        series[basis.slots] = basis.current @ self.coefficients
-        moment, k = self.coefficients @ basis.moments, wavenumber(self.frequency)
-        return ground.far_field(
-            basis.mesh.segments, series, moment, k, system.eta, system.tolerance
+    def respond(
+        self, by_voltage: np.ndarray, disturbances: Complexes | None = None
+    ) -> circuit.Response:
+        return circuit.respond(
+            self.system.structure, self.admittance, self.frequency, by_voltage, disturbances
         )
 
-    def gain(self, theta: ArrayLike, phi: ArrayLike) -> Floats:
-        return 4 * np.pi * self.far_field.intensity(theta, phi) / self.input_power
 
-    def _respond(self, by_voltage: np.ndarray) -> circuit.Response:
-        return circuit.respond(self.system.structure, self.admittance, self.frequency, by_voltage)
-
-
-def solved(system: System, frequency: float, keep: bool = False) -> State:
-    loading = system.loading(frequency)
-    ports, matrix = system.ports.astype(complex), system.matrix(frequency, loading)
-    diagonal, factored = matrix.diagonal().copy(), Factored(matrix)
+def solved(system: System, frequencies: list[float], keep: bool = False) -> State:
+    """Each by a factorisation of its own. `keep` is for a single frequency."""
+    ports, loading = system.ports.astype(complex), system.loading(np.array(frequencies))
+    diagonals, solutions, factored = [], [], None
+    for frequency, loads in zip(frequencies, loading, strict=True):
+        factored = matrix = None  # the last one must go before the next is filled
+        matrix = system.matrix(frequency, loads)
+        diagonals.append(matrix.diagonal().copy())
+        factored = Factored(matrix)
+        solutions.append(factored.solve(ports))
+    solve = factored.solve_each if keep and factored else None
     return State(
-        system, frequency, loading, diagonal, factored.solve(ports), factored if keep else None
+        system, np.array(frequencies), loading, np.array(diagonals), np.array(solutions), solve
     )

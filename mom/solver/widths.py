@@ -8,8 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mom.arrays import Floats
+from mom.discrete.system import System
 from mom.model.gaps import SCALES, scaled_gaps
-from mom.solver.state import State
+from mom.solver.state import State, through
 
 
 class Widths(NamedTuple):
@@ -20,28 +22,34 @@ class Widths(NamedTuple):
     both: list[State]
 
 
+def other_gaps(system: System) -> Floats:
+    """Each function's mean over the gaps of `scaled_gaps`, in columns."""
+    gaps = [gap for each in scaled_gaps(system.structure).by_scale for gap in each]
+    return system.basis.means(gaps).T.toarray()
+
+
 def with_other_widths(state: State) -> Widths:
-    assert state.factored is not None
+    assert state.solve is not None
     system = state.system
     gaps, ports = scaled_gaps(system.structure), system.ports.shape[1]
-    count = len(gaps.in_feed)
-    means = system.basis.means([gap for each in gaps.by_scale for gap in each]).T.toarray()
-    solved = np.hstack([state.per_volt, state.factored.solve(means[:, ports:] + 0j)])
-    admittance = means.T @ solved
-    impedance = np.append(np.zeros(ports), state.loading[len(state.loading) - (count - ports) :])
+    count, means = len(gaps.in_feed), other_gaps(system)
+    right = np.broadcast_to(means[:, ports:], (len(state.k), *means[:, ports:].shape))
+    solved = np.concatenate([state.per_volt, state.solve(right + 0j)], axis=2)
+    admittance = through(means.T, solved)
+    lumps = state.loading[:, system.basis.current.shape[0] :]
+    impedance = np.hstack([np.zeros((len(lumps), ports)), lumps])
 
     def changed(scale: int, chosen: np.ndarray) -> State:
         column = np.arange(count) + count * (1 + scale) * chosen
-        moved = np.flatnonzero(chosen & (impedance != 0))
-        both, change = (
-            np.append(moved, column[moved]),
-            np.append(-impedance[moved], impedance[moved]),
+        moved = np.flatnonzero(chosen & impedance.any(axis=0))
+        both = np.append(moved, column[moved])
+        rows = (
+            np.hstack([-impedance[:, moved], impedance[:, moved]])[..., None] * admittance[:, both]
         )
-        coupled = np.eye(len(both)) + change[:, None] * admittance[np.ix_(both, both)]
-        drop = np.linalg.solve(coupled, change[:, None] * admittance[np.ix_(both, column[:ports])])
-        per_volt = solved[:, column[:ports]] - solved[:, both] @ drop
+        drop = np.linalg.solve(np.eye(len(both)) + rows[..., both], rows[..., column[:ports]])
+        per_volt = solved[..., column[:ports]] - solved[..., both] @ drop
         regapped = system.with_gaps(means[:, column[:ports]], means[:, column[ports:]])
-        return replace(state, system=regapped, per_volt=per_volt, factored=None)
+        return replace(state, system=regapped, per_volt=per_volt, solve=None)
 
     def each(chosen: np.ndarray) -> list[State]:
         return [changed(scale, chosen) for scale in range(len(SCALES))]

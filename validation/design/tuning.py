@@ -97,7 +97,7 @@ class Multiport:
         side, fraction, self.weight = gauss_points(layout)
         self.feeds, self.per_ohm = len(layout.feeds), loop.loss - 1j
         self.admittance, self.currents = (
-            solution.state.admittance,
+            solution.admittance,
             solution.currents_per_volt(side, fraction),
         )
 

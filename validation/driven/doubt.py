@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mom.inner import Refined
+from mom.inner import Solutions
 from validation.results.records import Record, Values, variable
 
 
@@ -21,7 +21,7 @@ class ModelDoubt(Record):
     gap_sensitivity: Values = variable("how far scaling all the gaps moves Z", "ohm", "port")
 
 
-def model_doubt(found: Refined) -> ModelDoubt:
+def model_doubt(found: Solutions) -> ModelDoubt:
     feeds, loads, crowding, soil, rescaled = found.doubts
     parts = feeds, loads, crowding
     return ModelDoubt(
@@ -36,5 +36,5 @@ def model_doubt(found: Refined) -> ModelDoubt:
         soil_gain_sensitivity_db=10 * np.log10(1 + soil.gain) if soil else None,
         gap_resistance=rescaled.real,
         gap_reactance=rescaled.imag,
-        gap_sensitivity=np.abs(rescaled - found.solution.impedance).max(axis=0),
+        gap_sensitivity=np.abs(rescaled - found.state.impedance[:, None]).max(axis=1),
     )

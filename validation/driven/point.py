@@ -1,4 +1,4 @@
-"""Everything that is kept of a driven solution at one frequency."""
+"""What is kept of driven solutions. A record holds some frequencies, along a first axis."""
 
 import time
 from dataclasses import dataclass, field
@@ -8,20 +8,22 @@ from typing import NamedTuple
 import numpy as np
 
 import mom
-from mom.inner import MOST_LEVELS, Floats, Integers, Refined, enumerate_runs
+from mom.inner import MOST_LEVELS, Floats, Integers, Level, Solutions, enumerate_runs
 from validation.driven.doubt import ModelDoubt, model_doubt
+from validation.driven.fields import Asked, Figures, asked, on_sphere, quoted
 from validation.driven.requests import Requests
 from validation.driven.settings import Settings
 from validation.driven.swr import swr, swr_band
 from validation.results.records import Record, Values, variable
 from validation.sweeps.runner import Runner
 
-ANGLES = np.linspace(0, 360, 361)
-CUTS = ["elevation", "azimuth"]
+_MOST_SPHERES = 41
+_NEAR_WORK = 2e8  # points times unknowns, at all frequencies together: about ten seconds
+_SOIL_WORK = 10
 
 
 class Ports(Record):
-    frequency: float = variable("frequency", "Hz")
+    frequency: Values = variable("frequency", "Hz")
     unknowns: Values = variable("unknowns of the finest mesh")
     converged: Values = variable("whether every port meets the tolerance")
     efficiency: Values = variable("share of the input that is not lost")
@@ -38,19 +40,13 @@ class Ports(Record):
     )
 
 
-class Fields(Record):
+class Flows(Record):
     power_input: Values = variable("power from the sources", "W")
     power_radiated: Values = variable("power in the far field; over a ground, to the sky", "W")
     power_wires: Values = variable("power lost along the wires", "W")
     power_loads: Values = variable("power lost in lumped loads", "W")
     power_networks: Values = variable("power lost in networks", "W")
     power_soil: Values = variable("power that flows into the soil", "W")
-    gain: Values = variable("peak power gain")
-    directivity: Values = variable("peak directivity")
-    peak_theta: Values = variable("the peak's angle from the z axis", "degree")
-    peak_phi: Values = variable("the peak's azimuth", "degree")
-    azimuth_cut_theta: Values = variable("the azimuth cut's angle from the z axis", "degree")
-    pattern: Values = variable("power gain", on="cut angle")
     current_real: Values = variable("current at the piece's middle, real part", "A", "piece")
     current_imag: Values = variable("current at the piece's middle, imaginary part", "A", "piece")
 
@@ -64,11 +60,15 @@ class Refinement(Record):
     seconds: Values = variable("time to converge, far field included", "s")
 
 
-class Point(Record):
+class Points(Record):
     ports: Ports
-    fields: Fields | None = None
+    flows: Flows | None = None
+    figures: Figures | None = None
+    asked: Asked | None = None
     refinement: Refinement | None = None
     doubt: ModelDoubt | None = None
+    spheres: Floats | None = None  # at those of its frequencies that have one
+    sphere_frequencies: Floats | None = None
 
 
 class Pieces(NamedTuple):
@@ -95,78 +95,120 @@ class Sweep:
         wire, index = enumerate_runs(counts)
         return Pieces(wire, index / counts[wire], (index + 1) / counts[wire])
 
+    @cached_property
+    def sphere(self) -> tuple[Floats, Floats]:
+        """Degrees of theta and phi for a picture: finer for a larger antenna, within reason."""
+        size = np.sort(
+            np.linalg.norm(
+                self.structure.axes.start - np.median(self.structure.axes.start, axis=0), axis=1
+            )
+        )
+        wavelengths = (
+            max(size[int(0.9 * len(size))], self.structure.axes.length.max())
+            * max(self.frequencies)
+            / mom.SPEED_OF_LIGHT
+        )
+        step = 2.5 if wavelengths > 2 and len(self.frequencies) < 10 else 5.0
+        return np.arange(0, 91 if self.structure.ground else 181, step), np.arange(0, 361, step)
 
-def refined_points(sweep: Sweep, runner: Runner) -> list[Point]:
-    """Each frequency is refined from the start, so its answer depends on no other."""
-    task = partial(_refined, sweep.structure, sweep.settings, sweep.pieces)
-    return runner.run([partial(task, frequency) for frequency in sweep.frequencies], "Solving")
+    def spread(self, most: int, frequencies: Floats) -> np.ndarray:
+        """Which of these are among so many evenly spread over the sweep, the middle one
+        included.
+        """
+        count = len(self.frequencies)
+        places = np.linspace(0, count - 1, min(most, count)) if most > 1 else np.array([count // 2])
+        return np.isin(frequencies, np.take(self.frequencies, np.round(places + 1e-9).astype(int)))
+
+    def points(
+        self,
+        found: Solutions,
+        with_fields: bool = True,
+        levels: list[Level] | None = None,
+        began: float = 0.0,
+    ) -> Points:
+        state, requests = found.state, self.requests
+        if not with_fields:
+            return Points(ports=self._ports(found))
+        work = (len(requests.electric) + len(requests.magnetic)) * state.per_volt.shape[1]
+        work *= _SOIL_WORK if isinstance(self.structure.ground, mom.Soil) else 1
+        # The count is a power of two and one, so that meshes of a like size agree on the choice.
+        with_near = self.spread(
+            2 ** int(np.log2(_NEAR_WORK / max(work, 1))) + 1 if work < _NEAR_WORK else 1,
+            state.frequency,
+        )
+        drawn = self.spread(_MOST_SPHERES, state.frequency) | (levels is None and len(state.k) == 1)
+        flows, figures = self._flows(found), quoted(found)
+        seconds = np.full(len(state.k), (time.perf_counter() - began) / len(state.k))
+        return Points(
+            ports=self._ports(found),
+            flows=flows,
+            figures=figures,
+            asked=asked(found, requests, with_near),
+            refinement=None if levels is None else _refinement(found, levels, seconds),
+            doubt=model_doubt(found)
+            if self.settings.with_doubt and found.caution < np.inf
+            else None,
+            spheres=on_sphere(found, drawn, *self.sphere),
+            sphere_frequencies=state.frequency[drawn],
+        )
+
+    def _ports(self, found: Solutions) -> Ports:
+        state, bars, line = found.state, found.uncertainty, self.settings.line_impedance
+        impedance, matrix = state.impedance, state.open_circuit[:, : len(self.structure.sources)]
+        low, high = swr_band(impedance, bars[0], bars[1], line)
+        return Ports(
+            frequency=state.frequency,
+            unknowns=np.full(len(state.k), state.per_volt.shape[1]),
+            converged=found.converged,
+            efficiency=state.efficiency,
+            resistance=impedance.real,
+            reactance=impedance.imag,
+            uncertainty=bars[0],
+            resistance_uncertainty=bars[1],
+            swr=swr(impedance, line),
+            swr_low=low,
+            swr_high=high,
+            port_resistance=matrix.real,
+            port_reactance=matrix.imag,
+        )
+
+    def _flows(self, found: Solutions) -> Flows:
+        current = found.current(self.pieces.wire, (self.pieces.low + self.pieces.high) / 2)
+        wires, loads, networks = found.state.losses
+        return Flows(
+            power_input=found.state.input_power,
+            power_radiated=found.radiated_power,
+            power_wires=wires,
+            power_loads=loads,
+            power_networks=networks,
+            power_soil=found.soil_power,
+            current_real=current.real,
+            current_imag=current.imag,
+        )
 
 
-def _refined(structure: mom.Structure, settings: Settings, pieces: Pieces, f: float) -> list[Point]:
-    began, found = time.perf_counter(), settings.refine(structure, f)
-    fields = field_values(found.solution, pieces)
-
+def _refinement(found: Solutions, levels: list[Level], seconds: Floats) -> Refinement:
     def by_level(values: list) -> Floats:
         unused = np.full((MOST_LEVELS - len(values), *np.shape(values)[1:]), np.nan)
-        return np.concatenate([values, unused])
+        return np.concatenate([values, unused]).swapaxes(0, 1)
 
-    refinement = Refinement(
+    return Refinement(
         port_uncertainty=found.port_matrix_uncertainty,
-        level_unknowns=by_level([level.unknowns for level in found.levels]),
-        level_resistance=by_level([level.impedance.real for level in found.levels]),
-        level_reactance=by_level([level.impedance.imag for level in found.levels]),
-        level_estimate=by_level([level.estimate[0] for level in found.levels]),
-        seconds=time.perf_counter() - began,
-    )
-    ports = port_values(found.solution, settings, found)
-    doubt = model_doubt(found) if settings.with_doubt and len(found.levels) > 1 else None
-    return [Point(ports=ports, fields=fields, refinement=refinement, doubt=doubt)]
-
-
-def port_values(
-    solution: mom.DrivenSolution, settings: Settings, found: Refined | None = None
-) -> Ports:
-    impedance, matrix, line = solution.impedance, solution.port_matrix, settings.line_impedance
-    bars = found.uncertainty if found else np.full((2, len(impedance)), np.nan)
-    low, high = swr_band(impedance, bars[0], bars[1], line)
-    return Ports(
-        frequency=solution.frequency,
-        unknowns=solution.unknowns,
-        converged=found.converged if found else False,
-        efficiency=solution.efficiency,
-        resistance=impedance.real,
-        reactance=impedance.imag,
-        uncertainty=bars[0],
-        resistance_uncertainty=bars[1],
-        swr=swr(impedance, line),
-        swr_low=low,
-        swr_high=high,
-        port_resistance=matrix.real,
-        port_reactance=matrix.imag,
+        level_unknowns=by_level([np.full(len(seconds), level.unknowns) for level in levels]),
+        level_resistance=by_level([level.impedance.real for level in levels]),
+        level_reactance=by_level([level.impedance.imag for level in levels]),
+        level_estimate=by_level([level.estimate[0] for level in levels]),
+        seconds=seconds,
     )
 
 
-def field_values(solution: mom.DrivenSolution, pieces: Pieces) -> Fields:
-    power, (theta, phi) = solution.power, solution.far_field.peak_direction
-    turn, level = np.radians(ANGLES), np.ones(len(ANGLES))
-    current = solution.current(pieces.wire, (pieces.low + pieces.high) / 2)
-    # A beam at the zenith has no cone round it, and a level cut says more.
-    cone = theta
-    if np.sin(theta) <= 0.1:
-        cone = np.pi / 2 if solution.gain(np.pi / 2, turn).max() > 1e-6 else np.pi / 4
-    return Fields(
-        power_input=power.input,
-        power_radiated=power.radiated,
-        power_wires=power.wires,
-        power_loads=power.loads,
-        power_networks=power.networks,
-        power_soil=power.soil,
-        gain=solution.peak_gain,
-        directivity=solution.far_field.peak_directivity,
-        peak_theta=np.degrees(theta),
-        peak_phi=np.degrees(phi) % 360,
-        azimuth_cut_theta=np.degrees(cone),
-        pattern=solution.gain([turn, cone * level], [phi * level, turn]),
-        current_real=current.real,
-        current_imag=current.imag,
+def refined_points(sweep: Sweep, runner: Runner) -> list[Points]:
+    return runner.run([partial(_refined, sweep, f) for f in sweep.frequencies], "Solving")
+
+
+def _refined(sweep: Sweep, frequency: float) -> list[Points]:
+    began, found = (
+        time.perf_counter(),
+        sweep.settings.refine(sweep.structure, frequency, with_gain=True),
     )
+    return [sweep.points(found.solutions, levels=found.levels, began=began)]

@@ -1,9 +1,10 @@
 """Solve once, with linear functions on given segments and no error bar."""
 
 from functools import partial
+from itertools import groupby
 
 from mom.inner import Integers, as_segmented
-from validation.driven.point import Point, Sweep, field_values, port_values
+from validation.driven.point import Points, Sweep
 from validation.driven.settings import within_budget
 from validation.sweeps.runner import Runner
 
@@ -13,7 +14,7 @@ _BLOCK_ENTRIES = 10_000_000
 
 def segmented_points(
     sweep: Sweep, counts: Integers, drawn: set[float], runner: Runner
-) -> list[Point]:
+) -> list[Points]:
     """Far fields are computed only at the frequencies `drawn`."""
     step, frequencies = max(1, _BLOCK_ENTRIES // int(counts.sum()) ** 2), sweep.frequencies
     blocks = [frequencies[first : first + step] for first in range(0, len(frequencies), step)]
@@ -22,14 +23,9 @@ def segmented_points(
     )
 
 
-def _block(sweep: Sweep, counts: Integers, block: list[float], drawn: set[float]) -> list[Point]:
+def _block(sweep: Sweep, counts: Integers, block: list[float], drawn: set[float]) -> list[Points]:
     band, settings = (min(sweep.frequencies), max(sweep.frequencies)), sweep.settings
     with within_budget():
         solve = as_segmented(sweep.structure, counts, band, settings.budget, settings.eta)
-    return [
-        Point(
-            ports=port_values(solution, settings),
-            fields=field_values(solution, sweep.pieces) if solution.frequency in drawn else None,
-        )
-        for solution in map(solve, block)
-    ]
+    runs = groupby(block, drawn.__contains__)
+    return [sweep.points(solve(list(run)), with_fields) for with_fields, run in runs]

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 
 import mom
-from mom.inner import MOST_LEVELS, OverBudgetError, Refined, refine
+from mom.inner import MOST_LEVELS, Accuracy, OverBudgetError, Refined, refine
 from validation.errors import InputError
 from validation.options.driven import DEFAULT_BUDGET, DEFAULT_LINE, DEFAULT_RTOL
 
@@ -31,8 +31,19 @@ class Settings:
     with_doubt: bool = True  # whether the model's uncertainty is wanted
     most_levels: int = MOST_LEVELS
 
-    def refine(self, structure: mom.Structure, frequency: float, loosest: float = 0.0) -> Refined:
+    @property
+    def accuracy(self) -> Accuracy:
+        """The peak gain is held to 0.01 dB at the default tolerance, and to 1e-4 dB at the best."""
+        return Accuracy(self.rtol, max(10 * self.rtol, 1e-4))
+
+    def refine(
+        self,
+        structure: mom.Structure,
+        frequency: float,
+        loosest: float = 0.0,
+        with_gain: bool = False,
+    ) -> Refined:
         """`loosest` relaxes the tolerance, for a side question."""
         with within_budget():
-            rtol = max(self.rtol, loosest)
-            return refine(structure, frequency, rtol, self.budget, self.eta, self.most_levels)
+            accuracy = self.accuracy if with_gain else Accuracy(max(self.rtol, loosest))
+            return refine(structure, frequency, accuracy, self.budget, self.eta, self.most_levels)

@@ -1,19 +1,21 @@
 """A driven structure's converged impedances, with error bars, as a dataset."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 import numpy as np
 import xarray as xr
 
 import mom
-from mom.inner import SCALES, scaled_gaps, width
-from validation.driven.point import ANGLES, CUTS, Point, Sweep, refined_points
+from mom.inner import SCALES, scaled_gaps, whereabouts, width
+from validation.driven.fields import ANGLES, CUTS
+from validation.driven.point import Points, Sweep, refined_points
 from validation.driven.settings import Settings
 from validation.options.driven import Solve
 from validation.options.option import taking
 from validation.results.checks import CONVERGENCE, with_checks
 from validation.results.dataset import provenance
-from validation.results.records import Record, Values, along, as_dataset, variable
+from validation.results.records import Record, Values, as_dataset, joined, variable
 from validation.sweeps.runner import Runner
 
 
@@ -31,9 +33,24 @@ class _Sweep(Record):
     gap_width: Values = variable("width of the source's gap", "m", "port")
     over_ground: Values = variable("whether there is a ground below z = 0")
     featured_frequency: Values = variable("frequency that a report draws", "Hz")
-    points: Sequence[Point] = along("frequency")
+    points: Sequence[Points] = joined("frequency")
     gap_scale: Values = variable("factor on the width of every gap", on="gap_scale")
     gap_scaled_width: Values = variable("width that the gap had room for", "m", "gap_scale port")
+
+
+class _Asked(Record):
+    direction_theta: Values = variable("angle from the z axis", "degree", "direction")
+    direction_phi: Values = variable("azimuth from the x axis", "degree", "direction")
+    near_position: Values = variable("where the field was asked for", "m", "near axis")
+    near_field: Values = variable("E or H", on="near")
+    near_inside: Values = variable("wire or soil, if the point is inside one", on="near")
+
+
+class _Spheres(Record):
+    sphere_frequency: Values = variable("frequency", "Hz", "sphere_frequency")
+    sphere_theta: Values = variable("angle from the z axis", "degree", "sphere_theta")
+    sphere_phi: Values = variable("azimuth from the x axis", "degree", "sphere_phi")
+    sphere_gain: Values = variable("power gain", on="sphere_frequency sphere_theta sphere_phi")
 
 
 @taking(Solve)
@@ -65,7 +82,7 @@ def solve(options: Solve) -> xr.Dataset:
     )
 
 
-def sweep_dataset(sweep: Sweep, points: list[Point]) -> xr.Dataset:
+def sweep_dataset(sweep: Sweep, points: list[Points]) -> xr.Dataset:
     """The points of a sweep, with the geometry."""
     structure, settings, pieces = sweep.structure, sweep.settings, sweep.pieces
     drawn = structure.axes.pieces(*pieces)
@@ -92,9 +109,32 @@ def sweep_dataset(sweep: Sweep, points: list[Point]) -> xr.Dataset:
         gap_scale=SCALES if varied else None,
         gap_scaled_width=widths[1:] if varied else None,
         over_ground=structure.ground is not None,
-        featured_frequency=points[len(points) // 2].ports.frequency,
+        featured_frequency=sweep.frequencies[len(sweep.frequencies) // 2],
     )
-    return as_dataset(whole)
+    return as_dataset(whole, _asked(sweep), _spheres(sweep, points))
+
+
+def _asked(sweep: Sweep) -> _Asked:
+    requests, found = sweep.requests, _Asked()
+    if len(requests.directions):
+        found = _Asked(
+            direction_theta=requests.directions[:, 0], direction_phi=requests.directions[:, 1]
+        )
+    if not len(places := np.vstack([requests.electric, requests.magnetic])):
+        return found
+    fields = np.repeat(["E", "H"], [len(requests.electric), len(requests.magnetic)])
+    inside = whereabouts(sweep.structure.axes, places, sweep.structure.ground is not None)[0]
+    return replace(found, near_position=places, near_field=fields, near_inside=inside)
+
+
+def _spheres(sweep: Sweep, points: list[Points]) -> _Spheres:
+    drawn = [each for each in points if each.spheres is not None]
+    return _Spheres(
+        sphere_frequency=np.concatenate([np.asarray(each.sphere_frequencies) for each in drawn]),
+        sphere_theta=sweep.sphere[0],
+        sphere_phi=sweep.sphere[1],
+        sphere_gain=np.concatenate([np.asarray(each.spheres, np.float32) for each in drawn]),
+    )
 
 
 def _middles(spans: Iterable[mom.Span]) -> tuple[np.ndarray, np.ndarray]:
@@ -126,6 +166,8 @@ def checks_of(results: xr.Dataset, structure: mom.Structure, rtol: float) -> dic
                 checks[f"{CONVERGENCE} of the {name}"] = np.column_stack(
                     [bar.max(axis=1), 0 * girth + rtol]
                 )
+            gain = values["gain_uncertainty_db"], 0 * girth + Settings(rtol).accuracy.gain
+            checks[f"{CONVERGENCE} of the gain"] = np.column_stack(gain)
         imbalance = np.abs(values["efficiency"] - radiated / values["power_input"])
     imbalance[np.isnan(values["power_input"])] = 0.0  # no far field was computed there
     checks["power balance"] = np.column_stack([imbalance, max(rtol, 1e-5) + girth])

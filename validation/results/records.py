@@ -26,6 +26,11 @@ def along(dim: str) -> Any:
     return field(default=(), metadata={"along": dim})
 
 
+def joined(dim: str) -> Any:
+    """The same for records whose variables all have `dim` as a first axis already."""
+    return field(default=(), metadata={"along": dim, "joined": True})
+
+
 @dataclass_transform(kw_only_default=True)
 class Record:
     """A dataclass of variables and of other records. Any other field stays out of the dataset."""
@@ -62,18 +67,26 @@ def _columns(record: Any) -> dict[str, tuple[Label, np.ndarray]]:
         if isinstance(value, Record):
             found |= _columns(value)
         elif "along" in part.metadata:
-            found |= _stacked(value, part.metadata["along"])
+            found |= _stacked(value, part.metadata["along"], "joined" in part.metadata)
         elif "label" in part.metadata and value is not None:
             found[part.name] = part.metadata["label"], np.asarray(value)
     return found
 
 
-def _stacked(records: Sequence[Record], dim: str) -> dict[str, tuple[Label, np.ndarray]]:
-    rows = [_columns(record) for record in records]
-    return {
-        name: (
+def _stacked(
+    records: Sequence[Record], dim: str, whole: bool
+) -> dict[str, tuple[Label, np.ndarray]]:
+    rows, found = [_columns(record) for record in records], {}
+    for name, (label, one) in {k: v for row in rows for k, v in row.items()}.items():
+        parts = []
+        for row in rows:
+            shape = (len(next(iter(row.values()))[1]), *one.shape[1:]) if whole else one.shape
+            absent = name not in row
+            parts.append(
+                np.full(shape, "" if one.dtype.kind == "U" else np.nan) if absent else row[name][1]
+            )
+        found[name] = (
             label._replace(dims=f"{dim} {label.dims}"),
-            np.array([row[name][1] if name in row else np.full(one.shape, np.nan) for row in rows]),
+            (np.concatenate if whole else np.array)(parts),
         )
-        for name, (label, one) in {k: v for row in rows for k, v in row.items()}.items()
-    }
+    return found

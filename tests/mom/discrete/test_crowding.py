@@ -42,7 +42,9 @@ def exact(apart, a, b):
 def per_metre(apart, a, b, frequency=LOW, **options):
     """From two lengths, so that the ends drop out. Also their doubts and bars together."""
     found = [Settings(1e-5).refine(line(x, apart, a, b, **options), frequency) for x in (1, 2)]
-    doubt = sum(each.doubts.crowding.impedance[0] + each.uncertainty[0, 0] for each in found)
+    doubt = sum(
+        each.solutions.doubts.crowding.impedance[0, 0] + each.uncertainty[0, 0] for each in found
+    )
     return [each.solution.impedance[0] for each in found], doubt
 
 

@@ -15,7 +15,7 @@ import mom
 import validation
 from mom import Soil, Span, Structure, VoltageSource, Wire
 from mom.discrete.assembly import Coupling
-from mom.fields import reflected
+from mom.fields import radiators
 from mom.soil import spectrum, table
 from validation.driven.settings import Settings
 from validation.model.wiring import Wiring
@@ -188,7 +188,7 @@ def polarisation_with_the_wrong_sign(patch):
     def flipped(*arguments):
         return (found := original(*arguments))._replace(te=-found.te)
 
-    for module in (spectrum, reflected):
+    for module in (spectrum, radiators):
         patch.setattr(module, "reflection", flipped)
 
 

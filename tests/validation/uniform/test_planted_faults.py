@@ -8,6 +8,7 @@ import pytest
 import analytic
 import mom
 import validation
+from mom.fields.radiators import Radiators
 from mom.kernel import quadrature
 from mom.solver import forced
 from validation.results.checks import outcomes
@@ -103,7 +104,7 @@ def wavelength_ignored(patch):
 
 
 def rms_amplitude_in_the_far_field(patch):
-    wrap(patch, mom.FarField, "_intensity_of", lambda intensity, *_: 2 * intensity)
+    wrap(patch, Radiators, "_intensity_of", lambda intensity, *_: 2 * intensity)
 
 
 def pattern_measured_from_the_horizon(patch):

@@ -1,0 +1,69 @@
+"""A few points on each wire that radiate as all its elements do, however finely they are graded."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.polynomial.legendre import legvander
+from scipy.sparse import csr_array
+from scipy.special import gammaln
+
+from mom.arrays import Floats
+from mom.discrete.basis import Basis
+from mom.geometry.segments import enumerate_runs, offsets
+from mom.kernel.gauss import MAX_ORDER, NODES, WEIGHTS
+from mom.kernel.quadrature import order_for
+
+_PANEL = 12.0  # radians, to which an element or two may add
+
+
+class Carrier(NamedTuple):
+    places: Floats  # rows of position, tangent and radius
+    currents: csr_array  # each function's ampere metres at each point
+    moments: Floats  # each function's dipole moment
+
+
+def carrier(basis: Basis, k: float, tolerance: float) -> Carrier:
+    """A wave along a panel is a polynomial, so the current matters only through its moments."""
+    mesh, axes = basis.mesh, basis.mesh.structure.axes
+    cuts = np.ceil(k * axes.length / _PANEL)[mesh.wire]
+    begins = (
+        np.diff(mesh.wire + np.floor(cuts * (mesh.low + mesh.high) / 2) / cuts, prepend=-1) != 0
+    )
+    panel, first = np.cumsum(begins) - 1, np.flatnonzero(begins)
+    wire, low, high = (
+        mesh.wire[first],
+        mesh.low[first],
+        mesh.high[np.append(first[1:], len(mesh)) - 1],
+    )
+    # A small loop's field is what is left of the first term that does not cancel.
+    allowed, n = tolerance * min(1.0, k * axes.length.sum()), np.arange(1, MAX_ORDER)
+    longest = 4 * np.exp((np.log(allowed / 2) + gammaln(n + 1)) / n)
+    counts = (np.searchsorted(longest, k * axes.length[wire] * (high - low)) + 1).clip(2)
+    owner, index = enumerate_runs(counts)
+    nodes = NODES[counts[owner], index]
+    position = axes.at(wire[owner], low[owner] + nodes * (high - low)[owner])
+    places = np.column_stack([position, axes.direction[wire[owner]], axes.radius[wire[owner]]])
+
+    orders = order_for(k * mesh.segments.length, mesh.degree, tolerance)
+    element, index = enumerate_runs(orders)
+    fraction, home = NODES[orders[element], index], panel[element]
+    weight = WEIGHTS[orders[element], 0, index] * mesh.segments.length[element]
+    along = (mesh.low[element] + fraction * (mesh.high - mesh.low)[element] - low[home]) / (
+        high - low
+    )[home]
+    start, degrees = offsets(counts), int(counts.max()) - 1
+
+    def legendre(x: Floats, own: np.ndarray, scale: Floats) -> csr_array:
+        row, n = enumerate_runs(counts[own])
+        values = legvander(2 * x - 1, degrees)[row, n] * scale[row] * np.sqrt(2 * n + 1)
+        return csr_array((values, (row, start[own[row]] + n)), (len(x), start[-1]))
+
+    moments = legendre(along, home, weight).T @ basis.on_elements(basis.current, element, fraction)
+    currents = (
+        legendre(nodes, owner, WEIGHTS[counts[owner], 0, enumerate_runs(counts)[1]]) @ moments
+    )
+    # A moment found from the charges lacks the current that enters the ground.
+    grounded = mesh.structure.environment.contacts(axes).any()
+    return Carrier(
+        places, csr_array(currents), currents.T @ places[:, 3:6] if grounded else basis.moments
+    )

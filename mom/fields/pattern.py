@@ -1,0 +1,112 @@
+"""Gain in any direction, with a bound from currents that stand for the mesh's error."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mom.arrays import Complexes, Floats
+from mom.fields import sphere
+from mom.fields.peak import peaks
+from mom.fields.radiators import Radiators
+
+# An error at right angles to the field changes no gain, but its estimate is not that sure of its
+# angle.
+_ASKEW = 0.15
+_MOST_AT_ONCE = 200_000  # directions
+
+
+class Sample(NamedTuple):
+    """Fields whose squares are gains. `errors` has an axis more, before the last."""
+
+    field: Complexes  # theta and phi
+    errors: Complexes
+    size: Floats
+    bound: Floats  # on the error of the size
+
+
+@dataclass(frozen=True)
+class Pattern:
+    """`radiators` has the antenna's currents and then the errors', all for an input of one watt.
+
+    `floor` is what the integrals and rounding may add, relative to the peak; NaN if nothing is
+    known.
+    """
+
+    radiators: Radiators
+    floor: Floats
+
+    @cached_property
+    def direction(self) -> tuple[Floats, Floats]:
+        return peaks(self.radiators)
+
+    @cached_property
+    def peak(self) -> Sample:
+        """With one direction."""
+        return self.at(*(each[:, None] for each in self.direction))
+
+    @property
+    def gain_bound(self) -> Floats:
+        """Of the peak, in dB."""
+        return decibel_bound(self.peak.size, self.peak.bound)[:, 0]
+
+    def at(self, theta: ArrayLike, phi: ArrayLike) -> Sample:
+        """The directions are one row for all frequencies, or a row for each."""
+        return self.towards(self._angles(theta, phi))
+
+    def towards(self, angles: Floats) -> Sample:
+        waves, (turn, height) = (
+            self._waves(angles, self.radiators.currents.shape[1]),
+            self._reference,
+        )
+        field, errors = waves[..., 0, :], waves[..., 1:, :]
+        errors -= turn[:, None, :, None] * field[..., None, :]
+        own, others = field.view(np.float64), errors.view(np.float64)
+        size = np.sqrt(np.einsum("...i,...i", own, own))
+        whole = np.sqrt(np.einsum("...i,...i", others, others)).sum(axis=-1)
+        along = np.abs(np.einsum("...gi,...i->...g", others, own)).sum(axis=-1)
+        bound = np.minimum(
+            whole, (along + whole**2 / 2) / (size + np.finfo(float).tiny ** 0.5) + _ASKEW * whole
+        )
+        return Sample(field, errors, size, bound + (self.floor * height)[:, None] * (size > 0))
+
+    def fields(self, theta: ArrayLike, phi: ArrayLike) -> tuple[Floats, Floats]:
+        """As `at`, for any number of directions: each polarisation's gain, and the bound."""
+        angles = self._angles(theta, phi)
+        pieces = -(-angles[..., 0].size // _MOST_AT_ONCE)
+        parts = map(self.towards, np.array_split(angles, min(pieces, angles.shape[1]), axis=1))
+        gains, bounds = zip(*((np.abs(part.field) ** 2, part.bound) for part in parts), strict=True)
+        return np.concatenate(gains, axis=1), np.concatenate(bounds, axis=1)
+
+    def size(self, angles: Floats) -> Floats:
+        """The root of the gain alone."""
+        parts = self._waves(angles, 1)[..., 0, :].view(np.float64)
+        return np.sqrt(np.einsum("...i,...i", parts, parts))
+
+    @cached_property
+    def _reference(self) -> tuple[Complexes, Floats]:
+        """How far each error turns the peak's phase, which matters to no gain; and the peak."""
+        angles = self._angles(*(each[:, None] for each in self.direction))
+        waves = self._waves(angles, self.radiators.currents.shape[1])[:, 0]
+        products = np.einsum("fgi,fi->fg", waves, waves[:, 0].conj())
+        gain = products[:, 0].real
+        return 1j * products[:, 1:].imag / (gain[:, None] + np.finfo(float).tiny), np.sqrt(gain)
+
+    def _angles(self, theta: ArrayLike, phi: ArrayLike) -> Floats:
+        angles = sphere.angles(theta, phi).reshape(*np.broadcast(theta, phi).shape, 4)
+        return np.broadcast_to(angles, (len(self.floor), angles.shape[-2], 4))
+
+    def _waves(self, angles: Floats, sets: int) -> Complexes:
+        count, directions = angles.shape[:2]
+        flat = np.array(angles.reshape(-1, 4), order="C")
+        waves = self.radiators.waves(np.repeat(np.arange(count), directions), flat, sets)
+        waves *= np.sqrt(2 * np.pi / self.radiators.eta)
+        return waves.reshape(count, directions, sets, 2)
+
+
+def decibel_bound(size: Floats, bound: Floats) -> Floats:
+    """On the side towards a null, which is the wider."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return -20 * np.log10((1 - bound / size).clip(0))

@@ -1,0 +1,162 @@
+"""Point currents, and the waves that they send to any direction, at many frequencies at once."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.special import roots_legendre
+
+from mom.arrays import Complexes, Floats, Integers
+from mom.fields import sphere
+from mom.kernel.phases import radiation_sums
+from mom.soil.spectrum import elevations, reflection
+from mom.threads import in_order
+
+_TASK_WORK = 300_000  # points times directions
+_FAINT = 1e-4  # of the sum of the current elements
+_HORIZON = -1e-15
+
+
+@dataclass(frozen=True, eq=False)
+class Radiators:
+    """Several sets of currents on the same points. The first set is the antenna's own.
+
+    `ground` is the complex permittivity below z = 0 at each wavenumber, infinite if it is perfect.
+    """
+
+    points: Floats  # as `radiation_sums` takes them, about `centre`
+    currents: Floats
+    centre: Floats
+    k: Floats
+    ground: Complexes | None
+    eta: float
+    tolerance: float
+
+    @classmethod
+    def of(
+        cls,
+        places: Floats,
+        currents: Complexes,
+        moments: Complexes,
+        k: Floats,
+        ground: Complexes | None,
+        eta: float,
+        tolerance: float,
+    ) -> Radiators:
+        """`places` has rows of position, tangent and radius.
+
+        `currents` is (wavenumbers, points, sets), in ampere metres, and `moments` is their sum as a
+        vector, which the caller knows without cancellation.
+        """
+        strength = np.abs(currents[:, :, 0]).max(axis=0)
+        near = places[~remote(k.max() * places[:, :3], strength), :3]
+        centre = (near.min(axis=0) + near.max(axis=0)) / 2
+        points = np.zeros((8, len(places) + 3))
+        points[:7, :-3] = np.column_stack(
+            [places[:, :3] - centre, places[:, 3:6], places[:, 6] ** 2 / 4]
+        ).T
+        points[3:6, -3:], points[7, -3:] = np.eye(3), 1.0
+        both = np.concatenate([currents, moments], axis=1).transpose(0, 2, 1)
+        parts = np.ascontiguousarray(np.stack([both.real, both.imag], axis=2))
+        return cls(points, parts, centre, k, ground, eta, tolerance)
+
+    def waves(self, which: Integers, angles: Floats, sets: int = 1) -> Complexes:
+        """r exp(jkr) E_theta and E_phi, in volts, as (directions, sets, 2). The phase is
+        `centre`'s.
+
+        `angles` are as from `sphere.angles`, and `which` gives each one's wavenumber.
+        """
+        mix = np.zeros((0, 3), complex)
+        if self.ground is not None:
+            te, tm, _ = reflection(self.ground[which], 1j * np.abs(angles[:, 1]))
+            up = angles[:, 1] > _HORIZON
+            delay = up * np.exp(-2j * self.k[which] * self.centre[2] * angles[:, 1])
+            mix = np.column_stack([up, tm * delay, te * delay])
+        return self._sums(which, angles, mix, sets)
+
+    def intensity(self, which: Integers, angles: Floats) -> Floats:
+        """Of the first set, in W/sr."""
+        return self._intensity_of(self.waves(which, angles))
+
+    @cached_property
+    def power(self) -> Floats:
+        """At each wavenumber, in watts. Over a ground, it is what reaches the sky."""
+        which, angles, weights = self._all_round
+        return self.intensity(which, angles).reshape(len(self.k), -1) @ weights
+
+    @cached_property
+    def transmitted_power(self) -> Floats:
+        """What the waves that travel downwards carry into the ground."""
+        assert self.ground is not None
+        which, angles, weights = self._all_round
+        te, tm, _ = reflection(self.ground[which], 1j * angles[:, 1])
+        mix = np.sqrt(1 - np.abs(np.column_stack([1 + 0 * te, tm, te])).clip(max=1) ** 2) + 0j
+        return (
+            self._intensity_of(self._sums(which, angles, mix, 1)).reshape(len(self.k), -1) @ weights
+        )
+
+    @cached_property
+    def extent(self) -> sphere.Extent:
+        """What sets how fine the pattern is. A ground's images count, and it keeps its pole at
+        z.
+        """
+        points = self.k.max() * self.points[:3, :-3].T
+        points = points[
+            ~remote(points, np.hypot(*self.currents[:, 0, :, :-3].swapaxes(0, 1)).max(axis=0))
+        ]
+        if self.ground is None:
+            # With the pole along the longest extent, a slender antenna needs few azimuths.
+            axes = np.linalg.eigh(points.T @ points)[1].T
+            points = points @ axes.T
+        else:
+            axes, points[:, 2] = np.eye(3), points[:, 2] + self.k.max() * self.centre[2]
+        return sphere.Extent(
+            axes, *(np.linalg.norm(x, axis=1).max() for x in (points, points[:, :2]))
+        )
+
+    @cached_property
+    def _all_round(self) -> tuple[Integers, Floats, Floats]:
+        """Sources within kr of an axis radiate harmonics round it up to a little above kr."""
+        axes, whole, across = self.extent
+        margin = np.log(self.tolerance) / np.log(1e-14)
+        rings, spokes = (int(x + (5 * np.cbrt(x) + 5) * margin) + 2 for x in (whole, across))
+        if self.ground is None:
+            cosines, weights = roots_legendre(rings)
+            theta = np.arccos(cosines)
+        else:
+            psi, weights = elevations(self.ground, 2 * whole)
+            theta, weights = np.pi / 2 - psi, weights * np.cos(psi)
+        grid = sphere.unit_vectors(theta[:, None], np.arange(2 * spokes) * np.pi / spokes)[0]
+        angles, count = sphere.angles_of(grid.reshape(-1, 3) @ axes), len(self.k)
+        which = np.repeat(np.arange(count), len(angles))
+        return which, np.tile(angles, (count, 1)), np.repeat(weights, 2 * spokes) * np.pi / spokes
+
+    def _intensity_of(self, waves: Complexes) -> Floats:
+        parts = waves[:, 0].view(np.float64)
+        return np.einsum("ij,ij->i", parts, parts) / (2 * self.eta)
+
+    def _sums(self, which: Integers, angles: Floats, mix: Complexes, sets: int) -> Complexes:
+        count, out = self.points.shape[1], np.empty((len(which), sets, 2), complex)
+        step = max(1, _TASK_WORK // count, len(which) // 64)
+
+        def compute(low: int) -> None:
+            part = slice(low, low + step)
+            given = which[part], angles[part], mix[part], self.k, self.points, self.currents
+            radiation_sums(*given, np.empty((6, count)), out[part])
+            out[part] *= -1j * self.eta / (4 * np.pi) * self.k[which[part], None, None]
+
+        list(in_order(compute, range(0, max(len(which), 1), step)))
+        return out
+
+
+def remote(points: Floats, strength: np.ndarray, size: Floats | float = 0.0) -> np.ndarray:
+    """Models park the ends of their stubs on far wires, whose current is too small to count.
+
+    The points, and the `size` round each, are in radians.
+    """
+    distance = np.linalg.norm(points - points[strength.argmax()], axis=1)
+    order, faint = np.argsort(-distance), np.zeros(len(points), bool)
+    faint[order] = np.cumsum(strength[order]) < _FAINT * strength.sum()
+    return faint & (distance - size > 10 + 2 * (distance + size)[~faint].max())

@@ -1,0 +1,163 @@
+"""The field at a point from each Legendre polynomial of current and of charge on each segment.
+
+With D the current's derivative along the wire, and G = exp(-jkR) / R:
+
+    E = (eta / 4 pi) (-jk G t I + grad G D / jk)        H = (1 / 4 pi) grad G x t I
+
+A soil adds the same operations on the four kernels of `mom.soil.spectrum`.
+"""
+
+import math
+
+from mom.arrays import Complexes, Floats
+from mom.kernel.compiler import compiled, inlined
+from mom.kernel.gauss import legendre
+from mom.kernel.graded import graded_rule
+from mom.kernel.layout import Sampled
+from mom.kernel.reflected import Scratch, Table, look_up, terms_for
+from mom.kernel.trig import sincos
+
+
+@inlined
+def _rule(
+    point: Floats,
+    sources: Sampled,
+    j: int,
+    mirror: float,
+    wave: float,
+    nepers: float,
+    work: Scratch,
+) -> int:
+    """Along a segment, graded towards the point or towards its mirror image."""
+    start, t, length = sources.start[j], sources.direction[j], sources.length[j]
+    x, y, z = point[0] - start[0], point[1] - start[1], mirror * point[2] - start[2]
+    along = x * t[0] + y * t[1] + z * t[2]
+    off = math.sqrt((x - along * t[0]) ** 2 + (y - along * t[1]) ** 2 + (z - along * t[2]) ** 2)
+    work.poles[0, 0], work.poles[0, 1] = along / length, off / length
+    degree = sources.first_slot[j + 1] - sources.first_slot[j] - 1
+    terms = terms_for(wave * length, math.exp(-nepers))
+    return graded_rule(
+        (0.0, 1.0), work.poles[:1], degree + terms, nepers, (1e-300, 1e-300), work.rules[0]
+    )
+
+
+@inlined
+def _spread(
+    sources: Sampled,
+    j: int,
+    node: int,
+    work: Scratch,
+    part: int,
+    field: tuple[complex, complex, complex],
+    out: Complexes,
+) -> None:
+    """`part` is 0 for the current, which counts by the metre, and 1 for the charge."""
+    first, weight = (
+        sources.first_slot[j],
+        work.rules[0, 1, node] * (1.0 if part else sources.length[j]),
+    )
+    for n in range(sources.first_slot[j + 1] - first):
+        for axis in range(3):
+            out[axis, part, first + n] += weight * work.series[2, n] * field[axis]
+
+
+@inlined
+def _offset(
+    point: Floats, sources: Sampled, j: int, node: int, mirror: float, work: Scratch
+) -> tuple[float, float, float]:
+    """From a node, or its image, to the point. The node's polynomials are left in `work`."""
+    legendre(
+        work.rules[0, 0, node],
+        sources.first_slot[j + 1] - sources.first_slot[j] - 1,
+        work.series[2],
+    )
+    start, t, s = sources.start[j], sources.direction[j], work.rules[0, 0, node] * sources.length[j]
+    return (
+        point[0] - start[0] - s * t[0],
+        point[1] - start[1] - s * t[1],
+        point[2] - mirror * (start[2] + s * t[2]),
+    )
+
+
+@compiled
+def add_direct(
+    points: Floats,
+    sources: Sampled,
+    k: float,
+    electric: bool,
+    nepers: float,
+    work: Scratch,
+    out: Complexes,
+) -> None:
+    """Into `out` of shape (points, 3, 2, slots), less the factors eta and 1 / 4 pi."""
+    for p in range(len(points)):
+        for j in range(len(sources.length)):
+            tx, ty, tz = sources.direction[j, 0], sources.direction[j, 1], sources.direction[j, 2]
+            for node in range(_rule(points[p], sources, j, 1.0, k, nepers, work)):
+                x, y, z = _offset(points[p], sources, j, node, 1.0, work)
+                inverse = 1 / math.sqrt(x * x + y * y + z * z)
+                sin, cos, _, _ = sincos(k / inverse)
+                green = complex(cos * inverse, -sin * inverse)
+                slope = -green * complex(inverse * inverse, k * inverse)
+                if electric:
+                    green, slope = green * complex(0, -k), slope * complex(0, -1 / k)
+                    _spread(sources, j, node, work, 0, (green * tx, green * ty, green * tz), out[p])
+                    _spread(sources, j, node, work, 1, (slope * x, slope * y, slope * z), out[p])
+                else:
+                    swirl = (
+                        slope * (y * tz - z * ty),
+                        slope * (z * tx - x * tz),
+                        slope * (x * ty - y * tx),
+                    )
+                    _spread(sources, j, node, work, 0, swirl, out[p])
+
+
+@compiled
+def add_reflected(
+    points: Floats,
+    sources: Sampled,
+    tables: tuple[Table, Table, Table],
+    electric: bool,
+    work: Scratch,
+    out: Complexes,
+) -> None:
+    """As `add_direct`, given a soil's table and those of its two derivatives."""
+    table, k, found = tables[0], tables[0].k, work.rows[0]
+    for p in range(len(points)):
+        for j in range(len(sources.length)):
+            tx, ty, tz = sources.direction[j, 0], sources.direction[j, 1], sources.direction[j, 2]
+            for node in range(
+                _rule(points[p], sources, j, -1.0, table.soil_wave, table.nepers, work)
+            ):
+                x, y, z = _offset(points[p], sources, j, node, -1.0, work)
+                rho = math.sqrt(x * x + y * y) + 1e-150
+                for which in range(3):
+                    look_up(tables[which], rho, z, work.series, work.kernels)
+                    for n in range(4):
+                        found[which, n] = complex(work.kernels[2 * n], work.kernels[2 * n + 1])
+                # The tables leave out exp(-jkR) / R, which has a gradient too.
+                inverse = 1 / math.sqrt(rho * rho + z * z)
+                fall = complex(inverse * inverse, k * inverse)
+                for n in range(4):
+                    found[1, n] = k * found[1, n] - fall * rho * found[0, n]
+                    found[2, n] = k * found[2, n] - fall * z * found[0, n]
+                x, y, value, out_, up = x / rho, y / rho, found[0], found[1], found[2]
+                if electric:
+                    level, pull = -1j * k * value[0], 1j * tz * out_[2]
+                    current = (
+                        level * tx + pull * x,
+                        level * ty + pull * y,
+                        1j * tz * (up[2] - k * value[1]),
+                    )
+                    pull = 1j * out_[3] * (1 / k)
+                    charge = pull * x, pull * y, 1j * (up[3] * (1 / k) - value[2])
+                else:
+                    pull = tz * out_[1]
+                    current = (
+                        pull * y - up[0] * ty,
+                        up[0] * tx - pull * x,
+                        out_[0] * (x * ty - y * tx),
+                    )
+                    charge = out_[2] * (y / k), out_[2] * (-x / k), 0j
+                _spread(sources, j, node, work, 0, current, out[p])
+                _spread(sources, j, node, work, 1, charge, out[p])
