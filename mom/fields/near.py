@@ -34,7 +34,8 @@ def near_field(currents: Currents, points: Floats, electric: bool) -> Complexes:
     """
     pieces, degree, series, images, soil, k, eta, tolerance = currents
     sides = [
-        (sample(place, degree, 1, tolerance), factor) for place, factor in [(pieces, 1.0), *images]
+        (sample(place, degree, degree + 1, tolerance), factor)
+        for place, factor in [(pieces, 1.0), *images]
     ]
     tables = with_slopes(soil, k, pieces, points, tolerance) if soil and len(points) else ()
     step, flat = max(1, _BLOCK // series.shape[1]), series.reshape(-1, series.shape[2])
