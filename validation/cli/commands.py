@@ -104,13 +104,13 @@ def converge(*, out: Out = None, json: Json = False, **options: Any) -> None:
 
 @_command(Verify)
 def verify(*, out: Out = None, json: Json = False, rows: Rows = None, **options: Any) -> None:
-    """Converge a NEC deck's impedances, and judge NEC's by them."""
+    """Converge a model's impedances, and judge NEC's by them."""
     deliver_sweep(partial(validation.verify, **options), out, json, rows)
 
 
 @_command(Survey)
 def survey(*, out: Out = None, json: Json = False, **options: Any) -> None:
-    """Verify every deck in a folder, at its first frequency."""
+    """Verify every model in a folder, at its first frequency."""
     deliver_sweep(partial(validation.survey, **options), out, json)
 
 

@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-import mom
 from mom.inner import Integers
 from validation.model.geometry import Geometry
 from validation.model.ground import Ground
@@ -16,25 +15,48 @@ from validation.model.origin import Note, Origin
 from validation.model.requests import Grid
 
 SHORT = 1e-7j  # ohms: a short circuit, where it must have an admittance
+_LEAKAGE = 1e-3j  # ohms: less would be lost in the ten digits of a card
+
+# In ohms: a number, or a function of hertz that can be pickled and hashed.
+Impedance = complex | Callable[[float], complex]
+# A, B, C and D of a two-port: V1 = A V2 + B I2 and I1 = C V2 + D I2, with I2 flowing out.
+Chain = tuple[complex, complex, complex, complex]
 
 
 class Source(NamedTuple):
-    """`at_slope` asks a NEC peer for its other kind of voltage source."""
+    """`at_slope` asks a NEC peer for its other kind of voltage source.
+
+    A split source is one port, whose gap also covers `partner`: a segment that meets `segment`,
+    and may face either way. It drives in the direction of `segment`.
+    """
 
     origin: Origin
     segment: int
     strength: complex
     by_current: bool = False
     at_slope: bool = False
+    partner: int | None = None
+
+    @property
+    def segments(self) -> tuple[int, ...]:
+        return (self.segment,) if self.partner is None else (self.segment, self.partner)
+
+    def renumbered(self, new: Integers) -> "Source":
+        partner = None if self.partner is None else int(new[self.partner])
+        return self._replace(segment=int(new[self.segment]), partner=partner)
 
 
 class Load(NamedTuple):
-    """In series with each of the segments: a lump, or so many ohms a metre."""
+    """In series with each of the segments: a lump, or so many ohms a metre.
+
+    A `split` one is a single lump, whose gap covers its two segments. They meet.
+    """
 
     origin: Origin
     segments: Integers
-    impedance: complex | mom.SeriesRLC | mom.ParallelRLC
+    impedance: Impedance
     per_metre: bool = False
+    split: bool = False
 
 
 class Metal(NamedTuple):
@@ -78,7 +100,27 @@ class Branch(NamedTuple):
         return (y, 0j, 0j) if self.first == self.second else (y, y if self.crossed else -y, y)
 
 
-Link = Line | TwoPort | Branch
+class Circuit(NamedTuple):
+    """A reciprocal two-port that may follow the frequency. `chain` takes hertz, and is pickled."""
+
+    origin: Origin
+    first: int
+    second: int
+    chain: Callable[[float], Chain]
+    crossed: bool = False
+
+    def chain_at(self, frequency: float) -> Chain:
+        a, b, c, d = self.chain(frequency)
+        return (-a, -b, -c, -d) if self.crossed else (a, b, c, d)
+
+    def admittances_at(self, frequency: float) -> tuple[complex, complex, complex]:
+        a, b, c, d = self.chain_at(frequency)
+        if abs(b) < abs(_LEAKAGE * a):  # an ideal transformer has none: put a trace in series
+            b, d = b + _LEAKAGE * a, d + _LEAKAGE * c
+        return d / b, -1 / b, a / b
+
+
+Link = Line | TwoPort | Branch | Circuit
 
 
 @dataclass
@@ -96,7 +138,7 @@ class Model:
     # These two concern only a NEC peer.
     extended_kernel: bool = False
     reach: float = 0.0  # NEC's KH, in wavelengths; 0 for its default
-    terminals: int = 0  # the last segments, if a repair added some as nodes of a circuit
+    terminals: int = 0  # the last segments, if some were added as nodes of a circuit
 
     def without(self, gone: np.ndarray) -> "Model":
         """Less the marked segments and their loads. No source or link may be on one."""
@@ -105,7 +147,7 @@ class Model:
         return replace(
             self,
             geometry=self.geometry.without(gone),
-            sources=[x._replace(segment=int(new[x.segment])) for x in self.sources],
+            sources=[x.renumbered(new) for x in self.sources],
             loads=[load for load in loads if len(load.segments)],
             links=[
                 x._replace(first=int(new[x.first]), second=int(new[x.second])) for x in self.links

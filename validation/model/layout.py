@@ -1,5 +1,6 @@
 """How a model's segments join, and the straight wires that they make."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -11,6 +12,7 @@ from validation.model.antenna import Model
 from validation.model.ground import LOSSY
 from validation.model.joining import JOINING, node_positions, nodes_of
 from validation.model.origin import Origin, PlacedError
+from validation.model.split import meeting
 
 _BURIED = ": buried wires are not supported"
 _LYING = ": raise it by a few of its radii"
@@ -79,6 +81,16 @@ class Layout:
     def span(self, segment: int) -> mom.Span:
         wire, fractions = self.places
         return mom.Span(int(wire[segment]), *fractions[segment].tolist())
+
+    def gap(self, segments: Sequence[int]) -> mom.Span | list[mom.Span]:
+        """Of one segment, or of two that meet: head to tail, in the direction of the first."""
+        if len(segments) == 1:
+            return self.span(segments[0])
+        one, other = map(self.span, segments)
+        near, far = meeting(self.model.geometry, *segments)
+        if near == far:
+            other = mom.Span(other.wire, other.stop, other.start)
+        return [one, other] if near else [other, one]
 
     @cached_property
     def joints(self) -> list:

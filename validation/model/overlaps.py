@@ -72,7 +72,7 @@ class _Strays:
         self.layout, model = layout, layout.model
         self.gone = np.zeros(len(model.geometry), bool)
         self.degree = np.bincount(layout.nodes.ravel())
-        self.fed = {source.segment: source.origin for source in model.sources}
+        self.fed = {n: source.origin for source in model.sources for n in source.segments}
         self.busy = {end for link in model.links for end in (link.first, link.second)}
         self.materials: dict[int, set[tuple]] = defaultdict(set)
         for load in model.loads:

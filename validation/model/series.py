@@ -1,11 +1,12 @@
 """What is in series with one segment, as a lump."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 import mom
-from validation.model.antenna import Load, Metal
+from validation.model.antenna import Impedance, Load, Metal
 
 
 def is_lump(load: Load | Metal) -> bool:
@@ -15,6 +16,26 @@ def is_lump(load: Load | Metal) -> bool:
 def material(load: Load | Metal) -> tuple:
     """Equal for loads that do the same to a wire, wherever they were written."""
     return type(load), *load[2:]
+
+
+@dataclass(frozen=True)
+class _Scaled:
+    impedance: Callable[[float], complex]
+    factor: float
+
+    def __call__(self, frequency: float) -> complex:
+        return self.factor * self.impedance(frequency)
+
+
+def scaled(part: Impedance, factor: float) -> Impedance:
+    """So many times the impedance, in the same form."""
+    if isinstance(part, mom.SeriesRLC | mom.ParallelRLC):
+        return type(part)(
+            part.resistance and part.resistance * factor,
+            part.inductance and part.inductance * factor,
+            part.capacitance and part.capacitance / factor,
+        )
+    return _Scaled(part, factor) if callable(part) else part * factor
 
 
 @dataclass(frozen=True)

@@ -13,13 +13,13 @@ from typing import NamedTuple
 import numpy as np
 
 from mom.inner import Integers
-from validation.model.antenna import Branch, Link, Load, Metal, TwoPort
+from validation.model.antenna import Branch, Link, Load, Metal, Source, TwoPort
 from validation.model.geometry import Geometry
 from validation.model.layout import Layout
 from validation.model.origin import Note, Origin, PlacedError, the_other
 from validation.model.series import Series, is_lump, material
 
-_OPEN = 1e12 + 0j  # ohms: keeps current out of a terminal's own wire
+OPEN = 1e12 + 0j  # ohms: keeps current out of a terminal's own wire
 _TERMINAL = 0.1  # of the twin's length
 
 
@@ -47,7 +47,14 @@ def without_twins(layout: Layout) -> Repaired:
         groups[int(twin[n])].append(n)
     if not groups:
         return Repaired(layout, list(range(len(layout.model.sources))), [])
-    merger = _Merger(layout, np.bincount(twin)[twin] > 1)
+    twinned, model = np.bincount(twin)[twin] > 1, layout.model
+    parts: list[Source | Load] = [x for x in model.loads if isinstance(x, Load) and x.split]
+    parts += model.sources
+    for part in parts:
+        if len(part.segments) > 1 and twinned[list(part.segments)].any():
+            text = "it is split across a joint where two wires lie on each other; delete one"
+            raise PlacedError(part.origin, text)
+    merger = _Merger(layout, twinned)
     for thickest, others in groups.items():
         merger.merge([thickest, *others])
     return merger.repaired()
@@ -175,19 +182,19 @@ class _Merger:
             alone = load.segments[~self.twinned[load.segments]]
             loads.append(load._replace(segments=np.sort(np.concatenate([alone, merged]))))
         for n, segment in enumerate(self.terminals):
-            loads.append(Load(self.origin(segment), np.array([count + 2 * n]), _OPEN))
+            loads.append(Load(self.origin(segment), np.array([count + 2 * n]), OPEN))
         whole = replace(
             model,
-            geometry=_with_terminals(model.geometry, self.terminals),
+            geometry=with_terminals(model.geometry, self.terminals),
             sources=[
                 source._replace(segment=self._gap(source.segment)[0])
                 for source in (model.sources[n] for n in acting)
             ],
             loads=loads,
             links=[*map(self._relinked, model.links), *self.branches],
-            terminals=2 * len(self.terminals),
+            terminals=model.terminals + 2 * len(self.terminals),
         )
-        gone = np.append(self.gone, np.zeros(whole.terminals, bool))
+        gone = np.append(self.gone, np.zeros(2 * len(self.terminals), bool))
         advice = "One wire is solved. Delete the copy, unless it is meant as a parallel branch."
         notes = [
             Note(origin, "duplicate wire", " ".join([*list(said)[:4], advice]))
@@ -209,7 +216,7 @@ class _Merger:
         return link._replace(crossed=not link.crossed)
 
 
-def _with_terminals(geometry: Geometry, segments: list[int]) -> Geometry:
+def with_terminals(geometry: Geometry, segments: list[int]) -> Geometry:
     """With a short wire for each of these, clear above the rest.
 
     A source or link behind a load needs a node of its own, and both solvers' nodes are gaps.

@@ -1,5 +1,6 @@
 """Repair a model, and make a structure for `mom` of it."""
 
+from collections import defaultdict
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -7,11 +8,12 @@ import numpy as np
 
 import mom
 from mom.inner import Complexes, Integers
-from validation.model.antenna import Branch, Link, Load, Metal, Model, Source, TwoPort
+from validation.model.antenna import Branch, Circuit, Link, Load, Metal, Model, Source, TwoPort
 from validation.model.ground import Ground
 from validation.model.layout import Layout
-from validation.model.origin import Note, Origin
+from validation.model.origin import Note, Origin, PlacedError
 from validation.model.overlaps import without_strays
+from validation.model.split import halves
 from validation.model.twins import without_twins
 
 
@@ -24,6 +26,33 @@ class _Lump(mom.Network):
     def equations(self, frequency: float) -> Complexes:
         admittances = self.branch.admittances_at(frequency)
         return mom.Network(self.first, self.second, *admittances).equations(frequency)
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Chained(mom.Network):
+    """The chain form, which an ideal transformer has although it has no admittances."""
+
+    circuit: Circuit
+
+    def equations(self, frequency: float) -> Complexes:
+        a, b, c, d = self.circuit.chain_at(frequency)
+        rows = np.array([[1, -a, 0, b], [0, -c, 1, d]], complex)
+        return rows / np.abs(rows).max(axis=1, keepdims=True)
+
+
+def _require_own_gaps(sources: list[Source], links: list[Link]) -> None:
+    """What is in parallel with half of a gap has no meaning."""
+    users: dict[int, list[Origin]] = defaultdict(list)
+    for source in sources:
+        for segment in source.segments:
+            users[segment].append(source.origin)
+    for link in links:
+        users[link.first].append(link.origin)
+        users[link.second].append(link.origin)
+    for source in (x for x in sources if x.partner is not None):
+        for other in (x for n in source.segments for x in users[n] if x != source.origin):
+            text = f"this split source shares a segment with {other}; move one of them"
+            raise PlacedError(source.origin, text)
 
 
 @dataclass(frozen=True)
@@ -43,6 +72,7 @@ class Wiring:
         # Of two sources on one segment, NEC-2 drives only the later.
         last = {source.segment: source for source in self.model.sources}
         acting = [source for source in self.model.sources if last[source.segment] is source]
+        _require_own_gaps(acting, self.model.links)
         merged = without_twins(Layout(replace(self.model, sources=acting, ground=self.ground)))
         layout, notes = without_strays(merged.layout)
         return layout, [acting[n] for n in merged.sources], [*merged.notes, *notes]
@@ -63,6 +93,11 @@ class Wiring:
         return self._repaired[1]
 
     @property
+    def halves(self) -> list[Source]:
+        """`sources` as NEC has them, with each split one as two."""
+        return halves(self.sources, self.model.geometry)
+
+    @property
     def repairs(self) -> list[Note]:
         """What was done to the wires to make `driven`."""
         return self._repaired[2]
@@ -81,7 +116,7 @@ class Wiring:
         layout, model, axes = self.layout, self.driven, self.layout.axes
         sources = [
             (mom.CurrentSource if source.by_current else mom.VoltageSource)(
-                layout.span(source.segment), source.strength
+                layout.gap(source.segments), source.strength
             )
             for source in model.sources
         ]
@@ -104,6 +139,8 @@ class Wiring:
             ]
         if load.per_metre:
             return [mom.DistributedLoad(load.impedance, self._stretches(segments))]
+        if load.split:
+            return [mom.Load(self.layout.gap(load.segments.tolist()), load.impedance)]
         return [mom.Load(self.layout.span(n), load.impedance) for n in segments]
 
     def _stretches(self, segments: Integers) -> list[mom.Span]:
@@ -120,6 +157,8 @@ class Wiring:
         gaps = self.layout.span(link.first), self.layout.span(link.second)
         if isinstance(link, Branch):
             return _Lump(*gaps, 0j, 0j, 0j, branch=link)
+        if isinstance(link, Circuit):
+            return _Chained(*gaps, 0j, 0j, 0j, circuit=link)
         if isinstance(link, TwoPort):
             return mom.Network(*gaps, *link.admittances)
         return mom.TransmissionLine(*gaps, link.impedance, link.length, link.crossed, link.shunts)

@@ -66,7 +66,7 @@ class Solve(Sweeping):
 
 
 class Verify(Sweeping):
-    deck = Option("DECK: A NEC-2 or 4nec2 file.", _path, REQUIRED, positional=True)
+    deck = Option("DECK: A NEC-2, 4nec2, EZNEC or MMANA file.", _path, REQUIRED, positional=True)
     against = Option("PEER: nec2c, none, or a file of NEC's output.", as_given, "nec2c")
     rtol = optional(f"{_RTOL.help} {DEFAULT_RTOL} by default.", units.fraction)
     accept = Option("X: How far off the peer may be.", units.fraction, "5%")
@@ -92,6 +92,8 @@ class Verify(Sweeping):
 
 
 class Survey(Sweeping):
-    folder = Option("FOLDER: Searched for .nec files.", _path, REQUIRED, positional=True)
+    folder = Option(
+        "FOLDER: Searched for .nec, .ez and .maa files.", _path, REQUIRED, positional=True
+    )
     rtol = _RTOL
     lossy_as_perfect = switch("Replace each lossy ground by a perfect one.")

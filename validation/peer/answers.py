@@ -5,13 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from validation.model.antenna import Branch, Model, Source
+from validation.model.antenna import Model, Source
+from validation.model.split import halves, rejoined
 from validation.model.wiring import Wiring
 from validation.peer import program
 from validation.peer.finer import refined
 from validation.peer.listing import Solution
 from validation.peer.matching import from_file as from_file
-from validation.peer.writer import frequency_card, gain_card, model_cards
+from validation.peer.writer import frequency_card, gain_card, model_cards, retuning_cards
 from validation.results.records import Record, Values, variable
 
 _FINER = (3, 5, 9)
@@ -19,7 +20,8 @@ _FINER = (3, 5, 9)
 
 def impedances(wiring: Wiring, solution: Solution) -> list[complex]:
     """At each source, from a solution that numbers the segments as the model was written."""
-    return _at(wiring.sources, wiring.model, solution)
+    found = _at(wiring.halves, wiring.model, solution)
+    return rejoined(wiring.sources, wiring.model.geometry, found)
 
 
 def _at(sources: list[Source], model: Model, solution: Solution) -> list[complex]:
@@ -52,10 +54,9 @@ def run_sweep(
     """
     model = wiring.model if own else wiring.driven
     cards = list(own) or model_cards(model, frequency=frequencies[0])
-    retuned = any(isinstance(link, Branch) for link in model.links)
     for frequency, (theta, phi) in zip(frequencies, directions, strict=True):
-        if retuned and frequency != frequencies[0]:  # a new group of networks replaces the last
-            cards += [x for x in model_cards(model, frequency=frequency) if x[:2] in ("NT", "TL")]
+        if not own and frequency != frequencies[0]:
+            cards += retuning_cards(model, frequency)
         request = gain_card(wiring.ground, theta, phi)
         cards += [frequency_card(frequency), "XQ" if np.isnan(theta) else request]
         cards += (requests or {}).get(frequency, [])
@@ -64,9 +65,10 @@ def run_sweep(
         found.patterns = found.patterns[1:]
     if own:
         return solutions
-    written = [source.segment + 1 for source in wiring.sources]
+    written = [source.segment + 1 for source in wiring.halves]
+    fed = halves(model.sources, model.geometry)
     return [
-        replace(found, impedances=dict(zip(written, _at(model.sources, model, found), strict=True)))
+        replace(found, impedances=dict(zip(written, _at(fed, model, found), strict=True)))
         for found in solutions
     ]
 
@@ -83,10 +85,11 @@ class Drift(Record):
 
 def on_finer(model: Model, finer: int, frequency: float, seconds: float) -> list[complex]:
     """The impedances with every segment cut into `finer`, an odd number."""
-    model = refined(model, finer)
-    cards = [*model_cards(model, frequency=frequency), frequency_card(frequency), "XQ"]
+    cut = refined(model, finer)
+    cards = [*model_cards(cut, frequency=frequency), frequency_card(frequency), "XQ"]
     (solution,) = program.run(cards, 1, seconds)
-    return [finer**2 * z for z in _at(model.sources, model, solution)]
+    found = [finer**2 * z for z in _at(cut.sources, cut, solution)]
+    return rejoined(model.sources, model.geometry, found)
 
 
 def drift(

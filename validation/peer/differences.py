@@ -8,6 +8,7 @@ import numpy as np
 from mom.inner import Floats, Integers
 from validation.model.antenna import Model
 from validation.model.ground import LOSSY, MININEC, PERFECT, described
+from validation.model.split import halved
 from validation.model.wiring import Wiring
 from validation.peer.listing import Solution
 from validation.peer.printed import PrintedLink, PrintedLoad
@@ -39,7 +40,7 @@ def _segments(wiring: Wiring, solution: Solution) -> Iterator[str]:
     if not len(theirs):
         return
     ours = np.column_stack([geometry.ends.mean(axis=1), geometry.segments.length, geometry.radius])
-    if not 0 <= len(theirs) - len(ours) <= sum(source.by_current for source in wiring.sources):
+    if not 0 <= len(theirs) - len(ours) <= sum(source.by_current for source in wiring.halves):
         yield f"it has {len(theirs)} segments, and the deck {len(ours)}"
         return
     apart = np.abs(theirs[: len(ours), [0, 1, 2, 3, 6]] - ours) - _COORDINATE * np.abs(ours)
@@ -74,8 +75,9 @@ def _loads(wiring: Wiring, solution: Solution) -> Iterator[str]:
     if solution.loads is None:
         return
     ours, theirs = np.zeros((2, len(model.geometry), len(_LOADS), 3))
-    for load in model.loads:
-        kind, *values = load_fields(load, model.geometry.segments.length[load.segments[0]])
+    for load in halved(model).loads:
+        length = model.geometry.segments.length[load.segments[0]]
+        kind, *values = load_fields(load, length, solution.frequency)
         ours[load.segments, kind] += values
     if len(solution.tags) < len(ours) and any(row.tag for row in solution.loads):
         # With no table of tags the loads cannot be placed, but each kind is there or it is not.
@@ -107,7 +109,9 @@ def _load(kind: int, values: Floats) -> str:
 
 
 def _written_at(model: Model, segment: int, kind: int) -> str:
-    there = (x for x in model.loads if segment in x.segments and load_fields(x, 1.0)[0] == kind)
+    there = (
+        x for x in model.loads if segment in x.segments and load_fields(x, 1.0, 1e6)[0] == kind
+    )
     return next((f" ({load.origin})" for load in there), "")
 
 
@@ -146,7 +150,7 @@ def _same_link(ours: PrintedLink, theirs: PrintedLink) -> bool:
 
 def _drives(wiring: Wiring, solution: Solution) -> Iterator[str]:
     """The sources' ratios change their impedances, and their common scale does not."""
-    sources = [s for s in wiring.sources if not s.by_current and s.segment + 1 in solution.voltages]
+    sources = [s for s in wiring.halves if not s.by_current and s.segment + 1 in solution.voltages]
     scales = [solution.voltages[s.segment + 1] / s.strength for s in sources]
     for source, scale in zip(sources[1:], scales[1:], strict=True):
         if abs(scale - scales[0]) > _VALUE * abs(scales[0]):

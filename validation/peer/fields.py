@@ -49,7 +49,7 @@ def magnitudes(solution: Solution, kind: str, points: Floats) -> Floats:
 
 def drive(solution: Solution, wiring: Wiring) -> float:
     """Its sources' strength over the model's. A listing may have them all scaled alike."""
-    for source in wiring.sources:
+    for source in wiring.halves:
         if not source.by_current and source.segment + 1 in solution.voltages and source.strength:
             return abs(solution.voltages[source.segment + 1] / source.strength) or np.nan
     pairs = zip(wiring.sources, impedances(wiring, solution), strict=True)

@@ -10,9 +10,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from validation.model.antenna import Branch, Line, Link, Load, Metal, Model, TwoPort
+from validation.model.antenna import Branch, Chain, Circuit, Line, Link, Load, Metal, Model, TwoPort
 from validation.model.geometry import Geometry
-from validation.model.series import Series, is_lump
+from validation.model.series import Series, is_lump, scaled
+from validation.model.split import halved
 
 # Siemens. Far above any gap's admittance, and far enough from the end of double precision.
 _TIE = 1e6j
@@ -24,7 +25,8 @@ def middle(segment: int, finer: int) -> int:
 
 
 def refined(model: Model, finer: int) -> Model:
-    """Its sources' impedances are the model's over `finer` squared."""
+    """Its sources' impedances are the model's over `finer` squared, and nothing is split."""
+    model = halved(model)
     if finer == 1:
         return model
     gaps = {source.segment: source.origin for source in model.sources}
@@ -88,15 +90,7 @@ def _cut(geometry: Geometry, finer: int) -> Geometry:
 
 
 def _shared(load: Load, segments: np.ndarray, finer: int) -> Load:
-    part = load.impedance
-    if isinstance(part, complex):
-        return Load(load.origin, _pieces(segments, finer), part / finer)
-    share = type(part)(
-        part.resistance and part.resistance / finer,
-        part.inductance and part.inductance / finer,
-        part.capacitance and part.capacitance * finer,
-    )
-    return Load(load.origin, _pieces(segments, finer), share)
+    return Load(load.origin, _pieces(segments, finer), scaled(load.impedance, 1 / finer))
 
 
 def _transformed(link: Link, finer: int) -> Link:
@@ -108,5 +102,13 @@ def _transformed(link: Link, finer: int) -> Link:
     if isinstance(link, TwoPort):
         y11, y12, y22 = link.admittances
         return link._replace(admittances=(y11 * ratio, y12 * ratio, y22 * ratio))
+    if isinstance(link, Circuit):
+        chain = link.chain
+
+        def lowered(frequency: float) -> Chain:
+            a, b, c, d = chain(frequency)
+            return a, b / ratio, c * ratio, d
+
+        return link._replace(chain=lowered)
     impedance = link.impedance
     return link._replace(impedance=lambda frequency: impedance(frequency) / ratio)

@@ -54,8 +54,8 @@ def _near(frequencies: np.ndarray, solution: Solution) -> np.ndarray:
 
 def _same_sources(wiring: Wiring, solution: Solution) -> bool:
     """A current source is NEC-4's or NEC-5's own, or a network from a wire that was added."""
-    voltages = {s.segment + 1 for s in wiring.model.sources if not s.by_current}
-    currents = {s.segment + 1 for s in wiring.sources if s.by_current}
+    voltages = {n + 1 for s in wiring.model.sources if not s.by_current for n in s.segments}
+    currents = {s.segment + 1 for s in wiring.halves if s.by_current}
     fed = {number for number in solution.impedances if number <= len(wiring.model.geometry)}
     return fed - currents == voltages - currents and currents <= fed | solution.terminals.keys()
 

@@ -3,8 +3,9 @@
 import numpy as np
 
 import mom
-from validation.model.antenna import Branch, Line, Link, Load, Metal, Model
+from validation.model.antenna import Branch, Circuit, Line, Link, Load, Metal, Model, TwoPort
 from validation.model.ground import FRESNEL, LOSSY, MININEC, Ground
+from validation.model.series import Series
 from validation.peer.finer import refined
 
 _FAR = 1000  # extents: where the wires that feed current sources are put
@@ -20,11 +21,12 @@ def model_cards(
 ) -> list[str]:
     """Everything but the frequency and the output. `finer`, an odd number, cuts every segment.
 
-    Current sources, which NEC-2 lacks, become voltages on remote wires behind gyrators. A `Branch`
-    becomes a network that holds only at `frequency`, which is the model's first unless given.
+    Current sources, which NEC-2 lacks, become voltages on remote wires behind gyrators. A load or
+    link for which NEC-2 has no card holds only at `frequency`: by default the model's first.
     """
     model = refined(model, finer)
     geometry, ground = model.geometry, model.ground
+    frequency = frequency or next(iter(model.runs))
 
     def write(name: str, *values: float) -> str:
         return card(name, *values, digits=digits)
@@ -52,13 +54,13 @@ def model_cards(
             write("EX", 5 * source.at_slope, 0, segment, 0, strength.real, strength.imag)
         )
     for link in model.links:
-        name, pairs = link_fields(link, frequency or next(iter(model.runs)))
+        name, pairs = link_fields(link, frequency)
         parts = [part for pair in pairs for part in (pair.real, pair.imag)]
         networks.append(write(name, 0, link.first + 1, 0, link.second + 1, *parts))
 
     loads = []
     for load in model.loads:
-        kind, *values = load_fields(load, geometry.segments.length[load.segments[0]])
+        kind, *values = load_fields(load, geometry.segments.length[load.segments[0]], frequency)
         for part in np.split(load.segments, np.flatnonzero(np.diff(load.segments) != 1) + 1):
             loads.append(write("LD", kind, 0, part[0] + 1, part[-1] + 1, *values))
 
@@ -70,6 +72,19 @@ def model_cards(
         model.reach > 0
     )
     return [*wires, *closing, *loads, *networks, *sources]
+
+
+def retuning_cards(model: Model, frequency: float, digits: int = 10) -> list[str]:
+    """What must be said again at each further frequency. A new group of cards replaces the last."""
+    names = ["LD"] * any(isinstance(x, Load) and _has_no_card(x) for x in model.loads)
+    names += ["NT", "TL"] * any(isinstance(link, Branch | Circuit) for link in model.links)
+    cards = model_cards(model, digits=digits, frequency=frequency) if names else []
+    return [text for text in cards if text[:2] in names]
+
+
+def _has_no_card(load: Load) -> bool:
+    part = load.impedance
+    return callable(part) and not isinstance(part, mom.SeriesRLC | mom.ParallelRLC)
 
 
 def ground_cards(ground: Ground) -> list[str]:
@@ -99,16 +114,19 @@ def link_fields(link: Link, frequency: float) -> tuple[str, tuple[complex, ...]]
     if isinstance(link, Line):
         line = complex(-link.impedance if link.crossed else link.impedance, link.length)
         return "TL", (line, *link.shunts)
-    return "NT", link.admittances_at(frequency) if isinstance(link, Branch) else link.admittances
+    return "NT", link.admittances if isinstance(link, TwoPort) else link.admittances_at(frequency)
 
 
-def load_fields(load: Load | Metal, length: float) -> tuple[int, float, float, float]:
-    """An LD card's type and its three numbers, for segments of this length."""
+def load_fields(
+    load: Load | Metal, length: float, frequency: float
+) -> tuple[int, float, float, float]:
+    """An LD card's type and its three numbers, for segments of this length, at this frequency."""
     if isinstance(load, Metal):
         return 5, load.conductivity, 0.0, 0.0
     part = load.impedance
-    if isinstance(part, complex):
-        return 4, part.real, part.imag, 0.0
+    if not isinstance(part, mom.SeriesRLC | mom.ParallelRLC):
+        ohms = Series((load,), length)(frequency)
+        return 4, ohms.real, ohms.imag, 0.0
     # NEC multiplies a capacitance per metre by the segment's length.
     capacitance = (part.capacitance or 0.0) / (length**2 if load.per_metre else 1.0)
     kind = isinstance(part, mom.ParallelRLC) + 2 * load.per_metre

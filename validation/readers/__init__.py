@@ -1,15 +1,31 @@
 """Read a user's file, whatever its format, into models."""
 
+from collections.abc import Callable
 from pathlib import Path
+from typing import NamedTuple
 
 from validation.files import read_bytes
 from validation.model.antenna import ModelFile
 from validation.model.origin import in_file
-from validation.readers.nec.deck import parse_deck
+from validation.readers.nec.deck import looks_like_deck, parse_deck
 from validation.text import as_lines
 
 MAX_BYTES = 5_000_000
-SUFFIXES = (".nec",)
+
+
+class Format(NamedTuple):
+    """`recognises` is true only of contents that are clearly in this format, and never raises."""
+
+    suffix: str
+    recognises: Callable[[bytes], bool]
+    parse: Callable[[Path, bytes], ModelFile]
+
+
+# The surest signs come first. The last is taken when neither contents nor suffix decide.
+FORMATS = (
+    Format(".nec", looks_like_deck, lambda path, data: parse_deck(path, as_lines(path, data))),
+)
+SUFFIXES = tuple(sorted(known.suffix for known in FORMATS))
 
 
 def read_file(path: Path) -> ModelFile:
@@ -17,5 +33,10 @@ def read_file(path: Path) -> ModelFile:
 
 
 def parse_file(path: Path, data: bytes) -> ModelFile:
+    named = (known for known in FORMATS if known.suffix == path.suffix.lower())
     with in_file(path):
-        return parse_deck(path, as_lines(path, data))
+        return (_by_content(data) or next(named, FORMATS[-1])).parse(path, data)
+
+
+def _by_content(data: bytes) -> Format | None:
+    return next((known for known in FORMATS if known.recognises(data)), None)

@@ -54,7 +54,7 @@ _BLANK: Any = dict.fromkeys(vars(_Deck()), np.nan)
 
 @taking(Survey)
 def survey(options: Survey) -> xr.Dataset:
-    """`verify` on each `.nec` file under `folder`, at its first run's first frequency.
+    """`verify` on each NEC, EZNEC or MMANA file under `folder`, at its first run's first frequency.
 
     Each is taken as written, unless `lossy_as_perfect` makes a lossy ground perfect. A deck that is
     refused, or on which nec2c is far off, is a finding; the checks are that the others converge
@@ -65,7 +65,7 @@ def survey(options: Survey) -> xr.Dataset:
         path for path in root.rglob("*") if path.suffix.lower() in SUFFIXES and path.is_file()
     )
     if not decks:
-        raise InputError(f"{root} is not a folder with .nec files in it")
+        raise InputError(f"{root} is not a folder with models in it ({', '.join(SUFFIXES)})")
     # The cards travel with the task, so that a worker needs no shared disk.
     tasks = [
         partial(

@@ -12,6 +12,7 @@ from mom.inner import Integers
 from validation.model.antenna import Metal, Model
 from validation.model.layout import Layout
 from validation.model.origin import Note, Origin, the_other
+from validation.model.split import halves
 
 _UNEVEN = 2.0  # of segment lengths
 # A stub is too short to be a driven element: in wavelengths, and beside the longest unfed part.
@@ -69,12 +70,12 @@ def _stubs(layout: Layout, highest: float) -> tuple[Integers, np.ndarray, Intege
 
 def surroundings(layout: Layout) -> Iterator[Note]:
     length, nodes = layout.model.geometry.segments.length, layout.nodes
-    fed = {source.segment for source in layout.model.sources}
+    fed = {n for source in layout.model.sources for n in source.segments}
     shortest, longest = np.full(nodes.max() + 1, np.inf), np.zeros(nodes.max() + 1)
     np.minimum.at(shortest, nodes, length[:, None])
     np.maximum.at(longest, nodes, length[:, None])
     degree = np.bincount(nodes.ravel())
-    for origin, segment, *_ in layout.model.sources:
+    for origin, segment, *_ in halves(layout.model.sources, layout.model.geometry):
         first, count = (column[layout.places[0][segment]] for column in layout.wires)
         middle = {first + count // 2 - 1, first + count // 2}
         if count % 2 == 0 and count > 2 and segment in middle and not middle <= fed:

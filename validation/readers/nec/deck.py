@@ -1,5 +1,6 @@
 """Read a deck into the models that it asks to have solved."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import groupby
@@ -51,6 +52,11 @@ class Deck(ModelFile):
     def literal(self, model: Model, ground: str | None) -> Literal | None:
         runs = [(structure, run) for structure in self.structures for run in structure.runs]
         return literal(*runs[min(model.runs.values()) - 1], ground)
+
+
+def looks_like_deck(data: bytes) -> bool:
+    """Whether it has a wire's card and the one that ends the geometry."""
+    return all(re.search(rb"(?im)^G%b" % card, data) for card in (rb"[WAH][ \t,]", rb"E\b"))
 
 
 def parse_deck(file: Path, lines: list[str]) -> Deck:
