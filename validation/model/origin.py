@@ -9,13 +9,20 @@ from validation.errors import InputError
 
 
 class Origin(NamedTuple):
-    """A place as the user's own program counts it, such as line 6 or wire 3."""
+    """A place as the user's own program counts it, such as line 6 or wire 3.
+
+    One of which there is only one, such as the ground, has the number 0.
+    """
 
     number: int
     noun: str = "line"
 
     def __str__(self) -> str:
-        return f"{self.noun} {self.number}"
+        return f"{self.noun} {self.number}" if self.number or self.noun == "line" else self.noun
+
+    def naming(self, part: str) -> str:
+        """The source, load or such that is there: "the source of line 6", or just "source 2"."""
+        return f"the {part} of {self}" if self.noun == "line" else str(self)
 
 
 NOWHERE = Origin(0)  # of what no file gave

@@ -103,7 +103,9 @@ class _Strays:
         self.degree[nodes] -= count
         origin = layout.origin(wire)
         shorts = [
-            f" As written, it shorts the source of {self.fed[n]}." for n in under if n in self.fed
+            f" As written, it shorts {self.fed[n].naming('source')}."
+            for n in under
+            if n in self.fed
         ]
         text = (
             f"This wire lies along {the_other(origin, layout.origin(covers[0][0]))}, on other "

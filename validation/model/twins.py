@@ -95,7 +95,9 @@ class _Merger:
 
         if bare and source:
             # A shorted source has no answer, so this is the only reading that has one.
-            self._say(others, f"As written, it shorts the source of {source.origin}: not so here.")
+            self._say(
+                others, f"As written, it shorts {source.origin.naming('source')}: not so here."
+            )
         elif bare and busy:
             busy = self._shorted(busy, own, kept, others)
         if busy == [kept] and (source or not bare):
@@ -131,7 +133,7 @@ class _Merger:
         for n in busy:
             part = self.linked[n] if n in self.linked else self.model.loads[own[n][0]]
             name = "line or network" if n in self.linked else "load"
-            self._say(others, f"The bare one shorts the {name} of {part.origin}.")
+            self._say(others, f"The bare one shorts {part.origin.naming(name)}.")
         linked = [n for n in busy if n in self.linked]
         if linked:
             self.branches.append(Branch(self.origin(kept), kept, kept, Series()))
@@ -166,7 +168,8 @@ class _Merger:
                 "the same points, and their voltages differ; delete one of them",
             )
         self.silent.add(segment)
-        self._say([segment], f"The source of {one.origin} is one with that of {other.origin}.")
+        same = f"that of {other.origin}" if other.origin.noun == "line" else other.origin
+        self._say([segment], f"{one.origin.naming('source').capitalize()} is one with {same}.")
         return True
 
     def _say(self, segments: list[int], sentence: str) -> None:

@@ -4,9 +4,12 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
+from validation.errors import InputError
 from validation.files import read_bytes
 from validation.model.antenna import ModelFile
 from validation.model.origin import in_file
+from validation.readers.ez.file import parse_ez
+from validation.readers.ez.frame import has_signature
 from validation.readers.nec.deck import looks_like_deck, parse_deck
 from validation.text import as_lines
 
@@ -23,6 +26,7 @@ class Format(NamedTuple):
 
 # The surest signs come first. The last is taken when neither contents nor suffix decide.
 FORMATS = (
+    Format(".ez", has_signature, parse_ez),
     Format(".nec", looks_like_deck, lambda path, data: parse_deck(path, as_lines(path, data))),
 )
 SUFFIXES = tuple(sorted(known.suffix for known in FORMATS))
@@ -36,6 +40,16 @@ def parse_file(path: Path, data: bytes) -> ModelFile:
     named = (known for known in FORMATS if known.suffix == path.suffix.lower())
     with in_file(path):
         return (_by_content(data) or next(named, FORMATS[-1])).parse(path, data)
+
+
+def is_model(path: Path) -> bool:
+    """Whether a file that was found in a folder is one, by its suffix or its contents."""
+    if not path.is_file() or path.suffix.lower() in SUFFIXES:
+        return path.is_file()
+    try:
+        return _by_content(read_bytes(path, MAX_BYTES)) is not None
+    except InputError:
+        return False
 
 
 def _by_content(data: bytes) -> Format | None:

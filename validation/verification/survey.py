@@ -18,7 +18,7 @@ from validation.model.origin import in_file
 from validation.options.driven import Survey, Verify
 from validation.options.option import taking
 from validation.peer.original import mismatch
-from validation.readers import MAX_BYTES, SUFFIXES, parse_file
+from validation.readers import MAX_BYTES, SUFFIXES, is_model, parse_file
 from validation.results.checks import CONVERGENCE, with_checks
 from validation.results.dataset import featured_port, provenance
 from validation.results.records import Record, along, as_dataset, variable
@@ -61,9 +61,7 @@ def survey(options: Survey) -> xr.Dataset:
     and have nec2c's segments.
     """
     root, tolerance, perfect = options.folder, options.rtol, options.lossy_as_perfect
-    decks = sorted(
-        path for path in root.rglob("*") if path.suffix.lower() in SUFFIXES and path.is_file()
-    )
+    decks = sorted(filter(is_model, root.rglob("*")))
     if not decks:
         raise InputError(f"{root} is not a folder with models in it ({', '.join(SUFFIXES)})")
     # The cards travel with the task, so that a worker needs no shared disk.

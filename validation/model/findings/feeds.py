@@ -106,8 +106,8 @@ def shared_spots(model: Model) -> Iterator[Note]:
         earlier = seen.setdefault(("source", source.segment), source.origin)
         if earlier != source.origin:
             text = (
-                f"The source of {earlier} is on the same segment. Only the later one acts: "
-                "move or delete the other."
+                f"{earlier.naming('source').capitalize()} is on the same segment. Only the later "
+                "one acts: move or delete the other."
             )
             yield Note(source.origin, "two sources on one spot", text)
     for load in model.loads:
@@ -116,7 +116,7 @@ def shared_spots(model: Model) -> Iterator[Note]:
             earlier = seen.setdefault((family, segment), load.origin)
             if earlier != load.origin:
                 text = (
-                    f"The load of {earlier} is on the same segment. The two add in series: "
-                    "if that is not meant, move or delete one."
+                    f"{earlier.naming('load').capitalize()} is on the same segment. The two add in "
+                    "series: if that is not meant, move or delete one."
                 )
                 yield Note(load.origin, "two loads on one spot", text)

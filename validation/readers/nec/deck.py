@@ -55,8 +55,9 @@ class Deck(ModelFile):
 
 
 def looks_like_deck(data: bytes) -> bool:
-    """Whether it has a wire's card and the one that ends the geometry."""
-    return all(re.search(rb"(?im)^G%b" % card, data) for card in (rb"[WAH][ \t,]", rb"E\b"))
+    """Whether it begins with a card, so is no text that quotes one, and has a whole geometry."""
+    signs = rb"\A\W{0,9}(C[ME]|SY|G[WAH])\b", rb"^G[WAH][ \t,]", rb"^GE\b"
+    return all(re.search(sign, data, re.IGNORECASE | re.MULTILINE) for sign in signs)
 
 
 def parse_deck(file: Path, lines: list[str]) -> Deck:

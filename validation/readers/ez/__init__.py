@@ -1,0 +1,1 @@
+"""Read the binary `.ez` files that EZNEC saves."""

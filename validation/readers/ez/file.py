@@ -1,0 +1,120 @@
+"""Read an `.ez` file into its one model."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from validation.errors import InputError
+from validation.model.antenna import Model, ModelFile
+from validation.model.geometry import Geometry
+from validation.model.ground import FRESNEL, LOSSY, MININEC, PERFECT, SOMMERFELD, Ground
+from validation.model.origin import Note, Origin, PlacedError
+from validation.readers.ez import limits
+from validation.readers.ez.attachments import Attacher
+from validation.readers.ez.blocks import Blocks
+from validation.readers.ez.frame import DamageError, Frame, frame_of
+from validation.readers.ez.links import links
+from validation.readers.ez.places import Places
+from validation.readers.ez.wires import bare_geometry, clothed
+from validation.units import MAX_SWEEP
+
+_SETTINGS, _GROUND = Origin(0, "settings"), Origin(0, "ground")
+_METHODS = {"H": SOMMERFELD, "M": MININEC, "F": FRESNEL}
+
+
+@dataclass
+class EznecFile(ModelFile):
+    blocks: Blocks
+    bare: Geometry
+    frequency: float
+
+    def outline(self) -> tuple[Geometry, float | None]:
+        return self.bare, self.frequency
+
+    def models(self) -> Iterator[Model]:
+        blocks, notes = self.blocks, self.notes
+        header, tables, _ = blocks.frame
+        if blocks.plane_wave:
+            raise PlacedError(_SETTINGS, "excitation by a plane wave is not supported")
+        geometry, loads = clothed(self.bare, blocks, notes)
+        model = Model(geometry, [], loads, ground=_ground(blocks.frame))
+        virtual = tables["wires"][-1]["segments"] if blocks.virtual_labels else 0
+        places = Places(geometry, virtual, model.ground.present)
+        model.links += links(blocks, places, notes)
+        attacher = Attacher(model, places, blocks.at_segment_ends, notes)
+        for number, row in enumerate(tables["loads"], 1):
+            attacher.load(number, row, header["load_form"] or header["old_load_form"])
+        for number, row in enumerate(tables["sources"], 1):
+            attacher.source(number, row)
+        if not model.sources:
+            raise InputError(f"{self.path} has no source")
+        places.add_terminals(model)
+        model.runs = dict.fromkeys([self.frequency, *self._sweep()], 1)
+        yield model
+
+    def _sweep(self) -> list[float]:
+        """EZNEC keeps the last sweep that was run, often that of another antenna."""
+        start, stop, step = self.blocks.sweep
+        if not any(self.blocks.sweep):
+            return []
+        sweep, own = f"The stored sweep from {start:g} to {stop:g} MHz", self.frequency / 1e6
+        if not 1e-12 < start <= own <= stop < 1e12:
+            text = f"{sweep} does not cover the model's {own:g} MHz, and is left out."
+        elif not 0 < stop - start < step * (MAX_SWEEP - 2):
+            text = f"{sweep}, in steps of {step:g}, is left out."
+        else:
+            text = f"{sweep} is solved too, after the model's {own:g} MHz."
+            self.notes.append(Note(_SETTINGS, "reading", text))
+            later = range(1, math.floor((stop - start) / step + 1e-4) + 1)
+            return [float(f"{1e6 * x:.12g}") for x in (start, *(start + n * step for n in later))]
+        self.notes.append(Note(_SETTINGS, "reading", text))
+        return []
+
+
+def _ground(frame: Frame) -> Ground:
+    header, media = frame.header, frame.tables["media"]
+    if header["ground"] == "F":
+        return Ground(origin=_GROUND)
+    if header["ground"] == "P":
+        return Ground(PERFECT, _GROUND)
+    if header["ground"] != "R" or not media:
+        raise PlacedError(_GROUND, "it is not free space, perfect, or real with a medium")
+    said = []
+    if len(media) > 1:
+        said.append("The second medium is left out, for nec2c too. It changes only the pattern.")
+    if header["radials"]:
+        said.append(
+            f"The screen of {header['radials']} radials is left out, for nec2c too. To model "
+            "radials, draw them as wires above the soil."
+        )
+    method = _METHODS.get(header["method"], "")
+    ground = Ground(LOSSY, _GROUND, named="the real ground" if method else repr(header["method"]))
+    soil = media[0]["permittivity"], media[0]["conductivity"]
+    notes = tuple(Note(_GROUND, "reading", text) for text in said)
+    return replace(ground, soil=soil, method=method, notes=notes)
+
+
+def parse_ez(path: Path, data: bytes) -> EznecFile:
+    try:
+        blocks = Blocks(frame_of(data))
+    except DamageError as error:
+        raise InputError(f"{path} is cut short, damaged or not an EZNEC file: {error}") from error
+    for kind in blocks.unknown:
+        raise InputError(
+            f"{path} has a block of type {kind}, which is unknown here and may change the antenna"
+        )
+    if blocks.wires < 1:
+        raise InputError(f"{path} has no wires")
+    said = [f"Another program's block, of type {kind}, is left out." for kind in blocks.private[:1]]
+    notes = [Note(_SETTINGS, "reading", text) for text in said]
+    if blocks.at_segment_ends:
+        text = (
+            "With NEC-5 as the engine, a source or load is at a segment's end: here its gap covers "
+            "the segments on both sides. Lines and networks, and what shares their place, are at "
+            "their segment's centre, half a segment from there."
+        )
+        notes.append(Note(_SETTINGS, "reading", text))
+    megahertz = limits.positive(_SETTINGS, "frequency in MHz", blocks.frame.header["megahertz"])
+    bare = bare_geometry(blocks.frame.tables["wires"][: blocks.wires])
+    return EznecFile(path, notes, None, None, blocks, bare, float(f"{1e6 * megahertz:.12g}"))

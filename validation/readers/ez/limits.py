@@ -1,0 +1,31 @@
+"""Refuse a number that no antenna has, by its name and place."""
+
+from validation.model.origin import Origin, PlacedError
+
+_LARGEST, _SMALLEST = 1e12, 1e-12
+
+
+def finite(origin: Origin, name: str, *values: float) -> None:
+    """Of either sign. Wide enough for any polynomial's coefficients."""
+    for value in values:
+        if not abs(value) < float("inf"):
+            raise PlacedError(origin, f"its {name} is {value:g}; the file may be damaged")
+
+
+def within(origin: Origin, name: str, value: float, low: float, high: float = _LARGEST) -> float:
+    if not low <= value <= high:
+        raise PlacedError(origin, f"its {name} cannot be {value:g}")
+    return value
+
+
+def positive(origin: Origin, name: str, value: float) -> float:
+    return within(origin, name, value, _SMALLEST)
+
+
+def signed(origin: Origin, name: str, value: float) -> float:
+    return within(origin, name, value, -_LARGEST)
+
+
+def hertz(origin: Origin, name: str, megahertz: float) -> float:
+    """0 stands for none."""
+    return megahertz and float(f"{1e6 * positive(origin, name, megahertz):.14g}")

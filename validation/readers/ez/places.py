@@ -1,0 +1,76 @@
+"""The segments on which EZNEC puts an object, from its wire and its percentage."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+
+from mom.inner import Integers
+from validation.model.antenna import Load, Model
+from validation.model.geometry import Geometry
+from validation.model.joining import JOINING, nodes_of
+from validation.model.origin import Origin, PlacedError
+from validation.model.twins import OPEN, with_terminals
+from validation.readers.ez import limits
+from validation.readers.ez.blocks import Place
+
+_ROUNDING = 1e-7  # relative, of a percentage stored in 32 bits
+_MOST_VIRTUAL = 1000
+
+
+class Places:
+    """`virtual` is the number of segments on the wire after the last, which are circuit nodes."""
+
+    def __init__(self, geometry: Geometry, virtual: int, grounded: bool) -> None:
+        self.geometry, self.grounded = geometry, grounded
+        self.first = np.flatnonzero(~geometry.follows).tolist()
+        self.counts = np.diff(self.first, append=len(geometry)).tolist() + [virtual] * (virtual > 0)
+        self.terminals: dict[int, int] = {}  # the segment that stands for each virtual one in use
+
+    def is_virtual(self, place: Place) -> bool:
+        return place[0] > len(self.first)
+
+    def _along(self, origin: Origin, place: Place) -> float:
+        """In segments from end 1."""
+        wire, percent = place
+        if not 1 <= wire <= len(self.counts):
+            raise PlacedError(origin, f"it is on wire {wire}, and there are {len(self.first)}")
+        return (
+            limits.within(origin, "position in per cent", percent, 0, 100)
+            / 100
+            * self.counts[wire - 1]
+        )
+
+    def segment(self, origin: Origin, place: Place) -> int:
+        """A point between two segments belongs to the earlier."""
+        index = max(math.ceil(self._along(origin, place) * (1 - _ROUNDING)) - 1, 0)
+        if not self.is_virtual(place):
+            return self.first[place[0] - 1] + index
+        if len(self.terminals) > _MOST_VIRTUAL:
+            raise PlacedError(origin, f"a model may have up to {_MOST_VIRTUAL:,} virtual segments")
+        return self.terminals.setdefault(index, len(self.geometry) + 2 * len(self.terminals))
+
+    @cached_property
+    def _nodes(self) -> Integers:
+        return nodes_of(self.geometry)
+
+    def around(self, origin: Origin, place: Place) -> list[int]:
+        """The segments at the nearest segment end, first the wire's own. The ground is -1."""
+        joint = math.floor(self._along(origin, place) + 0.5)
+        own, end = self.first[place[0] - 1] + max(joint - 1, 0), min(joint, 1)
+        height = abs(self.geometry.ends[own, end, 2])
+        if self.grounded and height <= JOINING * self.geometry.segments.length[own]:
+            return [own, -1]
+        meeting = np.flatnonzero((self._nodes == self._nodes[own, end]).any(axis=1)).tolist()
+        return [own, *(n for n in meeting if n != own)]
+
+    def distance(self, one: int, other: int) -> float:
+        return math.dist(*self.geometry.ends[[one, other]].mean(axis=1))
+
+    def add_terminals(self, model: Model) -> None:
+        """Give each virtual segment in use a short wire, in which no current can flow."""
+        model.geometry = with_terminals(self.geometry, [0] * len(self.terminals))
+        model.terminals = 2 * len(self.terminals)
+        for segment in self.terminals.values():
+            origin = Origin(len(self.counts), "wire")
+            model.loads.append(Load(origin, np.array([segment]), OPEN))
