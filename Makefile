@@ -37,7 +37,8 @@ reports: $(VENV)/with-run
 	rm -rf momcheck-out/reports
 	$(BIN)/momcheck paper --out momcheck-out/reports/paper
 	$(BIN)/momcheck converge square --size 1 --out momcheck-out/reports/convergence
-	for name in paper convergence; do \
+	$(BIN)/python -m validation.measured momcheck-out/reports/nbs-yagis
+	for name in paper convergence nbs-yagis; do \
 		rm -rf reports/$$name && mkdir -p reports/$$name && \
 		cp -R momcheck-out/reports/$$name/report.md momcheck-out/reports/$$name/figures reports/$$name || exit 1; \
 	done

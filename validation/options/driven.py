@@ -24,6 +24,15 @@ _RTOL = Option("X: Relative accuracy of Z and of R.", units.fraction, DEFAULT_RT
 _BUDGET = Option("N: The budget for refinement.", counted(1, 10**6), DEFAULT_BUDGET, int)
 
 
+def _swr(name: str, given: Any) -> float:
+    if (ratio := units.positive(name, given)) <= 1:
+        raise InputError(f"{name} must be above 1, not {given}: write 2 for an SWR of 2:1")
+    return ratio
+
+
+_SWR_LIMIT = Option("SWR: A sweep's band is where the SWR is within this.", _swr, 2.0)
+
+
 def _path(_: str, given: str) -> Path:
     return Path(given)
 
@@ -82,6 +91,7 @@ class Verify(Sweeping):
     as_segmented = switch("Solve once on the deck's segments, with no error bar.")
     max_unknowns = _BUDGET
     line_impedance = optional("OHMS: For the SWR. By default the deck's Z0, or 50.", units.ohms)
+    swr_limit = _SWR_LIMIT
     peer_timeout = Option("SECONDS: Time limit for each run of nec2c.", units.seconds, "300")
     power = optional("WATTS: Scale the near fields to this input power.", _watts)
 

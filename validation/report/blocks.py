@@ -44,7 +44,15 @@ class Code:
     text: str
 
 
-Block = str | Table | Figure | Code
+@dataclass(frozen=True)
+class Link:
+    """To a file beside the report."""
+
+    text: str
+    file: str
+
+
+Block = str | Table | Figure | Code | Link
 
 
 @dataclass(frozen=True)

@@ -7,10 +7,9 @@ import xarray as xr
 
 from validation.numbers import MISSING, bound, earned, percent, rough
 from validation.report.blocks import Block, Figure, Row, Table, some
-from validation.report.figures import driven, pattern
+from validation.report.figures import driven
 from validation.results.dataset import featured
 
-_MOST_PORTS_DRAWN = 4
 NUMERICS = (
     "The error bar (±) bounds the numerics. Doubt about the model stands beside it: the effect of "
     "halving or doubling the width of feeds and loads, and the crowding on close wires that is not "
@@ -25,6 +24,12 @@ _DOUBTS = {
 
 def megahertz(frequency: xr.DataArray | float) -> str:
     return rough(float(frequency) / 1e6, 7)
+
+
+def peer_label(model: xr.Dataset) -> str:
+    """A label that is safe to draw: a file's name is the user's text."""
+    name = model.attrs.get("peer", "")
+    return name if name in ("", "nec2c") else "your NEC"
 
 
 def ohms(resistance: float, reactance: float, bars: tuple[float, float] = (np.nan, np.nan)) -> str:
@@ -123,52 +128,6 @@ def table(run: xr.Dataset) -> Table:
         [cells(port) for port in chosen],
         f"SWR is on {float(run.line_impedance):g} Ω. {caption}".strip(),
     )
-
-
-def sweep_figures(run: xr.Dataset, prefix: str = "", peer: str = "") -> list[Block]:
-    if run.sizes["frequency"] < 2:
-        return []
-    figures: list[Block] = []
-    for number in run.port.values[:_MOST_PORTS_DRAWN]:
-        port = run.sel(port=number).sortby("frequency")
-        for name, caption, draw in (
-            ("impedance", "Impedance", driven.impedance_sweep),
-            ("swr", "SWR", driven.swr_sweep),
-        ):
-            figures.append(
-                Figure(
-                    f"{prefix}{name}-{number}",
-                    f"{caption} at port {number}.",
-                    partial(draw, port=port, peer=peer),
-                )
-            )
-    if run.sizes["port"] > _MOST_PORTS_DRAWN:
-        figures.append("The other ports' sweeps are in results.csv.")
-    return figures
-
-
-def field_figures(run: xr.Dataset, prefix: str = "") -> list[Block]:
-    point = featured(run)
-    at = f"at {megahertz(point.frequency)} MHz"
-    cuts = {
-        "elevation": f"φ = {float(point.peak_phi):.0f}°, from +z",
-        "azimuth": f"θ = {float(point.azimuth_cut_theta):.0f}°, from +x",
-    }
-    gain = point.pattern.expand_dims(curve=["momcheck"])
-    return [
-        Figure(
-            f"{prefix}geometry",
-            f"The wires, coloured by their current {at}.",
-            partial(driven.structure, point=point),
-            4.0,
-        ),
-        Figure(
-            f"{prefix}pattern",
-            f"Gain {at}. Its peak is {dbi(point.gain)} dBi.",
-            partial(pattern.polar_cuts, pattern=gain, cuts=cuts, quantity="Gain"),
-            3.4,
-        ),
-    ]
 
 
 def evidence(run: xr.Dataset, prefix: str = "", peer: str = "") -> list[Block]:

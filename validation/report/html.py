@@ -4,9 +4,19 @@ from base64 import b64encode
 from collections.abc import Mapping, Sequence
 from itertools import groupby
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 
-from validation.report.blocks import Section, Summary
+from validation.report.blocks import Link, Section, Summary
+
+
+def template(name: str) -> Template:
+    return Environment(
+        loader=PackageLoader("validation.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    ).get_template(name)
 
 
 def render(
@@ -16,19 +26,18 @@ def render(
     sections: Sequence[Section],
     figures: Mapping[str, str],
 ) -> str:
-    environment = Environment(
-        loader=PackageLoader("validation.report"),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
     # Neighbouring figures share a row where there is room.
     runs = [
         (part.title, [(kind.__name__, list(run)) for kind, run in groupby(part.blocks, type)])
         for part in sections
     ]
     images = {name: b64encode(text.encode()).decode() for name, text in figures.items()}
-    return environment.get_template("report.html").render(
-        summary=summary, verdict=verdict, failures=failures, sections=runs, images=images
+    links = {block for part in sections for block in part.blocks if isinstance(block, Link)}
+    return template("report.html").render(
+        summary=summary,
+        verdict=verdict,
+        failures=failures,
+        sections=runs,
+        images=images,
+        links=links,
     )

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from validation.report.blocks import Block, Code, Figure, Section, Summary, Table
+from validation.report.blocks import Block, Code, Figure, Link, Section, Summary, Table
 
 _MARKUP = re.compile(r"[\\`*_\[\]<>|&~$]|^[#+=-](?!\d)|(?<=\w):(?=//)|(?<=^\d)[.)](?= )")
 
@@ -30,6 +30,8 @@ def _block(block: Block) -> str:
     match block:
         case Figure(name, caption):
             return f"![{name.replace('-', ' ')}](figures/{name}.svg)\n\n*{_text(caption)}*"
+        case Link(text, file):
+            return f"[{_text(text)}]({file})"
         case Code(text):
             return "\n".join("    " + line for line in text.splitlines())
         case Table(columns, rows, caption, prose):

@@ -9,7 +9,7 @@ from pathlib import Path, PureWindowsPath
 import xarray as xr
 
 from validation.files import require_writable
-from validation.report import document, font_cache, html, markdown
+from validation.report import document, explore, font_cache, html, markdown
 from validation.report.blocks import Figure, Row
 from validation.report.figures.style import svg
 from validation.report.folder import fill
@@ -23,8 +23,9 @@ def write_report(
 ) -> None:
     """Write `report.html`, `report.md` with its `figures/`, and `results.csv` into `folder`.
 
-    A driven run also gets a Touchstone file, and `pattern.csv` and `near.csv` if its deck asks for
-    them. What an earlier run wrote there, and this one does not, is removed.
+    A driven run also gets a Touchstone file and `explore.html`, and `pattern.csv` and `near.csv` if
+    its deck asks for them. What an earlier run wrote there, and this one does not, is
+    removed.
     """
     results, folder = current(results), Path(folder)
     require_writable(folder)
@@ -36,6 +37,7 @@ def write_report(
     # Everything is rendered before anything is written, so a failure leaves the folder as it was.
     files = {f"figures/{name}.svg": text for name, text in drawn.items()}
     files |= document.further_files(results)
+    files |= explore.files(results)
     files["results.csv"] = _csv(document.rows(results))
     for name, rows in document.further_rows(results).items():
         if text := _csv(rows):

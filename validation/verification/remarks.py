@@ -5,7 +5,8 @@ from collections.abc import Iterable
 import numpy as np
 import xarray as xr
 
-from validation.model.origin import Note
+from validation.model.antenna import Model
+from validation.model.origin import Note, Origin
 from validation.results.records import Record, Values, as_dataset, variable
 
 
@@ -14,6 +15,27 @@ class _Remarks(Record):
     line: Values = variable("that place's number", on="*")
     kind: Values = variable("what was found; or a reading, or something skipped", on="*")
     text: Values = variable("the same in words", on="*")
+
+
+class _Positions(Record):
+    finding_position: Values = variable(
+        "a point on the wire, source, load or link that the finding names", "m", "finding axis"
+    )
+
+
+def positions(model: Model, findings: Iterable[Note]) -> xr.Dataset:
+    """In the order of `remarks`. NaN for a place in the file that has none in space."""
+    geometry = model.geometry
+    parts: dict[Origin, int] = {x.origin: x.segments[0] for x in model.loads if len(x.segments)}
+    parts |= {x.origin: x.first for x in model.links} | {x.origin: x.segment for x in model.sources}
+
+    def position(origin: Origin) -> np.ndarray:
+        own = np.flatnonzero((geometry.number == origin.number) & (geometry.noun == origin.noun))
+        segment = own[len(own) // 2] if len(own) else parts.get(origin)
+        return np.full(3, np.nan) if segment is None else geometry.ends[segment].mean(axis=0)
+
+    points = np.array([position(note.origin) for note in sorted(findings)]).reshape(-1, 3)
+    return as_dataset(_Positions(finding_position=points))
 
 
 def remarks(name: str, notes: Iterable[Note]) -> xr.Dataset:

@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 
 import mom
+from validation.driven.band import with_bands
 from validation.driven.point import Sweep, refined_points
 from validation.driven.segmented import segmented_points
 from validation.driven.settings import BudgetError, Settings
@@ -30,7 +31,7 @@ from validation.verdict.judgement import Limits, peer_checks, with_distances
 from validation.verification.asked import Asked, require_affordable
 from validation.verification.cross_check import CrossCheck, peers
 from validation.verification.evidence import explained
-from validation.verification.remarks import remarks
+from validation.verification.remarks import positions, remarks
 
 
 class _InFile(Record):
@@ -135,6 +136,7 @@ class _Job:
             port_line=[source.origin.number for source in wiring.sources],
         )
         results = results.merge(as_dataset(placed).merge(remarks("finding", found)))
+        results = with_bands(results.merge(positions(wiring.model, found)), self.options.swr_limit)
         results = results.assign_attrs(rtol=settings.rtol, frequencies=len(runs))
         checks: Checks = checks_of(results, structure, settings.rtol)
         if check is not None:

@@ -25,6 +25,7 @@ def test_a_second_run_leaves_its_own_files_and_the_users(momcheck, first, left, 
     assert list(Path("out").glob(left))
     if not listed:
         Path("out", LIST).unlink()
+        Path("out/explore.html").unlink(missing_ok=True)  # that release wrote neither
     for name in USERS:
         Path("out", name).write_text("mine")
     momcheck("report --out out", RELEASE / "survey.nc")

@@ -22,7 +22,7 @@ def structure(canvas: Canvas, point: xr.Dataset) -> Any:
 
     lines = np.stack([point.piece_start.values, point.piece_end.values], axis=1)
     current = np.hypot(point.current_real.values, point.current_imag.values)
-    shown = _near_the_antenna(lines, current)
+    shown = near_the_antenna(lines, current)
     corners = lines[shown].reshape(-1, 3)
     if point.over_ground:
         corners = np.vstack([corners, corners * [1, 1, 0]])
@@ -52,7 +52,7 @@ def structure(canvas: Canvas, point: xr.Dataset) -> Any:
     return axes
 
 
-def _near_the_antenna(lines: np.ndarray, current: np.ndarray) -> np.ndarray:
+def near_the_antenna(lines: np.ndarray, current: np.ndarray) -> np.ndarray:
     """Leave out remote wires that only anchor a stub, and would shrink the rest to a dot."""
     active = lines[current >= 1e-2 * current.max()].reshape(-1, 3)
     moments = current * np.linalg.norm(lines[:, 1] - lines[:, 0], axis=1)
@@ -108,10 +108,32 @@ def swr_sweep(canvas: Canvas, port: xr.Dataset, peer: str = "") -> None:
         axes.plot(megahertz, finite("peer_swr"), marker="o", color=RED, label=peer, **HOLLOW)
     if (finite("swr") > 20).any():
         axes.set_yscale("log")
+    if "swr_limit" in port:
+        axes.axhline(float(port.swr_limit), color=GREY, linestyle=":")
     axes.set(xlabel="Frequency (MHz)", ylabel=f"SWR on {float(port.line_impedance):g} Ω")
     axes.set_ylim(bottom=1)
     axes.locator_params(axis="x", nbins=6)
     canvas.legend(loc="outside upper center", ncols=3)
+
+
+def gain_sweep(canvas: Canvas, run: xr.Dataset, peer: str = "") -> None:
+    megahertz, missing = run.frequency.values / 1e6, np.nan * run.gain
+    with np.errstate(divide="ignore", invalid="ignore"):
+        gain, theirs = (10 * np.log10(run.get(x, missing).values) for x in ("gain", "peer_gain"))
+    curves = {"Peak gain (dBi)": (gain, run.get("gain_uncertainty_db", missing).values)}
+    back = run.get("front_to_back_db", missing).values
+    if (back > 0.05).any():
+        curves["Front-to-back (dB)"] = back, run.front_to_back_uncertainty_db.values
+    panels = canvas.subplots(len(curves), sharex=True, squeeze=False)[:, 0]
+    for axes, (label, pair) in zip(panels, curves.items(), strict=True):
+        value, bar = (np.where(np.isfinite(x), x, np.nan) for x in pair)
+        banded(axes, megahertz, value, value - bar, value + bar, "momcheck")
+        axes.set_ylabel(label)
+    if np.isfinite(theirs).any():
+        panels[0].plot(megahertz, theirs, marker="o", color=RED, label=peer, **HOLLOW)
+    panels[-1].locator_params(axis="x", nbins=6)
+    panels[-1].set_xlabel("Frequency (MHz)")
+    canvas.legend(*panels[0].get_legend_handles_labels(), loc="outside upper center", ncols=3)
 
 
 def refinement(canvas: Canvas, point: xr.Dataset, peer: str = "") -> None:

@@ -3,7 +3,7 @@
 import xarray as xr
 
 from validation.numbers import percent
-from validation.report import driven
+from validation.report import driven, explore, pictures, quoted
 from validation.report.blocks import Row, Section, Summary
 from validation.report.check_table import checks_section, tally
 from validation.report.touchstone import touchstone
@@ -23,7 +23,8 @@ def summary(results: xr.Dataset) -> Summary:
         (f"Port 1 at {driven.megahertz(port.frequency)} MHz (Ω)", driven.impedance(port)),
         ("Error bar (Ω)", driven.error_bar(port)),
         *driven.doubt_fact(port),
-        ("Peak gain (dBi)", driven.dbi(port.gain)),
+        ("Peak gain (dBi)", quoted.gain(port)),
+        *quoted.facts(port),
         ("Checks that hold", tally(results)),
     ]
     return Summary(
@@ -31,14 +32,17 @@ def summary(results: xr.Dataset) -> Summary:
         sentence,
         facts,
         driven.table(results),
-        [*driven.doubt_note(port), driven.NUMERICS],
+        [*quoted.sweep_note(results, 1), *driven.doubt_note(port), driven.NUMERICS],
     )
 
 
 def sections(results: xr.Dataset) -> list[Section]:
     return [
-        Section("Impedance", [*driven.sweep_figures(results), driven.table(results)]),
-        Section("Current and pattern", driven.field_figures(results)),
+        Section("Impedance", [*pictures.sweep(results), driven.table(results)]),
+        Section(
+            "Current and pattern",
+            [explore.LINK, *pictures.antenna(results), *pictures.asked_for(results)],
+        ),
         Section("Convergence, gaps and power", driven.evidence(results)),
         checks_section(results, CHECKS),
     ]

@@ -4,9 +4,10 @@ import numpy as np
 import xarray as xr
 
 from validation.numbers import MISSING, percent, rough
-from validation.report import driven, remarks
+from validation.report import driven, explore, pictures, quoted, remarks
 from validation.report.blocks import Block, Row, Section, Summary, Table
 from validation.report.check_table import checks_section
+from validation.report.driven import peer_label as _peer
 from validation.report.kinds import solve
 from validation.report.rows import figures as quoted_figures
 from validation.report.touchstone import touchstone
@@ -15,12 +16,6 @@ from validation.results.dataset import featured_port
 from validation.results.dataset import models as _models
 
 _MOST_MODELS_DRAWN = 4
-
-
-def _peer(model: xr.Dataset) -> str:
-    """A label that is safe to draw: a file's name is the user's text."""
-    name = model.attrs.get("peer", "")
-    return name if name in ("", "nec2c") else "your NEC"
 
 
 def _theirs(port: xr.Dataset) -> str:
@@ -75,23 +70,22 @@ def summary(results: xr.Dataset) -> Summary:
     )
     facts = [(f"Z {where} (Ω)", driven.impedance(port)), ("Error bar (Ω)", driven.error_bar(port))]
     facts += driven.doubt_fact(port)
-    gain, efficiency = driven.dbi(port.gain), percent(port.efficiency, 3)
+    gain, efficiency = quoted.gain(port), percent(port.efficiency, 3)
     if peer := _peer(model):
         facts.append((f"Z by {peer} (Ω)", _theirs(port)))
         if np.isfinite(port.peer_gain):
             gain += f"; {peer} {driven.dbi(port.peer_gain)}"
         if np.isfinite(port.peer_efficiency):
             efficiency += f"; {peer} {percent(port.peer_efficiency, 3)}"
-    facts.append(("Peak gain (dBi)", gain))
+    facts += [("Peak gain (dBi)", gain), *quoted.facts(port)]
     if (
         not abs(float(port.efficiency) - 1) < 5e-4
         or abs(float(port.get("peer_efficiency", 1)) - 1) > 5e-4
     ):
         facts.append(("Efficiency", efficiency))
     title = f"Verification of {results.attrs['deck']}"
-    return Summary(
-        title, sentence(results, model), facts, _table(results, 16), notes(results, model)
-    )
+    said = [*notes(results, model), *quoted.sweep_note(model, int(port.port))]
+    return Summary(title, sentence(results, model), facts, _table(results, 16), said)
 
 
 def _peer_tests(model: xr.Dataset) -> list[Block]:
@@ -126,7 +120,7 @@ def _readings(results: xr.Dataset) -> list[str]:
 
 def sections(results: xr.Dataset) -> list[Section]:
     models = _models(results)
-    found = [Section("Results", [_table(results, 40), driven.NUMERICS])]
+    found = [Section("Results", [_table(results, 40), driven.NUMERICS, explore.LINK])]
     worst = _worst(results)
     drawn = [
         (n, m)
@@ -140,8 +134,9 @@ def sections(results: xr.Dataset) -> list[Section]:
             (f"model{number}-", f", run {model.run.values[0]}") if len(models) > 1 else ("", "")
         )
         figures = [
-            *driven.field_figures(model, prefix),
-            *driven.sweep_figures(model, prefix, _peer(model)),
+            *pictures.antenna(model, prefix),
+            *pictures.sweep(model, prefix),
+            *pictures.asked_for(model, prefix, results.attrs.get("power")),
         ]
         evidence = [*driven.evidence(model, prefix, _peer(model)), *_peer_tests(model)]
         found += [

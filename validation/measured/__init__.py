@@ -1,0 +1,1 @@
+"""Antennas that someone has built and measured, beside what is computed for them."""

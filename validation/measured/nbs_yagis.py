@@ -1,0 +1,143 @@
+"""The six Yagis of Viezbicke, "Yagi Antenna Design", NBS Technical Note 688 (1976).
+
+The figures are second-hand, from the transcription in stevenmburns/antenna-problem-decks.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+
+import mom
+from validation.driven.solve import solve
+from validation.errors import InputError
+from validation.peer import program
+from validation.peer.writer import card, frequency_card
+from validation.results.checks import gathered, with_checks
+from validation.results.dataset import provenance
+from validation.results.records import Record, Values, along, as_dataset, variable
+
+FREQUENCY = 400e6
+WAVELENGTH = mom.SPEED_OF_LIGHT / FREQUENCY
+ACCURACY, DIPOLE = 0.5, 2.16  # dB, as the note states them
+# In wavelengths. The note does not give the driven element's length, which hardly moves the gain.
+RADIUS, BEHIND, DRIVEN = 0.0085 / 2, 0.2, 0.46
+SUSPECTED = 0.443  # the shortest Yagi's director, if the transcribers are right about a misprint
+SEGMENTS = (5, 11, 21, 41)  # to an element. The finest are little over two radii long
+KERNELS = ("standard", "extended")
+_GAP = 1 / 21  # of the driven element
+_PEER_SECONDS = 300
+
+
+class Design(NamedTuple):
+    """Lengths are in wavelengths, and the measured gain is in dB over a dipole."""
+
+    spacing: float
+    reflector: float
+    directors: tuple[float, ...]
+    gain: float
+    front_to_back: float = np.nan
+
+    @property
+    def elements(self) -> np.ndarray:
+        """Rows of each one's place along the boom and half its length, in metres."""
+        places = [-BEHIND, *(self.spacing * np.arange(len(self.directors) + 1))]
+        lengths = np.array([self.reflector, DRIVEN, *self.directors])
+        return WAVELENGTH * np.column_stack([places, lengths / 2])
+
+
+DESIGNS = (
+    Design(0.2, 0.482, (0.424,), 7.1, 8),
+    Design(0.2, 0.482, (0.428, 0.424, 0.428), 9.2, 15),
+    Design(0.25, 0.482, (0.428, 0.420, 0.420, 0.428), 10.2),
+    Design(0.2, 0.482, (0.432, 0.415, 0.407, 0.398, *[0.390] * 4, 0.398, 0.407), 12.25),
+    Design(0.2, 0.482, (0.428, 0.420, 0.407, 0.398, 0.394, 0.390, *[0.386] * 9), 13.4),
+    Design(0.308, 0.475, (0.424, 0.424, 0.420, 0.407, 0.403, 0.398, 0.394, *[0.390] * 6), 14.2),
+)
+
+
+class _Yagi(Record):
+    boom: Values = variable("length of the boom", "wavelength")
+    elements: Values = variable("number of elements")
+    first_director: Values = variable("length of the first director", "wavelength")
+    measured_gain_db: Values = variable("measured gain over a dipole", "dB")
+    measured_front_to_back_db: Values = variable("measured front-to-back ratio", "dB")
+    gain_db: Values = variable("peak gain over a dipole", "dB")
+    gain_uncertainty_db: Values = variable("bound on its error", "dB")
+    front_to_back_db: Values = variable("front-to-back ratio", "dB")
+    front_to_back_uncertainty_db: Values = variable("bound on its error", "dB")
+    peer_gain_db: Values = variable("nec2c's forward gain over a dipole", "dB", "kernel segments")
+    peer_front_to_back_db: Values = variable("nec2c's front-to-back ratio", "dB", "kernel segments")
+
+
+class _Yagis(Record):
+    yagis: Sequence[_Yagi] = along("yagi")
+    kernel: Values = variable("nec2c's thin-wire kernel", on="kernel")
+    segments: Values = variable("nec2c's segments on each element", on="segments")
+    as_printed: Values = variable("whether the lengths are those of the note's table", on="yagi")
+
+
+def compared(segments: Sequence[int] = SEGMENTS) -> xr.Dataset:
+    """The six, and then the first with its suspected director. `segments` are odd."""
+    if segments and not program.available():
+        raise InputError("this report needs nec2c on the PATH")
+    designs = [*DESIGNS, DESIGNS[0]._replace(directors=(SUSPECTED,))]
+    yagis, checks = zip(*(_yagi(design, segments) for design in designs), strict=True)
+    whole = _Yagis(
+        yagis=yagis,
+        kernel=KERNELS,
+        segments=np.array(segments, int),
+        as_printed=np.arange(len(designs)) < len(DESIGNS),
+    )
+    inputs = {"frequency": FREQUENCY, "accuracy": ACCURACY, "dipole": DIPOLE}
+    inputs |= {"diameter": 2 * RADIUS, "driven": DRIVEN}
+    return with_checks(as_dataset(whole), gathered(checks), "yagi").assign_attrs(
+        provenance("yagis", "python -m validation.measured DIR", mom.WAVE_IMPEDANCE, **inputs)
+    )
+
+
+def _yagi(design: Design, segments: Sequence[int]) -> tuple[_Yagi, dict]:
+    wires = [mom.Wire((x, -y, 0), (x, y, 0), RADIUS * WAVELENGTH) for x, y in design.elements]
+    feed = mom.VoltageSource(mom.Span(1, (1 - _GAP) / 2, (1 + _GAP) / 2))
+    run = solve(mom.Structure(wires, [feed]), FREQUENCY, gap_sensitivity=False).isel(frequency=0)
+    gain, bar = 10 * np.log10(float(run.gain)) - DIPOLE, float(run.gain_uncertainty_db)
+    theirs = np.array([[_by_nec2c(design, n, kernel) for n in segments] for kernel in KERNELS])
+    forward, back = np.moveaxis(theirs.reshape(len(KERNELS), len(segments), 2), -1, 0)
+    yagi = _Yagi(
+        boom=BEHIND + design.spacing * len(design.directors),
+        elements=len(wires),
+        first_director=design.directors[0],
+        measured_gain_db=design.gain,
+        measured_front_to_back_db=design.front_to_back,
+        gain_db=gain,
+        gain_uncertainty_db=bar,
+        front_to_back_db=float(run.front_to_back_db),
+        front_to_back_uncertainty_db=float(run.front_to_back_uncertainty_db),
+        peer_gain_db=forward - DIPOLE,
+        peer_front_to_back_db=forward - back,
+    )
+    theta, phi = np.radians([float(run.peak_theta), float(run.peak_phi)])
+    return yagi, {
+        "gain, with its bar, against the measurement": (abs(gain - design.gain) + bar, ACCURACY),
+        # Within a degree, so that the peak's gain is the forward gain that was measured.
+        "the peak lies along the boom": (np.hypot(np.cos(theta), np.sin(phi / 2) * 2), 0.017),
+    } | dict(
+        zip(
+            run.check.values,
+            np.column_stack([run.check_residual, run.check_tolerance]),
+            strict=True,
+        )
+    )
+
+
+def _by_nec2c(design: Design, segments: int, kernel: str) -> list[float]:
+    """Its gains in dBi, forward and back."""
+    cards = [
+        card("GW", tag, segments, x, -y, 0.0, x, y, 0.0, RADIUS * WAVELENGTH)
+        for tag, (x, y) in enumerate(design.elements.tolist(), 1)
+    ]
+    cards += ["GE 0", *["EK"] * (kernel == "extended"), card("EX", 0, 2, segments // 2 + 1, 0, 1.0)]
+    for phi in (0.0, 180.0):
+        cards += [frequency_card(FREQUENCY), card("RP", 0, 1, 1, 1000, 90.0, phi, 0.0, 0.0)]
+    return [solution.first_gain for solution in program.run(cards, 2, _PEER_SECONDS)]

@@ -1,0 +1,146 @@
+"""explore.html: a driven run's pictures, to turn. The page carries its library and its data.
+
+A user's text is never given to a plot, since the library reads markup in its labels.
+"""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from validation.report import cuts, driven, quoted, remarks
+from validation.report.blocks import Link
+from validation.report.figures.driven import near_the_antenna
+from validation.report.html import template
+from validation.results.dataset import featured, models
+
+LINK = Link("Explore in 3-D", "explore.html")
+# These keep the page to a few megabytes of data.
+_MOST_MODELS, _MOST_PORTS, _MOST_STOPS, _MOST_NUMBERS, _MOST_FINDINGS = 8, 16, 41, 1_000_000, 40
+
+
+def files(results: xr.Dataset) -> dict[str, str]:
+    if results.attrs["kind"] not in ("solve", "verify"):
+        return {}
+    from plotly.offline import get_plotlyjs
+
+    every = models(results) if "models" in results.attrs else [results]
+    shown = every[:_MOST_MODELS]
+    page = template(LINK.file).render(
+        title=results.attrs.get("deck", "A driven structure"),
+        verdict=results.attrs["verdict"],
+        library=get_plotlyjs(),
+        left_out=len(every) - len(shown),
+        data={
+            "range": cuts.RANGE,
+            "models": [_model(run, _MOST_NUMBERS // len(shown)) for run in shown],
+        },
+    )
+    return {LINK.file: page}
+
+
+def _listed(values: Any, places: int | None = None) -> Any:
+    """For JSON: None where there is no number. Without `places`, to 7 digits of the largest."""
+    values = np.asarray(values, float)
+    known = np.isfinite(values)
+    if places is None:
+        places = 7 - int(np.log10(np.abs(values[known]).max(initial=0) or 1))
+    listed = np.round(values, places).astype(object)
+    listed[~known] = None
+    return listed.tolist()
+
+
+def _model(run: xr.Dataset, budget: int) -> dict[str, Any]:
+    point, run = featured(run), run.sortby("frequency")
+    lines = np.stack([run.piece_start.values, run.piece_end.values], axis=1)
+    drawn = near_the_antenna(lines, np.hypot(point.current_real.values, point.current_imag.values))
+    stops = _stops(run, budget)
+    top = cuts.rim(float(run.gain.max()))
+    with np.errstate(divide="ignore", invalid="ignore"):
+        gain, theirs = (
+            10 * np.log10(run.get(name, np.nan * run.gain).values) for name in ("gain", "peer_gain")
+        )
+    return {
+        "run": int(run["run"].min()) if "run" in run else 1,
+        "peer": driven.peer_label(run),
+        "ground": bool(run.over_ground),
+        "line": float(run.line_impedance),
+        "limit": float(run.swr_limit) if "swr_limit" in run else None,
+        "top": top,
+        "pieces": _listed(lines[drawn]),
+        "remote": bool((~drawn).any()),
+        "feeds": _listed(run.port_position),
+        "findings": _findings(run),
+        "theta": _listed(run.get("sphere_theta", [])),
+        "phi": _listed(run.get("sphere_phi", [])),
+        "megahertz": (run.frequency.values / 1e6).tolist(),
+        "gain": _listed(gain, 4),
+        "gainBar": _listed(run.get("gain_uncertainty_db", np.nan * gain), 4),
+        "peerGain": _listed(theirs, 4),
+        "ports": [_port(run.sel(port=n), stops) for n in run.port.values[:_MOST_PORTS]],
+        "first": int(np.abs(run.frequency.values[stops] - float(point.frequency)).argmin()),
+        "stops": [_stop(run, n, drawn, top) for n in stops],
+    }
+
+
+def _stops(run: xr.Dataset, budget: int) -> list[int]:
+    """The slider's frequencies: evenly spread among those that have every picture."""
+    usable = np.isfinite(run.gain.values)
+    cost = run.sizes["piece"] + 4 * run.pattern[0].size
+    if "sphere_gain" in run:
+        whole = np.isfinite(run.sphere_gain.values).any(axis=(1, 2))
+        pictured = usable & np.isin(run.frequency.values, run.sphere_frequency.values[whole])
+        usable = pictured if pictured.any() else usable
+        cost += run.sizes["sphere_theta"] * run.sizes["sphere_phi"]
+    at = np.flatnonzero(usable)
+    count = min(len(at), _MOST_STOPS, max(3, budget // cost))
+    return at[np.round(np.linspace(0, len(at) - 1, count)).astype(int)].tolist()
+
+
+def _stop(run: xr.Dataset, index: int, drawn: np.ndarray, top: float) -> dict[str, Any]:
+    point, sphere = run.isel(frequency=index), None
+    if "sphere_gain" in run:
+        for n in np.flatnonzero(run.sphere_frequency.values == float(point.frequency)):
+            sphere = _listed(cuts.level(run.sphere_gain.values[n], top), 2)
+    return {
+        "index": index,
+        "label": f"{driven.megahertz(point.frequency)} MHz",
+        "facts": quoted.far_field(point),
+        "current": _listed(np.hypot(point.current_real.values, point.current_imag.values)[drawn]),
+        "sphere": sphere,
+        "cuts": {
+            cut.kind: {
+                "title": cut.title,
+                "angle": _listed(cut.angle, 2),
+                "levels": _listed(cut.levels(top), 2),
+            }
+            for cut in cuts.through_the_peak(point)
+        },
+    }
+
+
+def _port(port: xr.Dataset, stops: list[int]) -> dict[str, Any]:
+    names = ["resistance", "reactance", "swr", "swr_low", "swr_high"]
+    names += [f"peer_{name}" for name in names[:3] if f"peer_{name}" in port]
+    needed = "resistance", "reactance", "uncertainty", "resistance_uncertainty", "converged"
+    bare = port[list(needed)]
+    facts = [
+        [["Z (Ω)", driven.impedance(at)], ["Its error bar (Ω)", driven.error_bar(at)]]
+        for at in (bare.isel(frequency=n) for n in stops)
+    ]
+    return {name: _listed(port[name], 9) for name in names} | {"facts": facts}
+
+
+def _findings(run: xr.Dataset) -> list[dict[str, Any]]:
+    if "finding_text" not in run:
+        return []
+    found = remarks.gathered([run], "finding")
+    keys = zip(run.finding_place.values, run.finding_kind.values, strict=True)
+    points = run.get("finding_position", np.full((run.sizes["finding"], 3), np.nan))
+    where = dict(zip(keys, _listed(points), strict=True))
+    listed = [
+        {"text": f"{place.capitalize()}, {kind}: {text}", "at": where[place, kind]}
+        for place, kind, text in found[:_MOST_FINDINGS]
+    ]
+    more = len(found) - len(listed)
+    return listed + [{"text": f"{more} more are in results.nc.", "at": [None] * 3}] * (more > 0)

@@ -1,0 +1,151 @@
+"""The figures of one driven run: the antenna, its sweep, and the fields that a deck asks for."""
+
+from functools import partial
+
+import numpy as np
+import xarray as xr
+
+from validation.numbers import rough, with_bar
+from validation.report import cuts, quoted
+from validation.report.blocks import Block, Figure, Table
+from validation.report.driven import dbi, megahertz, peer_label
+from validation.report.figures import driven, near, polar
+from validation.results.dataset import featured
+
+_MOST_PORTS_DRAWN, _MOST_DIRECTIONS_LISTED = 4, 12
+_UNITS = {"E": "V/m", "H": "A/m"}
+
+
+def antenna(run: xr.Dataset, prefix: str = "") -> list[Block]:
+    point = featured(run)
+    at = f"at {megahertz(point.frequency)} MHz"
+    shown = cuts.through_the_peak(point)
+    return [
+        Figure(
+            f"{prefix}geometry",
+            f"The wires, coloured by their current {at}.",
+            partial(driven.structure, point=point),
+            4.0,
+        ),
+        Figure(
+            f"{prefix}pattern",
+            f"Gain {at}. Its peak is {quoted.gain(point)} dBi. Azimuth is from +x towards +y.",
+            partial(polar.cuts, shown=shown, over_ground=bool(point.over_ground)),
+            3.4,
+        ),
+        Table(["Far field", "momcheck"], quoted.far_field(point), f"The pattern {at}.", [0]),
+    ]
+
+
+def sweep(run: xr.Dataset, prefix: str = "") -> list[Block]:
+    peer, swept = peer_label(run), run.sizes["frequency"] > 1
+    drawings = [("impedance", "Impedance", driven.impedance_sweep)] * swept
+    drawings += [("swr", "SWR", driven.swr_sweep)] * swept
+    drawings.append(("smith", f"Smith chart on {float(run.line_impedance):g} Ω,", polar.smith))
+    run = run.sortby("frequency")
+    blocks: list[Block] = [
+        Figure(
+            f"{prefix}{name}-{number}",
+            f"{caption} at port {number}.",
+            partial(draw, port=run.sel(port=number), peer=peer),
+        )
+        for number in run.port.values[:_MOST_PORTS_DRAWN]
+        for name, caption, draw in drawings
+    ]
+    if np.isfinite(run.gain).sum() > 1:
+        caption = "Peak gain, in whatever direction it lies."
+        caption += f" That of {peer} is towards momcheck's peak." * bool(peer)
+        draw = partial(driven.gain_sweep, run=run, peer=peer)
+        blocks.append(Figure(f"{prefix}gain", caption, draw))
+    if run.sizes["port"] > _MOST_PORTS_DRAWN:
+        blocks.append("The other ports' impedances are in results.csv.")
+    return [*blocks, *quoted.sweep_table(run)]
+
+
+def asked_for(run: xr.Dataset, prefix: str = "", power: float | None = None) -> list[Block]:
+    """With `power`, in watts, near fields are scaled to it and given as RMS."""
+    blocks: list[Block] = []
+    if (point := _having(run, "direction", "direction_gain_theta")) is not None:
+        blocks += _directions(point, prefix)
+    if (point := _having(run, "near", "near_magnitude")) is not None:
+        blocks += [
+            _near(point, name, prefix, power) for name in _UNITS if name in point.near_field.values
+        ]
+    elif "near_inside" in run and (run.near_inside != "").all():
+        blocks.append("Every point of the near field is inside a wire or the soil.")
+    return sorted(blocks, key=lambda block: not isinstance(block, Figure))
+
+
+def _having(run: xr.Dataset, dim: str, name: str) -> xr.Dataset | None:
+    """What was asked for along `dim`, at the frequency nearest the featured one that has `name`.
+
+    One at which the peer has it too comes first.
+    """
+    if name not in run:
+        return None
+    asked = run.get(f"{dim}_asked", xr.ones_like(run[name])).values.astype(bool)
+    ours = (np.isfinite(run[name].values) & asked).any(axis=1)
+    both = ours & np.isfinite(run.get(f"peer_{name}", run[name]).values).any(axis=1)
+    distance = np.abs(run.frequency.values - float(run.featured_frequency))
+    at = np.lexsort((distance, ~ours, ~both))[0]
+    return run.isel({"frequency": at, dim: asked[at]}) if ours.any() else None
+
+
+def _directions(point: xr.Dataset, prefix: str) -> list[Block]:
+    peer, count = peer_label(point), point.sizes["direction"]
+    caption = f"Gain in the deck's own directions, at {megahertz(point.frequency)} MHz."
+    if shown := cuts.as_asked(point):
+        draw = partial(polar.cuts, shown=shown, over_ground=bool(point.over_ground), peer=peer)
+        caption += " All of them are in pattern.csv."
+        return [Figure(f"{prefix}asked-pattern", caption, draw, 3.4)]
+    gain, theirs = cuts.total(point), cuts.total(point, "peer_")
+    with np.errstate(all="ignore"):
+        bars = -20 * np.log10((1 - point.direction_uncertainty.values / np.sqrt(gain)).clip(0))
+        levels = 10 * np.log10(gain)
+    peers = bool(np.isfinite(theirs).any())
+    body = [
+        [f"{float(point[f'direction_{angle}'][n]):g}°" for angle in ("theta", "phi")]
+        + [quoted.barred(levels[n], bars[n])]
+        + [dbi(theirs[n])] * peers
+        for n in range(min(count, _MOST_DIRECTIONS_LISTED))
+    ]
+    caption += " All of them are in pattern.csv." * (count > len(body))
+    return [Table(["θ", "φ", "momcheck (dBi)"] + [f"{peer} (dBi)"] * peers, body, caption)]
+
+
+def _near(point: xr.Dataset, name: str, prefix: str, power: float | None) -> Block:
+    value, bar = point.near_magnitude.values, point.near_uncertainty.values
+    theirs = point.get("peer_near_magnitude", np.nan * point.near_magnitude).values
+    kind, drive = "peak", "for the deck's own sources"
+    if power is not None:
+        kind, drive = "RMS", f"for {rough(power, 6)} W put in"
+        scale = float(point.near_scale) / np.sqrt(2)
+        value, bar = scale * value, scale * (bar + value * float(point.near_scale_uncertainty))
+        theirs = theirs * float(point.get("peer_near_scale", np.nan)) / np.sqrt(2)
+    peer, unit = peer_label(point), f"{_UNITS[name]}, {kind}"
+    inside = point.near_inside.values != ""
+    whole = near.Near(f"{name} ({unit})", point.near_position.values, value, bar, theirs, inside)
+    whole = whole.at(point.near_field.values == name)
+
+    said = f"{name} at {megahertz(point.frequency)} MHz, {drive}."
+    if not np.isfinite(whole.value).any():
+        why = (
+            "Every point is inside a wire or the soil" if whole.inside.all() else "It has no value"
+        )
+        return f"{said} {why}."
+    n, count = np.nanargmax(whole.value), len(whole.value)
+    size = with_bar(whole.value[n], whole.bar[n]) if whole.bar[n] > 0 else rough(whole.value[n], 4)
+    where = ", ".join(rough(x, 4) for x in whole.places[n])
+    said += f" It is{' greatest,' * (count > 1)} {size} {unit}, at ({where}) m"
+    said += f"; {peer} gives {rough(whole.peer[n], 4)}." if np.isfinite(whole.peer[n]) else "."
+    if hidden := int(whole.inside.sum()):
+        said += f" Points inside a wire or the soil have no value, and are marked: {hidden:,}."
+    if count == 1:
+        return said
+    draw = partial(near.line, near=whole, peer=peer)
+    if found := near.plane(whole):
+        across, own = found
+        said += f" The map is at {'xyz'[across]} = {rough(whole.places[own][0, across], 4)} m"
+        said += f", and has {own.sum():,} of the {count:,} points" * (not own.all()) + "."
+        draw = partial(near.chart, near=whole.at(own), across=across, peer=peer)
+    return Figure(f"{prefix}near-{name.lower()}", said, draw)

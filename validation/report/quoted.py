@@ -1,0 +1,170 @@
+"""The figures that users quote, in words, each with its bar. An older run may lack them."""
+
+import math
+from typing import SupportsFloat
+
+import numpy as np
+import xarray as xr
+
+from validation.numbers import MISSING, rough, with_bar
+from validation.report.blocks import Block, Table, some
+from validation.report.driven import decibels, megahertz
+
+_NULL = 20  # dB: a ratio beyond this that has no bound looks into a null
+_MOST_SAID = 2  # resonances, or bands, on the first screen
+
+
+def barred(value: SupportsFloat, bar: SupportsFloat, places: int = 2, unit: str = "") -> str:
+    """To so many decimal places, with the bar widened by the rounding and rounded up."""
+    number, doubt = float(value), float(bar)
+    if not math.isfinite(number):
+        return MISSING
+    shown = round(number, places) + 0.0
+    text = f"{shown:.{places}f}{unit}"
+    if not math.isfinite(doubt):
+        return text + " (no bound)" * math.isinf(doubt)
+    steps = max(1, math.ceil((doubt + abs(shown - number)) * 10**places - 1e-9))
+    return f"{text} ± {steps / 10**places:.{places}f}{unit}"
+
+
+def _value(point: xr.Dataset, name: str) -> float:
+    return float(point[name]) if name in point else np.nan
+
+
+def gain(point: xr.Dataset) -> str:
+    return barred(decibels(point.gain), _value(point, "gain_uncertainty_db"))
+
+
+def _ratio(point: xr.Dataset, name: str) -> str:
+    value, bar = _value(point, f"{name}_db"), _value(point, f"{name}_uncertainty_db")
+    if value == np.inf or (bar == np.inf and value > _NULL):
+        return f"about {value:.0f}, in a null" if value < np.inf else "a null"
+    return barred(value, bar)
+
+
+def _angles(point: xr.Dataset) -> dict[str, tuple[float, float]]:
+    elevation = 90 - float(point.peak_theta), _value(point, "peak_theta_uncertainty")
+    azimuth = round(float(point.peak_phi), 9), _value(point, "peak_phi_uncertainty")
+    return {
+        "azimuth": (azimuth[0] - 360 * (azimuth[0] >= 359.95), azimuth[1]),
+        "elevation": elevation,
+    }
+
+
+def _angle(value: float, bar: float) -> str:
+    return "any" if bar >= 180 else barred(value, bar, 1, "°")
+
+
+def _direction(point: xr.Dataset) -> str:
+    return ", ".join(f"{name} {_angle(*pair)}" for name, pair in _angles(point).items())
+
+
+def _polarisation(point: xr.Dataset) -> str:
+    kind = str(point.polarisation.item())
+    if kind == "slant":
+        return f"slant, {float(point.polarisation_tilt):.0f}° from vertical"
+    return f"{kind}, axial ratio {_axial(point)} dB" if kind.endswith("hand") else kind
+
+
+def _axial(point: xr.Dataset) -> str:
+    ratio, bar = float(point.axial_ratio_db), float(point.axial_ratio_uncertainty_db)
+    return "linear" if np.inf in (ratio, bar) else barred(ratio, bar)
+
+
+def _beamwidth(point: xr.Dataset, cut: str) -> str:
+    width = float(point[f"beamwidth_{cut}"])
+    if np.isnan(width):
+        return "never 3 dB down"
+    return barred(width, point[f"beamwidth_{cut}_uncertainty"], 1, "°")
+
+
+def facts(point: xr.Dataset) -> list[tuple[str, str]]:
+    """For the first screen, after the peak gain."""
+    if "polarisation" not in point or np.isnan(point.gain):
+        return []
+    return [
+        ("Towards", _direction(point)),
+        ("Front-to-back (dB)", _ratio(point, "front_to_back")),
+        ("Polarisation", _polarisation(point)),
+    ]
+
+
+def far_field(point: xr.Dataset) -> list[tuple[str, str]]:
+    """All of them, at one frequency that has fields."""
+    found = [("Peak gain (dBi)", gain(point))]
+    found += [(f"Its {name}", _angle(*pair)) for name, pair in _angles(point).items()]
+    if "polarisation" not in point:
+        return found
+    return [
+        *found,
+        ("Front-to-back (dB)", _ratio(point, "front_to_back")),
+        ("Front-to-rear (dB)", _ratio(point, "front_to_rear")),
+        *((f"Beamwidth in {cut}", _beamwidth(point, cut)) for cut in ("azimuth", "elevation")),
+        ("Polarisation", _polarisation(point).partition(", axial")[0]),
+        ("Axial ratio (dB)", _axial(point)),
+    ]
+
+
+def _frequency(hertz: float, bar: float) -> str:
+    if np.isfinite(bar):
+        return f"{with_bar(hertz / 1e6, bar / 1e6)} MHz"
+    return f"{rough(hertz / 1e6, 5)} MHz" + " (no bound)" * bool(np.isinf(bar))
+
+
+def _resonances(run: xr.Dataset) -> list[tuple[int, str, str]]:
+    names = "port", "kind", "frequency", "uncertainty"
+    rows = zip(*(run[f"resonance_{name}"].values for name in names), strict=True)
+    return [(port, str(kind), _frequency(hertz, bar)) for port, kind, hertz, bar in rows]
+
+
+def _bands(run: xr.Dataset) -> list[tuple[int, str, str]]:
+    """Each one's port, its edges, and its width."""
+    found = []
+    names = "port", "edge", "uncertainty", "open"
+    for port, edges, bars, ends in zip(*(run[f"band_{x}"].values for x in names), strict=True):
+        low, high = (
+            f"{megahertz(edge)} MHz or {word}" if is_open else _frequency(edge, bar)
+            for edge, bar, is_open, word in zip(edges, bars, ends, ("less", "more"), strict=True)
+        )
+        width = edges[1] - edges[0]
+        if ends.all():
+            wide = f"at least {megahertz(width)} MHz"
+        else:
+            wide = "at least " * bool(ends.any()) + _frequency(width, bars[~ends].sum())
+        found.append((port, f"from {low} to {high}", wide))
+    return found
+
+
+def sweep_note(run: xr.Dataset, port: int) -> list[str]:
+    """A line for the first screen, if the sweep has a resonance or a band."""
+    if "swr_limit" not in run:
+        return []
+
+    def listed(opening: str, items: list[str]) -> list[str]:
+        more = f", and {len(items) - _MOST_SAID} more" * (len(items) > _MOST_SAID)
+        return [f"{opening} {' and '.join(items[:_MOST_SAID])}{more}."] * bool(items)
+
+    parts = listed("Resonant at", [at for own, _, at in _resonances(run) if own == port])
+    spans = [span for own, span, _ in _bands(run) if own == port]
+    parts += listed(f"SWR within {rough(run.swr_limit)}", spans)
+    return [f"Port {port}: " * (run.sizes["port"] > 1) + " ".join(parts)] * bool(parts)
+
+
+def sweep_table(run: xr.Dataset) -> list[Block]:
+    if "swr_limit" not in run:
+        return []
+    within = f"SWR within {rough(run.swr_limit)} on {float(run.line_impedance):g} Ω"
+    resonances, bands = _resonances(run), _bands(run)
+    body = [[str(port), f"{kind.capitalize()} resonance", at] for port, kind, at in resonances]
+    body += [[str(port), within, f"{span}; {wide} wide"] for port, span, wide in bands]
+    chosen, cut = some(len(body), 24)
+    absent = ["resonance"] * (not resonances) + [f"band of {within}"] * (not bands)
+    caption = (
+        f"The samples show no {' and no '.join(absent)}. " * bool(absent)
+        + "A resonance or a band that is narrower than the sweep's step can be missed."
+        + " Some rows are left out; results.nc has them all." * bool(cut)
+    )
+    rows = sorted((body[n] for n in chosen), key=lambda row: int(row[0]))
+    return [
+        Table(["Port", "Over the sweep", "Frequency"], rows, caption, [1, 2]) if body else caption
+    ]

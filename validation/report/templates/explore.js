@@ -1,0 +1,253 @@
+"use strict";
+const element = (id) => document.getElementById(id);
+const { models, range } = JSON.parse(element("data").textContent);
+const [BLUE, RED, GREY, BAND] = ["#0072b2", "#d55e00", "#777777", "rgba(0, 114, 178, 0.3)"];
+const RADIAN = Math.PI / 180;
+const SOLIDS = ["wires", "sphere"];
+let camera = { eye: { x: 1.0, y: -1.35, z: 0.75 } };
+
+const known = (values) => Boolean(values) && values.some((value) => value !== null);
+const greatest = (values) => values.reduce((a, b) => Math.max(a, b), -Infinity);
+const columns = (points) =>
+  Object.fromEntries([..."xyz"].map((name, n) => [name, points.map((point) => point[n])]));
+
+function made(tag, text, ...children) {
+  const node = document.createElement(tag);
+  node.append(text, ...children);
+  return node;
+}
+
+function plot(id, traces, layout, title) {
+  const section = element(id).parentElement;
+  section.hidden = !traces;
+  if (!traces) return null;
+  if (title) section.firstElementChild.textContent = title;
+  const shared = {
+    margin: { l: 45, r: 35, t: 30, b: 30 },
+    font: { family: "system-ui, sans-serif" },
+    legend: { orientation: "h", x: 0, y: -0.1 },
+    uirevision: element("run").value,
+  };
+  // The buttons are listed, so that none of the library's can send the data anywhere.
+  const modeBarButtons = [SOLIDS.includes(id) ? ["toImage", "resetCameraDefault3d"] : ["toImage"]];
+  const config = { responsive: true, displaylogo: false, modeBarButtons };
+  return Plotly.react(id, traces, { ...shared, ...layout }, config);
+}
+
+// A box to scale that holds the points. No side is so thin that its labels collide.
+function scene(points, ground, unit) {
+  const ends = Object.values(columns(points)).map((v) => [-greatest(v.map((x) => -x)), greatest(v)]);
+  if (ground) ends[2][0] = 0;
+  const size = greatest(ends.map(([low, high]) => high - low));
+  const box = { camera, aspectmode: "manual", aspectratio: {}, dragmode: "turntable" };
+  const sides = ends.map(([low, high]) => Math.max(1.1 * (high - low), size / 2.5));
+  ends.forEach(([low, high], n) => {
+    const [name, side] = ["xyz"[n], sides[n]];
+    const from = ground && n === 2 ? -0.01 * size : (low + high - side) / 2;
+    box.aspectratio[name] = ((unit ? 1.25 : 1.6) * side) / Math.hypot(...sides);
+    box[name + "axis"] = {
+      range: [from, from + side],
+      title: { text: unit ? `${name} (${unit})` : name },
+      showticklabels: Boolean(unit),
+      showspikes: false,
+      nticks: 5,
+    };
+  });
+  return box;
+}
+
+function solid(id, traces, box, ground) {
+  const [x, y] = [box.xaxis.range, box.yaxis.range];
+  const floor = {
+    type: "mesh3d", x: [x[0], x[1], x[1], x[0]], y: [y[0], y[0], y[1], y[1]], z: [0, 0, 0, 0],
+    i: [0, 0], j: [1, 2], k: [2, 3], color: "#a08c64", opacity: 0.3, hoverinfo: "skip",
+  };
+  const layout = { scene: box, margin: { l: 0, r: 0, t: 0, b: 0 }, legend: { x: 0, y: 1 } };
+  return plot(id, ground ? [...traces, floor] : traces, layout);
+}
+
+const colourBar = (text) => ({ title: { text }, thickness: 12, len: 0.7, exponentformat: "e" });
+
+function wires(model, stop) {
+  const points = model.pieces.flatMap((ends) => [...ends, [null, null, null]]);
+  const current = stop.current.flatMap((value) => [value, value, value]);
+  const marks = model.findings.map(({ at }, n) => [...at, n + 1]).filter(([x]) => x !== null);
+  const numbers = (mark) => marks.filter((m) => [0, 1, 2].every((n) => m[n] === mark[n])).map((m) => m[3]);
+  const traces = [
+    {
+      type: "scatter3d", mode: "lines", ...columns(points), customdata: current, showlegend: false,
+      line: {
+        width: model.pieces.length > 1000 ? 4.5 : 7, color: current, colorscale: "Viridis",
+        cmin: 0, cmax: greatest(current), showscale: true, colorbar: colourBar("A, peak"),
+      },
+      hovertemplate: "%{customdata:.3g} A<extra></extra>",
+    },
+    {
+      type: "scatter3d", mode: "markers", name: "feed", ...columns(model.feeds), showlegend: true,
+      marker: { color: RED, size: 5 }, text: model.feeds.map((_, n) => `port ${n + 1}`), hoverinfo: "text",
+    },
+    {
+      type: "scatter3d", mode: "markers+text", name: "finding, listed below", ...columns(marks),
+      marker: { color: "#000", size: 7, symbol: "diamond-open" }, hoverinfo: "skip",
+      text: marks.map((mark) => numbers(mark).join(", ")), textfont: { size: 14 },
+    },
+  ];
+  return solid("wires", traces, scene(model.pieces.flat(), model.ground, "m"), model.ground);
+}
+
+// The distance from the centre is the gain in decibels, as in the cuts.
+function sphere(model, stop) {
+  if (!stop.sphere) return plot("sphere", null);
+  const closed = model.phi.at(-1) - model.phi[0] === 360;
+  const round = (row) => (closed ? row : [...row, row[0]]);
+  const [phi, gain, low] = [round(model.phi), stop.sphere.map(round), model.top - range];
+  const over = (value) => gain.map((row, i) => row.map((g, j) => value(g, model.theta[i], phi[j])));
+  const along = (part) => over((g, t, p) => ((g - low) / range) * part(t * RADIAN, p * RADIAN));
+  const trace = {
+    type: "surface",
+    x: along((t, p) => Math.sin(t) * Math.cos(p)),
+    y: along((t, p) => Math.sin(t) * Math.sin(p)),
+    z: along((t) => Math.cos(t)),
+    surfacecolor: gain, colorscale: "Viridis", cmin: low, cmax: model.top, colorbar: colourBar("dBi"),
+    text: over((g, t, p) => `${g > low ? g : "below " + low} dBi, azimuth ${p}°, elevation ${+(90 - t).toFixed(2)}°`),
+    hoverinfo: "text", lighting: { ambient: 0.75, diffuse: 0.5, specular: 0.05 },
+    contours: { x: { highlight: false }, y: { highlight: false }, z: { highlight: false } },
+  };
+  const corners = [[-1, -1, -1], [1, 1, 1]];
+  return solid("sphere", [trace], scene(corners, model.ground, ""), model.ground);
+}
+
+function cut(model, stop, kind) {
+  const { title, angle, levels: [gain, low, high] } = stop.cuts[kind];
+  const half = model.ground && kind === "elevation";
+  const named = (a) => (kind === "azimuth" ? a : Math.round(Math.asin(Math.sin(a * RADIAN)) / RADIAN));
+  const tickvals = Array.from({ length: half ? 7 : 12 }, (_, n) => 30 * n);
+  const polar = { type: "scatterpolar", mode: "lines" };
+  const traces = [{
+    ...polar, theta: angle, r: gain, line: { color: BLUE }, hoverinfo: "text",
+    text: gain.map((g, n) => `${g} dBi at ${named(angle[n])}°` + (high[n] === null ? "" : ` (${low[n]} to ${high[n]})`)),
+  }];
+  if (known(high)) {
+    traces.push({
+      ...polar, theta: [...angle, ...[...angle].reverse()], r: [...high, ...[...low].reverse()],
+      fill: "toself", fillcolor: BAND, line: { width: 0 }, hoverinfo: "skip",
+    });
+  }
+  const axes = {
+    sector: [0, half ? 180 : 360],
+    radialaxis: { range: [model.top - range, model.top], dtick: 10, tick0: model.top, tickangle: 0 },
+    angularaxis: { tickvals, ticktext: tickvals.map((a) => named(a) + "°") },
+  };
+  return plot(kind, traces, { polar: axes, showlegend: false }, title);
+}
+
+const OURS = { mode: "lines", name: "momcheck", line: { color: BLUE } };
+const HERE = { mode: "markers", marker: { color: BLUE, size: 11 }, showlegend: false, hoverinfo: "skip" };
+const theirs = (model) => ({ mode: "markers", name: model.peer, marker: { color: RED, symbol: "circle-open" } });
+
+function smith(model, port, { index }) {
+  const scaled = (values) => values.map((value) => (value === null ? null : value / model.line));
+  const locus = (r, x) => ({
+    type: "scattersmith", real: scaled(r), imag: scaled(x), hoverinfo: "text",
+    text: r.map((_, n) => `${model.megahertz[n]} MHz: R ${r[n]?.toPrecision(4)}, X ${x[n]?.toPrecision(4)} Ω`),
+  });
+  const traces = [
+    { ...locus(port.resistance, port.reactance), ...OURS },
+    { ...locus([port.resistance[index]], [port.reactance[index]]), ...HERE },
+  ];
+  if (known(port.peer_resistance)) {
+    traces.push({ ...locus(port.peer_resistance, port.peer_reactance), ...theirs(model) });
+  }
+  return plot("smith", traces, {}, `Smith chart, in units of ${model.line} Ω`);
+}
+
+function sweep(id, model, { index }, [value, low, high], peer, yaxis, shapes = []) {
+  if (value.filter((v) => v !== null).length < 2) return plot(id, null);
+  const x = model.megahertz;
+  const edge = { x, mode: "lines", line: { width: 0 }, hoverinfo: "skip", showlegend: false };
+  const traces = [{ x, y: value, ...OURS }, { x: [x[index]], y: [value[index]], ...HERE }];
+  if (known(high)) traces.push({ ...edge, y: low }, { ...edge, y: high, fill: "tonexty", fillcolor: BAND });
+  if (known(peer)) traces.push({ x, y: peer, ...theirs(model) });
+  const xaxis = { title: { text: "Frequency (MHz)" }, automargin: true };
+  const legend = { orientation: "h", x: 0, y: 1.12, traceorder: "normal" };
+  return plot(id, traces, { xaxis, yaxis: { ...yaxis, automargin: true }, shapes, legend });
+}
+
+function sweeps(model, port, stop) {
+  const ratio = { title: { text: `SWR on ${model.line} Ω` } };
+  if (greatest(port.swr) > 20) {
+    Object.assign(ratio, { type: "log", tickvals: [1, 2, 5, 10, 20, 50, 100, 1e3, 1e4, 1e5, 1e6] });
+  }
+  const limit = {
+    type: "line", xref: "paper", x0: 0, x1: 1, y0: model.limit, y1: model.limit,
+    line: { color: GREY, dash: "dot", width: 1 },
+  };
+  const edge = (sign) => model.gain.map((g, n) => (model.gainBar[n] === null ? null : g + sign * model.gainBar[n]));
+  return [
+    sweep("gain", model, stop, [model.gain, edge(-1), edge(1)], model.peerGain, { title: { text: "dBi" } }),
+    sweep("swr", model, stop, [port.swr, port.swr_low, port.swr_high], port.peer_swr, ratio, model.limit ? [limit] : []),
+  ];
+}
+
+async function draw() {
+  const model = models[element("run").value];
+  const [port, at] = [model.ports[element("port").value], element("slider").value];
+  const stop = model.stops[at];
+  element("frequency").textContent = stop.label;
+  element("slider").setAttribute("aria-valuetext", stop.label);
+  const facts = [...port.facts[at], ...stop.facts];
+  element("facts").replaceChildren(...facts.map(([name, value]) => made("div", made("dt", name), made("dd", value))));
+  // A hidden plot gives its room to its neighbour, so that is settled before either is measured.
+  element("sphere").parentElement.hidden = !stop.sphere;
+  await Promise.all([
+    wires(model, stop), sphere(model, stop), cut(model, stop, "elevation"), cut(model, stop, "azimuth"),
+    smith(model, port, stop), ...sweeps(model, port, stop),
+  ]);
+  SOLIDS.forEach(follow);
+  document.body.dataset.drawn = stop.label;
+}
+
+// The wires and the pattern are always seen from the same side.
+function follow(id) {
+  const own = element(id);
+  if (!own.on || own.dataset.followed) return;
+  own.dataset.followed = "yes";
+  own.on("plotly_relayout", (change) => {
+    const turned = change["scene.camera"];
+    if (!turned || JSON.stringify(turned) === JSON.stringify(camera)) return;
+    camera = turned;
+    const other = element(SOLIDS.find((name) => name !== id));
+    if (other.on) Plotly.relayout(other, { "scene.camera": camera });
+  });
+}
+
+// Dragging the slider asks for more pictures than can be drawn; only the latest is.
+let waiting = false;
+function redraw() {
+  if (waiting) return;
+  waiting = true;
+  requestAnimationFrame(() => {
+    waiting = false;
+    draw();
+  });
+}
+
+function offer(id, names) {
+  element(id).replaceChildren(...names.map((name, n) => new Option(name, n)));
+  element(id).parentElement.hidden = names.length < 2;
+}
+
+function choose() {
+  const model = models[element("run").value];
+  offer("port", model.ports.map((_, n) => n + 1));
+  Object.assign(element("slider"), { max: model.stops.length - 1, value: model.first, hidden: model.stops.length < 2 });
+  element("findings").replaceChildren(...model.findings.map(({ text }) => made("li", text)));
+  element("remote").hidden = !model.remote;
+  redraw();
+}
+
+offer("run", models.map((model) => model.run));
+element("run").addEventListener("change", choose);
+element("port").addEventListener("change", redraw);
+element("slider").addEventListener("input", redraw);
+choose();
