@@ -11,6 +11,9 @@ def source(wire=1, percent=50, kind="V", rms=1, degrees=0):
     return [(48, "hfffc", wire, percent, rms, degrees, kind.encode())]
 
 
+CENTRE = source()
+
+
 def load(wire, percent, ohms=0j, rlc=(0, 0, 0, 0), form="S", laplace=((), ()), connection="S"):
     terms = [c for side in laplace for c in (*side, 0, 0, 0, 0, 0, 0)[:6]]
     numbers = (63, "hf2f12f", wire, percent, ohms.real, ohms.imag, *terms)
@@ -45,7 +48,7 @@ def sweep(start, stop, step):
 
 def ez(
     wires=(DIPOLE,),
-    sources=(source(),),
+    sources=(CENTRE,),
     loads=(),
     lines=(),
     blocks=(),

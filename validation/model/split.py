@@ -5,9 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from validation.model.antenna import Impedance, Load, Metal, Model, Source
+from validation.model.antenna import Impedance, Load, Metal, Model, Source, TwoPort
 from validation.model.geometry import Geometry
 from validation.model.series import scaled
+
+# Siemens. Far above any gap's admittance, and far enough from the end of double precision.
+TIE = 1e6j
 
 
 def meeting(geometry: Geometry, one: int, other: int) -> tuple[int, int]:
@@ -22,35 +25,48 @@ def _shares(geometry: Geometry, segments: Sequence[int]) -> list[float]:
     return (length / length.sum()).tolist()
 
 
+def _ratio(geometry: Geometry, source: Source) -> float:
+    """Of the partner's voltage to that of the source's own segment, each in its own direction."""
+    (own, other), ends = _shares(geometry, source.segments), meeting(geometry, *source.segments)
+    # A tie multiplies this and its square by a million, so both must be exact on a card.
+    return float(f"{other / own:.3g}") * (-1 if ends[0] == ends[1] else 1)
+
+
 def halves(sources: Sequence[Source], geometry: Geometry) -> list[Source]:
-    """With each split source as two in a row, which share its voltage or repeat its current."""
+    """A split voltage becomes two in a row. A split current drives one half; `halved` ties them.
+
+    Two equal currents would be another antenna, with no charge in the gap: off centre on a thin
+    dipole, a fifth apart in impedance.
+    """
     found = []
     for source in sources:
         if source.partner is None:
             found.append(source)
             continue
-        shares = [1.0, 1.0] if source.by_current else _shares(geometry, source.segments)
-        one, other = meeting(geometry, source.segment, source.partner)
-        shares[1] *= -1 if one == other else 1
-        found += [
-            source._replace(segment=n, strength=source.strength * share, partner=None)
-            for n, share in zip(source.segments, shares, strict=True)
-        ]
+        ratio, own = _ratio(geometry, source), source._replace(partner=None)
+        if source.by_current:
+            found.append(own._replace(strength=source.strength * (1 + abs(ratio))))
+            continue
+        volts = source.strength / (1 + abs(ratio))
+        found.append(own._replace(strength=volts))
+        found.append(own._replace(segment=source.partner, strength=ratio * volts))
     return found
 
 
 def rejoined(
     sources: Sequence[Source], geometry: Geometry, impedances: Sequence[complex]
 ) -> list[complex]:
-    """Each source's impedance, from those at its `halves`."""
+    """Each source's impedance, from those at its `halves`. A gap's current is its mean."""
     found, left = [], iter(impedances)
     for source in sources:
-        parts = [next(left) for _ in source.segments]
-        if source.partner is None or source.by_current or not all(parts):
-            found.append(sum(parts[1:], parts[0]))
-        else:  # the gap's current is the mean along it
-            shares = _shares(geometry, source.segments)
-            found.append(1 / sum(share**2 / z for share, z in zip(shares, parts, strict=True)))
+        own = next(left)
+        if source.partner is not None:
+            ratio = _ratio(geometry, source)
+            if not source.by_current:
+                other = next(left)
+                own = own and own * other / (other + ratio**2 * own)
+            own *= (1 + abs(ratio)) ** 2
+        found.append(own)
     return found
 
 
@@ -65,4 +81,10 @@ def halved(model: Model) -> Model:
         for n, share in zip(segments, _shares(model.geometry, segments), strict=True):
             part: Impedance = scaled(load.impedance, share)
             loads.append(Load(load.origin, np.array([n]), part))
-    return replace(model, sources=halves(model.sources, model.geometry), loads=loads)
+    links = list(model.links)
+    for source in model.sources:
+        if source.partner is not None and source.by_current:
+            ratio = _ratio(model.geometry, source)
+            tie = ratio**2 * TIE, -ratio * TIE, TIE
+            links.append(TwoPort(source.origin, source.segment, source.partner, tie))
+    return replace(model, sources=halves(model.sources, model.geometry), loads=loads, links=links)

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from validation.model.antenna import Model, Source
-from validation.model.split import halves, rejoined
+from validation.model.split import halved, rejoined
 from validation.model.wiring import Wiring
 from validation.peer import program
 from validation.peer.finer import refined
@@ -52,7 +52,7 @@ def run_sweep(
     deck's own cards, to be solved in place of our rewrite. `requests` are further cards, by
     frequency, whose tables are the only ones kept.
     """
-    model = wiring.model if own else wiring.driven
+    model = wiring.model if own else halved(wiring.driven)
     cards = list(own) or model_cards(model, frequency=frequencies[0])
     for frequency, (theta, phi) in zip(frequencies, directions, strict=True):
         if not own and frequency != frequencies[0]:
@@ -66,9 +66,8 @@ def run_sweep(
     if own:
         return solutions
     written = [source.segment + 1 for source in wiring.halves]
-    fed = halves(model.sources, model.geometry)
     return [
-        replace(found, impedances=dict(zip(written, _at(fed, model, found), strict=True)))
+        replace(found, impedances=dict(zip(written, _at(model.sources, model, found), strict=True)))
         for found in solutions
     ]
 

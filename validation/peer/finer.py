@@ -13,10 +13,8 @@ import numpy as np
 from validation.model.antenna import Branch, Chain, Circuit, Line, Link, Load, Metal, Model, TwoPort
 from validation.model.geometry import Geometry
 from validation.model.series import Series, is_lump, scaled
-from validation.model.split import halved
+from validation.model.split import TIE, halved
 
-# Siemens. Far above any gap's admittance, and far enough from the end of double precision.
-_TIE = 1e6j
 _MOST_TIED_LUMPS = 30  # nec2c solves once more for every piece that is tied
 
 
@@ -49,7 +47,7 @@ def refined(model: Model, finer: int) -> Model:
             loads.append(load._replace(segments=_pieces(load.segments, finer)))
     across = [Branch(gaps[n], n, n, Series(tuple(parts))) for n, parts in lumps.items()]
     ties = [
-        TwoPort(origin, middle(gap, finer), piece, (_TIE, -_TIE, _TIE))
+        TwoPort(origin, middle(gap, finer), piece, (TIE, -TIE, TIE))
         for gap, origin in gaps.items()
         for piece in range(gap * finer, (gap + 1) * finer)
         if piece != middle(gap, finer)

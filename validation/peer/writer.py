@@ -42,6 +42,8 @@ def model_cards(
     networks: list[str] = []
     total, extent = len(geometry), float(np.abs(geometry.ends).max())
     step = mom.SPEED_OF_LIGHT / max(model.runs) / 500
+    by_network = any(source.by_current for source in model.sources)
+    linked = {end for link in model.links for end in (link.first, link.second)}
     for source in model.sources:
         segment, strength = int(source.segment) + 1, source.strength
         if source.by_current:
@@ -50,6 +52,10 @@ def model_cards(
             wires.append(write("GW", len(wires) + 1, 1, x, 0.0, z, x + step, 0.0, z, step / 100))
             networks.append(write("NT", 0, total, 0, segment, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0))
             segment, strength = total, 1j * strength
+        elif by_network and source.segment not in linked:
+            # Once one source is on a network, nec2c counts the others' power as lost in networks,
+            # unless they are on one too. This one has no admittance.
+            networks.append(write("NT", 0, segment, 0, segment, *[0.0] * 6))
         sources.append(
             write("EX", 5 * source.at_slope, 0, segment, 0, strength.real, strength.imag)
         )

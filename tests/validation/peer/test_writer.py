@@ -29,7 +29,7 @@ def _needs_nec2c(program):
         ez(UNEVEN, [source(1, 100, "W")]),
         ez(UNEVEN, [source(2, 100, "J"), source(2, 50, "V", 20)]),
         ez(UNEVEN, [source(2, 75)], [load(1, 100, 50 + 90j)], blocks=[block(102, "i", 8)]),
-        ez(UNEVEN, [source(1, 100, "W")], blocks=[sweep(10, 18, 8)], **TRAP),
+        ez(UNEVEN, [source(1, 100, "W")], blocks=[sweep(10, 15, 5)], **TRAP),
     ],
     ids=["split voltage", "split current", "split load", "trap in a sweep"],
 )
@@ -45,7 +45,7 @@ def test_on_thin_wires_nec2c_agrees_at_every_port_and_frequency(deck, data):
 
 
 def test_a_file_with_every_part_is_verified_and_reported(deck, momcheck):
-    run = momcheck("verify --accept 0.2 --accept-gain 2 --out report", deck(everything(), "a.ez"))
+    run = momcheck("verify --accept 0.1 --out report", deck(everything(), "a.ez"))
     assert (run.status, run.err) == (0, ""), run.out
 
 

@@ -142,8 +142,8 @@ def test_stubs_and_parallel_loads_are_across_the_feed(z, file, across):
 
 
 def _through_lossy_line(antenna):
-    """A ladder of short pieces, each a series R and L and a shunt C: 0.2 dB/m at 14.2 MHz."""
-    steps, beta, alpha = 20_000, K / 0.8, 0.2 / 8.685889638
+    """A ladder of short pieces, each a series R and L and a shunt C: 0.05 dB/m at 14.2 MHz."""
+    steps, beta, alpha = 20_000, K / 0.8, 0.05 / 8.685889638
     for _ in range(steps):
         shunt = 1j * beta / 50 * 3 / steps
         antenna = 1 / (
@@ -161,7 +161,7 @@ ARMS = ("i16f4s", 1, *[0] * 8, 2, 0, 1e-6, 0, 0, 1e-10, 0, 0, b"\0\0SP")
         (
             {
                 "lines": [line((2, 50), (1, 50), 50, 6, 0.8)],
-                "blocks": [block(14, "i2f", 1, 0.1, 3.55)],
+                "blocks": [block(14, "i2f", 1, 0.025, 3.55)],
             },
             _through_lossy_line,
         ),
@@ -185,8 +185,8 @@ ARMS = ("i16f4s", 1, *[0] * 8, 2, 0, 1e-6, 0, 0, 1e-10, 0, 0, b"\0\0SP")
 )
 def test_a_source_on_a_virtual_segment_sees_the_antenna_through_the_circuit(z, file, circuit):
     file = file | {"blocks": [LABELS, *file["blocks"]]}
-    # EZNEC's Z0 and gamma are of first order in alpha / beta, which is 0.06 here.
-    tolerance = 4e-3 if "lines" in file else 1e-6
+    # EZNEC's Z0 and gamma are of first order in alpha / beta, whose square is 2e-4 here.
+    tolerance = 1e-3 if "lines" in file else 1e-6
     found = z(ez([DIPOLE, FAR], [source(2, 50, "I")], **file))
     assert found == pytest.approx([circuit(z(ez())[0])], rel=tolerance)
 

@@ -22,7 +22,8 @@ def bare_geometry(rows: list[dict[str, Any]]) -> Geometry:
     ends, total = [], 0
     for number, row in enumerate(rows, 1):
         origin, count = Origin(number, "wire"), row["segments"]
-        total += limits.within(origin, "number of segments", count, 1)
+        limits.within(origin, "number of segments", count, 1)
+        total += count
         if total > MAX_SEGMENTS:
             text = f"this makes {total:,} segments, and the limit is {MAX_SEGMENTS:,}"
             raise PlacedError(origin, text)
@@ -30,7 +31,7 @@ def bare_geometry(rows: list[dict[str, Any]]) -> Geometry:
         reach = max(abs(limits.signed(origin, "coordinate", x)) for x in sum(row["ends"], ()))
         if math.dist(*row["ends"]) <= 1e-11 * count * max(reach, 1.0):
             raise PlacedError(origin, "it has no length")
-        points = np.linspace(*row["ends"], count + 1)
+        points = np.linspace(row["ends"][0], row["ends"][1], count + 1)
         ends.append(np.stack([points[:-1], points[1:]], axis=1))
     counts = [row["segments"] for row in rows]
     numbers = np.repeat(1 + np.arange(len(rows)), counts)
@@ -48,7 +49,8 @@ def clothed(
     """
     radius = bare.radius.copy()
     edges = np.searchsorted(bare.number, 1 + np.arange(blocks.wires + 1))
-    metals, coatings = defaultdict(list), defaultdict(list)
+    metals: dict[tuple[float, float], list[int]] = defaultdict(list)  # the segments of each
+    coatings: dict[Coating, list[int]] = defaultdict(list)
     for wire, (metal, sleeve) in enumerate(zip(blocks.metals, blocks.insulation, strict=True)):
         origin, own = Origin(wire + 1, "wire"), range(edges[wire], edges[wire + 1])
         coating = _coating(origin, radius[own[0]], *sleeve)
