@@ -15,15 +15,16 @@ _MARKS = {
 }
 
 
-def as_lines(path: Path, data: bytes) -> list[str]:
+def as_lines(path: Path, data: bytes, code_page: str = "cp1252") -> list[str]:
+    """`code_page` is taken for a file that is not in Unicode."""
     # Ctrl-Z ends a DOS file, and whatever follows it is left over from the disk.
-    text = _decode(data).partition("\x1a")[0].rstrip("\x00")
+    text = _decode(data, code_page).partition("\x1a")[0].rstrip("\x00")
     if "\x00" in text:
         raise InputError(f"{path} is not a text file")
     return re.split(r"\r*\n|\r", text.replace("\ufeff", ""))
 
 
-def _decode(data: bytes) -> str:
+def _decode(data: bytes, code_page: str) -> str:
     for mark, encoding in _MARKS.items():
         if data.startswith(mark):
             return data.decode(encoding, errors="replace")
@@ -35,4 +36,4 @@ def _decode(data: bytes) -> str:
         return data.decode("utf-8")
     except UnicodeDecodeError:
         # Cards are ASCII in every code page, so only comments could come out wrong.
-        return data.decode("cp1252", errors="replace")
+        return data.decode(code_page, errors="replace")

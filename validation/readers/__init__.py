@@ -10,6 +10,7 @@ from validation.model.antenna import ModelFile
 from validation.model.origin import in_file
 from validation.readers.ez.file import parse_ez
 from validation.readers.ez.frame import has_signature
+from validation.readers.maa.file import looks_like_mmana, parse_mmana
 from validation.readers.nec.deck import looks_like_deck, parse_deck
 from validation.text import as_lines
 
@@ -27,6 +28,7 @@ class Format(NamedTuple):
 # The surest signs come first. The last is taken when neither contents nor suffix decide.
 FORMATS = (
     Format(".ez", has_signature, parse_ez),
+    Format(".maa", looks_like_mmana, parse_mmana),
     Format(".nec", looks_like_deck, lambda path, data: parse_deck(path, as_lines(path, data))),
 )
 SUFFIXES = tuple(sorted(known.suffix for known in FORMATS))

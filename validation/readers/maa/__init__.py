@@ -1,0 +1,1 @@
+"""Read the `.maa` files of MMANA and MMANA-GAL."""
