@@ -11,7 +11,7 @@ import numpy as np
 import mom
 from validation import units
 from validation.errors import InputError
-from validation.model.antenna import Load, Metal, Model, ModelFile, Source
+from validation.model.antenna import Load, Model, ModelFile, Source
 from validation.model.geometry import Geometry
 from validation.model.ground import LOSSY, MININEC, PERFECT, Ground
 from validation.model.origin import Note, in_file
@@ -55,7 +55,7 @@ class MmanaFile(ModelFile):
                 f"{geometry.segments.length[on[origin]].sum():.3g} m. The segments are momcheck's."
             )
             notes.append(Note(origin, "reading", text))
-        loads: list[Load | Metal] = [
+        loads = [
             Load(
                 part.origin,
                 np.array(on[part.origin]),
@@ -67,7 +67,7 @@ class MmanaFile(ModelFile):
         yield Model(
             geometry,
             sources,
-            loads + [*metal_of(site, len(geometry), notes)],
+            [*loads, *metal_of(site, len(geometry), notes)],
             ground=_ground(site),
             runs={self.frequency: 1},
             extended_kernel=bool((geometry.segments.length < SLENDER * geometry.radius).any()),

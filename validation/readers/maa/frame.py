@@ -65,7 +65,7 @@ def build_frame(sections: Sections, wavelength: float, notes: list[Note]) -> Fra
     if not wires:
         raise PlacedError(sections.frequency_line, "no conducting wire follows the frequency")
     tapers = [_taper(wire, sections.tapers) for wire in wires]
-    written = np.array([wire.ends for wire in wires]) + [0, 0, sections.site.height]
+    written = np.array([wire.ends for wire in wires]) + np.array([0, 0, sections.site.height])
     lengths = np.linalg.norm(written[:, 1] - written[:, 0], axis=1)
     reach = np.minimum(lengths / 10, [min(taper.radii) for taper in tapers])
     reach = np.repeat(np.minimum(reach, _JOINING * wavelength), 2)

@@ -1,6 +1,6 @@
 """Choose segments that are fair to NEC, since MMANA's own are not in the file.
 
-A source or load gets a short segment, with an equal one on each side. From there, and from any
+A source or load gets a short segment, with equal ones on each side. From there, and from any
 short wire, they grow by steps to an even length. `mom` takes only the gaps' widths from them.
 """
 
@@ -18,11 +18,12 @@ from validation.readers.maa.frame import Frame, Rod
 from validation.readers.maa.places import Spot
 
 # Segments to a wavelength: at a gap, which is MMANA's usual finest; elsewhere; and NEC's limits.
-AT_GAP, _EVEN, _MOST, _FEWEST = 400, 50, 990, 11
+AT_GAP, _EVEN, _MOST, _FEWEST = 400, 80, 990, 11
 # Segments to the antenna's size, if that is small: at a gap, and elsewhere.
 _SMALL_GAP, _SMALL_EVEN = 40, 10
 SLENDER, _STOUT = 8.0, 2.0  # NEC-2's shortest segments in radii: plain, and with its EK card
-_GROWTH = 1.9  # NEC's users are told to keep neighbours within a factor of 2
+_MATCHED = 3  # segments on each side of a gap that are as long as it
+_GROWTH = 1.5  # well within the factor of 2 that NEC allows between neighbours
 
 
 class _Run(NamedTuple):
@@ -153,7 +154,7 @@ class _Cutter:
     def _stretch(
         self, rod: Rod, start: float, stop: float, sides: list[tuple[float, bool]], extra: int
     ) -> list[_Run]:
-        """Single segments that grow from each side, always the shorter next, and even ones between."""
+        """Segments that grow from each side, the shorter side first, and even ones between."""
         radius = rod.radius_at((start + stop) / 2)
         shortest = self._shortest(radius)
         even = max(self.even, shortest)
@@ -172,7 +173,9 @@ class _Cutter:
                 break
             for side in both:
                 taken[side].append(length)
-                wanted[side], left = length * _GROWTH, left - length
+                left -= length
+                if not sides[side][1] or len(taken[side]) >= _MATCHED:
+                    wanted[side] = length * _GROWTH
         length = min(length, even)
         most = left / min(length, shortest) + 1e-6
         count = max(1, int(min(np.ceil(left / length - 1e-6), most))) + extra
