@@ -258,7 +258,8 @@ def test_a_file_cut_short_anywhere_is_refused():
             read(data[:size])
 
 
-ODD = "0 -1 -0.001 1e-300 1e-9 1e-5 0.05 3 1e5 1e29 1e999 nan * $ # w1b w2e w2b1 w3c w0c".split()
+NUMBERS = ["0", "-1", "-0.001", "1e-300", "1e-9", "1e-5", "0.05", "3", "1e5", "1e29"]
+ODD = [*NUMBERS * 4, "1e999", "nan", "*", "$", "#", "w1b", "w2e", "w2b1", "w3c", "w0c"]
 
 
 def mutated(text, rng):
@@ -291,4 +292,4 @@ def test_mutated_files_give_a_model_or_a_clear_error_in_little_memory():
         assert tracemalloc.get_traced_memory()[1] < 100e6
     finally:
         tracemalloc.stop()
-    assert 30 < built < 570, "both outcomes are exercised"
+    assert 60 < built < 540, "both outcomes are exercised"

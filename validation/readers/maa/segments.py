@@ -67,8 +67,8 @@ class _Cutter:
         self.even = min(wavelength / _EVEN, size / _SMALL_EVEN)
         self.extra = [0] * len(frame.rods)  # segments added to a rod's even stretches
         self.spots: dict[int, set[float]] = defaultdict(set)
-        for rod, metres in (spot for gap in gaps for spot in gap):
-            self.spots[rod].add(metres)
+        for n, metres in (spot for gap in gaps for spot in gap):
+            self.spots[n].add(metres)
         self.widths = {spot: min(map(self._width, gap)) for gap in gaps for spot in gap}
         # The segments that the rods at a node should end with, and whether a gap is beside it.
         self.at_node: dict[int, float] = defaultdict(lambda: np.inf)
