@@ -10,6 +10,7 @@ from mom.geometry.proximity import approaches
 from mom.geometry.segments import enumerate_runs, offsets
 from mom.kernel.gauss import MAX_ORDER
 from mom.model.gaps import SCALES, scaled_gaps, width
+from mom.solver.bands import bands
 from mom.solver.forced import TOLERANCE as FORCED_TOLERANCE
 from mom.solver.refine import MOST_LEVELS, Level, Refined, as_segmented, refine
 from mom.solver.solutions import Accuracy, Solutions

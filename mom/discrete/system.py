@@ -93,13 +93,16 @@ class System:
             self._through_soil.add_to(matrix, table, scale)
             self.table_error = max(table.error, self.table_error or 0.0)
         add_transpose(matrix)
-        if self.structure.loads:
-            loads = (self.probes.T @ (self.probes * loading[:, None])).tocoo()
-            matrix[loads.row, loads.col] += loads.data
+        self.add_loads(matrix, loading)
         if self._crowding:
             added = self.crowded(frequency).tocoo()
             matrix[added.row, added.col] += added.data
         return matrix
+
+    def add_loads(self, matrix: Complexes, loading: Complexes) -> None:
+        if loading.any():
+            loads = (self.probes.T @ (self.probes * loading[:, None])).tocoo()
+            matrix[loads.row, loads.col] += loads.data
 
     def table(self, frequency: float) -> Table | None:
         """Of what a soil reflects besides the image of the charges."""
@@ -181,19 +184,22 @@ class System:
         gaps = [self.structure.spans_of(load) for load in self._lumped]
         return vstack([self.basis.current, self.basis.means(gaps)], format="csr")
 
-    def loading(self, frequencies: Floats) -> Complexes:
-        """At each frequency, the impedance that each probe's current meets."""
+    def loading(self, frequencies: Floats, metal: bool = True, others: bool = True) -> Complexes:
+        """At each frequency, the impedance that each probe's current meets.
+
+        The metal's changes slowly with the frequency. The others may resonate.
+        """
         (element, degree), (radii, kind), each = self.basis.slots, self._radii, frequencies.tolist()
         per_metre = np.zeros((len(self.mesh), len(each)), complex)
         for load, covered in zip(self._spread, self._covered, strict=True):
-            if isinstance(load, Conductor):
+            if isinstance(load, Conductor) and metal:
                 np.add.at(
                     per_metre, covered, load.per_metre(frequencies, radii[:, None])[kind[covered]]
                 )
-            else:
+            elif others and not isinstance(load, Conductor):
                 np.add.at(per_metre, covered, [impedance_at(load.impedance, f) for f in each])
         along = per_metre[element].T * (self.mesh.segments.length[element] / (2 * degree + 1))
-        lumps = [[impedance_at(load.impedance, f) for load in self._lumped] for f in each]
+        lumps = [[impedance_at(load.impedance, f) * others for load in self._lumped] for f in each]
         return np.hstack([along, np.reshape(lumps, (len(each), -1))])
 
     @cached_property

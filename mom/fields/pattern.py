@@ -15,6 +15,7 @@ from mom.fields.radiators import Radiators
 # An error at right angles to the field changes no gain, but its estimate is not that sure of its
 # angle.
 _ASKEW = 0.15
+_BOUND_PHASE = 0.6  # radians
 _MOST_AT_ONCE = 200_000  # directions
 
 
@@ -79,6 +80,21 @@ class Pattern:
         parts = map(self.towards, np.array_split(angles, min(pieces, angles.shape[1]), axis=1))
         gains, bounds = zip(*((np.abs(part.field) ** 2, part.bound) for part in parts), strict=True)
         return np.concatenate(gains, axis=1), np.concatenate(bounds, axis=1)
+
+    def cuts(self, theta: Floats, phi: Floats) -> tuple[Floats, Floats]:
+        """The gain and the bound along cuts, given as (frequencies, cuts, even steps round a turn).
+
+        A bound changes no faster than the pattern, so it is found only as often as that needs.
+        """
+        shape, steps = theta.shape, theta.shape[2] - 1
+        gain = self.size(self._angles(theta.reshape(shape[0], -1), phi.reshape(shape[0], -1))) ** 2
+        most = _BOUND_PHASE / (self.radiators.extent.whole + 2) * steps / (2 * np.pi)
+        stride = max(n for n in range(1, 11) if steps % n == 0 and (n <= most or n == 1))
+        rough = (each[..., ::stride].reshape(shape[0], -1) for each in (theta, phi))
+        bound = self.at(*rough).bound.reshape(*shape[:2], -1)
+        before, after = np.arange(steps + 1) // stride, -(-np.arange(steps + 1) // stride)
+        gain = gain.reshape(shape)
+        return gain, np.maximum(bound[..., before], bound[..., after]) * (gain > 0)
 
     def size(self, angles: Floats) -> Floats:
         """The root of the gain alone."""

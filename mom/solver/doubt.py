@@ -1,6 +1,5 @@
 """Doubt about the model, as numbers: the width of its gaps, and the crowding that it leaves out."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +13,7 @@ from mom.geometry.segments import enumerate_runs
 from mom.kernel.crowding import RANGE
 from mom.kernel.gauss import NODES, WEIGHTS
 from mom.model.gaps import SCALES
-from mom.solver.state import State, solved, through
+from mom.solver.state import State, through
 from mom.solver.widths import with_other_widths
 
 _POINTS = 4
@@ -57,7 +56,9 @@ def doubts(state: State, peak: tuple[Floats, Floats]) -> Doubts:
         most = np.abs(change).max(axis=0), np.abs(change.real).max(axis=0)
         return Doubt(*most, np.expm1(np.max(gains, axis=0)), np.max(efficiencies, axis=0))
 
-    soils, rescaled = _over_other_soils(state), np.stack([x.impedance for x in widths.both], axis=1)
+    grounds = filter(None, map(state.system.ground.with_conductivity_times, SCALES))
+    soils = [state.over(ground) for ground in grounds]
+    rescaled = np.stack([x.impedance for x in widths.both], axis=1)
     return Doubts(
         moved(widths.feeds),
         moved(widths.loads),
@@ -65,17 +66,6 @@ def doubts(state: State, peak: tuple[Floats, Floats]) -> Doubts:
         moved(soils) if soils else None,
         rescaled,
     )
-
-
-def _over_other_soils(state: State) -> list[State]:
-    others = []
-    for ground in filter(None, map(state.system.ground.with_conductivity_times, SCALES)):
-        system = state.system.over(ground)
-        if ground.half_space(1.0) is None:  # the currents are the same
-            others.append(replace(state, system=system))
-        else:
-            others.append(solved(system, state.frequency.tolist()))
-    return others
 
 
 def _crowding(state: State) -> Doubt:

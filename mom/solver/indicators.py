@@ -27,12 +27,24 @@ class Indicators(NamedTuple):
 
     elements: Floats  # (2, frequencies, elements, ports): what refining each could change
     floor: Floats  # (2, frequencies, ports): what the integrals' tolerance and rounding could
+    slack: Floats  # and what sharing the work of a band could
+    field_slack: Floats  # (frequencies,): the same for the fields, relatively
     unproven: np.ndarray  # elements whose highest term is far below what was predicted for it
     layers: Integers | int = 0  # what each needs before a hidden singularity shows
 
     @property
     def total(self) -> Floats:
-        return self.elements.sum(axis=2) + self.floor
+        return self.elements.sum(axis=2) + self.floor + self.slack
+
+    def at(self, chosen: Integers) -> "Indicators":
+        parts = self.elements[:, chosen], self.floor[:, chosen], self.slack[:, chosen]
+        return Indicators(*parts, self.field_slack[chosen], self.unproven, self.layers)
+
+
+def together(parts: list[Indicators]) -> Indicators:
+    elements, floor, slack = (np.concatenate([x[n] for x in parts], axis=1) for n in range(3))
+    field, unproven = np.concatenate([x.field_slack for x in parts]), [x.unproven for x in parts]
+    return Indicators(elements, floor, slack, field, np.all(unproven, axis=0), parts[0].layers)
 
 
 def indicators(state: State, shielded: Shielded) -> Indicators:
@@ -47,7 +59,7 @@ def indicators(state: State, shielded: Shielded) -> Indicators:
     slope = np.abs(state.impedance.real / state.impedance)
     found.elements[1] += 0.1 * slope[:, None] * found.elements[0]
     found.floor[1] += slope * found.floor[0]
-    return found._replace(layers=layers)
+    return found._replace(layers=layers, slack=state.slack.impedance, field_slack=state.slack.field)
 
 
 def port_matrix_indicator(state: State) -> Floats:
@@ -57,7 +69,15 @@ def port_matrix_indicator(state: State) -> Floats:
     return np.stack(rows, axis=1)
 
 
-def error_sources(state: State, shielded: Shielded) -> Complexes:
+def groups(state: State) -> Integers:
+    """Deal the elements out in the order of their errors."""
+    top, tail = _top(state)
+    energy = np.abs(state.diagonal * state.coefficients**2)[:, top] * tail
+    shares = energy / (energy.sum(axis=1, keepdims=True) + 1e-300)
+    return np.argsort(np.argsort(-shares.sum(axis=0))) % _GROUPS
+
+
+def error_sources(state: State, shielded: Shielded, group: Integers) -> Complexes:
     """Right-hand sides whose currents stand for the error of any field, in any place.
 
     A field's adjoint is the antenna receiving from there. By reciprocity, its sum of the terms
@@ -66,19 +86,15 @@ def error_sources(state: State, shielded: Shielded) -> Complexes:
     """
     mesh, (top, tail) = state.system.mesh, _top(state)
     driven = state.diagonal * state.coefficients
-    energy = np.abs(driven * state.coefficients)[:, top] * tail
-    rank = np.argsort(
-        np.argsort(-(energy / (energy.sum(axis=1, keepdims=True) + 1e-300)).sum(axis=0))
-    )
     right, lower = np.zeros((*driven.shape, _GROUPS), complex), mesh.degree > 2
     decay = _LEAST_DECAY[mesh.singular.sum(axis=1)]
-    right[:, top[lower] - 1, (rank[lower] + 3) % _GROUPS] = (driven[:, top - 1] * tail * decay)[
+    right[:, top[lower] - 1, (group[lower] + 3) % _GROUPS] = (driven[:, top - 1] * tail * decay)[
         :, lower
     ]
-    right[:, top, rank % _GROUPS] = driven[:, top] * tail
+    right[:, top, group] = driven[:, top] * tail
     element, charge, scale, _ = _hidden(state, shielded)
     gathered = np.zeros((len(right), len(element), _GROUPS), complex)
-    gathered[:, np.arange(len(element)), rank[element] % _GROUPS] = scale * through(
+    gathered[:, np.arange(len(element)), group[element]] = scale * through(
         charge, state.coefficients
     )
     return right - through(charge.T, gathered) if len(element) else right
@@ -142,7 +158,9 @@ def _products(state: State, primal: Complexes, adjoint: Complexes) -> Indicators
             axis=2
         )
         floor += system.tolerance * stored + _soil_error(state) * stored[0]
-    return Indicators(elements, floor, (second[0] > 5 * terms[0][:, top]).all(axis=(0, 2)))
+    return Indicators(
+        elements, floor, 0 * floor, 0 * state.k, (second[0] > 5 * terms[0][:, top]).all(axis=(0, 2))
+    )
 
 
 def _soil_error(state: State) -> float:

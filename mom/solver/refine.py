@@ -1,6 +1,6 @@
 """Refine where the error is, until impedance and resistance both meet the tolerance."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -10,14 +10,16 @@ import numpy as np
 from mom.arrays import Complexes, Floats, Integers
 from mom.constants import SPEED_OF_LIGHT
 from mom.discrete.mesh import Mesh, equal_mesh, natural_mesh
-from mom.discrete.shielding import shielded
+from mom.discrete.shielding import Shielded, shielded
 from mom.discrete.system import System
 from mom.errors import OverBudgetError
 from mom.model.structure import Structure
+from mom.solver.band import Band, Effort
+from mom.solver.bands import samples_for
 from mom.solver.driven import Solved
-from mom.solver.indicators import Indicators
-from mom.solver.solutions import Accuracy, Solutions
-from mom.solver.state import solved
+from mom.solver.indicators import Indicators, groups, indicators, together
+from mom.solver.solutions import Accuracy, Estimate, Solutions, sizes
+from mom.solver.state import State, solved
 
 MOST_LEVELS = 12
 _GAIN_PER_STEP, _MOST_STEPS = 5.0, 4
@@ -25,8 +27,11 @@ _CHEAP, _MOST_GROWTH = 600, 2  # unknowns, and their growth from one mesh to the
 _AIM = 0.5  # of the tolerance, so that one refinement is usually enough
 # Of the integrals: far below what linear functions leave, and what a refined mesh does.
 _SEGMENTED_TOLERANCE, _SIDE_TOLERANCE = 1e-4, 1e-7
+_AT_ONCE = 100_000  # frequencies times unknowns
+_PROBES = 9  # frequencies at which a band's gain is tested while it is refined
+_MOST_SAMPLES = 24
 
-Band = tuple[float, float]
+Limits = tuple[float, float]
 
 
 def _require_within(mesh: Mesh, budget: int) -> None:
@@ -46,10 +51,37 @@ class Level(NamedTuple):
 
 @dataclass(frozen=True)
 class Refined:
-    """The finest solution at one frequency, and the meshes that led to it."""
+    """The finest solutions at some frequencies, and the meshes that led to them.
 
-    solutions: Solutions
+    The properties are for a single frequency.
+    """
+
+    frequencies: Floats
+    solve: Callable[[Floats], State]
+    estimate: Estimate
     levels: list[Level]
+
+    def at(self, chosen: Integers) -> Solutions:
+        """At the frequencies of these numbers."""
+        known = self.estimate
+        known = known._replace(
+            indicators=known.indicators.at(chosen), caution=known.caution[chosen]
+        )
+        return Solutions(self.solve(self.frequencies[chosen]), known)
+
+    def in_parts(self) -> Iterator[tuple[Integers, Solutions]]:
+        """All of them, so few at a time that they take little memory."""
+        if len(self.frequencies) <= _PROBES:
+            yield np.arange(len(self.frequencies)), self.solutions
+            return
+        for part in _parts(len(self.frequencies), self.levels[-1].unknowns):
+            yield part, self.at(part)
+
+    @cached_property
+    def solutions(self) -> Solutions:
+        """At up to a few frequencies, evenly spread."""
+        count = len(self.frequencies)
+        return self.at(np.linspace(0, count - 1, min(count, _PROBES)).round().astype(np.int64))
 
     @cached_property
     def solution(self) -> Solved:
@@ -69,7 +101,7 @@ class Refined:
     def converged(self) -> bool:
         return bool(self.solutions.converged[0])
 
-    def across(self, band: Band, structure: Structure | None = None) -> Callable[[float], Solved]:
+    def across(self, band: Limits, structure: Structure | None = None) -> Callable[[float], Solved]:
         """Solve on this mesh at any frequency of `band`, or with other parts in the same gaps."""
         own = self.solutions.state.system
         mesh = own.mesh if structure is None else replace(own.mesh, structure=structure)
@@ -78,7 +110,7 @@ class Refined:
 
 
 def as_segmented(
-    structure: Structure, counts: Integers, band: Band, budget: int, eta: float
+    structure: Structure, counts: Integers, band: Limits, budget: int, eta: float
 ) -> Callable[[list[float]], Solutions]:
     """Solve at any frequencies of `band`, with linear functions on so many segments a wire."""
     mesh = equal_mesh(structure, counts)
@@ -89,53 +121,96 @@ def as_segmented(
 
 def refine(
     structure: Structure,
-    frequency: float,
+    frequencies: list[float],
     accuracy: Accuracy,
     budget: int,
     eta: float,
     most_levels: int = MOST_LEVELS,
 ) -> Refined:
-    """`most_levels` cuts short the work on a model that is known to have no limit."""
-    mesh = natural_mesh(structure, SPEED_OF_LIGHT / frequency, accuracy.rtol)
+    """On one mesh, for one frequency or for one of `bands`.
+
+    `most_levels` cuts short the work on a model that is known to have no limit.
+    """
+    each, limits = np.array(frequencies), (min(frequencies), max(frequencies))
+    mesh = natural_mesh(structure, SPEED_OF_LIGHT / limits[1], accuracy.rtol)
     _require_within(mesh, budget)
     tolerance = float(np.clip(1e-3 * accuracy.rtol, 1e-11, 1e-6))
+    effort, hidden = Effort(samples_for(structure, limits, tolerance), tolerance), shielded(mesh)
     levels: list[Level] = []
-    hidden = shielded(mesh)
     while True:
-        system = System(mesh, (frequency, frequency), tolerance, eta)
-        result = Solutions(solved(system, [frequency], keep=True), hidden, accuracy)
-        found = result.indicators
-        levels.append(Level(mesh.unknowns, result.state.impedance, found.total))
+        solve, dealt = _solver(System(mesh, limits, tolerance, eta), limits, effort, hidden)
+        parts = [
+            (state.impedance, indicators(state, hidden))
+            for state in map(solve, (each[x] for x in _parts(len(each), mesh.unknowns)))
+        ]
+        found = together([part[1] for part in parts])
+        levels.append(Level(mesh.unknowns, np.vstack([part[0] for part in parts]), found.total))
         caution = _caution(levels)
-        result = result.with_caution(caution if len(levels) > 1 else np.inf)
-        if result.converged.all() or len(levels) == most_levels:
+        known = Estimate(
+            found, caution if len(levels) > 1 else np.inf * caution, hidden, dealt, accuracy
+        )
+        result, allowed = (
+            Refined(each, solve, known, levels),
+            accuracy.rtol * sizes(levels[-1].impedance) / caution[:, None],
+        )
+        if len(levels) > 1 and (found.total <= allowed).all():
+            short = (
+                1.0
+                if accuracy.gain == np.inf
+                else accuracy.gain / result.solutions.pattern.gain_bound.max()
+            )
+            if not short < 1:
+                break
+            allowed = np.minimum(allowed, found.total * short)  # the gain's error falls with Z's
+        if len(levels) == most_levels:
             break
-        allowed = accuracy.rtol * result.sizes / caution
-        if result.impedance_converged.all():  # the gain's error falls with the impedance's
-            short = accuracy.gain / result.pattern.gain_bound.max()
-            allowed = np.minimum(allowed, found.total * short)
-        # A sharp resonance magnifies the integrals' error.
+        # A sharp resonance magnifies the integrals' error, and that of sharing a band's work.
         excess = float((found.floor / allowed).max()) / 0.1
         tighter = max(tolerance / 10 ** np.ceil(np.log10(max(excess, 1.0))), 1e-12)
-        if excess > 10 and tighter == tolerance and len(levels) > 1:
-            allowed = np.maximum(allowed, found.floor)
+        more = effort
+        if (found.slack > 0.2 * allowed).any() and effort.samples < _MOST_SAMPLES:
+            more = Effort(
+                min(_MOST_SAMPLES, effort.samples * 3 // 2), max(effort.tolerance / 30, 1e-12)
+            )
+        if (
+            tighter == tolerance
+            and more == effort
+            and len(levels) > 1
+            and ((found.floor + found.slack) > allowed).any()
+        ):
+            allowed = np.maximum(allowed, found.floor + found.slack)
             if (found.total < 2 * allowed).all():
                 break
         if (finer := _next_mesh(mesh, found, allowed, budget)) is None:
             break
-        del result  # its matrix must go before the next is filled
-        mesh, tolerance = finer, tighter
-    return Refined(result, levels)
+        del result, solve, parts  # their matrix must go before the next is filled
+        mesh, tolerance, effort = finer, tighter, more
+    return result
 
 
-def _caution(levels: list[Level]) -> float:
+def _solver(
+    system: System, limits: Limits, effort: Effort, hidden: Shielded
+) -> tuple[Callable[[Floats], State], Integers]:
+    """It comes with each element's group, for the fields' errors."""
+    if limits[0] == limits[1]:
+        state = solved(system, [limits[0]], keep=True)
+        return lambda _: state, groups(state)
+    band = Band(system, limits, effort, hidden)
+    return band.state, band.groups
+
+
+def _parts(count: int, unknowns: int) -> list[Integers]:
+    return np.array_split(np.arange(count), min(count, -(-count * unknowns // _AT_ONCE)))
+
+
+def _caution(levels: list[Level]) -> Floats:
     """Hold the estimates to account: the last change should be within what they said it could."""
     if len(levels) < 2:
-        return 1.0
+        return np.ones(len(levels[0].impedance))
     before, now = levels[-2:]
     change = now.impedance - before.impedance
     promised = np.maximum(before.estimate - now.estimate, before.estimate / 4)
-    return max(1.0, 1.5 * float((np.abs([change, change.real]) / promised).max()))
+    return np.maximum(1.0, 1.5 * (np.abs([change, change.real]) / promised).max(axis=(0, 2)))
 
 
 def _next_mesh(mesh: Mesh, found: Indicators, allowed: Floats, budget: int) -> Mesh | None:

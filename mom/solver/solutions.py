@@ -13,7 +13,7 @@ from mom.fields.near import Currents, near_field, whereabouts
 from mom.fields.pattern import Pattern
 from mom.fields.radiators import remote
 from mom.solver.doubt import Doubts, doubts
-from mom.solver.indicators import Indicators, error_sources, indicators, port_matrix_indicator
+from mom.solver.indicators import Indicators, error_sources, port_matrix_indicator
 from mom.solver.state import State, through
 
 _SEARCH = 1e-7  # what the search for the peak and the carrier's points may leave, of the field
@@ -27,7 +27,14 @@ class Accuracy(NamedTuple):
     gain: float = np.inf
 
 
-_EXACT = Accuracy(0.0)
+class Estimate(NamedTuple):
+    """`caution` widens the indicators where they have proved too low; infinite if untested."""
+
+    indicators: Indicators
+    caution: Floats
+    shielded: Shielded
+    groups: Integers
+    accuracy: Accuracy
 
 
 class Near(NamedTuple):
@@ -36,55 +43,47 @@ class Near(NamedTuple):
     inside: np.ndarray  # "", "wire" or "soil"
 
 
+def sizes(impedance: Complexes) -> Floats:
+    """What the error bars of Z and of R are relative to."""
+    return np.maximum(np.abs([impedance, impedance.real]), np.finfo(float).tiny ** 0.5)
+
+
 @dataclass(frozen=True, eq=False)
 class Solutions:
-    """Without `shielded` there are no error bars.
-
-    `caution` widens the estimates if they have proved too low, and is infinite if nothing tested
-    them.
-    """
+    """Without an `estimate` there are no error bars."""
 
     state: State
-    shielded: Shielded | None = None
-    accuracy: Accuracy = _EXACT
-    caution: float = np.inf
-
-    @cached_property
-    def indicators(self) -> Indicators:
-        assert self.shielded is not None
-        return indicators(self.state, self.shielded)
-
-    def with_caution(self, caution: float) -> "Solutions":
-        other = replace(self, caution=caution)
-        vars(other)["indicators"] = self.indicators
-        return other
+    estimate: Estimate | None = None
 
     @cached_property
     def uncertainty(self) -> Floats:
         """In ohms, as (2, frequencies, ports): of the impedances, and of the resistances."""
-        if self.shielded is None or self.caution == np.inf:
-            return np.full((2, *self.state.impedance.shape), np.inf if self.shielded else np.nan)
-        return self.caution * self.indicators.total
+        if self.estimate is None:
+            return np.full((2, *self.state.impedance.shape), np.nan)
+        return self.estimate.caution[:, None] * (self.estimate.indicators.total + 1e-300)
+
+    @property
+    def tested(self) -> Estimate | None:
+        return self.estimate if self.estimate and np.isfinite(self.estimate.caution).all() else None
 
     @property
     def sizes(self) -> Floats:
-        impedance = self.state.impedance
-        return np.maximum(np.abs([impedance, impedance.real]), np.finfo(float).tiny ** 0.5)
-
-    @property
-    def impedance_converged(self) -> np.ndarray:
-        return (self.uncertainty <= self.accuracy.rtol * self.sizes).all(axis=(0, 2))
+        return sizes(self.state.impedance)
 
     @property
     def converged(self) -> np.ndarray:
-        met = self.impedance_converged
-        if self.accuracy.gain == np.inf or not met.any():
-            return met
-        return met & (self.pattern.gain_bound <= self.accuracy.gain)
+        rtol, gain = self.estimate.accuracy if self.estimate else (0.0, 0.0)
+        met = np.asarray((self.uncertainty <= rtol * self.sizes).all(axis=(0, 2)))
+        return met & (self.pattern.gain_bound <= gain) if gain < np.inf and met.any() else met
 
     @property
     def port_matrix_uncertainty(self) -> Floats:
-        return min(self.caution, 1e100) * port_matrix_indicator(self.state)
+        assert self.estimate is not None
+        # A band's slack is known for the impedances, and the matrix is taken to share it.
+        share = (self.estimate.indicators.slack[0] / self.sizes[0]).max(axis=1)[:, None, None]
+        size = np.abs(self.state.open_circuit[:, : self.sizes.shape[2]])
+        found = port_matrix_indicator(self.state) + share * size
+        return np.nan_to_num(self.estimate.caution, posinf=1.0)[:, None, None] * found
 
     @cached_property
     def pattern(self) -> Pattern:
@@ -146,10 +145,10 @@ class Solutions:
 
     @cached_property
     def _floor(self) -> Floats:
-        if self.shielded is None or self.caution == np.inf:
+        if self.tested is None:
             return self.uncertainty[0, :, 0]
-        share = (self.indicators.floor / self.sizes).max(axis=(0, 2))
-        return self.caution * share / 2 + _SEARCH
+        share = (self.tested.indicators.floor / self.sizes).max(axis=(0, 2))
+        return self.tested.caution * share / 2 + self.tested.indicators.field_slack + _SEARCH
 
     @cached_property
     def _errors(self) -> tuple[Complexes, Floats]:
@@ -158,9 +157,10 @@ class Solutions:
         With them, what each does to the input power.
         """
         state = self.state
-        if self.shielded is None or state.solve is None or self.caution == np.inf:
+        if (known := self.tested) is None or state.solve is None:
             return state.per_volt[..., :0], np.zeros((len(state.k), 0))
-        shorted = self.caution * state.solve(error_sources(state, self.shielded))
+        sources = error_sources(state, known.shielded, known.groups)
+        shorted = known.caution[:, None, None] * state.solve(sources)
         voltage, current = state.respond(
             state.drives.by_voltage, through(state.system.ports.T, shorted)
         )

@@ -4,8 +4,10 @@ Arrays have the frequency as their first axis, and the functions as their second
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from math import prod
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -13,15 +15,32 @@ from scipy.sparse import csr_array
 from mom.arrays import Complexes, Floats
 from mom.discrete.system import System, wavenumber
 from mom.fields.radiators import Radiators
+from mom.model.ground import Environment
 from mom.solver import circuit
 from mom.solver.factor import Factored
 
 Solver = Callable[[Complexes], Complexes]
 
 
+class Slack(NamedTuple):
+    """What sharing the work of a band may add to the errors."""
+
+    impedance: Floats  # (2, frequencies, ports), in ohms: of Z, and of R
+    field: Floats  # relative
+
+
+class Shared(Protocol):
+    """The model of a band, from which a state was taken."""
+
+    def slack(self, state: "State") -> Slack: ...
+
+    def over(self, ground: Environment, frequencies: Floats) -> "State": ...
+
+
 def through(matrix: csr_array | Floats, columns: Complexes) -> Complexes:
     """A real matrix times each frequency's columns."""
-    flat = np.ascontiguousarray(np.moveaxis(columns, 0, 1), complex).reshape(columns.shape[1], -1)
+    flat = np.ascontiguousarray(np.moveaxis(columns, 0, 1), complex)
+    flat = flat.reshape(len(flat), prod(flat.shape[1:]))
     found = np.ascontiguousarray(matrix @ flat.view(np.float64)).view(complex)
     return np.moveaxis(found.reshape(matrix.shape[0], len(columns), *columns.shape[2:]), 0, 1)
 
@@ -39,10 +58,25 @@ class State:
     diagonal: Complexes  # of the matrix
     per_volt: Complexes
     solve: Solver | None = None
+    shared: Shared | None = None
 
     @property
     def k(self) -> Floats:
         return wavenumber(self.frequency)
+
+    @cached_property
+    def slack(self) -> Slack:
+        if self.shared is None:
+            return Slack(np.zeros((2, *self.impedance.shape)), 0 * self.frequency)
+        return self.shared.slack(self)
+
+    def over(self, ground: Environment) -> "State":
+        """Solved again over another soil."""
+        if ground.half_space(1.0) is None:  # the currents are the same
+            return replace(self, system=self.system.over(ground))
+        if self.shared is None:
+            return solved(self.system.over(ground), self.frequency.tolist())
+        return self.shared.over(ground, self.frequency)
 
     @cached_property
     def admittance(self) -> Complexes:

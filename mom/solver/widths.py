@@ -34,7 +34,7 @@ def with_other_widths(state: State) -> Widths:
     gaps, ports = scaled_gaps(system.structure), system.ports.shape[1]
     count, means = len(gaps.in_feed), other_gaps(system)
     right = np.broadcast_to(means[:, ports:], (len(state.k), *means[:, ports:].shape))
-    solved = np.concatenate([state.per_volt, state.solve(right + 0j)], axis=2)
+    solved = np.concatenate([state.per_volt, state.solve(right.astype(complex))], axis=2)
     admittance = through(means.T, solved)
     lumps = state.loading[:, system.basis.current.shape[0] :]
     impedance = np.hstack([np.zeros((len(lumps), ports)), lumps])

@@ -54,10 +54,8 @@ def quoted(found: Solutions) -> Figures:
     level = np.broadcast_to(angles(np.pi / 2, turn[::10]), (len(gain), len(turn[::10]), 4))
     flat = np.where(pattern.size(level).max(axis=1) > 1e-3, np.pi / 2, np.pi / 4)
     cone, ones = np.where(np.sin(theta) > 0.1, theta, flat), np.ones((len(gain), len(turn)))
-    gains, bounds = pattern.fields(
-        np.hstack([turn * ones, cone[:, None] * ones]),
-        np.hstack([phi[:, None] * ones, turn * ones]),
-    )
+    thetas, phis = [turn * ones, cone[:, None] * ones], [phi[:, None] * ones, turn * ones]
+    gains, bounds = pattern.cuts(np.stack(thetas, axis=1), np.stack(phis, axis=1))
     tilt = np.degrees(each.tilt)
     kinds = [each.sense > 0, each.sense < 0, np.abs(tilt) < _UPRIGHT, np.abs(tilt) > 90 - _UPRIGHT]
     return Figures(
@@ -84,8 +82,8 @@ def quoted(found: Solutions) -> Figures:
         axial_ratio_db=each.axial_ratio.value,
         axial_ratio_uncertainty_db=each.axial_ratio.bound,
         azimuth_cut_theta=np.degrees(cone),
-        pattern=gains.sum(axis=2).reshape(len(gain), 2, -1),
-        pattern_uncertainty=bounds.reshape(len(gain), 2, -1),
+        pattern=gains,
+        pattern_uncertainty=bounds,
     )
 
 

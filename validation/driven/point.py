@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 import mom
-from mom.inner import MOST_LEVELS, Floats, Integers, Level, Solutions, enumerate_runs
+from mom.inner import MOST_LEVELS, Floats, Integers, Level, Solutions, bands, enumerate_runs
 from validation.driven.doubt import ModelDoubt, model_doubt
 from validation.driven.fields import Asked, Figures, asked, on_sphere, quoted
 from validation.driven.requests import Requests
@@ -57,7 +57,7 @@ class Refinement(Record):
     level_resistance: Values = variable("resistance on each mesh", "ohm", "level port")
     level_reactance: Values = variable("reactance on each mesh", "ohm", "level port")
     level_estimate: Values = variable("each mesh's estimate of its own error", "ohm", "level port")
-    seconds: Values = variable("time to converge, far field included", "s")
+    seconds: Values = variable("its share of the time to converge, far field included", "s")
 
 
 class Points(Record):
@@ -124,7 +124,7 @@ class Sweep:
         found: Solutions,
         with_fields: bool = True,
         levels: list[Level] | None = None,
-        began: float = 0.0,
+        seconds: float = 0.0,
     ) -> Points:
         state, requests = found.state, self.requests
         if not with_fields:
@@ -137,17 +137,15 @@ class Sweep:
             state.frequency,
         )
         drawn = self.spread(_MOST_SPHERES, state.frequency) | (levels is None and len(state.k) == 1)
-        flows, figures = self._flows(found), quoted(found)
-        seconds = np.full(len(state.k), (time.perf_counter() - began) / len(state.k))
+        began, flows, figures = time.perf_counter(), self._flows(found), quoted(found)
+        each = np.full(len(state.k), seconds + (time.perf_counter() - began) / len(state.k))
         return Points(
             ports=self._ports(found),
             flows=flows,
             figures=figures,
             asked=asked(found, requests, with_near),
-            refinement=None if levels is None else _refinement(found, levels, seconds),
-            doubt=model_doubt(found)
-            if self.settings.with_doubt and found.caution < np.inf
-            else None,
+            refinement=None if levels is None else _refinement(found, levels, each),
+            doubt=model_doubt(found) if self.settings.with_doubt and found.tested else None,
             spheres=on_sphere(found, drawn, *self.sphere),
             sphere_frequencies=state.frequency[drawn],
         )
@@ -203,12 +201,31 @@ def _refinement(found: Solutions, levels: list[Level], seconds: Floats) -> Refin
 
 
 def refined_points(sweep: Sweep, runner: Runner) -> list[Points]:
-    return runner.run([partial(_refined, sweep, f) for f in sweep.frequencies], "Solving")
+    """In any order. The frequencies of a band share their work, and each band is a task."""
+    tasks = [partial(_band, sweep, band) for band in bands(sweep.structure, sweep.frequencies)]
+    return runner.run(tasks, "Solving")
 
 
-def _refined(sweep: Sweep, frequency: float) -> list[Points]:
-    began, found = (
-        time.perf_counter(),
-        sweep.settings.refine(sweep.structure, frequency, with_gain=True),
-    )
-    return [sweep.points(found.solutions, levels=found.levels, began=began)]
+def _band(sweep: Sweep, frequencies: list[float]) -> list[Points]:
+    began, found = time.perf_counter(), sweep.settings.refine_band(sweep.structure, frequencies)
+    seconds = (time.perf_counter() - began) / len(frequencies)
+
+    def points(part: Integers, solutions: Solutions) -> Points:
+        levels = [Level(n, z[part], estimate[:, part]) for n, z, estimate in found.levels]
+        return sweep.points(solutions, levels=levels, seconds=seconds)
+
+    done, left = [], list[int]()
+    for part, solutions in found.in_parts():
+        met = solutions.converged | (len(frequencies) == 1)
+        left += part[~met].tolist()
+        if met.any():
+            done.append(points(part[met], solutions if met.all() else found.at(part[met])))
+    # A frequency may converge on a mesh of its own. Once one does not, the rest are not tried.
+    while left:
+        done += _band(sweep, [frequencies[left.pop(len(left) // 2)]])
+        if not np.all(done[-1].ports.converged):
+            break
+    for first in range(0, len(left), 32):
+        part = np.array(left[first : first + 32])
+        done.append(points(part, found.at(part)))
+    return done

@@ -36,14 +36,16 @@ class Settings:
         """The peak gain is held to 0.01 dB at the default tolerance, and to 1e-4 dB at the best."""
         return Accuracy(self.rtol, max(10 * self.rtol, 1e-4))
 
-    def refine(
-        self,
-        structure: mom.Structure,
-        frequency: float,
-        loosest: float = 0.0,
-        with_gain: bool = False,
+    def refine(self, structure: mom.Structure, frequency: float, loosest: float = 0.0) -> Refined:
+        """The impedance alone. `loosest` relaxes the tolerance, for a side question."""
+        return self._refine(structure, [frequency], Accuracy(max(self.rtol, loosest)))
+
+    def refine_band(self, structure: mom.Structure, frequencies: list[float]) -> Refined:
+        """The impedance and the gain."""
+        return self._refine(structure, frequencies, self.accuracy)
+
+    def _refine(
+        self, structure: mom.Structure, frequencies: list[float], accuracy: Accuracy
     ) -> Refined:
-        """`loosest` relaxes the tolerance, for a side question."""
         with within_budget():
-            accuracy = self.accuracy if with_gain else Accuracy(max(self.rtol, loosest))
-            return refine(structure, frequency, accuracy, self.budget, self.eta, self.most_levels)
+            return refine(structure, frequencies, accuracy, self.budget, self.eta, self.most_levels)

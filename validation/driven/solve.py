@@ -111,7 +111,11 @@ def sweep_dataset(sweep: Sweep, points: list[Points]) -> xr.Dataset:
         over_ground=structure.ground is not None,
         featured_frequency=sweep.frequencies[len(sweep.frequencies) // 2],
     )
-    return as_dataset(whole, _asked(sweep), _spheres(sweep, points))
+    results = as_dataset(whole, _asked(sweep), _spheres(sweep, points))
+    order = results.indexes["frequency"].get_indexer(sweep.frequencies)
+    return results.isel(
+        frequency=order, sphere_frequency=np.argsort(results.sphere_frequency.values)
+    )
 
 
 def _asked(sweep: Sweep) -> _Asked:

@@ -14,7 +14,7 @@ from validation.driven.settings import Settings
 
 
 def refined(structure, rtol=1e-3):
-    return Settings(rtol).refine(structure, FREQUENCY, with_gain=True).solutions
+    return Settings(rtol).refine_band(structure, [FREQUENCY]).solutions
 
 
 def solve(structure, **options):
@@ -37,9 +37,7 @@ def test_the_bars_cover_a_far_tighter_solution_and_are_not_idle():
         found, finer = (each.near(0, points, seed % 2 == 0) for each in both)
         near.append(np.linalg.norm(found.field - finer.field, axis=1) / found.bound)
     covered, wider = np.mean(np.less_equal(shares, 1)), 1 / np.median(shares)
-    print(
-        f"Gain: {covered:.2%} covered, worst {np.max(shares):.2f}; the bar is {wider:.1f} times the error."
-    )
+    print(f"Gain: {covered:.2%} covered, worst {np.max(shares):.2f}, bar over error {wider:.1f}")
     print(f"Near: worst {np.nanmax(near):.2f}, median {np.nanmedian(near):.3f}.")
     assert covered >= 0.99
     assert wider <= 10
