@@ -8,6 +8,7 @@ import xarray as xr
 
 import mom
 from mom.inner import SCALES, scaled_gaps, whereabouts, width
+from validation.driven.band import with_bands
 from validation.driven.fields import ANGLES, CUTS
 from validation.driven.point import Points, Sweep, refined_points
 from validation.driven.settings import Settings
@@ -59,7 +60,8 @@ def solve(options: Solve) -> xr.Dataset:
 
     `frequency` is one or several, in hertz or as text with a unit. If `max_unknowns` runs out
     first, the best value is returned and marked as not converged. With `gap_sensitivity`, the
-    model's own uncertainty stands beside each error bar. The SWR refers to `line_impedance`.
+    model's own uncertainty stands beside each error bar. The SWR refers to `line_impedance`,
+    and a sweep's bands to `swr_limit`.
     """
     structure, frequencies = options.structure, options.frequency
     settings = Settings(
@@ -75,6 +77,7 @@ def solve(options: Solve) -> xr.Dataset:
         settings.budget,
     )
     results = sweep_dataset(sweep, refined_points(sweep, runner))
+    results = with_bands(results, options.swr_limit)
     results = with_checks(results, checks_of(results, structure, settings.rtol), "frequency")
     call = f"validation.solve(structure, frequency, rtol={settings.rtol}, max_unknowns={budget})"
     return results.assign_attrs(

@@ -72,6 +72,7 @@ class Solve(Sweeping):
     rtol, max_unknowns, eta = _RTOL, _BUDGET, ETA
     gap_sensitivity = switch("", True)
     line_impedance = Option("", units.ohms, DEFAULT_LINE)
+    swr_limit = _SWR_LIMIT
 
 
 class Verify(Sweeping):

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy.optimize import brentq
 
+import mom
 import validation
 from validation.driven.band import Samples, bands, resonances
 from validation.driven.swr import swr
@@ -55,6 +56,19 @@ def test_two_samples_bound_a_resonance_only_by_themselves():
     assert resonances(samples) == [("series", pytest.approx(101), pytest.approx(3))]
     assert resonances(samples._replace(bar=np.array([11.0, 0])))[0][2] == np.inf
     assert np.isnan(resonances(samples._replace(bar=np.full(2, np.nan)))[0][2])
+
+
+def test_a_coarse_sweep_of_a_dipole_agrees_with_solutions_at_the_ends_of_its_bars():
+    wire = mom.Wire((0, 0, -0.5), (0, 0, 0.5), 1e-3)
+    dipole = mom.Structure([wire], [mom.VoltageSource(mom.Span(0, 0.48, 0.52))])
+    run = validation.solve(dipole, "130MHz:160MHz:7", swr_limit=2.5, gap_sensitivity=False)
+    assert (list(run.resonance_kind.values), run.band_open.any()) == (["series"], False)
+    at = np.append(run.resonance_frequency, run.band_edge)
+    bar = np.append(run.resonance_uncertainty, run.band_uncertainty)
+    assert bar.max() < 1e6  # the step is 5 MHz
+    ends = validation.solve(dipole, [*(at - bar), *(at + bar)], rtol=1e-5, gap_sensitivity=False)
+    assert ends.reactance[0, 0] < 0 < ends.reactance[3, 0]
+    assert list(ends.swr.values[[1, 4, 2, 5], 0] < 2.5) == [False, True, True, False]
 
 
 def test_nothing_is_inferred_between_runs_or_spot_frequencies(deck):
