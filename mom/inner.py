@@ -1,6 +1,7 @@
 """All that `validation` may use of `mom` besides its public names. It can change in any version."""
 
 from mom.arrays import Complexes, Floats, Integers
+from mom.discrete.mesh import Mesh
 from mom.errors import MAX_SEGMENTS, OverBudgetError
 from mom.fields.figures import figures
 from mom.fields.near import whereabouts

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from validation.estimator import Estimate as Estimate
     from validation.estimator import estimate as estimate
     from validation.report.output import write_report as write_report
+    from validation.resegmenting.resegment import resegment as resegment
     from validation.results.dataset import section as section
     from validation.stored.storage import load as load
     from validation.stored.storage import save as save
@@ -31,6 +32,7 @@ _HOMES = {
     "load": "stored.storage",
     "paper": "zimmerman.run",
     "realize": "design.realize",
+    "resegment": "resegmenting.resegment",
     "save": "stored.storage",
     "section": "results.dataset",
     "solve": "driven.solve",

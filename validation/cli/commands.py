@@ -17,6 +17,7 @@ from validation.files import require_writable, write_text
 from validation.options.driven import Survey, Verify
 from validation.options.option import REQUIRED, Options
 from validation.options.option import Option as Declared
+from validation.options.resegment import Resegment
 from validation.options.uniform import Compare, Converge, Realize
 
 Out = Annotated[
@@ -128,6 +129,21 @@ def realize(
     deliver(_writing(deck, options["shape"], partial(validation.realize, **options)), out, json)
 
 
+@_command(Resegment)
+def resegment(
+    *,
+    deck: Annotated[
+        Path | None, Option(metavar="FILE", help="Write the chosen segments as a NEC-2 deck.")
+    ] = None,
+    out: Out = None,
+    json: Json = False,
+    **options: Any,
+) -> None:
+    """Find the fewest segments on which NEC gets an antenna right."""
+    run = _writing(deck, options["model"], partial(validation.resegment, **options))
+    deliver_sweep(partial(run, checkpoint=options["checkpoint"]), out, json)
+
+
 def _writing(deck: Path | None, source: str, run: Callable[..., Any]) -> Callable[..., Any]:
     """`run`, and then its deck is written. A place that cannot take it is refused first."""
     if deck is None:
@@ -135,7 +151,7 @@ def _writing(deck: Path | None, source: str, run: Callable[..., Any]) -> Callabl
     require_writable(deck.parent)
     if deck.is_dir():
         raise InputError(f"cannot write {deck}: it is a folder")
-    if deck.exists() and Path(source).suffix and Path(source).exists() and deck.samefile(source):
+    if deck.exists() and Path(source).exists() and deck.samefile(source):
         raise InputError(f"--deck would overwrite {source}, the deck that is being read")
 
     def run_and_write(**more: Any) -> Any:

@@ -80,7 +80,7 @@ class _Yagis(Record):
 
 def compared(segments: Sequence[int] = SEGMENTS) -> xr.Dataset:
     """The six, and then the first with its suspected director. `segments` are odd."""
-    if segments and not program.available():
+    if segments and not program.Engine().available:
         raise InputError("this report needs nec2c on the PATH")
     designs = [*DESIGNS, DESIGNS[0]._replace(directors=(SUSPECTED,))]
     yagis, checks = zip(*(_yagi(design, segments) for design in designs), strict=True)
@@ -140,4 +140,4 @@ def _by_nec2c(design: Design, segments: int, kernel: str) -> list[float]:
     cards += ["GE 0", *["EK"] * (kernel == "extended"), card("EX", 0, 2, segments // 2 + 1, 0, 1.0)]
     for phi in (0.0, 180.0):
         cards += [frequency_card(FREQUENCY), card("RP", 0, 1, 1, 1000, 90.0, phi, 0.0, 0.0)]
-    return [solution.first_gain for solution in program.run(cards, 2, _PEER_SECONDS)]
+    return [solution.first_gain for solution in program.run(cards, 2, program.Engine(_PEER_SECONDS))]

@@ -5,6 +5,7 @@ from typing import Any
 
 from validation import units
 from validation.errors import InputError
+from validation.options.engine import command
 from validation.options.option import (
     REQUIRED,
     Option,
@@ -22,6 +23,9 @@ DEFAULT_LINE = 50.0  # ohms
 
 _RTOL = Option("X: Relative accuracy of Z and of R.", units.fraction, DEFAULT_RTOL)
 _BUDGET = Option("N: The budget for refinement.", counted(1, 10**6), DEFAULT_BUDGET, int)
+_ENGINE = optional(
+    "COMMAND: Another NEC program as the peer, as in 'nec2c -i {deck} -o {output}'.", command
+)
 
 
 def _swr(name: str, given: Any) -> float:
@@ -78,6 +82,7 @@ class Solve(Sweeping):
 class Verify(Sweeping):
     deck = Option("DECK: A NEC-2, 4nec2, EZNEC or MMANA file.", _path, REQUIRED, positional=True)
     against = Option("PEER: nec2c, none, or a file of NEC's output.", as_given, "nec2c")
+    engine = _ENGINE
     rtol = optional(f"{_RTOL.help} {DEFAULT_RTOL} by default.", units.fraction)
     accept = Option("X: How far off the peer may be.", units.fraction, "5%")
     accept_gain = Option("DB: The same, for its gain and its pattern.", units.decibels, 0.5)
@@ -93,13 +98,15 @@ class Verify(Sweeping):
     max_unknowns = _BUDGET
     line_impedance = optional("OHMS: For the SWR. By default the deck's Z0, or 50.", units.ohms)
     swr_limit = _SWR_LIMIT
-    peer_timeout = Option("SECONDS: Time limit for each run of nec2c.", units.seconds, "300")
+    peer_timeout = Option("SECONDS: Time limit for each run of the peer.", units.seconds, "300")
     power = optional("WATTS: Scale the near fields to this input power.", _watts)
 
     def __init__(self, *arguments: Any, **keywords: Any) -> None:
         super().__init__(*arguments, **keywords)
         if self.as_segmented and self.rtol is not None:
             raise InputError("rtol does not apply when solving as segmented, which refines nothing")
+        if self.engine and self.against != "nec2c":
+            raise InputError("engine and against each name the peer: give only one of them")
 
 
 class Survey(Sweeping):
@@ -108,3 +115,4 @@ class Survey(Sweeping):
     )
     rtol = _RTOL
     lossy_as_perfect = switch("Replace each lossy ground by a perfect one.")
+    engine = _ENGINE

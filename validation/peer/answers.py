@@ -12,6 +12,7 @@ from validation.peer import program
 from validation.peer.finer import refined
 from validation.peer.listing import Solution
 from validation.peer.matching import from_file as from_file
+from validation.peer.program import Engine
 from validation.peer.writer import frequency_card, gain_card, model_cards, retuning_cards
 from validation.results.records import Record, Values, variable
 
@@ -42,7 +43,7 @@ def run_sweep(
     wiring: Wiring,
     frequencies: Sequence[float],
     directions: np.ndarray,
-    seconds: float,
+    engine: Engine,
     own: Sequence[str] = (),
     requests: Mapping[float, list[str]] | None = None,
 ) -> list[Solution]:
@@ -60,7 +61,7 @@ def run_sweep(
         request = gain_card(wiring.ground, theta, phi)
         cards += [frequency_card(frequency), "XQ" if np.isnan(theta) else request]
         cards += (requests or {}).get(frequency, [])
-    solutions = program.run(cards, len(frequencies), seconds, len(model.geometry))
+    solutions = program.run(cards, len(frequencies), engine, len(model.geometry))
     for found in solutions:
         found.patterns = found.patterns[1:]
     if own:
@@ -82,17 +83,17 @@ class Drift(Record):
     )
 
 
-def on_finer(model: Model, finer: int, frequency: float, seconds: float) -> list[complex]:
+def on_finer(model: Model, finer: int, frequency: float, engine: Engine) -> list[complex]:
     """The impedances with every segment cut into `finer`, an odd number."""
     cut = refined(model, finer)
     cards = [*model_cards(cut, frequency=frequency), frequency_card(frequency), "XQ"]
-    (solution,) = program.run(cards, 1, seconds)
+    (solution,) = program.run(cards, 1, engine)
     found = [finer**2 * z for z in _at(cut.sources, cut, solution)]
     return rejoined(model.sources, model.geometry, found)
 
 
 def drift(
-    wiring: Wiring, frequency: float, first: Sequence[complex], most_segments: int, seconds: float
+    wiring: Wiring, frequency: float, first: Sequence[complex], most_segments: int, engine: Engine
 ) -> Drift:
     """The peer's impedances on the deck's segments, and on finer ones as far as is affordable.
 
@@ -100,7 +101,7 @@ def drift(
     """
     count = len(wiring.model.geometry)
     factors = [finer for finer in _FINER if finer * count <= most_segments]
-    values = [first, *(on_finer(wiring.driven, finer, frequency, seconds) for finer in factors)]
+    values = [first, *(on_finer(wiring.driven, finer, frequency, engine) for finer in factors)]
     return Drift(
         drift_segments=count * np.array([1, *factors]),
         drift_resistance=np.real(values),

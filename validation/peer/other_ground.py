@@ -7,6 +7,7 @@ import numpy as np
 from validation.model.ground import FRESNEL, SOMMERFELD
 from validation.model.wiring import Wiring
 from validation.peer import answers
+from validation.peer.program import Engine
 from validation.results.records import Record, Values, variable
 
 MOST_SEGMENTS = 1500  # Sommerfeld's ground then takes nec2c some ten seconds
@@ -30,7 +31,7 @@ class OnSoil(Record):
 
 
 def other_ground(
-    wiring: Wiring, frequency: float, direction: np.ndarray, seconds: float
+    wiring: Wiring, frequency: float, direction: np.ndarray, engine: Engine
 ) -> Unapproximated | OnSoil | None:
     """None if there is nothing to compare, or the model is too large for that."""
     written, count = wiring.model.ground, len(wiring.model.geometry)
@@ -38,7 +39,7 @@ def other_ground(
         return None
     if wiring.ground.method == FRESNEL:
         exact = Wiring(replace(wiring.model, ground=replace(written, method=SOMMERFELD)))
-        (solution,) = answers.run_sweep(exact, [frequency], direction[None], seconds)
+        (solution,) = answers.run_sweep(exact, [frequency], direction[None], engine)
         found = answers.impedances(exact, solution)
         return Unapproximated(
             sommerfeld_resistance=np.real(found),
@@ -49,7 +50,7 @@ def other_ground(
         return None
     factors = [1, 3] if 3 * count <= _MOST_FINER else [1]
     model = replace(wiring.driven, ground=written)
-    values = [answers.on_finer(model, finer, frequency, seconds) for finer in factors]
+    values = [answers.on_finer(model, finer, frequency, engine) for finer in factors]
     return OnSoil(
         contact_segments=count * np.array(factors),
         contact_resistance=np.real(values),

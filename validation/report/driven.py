@@ -5,6 +5,7 @@ from functools import partial
 import numpy as np
 import xarray as xr
 
+from validation.results.dataset import engine_name
 from validation.numbers import MISSING, bound, earned, percent, rough
 from validation.report.blocks import Block, Figure, Row, Table, some
 from validation.report.figures import driven
@@ -29,7 +30,7 @@ def megahertz(frequency: xr.DataArray | float) -> str:
 def peer_label(model: xr.Dataset) -> str:
     """A label that is safe to draw: a file's name is the user's text."""
     name = model.attrs.get("peer", "")
-    return name if name in ("", "nec2c") else "your NEC"
+    return name if name in ("", engine_name(model)) else "your NEC"
 
 
 def ohms(resistance: float, reactance: float, bars: tuple[float, float] = (np.nan, np.nan)) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from validation.report.blocks import Row
-from validation.results.dataset import models
+from validation.results.dataset import engine_name, models
 
 _FIGURES = (
     "gain_uncertainty_db",
@@ -33,7 +33,7 @@ def pattern(results: xr.Dataset) -> Iterator[Row]:
     for model in models(results):
         for point in _frequencies(model, "direction"):
             place = {"theta": point["direction_theta"], "phi": point["direction_phi"]}
-            for method, prefix in (("mom", ""), ("nec2c", "peer_")):
+            for method, prefix in (("mom", ""), (engine_name(model), "peer_")):
                 if f"{prefix}direction_gain_theta" not in point:
                     continue
                 theta, phi = (point[f"{prefix}direction_gain_{part}"] for part in place)
@@ -57,7 +57,7 @@ def near(results: xr.Dataset) -> Iterator[Row]:
         for point in _frequencies(model, "near"):
             place = dict(zip("xyz", point["near_position"].T, strict=True))
             place |= {"field": point["near_field"], "inside": point["near_inside"]}
-            for method, prefix in (("mom", ""), ("nec2c", "peer_")):
+            for method, prefix in (("mom", ""), (engine_name(model), "peer_")):
                 if f"{prefix}near_magnitude" not in point:
                     continue
                 own, scale = point[f"{prefix}near_magnitude"], point.get(f"{prefix}near_scale", 1.0)

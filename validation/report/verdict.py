@@ -6,7 +6,7 @@ import xarray as xr
 from validation.numbers import percent, rough
 from validation.report import coverage, driven, remarks
 from validation.results.checks import CONVERGENCE, Outcome, outcomes
-from validation.results.dataset import featured_port, models
+from validation.results.dataset import engine_name, featured_port, models
 from validation.verdict.causes import FAULTS, FRESNEL, ON_SOIL, TOO_LOW
 from validation.verdict.judgement import (
     BALANCE,
@@ -36,7 +36,10 @@ def sentence(results: xr.Dataset, model: xr.Dataset) -> str:
     if "power balance" in failing:
         parts.append("Its power does not balance, so its values are not to be trusted.")
     if READING in failing:
-        parts.append("nec2c reads the deck otherwise, for no known reason: trust neither reading.")
+        parts.append(
+            f"{engine_name(model)} reads the deck otherwise, for no known reason: "
+            "trust neither reading."
+        )
     parts.append(
         _of_the_peer(results, model, found)
         if "peer" in model.attrs
@@ -108,7 +111,10 @@ def _of_the_soil(model: xr.Dataset) -> list[str]:
     if "contact_segments" in port:
         rows = (port[f"contact_{part}"].values for part in ("resistance", "reactance", "segments"))
         values = [f"{driven.ohms(r, x)} Ω on {n:,} segments" for r, x, n in zip(*rows, strict=True)]
-        return [f"With the wire ending on the soil itself, nec2c gives {_and(values)}, {at}."]
+        return [
+            f"With the wire ending on the soil itself, {engine_name(model)} gives "
+            f"{_and(values)}, {at}."
+        ]
     if port.get("peer_ground") != FRESNEL:
         return []
     said = "GN 0 is NEC's approximation of the soil, which momcheck solves exactly."
@@ -120,7 +126,7 @@ def _of_the_soil(model: xr.Dataset) -> list[str]:
         gain = float(abs(10 * np.log10(port.peer_gain / port.sommerfeld_gain)))
     costs = [f"{costs[0]} in impedance"] + [f"{gain:.2f} dB in gain"] * bool(np.isfinite(gain))
     return [
-        f"{said} It costs nec2c {_and(costs)} {at}: with GN 2 it gives "
+        f"{said} It costs {engine_name(model)} {_and(costs)} {at}: with GN 2 it gives "
         f"{driven.ohms(exact.real, exact.imag)} Ω."
     ]
 

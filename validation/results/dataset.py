@@ -53,6 +53,11 @@ def models(results: xr.Dataset) -> list[xr.Dataset]:
     return [results, *(section(results, f"model{n}") for n in later)]
 
 
+def engine_name(results: xr.Dataset) -> str:
+    """Of the program that was run as the peer."""
+    return str(results.attrs.get("engine", "nec2c"))
+
+
 def featured(run: xr.Dataset) -> xr.Dataset:
     """A driven run at the frequency that a report draws."""
     return run.sel(frequency=float(run.featured_frequency))

@@ -11,6 +11,7 @@ from validation.results.records import Record, Values, as_dataset, variable
 IMPEDANCE, RESISTANCE = "the peer's distance", "the peer's resistance"
 GAIN, EFFICIENCY, BALANCE = "the peer's gain", "the peer's efficiency", "the peer's power balance"
 PATTERN, READING = "the peer's pattern", "the reading of the file"
+ANSWER = "the engine's answer"
 
 SOUND_BALANCE = 0.05  # Cebik's limit for a model that passes the average gain test
 _PRINTED_EFFICIENCY = 5e-5  # NEC gives it to a hundredth of a per cent

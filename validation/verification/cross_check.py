@@ -14,10 +14,10 @@ from validation.model.antenna import ModelFile
 from validation.model.ground import SOMMERFELD
 from validation.model.wiring import Wiring
 from validation.options.driven import Verify
-from validation.peer import answers, balance, program
+from validation.peer import answers, balance
 from validation.peer.listing import Solution
 from validation.peer.other_ground import other_ground
-from validation.peer.program import PeerError
+from validation.peer.program import Engine, PeerError
 from validation.results.records import Record, Values, as_dataset, variable
 from validation.verification import peer_fields
 from validation.verification.asked import Asked
@@ -47,13 +47,13 @@ class _Peer(Record):
 
 @dataclass(frozen=True)
 class CrossCheck:
-    """`listed` is the user's own output by frequency; without it, nec2c is run."""
+    """`listed` is the user's own output by frequency; without it, `engine` is run."""
 
     name: str
     file: ModelFile
     wiring: Wiring
     listed: Mapping[float, Solution] | None
-    seconds: float
+    engine: Engine
     ground: str | None = None  # what the user asked for in place of the file's
 
     def compared(self, results: xr.Dataset, asked: Asked) -> xr.Dataset:
@@ -68,7 +68,7 @@ class CrossCheck:
                 if not requests:
                     raise
                 reading, solutions = self._run(results, {})
-                trouble = f"nec2c gave no pattern or near field: {error}."
+                trouble = f"{self.name} gave no pattern or near field: {error}."
                 results = results.assign_attrs(peer_trouble=trouble)
         else:
             reading = not_checked(self.wiring, "with a listing given, nec2c is not run")
@@ -106,7 +106,7 @@ class CrossCheck:
         self, results: xr.Dataset, requests: dict[float, list[str]]
     ) -> tuple[Reading, list[Solution]]:
         directions = np.column_stack([results.peak_theta, results.peak_phi])
-        check = ReadingCheck(self.file, self.wiring, self.ground, self.seconds, requests)
+        check = ReadingCheck(self.file, self.wiring, self.ground, self.engine, requests)
         return check.sweep(results.frequency.values.tolist(), directions)
 
     def average_gain(self, frequency: float, sky: float) -> float:
@@ -115,13 +115,13 @@ class CrossCheck:
         `sky` is the share of the radiation that the soil leaves.
         """
         if self.listed is None:
-            return balance.average_gain(self.wiring, frequency, self.seconds, sky)
+            return balance.average_gain(self.wiring, frequency, self.engine, sky)
         return balance.own_test(self.listed[frequency]) if frequency in self.listed else np.nan
 
     def other_ground(self, frequency: float, direction: np.ndarray) -> Record | None:
         if self.listed is not None:
             return None
-        return other_ground(self.wiring, frequency, direction, self.seconds)
+        return other_ground(self.wiring, frequency, direction, self.engine)
 
     def drift(self, frequency: float, first: list[complex], most: int) -> answers.Drift | None:
         """The peer on finer segments, up to `most`. `first` is its answer on the model's own."""
@@ -129,18 +129,18 @@ class CrossCheck:
             return None
         if self.wiring.ground.method == SOMMERFELD:
             most = int(most * _SOMMERFELD_SHARE)
-        return answers.drift(self.wiring, frequency, first, most, self.seconds)
+        return answers.drift(self.wiring, frequency, first, most, self.engine)
 
 
 def peers(options: Verify, file: ModelFile, wirings: list[Wiring]) -> Sequence[CrossCheck | None]:
-    against = options.against
-    if against == "none" or (against == "nec2c" and not program.available()):
+    against, engine = options.against, Engine(options.peer_timeout, options.engine)
+    if against == "none" or (against == "nec2c" and not engine.available):
         return [None] * len(wirings)
     listed = (
         [None] * len(wirings) if against == "nec2c" else answers.from_file(Path(against), wirings)
     )
-    name = printable(Path(against).name)
+    name = engine.name if against == "nec2c" else printable(Path(against).name)
     return [
-        CrossCheck(name, file, wiring, own, options.peer_timeout, options.ground)
+        CrossCheck(name, file, wiring, own, engine, options.ground)
         for wiring, own in zip(wirings, listed, strict=True)
     ]

@@ -56,7 +56,7 @@ def explained(
         )
     except PeerError as error:
         results = results.assign_attrs(
-            peer_trouble=f"A further test of nec2c gave no answer: {error}."
+            peer_trouble=f"A further test of {check.name} gave no answer: {error}."
         )
     return results.merge(as_dataset(*filter(None, found)))
 

@@ -16,7 +16,7 @@ from validation.model.wiring import Wiring
 from validation.peer import answers, program
 from validation.peer.listing import Solution
 from validation.peer.original import NotPlainError, own_cards
-from validation.peer.program import PeerError
+from validation.peer.program import Engine, PeerError
 from validation.peer.writer import frequency_card, model_cards
 from validation.results.records import Record, Values, variable
 
@@ -63,15 +63,15 @@ class ReadingCheck:
     file: ModelFile
     wiring: Wiring
     ground: str | None
-    seconds: float
+    engine: Engine
     requests: dict[float, list[str]] = field(default_factory=dict)
 
     def sweep(
         self, frequencies: list[float], directions: np.ndarray
     ) -> tuple[Reading, list[Solution]]:
         """The check, made at the first frequency, and the answers by which nec2c is judged."""
-        wiring, seconds = self.wiring, self.seconds
-        (first,) = answers.run_sweep(wiring, frequencies[:1], directions[:1], seconds)
+        wiring, engine = self.wiring, self.engine
+        (first,) = answers.run_sweep(wiring, frequencies[:1], directions[:1], engine)
         reading, cards, own = self._checked(frequencies[0], directions[:1], first)
         done = [own]
         if reading.reading_status != AGREES:
@@ -80,28 +80,28 @@ class ReadingCheck:
             cards = []
         if rest := frequencies[len(done) :]:
             towards = directions[len(done) :]
-            done += answers.run_sweep(wiring, rest, towards, seconds, cards, self.requests)
+            done += answers.run_sweep(wiring, rest, towards, engine, cards, self.requests)
         return reading, done
 
     def _checked(
         self, frequency: float, direction: np.ndarray, rewritten: Solution
     ) -> tuple[Reading, list[str], Solution]:
         """With the deck's own cards and their solution, where there are any."""
-        wiring, lines = self.wiring, self.file.nec_text
+        wiring, lines, name = self.wiring, self.file.nec_text, self.engine.name
         literal = self.file.literal(wiring.model, self.ground)
         try:
             if lines is None or literal is None:
                 raise NotPlainError("it is not plain NEC-2")
             cards = self._own_cards(lines, literal, frequency)
             (own,) = answers.run_sweep(
-                wiring, [frequency], direction, self.seconds, cards, self.requests
+                wiring, [frequency], direction, self.engine, cards, self.requests
             )
             if not np.isfinite(list(own.impedances.values())).all():
                 raise PeerError("its impedance is not a number")
         except NotPlainError as error:
-            return not_checked(wiring, f"nec2c cannot read it, as {error}"), [], rewritten
+            return not_checked(wiring, f"{name} cannot read it, as {error}"), [], rewritten
         except PeerError as error:
-            return not_checked(wiring, f"nec2c cannot solve it as written: {error}"), [], rewritten
+            return not_checked(wiring, f"{name} cannot solve it as written: {error}"), [], rewritten
 
         feeds = own.impedances
         ports = [source.segment + 1 for source in wiring.sources]
@@ -112,7 +112,7 @@ class ReadingCheck:
         status = AGREES if distance <= TOLERANCE else EXPLAINED if causes else UNEXPLAINED
         reading = Reading(
             reading_status=status,
-            reading_text=_text(status, feeds, ours, causes) + _soil(wiring) + _steel(wiring),
+            reading_text=_text(name, status, feeds, ours, causes) + _soil(wiring) + _steel(wiring),
             reading_distance=distance,
             reading_cause=", ".join(sorted({note.kind for note in causes})),
             reading_frequency=frequency,
@@ -144,7 +144,7 @@ class ReadingCheck:
 
         def solved(cards: list[str]) -> _Feeds:
             cards = [*cards, frequency_card(frequency), "XQ"]
-            return program.run(cards, 1, self.seconds, len(undone.geometry))[0].impedances
+            return program.run(cards, 1, self.engine, len(undone.geometry))[0].impedances
 
         try:
             if literal.loosened:
@@ -177,16 +177,18 @@ def _apart(theirs: complex, ours: complex) -> float:
     return abs(theirs / ours - 1) if ours and np.isfinite([theirs, ours]).all() else np.inf
 
 
-def _text(status: str, theirs: _Feeds, ours: _Feeds, causes: list[Note]) -> str:
+def _text(name: str, status: str, theirs: _Feeds, ours: _Feeds, causes: list[Note]) -> str:
     if status == AGREES:
-        return "nec2c gives the same impedance for the deck's own cards as for our reading of them."
+        return (
+            f"{name} gives the same impedance for the deck's own cards as for our reading of them."
+        )
     shared = [number for number in ours if number in theirs]
     number = max(shared, key=lambda n: _apart(theirs[n], ours[n]), default=0)
     own, read = (feeds.get(number, next(iter(feeds.values()), np.nan)) for feeds in (theirs, ours))
     feed = f" at feed {list(ours).index(number) + 1}" if number and len(ours) > 1 else ""
     other = "" if theirs.keys() == ours.keys() else ", which it feeds at other segments,"
     both = (
-        f"nec2c gives {_ohms(own)}{feed} for the deck's own cards{other} and {_ohms(read)} for "
+        f"{name} gives {_ohms(own)}{feed} for the deck's own cards{other} and {_ohms(read)} for "
         "our reading of them"
     )
     if status == UNEXPLAINED:

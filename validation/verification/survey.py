@@ -16,25 +16,28 @@ from validation.model.findings.soil import ON_SOIL
 from validation.model.ground import LOSSY
 from validation.model.origin import in_file
 from validation.options.driven import Survey, Verify
+from validation.options.engine import Command
 from validation.options.option import taking
 from validation.peer.original import mismatch
+from validation.peer.program import Engine
 from validation.readers import MAX_BYTES, SUFFIXES, is_model, parse_file
 from validation.results.checks import CONVERGENCE, with_checks
 from validation.results.dataset import featured_port, provenance
 from validation.results.records import Record, along, as_dataset, variable
 from validation.sweeps.runner import Runner
+from validation.verdict.judgement import ANSWER
 from validation.verification.verify import verify_models
 
 
 class _Deck(Record):
     deck: str = variable("file, within the folder")
     lossy_ground: bool = variable("whether the deck has a lossy ground")
-    ground: str = variable("the ground that nec2c was given, or its method if it is a lossy one")
+    ground: str = variable("the ground that the peer was given, or its method if it is a lossy one")
     outcome: str = variable("converged, not converged, unbalanced, or refused")
     remark: str = variable("why it was refused, did not converge, or differs from the peer")
     segments: float = variable("the deck's segments")
     segment_mismatch: float = variable(
-        "greatest difference from nec2c's segments, in its last digit"
+        "greatest difference from the peer's segments, in its last digit"
     )
     unknowns: float = variable("unknowns of the finest mesh")
     seconds: float = variable("time to converge, without the peer or the gaps' effect", "s")
@@ -72,19 +75,27 @@ def survey(options: Survey) -> xr.Dataset:
             _contents(path),
             tolerance,
             perfect,
+            options.engine,
         )
         for path in decks
     ]
     found = as_dataset(_Folder(decks=Runner.of(options).run(tasks, "Verifying the decks")))
     outcome, level = found.outcome.values, np.zeros(len(decks))
+    peer = Engine(command=options.engine).name
     checks = {
         CONVERGENCE: np.column_stack([outcome == "not converged", level]),
         "power balance": np.column_stack([outcome == "unbalanced", level]),
-        "nec2c's segments": np.column_stack([np.nan_to_num(found.segment_mismatch), level + 1]),
+        f"{peer}'s segments": np.column_stack([np.nan_to_num(found.segment_mismatch), level + 1]),
     }
+    if options.engine:  # a deck that it cannot solve is a finding, but not if it solves none
+        checks[ANSWER] = np.column_stack([level + (not found.distance.count()), level])
     command = options.command("survey", str(root))
     results = with_checks(found, checks, "deck")
-    inputs = {"rtol": tolerance, "lossy_as_perfect": int(perfect)}
+    inputs = {
+        "rtol": tolerance,
+        "lossy_as_perfect": int(perfect),
+        "engine": options.engine and peer,
+    }
     return results.assign_attrs(provenance("survey", command, mom.WAVE_IMPEDANCE, **inputs))
 
 
@@ -96,7 +107,9 @@ def _contents(path: Path) -> bytes | str:
         return printable(str(error))
 
 
-def _one_deck(name: str, data: bytes | str, rtol: float, perfect: bool) -> list[_Deck]:
+def _one_deck(
+    name: str, data: bytes | str, rtol: float, perfect: bool, command: Command | None
+) -> list[_Deck]:
     record = _Deck(
         **_BLANK | {"deck": name, "lossy_ground": False, "ground": "", "outcome": "refused"}
     )
@@ -108,15 +121,14 @@ def _one_deck(name: str, data: bytes | str, rtol: float, perfect: bool) -> list[
             model = next(file.models())
             model.runs, lossy = dict([next(iter(model.runs.items()))]), model.ground.kind == LOSSY
             model.requests = {}
-            apart = mismatch(file.nec_text, model.geometry) if file.nec_text else np.nan
+            engine = Engine(command=command)
+            apart = mismatch(file.nec_text, model.geometry, engine) if file.nec_text else np.nan
             record = replace(
                 record, lossy_ground=lossy, segments=len(model.geometry), segment_mismatch=apart
             )
-            results = verify_models(
-                file,
-                [model],
-                Verify(name, rtol=rtol, ground="perfect" if lossy and perfect else None),
-            )
+            options = Verify(name, rtol=rtol, ground="perfect" if lossy and perfect else None)
+            vars(options)["engine"] = command  # checked already
+            results = verify_models(file, [model], options)
     except InputError as error:
         return [replace(record, remark=printable(str(error).removeprefix(name).lstrip(", ")))]
     point = featured_port(results)

@@ -21,13 +21,14 @@ from validation.model.wiring import Wiring
 from validation.options.driven import DEFAULT_LINE, DEFAULT_RTOL, Verify
 from validation.options.option import taking
 from validation.peer import program
+from validation.peer.program import Engine
 from validation.readers import read_file
 from validation.results.checks import Checks, verdict, with_checks
 from validation.results.dataset import as_section, provenance
 from validation.results.records import Record, Values, as_dataset, variable
 from validation.sweeps.runner import Runner
 from validation.verdict.causes import with_causes
-from validation.verdict.judgement import Limits, peer_checks, with_distances
+from validation.verdict.judgement import ANSWER, Limits, peer_checks, with_distances
 from validation.verification.asked import Asked, require_affordable
 from validation.verification.cross_check import CrossCheck, peers
 from validation.verification.evidence import explained
@@ -44,9 +45,10 @@ class _InFile(Record):
 def verify(options: Verify) -> xr.Dataset:
     """The converged impedances of a NEC deck, beside a peer's.
 
-    `against` is "nec2c", "none", or a file of NEC's output. The peer passes if its impedance,
-    resistance and efficiency are within `accept` of the converged ones, and its gain within
-    `accept_gain` decibels, or within the model's own uncertainty.
+    `against` is "nec2c", "none", or a file of NEC's output. `engine` is another program to run
+    in nec2c's place: a command, or its words, with {deck} and {output}.
+    The peer passes if its impedance, resistance and efficiency are within `accept` of the converged
+    ones, and its gain within `accept_gain` decibels, or within the model's own uncertainty.
     `ground` replaces the deck's: "none", "perfect", or a soil such as "average" or (13, 0.005).
     `max_frequencies` thins each sweep evenly, from its first. `as_segmented` solves once on the
     deck's own segments, with no error bar. `power`, in watts, gives the factor `near_scale` on the
@@ -68,9 +70,9 @@ def verify_models(file: ModelFile, models: list[Model], options: Verify) -> xr.D
     wirings = [Wiring(replace(m, ground=m.ground.replaced(options.ground))) for m in models]
     structures = []
     for wiring in wirings:
-        with _at_its_origin(wiring):
+        with at_its_origin(wiring):
             structures.append(wiring.structure())
-    asked = [Asked(model, job.chosen(model.runs)) for model in models]
+    asked = [Asked(model, thinned(model.runs, options.max_frequencies)) for model in models]
     require_affordable(asked)
     checks = peers(options, file, wirings)
     first, *rest = map(job.run, wirings, structures, asked, checks)
@@ -93,7 +95,7 @@ def verify_models(file: ModelFile, models: list[Model], options: Verify) -> xr.D
         "max_frequencies": options.max_frequencies,
         "max_unknowns": options.max_unknowns,
     }
-    if options.against == "nec2c" and not program.available():
+    if options.against == "nec2c" and not Engine(command=options.engine).available:
         inputs["peer_trouble"] = f"nec2c is not on the PATH. {program.HOW_TO_GET}"
     command = options.command("verify", str(file.path), ground=options.ground)
     return results.assign_attrs(
@@ -101,8 +103,18 @@ def verify_models(file: ModelFile, models: list[Model], options: Verify) -> xr.D
     )
 
 
+def thinned(runs: dict[float, int], most: int | None) -> list[float]:
+    """Up to `most` frequencies of each run, evenly spread from its first."""
+    chosen = []
+    for number in dict.fromkeys(runs.values()):
+        sweep = [frequency for frequency, run in runs.items() if run == number]
+        spread = np.linspace(0, len(sweep) - 1, min(len(sweep), most or len(sweep)))
+        chosen += [sweep[round(place)] for place in spread]
+    return chosen
+
+
 @contextmanager
-def _at_its_origin(wiring: Wiring) -> Iterator[None]:
+def at_its_origin(wiring: Wiring) -> Iterator[None]:
     """The solver knows wires by number, and their author by their place in the file."""
     try:
         yield
@@ -125,7 +137,7 @@ class _Job:
         frequencies = asked.frequencies
         found = findings(wiring, frequencies)
         settings = replace(self.settings, most_levels=1) if hopeless(found) else self.settings
-        with _at_its_origin(wiring):
+        with at_its_origin(wiring):
             results = self._solved(wiring, Sweep(structure, frequencies, settings, asked.requests))
         results = asked.marked(results, self.options.power)
         if self.options.power is not None:
@@ -138,6 +150,8 @@ class _Job:
         results = results.merge(as_dataset(placed).merge(remarks("finding", found)))
         results = with_bands(results.merge(positions(wiring.model, found)), self.options.swr_limit)
         results = results.assign_attrs(rtol=settings.rtol, frequencies=len(runs))
+        if self.options.engine:
+            results.attrs["engine"] = self.options.engine.name
         checks: Checks = checks_of(results, structure, settings.rtol)
         if check is not None:
             try:
@@ -149,15 +163,9 @@ class _Job:
                 )
             except program.PeerError as error:
                 results.attrs["peer_trouble"] = f"{check.name} gave no answer: {error}."
+                if self.options.engine:  # asked for by name, so its silence must not pass
+                    checks = {**checks, ANSWER: np.tile([1.0, 0.0], (len(frequencies), 1))}
         return with_checks(with_causes(results, limits), checks, "frequency")
-
-    def chosen(self, runs: dict[float, int]) -> list[float]:
-        chosen, most = [], self.options.max_frequencies
-        for number in dict.fromkeys(runs.values()):
-            sweep = [frequency for frequency, run in runs.items() if run == number]
-            spread = np.linspace(0, len(sweep) - 1, min(len(sweep), most or len(sweep)))
-            chosen += [sweep[round(place)] for place in spread]
-        return chosen
 
     def _solved(self, wiring: Wiring, sweep: Sweep) -> xr.Dataset:
         frequencies, runner = sweep.frequencies, Runner.of(self.options)

@@ -8,6 +8,7 @@ import pytest
 import validation
 from validation.model.wiring import Wiring
 from validation.peer import answers
+from validation.peer.program import Engine
 from validation.readers import read_file
 
 FAULTS = Path(__file__).parents[2] / "data" / "faults"
@@ -21,7 +22,7 @@ def distances(path, at=0):
     results = validation.verify(path, against="none", rtol=1e-4).isel(frequency=at)
     ours = (results.resistance + 1j * results.reactance).values
     wiring = Wiring(next(read_file(path).models()))
-    drift = answers.drift(wiring, float(results.frequency), ours, 1000, 60)
+    drift = answers.drift(wiring, float(results.frequency), ours, 1000, Engine(60))
     return np.abs((drift.drift_resistance + 1j * drift.drift_reactance)[1:] / ours - 1).max(axis=1)
 
 

@@ -7,6 +7,7 @@ import pytest
 from eznec import block, everything, ez, load, source, sweep
 
 import validation
+from validation.peer.program import Engine
 from validation.model.antenna import Circuit
 from validation.model.origin import NOWHERE
 from validation.model.wiring import Wiring
@@ -40,7 +41,7 @@ def test_on_thin_wires_nec2c_agrees_at_every_port_and_frequency(deck, data):
     theirs = results.peer_resistance + 1j * results.peer_reactance
     # On 38 segments nec2c is good to about 1 %; a wrong half, sign or frequency is tens of them.
     assert theirs.values == pytest.approx(ours.values, rel=0.03)
-    finer = answers.on_finer(next(read_file(path).models()), 5, 14.2e6, 60)
+    finer = answers.on_finer(next(read_file(path).models()), 5, 14.2e6, Engine(60))
     assert finer == pytest.approx(ours.sel(frequency=14.2e6).values, rel=0.01)
 
 
@@ -55,6 +56,6 @@ def test_an_ideal_transformer_is_written_although_it_has_no_admittances(deck):
 
     def solved(series):
         link = Circuit(NOWHERE, 4, 13, lambda _: (2 + 0j, series, 0j, 0.5 + 0j))
-        return answers.on_finer(Wiring(replace(plain, links=[link])).driven, 1, 14e6, 60)
+        return answers.on_finer(Wiring(replace(plain, links=[link])).driven, 1, 14e6, Engine(60))
 
     assert np.array(solved(0j)) == pytest.approx(solved(0.01 + 0j), rel=1e-3)

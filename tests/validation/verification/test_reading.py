@@ -13,6 +13,7 @@ from validation.model.wiring import Wiring
 from validation.peer import answers
 from validation.peer.listing import read_listing
 from validation.peer.original import own_cards
+from validation.peer.program import Engine
 from validation.readers import read_file
 from validation.readers.nec import attachments
 from validation.readers.nec.symmetry import Symmetry
@@ -104,7 +105,7 @@ def test_a_random_deck_gives_nec2c_the_same_answers_as_written_and_as_rewritten(
         solution
         for model in read_file(path).models()
         for solution in answers.run_sweep(
-            Wiring(model), list(model.runs), np.full((len(model.runs), 2), np.nan), 60
+            Wiring(model), list(model.runs), np.full((len(model.runs), 2), np.nan), Engine(60)
         )
     ]
     for theirs, ours in zip(written, rewritten, strict=True):

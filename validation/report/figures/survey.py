@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 
 from validation.report.figures.style import BLUE
+from validation.results.dataset import engine_name
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure as Canvas
@@ -23,4 +24,9 @@ def distances(canvas: Canvas, results: xr.Dataset) -> None:
         color=BLUE,
         markersize=2,
     )
-    axes.set(xscale="log", xlabel="nec2c's distance (%)", ylabel="Decks (%)", ylim=(0, 102))
+    axes.set(
+        xscale="log",
+        xlabel=f"{engine_name(results)}'s distance (%)",
+        ylabel="Decks (%)",
+        ylim=(0, 102),
+    )

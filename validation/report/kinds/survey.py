@@ -10,6 +10,7 @@ from validation.numbers import MISSING, counted, percent, rough
 from validation.report.blocks import Block, Figure, Row, Section, Summary, Table
 from validation.report.check_table import checks_section
 from validation.report.figures.survey import distances
+from validation.results.dataset import engine_name
 
 _BANDS = (0.0, 0.01, 0.05, 0.1, 0.3, np.inf)
 _FAR = 0.1
@@ -24,9 +25,9 @@ def _tally(results: xr.Dataset) -> Table:
     ]
     for low, high in pairwise(_BANDS):
         label = (
-            f"nec2c {percent(low)} to {percent(high)} off"
+            f"{engine_name(results)} {percent(low)} to {percent(high)} off"
             if high < np.inf
-            else f"nec2c over {percent(low)} off"
+            else f"{engine_name(results)} over {percent(low)} off"
         )
         body.append(
             [
@@ -52,8 +53,14 @@ def summary(results: xr.Dataset) -> Summary:
     seconds, distance = results.seconds.dropna("deck"), results.distance.dropna("deck")
     facts = [
         ("Median time (s)", rough(seconds.median(), 2) if seconds.size else MISSING),
-        ("nec2c's median distance", percent(distance.median()) if distance.size else MISSING),
-        ("Segments equal to nec2c's", f"{int((read <= 1).sum())} of {read.size} that it reads"),
+        (
+            f"{engine_name(results)}'s median distance",
+            percent(distance.median()) if distance.size else MISSING,
+        ),
+        (
+            f"Segments equal to {engine_name(results)}'s",
+            f"{int((read <= 1).sum())} of {read.size} that it reads",
+        ),
     ]
     return Summary("A survey of decks", sentence, facts, _tally(results))
 
@@ -71,7 +78,8 @@ def _listed(results: xr.Dataset, chosen: xr.DataArray, column: str) -> Block:
 
 def sections(results: xr.Dataset) -> list[Section]:
     caption = (
-        "The share of decks on which nec2c is within a given distance of the converged impedance."
+        f"The share of decks on which {engine_name(results)} is within a given "
+        "distance of the converged impedance."
     )
     figure = [Figure("distances", caption, partial(distances, results=results))] * bool(
         results.distance.count()
@@ -83,13 +91,13 @@ def sections(results: xr.Dataset) -> list[Section]:
             [_listed(results, results.outcome != "converged", "Outcome")],
         ),
         Section(
-            f"Decks on which nec2c is over {percent(_FAR)} off",
+            f"Decks on which {engine_name(results)} is over {percent(_FAR)} off",
             [_listed(results, results.distance > _FAR, "Distance")],
         ),
         checks_section(
             results,
-            "A deck that is refused, or on which nec2c is far off, is a finding and fails no "
-            "check.",
+            f"A deck that is refused, or on which {engine_name(results)} is far off, is a finding "
+            "and fails no check.",
         ),
     ]
 

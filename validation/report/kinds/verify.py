@@ -12,7 +12,7 @@ from validation.report.kinds import solve
 from validation.report.rows import figures as quoted_figures
 from validation.report.touchstone import touchstone
 from validation.report.verdict import notes, sentence
-from validation.results.dataset import featured_port
+from validation.results.dataset import engine_name, featured_port
 from validation.results.dataset import models as _models
 
 _MOST_MODELS_DRAWN = 4
@@ -198,7 +198,9 @@ def rows(results: xr.Dataset) -> list[Row]:
                     "efficiency": theirs["efficiency"][at[0]],
                     "gain_dbi": driven.decibels(theirs["gain"][at[0]]),
                 }
-                found.append(peer | {"method": "nec2c", "unknowns": model.segments.values})
+                found.append(
+                    peer | {"method": engine_name(model), "unknowns": model.segments.values}
+                )
     return found
 
 

@@ -1,0 +1,33 @@
+"""The options of `resegment`."""
+
+from validation import units
+from validation.options.driven import DEFAULT_RTOL, Verify
+from validation.options.option import REQUIRED, Option, Sweeping, counted, optional, switch
+
+DEFAULT_SEGMENTS = 1000  # nec2c then takes a second or so at each frequency
+_VERIFY = Verify.declared()
+
+
+class Resegment(Sweeping):
+    model = Option(
+        "MODEL: A NEC, EZNEC or MMANA file.", _VERIFY["deck"].check, REQUIRED, positional=True
+    )
+    accept = Option("X: How far off the peer's Z and R may be.", units.fraction, "5%")
+    keep_segments = switch("Only convert to NEC-2, on the model's own segments.")
+    max_segments = optional(
+        f"N: The most to try: {DEFAULT_SEGMENTS} by default, or twice the model's own.",
+        counted(1, 20_000),
+        typed=int,
+    )
+    run = optional(
+        "N: The run to take, if the file changes the antenna. The first by default.",
+        counted(1, 10**9),
+        typed=int,
+    )
+    rtol = optional(
+        f"X: Accuracy of the converged answer: {DEFAULT_RTOL} by default, or a tenth of --accept.",
+        units.fraction,
+    )
+    engine = _VERIFY["engine"]
+    max_frequencies, ground = _VERIFY["max_frequencies"], _VERIFY["ground"]
+    max_unknowns, peer_timeout = _VERIFY["max_unknowns"], _VERIFY["peer_timeout"]

@@ -1,0 +1,76 @@
+"""The peer's distance against its segments, and the segments chosen."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+import xarray as xr
+
+from validation.report.figures.geometry import frame
+from validation.report.figures.style import BLACK, BLUE, GREEN, GREY, HOLLOW, RED
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure as Canvas
+
+_PRINTED = 1e-5  # NEC's five digits show nothing smaller
+
+
+def _per_cent(distance: xr.DataArray) -> np.ndarray:
+    return 100 * np.where(np.isfinite(distance), np.maximum(distance, _PRINTED), np.nan)
+
+
+def _plain_ticks(axes: Axes, names: str) -> None:
+    from matplotlib.ticker import LogLocator, StrMethodFormatter
+
+    for name in names:
+        axis = getattr(axes, f"{name}axis")
+        low, high = axis.get_view_interval()
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 1000 * low else (1,)))
+        axis.set_major_formatter(StrMethodFormatter("{x:g}"))
+
+
+def _limit(axes: Axes, results: xr.Dataset) -> None:
+    axes.axhline(100 * results.accept, color=GREY, linestyle="--", linewidth=1, label="accepted")
+    axes.set(ylabel=f"{results.peer}'s distance (%)")
+
+
+def against_segments(canvas: Canvas, results: xr.Dataset) -> None:
+    axes = canvas.subplots()
+    count, distance = results.mesh_segments.values, _per_cent(results.mesh_distance)
+    spacing, chosen = results.mesh_spacing.values, results.mesh_chosen.values.astype(bool)
+    alike = (results.mesh_cards.values == results.mesh_cards.values[chosen]) & np.isfinite(distance)
+    for name, colour, marker in (("even", RED, "s"), ("graded", BLUE, "o")):
+        own = np.flatnonzero(alike & (spacing == name))
+        own = own[np.lexsort((distance[own], count[own]))]
+        best = own[distance[own] <= np.minimum.accumulate(distance[own])]
+        if len(own):
+            axes.plot(count[own], distance[own], marker=marker, color=colour, alpha=0.45, **HOLLOW)
+            style = {"marker": marker, "color": colour, "markersize": 4, "label": name}
+            axes.plot(count[best], distance[best], **style)
+    first = np.flatnonzero(spacing == "own")[:1]
+    axes.plot(count[first], distance[first], "D", color=BLACK, label="your own")
+    ring = HOLLOW | {"markersize": 12, "markeredgewidth": 1.8}
+    axes.plot(count[chosen], distance[chosen], marker="o", color=GREEN, label="chosen", **ring)
+    _limit(axes, results)
+    axes.set(xscale="log", yscale="log", xlabel="Segments")
+    _plain_ticks(axes, "xy")
+    canvas.legend(loc="outside upper center", ncols=5, columnspacing=1.0, handletextpad=0.4)
+
+
+def across_the_sweep(canvas: Canvas, results: xr.Dataset) -> None:
+    axes, results = canvas.subplots(), results.sortby("frequency")
+    for name, colour, label in (("own", BLACK, "your own"), ("chosen", GREEN, "chosen")):
+        distance = _per_cent(results[f"{name}_distance"].max("port"))
+        axes.plot(results.frequency / 1e6, distance, ".-", color=colour, label=label)
+    _limit(axes, results)
+    axes.set(xlabel="Frequency (MHz)", ylim=(0, None))
+    canvas.legend(loc="outside upper center", ncols=3)
+
+
+def chosen_segments(canvas: Canvas, results: xr.Dataset) -> None:
+    start, end = results.segment_start.values, results.segment_end.values
+    axes, shown = frame(canvas, np.vstack([start, end]), "m")
+    points = np.stack([start, end, np.nan * end], axis=1).reshape(-1, 3)[:, shown]
+    axes.plot(*points.T, ".-", color=BLUE, markersize=3, markeredgecolor=BLACK, linewidth=1)

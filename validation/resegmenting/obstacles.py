@@ -1,0 +1,90 @@
+"""Why no segments bring the peer near enough."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+import mom
+from validation.model.origin import Note
+from validation.numbers import percent, rough
+from validation.resegmenting.search import Search, Trial
+from validation.resegmenting.stretches import Stretches
+from validation.results.records import Record, Values, variable
+
+# The findings that no choice of segments mends, the gravest first.
+_LASTING = {
+    "overlapping wires": "no solver can tell which of them carries the current",
+    "crossing without a junction": "NEC cannot resolve wires that touch and are not joined",
+    "source at a free end": "hardly any current flows there, so the impedance is the segment's own",
+    "source on a detached wire": "the source drives only a stub, whose impedance is its segment's",
+    "magnetic wire": "NEC-2 ignores the permeability, and finds too little loss",
+    "radius step": "NEC-2 misjudges the charge at one, on any segments. Use one equivalent radius",
+    "deep skin": "nec2c takes the skin as shallow, and finds too little loss",
+    "wire at the ground": "NEC cannot resolve the field in so small a gap",
+    "ends that nearly meet": "NEC cannot resolve the field in so small a gap",
+    "feed at a junction": "NEC's source model is poor there. Move the feed, or shorten it",
+}
+_MOST_FINDINGS = 3
+_WIDE_GAP = 0.04  # wavelengths: the mean current over it is then 0.3 % from that in its middle
+_THICK_GAP, _THICK_WIRE = 4, 0.002  # a gap in radii, and a radius in wavelengths
+_STILL_FALLING = 0.8  # of the segments allowed
+_SMALL = 0.1  # wavelengths of wire
+
+
+class Obstacles(Record):
+    obstacle_kind: Values = variable("what keeps the peer from the limit", on="obstacle")
+    obstacle_text: Values = variable("the same in words", on="obstacle")
+
+
+def obstacles(
+    search: Search, best: Trial, parts: Stretches, findings: Sequence[Note], most: int
+) -> Obstacles:
+    """The likely ones, the gravest first. None if `best` meets the limit."""
+    found = {} if search.meets(best) else _found(search, best, parts, findings, most)
+    return Obstacles(
+        obstacle_kind=np.array(list(found), str), obstacle_text=np.array(list(found.values()), str)
+    )
+
+
+def _found(
+    search: Search, best: Trial, parts: Stretches, findings: Sequence[Note], most: int
+) -> dict[str, str]:
+    places = {note.kind: note.origin for note in reversed(findings)}
+    kinds = [kind for kind in _LASTING if kind in places][:_MOST_FINDINGS]
+    found = {kind: f"{kind.capitalize()} ({places[kind]}): {_LASTING[kind]}." for kind in kinds}
+
+    frequencies, geometry = search.reference.frequencies, parts.layout.model.geometry
+    wavelength = mom.SPEED_OF_LIGHT / frequencies[search.worst(best)[0]]
+    widths = np.where(parts.is_gap, parts.length, np.nan)
+    widest, stubbiest = np.nanargmax(widths), np.nanargmin(widths / parts.radius)
+    if widths[widest] > _WIDE_GAP * wavelength and "NT" not in best.cards:
+        found["wide gap"] = (
+            f"A feed or load is {rough(widths[widest] / wavelength, 2)} wavelengths wide "
+            f"({geometry.origin(parts.first[widest])}). Its width is kept, and NEC takes the "
+            "current only at its middle. Put it on a shorter segment."
+        )
+    if (radii := widths[stubbiest] / parts.radius[stubbiest]) < _THICK_GAP:
+        found["thick gap"] = (
+            f"A feed or load is only {rough(radii, 2)} radii wide "
+            f"({geometry.origin(parts.first[stubbiest])}), too little for NEC's thin-wire kernel."
+        )
+    if (girth := geometry.radius.max() / wavelength) > _THICK_WIRE:
+        found["thick wire"] = (
+            f"A wire's radius is {rough(girth, 2)} wavelengths "
+            f"({geometry.origin(geometry.radius.argmax())}). NEC cannot take segments short "
+            "enough for the charge at its ends and corners."
+        )
+    if parts.length.sum() < _SMALL * wavelength:
+        found["small antenna"] = "The antenna is so small that NEC-2 loses precision on it."
+    if best.segments > _STILL_FALLING * most:
+        found["too few segments"] = (
+            f"The best mesh is near the limit of {most:,} segments; raise it with --max-segments."
+        )
+    shares = search.shares(best)
+    if shares[0] <= 1 < shares[2]:
+        found["power balance"] = (
+            f"The impedance is within {percent(search.accept)}, but perhaps by chance: the average "
+            f"gain is {rough(best.average_gain or 0.0)} of what it should be."
+        )
+    unknown = "The model checks find no cause. `momcheck verify` looks further."
+    return found or {"unknown": unknown}

@@ -1,0 +1,224 @@
+"""Accuracy against segments for a user's antenna and a NEC engine, and a deck that is right."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import xarray as xr
+
+import mom
+from validation.driven.point import Sweep, refined_points
+from validation.driven.settings import Settings
+from validation.driven.solve import checks_of, sweep_dataset
+from validation.errors import InputError, printable
+from validation.model.antenna import Model, ModelFile
+from validation.model.findings import findings, hopeless
+from validation.model.origin import Note, in_file
+from validation.model.wiring import Wiring
+from validation.numbers import percent
+from validation.options.driven import DEFAULT_RTOL
+from validation.options.option import taking
+from validation.options.resegment import DEFAULT_SEGMENTS, Resegment
+from validation.peer.program import Engine
+from validation.readers import read_file
+from validation.resegmenting.deck import deck_text
+from validation.resegmenting.meshes import OWN, Meshes
+from validation.resegmenting.obstacles import obstacles
+from validation.resegmenting.search import Reference, Search, Trial
+from validation.resegmenting.stretches import Stretches
+from validation.results.checks import PASSED, with_checks
+from validation.results.dataset import provenance
+from validation.results.records import Record, Values, along, as_dataset, variable
+from validation.sweeps.runner import Runner
+from validation.verdict.judgement import ANSWER, BALANCE, IMPEDANCE, RESISTANCE
+from validation.verification.remarks import remarks
+from validation.verification.verify import at_its_origin, thinned
+
+_KEPT = "resistance", "reactance", "uncertainty", "resistance_uncertainty", "converged"
+
+
+class _Mesh(Record):
+    mesh_spacing: str = variable("own, even or graded")
+    mesh_cards: str = variable(
+        "what the deck changes besides its segments: GN 2, EK, NT or nothing"
+    )
+    mesh_segments: int = variable("segments of the antenna")
+    mesh_chosen: bool = variable("whether the deck has this mesh")
+    mesh_meets: Values = variable("whether it holds every limit, at every frequency")
+    mesh_frequencies: Values = variable("frequencies at which the peer was run")
+    mesh_frequency: Values = variable("that at which its impedance is furthest off", "Hz")
+    mesh_port: Values = variable("the source at which it is, from 1")
+    mesh_resistance: Values = variable("the peer's resistance there", "ohm")
+    mesh_reactance: Values = variable("the peer's reactance there", "ohm")
+    mesh_distance: Values = variable("its distance there, relative to mom's impedance")
+    mesh_resistance_distance: Values = variable("its resistance's greatest relative distance")
+    mesh_average_gain: Values = variable("its average gain over what that should be, if tested")
+    mesh_trouble: Values = variable("why the peer gave no answer")
+
+
+class _Meshes(Record):
+    meshes: Sequence[_Mesh] = along("mesh")
+    segment_start: Values = variable("start of a segment of the deck", "m", "segment axis")
+    segment_end: Values = variable("end of a segment of the deck", "m", "segment axis")
+    own_distance: Values = variable("the peer's distance on the model's own", on="frequency port")
+    chosen_distance: Values = variable("its distance on the chosen segments", on="frequency port")
+
+
+@taking(Resegment)
+def resegment(options: Resegment) -> xr.Dataset:
+    """The fewest segments on which the peer is within `accept` of the converged answer.
+
+    That is asked of each impedance and resistance at every frequency, and the peer's power must
+    balance. If no mesh gets there, the best is chosen, and the verdict is a failure. Feeds and
+    loads keep their place and width. The attribute `nec_deck` is the chosen mesh as a NEC-2 deck.
+    `keep_segments` solves nothing, and only writes that deck for the model's own segments.
+    """
+    file = read_file(options.model)
+    with in_file(file.path):
+        model, count = _taken(file, options.run)
+        wiring = Wiring(replace(model, ground=model.ground.replaced(options.ground)))
+        with at_its_origin(wiring):
+            structure = wiring.structure()
+            found = findings(wiring, model.runs)
+            if options.keep_segments:
+                results, written = _unchanged(wiring), wiring.driven
+            else:
+                results, written = _searched(wiring, structure, found, options)
+    notes = {*file.notes, *wiring.model.ground.notes}
+    results = results.merge(remarks("finding", found)).merge(remarks("note", notes))
+    inputs = {
+        "deck": printable(file.path.name),
+        "file_models": count,
+        "first_run": min(model.runs.values()),
+        "frequencies": len(model.runs),
+        "accept": options.accept,
+        "keep_segments": int(options.keep_segments),
+        "ground": options.ground,
+    }
+    command = options.command("resegment", str(file.path), ground=options.ground)
+    results = results.assign_attrs(provenance("resegment", command, mom.WAVE_IMPEDANCE, **inputs))
+    return results.assign_attrs(nec_deck=deck_text(written, _comments(results, wiring)))
+
+
+def _taken(file: ModelFile, run: int | None) -> tuple[Model, int]:
+    """The model that has this run, and how many the file has."""
+    models = list(file.models())
+    for model in models:
+        if run is None or run in model.runs.values():
+            return model, len(models)
+    last = max(number for model in models for number in model.runs.values())
+    raise InputError(f"{file.path} has no run {run} of its own; its last is run {last}")
+
+
+def _meshes(meshes: Sequence[_Mesh], model: Model, **distances: Values) -> xr.Dataset:
+    start, end = model.geometry.ends.swapaxes(0, 1)
+    return as_dataset(_Meshes(meshes=meshes, segment_start=start, segment_end=end, **distances))
+
+
+def _unchanged(wiring: Wiring) -> xr.Dataset:
+    count = len(wiring.driven.geometry)
+    own = _Mesh(mesh_spacing=OWN, mesh_cards="", mesh_segments=count, mesh_chosen=True)
+    return _meshes([own], wiring.driven).assign_attrs(verdict=PASSED)
+
+
+def _searched(
+    wiring: Wiring, structure: mom.Structure, found: list[Note], options: Resegment
+) -> tuple[xr.Dataset, Model]:
+    engine = Engine(options.peer_timeout, options.engine)
+    if not engine.available:
+        raise InputError(
+            "resegment needs nec2c on the PATH (on Debian or Ubuntu: apt install nec2c), or "
+            "another engine, given with --engine. --keep-segments needs neither"
+        )
+    rtol = options.rtol or min(DEFAULT_RTOL, options.accept / 10)
+    settings = Settings(rtol, options.max_unknowns, with_doubt=False)
+    if hopeless(found):
+        settings = replace(settings, most_levels=1)
+    sweep = Sweep(structure, thinned(wiring.model.runs, options.max_frequencies), settings)
+    solved = sweep_dataset(sweep, refined_points(sweep, Runner.of(options)))
+    # The gain is not judged here, so its error bar does not matter.
+    checks = {k: v for k, v in checks_of(solved, structure, rtol).items() if "gain" not in k}
+    results = solved[list(_KEPT)].assign_attrs(rtol=rtol, peer=engine.name)
+    if not all(np.less_equal(*check.T).all() for check in checks.values()):
+        return with_checks(results.merge(_unchanged(wiring)), checks, "frequency"), wiring.driven
+
+    highest, parts = max(sweep.frequencies), Stretches(wiring.layout)
+    converged = settings.refine(structure, highest).solutions.state.system.mesh
+    most = options.max_segments or max(DEFAULT_SEGMENTS, 2 * len(wiring.driven.geometry))
+    search = Search(_reference(solved), options.accept, engine, options.progress)
+    best = search.chosen(Meshes(parts, converged, mom.SPEED_OF_LIGHT / highest), most)
+    if best.trouble:
+        said = f"{engine.name} gave no answer on any segments tried: {best.trouble}"
+        checks[ANSWER] = np.tile([1.0, 0.0], (len(sweep.frequencies), 1))
+        results = results.merge(_unchanged(wiring)).assign_attrs(peer_trouble=said)
+        return with_checks(results, checks, "frequency"), wiring.driven
+    own = next(trial for trial in search.trials if trial.candidate.spacing == OWN)
+    meshes = _meshes(
+        [_record(search, trial, trial is best) for trial in search.trials],
+        best.candidate.model,
+        own_distance=np.where(own.solved[:, None], search.distances(own)[0], np.nan),
+        chosen_distance=search.distances(best)[0],
+    )
+    results = results.merge(meshes).merge(as_dataset(obstacles(search, best, parts, found, most)))
+    results = with_checks(results, checks | _peer_checks(search, best), "frequency")
+    return results.assign_attrs(max_segments=most), best.candidate.model
+
+
+def _reference(solved: xr.Dataset) -> Reference:
+    with np.errstate(all="ignore"):
+        sky = solved.power_radiated.values / (solved.power_input * solved.efficiency).values
+    return Reference(
+        solved.frequency.values,
+        (solved.resistance + 1j * solved.reactance).values,
+        solved.uncertainty.values,
+        solved.resistance_uncertainty.values,
+        sky,
+    )
+
+
+def _record(search: Search, trial: Trial, chosen: bool) -> _Mesh:
+    (at, port), distances = search.worst(trial), search.distances(trial)
+    return _Mesh(
+        mesh_spacing=trial.candidate.spacing,
+        mesh_cards=trial.cards,
+        mesh_segments=trial.segments,
+        mesh_chosen=chosen,
+        mesh_meets=search.meets(trial) and trial.average_gain is not None,
+        mesh_frequencies=trial.solved.sum(),
+        mesh_frequency=search.reference.frequencies[at],
+        mesh_port=port + 1,
+        mesh_resistance=trial.impedance[at, port].real,
+        mesh_reactance=trial.impedance[at, port].imag,
+        mesh_distance=distances[0, at, port],
+        mesh_resistance_distance=distances[1].max(),
+        mesh_average_gain=np.nan if trial.average_gain is None else trial.average_gain,
+        mesh_trouble=trial.trouble,
+    )
+
+
+def _peer_checks(search: Search, best: Trial) -> dict[str, np.ndarray]:
+    """Our own error bar counts against the peer, so that a mesh that passes surely does."""
+    worst = search.distances(best, with_bars=True).max(axis=2)
+    checks = {
+        name: np.column_stack([row, np.full(len(row), search.accept)])
+        for name, row in zip((IMPEDANCE, RESISTANCE), worst, strict=True)
+    }
+    if best.average_gain is not None and not np.isnan(best.average_gain):
+        checks[BALANCE] = np.tile([0.0, search.balance_limit], (worst.shape[1], 1))
+        checks[BALANCE][search.worst(best)[0], 0] = abs(best.average_gain - 1)
+    return checks
+
+
+def _comments(results: xr.Dataset, wiring: Wiring) -> list[str]:
+    mesh = results.isel(mesh=int(results.mesh_chosen.values.argmax()))
+    spacing = mesh.mesh_spacing.item().replace(OWN, "of its own")
+    said = [f"{results.deck} on {int(mesh.mesh_segments)} {spacing} segments, from momcheck."]
+    if "mesh_distance" in mesh:
+        said.append(
+            f"{results.peer} is {percent(mesh.mesh_distance)} from the converged impedance."
+        )
+    if wiring.repairs:
+        said.append("Wires that overlapped or nearly met were repaired.")
+    if wiring.ground != wiring.model.ground:
+        said.append("A wire ends on soil, so the currents are those over a perfect ground.")
+    return said

@@ -1,0 +1,195 @@
+"""Run the peer on one mesh after another, and choose the fewest segments that are good enough."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from mom.inner import Complexes, Floats
+from validation.model.antenna import Model
+from validation.model.ground import FRESNEL, SOMMERFELD
+from validation.model.wiring import Wiring
+from validation.peer import answers, balance, program
+from validation.peer.program import Engine
+from validation.resegmenting.deck import deck_cards
+from validation.resegmenting.meshes import OWN, Candidate, Meshes
+from validation.sweeps.progress import track
+from validation.verdict.judgement import SOUND_BALANCE
+
+_THICK = 8  # radii: on shorter segments, the NEC-2 manual advises the extended kernel
+# A series of meshes is dropped once so many in a row have not cut its distance by a tenth.
+_PATIENCE, _PROGRESS = 3, 0.9
+_MOST_SILENCES = 3  # meshes in a row without an answer: each may have cost the whole time limit
+_BEYOND, _CHEAP = 3, 150  # the curves go on to so many times the chosen segments, or to so many
+
+
+@dataclass(frozen=True)
+class Reference:
+    """The converged answer, by frequency and port. `sky` is the share that the soil leaves."""
+
+    frequencies: Floats
+    impedance: Complexes
+    uncertainty: Floats
+    resistance_uncertainty: Floats
+    sky: Floats
+
+
+@dataclass
+class Trial:
+    """`impedance` is the peer's by frequency and port, and NaN where it was not run."""
+
+    candidate: Candidate
+    cards: str  # what is changed besides the segments
+    impedance: Complexes
+    solved: np.ndarray
+    average_gain: float | None = None  # NaN if it cannot be known
+    trouble: str = ""
+
+    @property
+    def segments(self) -> int:
+        return len(self.candidate.model.geometry)
+
+
+@dataclass
+class Search:
+    """A mesh is screened at the band's ends and middle. One that passes is then run at all."""
+
+    reference: Reference
+    accept: float
+    engine: Engine
+    progress: bool = False
+    trials: list[Trial] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        order = np.argsort(self.reference.frequencies)
+        self._screen = set(order[[0, len(order) // 2, -1]].tolist())
+
+    @property
+    def balance_limit(self) -> float:
+        return max(self.accept, SOUND_BALANCE)
+
+    def distances(self, trial: Trial, with_bars: bool = False) -> Floats:
+        """A row for the impedance and one for the resistance, by frequency and port.
+
+        They are zero where the peer was not run, and infinite where it gave nonsense.
+        """
+        known = self.reference
+        apart = trial.impedance - known.impedance
+        bars = np.array([known.uncertainty, known.resistance_uncertainty]) if with_bars else 0.0
+        with np.errstate(all="ignore"):
+            found = (np.abs([apart, apart.real]) + bars) / np.abs(
+                [known.impedance, known.impedance.real]
+            )
+        return np.where(trial.solved[:, None], np.where(np.isnan(found), np.inf, found), 0.0)
+
+    def shares(self, trial: Trial) -> Floats:
+        """The impedance's, the resistance's and the balance's worst, each over its limit."""
+        imbalance = 0.0 if trial.average_gain is None else np.nan_to_num(trial.average_gain - 1)
+        worst = self.distances(trial, with_bars=True).max(axis=(1, 2))
+        return np.append(worst / self.accept, abs(imbalance) / self.balance_limit)
+
+    def meets(self, trial: Trial) -> bool:
+        return bool(trial.solved.all() and self.shares(trial).max() <= 1)
+
+    def worst(self, trial: Trial) -> tuple[int, int]:
+        """The frequency and port at which the impedance is furthest off."""
+        distance = np.where(trial.solved[:, None], self.distances(trial)[0], -1.0)
+        at, port = np.unravel_index(distance.argmax(), distance.shape)
+        return int(at), int(port)
+
+    def chosen(self, meshes: Meshes, most: int) -> Trial:
+        """The fewest segments that meet the limit, or else the best."""
+        for cards, changed in _variants(meshes, most):
+            if found := self._first_to_meet(changed, cards):
+                return found
+            if all(trial.trouble for trial in self.trials):
+                break
+        while True:  # what looks best at a few frequencies may not be so at all
+            best = min(self.trials, key=self._rank)
+            if best.trouble or (best.solved.all() and best.average_gain is not None):
+                return best
+            self._confirm(best, whatever=True)
+
+    def _rank(self, trial: Trial) -> tuple:
+        """A right impedance comes first. More segments must gain more than the last digit."""
+        shares = self.shares(trial)
+        return bool(trial.trouble), shares[0] > 1, shares.max() * trial.segments**0.02
+
+    def _first_to_meet(self, candidates: list[Candidate], cards: str) -> Trial | None:
+        found, silences, shape = None, 0, self.reference.impedance.shape
+        history: dict[tuple, list[float]] = defaultdict(list)
+        for candidate in track(candidates, "Trying segments", self.progress):
+            trial = Trial(candidate, cards, np.full(shape, np.nan + 0j), np.zeros(shape[0], bool))
+            own, past = candidate.spacing == OWN, history[candidate.series]
+            enough = found is not None and trial.segments > max(_BEYOND * found.segments, _CHEAP)
+            silent = silences >= _MOST_SILENCES
+            if not own and (enough or silent or (trial.segments > _CHEAP and _stalled(past))):
+                continue
+            self.trials.append(trial)
+            self._run(trial, self._screen)
+            silences = silences + 1 if trial.trouble else 0
+            past.append(self.shares(trial)[:2].max())
+            if own or (found is None and past[-1] <= 1):
+                self._confirm(trial, whatever=own)
+            if found is None and self.meets(trial):
+                found = trial
+        return found
+
+    def _confirm(self, trial: Trial, whatever: bool) -> None:
+        """Run the whole sweep; and the power balance if it then decides, or `whatever`."""
+        self._run(trial, range(len(trial.solved)))
+        at = self.worst(trial)[0]
+        self._screen.add(at)  # the next mesh is likely to be at its worst there too
+        if trial.trouble or not (whatever or self.meets(trial)):
+            return
+        trial.average_gain = np.nan
+        with suppress(program.PeerError):  # the report says that it is unknown
+            trial.average_gain = balance.average_gain(
+                Wiring(trial.candidate.model),
+                float(self.reference.frequencies[at]),
+                self.engine,
+                float(self.reference.sky[at]),
+            )
+
+    def _run(self, trial: Trial, wanted: Iterable[int]) -> None:
+        places, model = sorted(n for n in wanted if not trial.solved[n]), trial.candidate.model
+        if not places or trial.trouble:
+            return
+        cards = deck_cards(model, self.reference.frequencies[places].tolist())
+        trial.solved[places], wiring = True, Wiring(model)
+        try:
+            solutions = program.run(cards, len(places), self.engine)
+            trial.impedance[places] = [answers.impedances(wiring, each) for each in solutions]
+        except program.PeerError as error:
+            trial.trouble = str(error)
+
+
+def _stalled(past: list[float]) -> bool:
+    """Judged by the last steps alone: a coarse mesh may have been near by chance."""
+    recent = past[-_PATIENCE - 1 :]
+    steps = [not new < _PROGRESS * old for old, new in pairwise(recent)]
+    return len(steps) == _PATIENCE and all(steps)
+
+
+def _variants(meshes: Meshes, most: int) -> Iterator[tuple[str, list[Candidate]]]:
+    """As the author set NEC up; then with its better ground, its better kernel, or cut gaps."""
+    candidates, ground, cards = meshes.candidates(most), meshes.stretches.layout.model.ground, []
+    yield "", candidates
+    if ground.method == FRESNEL:
+        ground, cards = replace(ground, method=SOMMERFELD), ["GN 2"]
+        yield "GN 2", _changed(candidates, ground=ground)
+    thick = [x for x in candidates if _is_thick(x.model) and not x.model.extended_kernel]
+    yield " and ".join([*cards, "EK"]), _changed(thick, ground=ground, extended_kernel=True)
+    yield " and ".join([*cards, "NT"]), _changed(meshes.with_gaps_cut(most), ground=ground)
+
+
+def _changed(candidates: list[Candidate], **changes: Any) -> list[Candidate]:
+    return [each._replace(model=replace(each.model, **changes)) for each in candidates]
+
+
+def _is_thick(model: Model) -> bool:
+    return bool((model.geometry.segments.length < _THICK * model.geometry.radius).any())
