@@ -38,7 +38,8 @@ reports: $(VENV)/with-run
 	$(BIN)/momcheck paper --out momcheck-out/reports/paper
 	$(BIN)/momcheck converge square --size 1 --out momcheck-out/reports/convergence
 	$(BIN)/python -m validation.measured momcheck-out/reports/nbs-yagis
-	for name in paper convergence nbs-yagis; do \
+	$(BIN)/momcheck resegment examples/thin-yagi.nec --out momcheck-out/reports/segments
+	for name in paper convergence segments nbs-yagis; do \
 		rm -rf reports/$$name && mkdir -p reports/$$name && \
 		cp -R momcheck-out/reports/$$name/report.md momcheck-out/reports/$$name/figures reports/$$name || exit 1; \
 	done

@@ -14,7 +14,17 @@ from validation.report.blocks import Code, Row, Section, Summary
 from validation.report.rows import TABLES
 from validation.results.checks import PASSED, outcomes, verdict
 
-_KINDS = ("compare", "converge", "paper", "realize", "resegment", "solve", "survey", "verify", "yagis")
+_KINDS = (
+    "compare",
+    "converge",
+    "paper",
+    "realize",
+    "resegment",
+    "solve",
+    "survey",
+    "verify",
+    "yagis",
+)
 _MOST_FAILURES_NAMED = 6
 
 

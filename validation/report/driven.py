@@ -5,11 +5,10 @@ from functools import partial
 import numpy as np
 import xarray as xr
 
-from validation.results.dataset import engine_name
 from validation.numbers import MISSING, bound, earned, percent, rough
 from validation.report.blocks import Block, Figure, Row, Table, some
 from validation.report.figures import driven
-from validation.results.dataset import featured
+from validation.results.dataset import engine_name, featured
 
 NUMERICS = (
     "The error bar (±) bounds the numerics. Doubt about the model stands beside it: the effect of "

@@ -7,11 +7,11 @@ import pytest
 from eznec import block, everything, ez, load, source, sweep
 
 import validation
-from validation.peer.program import Engine
 from validation.model.antenna import Circuit
 from validation.model.origin import NOWHERE
 from validation.model.wiring import Wiring
 from validation.peer import answers
+from validation.peer.program import Engine
 from validation.readers import read_file
 
 # Thin, off centre, with unequal segments that face each other across the joint.

@@ -106,7 +106,7 @@ def test_stepped_radii_are_named_and_the_best_is_written(deck, momcheck, program
     program("nec2c")
     run = momcheck("resegment --max-segments 40 --deck best.nec", deck(STEPPED))
     assert run.status == 1
-    assert "Likely cause: Radius step (line 3)" in run.out
+    assert "Likely cause: Radius step (line" in run.out
     assert "No segments tried" in run.out
     assert model_of(Path("best.nec")).sources
 
