@@ -35,7 +35,7 @@ def readings(path, ground=None):
     file, found = read_file(path), []
     for model in file.models():
         wiring = Wiring(replace(model, ground=model.ground.replaced(ground)))
-        check = ReadingCheck(file, wiring, ground, 60)
+        check = ReadingCheck(file, wiring, ground, Engine(60))
         found.append(check.sweep([next(iter(model.runs))], np.full((1, 2), np.nan))[0])
     return found
 

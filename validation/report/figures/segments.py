@@ -66,6 +66,7 @@ def across_the_sweep(canvas: Canvas, results: xr.Dataset) -> None:
         axes.plot(results.frequency / 1e6, distance, ".-", color=colour, label=label)
     _limit(axes, results)
     axes.set(xlabel="Frequency (MHz)", ylim=(0, None))
+    axes.locator_params("x", nbins=5)
     canvas.legend(loc="outside upper center", ncols=3)
 
 
