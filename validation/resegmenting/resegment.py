@@ -25,6 +25,7 @@ from validation.resegmenting.deck import deck_text
 from validation.resegmenting.meshes import OWN, Meshes
 from validation.resegmenting.obstacles import obstacles
 from validation.resegmenting.search import Reference, Search, Trial
+from validation.resegmenting.sources import plainly_fed
 from validation.resegmenting.stretches import Stretches
 from validation.results.checks import PASSED, with_checks
 from validation.results.dataset import provenance
@@ -76,6 +77,7 @@ def resegment(options: Resegment) -> xr.Dataset:
     file = read_file(options.model)
     with in_file(file.path):
         model, count = _taken(file, options.run)
+        model, fed = plainly_fed(model)
         wiring = Wiring(replace(model, ground=model.ground.replaced(options.ground)))
         with at_its_origin(wiring):
             structure = wiring.structure()
@@ -84,7 +86,7 @@ def resegment(options: Resegment) -> xr.Dataset:
                 results, written = _unchanged(wiring), wiring.driven
             else:
                 results, written = _searched(wiring, structure, found, options)
-    notes = {*file.notes, *wiring.model.ground.notes}
+    notes = {*file.notes, *fed, *wiring.model.ground.notes}
     results = results.merge(remarks("finding", found)).merge(remarks("note", notes))
     inputs = {
         "deck": printable(file.path.name),
@@ -97,7 +99,8 @@ def resegment(options: Resegment) -> xr.Dataset:
     }
     command = options.command("resegment", str(file.path), ground=options.ground)
     results = results.assign_attrs(provenance("resegment", command, mom.WAVE_IMPEDANCE, **inputs))
-    return results.assign_attrs(nec_deck=deck_text(written, _comments(results, wiring)))
+    comments = [*_comments(results, wiring), *(f"{x.origin}: {x.text}" for x in fed)]
+    return results.assign_attrs(nec_deck=deck_text(written, comments))
 
 
 def _taken(file: ModelFile, run: int | None) -> tuple[Model, int]:

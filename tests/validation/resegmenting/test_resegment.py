@@ -148,3 +148,9 @@ def test_a_later_model_is_mentioned_and_can_be_chosen(deck, momcheck):
 def test_the_model_is_never_overwritten(deck, momcheck):
     path = deck(STEPPED, "model")
     assert momcheck("resegment --keep-segments --deck", path, path).status == 2
+
+
+def test_a_lone_current_source_has_its_impedance_in_the_listing(deck, nec2c):
+    plain, forced = (deck(STEPPED.replace("EX 0", f"EX {n}"), f"{n}.nec") for n in (0, 6))
+    written = deck(validation.resegment(forced, keep_segments=True).nec_deck)
+    assert listed(nec2c(written)) == pytest.approx(listed(nec2c(plain)))
