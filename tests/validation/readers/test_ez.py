@@ -107,6 +107,20 @@ def test_a_split_source_is_one_port_across_the_joint(z, kind, wires, place):
     assert z(ez(wires, [source(*place, kind)])) == same([halves.sum()])
 
 
+def test_a_source_of_zero_is_a_short_or_an_open_circuit_and_no_port(z):
+    def beside(**parts):
+        return z(ez([DIPOLE, BESIDE], **parts))
+
+    assert beside(sources=[source(), source(2, rms=0)]) == same(beside())
+    cut = beside(loads=[load(2, 50, 1e12)])
+    assert beside(sources=[source(), source(2, 50, "I", 0)]) == same(cut)
+
+
+def test_a_split_source_at_the_ground_is_on_the_segment_above():
+    mast = ((0, 0, 0), (0, 0, 5), 0.002, 5)
+    assert model(ez([mast], [source(1, 0, "W")], ground="P")).sources[0].segments == (0,)
+
+
 def test_with_nec5_objects_are_at_the_ends_of_segments():
     found = model(
         ez([BOTTOM, TOP], [source(1, 95)], [load(2, 42, 5j)], blocks=[block(102, "i", 8)])

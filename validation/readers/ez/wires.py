@@ -65,9 +65,9 @@ def clothed(
     loads: list[Load | Metal] = [
         Metal(bare.origin(own[0]), np.array(own), *metal) for metal, own in metals.items()
     ]
-    for coating, own in coatings.items():
+    for coating, segments in coatings.items():
         part = coating if coating.dissipation else mom.SeriesRLC(inductance=coating.inductance)
-        loads.append(Load(bare.origin(own[0]), np.array(own), part, per_metre=True))
+        loads.append(Load(bare.origin(segments[0]), np.array(segments), part, per_metre=True))
     notes += _said_of([(bare.origin(own[0]), coating) for coating, own in coatings.items()])
     return Geometry(bare.ends, radius, bare.follows, bare.number, bare.noun), loads
 
