@@ -6,6 +6,7 @@ import numpy as np
 
 import mom
 from validation.model.origin import Note
+from validation.model.series import Series, is_lump
 from validation.numbers import percent, rough
 from validation.resegmenting.search import Search, Trial
 from validation.resegmenting.stretches import Stretches
@@ -27,6 +28,7 @@ _LASTING = {
 _MOST_FINDINGS = 3
 _WIDE_GAP = 0.04  # wavelengths: the mean current over it is then 0.3 % from that in its middle
 _THICK_GAP, _THICK_WIRE = 4, 0.002  # a gap in radii, and a radius in wavelengths
+_LARGE_LOAD, _OPEN = 3, 1e7  # times the impedance; and ohms at which a load only breaks a wire
 _STILL_FALLING = 0.8  # of the segments allowed
 _SMALL = 0.1  # wavelengths of wire
 
@@ -74,6 +76,15 @@ def _found(
             f"({geometry.origin(geometry.radius.argmax())}). NEC cannot take segments short "
             "enough for the charge at its ends and corners."
         )
+    at, port = search.worst(best)
+    lumps = filter(is_lump, parts.layout.model.loads)
+    ohms = {load.origin: abs(Series((load,))(frequencies[at])) for load in lumps}
+    for origin, size in ohms.items():
+        if _LARGE_LOAD * abs(search.reference.impedance[at, port]) < size < _OPEN:
+            found["large load"] = (
+                f"A load of {rough(size)} ohms ({origin}) is far above the feed's impedance, so "
+                "the small difference between NEC's gap and a uniform one is magnified."
+            )
     if parts.length.sum() < _SMALL * wavelength:
         found["small antenna"] = "The antenna is so small that NEC-2 loses precision on it."
     if best.segments > _STILL_FALLING * most:
@@ -85,6 +96,10 @@ def _found(
         found["power balance"] = (
             f"The impedance is within {percent(search.accept)}, but perhaps by chance: the average "
             f"gain is {rough(best.average_gain or 0.0)} of what it should be."
+        )
+    if shares[0] <= 1 < shares[1]:
+        found["small resistance"] = (
+            "The impedance is near enough, but a resistance is too small a part of it to be so too."
         )
     unknown = "The model checks find no cause. `momcheck verify` looks further."
     return found or {"unknown": unknown}

@@ -154,3 +154,10 @@ def test_a_lone_current_source_has_its_impedance_in_the_listing(deck, nec2c):
     plain, forced = (deck(STEPPED.replace("EX 0", f"EX {n}"), f"{n}.nec") for n in (0, 6))
     written = deck(validation.resegment(forced, keep_segments=True).nec_deck)
     assert listed(nec2c(written)) == pytest.approx(listed(nec2c(plain)))
+
+
+def test_large_loads_are_named(deck, program):
+    program("nec2c")
+    coils = "LD 4 1 8 8 0 900|LD 4 1 24 24 0 900|EX 0 1 16 0 1|FR 0 1 0 0 7|XQ|EN"
+    path = deck("CE|GW 1 31 0 -5.2 0 0 5.2 0 .0015|GE 0|" + coils)
+    assert "large load" in validation.resegment(path, accept=1e-3, max_segments=12).obstacle_kind
