@@ -102,7 +102,10 @@ def _notes(results: xr.Dataset) -> list[str]:
     if "mesh_distance" in mesh and np.isnan(mesh.mesh_average_gain):
         lines.append(f"{results.peer}'s power balance could not be tested on these segments.")
     if (solved := results.sizes.get("frequency", results.frequencies)) < results.frequencies:
-        lines.append(f"Solved {solved} of the {results.frequencies} frequencies; the deck has all.")
+        lines.append(
+            f"The segments were chosen for {solved} of the deck's {results.frequencies} "
+            "frequencies, and may be too few at the others."
+        )
     if results.file_models > 1:
         lines.append(
             f"The file has {results.file_models} models. This is that of run {results.first_run}; "
