@@ -47,11 +47,11 @@ def against_segments(canvas: Canvas, results: xr.Dataset) -> None:
         best = own[distance[own] <= np.minimum.accumulate(distance[own])]
         if len(own):
             axes.plot(count[own], distance[own], marker=marker, color=colour, alpha=0.45, **HOLLOW)
-            style = {"marker": marker, "color": colour, "markersize": 4, "label": name}
+            style: dict = {"marker": marker, "color": colour, "markersize": 4, "label": name}
             axes.plot(count[best], distance[best], **style)
     first = np.flatnonzero(spacing == "own")[:1]
     axes.plot(count[first], distance[first], "D", color=BLACK, label="your own")
-    ring = HOLLOW | {"markersize": 12, "markeredgewidth": 1.8}
+    ring: dict = HOLLOW | {"markersize": 12, "markeredgewidth": 1.8}
     axes.plot(count[chosen], distance[chosen], marker="o", color=GREEN, label="chosen", **ring)
     _limit(axes, results)
     axes.set(xscale="log", yscale="log", xlabel="Segments")
