@@ -209,6 +209,7 @@ def test_a_loop_can_be_taken_as_a_path():
         (maa(loads=["w1c,2,1,0"]), "load 1: .* finite impedance"),
         (maa([TAPERED]), "wire 1: .* names a taper that the file does not have"),
         (maa([TAPERED], tapers=["-0.001,1,2,0.01"]), "wire 1: .* too short"),
+        (maa([TAPERED], tapers=["-0.001,1,2,0.01,1e-5,0.02,99,0.01"]), "wire 1: .* only 1e-05 m"),
         (maa([DIPOLE, WHIP], site="2,-1,0"), "wire 1: a wire goes below the ground"),
         (maa([DIPOLE.replace("5.1", "5,1")]), "line 6: wire 1 needs 8 values, and has 10"),
         (maa([DIPOLE.replace("0.001", "nan")]), "line 6: wire 1 has 'nan' where a number"),
@@ -251,11 +252,17 @@ def test_the_title_may_be_anything(title):
     assert summary(EVERYTHING.replace("Антенна", title), "a.txt") == summary(EVERYTHING)
 
 
-def test_a_file_cut_short_anywhere_is_refused():
+def test_a_file_cut_short_is_refused():
     data = EVERYTHING.rstrip().encode("cp1251")
     for size in range(len(data)):
         with pytest.raises(InputError, match=r"model\.maa"):
             read(data[:size])
+
+
+def test_a_cut_within_the_last_number_is_suspected():
+    whole = maa([TAPERED], tapers=["-0.001,1,99999.9,0.0125"])
+    suspected = ["stops within" in " ".join(said(read(text)[0])) for text in (whole, whole[:-3])]
+    assert suspected == [False, True]
 
 
 NUMBERS = ["0", "-1", "-0.001", "1e-300", "1e-9", "1e-5", "0.05", "3", "1e5", "1e29"]

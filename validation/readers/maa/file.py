@@ -14,7 +14,7 @@ from validation.errors import InputError
 from validation.model.antenna import Load, Model, ModelFile, Source
 from validation.model.geometry import Geometry
 from validation.model.ground import LOSSY, MININEC, PERFECT, Ground
-from validation.model.origin import Note, in_file
+from validation.model.origin import Note, Origin, in_file
 from validation.readers.maa.frame import Frame, build_frame
 from validation.readers.maa.loads import impedance_of, metal_of
 from validation.readers.maa.places import spots_of
@@ -118,14 +118,19 @@ def looks_like_mmana(data: bytes) -> bool:
 
 
 def parse_mmana(path: Path, data: bytes) -> MmanaFile:
-    sections = parse_sections(as_lines(path, data, _CODE_PAGE))
+    lines = as_lines(path, data, _CODE_PAGE)
+    sections = parse_sections(lines)
     notes, site = [], sections.site
+    commented = any(line.lstrip().startswith("#") for line in lines[site.line.number :])
+    if sections.tapers and lines[-1].strip() and not commented:
+        text = "The file stops within this line. Check that the last radius has all its digits."
+        notes.append(Note(Origin(len(lines)), "reading", text))
     if not sections.megahertz:
         text = f"The frequency is 0, for which MMANA takes {_MEGAHERTZ} MHz."
         notes.append(Note(sections.frequency_line, "reading", text))
     line = site.reference.real if site.reference.real > 0 else None
     if site.reference != line:
-        text = "The SWR needs a positive resistance as its reference; the rest of this is left out."
+        text = "The SWR's reference is taken as a pure, positive resistance, unlike the file's."
         notes.append(Note(site.line, "reading", text))
     frequency = 1e6 * (sections.megahertz or _MEGAHERTZ)
     frame = build_frame(sections, mom.SPEED_OF_LIGHT / frequency, notes)

@@ -69,8 +69,8 @@ def metal_of(site: Site, segments: int, notes: list[Note]) -> list[Metal]:
         return []
     name, conductivity, permeability = _METALS[site.material]
     text = (
-        f"The constants of the wires' {'own metal' if site.material == _USERS_OWN else name} are "
-        f"not in the file. Solid {name} of {conductivity / 1e6:g} MS/m"
+        f"The file has no constants for {'its own metal' if site.material == _USERS_OWN else name}. "
+        f"Solid {name} of {conductivity / 1e6:g} MS/m"
         f"{f' and permeability {permeability:g}' * (permeability != 1)} is taken."
     )
     notes.append(Note(site.line, "reading", text))

@@ -54,7 +54,12 @@ def cut(frame: Frame, gaps: Iterable[list[Spot]], wavelength: float, notes: list
 
 
 def _joined_midway(geometry: Geometry) -> list[int]:
+    """The numbers of the wires that NEC would join to another between their ends."""
     nodes, inner = nodes_of(geometry), np.diff(geometry.number, prepend=0) == 0
+    for n in np.flatnonzero(nodes[:, 0] == nodes[:, 1]):
+        length = geometry.segments.length[n]
+        text = f"a piece of it is only {length:.2g} m long; lengthen or delete it"
+        raise PlacedError(geometry.origin(n), text)
     crowded = np.bincount(nodes.ravel())[nodes[:, 0]] > 2
     return np.unique(geometry.number[inner & crowded]).tolist()
 
