@@ -1,7 +1,7 @@
 """Choose segments that are fair to NEC, since MMANA's own are not in the file.
 
-A source or load gets a short segment, with equal ones on each side. From there, and from any
-short wire, they grow by steps to an even length. `mom` takes only the gaps' widths from them.
+A source or load gets a short segment, with equal ones on each side. From there, and from
+junctions, they grow by steps to an even length. `mom`'s answer owes only the gaps' widths to them.
 """
 
 from collections import defaultdict
@@ -18,7 +18,8 @@ from validation.readers.maa.frame import Frame, Rod
 from validation.readers.maa.places import Spot
 
 # Segments to a wavelength: at a gap, which is MMANA's usual finest; elsewhere; and NEC's limits.
-AT_GAP, _EVEN, _MOST, _FEWEST = 400, 80, 990, 11
+_AT_GAP, _EVEN, _MOST, _FEWEST = 400, 80, 990, 11
+_AT_BEND, _AT_BRANCH = 400, 700  # where two wires meet, and more
 # Segments to the antenna's size, if that is small: at a gap, and elsewhere.
 _SMALL_GAP, _SMALL_EVEN = 40, 10
 SLENDER, _STOUT = 8.0, 2.0  # NEC-2's shortest segments in radii: plain, and with its EK card
@@ -68,7 +69,7 @@ class _Cutter:
     def __init__(self, frame: Frame, gaps: list[list[Spot]], wavelength: float) -> None:
         self.frame, self.wavelength = frame, wavelength
         size = float(np.linalg.norm(np.ptp(np.vstack([rod.ends for rod in frame.rods]), axis=0)))
-        self.fine = min(wavelength / AT_GAP, size / _SMALL_GAP)
+        self.fine = min(wavelength / _AT_GAP, size / _SMALL_GAP)
         self.even = min(wavelength / _EVEN, size / _SMALL_EVEN)
         self.extra = [0] * len(frame.rods)  # segments added to a rod's even stretches
         self.spots: dict[int, set[float]] = defaultdict(set)
@@ -86,6 +87,11 @@ class _Cutter:
                     if abs(metres - end * rod.length) <= 1.01 * width:
                         self._meet(node, width)
                         self.beside_gap.add(node)
+        # Short segments help NEC-2 at a junction, unless the radius changes there.
+        for node, ends in frame.meeting.items():
+            radii = {frame.rods[n].radii[-end] for n, end in ends}
+            if len(ends) > 1 and len(radii) == 1 and node not in self.beside_gap:
+                self._meet(node, wavelength / (_AT_BEND if len(ends) == 2 else _AT_BRANCH))
 
     def _meet(self, node: int, length: float) -> None:
         self.at_node[node] = min(self.at_node[node], length)
