@@ -68,8 +68,9 @@ def metal_of(site: Site, segments: int, notes: list[Note]) -> list[Metal]:
     if not site.material:
         return []
     name, conductivity, permeability = _METALS[site.material]
+    named = "its own metal" if site.material == _USERS_OWN else name
     text = (
-        f"The file has no constants for {'its own metal' if site.material == _USERS_OWN else name}. "
+        f"The file has no constants for {named}. "
         f"Solid {name} of {conductivity / 1e6:g} MS/m"
         f"{f' and permeability {permeability:g}' * (permeability != 1)} is taken."
     )
