@@ -24,6 +24,16 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_addoption(parser):
+    parser.addoption("--thorough", action="store_true", help="statistics on their full samples")
+
+
+@pytest.fixture(scope="session")
+def sample_size(request):
+    """The size of a statistical test's sample: a part of it, unless --thorough is given."""
+    return lambda full, quick: full if request.config.getoption("--thorough") else quick
+
+
 @pytest.fixture(scope="session")
 def reference():
     """Read a table of tests/data by name."""

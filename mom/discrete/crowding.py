@@ -21,6 +21,7 @@ from mom.kernel import crowding as kernel
 from mom.kernel.gauss import MAX_DEGREE
 from mom.kernel.graded import MAX_NODES
 from mom.model.parts import Span
+from mom.threads import one_blas_thread
 
 _BLOCK = 1024  # rows that are multiplied as one dense matrix
 
@@ -79,7 +80,8 @@ class Crowding:
     def terms(self, images: Images) -> Terms:
         images = images if len(self._seen) > 1 else PERFECT
         if self._last is None or self._last[0] != images:
-            self._last = images, self._terms(images)
+            with one_blas_thread():
+                self._last = images, self._terms(images)
         return self._last[1]
 
     @property

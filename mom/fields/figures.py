@@ -90,8 +90,14 @@ def _shift(pattern: Pattern, cut: Cut) -> Floats:
     slope = np.abs(change[:, 2] - change[:, 0]).sum(axis=1) + np.abs(size[:, 2] - size[:, 0])
     curvature = (2 * size[:, 1] - size[:, 0] - size[:, 2]).clip(1e-300)
     searched = step * np.sqrt(2e-9 * size[:, 1] / curvature)
-    shift = step * slope / curvature + searched + 0 * pattern.floor
-    return np.where(searched > step * 3, np.pi + 0 * shift, shift.clip(max=np.pi))
+    shift = (
+        step * slope / curvature
+        + searched
+        + np.where(np.isfinite(pattern.floor), 0.0, pattern.floor)
+    )
+    return np.where(
+        searched > step * 3, np.maximum(np.pi, shift.clip(max=np.pi)), shift.clip(max=np.pi)
+    )
 
 
 def _width(pattern: Pattern, cut: Cut, turns: Floats) -> Bounded:

@@ -4,6 +4,7 @@ Arrays have the frequency as their first axis, and the functions as their second
 """
 
 from collections.abc import Callable
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from functools import cached_property
 from math import prod
@@ -18,6 +19,7 @@ from mom.fields.radiators import Radiators
 from mom.model.ground import Environment
 from mom.solver import circuit
 from mom.solver.factor import Factored
+from mom.threads import one_blas_thread
 
 Solver = Callable[[Complexes], Complexes]
 
@@ -41,7 +43,8 @@ def through(matrix: csr_array | Floats, columns: Complexes) -> Complexes:
     """A real matrix times each frequency's columns."""
     flat = np.ascontiguousarray(np.moveaxis(columns, 0, 1), complex)
     flat = flat.reshape(len(flat), prod(flat.shape[1:]))
-    found = np.ascontiguousarray(matrix @ flat.view(np.float64)).view(complex)
+    with one_blas_thread() if isinstance(matrix, np.ndarray) else nullcontext():
+        found = np.ascontiguousarray(matrix @ flat.view(np.float64)).view(complex)
     return np.moveaxis(found.reshape(matrix.shape[0], len(columns), *columns.shape[2:]), 0, 1)
 
 

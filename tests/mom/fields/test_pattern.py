@@ -21,9 +21,9 @@ def solve(structure, **options):
     return validation.solve(structure, FREQUENCY, gap_sensitivity=False, **options).squeeze()
 
 
-def test_the_bars_cover_a_far_tighter_solution_and_are_not_idle():
+def test_the_bars_cover_a_far_tighter_solution_and_are_not_idle(sample_size):
     shares, near = [], []
-    for seed in range(100):
+    for seed in range(sample_size(100, 25)):
         structure, random = (
             random_structure(seed, ground=seed % 3 == 0),
             np.random.default_rng(seed),

@@ -57,9 +57,9 @@ def tree(random):
 KINDS = [trap_dipole, tuned_loop, long_yagi, stub_dipole, tree]
 
 
-def test_points_lie_within_their_bars_of_separate_tighter_solves():
+def test_points_lie_within_their_bars_of_separate_tighter_solves(sample_size):
     shares = []
-    for seed in range(30):
+    for seed in range(sample_size(30, 5)):
         random = np.random.default_rng(seed)
         structure, limits = KINDS[seed % len(KINDS)](random)
         frequencies = FREQUENCY * np.linspace(*limits, 151)

@@ -72,9 +72,9 @@ def test_models_that_trouble_nec_converge_and_balance(name):
     )
 
 
-def test_the_default_error_bar_covers_a_far_finer_solution():
+def test_the_default_error_bar_covers_a_far_finer_solution(sample_size):
     shares = []
-    for seed in range(1000, 1100):
+    for seed in range(1000, 1000 + sample_size(100, 30)):
         structure = random_structure(seed, ground=seed % 3 == 0)
         found, finer = (Settings(rtol).refine(structure, FREQUENCY) for rtol in (1e-3, 1e-5))
         assert found.converged

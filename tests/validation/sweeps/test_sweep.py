@@ -16,7 +16,7 @@ from validation.sweeps import checkpoint, runner
 from validation.uniform import compare
 
 EXAMPLES = Path(__file__).parents[3] / "examples"
-FREQUENCIES = "250MHz:350MHz:16"
+FREQUENCIES = "1MHz:900MHz:40:log"  # several bands
 
 
 @pytest.fixture(scope="module")
