@@ -4,13 +4,16 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 LOWEST ?= momcheck-out/lowest
 
-.PHONY: paper test lowest lint bench reports
+.PHONY: paper test thorough lowest lint bench reports
 
 paper: $(VENV)/with-run
 	$(BIN)/momcheck paper
 
 test: $(VENV)/with-test
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest -n 2 --dist loadfile
+
+thorough: $(VENV)/with-test
+	$(BIN)/python -m pytest --thorough
 
 # The tests with the lowest versions that pyproject.toml allows, which have wheels for Python 3.11.
 lowest: PYTHON = python3.11

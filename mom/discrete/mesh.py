@@ -29,6 +29,8 @@ _SHORTEST = 1e-10  # of an element's distance from the origin, plus its wire's l
 # A neighbour leaves a mark about as wide as it is far. One this much narrower needs a node.
 _NARROW = 7
 _DEGREE_BEFORE_GRADING = 4
+_SHARP = 0.1  # the cosine between the arms of an acute corner
+_LOPSIDED, _TIP = 10.0, 0.05  # its elements' ratio at most, and their share of their wire
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,7 +125,26 @@ class Mesh:
         early = (rough == 2) & (self.degree < _DEGREE_BEFORE_GRADING) & (steps == 1)
         probe = unproven & (rough == 2) & (self.degree < _DEGREE_BEFORE_GRADING) & (steps > 0)
         layers = np.where((rough > 0) & ~early & ~probe, steps, 0)
-        return self._changed(self.degree + np.where(probe, 1, steps - layers + early), layers)
+        degree = self.degree + np.where(probe, 1, steps - layers + early)
+        return self._changed(degree, self._in_step(layers))
+
+    def _in_step(self, layers: Integers) -> Integers:
+        """More layers, so that both arms of an acute corner are graded, and alike.
+
+        Each shields the other, so a long element there shows no sign of what it misses.
+        """
+        pieces, node = self.segments, self.nodes.ravel() - GROUND
+        outwards = np.stack([pieces.direction, -pieces.direction], axis=1).reshape(-1, 3)
+        total, finest = np.zeros((node.max() + 1, 3)), np.full(node.max() + 1, np.inf)
+        np.add.at(total, node, outwards)
+        np.minimum.at(finest, node, np.repeat(pieces.length * GRADING**layers, 2))
+        sharp = (np.bincount(node) == 2) & ((total**2).sum(axis=1) / 2 - 1 > _SHARP)
+        tip = np.repeat(_TIP * self.structure.axes.length[self.wire], 2)
+        longest = np.minimum(_LOPSIDED * finest[node], tip)
+        longest[~sharp[node] | (node == 0)] = np.inf
+        longest = np.maximum(longest.reshape(-1, 2).min(axis=1), pieces.radius)
+        needed = np.log(np.minimum(longest / pieces.length, 1.0)) / np.log(GRADING)
+        return np.maximum(layers, np.ceil(needed).astype(np.int64))
 
     def _changed(self, degree: Integers, layers: Integers) -> Mesh:
         scale = np.abs(self.segments.start).max(axis=1) + self.structure.axes.length[self.wire]

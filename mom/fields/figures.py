@@ -59,7 +59,7 @@ def figures(pattern: Pattern) -> Figures:
     # Over a ground the back is at the same elevation; in free space it is straight behind.
     back = (theta, phi + np.pi) if grounded else (np.pi - theta, phi + np.pi)
     nudges = [np.where(shift < np.pi, shift, 0.0)[:, None] for shift in shifts]
-    behind = pattern.at(back[0] + nudges[0] * [0, 1, 0], back[1] + nudges[1] * [0, 0, 1])
+    behind = pattern.at(back[0] - nudges[0] * [0, 1, 0], back[1] + nudges[1] * [0, 0, 1])
     moved = np.abs(behind.size - behind.size[:, :1]).sum(axis=1)
     worst = pattern.towards(rear(_worst_behind(pattern, rear, turns)))
     return Figures(

@@ -12,9 +12,9 @@ from mom.fields import sphere
 from mom.fields.peak import peaks
 from mom.fields.radiators import Radiators
 
-# An error at right angles to the field changes no gain, but its estimate is not that sure of its
-# angle.
-_ASKEW = 0.15
+# The groups' errors seldom all add. One at right angles to the field changes no gain, but its
+# estimate is not that sure of its angle.
+_TOGETHER, _ASKEW = 0.75, 0.08
 _BOUND_PHASE = 0.6  # radians
 _MOST_AT_ONCE = 200_000  # directions
 
@@ -67,11 +67,12 @@ class Pattern:
         own, others = field.view(np.float64), errors.view(np.float64)
         size = np.sqrt(np.einsum("...i,...i", own, own))
         whole = np.sqrt(np.einsum("...i,...i", others, others)).sum(axis=-1)
-        along = np.abs(np.einsum("...gi,...i->...g", others, own)).sum(axis=-1)
+        along = _TOGETHER * np.abs(np.einsum("...gi,...i->...g", others, own)).sum(axis=-1)
         bound = np.minimum(
             whole, (along + whole**2 / 2) / (size + np.finfo(float).tiny ** 0.5) + _ASKEW * whole
         )
-        return Sample(field, errors, size, bound + (self.floor * height)[:, None] * (size > 0))
+        floor = (self.floor * height)[:, None]
+        return Sample(field, errors, size, bound + np.where(size > 0, floor, 0.0))
 
     def fields(self, theta: ArrayLike, phi: ArrayLike) -> tuple[Floats, Floats]:
         """As `at`, for any number of directions: each polarisation's gain, and the bound."""
@@ -94,7 +95,7 @@ class Pattern:
         bound = self.at(*rough).bound.reshape(*shape[:2], -1)
         before, after = np.arange(steps + 1) // stride, -(-np.arange(steps + 1) // stride)
         gain = gain.reshape(shape)
-        return gain, np.maximum(bound[..., before], bound[..., after]) * (gain > 0)
+        return gain, np.where(gain > 0, np.maximum(bound[..., before], bound[..., after]), 0.0)
 
     def size(self, angles: Floats) -> Floats:
         """The root of the gain alone."""

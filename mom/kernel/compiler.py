@@ -1,11 +1,13 @@
 """The one way in which kernel functions are compiled."""
 
 import inspect
+import logging
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
+from numba.core import event
 
 from mom.kernel.cache import cache_setting
 
@@ -16,6 +18,23 @@ _FAST_MATH = {"contract", "nnan", "ninf", "nsz"}
 # No kernel function allocates, so numba's reference counting is turned off (`_nrt`): its atomic
 # operations on shared arrays make threads wait for each other, and lengthen the compilation.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+
+
+class _Notice(event.Listener):
+    """Says once that the wait is for the compiler. Code from the cache raises no event."""
+
+    said = False
+
+    def on_start(self, started: event.Event) -> None:
+        if not self.said and started.data["dispatcher"].py_func.__module__.startswith("mom."):
+            self.said = True
+            logging.getLogger("mom").info("momcheck: compiling the solver; later runs skip this.")
+
+    def on_end(self, ended: event.Event) -> None:
+        """The results follow, which says enough."""
+
+
+event.register("numba:compile", _Notice())
 
 
 def compiled(function: Function) -> Function:

@@ -107,7 +107,8 @@ class Band:
         gaps, ports, size = other_gaps(system), system.ports.shape[1], system.mesh.unknowns
         own = gaps.shape[1] // 3
         others = system.loading(self._samples, metal=False)
-        kept, diagonals, needed, helpful = [], np.zeros((count, size), complex), [], []
+        kept, diagonals, helpful = [], np.zeros((count, size), complex), []
+        needed: list[Complexes] = []
         self.groups: Integers = np.zeros(0, np.int64)
         for n in np.argsort(np.abs(np.arange(count) - (count - 1) / 2)).tolist():
             factored = matrix = state = None  # the last one must go before the next is filled
@@ -118,7 +119,7 @@ class Band:
             system.add_loads(matrix, others[n])
             diagonal, factored = matrix.diagonal().copy(), Factored(matrix)
             # Other widths differ by a current that is local, and the same at every frequency.
-            found = factored.solve(gaps[:, : own if needed else None].astype(complex))
+            found = factored.solve((gaps[:, :own] if needed else gaps).astype(complex))
             if not needed:
                 self._scale = np.sqrt(np.abs(diagonals[n]))
                 helpful.append(found[:, own:])
@@ -179,7 +180,8 @@ class Band:
 
     def _solve(self, reduced: Complexes, right: Complexes) -> Complexes:
         with one_blas_thread():
-            return through(self._space, np.linalg.solve(reduced, through(self._space.T, right)))
+            small = np.linalg.solve(reduced, through(self._space.T, right))
+            return through(self._space, np.asarray(small, complex))
 
     def _weights(self, frequencies: Floats) -> Floats:
         place = (frequencies - np.mean(self._limits)) / (np.ptp(self._limits) / 2)
@@ -195,4 +197,4 @@ class Band:
         system = self.system
         slots = system.basis.current.shape[0]
         acting = system.loading(self._samples, metal=False).any(axis=0)
-        return np.flatnonzero(acting | (np.arange(len(acting)) >= slots))
+        return np.flatnonzero(acting | (np.arange(acting.size) >= slots))

@@ -21,15 +21,18 @@ def table(head, rows):
     return "\n".join(f"| {' | '.join(row)} |" for row in [head, ["---"] * len(head), *rows])
 
 
-def equal_segments(groups):
-    rows, others = [], [*PEERS, "bare zsytrf"]
+def races(title, groups, others):
+    rows = []
     for name, runs in groups.items():
-        if name[0].isdigit():
-            best = {run["solver"]: run["seconds"] for run in runs}
-            ours = best["momcheck"]
-            cells = {key: f"{rough(t)} s ({rough(t / ours)}×)" for key, t in best.items()}
-            rows.append([name, f"{rough(ours)} s", *(cells.get(key, "") for key in others)])
-    return table(["As segmented", "momcheck", *others], rows)
+        best = {run["solver"]: run["seconds"] for run in runs}
+        ours = best["momcheck"]
+        cells = {key: f"{rough(t)} s ({rough(t / ours)}×)" for key, t in best.items()}
+        rows.append([name, f"{rough(ours)} s", *(cells.get(key, "") for key in others)])
+    return table([title, "momcheck", *others], rows)
+
+
+def starting(groups, prefix):
+    return {name.removeprefix(prefix): x for name, x in groups.items() if name.startswith(prefix)}
 
 
 def to_accuracy(runs):
@@ -99,8 +102,11 @@ def main(path):
         groups[run["group"]].append(run["extra_info"] | facts)
     cpu = found["machine_info"]["cpu"]
     packages = [f"{name} {version(name)}" for name in ("numpy", "scipy", "numba", *PEERS[1:])]
+    segmented = {name: runs for name, runs in groups.items() if name[0].isdigit()}
     parts = [
-        equal_segments(groups),
+        races("Converged, against the peers' one pass", starting(groups, "Sweep: "), PEERS),
+        races("Whole process", starting(groups, "Process: "), ["momwire", "bare imports"]),
+        races("As segmented", segmented, [*PEERS, "bare zsytrf"]),
         to_accuracy(groups["Yagi"]),
         "![Error against time on a five-element Yagi](speed.svg)",
         over_ground(groups["ground"]),

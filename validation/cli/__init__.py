@@ -5,6 +5,7 @@ import sys
 from collections.abc import Sequence
 
 from validation.cli.commands import app
+from validation.cli.process import prepare
 from validation.cli.spelling import readable_streams
 from validation.errors import InputError, printable
 
@@ -13,6 +14,8 @@ BAD_INPUT = 2
 
 def main(arguments: Sequence[str] | None = None) -> None:
     with readable_streams():
+        if arguments is None:
+            prepare(sys.argv[1:])
         _run(arguments)
 
 

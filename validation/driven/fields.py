@@ -57,7 +57,9 @@ def quoted(found: Solutions) -> Figures:
     thetas, phis = [turn * ones, cone[:, None] * ones], [phi[:, None] * ones, turn * ones]
     gains, bounds = pattern.cuts(np.stack(thetas, axis=1), np.stack(phis, axis=1))
     tilt = np.degrees(each.tilt)
-    kinds = [each.sense > 0, each.sense < 0, np.abs(tilt) < _UPRIGHT, np.abs(tilt) > 90 - _UPRIGHT]
+    # Near the zenith even a field in the vertical plane lies level.
+    rise = np.degrees(np.arcsin(np.abs(np.cos(each.tilt) * np.sin(theta))))
+    kinds = [each.sense > 0, each.sense < 0, rise < _UPRIGHT, np.abs(tilt) < _UPRIGHT]
     return Figures(
         gain=gain,
         gain_uncertainty_db=pattern.gain_bound,
@@ -76,7 +78,7 @@ def quoted(found: Solutions) -> Figures:
         beamwidth_elevation=np.degrees(each.elevation_width.value),
         beamwidth_elevation_uncertainty=np.degrees(each.elevation_width.bound),
         polarisation=np.select(
-            kinds, ["right-hand", "left-hand", "vertical", "horizontal"], "slant"
+            kinds, ["right-hand", "left-hand", "horizontal", "vertical"], "slant"
         ),
         polarisation_tilt=tilt,
         axial_ratio_db=each.axial_ratio.value,

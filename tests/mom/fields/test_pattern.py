@@ -23,7 +23,7 @@ def solve(structure, **options):
 
 def test_the_bars_cover_a_far_tighter_solution_and_are_not_idle(sample_size):
     shares, near = [], []
-    for seed in range(sample_size(100, 25)):
+    for seed in range(200, 200 + sample_size(200, 25)):  # the weights were set on the first 200
         structure, random = (
             random_structure(seed, ground=seed % 3 == 0),
             np.random.default_rng(seed),
@@ -86,6 +86,21 @@ def test_crossed_dipoles_turn_from_the_leading_one_to_the_lagging(phase, sense):
     found = solve(Structure(raised, sources, ground=mom.PerfectGround()))
     assert (found.polarisation, found.peak_theta) == (sense, 0)
     assert_allclose(found.axial_ratio_db, 20 * np.log10(2), 2e-3)
+
+
+def test_a_monopole_that_peaks_at_the_horizon_has_a_bounded_front_to_back_ratio():
+    wire = Wire((0, 0, 0), (0, 0, 0.24), 1e-4)
+    source = VoltageSource(mom.Span(0, 0, 0.1))
+    found = solve(Structure([wire], [source], ground=mom.PerfectGround()))
+    assert abs(found.front_to_back_db) <= found.front_to_back_uncertainty_db < 0.05
+
+
+def test_a_level_field_near_the_zenith_is_horizontal():
+    wire = Wire((0, -0.24, 0.15), (0, 0.24, 0.15), 1e-4)
+    source = VoltageSource(mom.Span(0, 0.2, 0.25))
+    found = solve(Structure([wire], [source], ground=mom.Soil(13, 0.2)))
+    assert 0 < found.peak_theta < 10
+    assert found.polarisation == "horizontal"
 
 
 def helix():

@@ -71,7 +71,7 @@ def test_points_lie_within_their_bars_of_separate_tighter_solves(sample_size):
         for n in {*sharp, *random.integers(151, size=3)}:
             point, tight = (
                 swept.isel(frequency=n),
-                Settings(3e-5).refine(structure, frequencies[n]).solution,
+                Settings(1e-6).refine(structure, frequencies[n]).solution,
             )
             error, gain = tight.impedance[0] - found[n], 10 * np.log10(tight.peak_gain / point.gain)
             bars = point.uncertainty, point.resistance_uncertainty, point.gain_uncertainty_db

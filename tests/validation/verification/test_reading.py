@@ -159,7 +159,10 @@ def test_the_peer_answers_on_the_decks_own_cards_when_they_agree(monkeypatch):
     results = validation.verify(FAULTS / "two-bands.nec")
     assert (results.reading_status, results.reading_distance < 1e-4) == ("agrees", True)
     frequencies = sum(
-        card.startswith("RP") for cards in given if "EX 0 1 21 0 1 0" in cards for card in cards
+        card.startswith("RP 0 1 1 ")
+        for cards in given
+        if "EX 0 1 21 0 1 0" in cards
+        for card in cards
     )
     assert frequencies == results.sizes["frequency"] == 4
 

@@ -1,0 +1,72 @@
+"""Race a converged answer against nec2c's one pass, on a folder of decks.
+
+    python tests/benchmarks/decks.py FOLDER sweeps|large
+
+Both get a deck's first model, without its requests for patterns and near fields.
+"""
+
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+
+from validation.errors import InputError
+from validation.model.origin import PlacedError
+from validation.model.wiring import Wiring
+from validation.options.driven import Verify
+from validation.peer import answers, program
+from validation.readers import is_model, read_file
+from validation.verification.verify import verify_models
+
+PEER_SECONDS = 10
+
+
+def chosen(path, kind):
+    file = read_file(path)
+    model = next(file.models())
+    model.requests = {}
+    if kind == "large":
+        model.runs = dict([next(iter(model.runs.items()))])
+    wanted = 500 <= len(model.geometry) <= 1500 if kind == "large" else len(model.runs) > 20
+    return (file, model) if wanted else None
+
+
+def race(file, model):
+    frequencies, wiring = list(model.runs), Wiring(model)
+    nowhere = np.full((len(frequencies), 2), np.nan)
+    began = time.perf_counter()
+    answers.run_sweep(wiring, frequencies, nowhere, program.Engine(PEER_SECONDS))
+    between = time.perf_counter()
+    results = verify_models(file, [model], Verify(file.path, against="none"))
+    return time.perf_counter() - between, between - began, results
+
+
+def main(folder, kind):
+    ratios = []
+    for path in sorted(filter(is_model, Path(folder).rglob("*"))):
+        try:
+            if not (found := chosen(path, kind)):
+                continue
+        except (InputError, PlacedError):
+            continue
+        try:
+            if not ratios:
+                race(*found)  # to load the kernel
+            ours, theirs, results = race(*found)
+        except (InputError, PlacedError, program.PeerError) as error:
+            print(f"{path.name}: left out: {error}", flush=True)
+            continue
+        ratios.append(ours / theirs)
+        print(
+            f"{path.name}: {results.segments.item()} segments, {results.sizes['frequency']} "
+            f"frequencies, {results.unknowns.max().item()} unknowns, {results.verdict}, "
+            f"{ours:.3f} s against {theirs:.3f} s",
+            flush=True,
+        )
+    median, most = np.percentile(ratios, [50, 90])
+    print(f"{len(ratios)} decks: {median:.2f} of nec2c's time at the median, {most:.2f} at 90 %")
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

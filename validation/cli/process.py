@@ -1,0 +1,20 @@
+"""Settings for a process that runs one command and ends."""
+
+import atexit
+import gc
+import logging
+import sys
+from collections.abc import Sequence
+
+
+def prepare(arguments: Sequence[str]) -> None:
+    if sys.stderr and sys.stderr.isatty():
+        logger = logging.getLogger("mom")
+        logger.addHandler(logging.StreamHandler())
+        logger.setLevel(logging.INFO)
+    if not any(word.startswith("--scheduler") for word in arguments):
+        # xarray loads Dask's arrays if it finds them, only to rule them out.
+        sys.modules.setdefault("dask", None)  # type: ignore[arg-type]
+    # Loading the libraries makes many objects and no garbage, and the end frees all at once.
+    gc.set_threshold(20_000)
+    atexit.register(gc.freeze)
