@@ -1,15 +1,19 @@
 """Race a converged answer against nec2c's one pass, on a folder of decks.
 
-    python tests/benchmarks/decks.py FOLDER sweeps|large
+    cd tests; python -m benchmarks.decks FOLDER sweeps|large
 
-Both get a deck's first model, without its requests for patterns and near fields.
+Both get a deck's first model, without its requests for patterns and near fields. A solve that
+is stopped for its time counts as infinitely slow.
 """
 
+import signal
 import sys
 import time
 from pathlib import Path
 
 import numpy as np
+from benchmarks.models import SOIL, yagi
+from benchmarks.solvers import verified
 
 from validation.errors import InputError
 from validation.model.origin import PlacedError
@@ -19,7 +23,11 @@ from validation.peer import answers, program
 from validation.readers import is_model, read_file
 from validation.verification.verify import verify_models
 
-PEER_SECONDS = 10
+SECONDS = 10
+
+
+def stop(*_):
+    raise TimeoutError
 
 
 def chosen(path, kind):
@@ -36,14 +44,20 @@ def race(file, model):
     frequencies, wiring = list(model.runs), Wiring(model)
     nowhere = np.full((len(frequencies), 2), np.nan)
     began = time.perf_counter()
-    answers.run_sweep(wiring, frequencies, nowhere, program.Engine(PEER_SECONDS))
+    answers.run_sweep(wiring, frequencies, nowhere, program.Engine(SECONDS))
     between = time.perf_counter()
-    results = verify_models(file, [model], Verify(file.path, against="none"))
+    signal.signal(signal.SIGALRM, stop)
+    signal.alarm(SECONDS)
+    try:
+        results = verify_models(file, [model], Verify(file.path, against="none"))
+    finally:
+        signal.alarm(0)
     return time.perf_counter() - between, between - began, results
 
 
 def main(folder, kind):
     ratios = []
+    verified(yagi(11).over(SOIL, 1.0))  # to load the kernel
     for path in sorted(filter(is_model, Path(folder).rglob("*"))):
         try:
             if not (found := chosen(path, kind)):
@@ -51,9 +65,11 @@ def main(folder, kind):
         except (InputError, PlacedError):
             continue
         try:
-            if not ratios:
-                race(*found)  # to load the kernel
             ours, theirs, results = race(*found)
+        except TimeoutError:
+            print(f"{path.name}: stopped", flush=True)
+            ratios.append(np.inf)
+            continue
         except (InputError, PlacedError, program.PeerError) as error:
             print(f"{path.name}: left out: {error}", flush=True)
             continue
@@ -64,7 +80,7 @@ def main(folder, kind):
             f"{ours:.3f} s against {theirs:.3f} s",
             flush=True,
         )
-    median, most = np.percentile(ratios, [50, 90])
+    median, most = np.percentile(ratios, [50, 90], method="nearest")
     print(f"{len(ratios)} decks: {median:.2f} of nec2c's time at the median, {most:.2f} at 90 %")
 
 
