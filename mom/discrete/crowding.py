@@ -270,20 +270,34 @@ class Crowding:
 
 def _product(left: csr_array, weight: Floats, right: csr_array) -> csr_array:
     """left.T @ diag(weight) @ right. Rows that follow each other have nearly the same columns."""
-    rows, columns, values = [np.zeros(0, np.int32)], [np.zeros(0, np.int32)], [np.zeros(0)]
-    for first in range(0, len(weight), _BLOCK):
+    shape, starts = (left.shape[1], right.shape[1]), range(0, len(weight), _BLOCK)
+
+    def block(first: int) -> tuple[Integers, Integers, Floats]:
         part = slice(first, first + _BLOCK)
-        (i, a), (j, b) = (_dense(side[part]) for side in (left, right))
-        block = coo_array(a.T @ (weight[part, None] * b))
-        rows.append(i[block.row])
-        columns.append(j[block.col])
-        values.append(block.data)
+        i, a = _dense(left[part])
+        j, b = (i, a) if right is left else _dense(right[part])
+        return i, j, a.T @ (weight[part, None] * b)
+
+    # Where the blocks overlap this much, a full array is the smaller way to add them up.
+    if left.nnz * right.nnz > len(weight) * _BLOCK * shape[0] * shape[1] / 8:
+        total = np.zeros(shape)
+        for i, j, values in map(block, starts):
+            total[np.ix_(i, j)] += values
+        return csr_array(total)
+    rows, columns, entries = [np.zeros(0, np.int32)], [np.zeros(0, np.int32)], [np.zeros(0)]
+    for i, j, values in map(block, starts):
+        found = coo_array(values)
+        rows.append(i[found.row].astype(np.int32))
+        columns.append(j[found.col].astype(np.int32))
+        entries.append(found.data)
     where = np.concatenate(rows), np.concatenate(columns)
-    return csr_array((np.concatenate(values), where), shape=(left.shape[1], right.shape[1]))
+    return csr_array((np.concatenate(entries), where), shape=shape)
 
 
-def _dense(matrix: csr_array) -> tuple[np.ndarray, Floats]:
-    used, column = np.unique(matrix.indices, return_inverse=True)
-    return used, csr_array(
-        (matrix.data, column, matrix.indptr), (matrix.shape[0], len(used))
-    ).toarray()
+def _dense(matrix: csr_array) -> tuple[Integers, Floats]:
+    """The columns that are used, and their values."""
+    used = np.zeros(matrix.shape[1], bool)
+    used[matrix.indices] = True
+    column = (np.cumsum(used, dtype=matrix.indices.dtype) - 1)[matrix.indices]
+    packed = csr_array((matrix.data, column, matrix.indptr), (matrix.shape[0], used.sum()))
+    return np.flatnonzero(used), packed.toarray()
