@@ -4,6 +4,7 @@ import numpy as np
 
 from mom.discrete.assembly import Coupling, add_transpose, weights
 from mom.discrete.crowding import Images
+from mom.discrete.panels import panels
 from mom.geometry.segments import Segments, enumerate_runs
 from mom.kernel.quadrature import sample
 from mom.kernel.rows import Side
@@ -19,6 +20,7 @@ def static_images(permittivity: complex, k: float, height: float) -> Images:
 
 def evanescent_power(
     pieces: Segments,
+    wire: np.ndarray,
     degree: np.ndarray,
     series: tuple[np.ndarray, np.ndarray],
     permittivity: complex,
@@ -30,18 +32,20 @@ def evanescent_power(
 
     `series` are the current and its derivative, each a Legendre series over every piece's slots.
     """
+    table = tabulate(permittivity, k, pieces, tolerance, 0.0, flux=True)
+    lengths = pieces.length[enumerate_runs(degree + 1)[0]]
+    pieces, degree, moments = panels(pieces, wire, degree, table)
     piece = enumerate_runs(degree + 1)[0]
     slot, part = np.tile(np.arange(len(piece)), 2), np.repeat([0, 1], len(piece))
     # The flux is a real quadratic form, so the real and imaginary parts each add their own.
     current, charge = (
         weights(len(piece), slot, part, np.append(each.real, each.imag))
-        for each in (series[0] * pieces.length[piece], series[1])
+        for each in (moments @ (series[0] * lengths), moments @ series[1])
     )
     side, form = (
         Side(sample(pieces, degree, degree + 1, tolerance), current, charge),
         np.zeros((2, 2), complex),
     )
-    table = tabulate(permittivity, k, pieces, tolerance, 0.0, flux=True)
     Coupling(side, side, True, None, costly=True).add_to(form, table, eta / (4 * np.pi))
     add_transpose(form)
     return float(form.trace().real / 2)

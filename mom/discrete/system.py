@@ -16,6 +16,7 @@ from mom.discrete.crowding import PERFECT, Crowding, Terms
 from mom.discrete.mesh import Mesh
 from mom.discrete.neighbours import neighbours
 from mom.discrete.over_soil import static_images
+from mom.discrete.panels import panels
 from mom.errors import WireError, require_memory
 from mom.kernel.layout import Weights
 from mom.kernel.quadrature import order_for, sample
@@ -90,7 +91,7 @@ class System:
             strength = image_strength(soil) if n and soil else 1.0
             coupling.add_to(matrix, medium, strength * factor * scale)
         if table := self.table(frequency):
-            self._through_soil.add_to(matrix, table, scale)
+            self._through_soil(table).add_to(matrix, table, scale)
             self.table_error = max(table.error, self.table_error or 0.0)
         add_transpose(matrix)
         self.add_loads(matrix, loading)
@@ -157,9 +158,15 @@ class System:
                 )
         return excess[self._metals[0]].T
 
-    @cached_property
-    def _through_soil(self) -> Coupling:
-        side = self._couplings[0][0].test
+    def _through_soil(self, table: Table) -> Coupling:
+        mesh, basis = self.mesh, self.basis
+        pieces, degree, moments = panels(mesh.segments, mesh.wire, mesh.degree, table)
+        current = moments @ (basis.current * mesh.segments.length[basis.slots[0], None])
+        ones = np.ones(moments.shape[0])
+        side = Side(
+            sample(pieces, degree, degree + 1, self.tolerance),
+            *(_weights(csr_array(each), ones) for each in (current, moments @ basis.charge)),
+        )
         return Coupling(side, side, True, None, costly=True)
 
     @cached_property

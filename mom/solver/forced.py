@@ -141,6 +141,7 @@ class ForcedSolution:
         degree = np.zeros(len(both), np.int64)
         near = evanescent_power(
             both,
+            np.arange(len(both)),
             degree,
             series,
             self._permittivity,

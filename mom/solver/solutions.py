@@ -192,7 +192,14 @@ class Solutions:
         )
         series = current[slots], charge[slots]
         flux = evanescent_power(
-            pieces, mesh.degree[kept], series, soil, k, system.eta, system.tolerance
+            pieces,
+            mesh.wire[kept],
+            mesh.degree[kept],
+            series,
+            soil,
+            k,
+            system.eta,
+            system.tolerance,
         )
         if system.is_crowded:
             flux += (

@@ -86,7 +86,7 @@ def test_straight_wires_reach_the_references_own_accuracy(name):
 @given(seeds, soils)
 def test_the_soil_is_reciprocal_when_both_triangles_are_computed(seed, soil):
     system = drive(raised(seed, soil))._state.system
-    matrix, side = np.zeros((system.mesh.unknowns,) * 2, complex), system._through_soil.test
+    matrix, side = np.zeros((system.mesh.unknowns,) * 2, complex), system._couplings[0][0].test
     Coupling(side, side, False, None).add_to(matrix, system.table(FREQUENCY), 1.0)
     assert np.abs(matrix - matrix.T).max() < 1e-8 * np.abs(matrix).max()
 
@@ -235,3 +235,16 @@ def test_a_table_that_cannot_reach_its_tolerance_widens_the_bar(monkeypatch):
     found = Settings().refine(structure, FREQUENCY)
     assert not found.converged
     assert 1e-3 * abs(exact) < abs(found.solution.impedance - exact) < found.uncertainty[0]
+
+
+@quick
+@given(seeds, soils)
+def test_panels_give_what_their_elements_do(seed, soil):
+    structure = raised(seed, soil)
+    merged = drive(structure)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("mom.discrete.panels._MARGIN", 1e-200)
+        apart = drive(structure)
+        flux = apart.power.soil
+    assert_allclose(merged.impedance, apart.impedance, 1e-6)
+    assert_allclose(merged.power.soil, flux, 1e-5)
