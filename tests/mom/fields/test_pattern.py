@@ -21,9 +21,10 @@ def solve(structure, **options):
     return validation.solve(structure, FREQUENCY, gap_sensitivity=False, **options).squeeze()
 
 
-def test_the_bars_cover_a_far_tighter_solution_and_are_not_idle(sample_size):
+def test_the_bars_cover_a_far_tighter_solution_and_are_not_idle():
+    """The weights were set on other seeds. Between sets of 100, the median moves by a tenth."""
     shares, near = [], []
-    for seed in range(200, 200 + sample_size(200, 25)):  # the weights were set on the first 200
+    for seed in range(200, 400):
         structure, random = (
             random_structure(seed, ground=seed % 3 == 0),
             np.random.default_rng(seed),
