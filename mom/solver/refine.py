@@ -225,11 +225,12 @@ def _next_mesh(mesh: Mesh, found: Indicators, allowed: Floats, budget: int) -> M
         steps = _steps(share, threshold)
         steps = np.where(steps > 0, np.maximum(steps, found.layers), 0)
         finer = mesh.refined(steps, found.unproven & (found.layers == 0))
-        if finer.unknowns <= most:
+        threshold *= 1.3
+        # Like wires are refined all together, so even the least step may exceed a stage.
+        if finer.unknowns <= (most if threshold < share.max() else budget):
             # Close to the budget, a few more unknowns are not worth another factorisation.
             least = 1.05 if finer.unknowns > 0.9 * budget else 1.0
             return finer if finer.unknowns > least * mesh.unknowns else None
-        threshold *= 1.3
     return None
 
 

@@ -169,3 +169,11 @@ def test_a_sweep_is_saved_and_reported(browse, tmp_path):
     assert validation.load(tmp_path / "results.nc").identical(results)
     validation.write_report(results, tmp_path)
     assert "gaps halved" in browse(tmp_path / "report.html")
+
+
+def test_many_like_wires_that_all_need_much_finer_elements_converge():
+    turns = np.arange(16) * np.pi / 8
+    tips = np.column_stack([0.2 * np.cos(turns), 0.2 * np.sin(turns), 0 * turns])
+    wires = [mom.Wire((0, 0, 0.01), end, 1e-4) for end in [(0, 0, 0.25), *tips]]
+    source = mom.VoltageSource(mom.Span(0, 0, 0.02))
+    assert solve(mom.Structure(wires, [source], ground=mom.PerfectGround())).converged
