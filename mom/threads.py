@@ -8,8 +8,9 @@ import math
 import os
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from functools import cache
+from threading import Lock
 from typing import TypeVar
 
 import numba
@@ -33,15 +34,39 @@ def _blas() -> ThreadpoolController:
     return ThreadpoolController().select(user_api="blas")
 
 
+class _OneThread:
+    """Entered from any thread and to any depth. Only the outermost entry costs time."""
+
+    def __init__(self) -> None:
+        self._lock, self._depth, self._limit, self.usual = Lock(), 0, ExitStack(), 1
+
+    def __enter__(self) -> None:
+        with self._lock:
+            if not self._depth:
+                self.usual = max((x.num_threads for x in _blas().lib_controllers), default=1)
+                self._limit.enter_context(_blas().limit(limits=1))
+            self._depth += 1
+
+    def __exit__(self, *_: object) -> None:
+        with self._lock:
+            self._depth -= 1
+            if not self._depth:
+                self._limit.close()
+
+
+_ONE_THREAD = _OneThread()
+
+
 def one_blas_thread() -> AbstractContextManager:
     """BLAS's threads spin after their work, which on a small matrix costs more than they gain."""
-    return _blas().limit(limits=1)
+    return _ONE_THREAD
 
 
-def allowed_blas_threads() -> AbstractContextManager:
+@contextmanager
+def allowed_blas_threads() -> Iterator[None]:
     """As many as BLAS would take, but within a container's quota."""
-    usual = max((library["num_threads"] for library in _blas().info()), default=1)
-    return _blas().limit(limits=math.ceil(min(usual, cores_allowed())))
+    with _ONE_THREAD, _blas().limit(limits=math.ceil(min(_ONE_THREAD.usual, cores_allowed()))):
+        yield
 
 
 @cache

@@ -5,6 +5,7 @@ from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from mom.arrays import Complexes, Floats, Integers
 from mom.geometry.segments import offsets
@@ -29,6 +30,12 @@ def weights(slots: int, slot: Integers, function: Integers, value: Floats) -> We
     first = offsets(np.bincount(slot, minlength=slots))
     function, slot = (values[order].astype(np.int64) for values in (function, slot))
     return Weights(first, function, value[order].astype(float), slot)
+
+
+def weights_of(matrix: csr_array, scale: Floats) -> Weights:
+    """The same from a matrix with a row for each slot, which `scale` multiplies."""
+    entries = matrix.tocoo()
+    return weights(len(scale), entries.row, entries.col, entries.data * scale[entries.row])
 
 
 def no_weights(slots: int) -> Weights:

@@ -5,25 +5,29 @@ the fields e and h of `mom.kernel.crowding`, adds -(a^2/2) e.e to the integral o
 beta (a^2/2) h.h to that over the currents. beta is -1 for a perfect conductor.
 """
 
-from functools import cached_property
+from functools import cached_property, partial
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import coo_array, csr_array, vstack
+from scipy.sparse import csr_array
 
 from mom.arrays import Floats, Integers
+from mom.discrete.assembly import weights_of
 from mom.discrete.basis import Basis
+from mom.discrete.blocks import Blocks
 from mom.discrete.mesh import GROUND, feature_mesh
-from mom.discrete.neighbours import STRAIGHT, alignment, mean_radius, turns
+from mom.discrete.neighbours import STRAIGHT, alignment, turns
 from mom.geometry.proximity import abreast, distance_to, near_pairs
 from mom.geometry.segments import Segments, enumerate_runs, joined, offsets
 from mom.kernel import crowding as kernel
 from mom.kernel.gauss import MAX_DEGREE
 from mom.kernel.graded import MAX_NODES
+from mom.kernel.layout import Weights
 from mom.model.parts import Span
-from mom.threads import one_blas_thread
+from mom.threads import in_order, one_blas_thread
 
-_BLOCK = 1024  # rows that are multiplied as one dense matrix
+_BLOCK = 80  # samples that are taken together: neighbours see nearly the same functions
 
 
 class _Samples(NamedTuple):
@@ -35,12 +39,11 @@ class _Samples(NamedTuple):
 
 
 class _Seen(NamedTuple):
-    """For each sample and function. A field has a block of rows for each of two components."""
+    """At a block of samples, of the functions in range."""
 
-    vector: csr_array
-    scalar: csr_array
-    magnetic: csr_array
-    electric: csr_array
+    functions: Integers
+    fields: Floats  # as `kernel.fields` gives them: of the wires, then of any images
+    own: Floats  # (2, samples, functions): the current and the charge on the wire itself
 
 
 class Images(NamedTuple):
@@ -54,18 +57,21 @@ PERFECT = Images(1.0, 1.0)
 
 
 class Terms(NamedTuple):
-    """What is added to <current, g current> and <charge, g charge>, for perfect conductors.
+    """What is taken from <current, g current> and <charge, g charge>, for perfect conductors.
 
     A real one adds, for each kind of element, its beta + 1 times that kind's `eddies`.
     """
 
-    inductance: csr_array
-    elastance: csr_array
-    eddies: dict[int, csr_array]
+    inductance: Blocks
+    elastance: Blocks
+    eddies: dict[int, Blocks]
 
 
 class Crowding:
-    """`crowded` says for each wire whether it takes part. `kind` groups elements of one metal."""
+    """`crowded` says for each wire whether it takes part.
+
+    `kind` groups the elements of one metal, and is negative for a perfect conductor.
+    """
 
     def __init__(self, basis: Basis, crowded: np.ndarray, kind: Integers) -> None:
         self._basis, self._mesh, self._kind = basis, basis.mesh, kind
@@ -76,9 +82,10 @@ class Crowding:
         self._places = joined([self._own, *(image for image, _ in images)])
         self._factor = np.repeat([1.0, *(factor for _, factor in images)], len(self._own))
         self._last: tuple[Images, Terms] | None = None
+        self._kept: dict[tuple[int, int], _Seen] = {}
 
     def terms(self, images: Images) -> Terms:
-        images = images if len(self._seen) > 1 else PERFECT
+        images = images if self._has_images else PERFECT
         if self._last is None or self._last[0] != images:
             with one_blas_thread():
                 self._last = images, self._terms(images)
@@ -89,23 +96,45 @@ class Crowding:
         return float(np.median(self._own.start[:, 2] + self._own.end[:, 2]) / 2)
 
     def _terms(self, images: Images) -> Terms:
-        (element, _, weight), (direct, *reflected) = self._samples, self._seen
-        # The kernel's own terms mend the image that the matrix has, which is the charge's.
-        strengths = images.electric, images.electric, images.magnetic, images.electric
-        vector, scalar, magnetic, electric = (
-            sum((strength * each[n] for each in reflected), direct[n])
-            for n, strength in enumerate(strengths)
-        )
-        kind, eddies = np.tile(self._kind[self._elements][element], 2), {}
-        for each in np.unique(kind).tolist():
-            rows = magnetic[kind == each]
-            eddies[each] = _product(rows, self._dipoles[kind == each], rows)
-        return Terms(
-            self._symmetric(self._basis.current, vector, weight) - sum(eddies.values()),
-            self._symmetric(self._charge, scalar, weight / self._own.length[element])
-            - _product(electric, self._dipoles, electric),
-            eddies,
-        )
+        element, functions = self._samples.element, self._functions(np.arange(len(self._own)))
+        kinds = [kind for kind in np.unique(self._kind[self._elements]).tolist() if kind >= 0]
+        terms = Terms(Blocks(functions), Blocks(functions), {n: Blocks(functions) for n in kinds})
+        metal = self._kind[self._elements][element]
+        cuts = {*range(0, len(element), _BLOCK), *np.flatnonzero(np.diff(metal)) + 1, len(element)}
+        blocks = list(pairwise(sorted(cuts)))
+        # A few at a time, or finished ones would pile up.
+        for some in (blocks[n : n + 16] for n in range(0, len(blocks), 16)):
+            found = in_order(partial(self._block, images), some)
+            for (first, _), (at, inductance, elastance, eddies) in zip(some, found, strict=True):
+                terms.inductance.add(at, inductance)
+                terms.elastance.add(at, elastance)
+                if eddies is not None:
+                    terms.eddies[metal[first]].add(at, eddies)
+        return terms
+
+    def _block(
+        self, images: Images, block: tuple[int, int]
+    ) -> tuple[Integers, np.ndarray, np.ndarray, np.ndarray | None]:
+        seen = self._kept.get(block) or self._seen(*block)
+        if images != PERFECT:  # a soil's images change with the frequency
+            self._kept[block] = seen
+        element, _, weight = (each[slice(*block)] for each in self._samples)
+        fields = seen.fields[0]
+        if self._has_images:
+            # The kernel's own terms mend the image that the matrix has, which is the charge's.
+            strengths = np.repeat([images.electric, images.magnetic, images.electric], 2)
+            fields = fields + strengths[:, None, None] * seen.fields[1]
+        root = np.sqrt(weight / 2)[:, None] * self._own.radius[element, None]
+        magnetic, electric = ((root * fields[n : n + 2]).reshape(2 * len(root), -1) for n in (2, 4))
+        inductance, elastance = magnetic.T @ magnetic, electric.T @ electric
+        eddies = inductance.copy() if self._kind[self._elements[element[0]]] >= 0 else None
+        weights = weight / 2, weight / 2 / self._own.length[element]
+        for n, total in enumerate((inductance, elastance)):
+            (rows,) = np.nonzero(seen.own[n].any(axis=0))
+            half = (weights[n][:, None] * seen.own[n][:, rows]).T @ fields[n]
+            total[rows] -= half
+            total[:, rows] -= half.T
+        return seen.functions, inductance, elastance, eddies
 
     @cached_property
     def _charge(self) -> csr_array:
@@ -142,15 +171,19 @@ class Crowding:
         )
 
     @cached_property
-    def _dipoles(self) -> Floats:
-        return np.tile(self._samples.weight * self._own.radius[self._samples.element] ** 2 / 2, 2)
+    def _series(self) -> tuple[Weights, Weights]:
+        ones = np.ones(self._charge.shape[0])
+        return weights_of(self._basis.current, ones), weights_of(self._charge, ones)
 
-    def _symmetric(self, series: csr_array, seen: csr_array, weight: Floats) -> csr_array:
-        element, fraction, _ = self._samples
-        half = _product(
-            self._basis.on_elements(series, self._elements[element], fraction), weight / 2, seen
-        )
-        return half + half.T
+    def _functions(self, places: Integers) -> Integers:
+        """Those with current or charge on these places."""
+        degree, slot = (each[places] for each in self._slots)
+        used = np.zeros(self._charge.shape[1], bool)
+        for series in self._series:
+            first = series.first[slot]
+            place, n = enumerate_runs(series.first[slot + degree + 1] - first)
+            used[series.function[first[place] + n]] = True
+        return np.flatnonzero(used)
 
     @cached_property
     def _slots(self) -> tuple[Integers, Integers]:
@@ -209,95 +242,47 @@ class Crowding:
         return _Samples(element.astype(np.int64), fraction, weight)
 
     @cached_property
-    def _seen(self) -> list[_Seen]:
-        """Of the wires, and then of their images if any is in range."""
-        host, guest = self._pairs
-        real = guest < len(self._own)
-        return [self._of(host[part], guest[part]) for part in [real] + [~real] * (not real.all())]
+    def _has_images(self) -> bool:
+        return bool((self._pairs[1] >= len(self._own)).any())
 
-    def _of(self, host: Integers, guests: Integers) -> _Seen:
-        places, (element, fraction, _) = self._places, self._samples
-        position, tangent = places.at(element, fraction), places.direction[element]
-        bounds = np.searchsorted(host, np.arange(len(self._own) + 1))
-        point, index = enumerate_runs(np.diff(bounds)[element])
-        guest = guests[bounds[element[point]] + index]
-        reach = kernel.CUT * mean_radius(places.radius[element[point]], places.radius[guest])
-        keep = distance_to(position[point], places, guest) < reach
-        point, guest, (degree, slot) = point[keep], guest[keep], self._slots
-        rows = offsets(degree[guest] + 1)
-        moments = np.zeros((rows[-1], 3))
-        kernel.fields(
-            np.column_stack([position, tangent, places.radius[element]]),
-            np.column_stack([places.start, places.direction, places.radius, places.length]),
-            np.column_stack([point, guest, degree[guest], rows[:-1]]),
-            np.empty(MAX_DEGREE + 1),
-            moments,
-        )
-
-        along = places.direction[guest]
-        offset = position[point] - places.start[guest]
-        offset -= along * (offset * along).sum(axis=1, keepdims=True)
+    @cached_property
+    def _geometry(self) -> tuple[Floats, Floats, Floats]:
+        """The samples and places as `kernel.fields` takes them, and the strength of each pair."""
+        places, (element, fraction, _), (host, guest) = self._places, self._samples, self._pairs
+        tangent = places.direction[element]
         sideways = np.cross(tangent, np.eye(3)[np.abs(tangent).argmin(axis=1)])
         sideways /= np.linalg.norm(sideways, axis=1, keepdims=True)
-        axes = sideways[point], np.cross(tangent, sideways)[point]
-        pair, n = enumerate_runs(degree[guest] + 1)
-        plain, skewed, own = (
-            moments.T * (self._factor[guest] * alignment(tangent[point], along))[pair]
-        )
-        per_metre, shape = (
-            1 / places.length[guest][pair],
-            (len(element), self._basis.current.shape[0]),
-        )
-
-        def of(series: csr_array, *values: Floats) -> csr_array:
-            where = point[pair], slot[guest][pair] + n
-            return vstack([csr_array((each, where), shape) @ series for each in values], "csr")
-
-        def part(vectors: Floats, axis: Floats) -> Floats:
-            return (vectors * axis).sum(axis=1)[pair]
-
-        current, charge, swirl = self._basis.current, self._charge, np.cross(along, offset)
-        return _Seen(
-            of(current, own * part(along, tangent[point])),
-            of(charge, own * per_metre),
-            of(current, *(plain * part(swirl, axis) for axis in axes)),
-            of(
-                charge,
-                *((plain * part(offset, x) - skewed * part(along, x)) * per_metre for x in axes),
+        across = sideways, np.cross(tangent, sideways)
+        return (
+            np.column_stack(
+                [places.at(element, fraction), tangent, places.radius[element], *across]
             ),
+            np.column_stack([places.start, places.direction, places.radius, places.length]),
+            self._factor[guest] * alignment(*places.direction[[host, guest]]),
         )
 
+    @cached_property
+    def _on_wire(self) -> list[csr_array]:
+        where = self._elements[self._samples.element], self._samples.fraction
+        return [self._basis.on_elements(x, *where) for x in (self._basis.current, self._charge)]
 
-def _product(left: csr_array, weight: Floats, right: csr_array) -> csr_array:
-    """left.T @ diag(weight) @ right. Rows that follow each other have nearly the same columns."""
-    shape, starts = (left.shape[1], right.shape[1]), range(0, len(weight), _BLOCK)
-
-    def block(first: int) -> tuple[Integers, Integers, Floats]:
-        part = slice(first, first + _BLOCK)
-        i, a = _dense(left[part])
-        j, b = (i, a) if right is left else _dense(right[part])
-        return i, j, a.T @ (weight[part, None] * b)
-
-    # Where the blocks overlap this much, a full array is the smaller way to add them up.
-    if left.nnz * right.nnz > len(weight) * _BLOCK * shape[0] * shape[1] / 8:
-        total = np.zeros(shape)
-        for i, j, values in map(block, starts):
-            total[np.ix_(i, j)] += values
-        return csr_array(total)
-    rows, columns, entries = [np.zeros(0, np.int32)], [np.zeros(0, np.int32)], [np.zeros(0)]
-    for i, j, values in map(block, starts):
-        found = coo_array(values)
-        rows.append(i[found.row].astype(np.int32))
-        columns.append(j[found.col].astype(np.int32))
-        entries.append(found.data)
-    where = np.concatenate(rows), np.concatenate(columns)
-    return csr_array((np.concatenate(entries), where), shape=shape)
-
-
-def _dense(matrix: csr_array) -> tuple[Integers, Floats]:
-    """The columns that are used, and their values."""
-    used = np.zeros(matrix.shape[1], bool)
-    used[matrix.indices] = True
-    column = (np.cumsum(used, dtype=matrix.indices.dtype) - 1)[matrix.indices]
-    packed = csr_array((matrix.data, column, matrix.indptr), (matrix.shape[0], used.sum()))
-    return np.flatnonzero(used), packed.toarray()
+    def _seen(self, first: int, last: int) -> _Seen:
+        element, (points, guests, strength) = self._samples.element[first:last], self._geometry
+        mine = slice(*np.searchsorted(self._pairs[0], [element[0], element[-1] + 1]))
+        host, guest = (each[mine] for each in self._pairs)
+        functions = self._functions(np.union1d(host, guest))
+        column = np.zeros(self._charge.shape[1], np.int64)
+        column[functions] = np.arange(len(functions))
+        ranges = (np.searchsorted(element, host + n) for n in (0, 1))
+        pairs = np.column_stack([*ranges, guest, *(each[guest] for each in self._slots)])
+        fields = np.zeros((1 + self._has_images, 6, len(element), len(functions)))
+        for image, out in enumerate(fields):
+            part, work = (guest >= len(self._own)) == image, np.empty((8, MAX_DEGREE + 1))
+            given = points[first:last], guests, pairs[part], strength[mine][part]
+            kernel.fields(*given, self._series, column, work, out)
+        own = np.zeros((2, len(element), len(functions)))
+        for out, series in zip(own, self._on_wire, strict=True):
+            bounds = series.indptr[first : last + 1]
+            row, at = enumerate_runs(np.diff(bounds))[0], slice(bounds[0], bounds[-1])
+            out[row, column[series.indices[at]]] = series.data[at]
+        return _Seen(functions, fields, own)

@@ -44,7 +44,8 @@ def neighbours(structure: Structure) -> Neighbours:
 
 def alignment(one: Floats, other: Floats) -> Floats:
     """1 for directions within 20 degrees of parallel, falling smoothly to 0 at 40."""
-    share = np.clip((np.abs((one * other).sum(axis=-1)) - _ACROSS) / (_PARALLEL - _ACROSS), 0, 1)
+    cosine = np.abs(np.einsum("...i,...i", one, other))
+    share = np.clip((cosine - _ACROSS) / (_PARALLEL - _ACROSS), 0, 1)
     return share**2 * (3 - 2 * share)
 
 

@@ -9,8 +9,9 @@ from scipy.sparse import csr_array, vstack
 
 from mom.arrays import Complexes, Floats, Integers
 from mom.constants import SPEED_OF_LIGHT, WAVE_IMPEDANCE
-from mom.discrete.assembly import Coupling, add_constant_term, add_transpose, weights
+from mom.discrete.assembly import Coupling, add_constant_term, add_transpose, weights_of
 from mom.discrete.basis import basis_on
+from mom.discrete.blocks import Blocks
 from mom.discrete.carrier import Carrier, carrier
 from mom.discrete.crowding import PERFECT, Crowding, Terms
 from mom.discrete.mesh import Mesh
@@ -18,7 +19,6 @@ from mom.discrete.neighbours import neighbours
 from mom.discrete.over_soil import static_images
 from mom.discrete.panels import panels
 from mom.errors import WireError, require_memory
-from mom.kernel.layout import Weights
 from mom.kernel.quadrature import order_for, sample
 from mom.kernel.reflected import Table
 from mom.kernel.rows import Medium, Side
@@ -93,11 +93,11 @@ class System:
         if table := self.table(frequency):
             self._through_soil(table).add_to(matrix, table, scale)
             self.table_error = max(table.error, self.table_error or 0.0)
+        if self._crowding:
+            for blocks, weight in self._crowded(frequency):
+                blocks.add_to(matrix, weight)
         add_transpose(matrix)
         self.add_loads(matrix, loading)
-        if self._crowding:
-            added = self.crowded(frequency).tocoo()
-            matrix[added.row, added.col] += added.data
         return matrix
 
     def add_loads(self, matrix: Complexes, loading: Complexes) -> None:
@@ -112,24 +112,24 @@ class System:
             return None
         return tabulate(soil, k, self.structure.axes, self.tolerance, image_strength(soil))
 
-    def crowded(self, frequency: float, eddies: bool = True) -> csr_array:
-        """What crowding adds to the matrix, with or without the eddies in the metal."""
+    def crowded_power(self, frequency: float, coefficients: Complexes) -> float:
+        """What crowding adds to the flux into a soil, in watts."""
+        parts = self._crowded(frequency)[:2]  # without the eddies in the metal
+        return sum(weight * x.energy(coefficients[None])[0] for x, weight in parts).real / 2
+
+    def _crowded(self, frequency: float) -> list[tuple[Blocks, complex]]:
+        """What crowding adds to the matrix, as a weighted sum."""
         terms, k = self._crowded_terms(frequency), wavenumber(frequency)
-        excess = self._penetration(np.array([frequency]))[0] * eddies
-        inductance = sum(
-            (excess[n] * x for n, x in terms.eddies.items() if excess[n]), terms.inductance
-        )
-        return 1j * self.eta / (4 * np.pi) * (k * inductance - terms.elastance / k)
+        excess, scale = self._penetration(np.array([frequency]))[0], 1j * self.eta / (4 * np.pi)
+        eddies = [(blocks, scale * k * excess[n]) for n, blocks in terms.eddies.items()]
+        return [(terms.inductance, -scale * k), (terms.elastance, scale / k), *eddies]
 
     def eddy_loss(self, frequencies: Floats, coefficients: Complexes) -> Floats:
         """What crowding adds to the loss in the metal, in watts."""
         loss = np.zeros(len(frequencies))
         if self.is_crowded and (excess := self._penetration(frequencies)).any():
             for n, part in self._crowded_terms(float(np.median(frequencies))).eddies.items():
-                squared = np.einsum(
-                    "fn,nf->f", coefficients.conj(), part.real @ coefficients.T
-                ).real
-                loss -= excess[:, n].imag * squared
+                loss -= excess[:, n].imag * part.energy(coefficients).real
         return loss * self.eta / (8 * np.pi) * wavenumber(frequencies)
 
     @property
@@ -165,14 +165,17 @@ class System:
         ones = np.ones(moments.shape[0])
         side = Side(
             sample(pieces, degree, degree + 1, self.tolerance),
-            *(_weights(csr_array(each), ones) for each in (current, moments @ basis.charge)),
+            *(weights_of(csr_array(each), ones) for each in (current, moments @ basis.charge)),
         )
         return Coupling(side, side, True, None, costly=True)
 
     @cached_property
     def _crowding(self) -> Crowding | None:
         crowded = neighbours(self.structure).crowded
-        return Crowding(self.basis, crowded, self._metals[1]) if crowded.any() else None
+        if not crowded.any():
+            return None
+        kind, lossy = self._metals[1], self._penetration(np.array(self._band[:1]))[0] != 0
+        return Crowding(self.basis, crowded, np.where(lossy[kind], kind, -1))
 
     @cached_property
     def _metals(self) -> tuple[Integers, Integers]:
@@ -223,8 +226,8 @@ class System:
         order = order_for(wavenumber(self._band[1]) * segments.length, degree, self.tolerance)
         length = segments.length[self.basis.slots[0]]
         current, charge = (
-            _weights(self.basis.current, length),
-            _weights(self.basis.charge, 0 * length + 1),
+            weights_of(self.basis.current, length),
+            weights_of(self.basis.charge, 0 * length + 1),
         )
         places = [(segments, 1.0), *self.structure.environment.images(segments)]
         sides = [
@@ -236,8 +239,3 @@ class System:
             (Coupling(sides[0][0], side, True, self.tolerance, reuse), factor)
             for side, factor in sides
         ]
-
-
-def _weights(matrix: csr_array, scale: Floats) -> Weights:
-    entries = matrix.tocoo()
-    return weights(len(scale), entries.row, entries.col, entries.data * scale[entries.row])

@@ -31,8 +31,9 @@ def near_pairs(segments: Segments, reach: Floats) -> tuple[Integers, Integers]:
     found = KDTree(middle).query_ball_point(middle, 2 * size)
     i = np.repeat(np.arange(len(length)), [len(row) for row in found])
     j = np.fromiter(chain.from_iterable(found), np.int64, len(i))
-    larger = (size[i] > size[j]) | ((size[i] == size[j]) & (i < j))
-    keep = larger & (np.linalg.norm(middle[i] - middle[j], axis=1) <= size[i] + size[j])
+    larger = np.flatnonzero((size[i] > size[j]) | ((size[i] == size[j]) & (i < j)))
+    i, j = i[larger], j[larger]
+    keep = np.sqrt(sum((x[i] - x[j]) ** 2 for x in middle.T)) <= size[i] + size[j]
     return np.concatenate([i[keep], j[keep]]), np.concatenate([j[keep], i[keep]])
 
 
@@ -65,8 +66,9 @@ class Abreast(NamedTuple):
 
 def abreast(points: Floats, segments: Segments, index: Integers) -> Abreast:
     offset, direction = points - segments.start[index], segments.direction[index]
-    along = (offset * direction).sum(axis=-1)
-    return Abreast(along, np.linalg.norm(offset - along[..., None] * direction, axis=-1))
+    along = np.einsum("...i,...i", offset, direction)
+    offset -= along[..., None] * direction
+    return Abreast(along, np.sqrt(np.einsum("...i,...i", offset, offset)))
 
 
 def distance_to(points: Floats, segments: Segments, index: Integers) -> Floats:

@@ -10,6 +10,7 @@ from mom.threads import allowed_blas_threads, in_order, one_blas_thread, thread_
 
 _WORTH_SINGLE, _WORTH_THREADS = 500, 3000  # unknowns
 _SETTLED, _NEAR = 1e-13, 1e-5
+_SIDE_QUESTION = 1e-8  # for currents that only give an uncertainty
 _MOST_STEPS, _SLOWEST = 12, 0.1
 
 
@@ -21,22 +22,23 @@ class Factored:
         self._rough: Panels | None = None
         self._pivots: np.ndarray | None = None
 
-    def solve(self, right: Complexes) -> Complexes:
+    def solve(self, right: Complexes, settled: float = _SETTLED) -> Complexes:
         size = len(self._matrix)
         # The single factors need room beside the matrix; the double ones take its place.
         pays = size >= _WORTH_SINGLE and right.shape[1] < size / 100
         if self._rough or (self._pivots is None and pays and 8 * size**2 < free_memory()):
             with one_blas_thread(), np.errstate(all="ignore"):
                 self._rough = self._rough or Panels(self._matrix)
-                if (found := _refined_from_single(self._matrix, self._rough, right)) is not None:
+                found = _refined_from_single(self._matrix, self._rough, right, settled)
+                if found is not None:
                     return found
             self._rough = None
         with allowed_blas_threads() if size >= _WORTH_THREADS else one_blas_thread():
             return self._in_double(right)
 
     def solve_each(self, right: Complexes) -> Complexes:
-        """With a first axis, for its one frequency."""
-        return self.solve(np.ascontiguousarray(right[0], complex))[None]
+        """For a side question. With a first axis, for its one frequency."""
+        return self.solve(np.ascontiguousarray(right[0], complex), _SIDE_QUESTION)[None]
 
     def _in_double(self, right: Complexes) -> Complexes:
         singular = 0
@@ -56,7 +58,9 @@ def _product(matrix: Complexes, vectors: Complexes) -> Complexes:
     return np.vstack(list(in_order(lambda rows: rows @ vectors, shares)))
 
 
-def _refined_from_single(matrix: Complexes, rough: Panels, right: Complexes) -> Complexes | None:
+def _refined_from_single(
+    matrix: Complexes, rough: Panels, right: Complexes, settled: float
+) -> Complexes | None:
     """Refine a solution from single precision to double. None if that does not settle."""
     solution, residual, before = np.zeros_like(right), right, np.inf
     for _ in range(_MOST_STEPS):
@@ -68,9 +72,9 @@ def _refined_from_single(matrix: Complexes, rough: Panels, right: Complexes) -> 
         change = np.max(list(parts))
         # Poor factors could take small steps from a large residual.
         near = (scale < _NEAR * np.abs(right).max(axis=0)).all()
-        if near and change * min(change / before, 1.0) < _SETTLED:
+        if near and change * min(change / before, 1.0) < settled:
             return solution
         if not change < _SLOWEST * before:
-            return solution if near and change < 1e3 * _SETTLED else None
+            return solution if near and change < max(settled, 1e3 * _SETTLED) else None
         residual, before = right - _product(matrix, solution), change
     return None

@@ -22,7 +22,9 @@ from mom.solver.solutions import Accuracy, Estimate, Solutions, sizes
 from mom.solver.state import State, solved
 
 MOST_LEVELS = 12
-_GAIN_PER_STEP, _MOST_STEPS = 5.0, 4
+_GAIN_PER_STEP = 5.0
+# On a costly mesh, more layers at its few worst places are cheap beside another solve.
+_MOST_STEPS, _MOST_COSTLY_STEPS = 4, 7
 _CHEAP, _MOST_GROWTH = 600, 2  # unknowns, and their growth from one mesh to the next beyond that
 _AIM = 0.5  # of the tolerance, so that one refinement is usually enough
 # Of the integrals: far below what linear functions leave, and what a refined mesh does.
@@ -221,8 +223,9 @@ def _next_mesh(mesh: Mesh, found: Indicators, allowed: Floats, budget: int) -> M
     threshold = _threshold(share, share.sum() * min(_AIM / worst, 0.4))
     # A coarse mesh's estimates are rough, so a costly mesh is approached in stages.
     most = min(budget, max(_CHEAP, _MOST_GROWTH * mesh.unknowns))
+    most_steps = _MOST_COSTLY_STEPS if mesh.unknowns > _CHEAP else _MOST_STEPS
     while threshold < share.max():
-        steps = _steps(share, threshold)
+        steps = _steps(share, threshold).clip(max=most_steps)
         steps = np.where(steps > 0, np.maximum(steps, found.layers), 0)
         finer = mesh.refined(steps, found.unproven & (found.layers == 0))
         threshold *= 1.3
@@ -236,7 +239,7 @@ def _next_mesh(mesh: Mesh, found: Indicators, allowed: Floats, budget: int) -> M
 
 def _steps(share: Floats, threshold: float) -> Integers:
     steps = np.ceil(np.log(np.maximum(share / threshold, 1.0)) / np.log(_GAIN_PER_STEP))
-    return np.minimum(steps, _MOST_STEPS).astype(np.int64)
+    return steps.astype(np.int64)
 
 
 def _threshold(share: Floats, aim: float) -> float:

@@ -202,10 +202,5 @@ class Solutions:
             system.tolerance,
         )
         if system.is_crowded:
-            flux += (
-                np.vdot(
-                    own, system.crowded(self.state.frequency[number], eddies=False).real @ own
-                ).real
-                / 2
-            )
+            flux += system.crowded_power(float(self.state.frequency[number]), own)
         return flux
