@@ -118,7 +118,7 @@ class Crowding:
         seen = self._kept.get(block) or self._seen(*block)
         if images != PERFECT:  # a soil's images change with the frequency
             self._kept[block] = seen
-        element, _, weight = (each[slice(*block)] for each in self._samples)
+        element, weight = self._samples.element[slice(*block)], self._samples.weight[slice(*block)]
         fields = seen.fields[0]
         if self._has_images:
             # The kernel's own terms mend the image that the matrix has, which is the charge's.

@@ -192,7 +192,8 @@ class System:
     def probes(self) -> csr_array:
         """The currents that loads act on: a row for each slot, then one for each lumped load."""
         gaps = [self.structure.spans_of(load) for load in self._lumped]
-        return vstack([self.basis.current, self.basis.means(gaps)], format="csr")
+        current = self.basis.current
+        return vstack([current, self.basis.means(gaps)], format="csr") if gaps else current
 
     def loading(self, frequencies: Floats, metal: bool = True, others: bool = True) -> Complexes:
         """At each frequency, the impedance that each probe's current meets.
@@ -200,6 +201,12 @@ class System:
         The metal's changes slowly with the frequency. The others may resonate.
         """
         (element, degree), (radii, kind), each = self.basis.slots, self._radii, frequencies.tolist()
+        found = np.zeros((len(each), len(element) + len(self._lumped)), complex)
+        if others and self._lumped:
+            lumps = [[impedance_at(load.impedance, f) for load in self._lumped] for f in each]
+            found[:, len(element) :] = lumps
+        if not self._spread:
+            return found
         per_metre = np.zeros((len(self.mesh), len(each)), complex)
         for load, covered in zip(self._spread, self._covered, strict=True):
             if isinstance(load, Conductor) and metal:
@@ -208,9 +215,9 @@ class System:
                 )
             elif others and not isinstance(load, Conductor):
                 np.add.at(per_metre, covered, [impedance_at(load.impedance, f) for f in each])
-        along = per_metre[element].T * (self.mesh.segments.length[element] / (2 * degree + 1))
-        lumps = [[impedance_at(load.impedance, f) * others for load in self._lumped] for f in each]
-        return np.hstack([along, np.reshape(lumps, (len(each), -1))])
+        metres = self.mesh.segments.length[element] / (2 * degree + 1)
+        found[:, : len(element)] = per_metre[element].T * metres
+        return found
 
     @cached_property
     def _radii(self) -> tuple[Floats, np.ndarray]:

@@ -7,13 +7,14 @@ import numpy as np
 
 from mom.arrays import Floats
 from mom.fields import sphere
-from mom.fields.pattern import Pattern, decibel_bound
+from mom.fields.pattern import Pattern, Sample, decibel_bound
 
 Cut = Callable[[Floats], Floats]  # from angles along it, a row for each frequency, to directions
 
 _PHASE = 0.3  # between the samples of a cut
 _ZOOM, _ROUNDS, _RIVALS = np.linspace(0, 1, 9), 3, 3
 _ZENITH = 0.1  # a beam this near to it has no cone round it
+_GRAZING = 0.005  # of the field: what a parabola through three samples may miss
 _LINEAR = 0.01  # minor over major axis: 40 dB
 
 
@@ -59,21 +60,28 @@ def figures(pattern: Pattern) -> Figures:
     # Over a ground the back is at the same elevation; in free space it is straight behind.
     back = (theta, phi + np.pi) if grounded else (np.pi - theta, phi + np.pi)
     nudges = [np.where(shift < np.pi, shift, 0.0)[:, None] for shift in shifts]
-    behind = pattern.at(back[0] - nudges[0] * [0, 1, 0], back[1] + nudges[1] * [0, 0, 1])
-    moved = np.abs(behind.size - behind.size[:, :1]).sum(axis=1)
-    worst = pattern.towards(rear(_worst_behind(pattern, rear, turns)))
+
+    def nudged(theta: Floats, phi: Floats, up: Floats, round_: Floats) -> Sample:
+        """There, and as far off as the peak's own uncertainty could take that place."""
+        return pattern.at(theta - up * [0, 1, 0], phi + round_ * [0, 0, 1])
+
+    sin, cos, *azimuth = np.moveaxis(rear(_worst_behind(pattern, rear, turns)), -1, 0)
+    either = nudges[0] + nudges[1]
+    worst = nudged(np.arctan2(sin, cos), np.arctan2(*azimuth), either, either)
     return Figures(
         Bounded(theta[:, 0], shifts[0]),
         Bounded(phi[:, 0] % (2 * np.pi), shifts[1]),
-        _ratio(pattern, behind.size[:, 0], behind.bound[:, 0] + moved),
-        _ratio(pattern, worst.size[:, 0], worst.bound[:, 0]),
+        _ratio(pattern, nudged(*back, *nudges)),
+        _ratio(pattern, worst),
         _width(pattern, upright, turns),
         _width(pattern, level, turns),
-        *_polarisation(pattern),
+        *_polarisation(pattern, nudged(theta, phi, *nudges)),
     )
 
 
-def _ratio(pattern: Pattern, size: Floats, bound: Floats) -> Bounded:
+def _ratio(pattern: Pattern, behind: Sample) -> Bounded:
+    size = behind.size[:, 0]
+    bound = behind.bound[:, 0] + np.abs(behind.size - size[:, None]).sum(axis=1)
     with np.errstate(divide="ignore", invalid="ignore"):
         value = 20 * np.log10(pattern.peak.size[:, 0] / size)
     return Bounded(value, decibel_bound(size, bound) + pattern.gain_bound)
@@ -104,8 +112,10 @@ def _width(pattern: Pattern, cut: Cut, turns: Floats) -> Bounded:
     """Between the first half-power points on either side."""
     half, count = pattern.peak.size[..., None] / np.sqrt(2), len(pattern.floor)
     at = np.broadcast_to([turns, -turns], (count, 2, len(turns)))
-    for _ in range(_ROUNDS + 1):
+    for zoom in range(_ROUNDS + 1):
         excess = pattern.size(cut(at.reshape(count, -1))).reshape(at.shape) - half
+        if not zoom:
+            dip = _first_dip(excess, turns, _GRAZING * half + 2 * pattern.peak.bound[..., None])
         below = (excess < 0).any(axis=2)
         after = (excess < 0).argmax(axis=2).clip(1)[..., None]
         (low, high), (over, under) = (
@@ -117,7 +127,19 @@ def _width(pattern: Pattern, cut: Cut, turns: Floats) -> Bounded:
     bound = pattern.towards(cut(np.nan_to_num(edge))).bound + pattern.peak.bound / np.sqrt(2)
     # At the horizon the pattern breaks off, and the edge is known only to its last interval.
     cliff = np.abs(high - low)[..., 0] * (under[..., 0] <= -half[..., 0])
+    cliff += np.fmax(np.abs(edge) - dip, 0)
     return Bounded(edge[:, 0] - edge[:, 1], (bound / slope + cliff).sum(axis=1))
+
+
+def _first_dip(excess: Floats, turns: Floats, margin: Floats) -> Floats:
+    """The last sample before a shoulder that may touch half power between samples, and end the
+    beam there.
+    """
+    before, here, after = excess[..., :-2], excess[..., 1:-1], excess[..., 2:]
+    lowest = here - (after - before) ** 2 / (8 * (before + after - 2 * here).clip(1e-100))
+    inside = np.minimum.accumulate(excess, axis=2)[..., 2:] >= 0
+    grazes = inside & (here <= np.minimum(before, after)) & (lowest < margin)
+    return np.where(grazes, turns[:-2], np.inf).min(axis=2)
 
 
 def _worst_behind(pattern: Pattern, cut: Cut, turns: Floats) -> Floats:
@@ -136,7 +158,7 @@ def _worst_behind(pattern: Pattern, cut: Cut, turns: Floats) -> Floats:
     return at
 
 
-def _polarisation(pattern: Pattern) -> tuple[Bounded, Floats, Floats]:
+def _polarisation(pattern: Pattern, nearby: Sample) -> tuple[Bounded, Floats, Floats]:
     def roundness(field: np.ndarray) -> Floats:
         """The minor axis over the major, positive if it turns to the right."""
         right, left = (np.abs(field[..., 0] + sign * field[..., 1]) for sign in (1j, -1j))
@@ -144,7 +166,8 @@ def _polarisation(pattern: Pattern) -> tuple[Bounded, Floats, Floats]:
 
     field, errors = pattern.peak.field[:, 0], pattern.peak.errors[:, 0]
     value = roundness(field)
-    changes = np.abs(roundness(field[:, None] + errors) - value[:, None]).sum(axis=1)
+    others = np.concatenate([field[:, None] + errors, nearby.field[:, 1:]], axis=1)
+    changes = np.abs(roundness(others) - value[:, None]).sum(axis=1)
     crossed = np.abs(errors[..., 0] * field[:, None, 1] - errors[..., 1] * field[:, None, 0]).sum(
         axis=1
     )

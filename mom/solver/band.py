@@ -5,12 +5,13 @@ currents there span a small space, in which Galerkin's method is applied again. 
 stay exact, so their resonances need no samples. Each answer is tested by its own residual.
 """
 
-from functools import cached_property, partial
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial.chebyshev import chebpts1, chebvander
 from scipy.linalg import svd
+from scipy.sparse import csr_array
 
 from mom.arrays import Complexes, Floats, Integers
 from mom.discrete.shielding import Shielded
@@ -50,46 +51,53 @@ class Band:
         self._transform = np.linalg.inv(chebvander(chebpts1(effort.samples), effort.samples - 1))
         self._metal = system.loading(self._samples, others=False)
         self._elsewhere: dict[Environment, _Projected] = {}
+        self._known: dict[float, Complexes] = {}  # each frequency's solution, in the space
         kept = self._survey(shielded)
         self._own = self._project(system, kept)
 
     def state(self, frequencies: Floats) -> State:
-        return self._state(self.system, self._own, frequencies)
+        return self._state(self.system, self._own, frequencies, self._known)
 
     def over(self, ground: Environment, frequencies: Floats) -> State:
         system = self.system.over(ground)
         if ground not in self._elsewhere:
             self._elsewhere[ground] = self._project(system, [])
-        return self._state(system, self._elsewhere[ground], frequencies)
+        return self._state(system, self._elsewhere[ground], frequencies, {})
 
     def slack(self, state: State) -> Slack:
-        """From the residuals of the solution and its adjoints, and the series' last term."""
+        """From the residuals of the solution and its adjoints, and the series' last term.
+
+        All of those are made of the currents that each source drives alone.
+        """
         system, weights = self.system, self._weights(state.frequency)
-        both = np.concatenate([state.coefficients[..., None], state.adjoint], axis=2)
-        small = through(self._space.T * self._scale**2, both)
+        voltage, each = state.response.voltage, state.frequency.tolist()
+        small = (np.array([self._known[f] for f in each]) @ voltage).swapaxes(1, 2)
         terms, size, space = self._own.applied.shape
-        spread = (weights[:, :, None, None] * small[:, None]).transpose(1, 2, 0, 3)
+        spread = weights[:, None, :, None] * small[:, :, None]
         with one_blas_thread():
-            applied = self._side_by_side @ spread.reshape(terms * space, -1)
-        applied = applied.reshape(size, len(weights), -1).swapaxes(0, 1)
-        loads = system.loading(state.frequency, metal=False)[:, self._loaded, None]
-        applied += through(
-            system.probes[self._loaded].T, loads * through(system.probes[self._loaded], both)
-        )
+            applied = (spread.reshape(-1, terms * space) @ self._stacked).reshape(
+                len(each), -1, size
+            )
+        alone, gaps = state.per_volt @ voltage, np.flatnonzero(system.ports.any(axis=1))
+        applied = applied.swapaxes(1, 2)
+        applied[:, gaps] -= system.ports[gaps] @ voltage
+        if len(self._loaded):
+            loads, probes = self._others(state.frequency)[..., None], self._probes
+            applied += through(probes.T, loads * through(probes, alone))
         factor = np.where(state.drives.by_voltage, state.impedance, 1.0) / state.port_current
-        gaps = np.concatenate(
-            [state.gap_voltage[..., None], state.response.voltage * factor[:, None]], axis=2
-        )
-        scale = np.sqrt(np.abs(state.diagonal))[..., None]
-        residual, norm = (
-            np.linalg.norm(x, axis=1)
-            for x in ((applied - through(system.ports, gaps)) / scale, both * scale)
-        )
+        scale = np.abs(state.diagonal)
+
+        def norms(columns: Complexes, weight: Floats) -> Floats:
+            own = np.einsum("fnp,p->fn", columns, state.drives.strength)[..., None]
+            found = (np.einsum("fnp,fn->fp", x.real**2 + x.imag**2, weight) for x in (own, columns))
+            return np.sqrt(np.hstack([next(found), next(found) * np.abs(factor) ** 2]))
+
+        residual, norm = norms(applied, 1 / scale), norms(alone, scale)
         missed = (
             _INVERSE * residual[:, :1] * residual[:, 1:] + _ROUNDING * norm[:, :1] * norm[:, 1:]
         )
-        last = np.einsum("fs,fsp->fp", small[..., 0] @ self._own.reduced[-1], small[..., 1:])
-        last /= state.frequency[:, None]
+        last = np.einsum("fs,fps->fp", state.drives.strength @ small @ self._own.reduced[-1], small)
+        last *= factor / state.frequency[:, None]
         slope = np.abs(state.impedance.real / state.impedance)
         impedance = np.array(
             [np.abs(last) + missed, np.abs(last.real) + slope * np.abs(last) + missed]
@@ -163,33 +171,59 @@ class Band:
             applied = np.tensordot(self._transform, applied, 1)
             return _Projected(applied, through(self._space.T, applied))
 
-    def _state(self, system: System, projected: _Projected, frequencies: Floats) -> State:
-        weights, others = self._weights(frequencies), system.loading(frequencies, metal=False)
-        probes, loads = system.probes[self._loaded], others[:, self._loaded]
-        with one_blas_thread():
-            reduced, seen = np.tensordot(weights, projected.reduced, 1), probes @ self._space
-            if len(seen):
-                reduced += seen.T @ (loads[..., None] * seen)
-            diagonal = weights @ self._diagonal + through(probes.power(2).T, loads)
-        solve = partial(self._solve, reduced)
-        per_volt = solve(
-            np.broadcast_to(system.ports, (len(frequencies), *system.ports.shape)).astype(complex)
+    def _state(
+        self,
+        system: System,
+        projected: _Projected,
+        frequencies: Floats,
+        known: dict[float, Complexes],
+    ) -> State:
+        weights, loads, each = (
+            self._weights(frequencies),
+            self._others(frequencies),
+            frequencies.tolist(),
         )
-        loading = others + system.loading(frequencies, others=False)
-        return State(system, frequencies, loading, diagonal, per_volt, solve, self)
 
-    def _solve(self, reduced: Complexes, right: Complexes) -> Complexes:
+        @cache
+        def reduced() -> Complexes:
+            terms = projected.reduced
+            total = (weights @ terms.reshape(len(terms), -1).view(np.float64)).view(complex)
+            total, seen = total.reshape(-1, *terms.shape[1:]), self._probes @ self._space
+            return total + seen.T @ (loads[..., None] * seen) if len(seen) else total
+
+        def solve(right: Complexes) -> Complexes:
+            with one_blas_thread():
+                small = np.linalg.solve(reduced(), through(self._space.T, right))
+                return through(self._space, np.asarray(small, complex))
+
         with one_blas_thread():
-            small = np.linalg.solve(reduced, through(self._space.T, right))
-            return through(self._space, np.asarray(small, complex))
+            if not all(f in known for f in each):
+                ports = (self._space.T @ system.ports).astype(complex)[None]
+                known.update(zip(each, np.linalg.solve(reduced(), ports), strict=True))
+            diagonal = (weights @ self._diagonal.view(np.float64)).view(complex)
+        if len(self._loaded):
+            diagonal += through(self._probes.power(2).T, loads)
+        per_volt = through(self._space, np.array([known[f] for f in each]))
+        return State(
+            system, frequencies, system.loading(frequencies), diagonal, per_volt, solve, self
+        )
+
+    def _others(self, frequencies: Floats) -> Complexes:
+        if not len(self._loaded):
+            return np.zeros((len(frequencies), 0), complex)
+        return self.system.loading(frequencies, metal=False)[:, self._loaded]
 
     def _weights(self, frequencies: Floats) -> Floats:
         place = (frequencies - np.mean(self._limits)) / (np.ptp(self._limits) / 2)
         return chebvander(place, len(self._samples) - 1) / frequencies[:, None]
 
     @cached_property
-    def _side_by_side(self) -> Complexes:
-        return np.hstack(list(self._own.applied))
+    def _stacked(self) -> Complexes:
+        return np.vstack(list(self._own.applied.swapaxes(1, 2)))
+
+    @cached_property
+    def _probes(self) -> csr_array:
+        return self.system.probes[self._loaded]
 
     @cached_property
     def _loaded(self) -> Integers:

@@ -50,16 +50,19 @@ def together(parts: list[Indicators]) -> Indicators:
 def indicators(state: State, shielded: Shielded) -> Indicators:
     """For the impedance that each source sees. Every element needs a degree of two or more."""
     found = _products(state, state.coefficients[..., None], state.adjoint)
-    element, charge, scale, layers = _hidden(state, shielded)
-    terms = (scale * through(charge, state.coefficients))[..., None] * through(
-        charge, state.adjoint
-    )
-    np.add.at(np.moveaxis(found.elements, 2, 0), element, np.moveaxis(_parts(terms), 2, 0))
+    if len(shielded.wire):
+        element, charge, scale, layers = _hidden(state, shielded)
+        terms = (scale * through(charge, state.coefficients))[..., None] * through(
+            charge, state.adjoint
+        )
+        np.add.at(np.moveaxis(found.elements, 2, 0), element, np.moveaxis(_parts(terms), 2, 0))
+        found = found._replace(layers=layers)
     # A first-order change of the resistance can vanish by chance, where a higher one does not.
     slope = np.abs(state.impedance.real / state.impedance)
     found.elements[1] += 0.1 * slope[:, None] * found.elements[0]
     found.floor[1] += slope * found.floor[0]
-    return found._replace(layers=layers, slack=state.slack.impedance, field_slack=state.slack.field)
+    slack = state.slack()
+    return found._replace(slack=slack.impedance, field_slack=slack.field)
 
 
 def port_matrix_indicator(state: State) -> Floats:
@@ -92,12 +95,14 @@ def error_sources(state: State, shielded: Shielded, group: Integers) -> Complexe
         :, lower
     ]
     right[:, top, group] = driven[:, top] * tail
+    if not len(shielded.wire):
+        return right
     element, charge, scale, _ = _hidden(state, shielded)
     gathered = np.zeros((len(right), len(element), _GROUPS), complex)
     gathered[:, np.arange(len(element)), group[element]] = scale * through(
         charge, state.coefficients
     )
-    return right - through(charge.T, gathered) if len(element) else right
+    return right - through(charge.T, gathered)
 
 
 def _top(state: State) -> tuple[Integers, Floats]:
@@ -151,12 +156,13 @@ def _products(state: State, primal: Complexes, adjoint: Complexes) -> Indicators
     # The integrals' errors act on the energy stored in the current and in the charge.
     element, degree = basis.slots
     length, radius = mesh.segments.length[element], mesh.segments.radius[element]
-    weight = 1j * system.eta / (2 * np.pi) * np.arcsinh(length / radius) / (2 * degree + 1)
+    weight = system.eta / (2 * np.pi) * np.arcsinh(length / radius) / (2 * degree + 1)
     phase, floor = state.k[:, None] * length, _ROUNDING * terms.sum(axis=2)
     for series, scale in ((basis.current, weight * phase), (basis.charge, weight / phase)):
-        stored = _parts(scale[..., None] * through(series, primal) * through(series, adjoint)).sum(
-            axis=2
-        )
+        both = through(series, adjoint)
+        both *= through(series, primal)
+        # The weights are imaginary.
+        stored = np.array([np.einsum("fnp,fn->fp", np.abs(x), scale) for x in (both, both.imag)])
         floor += system.tolerance * stored + _soil_error(state) * stored[0]
     return Indicators(
         elements, floor, 0 * floor, 0 * state.k, (second[0] > 5 * terms[0][:, top]).all(axis=(0, 2))

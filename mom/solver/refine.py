@@ -20,6 +20,7 @@ from mom.solver.driven import Solved
 from mom.solver.indicators import Indicators, groups, indicators, together
 from mom.solver.solutions import Accuracy, Estimate, Solutions, sizes
 from mom.solver.state import State, solved
+from mom.threads import in_order
 
 MOST_LEVELS = 12
 _GAIN_PER_STEP = 5.0
@@ -71,13 +72,14 @@ class Refined:
         )
         return Solutions(self.solve(self.frequencies[chosen]), known)
 
-    def in_parts(self) -> Iterator[tuple[Integers, Solutions]]:
-        """All of them, so few at a time that they take little memory."""
-        if len(self.frequencies) <= _PROBES:
+    def in_parts(self, chosen: Integers | None = None) -> Iterator[tuple[Integers, Solutions]]:
+        """These or all of them, so few at a time that they take little memory."""
+        if chosen is None and len(self.frequencies) <= _PROBES:
             yield np.arange(len(self.frequencies)), self.solutions
             return
-        for part in _parts(len(self.frequencies), self.levels[-1].unknowns):
-            yield part, self.at(part)
+        chosen = np.arange(len(self.frequencies)) if chosen is None else chosen
+        for part in _parts(len(chosen), self.levels[-1].unknowns):
+            yield chosen[part], self.at(chosen[part])
 
     @cached_property
     def solutions(self) -> Solutions:
@@ -141,12 +143,8 @@ def refine(
     levels: list[Level] = []
     while True:
         solve, dealt = _solver(System(mesh, limits, tolerance, eta), limits, effort, hidden)
-        parts = [
-            (state.impedance, indicators(state, hidden))
-            for state in map(solve, (each[x] for x in _parts(len(each), mesh.unknowns)))
-        ]
-        found = together([part[1] for part in parts])
-        levels.append(Level(mesh.unknowns, np.vstack([part[0] for part in parts]), found.total))
+        impedance, found = _tested(solve, each, hidden, mesh.unknowns)
+        levels.append(Level(mesh.unknowns, impedance, found.total))
         caution = _caution(levels)
         known = Estimate(
             found, caution if len(levels) > 1 else np.inf * caution, hidden, dealt, accuracy
@@ -185,7 +183,7 @@ def refine(
                 break
         if (finer := _next_mesh(mesh, found, allowed, budget)) is None:
             break
-        del result, solve, parts  # their matrix must go before the next is filled
+        del result, solve  # their matrix must go before the next is filled
         mesh, tolerance, effort = finer, tighter, more
     return result
 
@@ -199,6 +197,17 @@ def _solver(
         return lambda _: state, groups(state)
     band = Band(system, limits, effort, hidden)
     return band.state, band.groups
+
+
+def _tested(
+    solve: Callable[[Floats], State], frequencies: Floats, hidden: Shielded, unknowns: int
+) -> tuple[Complexes, Indicators]:
+    def test(part: Integers) -> tuple[Complexes, Indicators]:
+        state = solve(frequencies[part])
+        return state.impedance, indicators(state, hidden)
+
+    impedances, found = zip(*in_order(test, _parts(len(frequencies), unknowns)), strict=True)
+    return np.vstack(impedances), together(list(found))
 
 
 def _parts(count: int, unknowns: int) -> list[Integers]:

@@ -71,14 +71,21 @@ class Solutions:
         return sizes(self.state.impedance)
 
     @property
+    def impedance_converged(self) -> np.ndarray:
+        rtol = self.estimate.accuracy.rtol if self.estimate else 0.0
+        return np.asarray((self.uncertainty <= rtol * self.sizes).all(axis=(0, 2)))
+
+    @property
     def converged(self) -> np.ndarray:
-        rtol, gain = self.estimate.accuracy if self.estimate else (0.0, 0.0)
-        met = np.asarray((self.uncertainty <= rtol * self.sizes).all(axis=(0, 2)))
+        met, gain = self.impedance_converged, self.estimate.accuracy.gain if self.estimate else 0.0
         return met & (self.pattern.gain_bound <= gain) if gain < np.inf and met.any() else met
 
     @property
     def port_matrix_uncertainty(self) -> Floats:
         assert self.estimate is not None
+        if self.sizes.shape[2] == 1:  # the matrix is the impedance
+            total = self.estimate.indicators.total[0, ..., None]
+            return np.nan_to_num(self.estimate.caution, posinf=1.0)[:, None, None] * total
         # A band's slack is known for the impedances, and the matrix is taken to share it.
         share = (self.estimate.indicators.slack[0] / self.sizes[0]).max(axis=1)[:, None, None]
         size = np.abs(self.state.open_circuit[:, : self.sizes.shape[2]])

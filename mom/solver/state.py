@@ -41,11 +41,11 @@ class Shared(Protocol):
 
 def through(matrix: csr_array | Floats, columns: Complexes) -> Complexes:
     """A real matrix times each frequency's columns."""
-    flat = np.ascontiguousarray(np.moveaxis(columns, 0, 1), complex)
+    flat = np.ascontiguousarray(columns.swapaxes(0, 1), complex)
     flat = flat.reshape(len(flat), prod(flat.shape[1:]))
     with one_blas_thread() if isinstance(matrix, np.ndarray) else nullcontext():
         found = np.ascontiguousarray(matrix @ flat.view(np.float64)).view(complex)
-    return np.moveaxis(found.reshape(matrix.shape[0], len(columns), *columns.shape[2:]), 0, 1)
+    return found.reshape(matrix.shape[0], len(columns), *columns.shape[2:]).swapaxes(0, 1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +67,6 @@ class State:
     def k(self) -> Floats:
         return wavenumber(self.frequency)
 
-    @cached_property
     def slack(self) -> Slack:
         if self.shared is None:
             return Slack(np.zeros((2, *self.impedance.shape)), 0 * self.frequency)

@@ -1,21 +1,19 @@
 """What is kept of driven solutions. A record holds some frequencies, along a first axis."""
 
-import time
 from dataclasses import dataclass, field
-from functools import cached_property, partial
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 import mom
-from mom.inner import MOST_LEVELS, Floats, Integers, Level, Solutions, bands, enumerate_runs
+from mom.inner import MOST_LEVELS, Floats, Integers, Level, Solutions, enumerate_runs
 from validation.driven.doubt import ModelDoubt, model_doubt
 from validation.driven.fields import Asked, Figures, asked, on_sphere, quoted
 from validation.driven.requests import Requests
 from validation.driven.settings import Settings
 from validation.driven.swr import swr, swr_band
 from validation.results.records import Record, Values, variable
-from validation.sweeps.runner import Runner
 
 _MOST_SPHERES = 41
 _NEAR_WORK = 2e8  # points times unknowns, at all frequencies together: about ten seconds
@@ -42,11 +40,9 @@ class Ports(Record):
 
 class Flows(Record):
     power_input: Values = variable("power from the sources", "W")
-    power_radiated: Values = variable("power in the far field; over a ground, to the sky", "W")
     power_wires: Values = variable("power lost along the wires", "W")
     power_loads: Values = variable("power lost in lumped loads", "W")
     power_networks: Values = variable("power lost in networks", "W")
-    power_soil: Values = variable("power that flows into the soil", "W")
     current_real: Values = variable("current at the piece's middle, real part", "A", "piece")
     current_imag: Values = variable("current at the piece's middle, imaginary part", "A", "piece")
 
@@ -60,15 +56,24 @@ class Refinement(Record):
     seconds: Values = variable("its share of the time to converge, far field included", "s")
 
 
+class Fields(Record):
+    """All that needs the far field, and so costs far more than an impedance."""
+
+    interpolated: Values = variable("whether fields and model uncertainty are interpolated here")
+    power_radiated: Values = variable("power in the far field; over a ground, to the sky", "W")
+    power_soil: Values = variable("power that flows into the soil", "W")
+    figures: Figures
+    asked: Asked
+    doubt: ModelDoubt | None = None
+    spheres: Floats  # at those of its frequencies that have one
+    sphere_frequencies: Floats
+
+
 class Points(Record):
     ports: Ports
     flows: Flows | None = None
-    figures: Figures | None = None
-    asked: Asked | None = None
     refinement: Refinement | None = None
-    doubt: ModelDoubt | None = None
-    spheres: Floats | None = None  # at those of its frequencies that have one
-    sphere_frequencies: Floats | None = None
+    fields: Fields | None = None
 
 
 class Pieces(NamedTuple):
@@ -119,45 +124,55 @@ class Sweep:
         places = np.linspace(0, count - 1, min(most, count)) if most > 1 else np.array([count // 2])
         return np.isin(frequencies, np.take(self.frequencies, np.round(places + 1e-9).astype(int)))
 
-    def points(
-        self,
-        found: Solutions,
-        with_fields: bool = True,
-        levels: list[Level] | None = None,
-        seconds: float = 0.0,
-    ) -> Points:
-        state, requests = found.state, self.requests
-        if not with_fields:
-            return Points(ports=self._ports(found))
-        work = (len(requests.electric) + len(requests.magnetic)) * state.per_volt.shape[1]
+    def drawn(self, frequencies: Floats) -> np.ndarray:
+        """Which of these get a whole sphere of gains."""
+        return self.spread(_MOST_SPHERES, frequencies)
+
+    def with_near(self, frequencies: Floats, unknowns: int) -> np.ndarray:
+        """Which of these get the near fields that were asked for."""
+        work = (len(self.requests.electric) + len(self.requests.magnetic)) * unknowns
         work *= _SOIL_WORK if isinstance(self.structure.ground, mom.Soil) else 1
+        if not work:
+            return np.zeros(len(frequencies), bool)
         # The count is a power of two and one, so that meshes of a like size agree on the choice.
-        with_near = self.spread(
-            2 ** int(np.log2(_NEAR_WORK / max(work, 1))) + 1 if work < _NEAR_WORK else 1,
-            state.frequency,
-        )
-        drawn = self.spread(_MOST_SPHERES, state.frequency) | (levels is None and len(state.k) == 1)
-        began, flows, figures = time.perf_counter(), self._flows(found), quoted(found)
-        each = np.full(len(state.k), seconds + (time.perf_counter() - began) / len(state.k))
-        return Points(
-            ports=self._ports(found),
-            flows=flows,
-            figures=figures,
-            asked=asked(found, requests, with_near),
-            refinement=None if levels is None else _refinement(found, levels, each),
+        most = 2 ** int(np.log2(_NEAR_WORK / work)) + 1 if work < _NEAR_WORK else 1
+        return self.spread(most, frequencies)
+
+    def points(self, found: Solutions, with_fields: bool = True) -> Points:
+        """Of a single solve."""
+        ports = self._ports(found, found.converged)
+        if not with_fields:
+            return Points(ports=ports)
+        return Points(ports=ports, flows=self._flows(found), fields=self.fields(found))
+
+    def refined(self, found: Solutions, levels: list[Level], converged: np.ndarray) -> Points:
+        """Without the fields."""
+        ports, refinement = self._ports(found, converged), _refinement(found, levels)
+        return Points(ports=ports, flows=self._flows(found), refinement=refinement)
+
+    def fields(self, found: Solutions) -> Fields:
+        state, refined = found.state, found.estimate is not None
+        drawn = self.drawn(state.frequency) | (not refined and len(state.k) == 1)
+        with_near = self.with_near(state.frequency, state.per_volt.shape[1])
+        return Fields(
+            interpolated=np.zeros(len(state.k), bool) if refined else None,
+            power_radiated=found.radiated_power,
+            power_soil=found.soil_power,
+            figures=quoted(found),
+            asked=asked(found, self.requests, with_near),
             doubt=model_doubt(found) if self.settings.with_doubt and found.tested else None,
             spheres=on_sphere(found, drawn, *self.sphere),
             sphere_frequencies=state.frequency[drawn],
         )
 
-    def _ports(self, found: Solutions) -> Ports:
+    def _ports(self, found: Solutions, converged: np.ndarray) -> Ports:
         state, bars, line = found.state, found.uncertainty, self.settings.line_impedance
         impedance, matrix = state.impedance, state.open_circuit[:, : len(self.structure.sources)]
         low, high = swr_band(impedance, bars[0], bars[1], line)
         return Ports(
             frequency=state.frequency,
             unknowns=np.full(len(state.k), state.per_volt.shape[1]),
-            converged=found.converged,
+            converged=converged,
             efficiency=state.efficiency,
             resistance=impedance.real,
             reactance=impedance.imag,
@@ -175,57 +190,23 @@ class Sweep:
         wires, loads, networks = found.state.losses
         return Flows(
             power_input=found.state.input_power,
-            power_radiated=found.radiated_power,
             power_wires=wires,
             power_loads=loads,
             power_networks=networks,
-            power_soil=found.soil_power,
             current_real=current.real,
             current_imag=current.imag,
         )
 
 
-def _refinement(found: Solutions, levels: list[Level], seconds: Floats) -> Refinement:
+def _refinement(found: Solutions, levels: list[Level]) -> Refinement:
     def by_level(values: list) -> Floats:
         unused = np.full((MOST_LEVELS - len(values), *np.shape(values)[1:]), np.nan)
         return np.concatenate([values, unused]).swapaxes(0, 1)
 
     return Refinement(
         port_uncertainty=found.port_matrix_uncertainty,
-        level_unknowns=by_level([np.full(len(seconds), level.unknowns) for level in levels]),
+        level_unknowns=by_level([np.full(len(found.state.k), level.unknowns) for level in levels]),
         level_resistance=by_level([level.impedance.real for level in levels]),
         level_reactance=by_level([level.impedance.imag for level in levels]),
         level_estimate=by_level([level.estimate[0] for level in levels]),
-        seconds=seconds,
     )
-
-
-def refined_points(sweep: Sweep, runner: Runner) -> list[Points]:
-    """In any order. The frequencies of a band share their work, and each band is a task."""
-    tasks = [partial(_band, sweep, band) for band in bands(sweep.structure, sweep.frequencies)]
-    return runner.run(tasks, "Solving")
-
-
-def _band(sweep: Sweep, frequencies: list[float]) -> list[Points]:
-    began, found = time.perf_counter(), sweep.settings.refine_band(sweep.structure, frequencies)
-    seconds = (time.perf_counter() - began) / len(frequencies)
-
-    def points(part: Integers, solutions: Solutions) -> Points:
-        levels = [Level(n, z[part], estimate[:, part]) for n, z, estimate in found.levels]
-        return sweep.points(solutions, levels=levels, seconds=seconds)
-
-    done, left = [], list[int]()
-    for part, solutions in found.in_parts():
-        met = solutions.converged | (len(frequencies) == 1)
-        left += part[~met].tolist()
-        if met.any():
-            done.append(points(part[met], solutions if met.all() else found.at(part[met])))
-    # A frequency may converge on a mesh of its own. Once one does not, the rest are not tried.
-    while left:
-        done += _band(sweep, [frequencies[left.pop(len(left) // 2)]])
-        if not np.all(done[-1].ports.converged):
-            break
-    for first in range(0, len(left), 32):
-        part = np.array(left[first : first + 32])
-        done.append(points(part, found.at(part)))
-    return done

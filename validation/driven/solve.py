@@ -10,7 +10,8 @@ import mom
 from mom.inner import SCALES, scaled_gaps, whereabouts, width
 from validation.driven.band import with_bands
 from validation.driven.fields import ANGLES, CUTS
-from validation.driven.point import Points, Sweep, refined_points
+from validation.driven.point import Points, Sweep
+from validation.driven.refined import refined_points
 from validation.driven.settings import Settings
 from validation.options.driven import Solve
 from validation.options.option import taking
@@ -93,7 +94,7 @@ def sweep_dataset(sweep: Sweep, points: list[Points]) -> xr.Dataset:
     middles = [
         structure.axes.at(*_middles(gap)).mean(axis=0) for gap in structure.ports.gaps[: len(ports)]
     ]
-    varied = any(point.doubt for point in points)
+    varied = any(point.fields and point.fields.doubt for point in points)
     gaps = scaled_gaps(structure).by_scale if varied else [structure.ports.gaps]
     widths = [[width(structure, gap) for gap in each[: len(ports)]] for each in gaps]
     whole = _Sweep(
@@ -116,9 +117,7 @@ def sweep_dataset(sweep: Sweep, points: list[Points]) -> xr.Dataset:
     )
     results = as_dataset(whole, _asked(sweep), _spheres(sweep, points))
     order = results.indexes["frequency"].get_indexer(sweep.frequencies)
-    return results.isel(
-        frequency=order, sphere_frequency=np.argsort(results.sphere_frequency.values)
-    )
+    return results if (np.diff(order) == 1).all() else results.isel(frequency=order)
 
 
 def _asked(sweep: Sweep) -> _Asked:
@@ -135,12 +134,14 @@ def _asked(sweep: Sweep) -> _Asked:
 
 
 def _spheres(sweep: Sweep, points: list[Points]) -> _Spheres:
-    drawn = [each for each in points if each.spheres is not None]
+    drawn = [each.fields for each in points if each.fields]
+    frequency = np.concatenate([each.sphere_frequencies for each in drawn])
+    order = np.argsort(frequency)
     return _Spheres(
-        sphere_frequency=np.concatenate([np.asarray(each.sphere_frequencies) for each in drawn]),
+        sphere_frequency=frequency[order],
         sphere_theta=sweep.sphere[0],
         sphere_phi=sweep.sphere[1],
-        sphere_gain=np.concatenate([np.asarray(each.spheres, np.float32) for each in drawn]),
+        sphere_gain=np.concatenate([each.spheres for each in drawn], dtype=np.float32)[order],
     )
 
 

@@ -7,7 +7,8 @@ import numpy as np
 import xarray as xr
 
 import mom
-from validation.driven.point import Sweep, refined_points
+from validation.driven.point import Sweep
+from validation.driven.refined import refined_points
 from validation.driven.settings import Settings
 from validation.driven.solve import checks_of, sweep_dataset
 from validation.errors import InputError, printable

@@ -1,8 +1,8 @@
 """Typed results whose fields carry their own dimensions, unit and meaning."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, fields
-from typing import Any, ClassVar, NamedTuple, dataclass_transform
+from dataclasses import dataclass, field, fields, replace
+from typing import Any, ClassVar, NamedTuple, TypeVar, dataclass_transform
 
 import numpy as np
 import xarray as xr
@@ -40,6 +40,25 @@ class Record:
     def __init_subclass__(cls) -> None:
         dataclass(frozen=True, kw_only=True, eq=False)(cls)
         Record.kinds[f"{cls.__module__}.{cls.__name__}"] = cls
+
+
+Kind = TypeVar("Kind", bound=Record)
+
+
+def values_of(records: Sequence[Record]) -> dict[str, np.ndarray]:
+    """Every variable, joined along its first axis."""
+    return {name: values for name, (_, values) in _stacked(records, "", True).items()}
+
+
+def with_values(record: Kind, values: dict[str, np.ndarray]) -> Kind:
+    """The same record, with these in place of its variables."""
+    changes: dict[str, Any] = {}
+    for name, value in vars(record).items():
+        if isinstance(value, Record):
+            changes[name] = with_values(value, values)
+        elif name in values:
+            changes[name] = values[name]
+    return replace(record, **changes)  # type: ignore[type-var]
 
 
 def as_dataset(*records: Record, wildcard: str = "") -> xr.Dataset:
@@ -87,6 +106,6 @@ def _stacked(
             )
         found[name] = (
             label._replace(dims=f"{dim} {label.dims}"),
-            (np.concatenate if whole else np.array)(parts),
+            (parts[0] if len(parts) == 1 else np.concatenate(parts)) if whole else np.array(parts),
         )
     return found

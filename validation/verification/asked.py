@@ -12,7 +12,7 @@ from validation.driven.requests import Requests
 from validation.model.antenna import Model
 from validation.model.origin import PlacedError
 from validation.model.requests import ELECTRIC, MAGNETIC, PATTERN, Grid
-from validation.results.records import Record, Values, as_dataset, variable
+from validation.results.records import Record, Values, variable
 
 MAX_DIRECTIONS, MAX_POINTS = 300_000, 100_000  # of a model; a sphere in half degrees is 260,281
 MAX_VALUES = 2_000_000  # directions and points, times frequencies, in a whole file
@@ -62,18 +62,17 @@ class Asked:
 
         return Requests(rows(PATTERN, 2), rows(ELECTRIC, 3), rows(MAGNETIC, 3))
 
-    def marked(self, results: xr.Dataset, power: float | None) -> xr.Dataset:
-        """With what each frequency asked for, and the factor that gives `power` watts."""
+    def marks(self, results: xr.Dataset, power: float | None) -> Record:
+        """What each frequency asked for, and the factor that gives `power` watts."""
         scale = bar = None
         if power is not None and "near_magnitude" in results:
             scale, bar = scale_for(power, results.power_input.values), _scale_bar(results)
-        found = _Asked(
+        return _Asked(
             direction_asked=self._mask(PATTERN) if "direction" in results.dims else None,
             near_asked=self._mask(ELECTRIC, MAGNETIC) if "near" in results.dims else None,
             near_scale=scale,
             near_scale_uncertainty=bar,
         )
-        return results.merge(as_dataset(found))
 
     def _mask(self, *kinds: str) -> np.ndarray:
         grids = self.grids(*kinds)

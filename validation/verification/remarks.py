@@ -23,7 +23,7 @@ class _Positions(Record):
     )
 
 
-def positions(model: Model, findings: Iterable[Note]) -> xr.Dataset:
+def positions(model: Model, findings: Iterable[Note]) -> Record:
     """In the order of `remarks`. NaN for a place in the file that has none in space."""
     geometry = model.geometry
     parts: dict[Origin, int] = {x.origin: x.segments[0] for x in model.loads if len(x.segments)}
@@ -35,7 +35,7 @@ def positions(model: Model, findings: Iterable[Note]) -> xr.Dataset:
         return np.full(3, np.nan) if segment is None else geometry.ends[segment].mean(axis=0)
 
     points = np.array([position(note.origin) for note in sorted(findings)]).reshape(-1, 3)
-    return as_dataset(_Positions(finding_position=points))
+    return _Positions(finding_position=points)
 
 
 def remarks(name: str, notes: Iterable[Note]) -> xr.Dataset:

@@ -9,7 +9,8 @@ import xarray as xr
 
 import mom
 from validation.driven.band import with_bands
-from validation.driven.point import Sweep, refined_points
+from validation.driven.point import Sweep
+from validation.driven.refined import refined_points
 from validation.driven.segmented import segmented_points
 from validation.driven.settings import BudgetError, Settings
 from validation.driven.solve import checks_of, sweep_dataset
@@ -139,7 +140,6 @@ class _Job:
         settings = replace(self.settings, most_levels=1) if hopeless(found) else self.settings
         with at_its_origin(wiring):
             results = self._solved(wiring, Sweep(structure, frequencies, settings, asked.requests))
-        results = asked.marked(results, self.options.power)
         if self.options.power is not None:
             results.attrs["power"] = self.options.power
         placed = _InFile(
@@ -147,8 +147,10 @@ class _Job:
             segments=len(wiring.model.geometry),
             port_line=[source.origin.number for source in wiring.sources],
         )
-        results = results.merge(as_dataset(placed).merge(remarks("finding", found)))
-        results = with_bands(results.merge(positions(wiring.model, found)), self.options.swr_limit)
+        marks = asked.marks(results, self.options.power)
+        about = as_dataset(marks, placed, positions(wiring.model, found))
+        results = results.merge(about.merge(remarks("finding", found)))
+        results = with_bands(results, self.options.swr_limit)
         results = results.assign_attrs(rtol=settings.rtol, frequencies=len(runs))
         if self.options.engine:
             results.attrs["engine"] = self.options.engine.name

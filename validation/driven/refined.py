@@ -1,0 +1,64 @@
+"""A sweep's converged points. Each band of frequencies shares its work, and is one task."""
+
+import time
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from mom.inner import Integers, Level, Refined, Solutions, bands, one_blas_thread
+from validation.driven import dense
+from validation.driven.point import Points, Sweep
+from validation.results.records import values_of, with_values
+from validation.sweeps.runner import Runner
+
+
+def refined_points(sweep: Sweep, runner: Runner) -> list[Points]:
+    """In any order."""
+    tasks = [partial(_band, sweep, band) for band in bands(sweep.structure, sweep.frequencies)]
+    return runner.run(tasks, "Solving")
+
+
+def _band(sweep: Sweep, frequencies: list[float]) -> list[Points]:
+    began = time.perf_counter()
+    with one_blas_thread():
+        found = sweep.settings.refine_band(sweep.structure, frequencies)
+        done = _interpolating(sweep, found) or _one_by_one(sweep, found)
+    each = (time.perf_counter() - began) / len(frequencies)
+    return [with_values(x, {"seconds": np.full_like(x.ports.frequency, each, float)}) for x in done]
+
+
+def _levels(found: Refined, part: Integers) -> list[Level]:
+    return [Level(n, z[part], estimate[:, part]) for n, z, estimate in found.levels]
+
+
+def _interpolating(sweep: Sweep, found: Refined) -> list[Points]:
+    """Nothing unless the band is dense, and converged throughout."""
+    if (anchors := dense.first_anchors(sweep, found)) is None:
+        return []
+    parts = [
+        sweep.refined(solutions, _levels(found, part), solutions.impedance_converged)
+        for part, solutions in found.in_parts()
+    ]
+    solved = values_of(parts)
+    fields = dense.fields(sweep, found, anchors, solved) if solved["converged"].all() else None
+    return [] if fields is None else [replace(with_values(parts[0], solved), fields=fields)]
+
+
+def _one_by_one(sweep: Sweep, found: Refined) -> list[Points]:
+    def points(part: Integers, solutions: Solutions) -> Points:
+        solved = sweep.refined(solutions, _levels(found, part), solutions.converged)
+        return replace(solved, fields=sweep.fields(solutions))
+
+    done, left = [], list[int]()
+    for part, solutions in found.in_parts():
+        met = solutions.converged | (len(found.frequencies) == 1)
+        left += part[~met].tolist()
+        if met.any():
+            done.append(points(part[met], solutions if met.all() else found.at(part[met])))
+    # A frequency may converge on a mesh of its own. Once one does not, the rest are not tried.
+    while left:
+        done += _band(sweep, [float(found.frequencies[left.pop(len(left) // 2)])])
+        if not np.all(done[-1].ports.converged):
+            break
+    return done + [points(*each) for each in found.in_parts(np.array(left))] if left else done
