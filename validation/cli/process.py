@@ -6,6 +6,8 @@ import logging
 import sys
 from collections.abc import Sequence
 
+_WHILE_LOADING, _LATER = 700_000, 20_000  # new objects before a search for garbage
+
 
 def prepare(arguments: Sequence[str]) -> None:
     if sys.stderr and sys.stderr.isatty():
@@ -16,5 +18,6 @@ def prepare(arguments: Sequence[str]) -> None:
         # xarray loads Dask's arrays if it finds them, only to rule them out.
         sys.modules.setdefault("dask", None)  # type: ignore[arg-type]
     # Loading the libraries makes many objects and no garbage, and the end frees all at once.
-    gc.set_threshold(20_000)
+    gc.set_threshold(_WHILE_LOADING)
+    gc.callbacks.append(lambda *_: gc.set_threshold(_LATER))
     atexit.register(gc.freeze)

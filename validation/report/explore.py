@@ -11,7 +11,6 @@ import xarray as xr
 from validation.report import cuts, driven, quoted, remarks
 from validation.report.blocks import Link
 from validation.report.figures.driven import near_the_antenna
-from validation.report.html import template
 from validation.results.dataset import featured, models
 
 LINK = Link("Explore in 3-D", "explore.html")
@@ -23,6 +22,8 @@ def files(results: xr.Dataset) -> dict[str, str]:
     if results.attrs["kind"] not in ("solve", "verify"):
         return {}
     from plotly.offline import get_plotlyjs
+
+    from validation.report.html import template
 
     every = models(results) if "models" in results.attrs else [results]
     shown = every[:_MOST_MODELS]
