@@ -47,8 +47,8 @@ def no_weights(slots: int) -> Weights:
 class Coupling:
     """The reaction of one set of basis functions on another, at any frequency.
 
-    With `triangle` the reaction must be symmetric, and half of it is computed: complete the sum
-    with `add_transpose`. `tolerance` is that of the near corrections, None for none.
+    With `triangle` the reaction must be symmetric, and only its upper triangle is computed.
+    `tolerance` is that of the near corrections, None for none.
     With `reuse` they are kept for the next frequency.
     """
 
@@ -82,7 +82,7 @@ class Coupling:
             return out, functions, first_column
 
         for out, functions, first_column in in_order(compute, list(self._footprints)):
-            rows.add_block(out, functions, first_column, complex(scale), interleaved)
+            rows.add_block(out, functions, first_column, complex(scale), self.triangle, interleaved)
 
     def _corrections(self, block: Block) -> Corrections:
         if self.tolerance is None:
@@ -141,26 +141,14 @@ def _functions_on(side: Side, low: int, high: int) -> Integers:
     )
 
 
-def _shares(matrix: Complexes) -> int:
-    return thread_count() if matrix.size > _BLOCK_WORK else 1
-
-
-def add_transpose(matrix: Complexes) -> None:
-    shares = _shares(matrix)
-    list(in_order(lambda share: rows.add_transpose(matrix, share, shares), range(shares)))
-
-
-def add_constant_term(matrix: Complexes, test: Floats, source: Floats, scale: float) -> None:
+def add_constant_term(
+    matrix: Complexes, test: Floats, source: Floats, scale: float, upper: bool = False
+) -> None:
     """Restore the constant that the kernel leaves out: `scale` times the dipole moments' products.
 
     The moments have shape (functions, 3). A closed loop's is exactly zero, and charges sum to
     zero, so this term is known exactly where a sum over segments would only cancel.
     """
-    right, shares = np.ascontiguousarray(source.T), _shares(matrix)
-
-    def add(share: int) -> None:
-        part = slice(share * len(test) // shares, (share + 1) * len(test) // shares)
-        left = np.ascontiguousarray(scale * test[part].T)
-        rows.add_outer(left, right, matrix[part].view(np.float64))
-
-    list(in_order(add, range(shares)))
+    left, right = np.ascontiguousarray(scale * test.T), np.ascontiguousarray(source.T)
+    shares, out = thread_count() if matrix.size > _BLOCK_WORK else 1, matrix.view(np.float64)
+    list(in_order(lambda n: rows.add_outer(left, right, n, shares, upper, out), range(shares)))

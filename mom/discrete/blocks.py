@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from mom.arrays import Complexes, Floats, Integers
+from mom.discrete.triangle import whole
 from mom.kernel.crowding import scatter
 
 
@@ -13,7 +14,7 @@ from mom.kernel.crowding import scatter
 class Blocks:
     """All lie within these `functions`. Where they overlap much, they are kept as one.
 
-    Only the upper triangle counts, with half of the diagonal.
+    Only the upper triangle counts.
     """
 
     functions: Integers
@@ -21,7 +22,6 @@ class Blocks:
     _whole: np.ndarray | None = None
 
     def add(self, functions: Integers, values: np.ndarray) -> None:
-        np.fill_diagonal(values, values.diagonal() / 2)
         self._parts.append((functions, values))
         count = len(self.functions)
         if self._whole is None and sum(x.size for _, x in self._parts) > count**2 / 2:
@@ -31,7 +31,6 @@ class Blocks:
             _add(self._whole, np.searchsorted(self.functions, functions), values, 1.0)
 
     def add_to(self, matrix: Complexes, scale: complex) -> None:
-        """Half of it: complete the sum with `add_transpose`."""
         for functions, values in self._each():
             _add(matrix, functions, values, scale)
 
@@ -39,9 +38,9 @@ class Blocks:
         """conj(c) @ matrix @ c, for each row c."""
         total = np.zeros(len(coefficients), complex)
         for functions, values in self._each():
-            upper = np.triu(values)
+            both = whole(values)
             for part in (coefficients[:, functions].real, coefficients[:, functions].imag):
-                total += 2 * (part @ upper * part).sum(axis=1)
+                total += (part @ both * part).sum(axis=1)
         return total
 
     def _each(self) -> Iterator[tuple[Integers, np.ndarray]]:

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from mom.discrete.assembly import Coupling, add_transpose, weights
+from mom.discrete.assembly import Coupling, weights
 from mom.discrete.crowding import Images
 from mom.discrete.panels import panels
+from mom.discrete.triangle import mirror
 from mom.geometry.segments import Segments, enumerate_runs
 from mom.kernel.quadrature import sample
 from mom.kernel.rows import Side
@@ -47,5 +48,5 @@ def evanescent_power(
         np.zeros((2, 2), complex),
     )
     Coupling(side, side, True, None, costly=True).add_to(form, table, eta / (4 * np.pi))
-    add_transpose(form)
+    mirror(form)
     return float(form.trace().real / 2)

@@ -9,7 +9,7 @@ from scipy.sparse import csr_array, vstack
 
 from mom.arrays import Complexes, Floats, Integers
 from mom.constants import SPEED_OF_LIGHT, WAVE_IMPEDANCE
-from mom.discrete.assembly import Coupling, add_constant_term, add_transpose, weights_of
+from mom.discrete.assembly import Coupling, add_constant_term, weights_of
 from mom.discrete.basis import basis_on
 from mom.discrete.blocks import Blocks
 from mom.discrete.carrier import Carrier, carrier
@@ -81,11 +81,14 @@ class System:
         return other
 
     def matrix(self, frequency: float, loading: Complexes) -> Complexes:
+        """Its upper triangle."""
         size, k = self.basis.current.shape[1], wavenumber(frequency)
         matrix, scale = np.zeros((size, size), complex), self.eta / (4 * np.pi)
-        # This goes first, halved, since it lets all threads share the cost of fresh memory.
+        # This goes first, since it lets all threads share the cost of fresh memory.
         moments, soil = self.basis.moments, self.ground.half_space(k)
-        add_constant_term(matrix, moments, self.ground.net_moment(moments), scale * k * k / 2)
+        add_constant_term(
+            matrix, moments, self.ground.net_moment(moments), scale * k * k, upper=True
+        )
         medium = Medium(k, reactive=True, radiating=True, ring=1.0)
         for n, (coupling, factor) in enumerate(self._couplings):
             strength = image_strength(soil) if n and soil else 1.0
@@ -96,14 +99,14 @@ class System:
         if self._crowding:
             for blocks, weight in self._crowded(frequency):
                 blocks.add_to(matrix, weight)
-        add_transpose(matrix)
         self.add_loads(matrix, loading)
         return matrix
 
     def add_loads(self, matrix: Complexes, loading: Complexes) -> None:
         if loading.any():
             loads = (self.probes.T @ (self.probes * loading[:, None])).tocoo()
-            matrix[loads.row, loads.col] += loads.data
+            upper = loads.row <= loads.col
+            matrix[loads.row[upper], loads.col[upper]] += loads.data[upper]
 
     def table(self, frequency: float) -> Table | None:
         """Of what a soil reflects besides the image of the charges."""

@@ -200,31 +200,38 @@ def _gather(
 
 @compiled
 def add_block(
-    block: Floats, rows: Integers, first_column: int, scale: complex, out: Floats
+    block: Floats, rows: Integers, first_column: int, scale: complex, fold: bool, out: Floats
 ) -> None:
-    """Add j * scale * block to rows of a complex matrix, given as interleaved real numbers."""
+    """Add j * scale * block to rows of a complex matrix, given as interleaved real numbers.
+
+    With `fold` its transpose is added too, and only the upper triangle is written.
+    """
     for row in range(len(rows)):
-        real, imaginary, target = block[0, row], block[1, row], out[rows[row], 2 * first_column :]
+        own = rows[row]
+        skip = max(0, own - first_column) if fold else 0
+        real, imaginary = block[0, row, skip:], block[1, row, skip:]
+        target = out[own, 2 * (first_column + skip) :]
         for n in range(len(real)):
             target[2 * n] -= scale.real * imaginary[n] + scale.imag * real[n]
             target[2 * n + 1] += scale.real * real[n] - scale.imag * imaginary[n]
+        for n in range(own + 1 - first_column if fold else 0):
+            a, b, target = block[0, row, n], block[1, row, n], out[first_column + n]
+            target[2 * own] -= scale.real * b + scale.imag * a
+            target[2 * own + 1] += scale.real * a - scale.imag * b
 
 
 @compiled
-def add_transpose(matrix: np.ndarray, share: int, shares: int) -> None:
-    """One share of matrix += matrix.T in place, by tiles that stay in the cache."""
-    size, tile = len(matrix), 32
-    for top in range(share * tile, size, shares * tile):
-        for left in range(top, size, tile):
-            for i in range(top, min(top + tile, size)):
-                for j in range(max(left, i), min(left + tile, size)):
-                    matrix[i, j] = matrix[j, i] = matrix[i, j] + matrix[j, i]
+def add_outer(
+    left: Floats, right: Floats, share: int, shares: int, upper: bool, out: Floats
+) -> None:
+    """Add left.T @ right, both of three rows, to the real part of an interleaved complex matrix.
 
-
-@compiled
-def add_outer(left: Floats, right: Floats, out: Floats) -> None:
-    """Add left.T @ right, both of three rows, to the real part of an interleaved complex matrix."""
-    for i in range(left.shape[1]):
-        x, y, z, target = left[0, i], left[1, i], left[2, i], out[i]
-        for j in range(right.shape[1]):
-            target[2 * j] += x * right[0, j] + y * right[1, j] + z * right[2, j]
+    This is one share of its rows, or of its `upper` triangle's.
+    """
+    for top in range(64 * share, left.shape[1], 64 * shares):
+        for i in range(top, min(top + 64, left.shape[1])):
+            first = i if upper else 0
+            x, y, z, target = left[0, i], left[1, i], left[2, i], out[i, 2 * first :]
+            a, b, c = right[0, first:], right[1, first:], right[2, first:]
+            for j in range(len(a)):
+                target[2 * j] += x * a[j] + y * b[j] + z * c[j]

@@ -16,6 +16,7 @@ from scipy.sparse import csr_array
 from mom.arrays import Complexes, Floats, Integers
 from mom.discrete.shielding import Shielded
 from mom.discrete.system import System
+from mom.discrete.triangle import mirror
 from mom.model.ground import Environment
 from mom.solver.factor import Factored
 from mom.solver.indicators import error_sources, groups
@@ -163,7 +164,7 @@ class Band:
         applied = np.empty((len(self._samples), *self._space.shape), complex)
         for n, frequency in enumerate(self._samples.tolist()):
             matrix = None
-            matrix = kept[n] if kept else system.matrix(frequency, self._metal[n])
+            matrix = mirror(kept[n] if kept else system.matrix(frequency, self._metal[n]))
             with one_blas_thread():
                 applied[n] = frequency * (self._space.T @ matrix.view(np.float64)).view(complex).T
         matrix = None

@@ -4,9 +4,10 @@ import numpy as np
 from scipy.linalg import lapack
 
 from mom.arrays import Complexes
+from mom.discrete.triangle import times
 from mom.errors import ModelError, free_memory
 from mom.solver.panels import Panels
-from mom.threads import allowed_blas_threads, in_order, one_blas_thread, thread_count
+from mom.threads import allowed_blas_threads, one_blas_thread
 
 _WORTH_SINGLE, _WORTH_THREADS = 500, 3000  # unknowns
 _SETTLED, _NEAR = 1e-13, 1e-5
@@ -15,7 +16,7 @@ _MOST_STEPS, _SLOWEST = 12, 0.1
 
 
 class Factored:
-    """The matrix may be overwritten. Single precision is tried first, where it pays."""
+    """Of an upper triangle, which may be overwritten. Single precision goes first, if it pays."""
 
     def __init__(self, matrix: Complexes) -> None:
         self._matrix = matrix
@@ -53,11 +54,6 @@ class Factored:
         return solution
 
 
-def _product(matrix: Complexes, vectors: Complexes) -> Complexes:
-    shares = np.array_split(matrix, thread_count())
-    return np.vstack(list(in_order(lambda rows: rows @ vectors, shares)))
-
-
 def _refined_from_single(
     matrix: Complexes, rough: Panels, right: Complexes, settled: float
 ) -> Complexes | None:
@@ -76,5 +72,5 @@ def _refined_from_single(
             return solution
         if not change < _SLOWEST * before:
             return solution if near and change < max(settled, 1e3 * _SETTLED) else None
-        residual, before = right - _product(matrix, solution), change
+        residual, before = right - times(matrix, solution), change
     return None

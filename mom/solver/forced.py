@@ -21,8 +21,9 @@ import numpy as np
 
 from mom.arrays import Complexes, Floats, Integers
 from mom.constants import WAVE_IMPEDANCE
-from mom.discrete.assembly import Coupling, add_constant_term, add_transpose, no_weights, weights
+from mom.discrete.assembly import Coupling, add_constant_term, no_weights, weights
 from mom.discrete.over_soil import evanescent_power
+from mom.discrete.triangle import mirror
 from mom.errors import (
     MAX_SEGMENTS,
     ModelError,
@@ -113,7 +114,7 @@ class ForcedSolution:
         """What the ground adds to the input impedance."""
         total = np.zeros((1, 1), complex)
         self._add_ground(total, [self._whole])
-        return 2 * complex(total[0, 0])
+        return complex(total[0, 0])
 
     @property
     def added_uncertainty(self) -> float:
@@ -160,7 +161,7 @@ class ForcedSolution:
         return tabulate(self._permittivity, self._k, self.segments, TOLERANCE, 0.0)
 
     def _add_ground(self, matrix: Complexes, groups: list[Integers]) -> None:
-        """With one grouping, half of the matrix. The pieces come first, and then their ends."""
+        """With one grouping, the upper triangle. The pieces come first, and then their ends."""
         if self.ground is None:
             return
         (pieces, parent), nodes, sides = self._pieces, self._nodes[0], []
@@ -267,7 +268,7 @@ class ForcedSolution:
         if reactive and radiating:
             self._add_ground(matrix, groups)
         if triangle:
-            add_transpose(matrix)
+            mirror(matrix)
         if radiating:
             moments = [self._moments(group) for group in groups]
             add_constant_term(matrix, moments[0], moments[-1], scale * k * k)

@@ -11,6 +11,7 @@ import numpy as np
 from scipy.linalg import lapack
 
 from mom.arrays import Complexes
+from mom.discrete.triangle import whole
 from mom.threads import in_order
 
 _WIDTH = 112
@@ -18,44 +19,44 @@ _WIDTH = 112
 
 def _single(part: Complexes) -> np.ndarray:
     with np.errstate(all="ignore"):
-        return part.astype(np.complex64)
+        panel = part.astype(np.complex64)
+    panel[:, : len(panel)] = whole(panel[:, : len(panel)])
+    return panel
 
 
 class Panels:
-    """Each panel is a block of columns, from its diagonal block down."""
+    """Each panel is a block of rows, from its diagonal block on."""
 
     def __init__(self, matrix: Complexes) -> None:
         self._starts = range(0, len(matrix), _WIDTH)
-        self._panels = list(in_order(_single, [matrix[n:, n : n + _WIDTH] for n in self._starts]))
+        self._panels = list(in_order(_single, [matrix[n : n + _WIDTH, n:] for n in self._starts]))
         self._invert(0)
         for pivot in range(len(self._panels) - 1):
             list(in_order(partial(self._eliminate, pivot), range(pivot + 1, len(self._panels))))
 
     def _invert(self, number: int) -> None:
         """Put the inverse in the diagonal block's place."""
-        block = self._panels[number][:_WIDTH]
+        block = self._panels[number][:, :_WIDTH]
         factors, pivots, singular = lapack.cgetrf(block)
         block[:] = np.nan if singular else lapack.cgetri(factors, pivots)[0]
 
     def _eliminate(self, pivot: int, number: int) -> None:
-        inverse, below = (
-            self._panels[pivot][:_WIDTH],
-            self._panels[pivot][(number - pivot) * _WIDTH :],
-        )
+        panel = self._panels[pivot]
+        inverse, beside = panel[:, :_WIDTH], panel[:, (number - pivot) * _WIDTH :]
         with np.errstate(all="ignore"):
-            self._panels[number] -= below @ (inverse @ below[:_WIDTH].T)
+            self._panels[number] -= (inverse @ beside[:, :_WIDTH]).T @ beside
         if number == pivot + 1:
             self._invert(number)
 
     def solve(self, right: Complexes) -> np.ndarray:
         solution = right.astype(np.complex64)
         steps = [
-            (solution[n : n + _WIDTH], solution[n + _WIDTH :], panel[:_WIDTH], panel[_WIDTH:])
+            (solution[n : n + _WIDTH], solution[n + _WIDTH :], *np.hsplit(panel, [_WIDTH]))
             for n, panel in zip(self._starts, self._panels, strict=True)
         ]
-        for own, later, inverse, below in steps:
+        for own, later, inverse, beside in steps:
             own[:] = inverse @ own
-            later -= below @ own
-        for own, later, inverse, below in reversed(steps):
-            own -= inverse @ (below.T @ later)
+            later -= beside.T @ own
+        for own, later, inverse, beside in reversed(steps):
+            own -= inverse @ (beside @ later)
         return solution

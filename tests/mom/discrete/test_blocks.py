@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from mom.discrete.assembly import add_transpose
 from mom.discrete.blocks import Blocks
+from mom.discrete.triangle import mirror
 
 
 @pytest.mark.parametrize("count", [2, 30], ids=["apart", "merged"])
@@ -17,6 +17,6 @@ def test_blocks_act_as_their_sum(count, imaginary):
         blocks.add(at, half + half.T)
     matrix, rows = np.zeros_like(total), random.normal(size=(3, 90)).view(complex)
     blocks.add_to(matrix, 2 - 3j)
-    add_transpose(matrix)
+    mirror(matrix)
     np.testing.assert_allclose(matrix, (2 - 3j) * total, atol=1e-12)
     np.testing.assert_allclose(blocks.energy(rows), (rows.conj() @ total * rows).sum(axis=1))

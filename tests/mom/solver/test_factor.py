@@ -18,13 +18,15 @@ def symmetric(size=SIZE):
 @pytest.mark.parametrize("size", [5, 112, 113, 448, 500])
 def test_panels_solve_to_single_precision(size):
     matrix, right = symmetric(size)
-    assert_allclose(matrix @ Panels(matrix).solve(right), right, rtol=0, atol=1e-4)
+    assert_allclose(matrix @ Panels(np.triu(matrix)).solve(right), right, rtol=0, atol=1e-4)
 
 
 def test_refinement_reaches_double_precision_without_a_second_factorisation(monkeypatch):
     monkeypatch.delattr(factor.Factored, "_in_double")
     matrix, right = symmetric()
-    assert_allclose(matrix @ factor.Factored(matrix).solve(right), right, rtol=0, atol=1e-12)
+    assert_allclose(
+        matrix @ factor.Factored(np.triu(matrix)).solve(right), right, rtol=0, atol=1e-12
+    )
 
 
 @pytest.mark.parametrize("leading", [0.0, 1e-12, 1e-6, 1e60])
@@ -45,6 +47,6 @@ def test_a_singular_matrix_is_refused():
 @pytest.mark.parametrize("size", [50, SIZE])
 def test_one_factorisation_serves_later_right_hand_sides(size):
     matrix, right = symmetric(size)
-    factored = factor.Factored(matrix.copy())
+    factored = factor.Factored(np.triu(matrix))
     for each in (right, np.tile(right[::-1], 20)):
         assert_allclose(matrix @ factored.solve(each), each, rtol=0, atol=1e-11)
