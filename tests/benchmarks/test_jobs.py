@@ -1,5 +1,6 @@
 """Whole jobs as users run them: a converged sweep, and a command from its start to its end."""
 
+import os
 import subprocess
 import sys
 from dataclasses import replace
@@ -55,8 +56,10 @@ def command(model, folder, *options):
 def whole(benchmark, group, solver, words, rounds):
     benchmark.group = f"Process: {group}"
     benchmark.extra_info["solver"] = solver
+    # An installed package has its bytecode, as the libraries do. The warm-up writes momcheck's.
+    environment = {**os.environ, "PYTHONDONTWRITEBYTECODE": ""}
     done = benchmark.pedantic(
-        lambda: subprocess.run(words, capture_output=True, check=False),
+        lambda: subprocess.run(words, capture_output=True, check=False, env=environment),
         rounds=rounds,
         warmup_rounds=1,
     )
