@@ -1,5 +1,7 @@
 """Gather the evidence for why the peer differs."""
 
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import xarray as xr
 
@@ -41,23 +43,25 @@ def explained(
     results = results.assign(
         featured_frequency=results.featured_frequency.copy(data=frequency)
     ).assign_attrs(featured_port=port + 1)
+    ours = complex(point.resistance[port], point.reactance[port])
     theirs = (point.peer_resistance + 1j * point.peer_reactance).values
     in_doubt = any(m.distance[at, port] > m.accept for m in measures(results, limits).values())
     found: list[Record | None] = []
-    if limits.accept < point.peer_distance[port] < np.inf and point.converged:
-        found.append(_shift(structure, frequency, settings, port, theirs[port]))
-    try:
-        found.append(_OwnTest(peer_average_gain=check.average_gain(frequency, _sky(point))))
-        found.append(check.other_ground(frequency, np.array([point.peak_theta, point.peak_phi])))
-        found.append(
-            check.drift(
-                frequency, list(theirs), _DRIFT_SEGMENTS_IN_DOUBT if in_doubt else _DRIFT_SEGMENTS
+    with ThreadPoolExecutor(1) as beside:  # the peer works in a process of its own
+        shift = None
+        if limits.accept < point.peer_distance[port] < np.inf and point.converged:
+            shift = beside.submit(_shift, structure, frequency, settings, port, ours, theirs[port])
+        try:
+            found.append(_OwnTest(peer_average_gain=check.average_gain(frequency, _sky(point))))
+            peak = np.array([point.peak_theta, point.peak_phi])
+            found.append(check.other_ground(frequency, peak))
+            most = _DRIFT_SEGMENTS_IN_DOUBT if in_doubt else _DRIFT_SEGMENTS
+            found.append(check.drift(frequency, list(theirs), most))
+        except PeerError as error:
+            results = results.assign_attrs(
+                peer_trouble=f"A further test of {check.name} gave no answer: {error}."
             )
-        )
-    except PeerError as error:
-        results = results.assign_attrs(
-            peer_trouble=f"A further test of {check.name} gave no answer: {error}."
-        )
+        found.append(shift.result() if shift else None)
     return results.merge(as_dataset(*filter(None, found)))
 
 
@@ -68,17 +72,26 @@ def _sky(point: xr.Dataset) -> float:
 
 
 def _shift(
-    structure: mom.Structure, frequency: float, settings: Settings, port: int, theirs: complex
+    structure: mom.Structure,
+    frequency: float,
+    settings: Settings,
+    port: int,
+    ours: complex,
+    theirs: complex,
 ) -> _Detuning:
-    """Whether the peer has the same antenna, a little off tune."""
+    """Whether the peer has the same antenna, a little off tune.
+
+    A rough mesh gives the change with frequency, and that is applied to the converged `ours`.
+    """
     band = frequency, frequency * (1 + _NUDGE)
     solve = settings.refine(structure, frequency, _ROUGH).across(band)
-    ours, nudged = (solve(f).impedance[port] for f in band)
+    rough, nudged = (solve(f).impedance[port] for f in band)
     # A series resonance is nearly linear in the impedance, and a parallel one in the admittance.
-    fits = []
+    fits: list[tuple[float, float]] = []
     for power in (1, -1):
-        slope = (nudged**power - ours**power) / _NUDGE
+        slope = (nudged**power - rough**power) / _NUDGE
         shift = float(np.clip(((theirs**power - ours**power) / slope).real, -0.05, 0.05))
-        moved = solve(frequency * (1 + shift)).impedance[port]
-        fits.append((abs(theirs - moved) / abs(ours), shift))
+        if not (fits and np.isclose(shift, fits[0][1], rtol=0.01, atol=0)):
+            change = solve(frequency * (1 + shift)).impedance[port] ** power - rough**power
+            fits.append((abs(theirs - (ours**power + change) ** power) / abs(ours), shift))
     return _Detuning(shifted_distance=min(fits)[0], frequency_shift=min(fits)[1])

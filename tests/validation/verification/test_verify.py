@@ -115,6 +115,24 @@ def test_fortrans_output_is_read_though_its_columns_touch(deck):
     )
 
 
+@pytest.mark.parametrize(("length", "shift"), [(0.48, 0.01), (0.48, -0.02), (0.93, 0.015)])
+def test_a_peer_that_is_only_off_tune_is_found_so_at_either_kind_of_resonance(deck, length, shift):
+    cards = f"GW 1 21 0 0 0 0 0 {length} 1e-4|GE|EX 0 1 11 0 1|FR 0 1 0 0 "
+    tuned = validation.verify(deck(f"{cards}{300 * (1 + shift)}"), against="none")
+    z = impedance(tuned).item()
+    numbers = " ".join(f"{x:.5E}" for pair in (1, 1 / z, z, 1 / z) for x in (pair.real, pair.imag))
+    listing = deck(
+        "   - - - - - - FREQUENCY - - - - - -||   FREQUENCY= 3.0000E+02 MHZ||"
+        "   - - - ANTENNA INPUT PARAMETERS - - -||   TAG   SEG.    VOLTAGE (VOLTS)|   NO.|"
+        f"     1    11 {numbers} 1.0E-03||",
+        "detuned.out",
+    )
+    results = validation.verify(deck(f"{cards}300"), against=listing)
+    assert results.frequency_shift.item() == pytest.approx(shift, rel=0.05)
+    assert results.shifted_distance < results.peer_distance / 20
+    assert any("changes fast with frequency" in text for text in results.cause_text.values)
+
+
 @pytest.mark.parametrize(
     ("old", "new"), [(" .25 ", " .26 "), ("0 0 4", "0 0 3"), ("XQ", "FR 0 1 0 0 250|XQ")]
 )
