@@ -15,4 +15,4 @@ from mom.solver.bands import bands
 from mom.solver.forced import TOLERANCE as FORCED_TOLERANCE
 from mom.solver.refine import MOST_LEVELS, Level, Refined, as_segmented, refine
 from mom.solver.solutions import Accuracy, Solutions
-from mom.threads import one_blas_thread
+from mom.threads import one_blas_thread, thread_count

@@ -23,6 +23,13 @@ from mom.kernel.compiler import compiled
 def double(x):
     return 2 * x
 """
+FIRST_RUN = """
+import logging
+from mom.kernel.example import double
+
+logging.basicConfig(level=logging.INFO)
+print(double(21))
+"""
 NO_HOME = """
 import pathlib
 
@@ -48,8 +55,9 @@ def test_the_kernel_is_cached_at_home_or_else_compiled_without_a_cache(tmp_path,
     (tmp_path / "mom/kernel/__pycache__").touch()
     home = tmp_path / "home"
     home.mkdir() if has_home else home.touch()
-    run = python("from mom.kernel.example import double; print(double(21))", tmp_path, HOME=home)
+    run, again = (python(FIRST_RUN, tmp_path, HOME=home) for _ in range(2))
     assert run.stdout == "42\n", run.stderr
+    assert [x.stderr.count("later runs skip this") for x in (run, again)] == [has_home, 0]
     assert run.stderr.count("set NUMBA_CACHE_DIR") == (not has_home)
     assert bool(list(tmp_path.rglob("*.nbi"))) == has_home
 

@@ -28,7 +28,9 @@ class _Notice(event.Listener):
     def on_start(self, started: event.Event) -> None:
         if not self.said and started.data["dispatcher"].py_func.__module__.startswith("mom."):
             self.said = True
-            logging.getLogger("mom").info("momcheck: compiling the solver; later runs skip this.")
+            if cache_setting(Path(__file__).parent) is not None:  # or else it has warned
+                message = "momcheck: compiling the solver; later runs skip this."
+                logging.getLogger("mom.compiling").info(message)
 
     def on_end(self, ended: event.Event) -> None:
         """The results follow, which says enough."""

@@ -2,18 +2,16 @@
 
 import atexit
 import gc
-import logging
 import sys
 from collections.abc import Sequence
+
+from validation.cli.compiling import share_compilation
 
 _WHILE_LOADING, _LATER = 700_000, 20_000  # new objects before a search for garbage
 
 
 def prepare(arguments: Sequence[str]) -> None:
-    if sys.stderr and sys.stderr.isatty():
-        logger = logging.getLogger("mom")
-        logger.addHandler(logging.StreamHandler())
-        logger.setLevel(logging.INFO)
+    share_compilation(arguments[0] if arguments else "")
     if not any(word.startswith("--scheduler") for word in arguments):
         # xarray loads Dask's arrays if it finds them, only to rule them out.
         sys.modules.setdefault("dask", None)  # type: ignore[arg-type]
