@@ -4,8 +4,6 @@ import inspect
 import json
 from functools import cached_property
 
-from typer.main import get_command
-
 import analytic
 import mom
 import validation
@@ -52,7 +50,7 @@ def python():
 def flags():
     """Of each argument and flag: whether it is a bare switch, repeatable, and required."""
     found = {}
-    for name, command in get_command(app).commands.items():
+    for name, command in app.commands.items():
         for place, p in enumerate(command.params):
             flag = p.opts[0] if p.opts[0].startswith("-") else f"argument {place + 1}"
             found[f"{name} {flag}"] = [getattr(p, "is_flag", False), p.multiple, p.required]

@@ -1,144 +1,90 @@
 """The commands: each hands its options to one public function, and its result to `deliver`."""
 
 from collections.abc import Callable
-from enum import StrEnum
 from functools import partial
-from importlib.metadata import version
-from inspect import Parameter, Signature, signature
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Any
 
-from typer import Argument, Exit, Option, Typer
+import click
 
 import validation
 from validation.cli.deliver import deliver, deliver_sweep, redeliver
+from validation.cli.flags import JSON, OUT, ROWS, Argument, Command, flags_of, place
 from validation.errors import InputError
 from validation.files import require_writable, write_text
 from validation.options.driven import Survey, Verify
-from validation.options.option import REQUIRED, Options
-from validation.options.option import Option as Declared
 from validation.options.resegment import Resegment
 from validation.options.uniform import Compare, Converge, Realize
 
-Out = Annotated[
-    Path | None,
-    Option(metavar="DIR", help="Write results.nc, results.csv, report.html and report.md here."),
-]
-Json = Annotated[bool, Option("--json", help="Print only a JSON list of rows.")]
+_INTERRUPTED = 130
 
 
-class _Rows(StrEnum):
-    impedance = "impedance"
-    pattern = "pattern"
-    near = "near"
+class _Program(click.Group):
+    command_class = Command
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except KeyboardInterrupt:  # click would exit with 1, which means a failed check
+            raise SystemExit(_INTERRUPTED) from None
 
 
-Rows = Annotated[_Rows | None, Option(help="The rows of --json; impedance by default.")]
-
-app = Typer(
-    add_completion=False,
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
+@click.group(cls=_Program)
+@click.version_option(
+    package_name="momcheck", message="momcheck %(version)s", help="Show the version."
 )
-
-
-def _show_version(wanted: bool) -> None:
-    if wanted:
-        print(f"momcheck {version('momcheck')}")
-        raise Exit
-
-
-@app.callback()
-def _program(
-    _: Annotated[
-        bool, Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
-    ] = False,
-) -> None:
+def app() -> None:
     """Wire-antenna calculations with error bars.
 
     Exit status: 0 all checks hold, 1 a check fails or did not converge, 2 bad or unsupported input.
     """
 
 
-@app.command()
-def paper(out: Out = Path("momcheck-out/paper"), json: Json = False) -> None:
+@app.command(params=[place("out", "DIR", OUT.help, "momcheck-out/paper"), JSON])
+def paper(out: Path, json: bool) -> None:
     """Cross-validate Zimmerman's paper, and audit its claims."""
     deliver(validation.paper, out, json)
 
 
-def _parameter(name: str, option: Declared) -> Parameter:
-    metavar, _, text = option.help.partition(": ")
-    words: dict[str, Any] = {"metavar": metavar if text else None, "help": text or metavar}
-    kind: Any = Annotated[str, Argument(show_default=False, **words)]
-    if option.default is not REQUIRED:
-        flag = "--" + (option.flag or name).replace("_", "-")
-        kind = Annotated[option.typed | None, Option(flag, **words)]
-    default = str(option.default) if isinstance(option.default, float) else option.default
-    return Parameter(name, Parameter.KEYWORD_ONLY, default=default, annotation=kind)
-
-
-def _command(options: type[Options]) -> Callable[[Callable[..., None]], Any]:
-    """Register a function that takes `options` as keywords, besides its own."""
-
-    def register(function: Callable[..., None]) -> Any:
-        parameters = [_parameter(*item) for item in options.declared().items() if item[1].help]
-        parameters += list(signature(function).parameters.values())[:-1]
-        vars(function)["__signature__"] = Signature(parameters)
-        function.__annotations__ = {p.name: p.annotation for p in parameters}
-        return app.command()(function)
-
-    return register
-
-
-@_command(Compare)
-def compare(*, out: Out = None, json: Json = False, **options: Any) -> None:
+@app.command(params=[*flags_of(Compare), OUT, JSON])
+def compare(out: Path | None, json: bool, **options: Any) -> None:
     """Solve uniform current on a shape by both methods."""
     deliver_sweep(partial(validation.compare, **options), out, json)
 
 
-@_command(Converge)
-def converge(*, out: Out = None, json: Json = False, **options: Any) -> None:
+@app.command(params=[*flags_of(Converge), OUT, JSON])
+def converge(out: Path | None, json: bool, **options: Any) -> None:
     """Show how the error falls as segments are added."""
     deliver(partial(validation.converge, **options), out, json)
 
 
-@_command(Verify)
-def verify(*, out: Out = None, json: Json = False, rows: Rows = None, **options: Any) -> None:
+@app.command(params=[*flags_of(Verify), OUT, JSON, ROWS])
+def verify(out: Path | None, json: bool, rows: str | None, **options: Any) -> None:
     """Converge a model's impedances, and judge NEC's by them."""
     deliver_sweep(partial(validation.verify, **options), out, json, rows)
 
 
-@_command(Survey)
-def survey(*, out: Out = None, json: Json = False, **options: Any) -> None:
+@app.command(params=[*flags_of(Survey), OUT, JSON])
+def survey(out: Path | None, json: bool, **options: Any) -> None:
     """Verify every model in a folder, at its first frequency."""
     deliver_sweep(partial(validation.survey, **options), out, json)
 
 
-@_command(Realize)
-def realize(
-    *,
-    deck: Annotated[
-        Path | None, Option(metavar="FILE", help="Write the design as a NEC-2 deck.")
-    ] = None,
-    out: Out = None,
-    json: Json = False,
-    **options: Any,
-) -> None:
+_DESIGN = place("deck", "FILE", "Write the design as a NEC-2 deck.")
+_CHOSEN = place("deck", "FILE", "Write the chosen segments as a NEC-2 deck.")
+
+
+@app.command(params=[*flags_of(Realize), _DESIGN, OUT, JSON])
+def realize(deck: Path | None, out: Path | None, json: bool, **options: Any) -> None:
     """Find the capacitors that give a loop uniform current."""
     deliver(_writing(deck, options["shape"], partial(validation.realize, **options)), out, json)
 
 
-@_command(Resegment)
-def resegment(
-    *,
-    deck: Annotated[
-        Path | None, Option(metavar="FILE", help="Write the chosen segments as a NEC-2 deck.")
-    ] = None,
-    out: Out = None,
-    json: Json = False,
-    **options: Any,
-) -> None:
+@app.command(params=[*flags_of(Resegment), _CHOSEN, OUT, JSON])
+def resegment(deck: Path | None, out: Path | None, json: bool, **options: Any) -> None:
     """Find the fewest segments on which NEC gets an antenna right."""
     run = _writing(deck, options["model"], partial(validation.resegment, **options))
     deliver_sweep(partial(run, checkpoint=options["checkpoint"]), out, json)
@@ -162,16 +108,11 @@ def _writing(deck: Path | None, source: str, run: Callable[..., Any]) -> Callabl
     return run_and_write
 
 
-@app.command()
-def report(
-    results: Annotated[
-        Path, Argument(metavar="RESULTS.nc", help="A saved run.", show_default=False)
-    ],
-    out: Annotated[
-        Path | None, Option(metavar="DIR", help="Where to write. Beside the file by default.")
-    ] = None,
-    json: Json = False,
-    rows: Rows = None,
-) -> None:
+_SAVED = Argument("results", "RESULTS.nc", "A saved run.", Path)
+_BESIDE = place("out", "DIR", "Where to write. Beside the file by default.")
+
+
+@app.command(params=[_SAVED, _BESIDE, JSON, ROWS])
+def report(results: Path, out: Path | None, json: bool, rows: str | None) -> None:
     """Render a saved run again."""
     redeliver(results, out or results.parent, json, rows)

@@ -10,8 +10,6 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from typer import Exit
-
 import validation
 from validation.errors import InputError, printable
 from validation.files import require_writable
@@ -19,7 +17,6 @@ from validation.files import require_writable
 if TYPE_CHECKING:
     import xarray as xr
 
-_INTERRUPTED = 130
 _CARDS = {"pattern": "an RP card", "near": "an NE or NH card"}
 
 
@@ -45,7 +42,7 @@ def deliver_sweep(
                 f"{len(kept(place))} finished parts are kept in {place}; the same command resumes."
             )
         print(f"momcheck: interrupted. {printable(advice)}", file=sys.stderr)
-        raise Exit(_INTERRUPTED) from None
+        raise
     if ours is not None:
         with suppress(OSError):
             for path in kept(ours):
@@ -112,4 +109,4 @@ def _show(results: xr.Dataset, folder: Path | None, as_json: bool, rows: str | N
         written = [] if folder is None else [f"Report: {folder / 'report.html'}"]
         written += ["--rows changes only what --json prints."] * bool(rows)
         print_summary(document.summary(results), outcome, failures + written)
-    raise Exit(0 if outcome == PASSED else 1)
+    raise SystemExit(0 if outcome == PASSED else 1)

@@ -99,7 +99,7 @@ def _is_unicode(encoding: str | None) -> bool:
 
 
 class _Spelling(io.TextIOBase):
-    """It has no `buffer`, through which typer would write UTF-8 to an ASCII stream."""
+    """It has no `buffer`, through which click would write UTF-8 to an ASCII stream."""
 
     def __init__(self, stream: TextIO) -> None:
         self._stream = stream

@@ -19,7 +19,7 @@ def test_help_loads_no_numerical_library(line):
     run = subprocess.run(command, capture_output=True, text=True, check=True)
     loaded = {row.split("|")[-1].strip() for row in run.stderr.splitlines()}
     assert "momcheck" in run.stdout
-    assert "typer" in loaded
+    assert "click" in loaded
     assert not loaded & {"numpy", "scipy", "numba", "xarray", "pandas", "matplotlib"}
 
 
@@ -34,6 +34,26 @@ def test_compare_prints_a_row_for_each_method_and_size(momcheck):
         assert_allclose(4 * sum(row[f"r1{n}"] for n in (1, 2, 3, 4)), row["resistance"], 1e-12)
         assert row["reactance"] > row["resistance_uncertainty"] > 0
     assert list(Path().iterdir()) == []
+
+
+def test_the_help_explains_arguments_and_flags(momcheck):
+    words = " ".join(momcheck("verify --help").out.split())
+    assert "Arguments: DECK A NEC-2" in words
+    assert "--max-unknowns N" in words
+
+
+@pytest.mark.parametrize(("count", "status"), [("4", 0), ("4.0", 0), ("4.5", 2), ("four", 2)])
+def test_a_count_is_a_whole_number(momcheck, count, status):
+    run = momcheck(f"compare dipole --size 0.1 --order {count}")
+    assert (run.status, "not a whole number" in run.err) == (status, status == 2)
+
+
+def test_an_interruption_is_no_failed_check(momcheck, monkeypatch):
+    def interrupted(progress):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(validation, "paper", interrupted)
+    assert momcheck("paper").status == 130
 
 
 def test_a_missing_value_is_null(momcheck):

@@ -80,7 +80,7 @@ def test_a_summary_is_readable_and_its_table_aligned(printed, encoding):
 
 @pytest.mark.parametrize("encoding", ["ascii", "cp1252"])
 def test_help_and_errors_are_readable(printed, monkeypatch, encoding):
-    monkeypatch.setattr(app.info, "help", "Angles of 90° and 50 Ω.")
+    monkeypatch.setattr(app, "help", "Angles of 90° and 50 Ω.")
     assert "Angles of 90 deg and 50 ohm." in printed(encoding, "--help")[0]
     assert "50 ohm" in printed(encoding, "compare", "square", "--size", "50Ω")[1]
     assert "--ohm" in printed(encoding, "compare", "--Ω")[1]

@@ -1,0 +1,73 @@
+"""A command's arguments and flags, from the options that its function declares."""
+
+from pathlib import Path
+from typing import Any, get_args
+
+import click
+
+from validation.options.option import REQUIRED, Option, Options
+
+
+def place(name: str, metavar: str, help: str | None, default: str | None = None) -> click.Option:
+    return click.Option(
+        [f"--{name}"], type=Path, metavar=metavar, help=help, default=default, show_default=True
+    )
+
+
+OUT = place("out", "DIR", "Write results.nc, results.csv, report.html and report.md here.")
+JSON = click.Option(["--json"], is_flag=True, help="Print only a JSON list of rows.")
+ROWS = click.Option(
+    ["--rows"],
+    type=click.Choice(["impedance", "pattern", "near"]),
+    help="The rows of --json; impedance by default.",
+)
+
+
+class Argument(click.Argument):
+    def __init__(self, name: str, metavar: str, about: str, kind: type = str) -> None:
+        super().__init__([name], metavar=metavar, type=kind)
+        self.about = about
+
+
+class Command(click.Command):
+    """Its help explains its arguments too."""
+
+    def format_help_text(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        super().format_help_text(ctx, formatter)
+        if rows := [(str(x.metavar), x.about) for x in self.params if isinstance(x, Argument)]:
+            with formatter.section("Arguments"):
+                formatter.write_dl(rows)
+
+
+def _whole(text: str) -> int:
+    """Such as 8, or 8.0 from a script."""
+    before, _, decimals = str(text).partition(".")
+    try:
+        return int(text if decimals.strip("0") else before)
+    except ValueError:
+        raise click.BadParameter(f"{text!r} is not a whole number.") from None
+
+
+def flags_of(options: type[Options]) -> list[click.Parameter]:
+    return [_flag(name, option) for name, option in options.declared().items() if option.help]
+
+
+def _flag(name: str, option: Option) -> click.Parameter:
+    metavar, _, text = option.help.partition(": ")
+    if option.default is REQUIRED:
+        return Argument(name, metavar, text)
+    names = ["--" + (option.flag or name).replace("_", "-"), name]
+    if option.typed is bool:
+        return click.Option(names, is_flag=True, help=option.help)
+    (kind,), more = get_args(option.typed) or [option.typed], dict[str, Any]()
+    if kind is not option.typed:
+        more = {"multiple": True, "callback": lambda _, __, given: list(given) or None}
+    return click.Option(
+        names,
+        type=_whole if kind is int else kind,
+        metavar=metavar,
+        help=text,
+        default=option.default,
+        show_default=True,
+        **more,
+    )
