@@ -17,36 +17,51 @@ from mom.threads import in_order
 _WIDTH = 112
 
 
-def _single(part: Complexes) -> np.ndarray:
+def _planes(part: Complexes) -> np.ndarray:
     with np.errstate(all="ignore"):
-        panel = part.astype(np.complex64)
-    panel[:, : len(panel)] = whole(panel[:, : len(panel)])
-    return panel
+        planes = np.array([part.real, part.imag], np.float32)
+    for plane in planes:
+        plane[:, : len(part)] = whole(plane[:, : len(part)])
+    return planes
 
 
 class Panels:
-    """Each panel is a block of rows, from its diagonal block on."""
+    """Each panel is a block of rows, from its diagonal block on.
+
+    Until it is finished it is a real and an imaginary plane, so that three real products can do
+    the work of a complex one, which takes four.
+    """
 
     def __init__(self, matrix: Complexes) -> None:
         self._starts = range(0, len(matrix), _WIDTH)
-        self._panels = list(in_order(_single, [matrix[n : n + _WIDTH, n:] for n in self._starts]))
-        self._invert(0)
-        for pivot in range(len(self._panels) - 1):
-            list(in_order(partial(self._eliminate, pivot), range(pivot + 1, len(self._panels))))
+        self._panels = list(in_order(_planes, [matrix[n : n + _WIDTH, n:] for n in self._starts]))
+        planes, count = self._finish(0), len(self._panels)
+        for pivot in range(count - 1):
+            planes, *_ = in_order(partial(self._eliminate, pivot, planes), range(pivot + 1, count))
 
-    def _invert(self, number: int) -> None:
-        """Put the inverse in the diagonal block's place."""
-        block = self._panels[number][:, :_WIDTH]
-        factors, pivots, singular = lapack.cgetrf(block)
-        block[:] = np.nan if singular else lapack.cgetri(factors, pivots)[0]
-
-    def _eliminate(self, pivot: int, number: int) -> None:
-        panel = self._panels[pivot]
-        inverse, beside = panel[:, :_WIDTH], panel[:, (number - pivot) * _WIDTH :]
+    def _finish(self, number: int) -> tuple[np.ndarray, ...]:
+        """Put the inverse in the diagonal block's place. Returns the planes, and their sum."""
+        real, imaginary = self._panels[number]
+        panel = self._panels[number] = np.empty(real.shape, np.complex64)
+        panel.real, panel.imag = real, imaginary
+        factors, pivots, singular = lapack.cgetrf(panel[:, :_WIDTH])
+        panel[:, :_WIDTH] = np.nan if singular else lapack.cgetri(factors, pivots)[0]
         with np.errstate(all="ignore"):
-            self._panels[number] -= (inverse @ beside[:, :_WIDTH]).T @ beside
-        if number == pivot + 1:
-            self._invert(number)
+            return real, imaginary, real + imaginary
+
+    def _eliminate(
+        self, pivot: int, planes: tuple[np.ndarray, ...], number: int
+    ) -> tuple[np.ndarray, ...]:
+        """Finishes the panel if it is the next pivot."""
+        panel, target, first = self._panels[pivot], self._panels[number], (number - pivot) * _WIDTH
+        real, imaginary, both = (plane[:, first:] for plane in planes)
+        with np.errstate(all="ignore"):
+            factor = (panel[:, :_WIDTH] @ panel[:, first : first + _WIDTH]).T
+            a, b = factor.real.copy(), factor.imag
+            target -= (product := a @ both)
+            target[0] += np.matmul(a + b, imaginary, out=product)
+            target[1] += np.matmul(a - b, real, out=product)
+        return self._finish(number) if number == pivot + 1 else ()
 
     def solve(self, right: Complexes) -> np.ndarray:
         solution = right.astype(np.complex64)

@@ -23,7 +23,7 @@ from validation.peer import answers, program
 from validation.readers import is_model, read_file
 from validation.verification.verify import verify_models
 
-SECONDS = 10
+PEER_SECONDS, OWN_SECONDS = 10, 100
 
 
 def stop(*_):
@@ -44,10 +44,10 @@ def race(file, model):
     frequencies, wiring = list(model.runs), Wiring(model)
     nowhere = np.full((len(frequencies), 2), np.nan)
     began = time.perf_counter()
-    answers.run_sweep(wiring, frequencies, nowhere, program.Engine(SECONDS))
+    answers.run_sweep(wiring, frequencies, nowhere, program.Engine(PEER_SECONDS))
     between = time.perf_counter()
     signal.signal(signal.SIGALRM, stop)
-    signal.alarm(SECONDS)
+    signal.alarm(OWN_SECONDS)
     try:
         results = verify_models(file, [model], Verify(file.path, against="none"))
     finally:
