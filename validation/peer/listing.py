@@ -12,7 +12,7 @@ from validation.model.ground import FREE, LOSSY
 from validation.model.requests import ELECTRIC, MAGNETIC
 from validation.peer import printed
 from validation.peer.columns import numbers, table
-from validation.peer.tables import Table, read_near, read_pattern
+from validation.peer.tables import NOTHING, Table, read_near, read_pattern
 
 _FREQUENCY = re.compile(r"FREQUENCY\s*[:=]\s*(\S+)\s*MHZ")
 _WAVELENGTH = re.compile(r"WAVELENGTH\s*[:=]\s*(\S+)")
@@ -35,7 +35,7 @@ class Solution:
     terminals: dict[int, tuple[complex, complex]]
     segments: Floats  # rows of the centre's x, y, z, then length, two angles and radius
     efficiency: float = np.nan
-    first_gain: float = np.nan  # dBi, in the first direction printed; infinite if no number
+    first_gain: float = np.nan  # dBi, in the first direction printed; infinite if it has none
     power: float = np.nan  # watts from the sources
     patterns: tuple[Table, ...] = ()
     near: dict[str, list[Table]] = field(default_factory=dict)  # by the field's letter
@@ -118,7 +118,7 @@ def _read_result(
             solution.segments = np.column_stack([wavelength * rows[:, 2:6], unknown])
     elif title == "RADIATION PATTERNS":
         if np.isnan(solution.first_gain) and (row := next(table(lines, at, 5), None)):
-            solution.first_gain = np.inf if np.isnan(row[4]) else row[4]
+            solution.first_gain = row[4] if row[4] > NOTHING else np.inf
         solution.patterns += (read_pattern(lines, at, solution.efficiency, solution.beyond),)
         solution.beyond = False
     elif title in _NEAR:

@@ -12,7 +12,7 @@ from validation.peer.columns import numbers
 _TITLE_LINES = 12
 _SENSES = re.compile("LINEAR|RIGHT|LEFT", re.I)
 _ROW = re.compile(r"\s*(-?\.?\d|\*)")
-_NOTHING = -999.0  # dB: NEC's floor
+NOTHING = -999.0  # dB: NEC's floor
 
 
 class Table(NamedTuple):
@@ -28,7 +28,7 @@ def read_pattern(lines: Sequence[str], heading: int, efficiency: float, cliff: b
     rows = _array(lines, heading, 11)
     titles = " ".join(lines[heading : heading + _TITLE_LINES]).upper().partition("DEGREES")[0]
     with np.errstate(all="ignore"):
-        total = np.where(rows[:, 4] < _NOTHING, 0.0, 10 ** (rows[:, 4] / 10))
+        total = np.where(rows[:, 4] < NOTHING, 0.0, 10 ** (rows[:, 4] / 10))
         powers = rows[:, [7, 9]] ** 2
         whole = powers.sum(axis=1, keepdims=True)
         gains = total[:, None] * powers / np.where(whole == 0, 1.0, whole)

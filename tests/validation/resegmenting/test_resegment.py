@@ -55,6 +55,12 @@ def test_nec2c_is_right_on_the_written_deck_at_every_frequency(yagi, deck, nec2c
     assert max(map(len, yagi.nec_deck.splitlines())) <= 80
 
 
+def test_another_programs_model_becomes_a_deck_on_which_nec2c_is_right(deck, nec2c):
+    results = validation.resegment(YAGI.with_name("trap-dipole.maa"), max_segments=60)
+    assert results.verdict == "passed"
+    assert np.abs(listed(nec2c(deck(results.nec_deck))) / converged(results) - 1) < 0.05
+
+
 def test_graded_segments_need_under_half_as_many_as_even_ones(yagi):
     within = yagi.isel(mesh=(yagi.mesh_distance < 0.05).values)
     even = within.mesh_segments[within.mesh_spacing == "even"].min()

@@ -154,13 +154,14 @@ def test_a_listing_without_the_main_lobe_has_no_peak_gain(deck, nec2c):
     assert results.peer_pattern_distance < 0.01
 
 
-def test_a_gain_that_nec2c_prints_as_nan_fails(deck, program, monkeypatch):
+@pytest.mark.parametrize("printed", ["-nan", "-999.99"])
+def test_a_gain_that_nec2c_cannot_give_fails(deck, program, monkeypatch, printed):
     program("nec2c")
     real = peer_program._listing
 
     def spoilt(*arguments):
         lines, *rest = real(*arguments)
-        return [re.sub(r"\S+(?=\s+\S+\s+\S+ LINEAR)", "-nan", line) for line in lines], *rest
+        return [re.sub(r"\S+(?=\s+\S+\s+\S+ LINEAR)", printed, line) for line in lines], *rest
 
     monkeypatch.setattr(peer_program, "_listing", spoilt)
     results = validation.verify(deck(DIPOLE))
