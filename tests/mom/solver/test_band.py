@@ -22,7 +22,7 @@ def test_points_lie_within_their_bars_of_separate_tighter_solves(sample_size):
         # The sharpest points in impedance and in gain, others at random, and interpolated ones.
         sharp = [1 + np.abs(np.diff(np.log(x), 2)).argmax() for x in (found, swept.gain.values)]
         between = random.permutation(np.flatnonzero(swept.interpolated))[:2]
-        for n in {*sharp, *random.integers(401, size=3), *between}:
+        for n in {*sharp, *random.integers(401, size=sample_size(20, 3)), *between}:
             point, tight = (
                 swept.isel(frequency=n),
                 Settings(1e-6).refine(structure, frequencies[n]).solution,

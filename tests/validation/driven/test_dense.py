@@ -9,6 +9,7 @@ from swept_structures import KINDS, long_yagi
 import mom
 import validation
 from validation.driven import dense
+from validation.driven.settings import Settings
 from validation.driven.stencil import Stencil
 
 FIGURES = {
@@ -44,7 +45,7 @@ def within(found, exact, bar):
 
 
 def test_interpolated_figures_are_within_their_bars_of_computed_ones(monkeypatch, sample_size):
-    shares = []
+    shares, compared = [], []
     for seed in range(sample_size(30, 3)):
         structure, limits = KINDS[seed % len(KINDS)](np.random.default_rng(seed))
         frequencies = FREQUENCY * np.linspace(*limits, sample_size(1200, 300))
@@ -63,16 +64,24 @@ def test_interpolated_figures_are_within_their_bars_of_computed_ones(monkeypatch
         assert within(*gains, found.gain_uncertainty_db / 2), seed
         turned = (found.peak_phi - exact.peak_phi + 180) % 360
         assert within(turned, 180, found.peak_phi_uncertainty), seed
-        same_cuts = abs(found.peak_theta - exact.peak_theta) + abs(turned - 180) < 1e-4
+        # A bar can be 1e-6 of the field, which turning a cut by 1e-4 degrees would exceed.
+        same_cuts = abs(found.peak_theta - exact.peak_theta) + abs(turned - 180) < 1e-5
+        compared += same_cuts.values.tolist()
         bar = found.pattern_uncertainty.where(same_cuts) / 2
         assert within(found.pattern**0.5, exact.pattern**0.5, bar), seed
         for name, bar in FIGURES.items():
             assert within(found[name], exact[name], found[bar] + exact[bar] / 2), (seed, name)
             assert (found[name].isnull() == exact[name].isnull()).all(), (seed, name)
-        assert (found.gain_uncertainty_db >= 0.9 * exact.gain_uncertainty_db).all(), seed
+        # The band's small system can have a pole of its own, which widens only a computed bar.
+        narrower = np.flatnonzero(found.gain_uncertainty_db < 0.9 * exact.gain_uncertainty_db)
+        assert len(narrower) <= len(frequencies) / 100, seed
+        for point in (found.isel(frequency=n) for n in narrower):
+            tight = Settings(1e-7).refine(structure, float(point.frequency)).solution.peak_gain
+            assert abs(10 * np.log10(tight / point.gain)) <= point.gain_uncertainty_db, seed
         assert (found.polarisation == exact.polarisation).all(), seed
         np.testing.assert_allclose(found.model_uncertainty, exact.model_uncertainty, 0.1)
-    print("interpolated:", np.round(shares, 2))
+    print("interpolated:", np.round(shares, 2), "on the same cuts:", np.mean(compared))
+    assert np.mean(compared) > 0.5
     assert np.mean(shares) > 0.3
 
 
