@@ -41,8 +41,16 @@ def ohms(resistance: float, reactance: float, bars: tuple[float, float] = (np.na
 
 
 def impedance(port: xr.Dataset) -> str:
+    values = float(port.resistance), float(port.reactance)
     bars = float(port.resistance_uncertainty), float(port.uncertainty)
-    return ohms(float(port.resistance), float(port.reactance), bars)
+    if not port.converged:
+        bars = _leaving_a_digit(values[0], bars[0]), _leaving_a_digit(values[1], bars[1])
+    return ohms(*values, bars)
+
+
+def _leaving_a_digit(value: float, bar: float) -> float:
+    """A bar that exceeds its value would round that to zero."""
+    return min(bar, abs(value))
 
 
 def error_bar(port: xr.Dataset) -> str:
@@ -101,7 +109,7 @@ def ports(run: xr.Dataset, most: int = 16) -> tuple[list[xr.Dataset], str]:
 
 def cells(port: xr.Dataset) -> list[str]:
     swr = (
-        earned(port.swr, (port.swr_high - port.swr_low) / 2)
+        earned(port.swr, _leaving_a_digit(float(port.swr), float(port.swr_high - port.swr_low) / 2))
         if port.swr_high < np.inf
         else rough(port.swr)
     )

@@ -11,7 +11,7 @@ import xarray as xr
 from validation.report import cuts, driven, quoted, remarks
 from validation.report.blocks import Link
 from validation.report.figures.driven import near_the_antenna
-from validation.results.dataset import featured, models
+from validation.results.dataset import featured, models, promised
 
 LINK = Link("Explore in 3-D", "explore.html")
 # These keep the page to a few megabytes of data.
@@ -76,7 +76,7 @@ def _model(run: xr.Dataset, budget: int) -> dict[str, Any]:
         "phi": _listed(run.get("sphere_phi", [])),
         "megahertz": (run.frequency.values / 1e6).tolist(),
         "gain": _listed(gain, 4),
-        "gainBar": _listed(run.get("gain_uncertainty_db", np.nan * gain), 4),
+        "gainBar": _listed(promised(run, "gain_uncertainty_db", "gain"), 4),
         "peerGain": _listed(theirs, 4),
         "ports": [_port(run.sel(port=n), stops) for n in run.port.values[:_MOST_PORTS]],
         "first": int(np.abs(run.frequency.values[stops] - float(point.frequency)).argmin()),

@@ -29,7 +29,7 @@ def antenna(run: xr.Dataset, prefix: str = "") -> list[Block]:
         ),
         Figure(
             f"{prefix}pattern",
-            f"Gain {at}. Its peak is {quoted.gain(point)} dBi. Azimuth is from +x towards +y.",
+            f"Gain {at}. Its peak is {quoted.gain(point, ' dBi')}. Azimuth is from +x towards +y.",
             partial(polar.cuts, shown=shown, over_ground=bool(point.over_ground)),
             3.4,
         ),

@@ -11,6 +11,7 @@ from validation.report.blocks import Block, Table, some
 from validation.report.driven import decibels, megahertz
 
 _NULL = 20  # dB: a ratio beyond this that has no bound looks into a null
+_ANY = 180  # degrees: the bar along a level ridge
 _MOST_SAID = 2  # resonances, or bands, on the first screen
 
 
@@ -27,24 +28,28 @@ def barred(value: SupportsFloat, bar: SupportsFloat, places: int = 2, unit: str 
     return f"{text} ± {steps / 10**places:.{places}f}{unit}"
 
 
-def _value(point: xr.Dataset, name: str) -> float:
-    return float(point[name]) if name in point else np.nan
+def _bar(point: xr.Dataset, name: str) -> float:
+    """An estimate that has not converged is no promise, so it is shown only if it is unbounded."""
+    bar = float(point[name]) if name in point else np.nan
+    return bar if point.converged.all() or bar >= _ANY else np.nan
 
 
-def gain(point: xr.Dataset) -> str:
-    return barred(decibels(point.gain), _value(point, "gain_uncertainty_db"))
+def gain(point: xr.Dataset, unit: str = "") -> str:
+    text = barred(decibels(point.gain), _bar(point, "gain_uncertainty_db")) + unit
+    estimated = np.isfinite(point.get("gain_uncertainty_db", np.nan))
+    return text + " (not converged)" * bool(estimated and not point.converged.all())
 
 
 def _ratio(point: xr.Dataset, name: str) -> str:
-    value, bar = _value(point, f"{name}_db"), _value(point, f"{name}_uncertainty_db")
+    value, bar = float(point[f"{name}_db"]), _bar(point, f"{name}_uncertainty_db")
     if value == np.inf or (bar == np.inf and value > _NULL):
         return f"about {value:.0f}, in a null" if value < np.inf else "a null"
     return barred(value, bar)
 
 
 def _angles(point: xr.Dataset) -> dict[str, tuple[float, float]]:
-    elevation = 90 - float(point.peak_theta), _value(point, "peak_theta_uncertainty")
-    azimuth = round(float(point.peak_phi), 9), _value(point, "peak_phi_uncertainty")
+    elevation = 90 - float(point.peak_theta), _bar(point, "peak_theta_uncertainty")
+    azimuth = round(float(point.peak_phi), 9), _bar(point, "peak_phi_uncertainty")
     return {
         "azimuth": (azimuth[0] - 360 * (azimuth[0] >= 359.95), azimuth[1]),
         "elevation": elevation,
@@ -52,7 +57,7 @@ def _angles(point: xr.Dataset) -> dict[str, tuple[float, float]]:
 
 
 def _angle(value: float, bar: float) -> str:
-    return "any" if bar >= 180 else barred(value, bar, 1, "°")
+    return "any" if bar >= _ANY else barred(value, bar, 1, "°")
 
 
 def _direction(point: xr.Dataset) -> str:
@@ -67,7 +72,7 @@ def _polarisation(point: xr.Dataset) -> str:
 
 
 def _axial(point: xr.Dataset) -> str:
-    ratio, bar = float(point.axial_ratio_db), float(point.axial_ratio_uncertainty_db)
+    ratio, bar = float(point.axial_ratio_db), _bar(point, "axial_ratio_uncertainty_db")
     return "linear" if np.inf in (ratio, bar) else barred(ratio, bar)
 
 
@@ -75,7 +80,7 @@ def _beamwidth(point: xr.Dataset, cut: str) -> str:
     width = float(point[f"beamwidth_{cut}"])
     if np.isnan(width):
         return "never 3 dB down"
-    return barred(width, point[f"beamwidth_{cut}_uncertainty"], 1, "°")
+    return barred(width, _bar(point, f"beamwidth_{cut}_uncertainty"), 1, "°")
 
 
 def facts(point: xr.Dataset) -> list[tuple[str, str]]:

@@ -5,6 +5,7 @@ from functools import cache
 from importlib.metadata import version
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
 FORMAT_VERSION = 2
@@ -61,6 +62,11 @@ def engine_name(results: xr.Dataset) -> str:
 def featured(run: xr.Dataset) -> xr.Dataset:
     """A driven run at the frequency that a report draws."""
     return run.sel(frequency=float(run.featured_frequency))
+
+
+def promised(run: xr.Dataset, bar: str, value: str) -> np.ndarray:
+    """A bar where the run has converged, and NaN elsewhere. An older run has only the `value`."""
+    return run.get(bar, np.nan * run[value]).where(run.converged).values
 
 
 def featured_port(run: xr.Dataset) -> xr.Dataset:

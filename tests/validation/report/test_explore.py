@@ -85,7 +85,8 @@ def test_it_turns_and_zooms_and_its_slider_changes_every_plot(explore):
     page.wait_for_selector("body[data-drawn='147 MHz']")
     assert [plot for plot in PLOTS if traces(page, plot) == before[plot]] == []
     assert f"{10 * np.log10(float(results.gain[-1])):.2f} ±" in page.inner_text("#facts")
-    assert np.linalg.norm(np.cross(eye(page, "sphere"), start)) > 0.1, "it stays turned"
+    last = eye(page, "sphere")  # how far the wheel zooms depends on the browser's pace
+    assert np.linalg.norm(np.cross(last / np.linalg.norm(last), start)) > 0.1, "it stays turned"
 
 
 def test_a_users_text_stays_text_and_findings_stand_on_their_wires(explore, deck):

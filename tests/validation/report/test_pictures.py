@@ -106,7 +106,7 @@ def test_a_cut_is_not_drawn_across_directions_that_were_not_asked_for():
             f"direction_{k}": ("direction", v)
             for k, v in (columns | {"uncertainty": 0 * phi}).items()
         }
-    ).assign(over_ground=False)
+    ).assign(over_ground=False, converged=True)
     (cut,) = cuts.as_asked(point)
     np.testing.assert_array_equal(cut.angle, [0, 10, 20, 30, 40, np.nan, 320, 330, 340, 350, 360])
     assert cuts.as_asked(point.isel(direction=slice(4))) == []

@@ -13,6 +13,7 @@ import validation
 from validation.cli import main
 from validation.errors import InputError
 from validation.peer import program as peer_program
+from validation.report.driven import cells
 from validation.report.kinds.verify import summary
 from validation.verdict.judgement import GAIN, PATTERN
 from validation.verification import peer_fields
@@ -152,6 +153,21 @@ def test_a_listing_without_the_main_lobe_has_no_peak_gain(deck, nec2c):
     results = validation.verify(path, against=str(nec2c(path)))
     assert results.peer_gain.isnull().all()
     assert results.peer_pattern_distance < 0.01
+
+
+def test_figures_that_have_not_converged_are_quoted_without_a_bar(deck, momcheck):
+    for options, converged in (("", True), ("--max-unknowns 30 --rtol 1e-7", False)):
+        lines = momcheck(f"verify --against none {options}", deck(DIPOLE)).out.splitlines()
+        quoted = [x for x in lines if x.startswith(("Peak gain", "Towards", "Front-to-back"))]
+        assert ["±" in line for line in quoted] == [converged] * 3
+        assert ("not converged" in quoted[0]) != converged
+
+
+def test_a_vast_estimate_does_not_round_the_best_value_to_zero(deck):
+    port = validation.verify(deck(DIPOLE), against="none").isel(frequency=0, port=0)
+    port = port.assign(resistance=72.0, reactance=-31.0, swr=1.9, converged=False)
+    port = port.assign(uncertainty=1e4, resistance_uncertainty=1e4, swr_low=1.0, swr_high=1e5)
+    assert cells(port)[2:6:3] == ["70 − j30", "2"]
 
 
 @pytest.mark.parametrize("printed", ["-nan", "-999.99"])

@@ -9,6 +9,7 @@ import xarray as xr
 
 from validation.report.figures.geometry import frame
 from validation.report.figures.style import BLACK, BLUE, GREEN, GREY, HOLLOW, RED
+from validation.results.dataset import promised
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure as Canvas
@@ -120,10 +121,10 @@ def gain_sweep(canvas: Canvas, run: xr.Dataset, peer: str = "") -> None:
     megahertz, missing = run.frequency.values / 1e6, np.nan * run.gain
     with np.errstate(divide="ignore", invalid="ignore"):
         gain, theirs = (10 * np.log10(run.get(x, missing).values) for x in ("gain", "peer_gain"))
-    curves = {"Peak gain (dBi)": (gain, run.get("gain_uncertainty_db", missing).values)}
+    curves = {"Peak gain (dBi)": (gain, promised(run, "gain_uncertainty_db", "gain"))}
     back = run.get("front_to_back_db", missing).values
     if (back > 0.05).any():
-        curves["Front-to-back (dB)"] = back, run.front_to_back_uncertainty_db.values
+        curves["Front-to-back (dB)"] = back, promised(run, "front_to_back_uncertainty_db", "gain")
     panels = canvas.subplots(len(curves), sharex=True, squeeze=False)[:, 0]
     for axes, (label, pair) in zip(panels, curves.items(), strict=True):
         value, bar = (np.where(np.isfinite(x), x, np.nan) for x in pair)
