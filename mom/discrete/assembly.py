@@ -7,7 +7,8 @@ from itertools import pairwise
 import numpy as np
 from scipy.sparse import csr_array
 
-from mom.arrays import Complexes, Floats, Integers
+from mom.arrays import Floats, Integers
+from mom.discrete.triangle import Matrix, Triangle, addressed
 from mom.geometry.segments import offsets
 from mom.kernel import near, reflected, rows
 from mom.kernel.layout import Corrections, Weights
@@ -60,12 +61,12 @@ class Coupling:
     costly: bool = False  # whether it is to be used with a table
     _kept: dict[Block, Corrections] = field(default_factory=dict, init=False, repr=False)
 
-    def add_to(self, matrix: Complexes, medium: Medium | Table, scale: complex) -> None:
+    def add_to(self, matrix: Matrix, medium: Medium | Table, scale: complex) -> None:
         """Add j scale (k <current, g current> - <charge, g charge> / k) to a C-ordered matrix.
 
         With a table, add j scale times the reaction through its soil.
         """
-        columns, interleaved = matrix.shape[1], matrix.view(np.float64)
+        columns, entries = matrix.shape[1], addressed(matrix)
 
         def compute(block: Block) -> tuple[Floats, Integers, int]:
             functions, row_of, first_column = self._footprints[block]
@@ -82,7 +83,7 @@ class Coupling:
             return out, functions, first_column
 
         for out, functions, first_column in in_order(compute, list(self._footprints)):
-            rows.add_block(out, functions, first_column, complex(scale), self.triangle, interleaved)
+            rows.add_block(out, functions, first_column, complex(scale), self.triangle, *entries)
 
     def _corrections(self, block: Block) -> Corrections:
         if self.tolerance is None:
@@ -141,14 +142,16 @@ def _functions_on(side: Side, low: int, high: int) -> Integers:
     )
 
 
-def add_constant_term(
-    matrix: Complexes, test: Floats, source: Floats, scale: float, upper: bool = False
-) -> None:
+def add_constant_term(matrix: Matrix, test: Floats, source: Floats, scale: float) -> None:
     """Restore the constant that the kernel leaves out: `scale` times the dipole moments' products.
 
     The moments have shape (functions, 3). A closed loop's is exactly zero, and charges sum to
     zero, so this term is known exactly where a sum over segments would only cancel.
     """
     left, right = np.ascontiguousarray(scale * test.T), np.ascontiguousarray(source.T)
-    shares, out = thread_count() if matrix.size > _BLOCK_WORK else 1, matrix.view(np.float64)
-    list(in_order(lambda n: rows.add_outer(left, right, n, shares, upper, out), range(shares)))
+    upper, entries = isinstance(matrix, Triangle), addressed(matrix)
+    shares = thread_count() if len(test) * len(source) > _BLOCK_WORK else 1
+    # Each thread takes one stretch of the memory, so that none waits for another's fresh pages.
+    rest = np.linspace(1, 0, shares + 1) ** (0.5 if upper else 1.0)
+    edges = list(pairwise((len(test) * (1 - rest)).round().astype(int).tolist()))
+    list(in_order(lambda each: rows.add_outer(left, right, *each, upper, *entries), edges))

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from mom.arrays import Complexes, Floats, Integers
-from mom.discrete.triangle import whole
+from mom.discrete.triangle import Matrix, addressed, whole
 from mom.kernel.crowding import scatter
 
 
@@ -30,7 +30,7 @@ class Blocks:
             functions, values = self._parts.pop()
             _add(self._whole, np.searchsorted(self.functions, functions), values, 1.0)
 
-    def add_to(self, matrix: Complexes, scale: complex) -> None:
+    def add_to(self, matrix: Matrix, scale: complex) -> None:
         for functions, values in self._each():
             _add(matrix, functions, values, scale)
 
@@ -47,14 +47,14 @@ class Blocks:
         yield from self._parts if self._whole is None else [(self.functions, self._whole)]
 
 
-def _add(matrix: np.ndarray, at: Integers, values: np.ndarray, scale: complex) -> None:
+def _add(matrix: Matrix, at: Integers, values: np.ndarray, scale: complex) -> None:
     """The kernel adds real numbers to real numbers, so it is called for each pair of parts."""
-    width = matrix.itemsize // 8
+    out, starts = addressed(matrix)
+    width = 1 if isinstance(matrix, np.ndarray) and np.isrealobj(matrix) else 2
     parts: list[tuple[Floats, complex]] = [(values.real, complex(scale))]
     if np.iscomplexobj(values):
         parts.append((values.imag, 1j * scale))
     for part, factor in parts:
         for offset, share in enumerate((factor.real, factor.imag)):
             if share:
-                given = np.ascontiguousarray(part), at, width * at + offset, share
-                scatter(*given, matrix.view(np.float64))
+                scatter(np.ascontiguousarray(part), starts[at], width * at + offset, share, out)

@@ -18,6 +18,7 @@ from mom.discrete.mesh import Mesh
 from mom.discrete.neighbours import neighbours
 from mom.discrete.over_soil import static_images
 from mom.discrete.panels import panels
+from mom.discrete.triangle import Triangle
 from mom.errors import WireError, require_memory
 from mom.kernel.quadrature import order_for, sample
 from mom.kernel.reflected import Table
@@ -80,15 +81,12 @@ class System:
         other.ground = ground
         return other
 
-    def matrix(self, frequency: float, loading: Complexes) -> Complexes:
-        """Its upper triangle."""
+    def matrix(self, frequency: float, loading: Complexes) -> Triangle:
         size, k = self.basis.current.shape[1], wavenumber(frequency)
-        matrix, scale = np.zeros((size, size), complex), self.eta / (4 * np.pi)
+        matrix, scale = Triangle(size), self.eta / (4 * np.pi)
         # This goes first, since it lets all threads share the cost of fresh memory.
         moments, soil = self.basis.moments, self.ground.half_space(k)
-        add_constant_term(
-            matrix, moments, self.ground.net_moment(moments), scale * k * k, upper=True
-        )
+        add_constant_term(matrix, moments, self.ground.net_moment(moments), scale * k * k)
         medium = Medium(k, reactive=True, radiating=True, ring=1.0)
         for n, (coupling, factor) in enumerate(self._couplings):
             strength = image_strength(soil) if n and soil else 1.0
@@ -102,11 +100,11 @@ class System:
         self.add_loads(matrix, loading)
         return matrix
 
-    def add_loads(self, matrix: Complexes, loading: Complexes) -> None:
+    def add_loads(self, matrix: Triangle, loading: Complexes) -> None:
         if loading.any():
             loads = (self.probes.T @ (self.probes * loading[:, None])).tocoo()
             upper = loads.row <= loads.col
-            matrix[loads.row[upper], loads.col[upper]] += loads.data[upper]
+            matrix.flat[matrix.starts[loads.row[upper]] + loads.col[upper]] += loads.data[upper]
 
     def table(self, frequency: float) -> Table | None:
         """Of what a soil reflects besides the image of the charges."""

@@ -1,11 +1,85 @@
-"""A symmetric matrix of which only the upper triangle is written."""
+"""A symmetric matrix, of which only the upper triangle is written."""
 
 import numpy as np
 
-from mom.arrays import Complexes
+from mom.arrays import Complexes, Floats, Integers
 from mom.threads import in_order, thread_count
 
-_ROWS = 64
+_ROWS = 112  # of a panel
+_WORTH_PANELS = 500  # rows
+
+
+class Triangle:
+    """Packed as panels of rows, each from its diagonal block on. It starts as zeros.
+
+    Entry (i, j) is `flat[starts[i] + j]`. `flat` has room for the whole square, but the half that
+    is never touched takes no memory.
+    """
+
+    def __init__(self, size: int) -> None:
+        self.shape, self.rows = (size, size), size if size < _WORTH_PANELS else _ROWS
+        left = np.arange(size) // self.rows * self.rows
+        self.starts: Integers = np.cumsum(size - left) - size
+        self.flat: Complexes = np.zeros(size * size, complex)
+        self.panels = self.panels_of(self.flat)
+
+    def __len__(self) -> int:
+        return self.shape[0]
+
+    def panels_of(self, flat: np.ndarray) -> list[np.ndarray]:
+        """Views of an array that is packed likewise."""
+        size, found = len(self), []
+        for top in range(0, size, self.rows):
+            rows = min(self.rows, size - top)
+            found.append(flat[self.starts[top] + top :][: rows * (size - top)].reshape(rows, -1))
+        return found
+
+    def diagonal(self) -> Complexes:
+        return self.flat[self.starts + np.arange(len(self))]
+
+    def copy(self) -> "Triangle":
+        other = Triangle(len(self))
+        for theirs, own in zip(other.panels, self.panels, strict=True):
+            theirs[:] = own
+        return other
+
+    def unpacked(self) -> Complexes:
+        """Into the upper triangle of a square, in place. That uses it up."""
+        square = self.flat.reshape(self.shape)
+        while len(self.panels) > 1:
+            top = self.rows * (len(self.panels) - 1)
+            square[top : top + self.rows, top:] = self.panels.pop()
+        self.panels.clear()
+        return square
+
+    def times(self, columns: np.ndarray) -> Complexes:
+        shares, as_complex = min(thread_count(), len(self.panels)), columns.astype(complex)
+
+        def add(share: int) -> Complexes:
+            total = np.zeros(columns.shape, complex)
+            for number in range(share, len(self.panels), shares):
+                top, (block, beside) = (
+                    self.rows * number,
+                    np.hsplit(self.panels[number], [self.rows]),
+                )
+                own, later = slice(top, top + self.rows), slice(top + self.rows, None)
+                total[own] += _transposed_times(whole(block), columns[own])
+                total[own] += beside @ as_complex[later]
+                total[later] += _transposed_times(beside, columns[own])
+            return total
+
+        return np.sum(list(in_order(add, range(shares))), axis=0)
+
+
+Matrix = Complexes | Triangle
+
+
+def addressed(matrix: np.ndarray | Triangle) -> tuple[Floats, Integers]:
+    """For the kernel: its real numbers in a row, and where each row's column 0 would be."""
+    if isinstance(matrix, Triangle):
+        return matrix.flat.view(np.float64), 2 * matrix.starts
+    real = matrix.view(np.float64)
+    return real.reshape(-1), real.shape[1] * np.arange(len(real))
 
 
 def whole(block: np.ndarray) -> np.ndarray:
@@ -13,25 +87,15 @@ def whole(block: np.ndarray) -> np.ndarray:
     return np.where(np.tri(len(block), dtype=bool), block.T, block)
 
 
-def mirror(matrix: Complexes) -> Complexes:
-    """Write its lower triangle, in place."""
+def mirror(matrix: Complexes) -> None:
+    """Write a square's lower triangle."""
     for top in range(0, len(matrix), _ROWS):
         own, later = slice(top, top + _ROWS), slice(top + _ROWS, None)
         matrix[own, own], matrix[later, own] = whole(matrix[own, own]), matrix[own, later].T
-    return matrix
 
 
-def times(matrix: Complexes, columns: Complexes) -> Complexes:
-    shares = thread_count()
-
-    def add(share: int) -> Complexes:
-        total = np.zeros_like(columns)
-        for top in range(_ROWS * share, len(matrix), _ROWS * shares):
-            own, later = slice(top, top + _ROWS), slice(top + _ROWS, None)
-            total[own] += (
-                whole(matrix[own, own]) @ columns[own] + matrix[own, later] @ columns[later]
-            )
-            total[later] += matrix[own, later].T @ columns[own]
-        return total
-
-    return np.sum(list(in_order(add, range(shares))), axis=0)
+def _transposed_times(block: Complexes, columns: np.ndarray) -> Complexes:
+    """Real columns take half the work."""
+    if np.iscomplexobj(columns):
+        return block.T @ columns
+    return (columns.T @ block.view(np.float64)).view(complex).T

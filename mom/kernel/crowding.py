@@ -145,9 +145,9 @@ def _moments(
 
 
 @compiled
-def scatter(values: Floats, rows: Integers, columns: Integers, scale: float, out: Floats) -> None:
-    """Add the upper triangle of `values`."""
-    for i in range(len(rows)):
-        source, target = values[i], out[rows[i]]
+def scatter(values: Floats, starts: Integers, columns: Integers, scale: float, out: Floats) -> None:
+    """Add the upper triangle of `values` to the rows that begin at these `starts`."""
+    for i in range(len(starts)):
+        source, target = values[i], out[starts[i] :]
         for j in range(i, len(columns)):
             target[np.uint64(columns[j])] += scale * source[j]

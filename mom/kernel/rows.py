@@ -200,9 +200,15 @@ def _gather(
 
 @compiled
 def add_block(
-    block: Floats, rows: Integers, first_column: int, scale: complex, fold: bool, out: Floats
+    block: Floats,
+    rows: Integers,
+    first_column: int,
+    scale: complex,
+    fold: bool,
+    out: Floats,
+    starts: Integers,
 ) -> None:
-    """Add j * scale * block to rows of a complex matrix, given as interleaved real numbers.
+    """Add j * scale * block to a complex matrix, whose rows begin at these `starts` of `out`.
 
     With `fold` its transpose is added too, and only the upper triangle is written.
     """
@@ -210,28 +216,27 @@ def add_block(
         own = rows[row]
         skip = max(0, own - first_column) if fold else 0
         real, imaginary = block[0, row, skip:], block[1, row, skip:]
-        target = out[own, 2 * (first_column + skip) :]
+        target = out[starts[own] + 2 * (first_column + skip) :]
         for n in range(len(real)):
             target[2 * n] -= scale.real * imaginary[n] + scale.imag * real[n]
             target[2 * n + 1] += scale.real * real[n] - scale.imag * imaginary[n]
         for n in range(own + 1 - first_column if fold else 0):
-            a, b, target = block[0, row, n], block[1, row, n], out[first_column + n]
-            target[2 * own] -= scale.real * b + scale.imag * a
-            target[2 * own + 1] += scale.real * a - scale.imag * b
+            a, b, at = block[0, row, n], block[1, row, n], starts[first_column + n] + 2 * own
+            out[at] -= scale.real * b + scale.imag * a
+            out[at + 1] += scale.real * a - scale.imag * b
 
 
 @compiled
 def add_outer(
-    left: Floats, right: Floats, share: int, shares: int, upper: bool, out: Floats
+    left: Floats, right: Floats, low: int, high: int, upper: bool, out: Floats, starts: Integers
 ) -> None:
-    """Add left.T @ right, both of three rows, to the real part of an interleaved complex matrix.
+    """Add these rows of left.T @ right, or of its `upper` triangle, to such a matrix.
 
-    This is one share of its rows, or of its `upper` triangle's.
+    Both have three rows.
     """
-    for top in range(64 * share, left.shape[1], 64 * shares):
-        for i in range(top, min(top + 64, left.shape[1])):
-            first = i if upper else 0
-            x, y, z, target = left[0, i], left[1, i], left[2, i], out[i, 2 * first :]
-            a, b, c = right[0, first:], right[1, first:], right[2, first:]
-            for j in range(len(a)):
-                target[2 * j] += x * a[j] + y * b[j] + z * c[j]
+    for i in range(low, high):
+        first = i if upper else 0
+        x, y, z, target = left[0, i], left[1, i], left[2, i], out[starts[i] + 2 * first :]
+        a, b, c = right[0, first:], right[1, first:], right[2, first:]
+        for j in range(len(a)):
+            target[2 * j] += x * a[j] + y * b[j] + z * c[j]

@@ -16,7 +16,7 @@ from scipy.sparse import csr_array
 from mom.arrays import Complexes, Floats, Integers
 from mom.discrete.shielding import Shielded
 from mom.discrete.system import System
-from mom.discrete.triangle import mirror
+from mom.discrete.triangle import Triangle
 from mom.model.ground import Environment
 from mom.solver.factor import Factored
 from mom.solver.indicators import error_sources, groups
@@ -108,7 +108,7 @@ class Band:
         ).max(axis=1)
         return Slack(impedance, field)
 
-    def _survey(self, shielded: Shielded) -> list[Complexes]:
+    def _survey(self, shielded: Shielded) -> list[Triangle]:
         """Solve at each sample, and find the space. Returns the smooth matrices, if they are
         small.
         """
@@ -123,10 +123,10 @@ class Band:
             factored = matrix = state = None  # the last one must go before the next is filled
             matrix = system.matrix(self._samples[n], self._metal[n])
             diagonals[n] = matrix.diagonal()
-            if count * matrix.size <= _KEPT_ENTRIES:
+            if count * size**2 <= _KEPT_ENTRIES:
                 kept.append((n, matrix.copy()))
             system.add_loads(matrix, others[n])
-            diagonal, factored = matrix.diagonal().copy(), Factored(matrix)
+            diagonal, factored = matrix.diagonal(), Factored(matrix)
             # Other widths differ by a current that is local, and the same at every frequency.
             found = factored.solve((gaps[:, :own] if needed else gaps).astype(complex))
             if not needed:
@@ -160,13 +160,13 @@ class Band:
             vectors, sizes, _ = svd(np.hstack(columns), full_matrices=False, check_finite=False)
         return vectors[:, sizes > 1] / self._scale[:, None]
 
-    def _project(self, system: System, kept: list[Complexes]) -> _Projected:
+    def _project(self, system: System, kept: list[Triangle]) -> _Projected:
         applied = np.empty((len(self._samples), *self._space.shape), complex)
         for n, frequency in enumerate(self._samples.tolist()):
             matrix = None
-            matrix = mirror(kept[n] if kept else system.matrix(frequency, self._metal[n]))
+            matrix = kept[n] if kept else system.matrix(frequency, self._metal[n])
             with one_blas_thread():
-                applied[n] = frequency * (self._space.T @ matrix.view(np.float64)).view(complex).T
+                applied[n] = frequency * matrix.times(self._space)
         matrix = None
         with one_blas_thread():
             applied = np.tensordot(self._transform, applied, 1)

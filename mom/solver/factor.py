@@ -4,7 +4,7 @@ import numpy as np
 from scipy.linalg import lapack
 
 from mom.arrays import Complexes
-from mom.discrete.triangle import times
+from mom.discrete.triangle import Triangle
 from mom.errors import ModelError, free_memory
 from mom.solver.panels import Panels
 from mom.threads import allowed_blas_threads, one_blas_thread
@@ -16,18 +16,18 @@ _MOST_STEPS, _SLOWEST = 12, 0.1
 
 
 class Factored:
-    """Of an upper triangle, which may be overwritten. Single precision goes first, if it pays."""
+    """The matrix may be used up. Single precision is tried first, where it pays."""
 
-    def __init__(self, matrix: Complexes) -> None:
+    def __init__(self, matrix: Triangle) -> None:
         self._matrix = matrix
         self._rough: Panels | None = None
-        self._pivots: np.ndarray | None = None
+        self._exact: list[np.ndarray] = []  # the factors, and the pivots
 
     def solve(self, right: Complexes, settled: float = _SETTLED) -> Complexes:
         size = len(self._matrix)
         # The single factors need room beside the matrix; the double ones take its place.
         pays = size >= _WORTH_SINGLE and right.shape[1] < size / 100
-        if self._rough or (self._pivots is None and pays and 8 * size**2 < free_memory()):
+        if self._rough or (not self._exact and pays and 8 * size**2 < free_memory()):
             with one_blas_thread(), np.errstate(all="ignore"):
                 self._rough = self._rough or Panels(self._matrix)
                 found = _refined_from_single(self._matrix, self._rough, right, settled)
@@ -43,19 +43,19 @@ class Factored:
 
     def _in_double(self, right: Complexes) -> Complexes:
         singular = 0
-        if self._pivots is None:
+        if not self._exact:
             work = int(lapack.zsytrf_lwork(len(self._matrix), lower=True)[0].real)
-            self._matrix, self._pivots, singular = lapack.zsytrf(
-                self._matrix.T, lower=True, lwork=work, overwrite_a=True
+            *self._exact, singular = lapack.zsytrf(
+                self._matrix.unpacked().T, lower=True, lwork=work, overwrite_a=True
             )
-        solution = lapack.zsytrs(self._matrix, self._pivots, right, lower=True)[0]
+        solution = lapack.zsytrs(*self._exact, right, lower=True)[0]
         if singular or not np.isfinite(solution).all():
             raise ModelError("the matrix is singular: do two wires lie on top of each other?")
         return solution
 
 
 def _refined_from_single(
-    matrix: Complexes, rough: Panels, right: Complexes, settled: float
+    matrix: Triangle, rough: Panels, right: Complexes, settled: float
 ) -> Complexes | None:
     """Refine a solution from single precision to double. None if that does not settle."""
     solution, residual, before = np.zeros_like(right), right, np.inf
@@ -72,5 +72,5 @@ def _refined_from_single(
             return solution
         if not change < _SLOWEST * before:
             return solution if near and change < max(settled, 1e3 * _SETTLED) else None
-        residual, before = right - times(matrix, solution), change
+        residual, before = right - matrix.times(solution), change
     return None

@@ -11,41 +11,43 @@ import numpy as np
 from scipy.linalg import lapack
 
 from mom.arrays import Complexes
-from mom.discrete.triangle import whole
+from mom.discrete.triangle import Triangle, whole
 from mom.threads import in_order
 
-_WIDTH = 112
 
-
-def _planes(part: Complexes) -> np.ndarray:
-    with np.errstate(all="ignore"):
-        planes = np.array([part.real, part.imag], np.float32)
-    for plane in planes:
-        plane[:, : len(part)] = whole(plane[:, : len(part)])
-    return planes
+def _planes(panel: np.ndarray) -> np.ndarray:
+    return panel.view(np.float32).reshape(2, *panel.shape)
 
 
 class Panels:
-    """Each panel is a block of rows, from its diagonal block on.
+    """They are the matrix's own: blocks of rows, from the diagonal block on.
 
-    Until it is finished it is a real and an imaginary plane, so that three real products can do
-    the work of a complex one, which takes four.
+    Until a panel is finished it is a real and an imaginary plane, so that three real products can
+    do the work of a complex one, which takes four.
     """
 
-    def __init__(self, matrix: Complexes) -> None:
-        self._starts = range(0, len(matrix), _WIDTH)
-        self._panels = list(in_order(_planes, [matrix[n : n + _WIDTH, n:] for n in self._starts]))
-        planes, count = self._finish(0), len(self._panels)
+    def __init__(self, matrix: Triangle) -> None:
+        self._rows, count = matrix.rows, len(matrix.panels)
+        self._panels = matrix.panels_of(np.empty(sum(x.size for x in matrix.panels), np.complex64))
+        list(in_order(lambda n: self._start(n, matrix.panels[n]), range(count)))
+        planes = self._finish(0)
         for pivot in range(count - 1):
             planes, *_ = in_order(partial(self._eliminate, pivot, planes), range(pivot + 1, count))
 
+    def _start(self, number: int, given: Complexes) -> None:
+        for plane, part in zip(
+            _planes(self._panels[number]), (given.real, given.imag), strict=True
+        ):
+            with np.errstate(all="ignore"):
+                plane[:] = part
+            plane[:, : self._rows] = whole(plane[:, : self._rows])
+
     def _finish(self, number: int) -> tuple[np.ndarray, ...]:
         """Put the inverse in the diagonal block's place. Returns the planes, and their sum."""
-        real, imaginary = self._panels[number]
-        panel = self._panels[number] = np.empty(real.shape, np.complex64)
-        panel.real, panel.imag = real, imaginary
-        factors, pivots, singular = lapack.cgetrf(panel[:, :_WIDTH])
-        panel[:, :_WIDTH] = np.nan if singular else lapack.cgetri(factors, pivots)[0]
+        panel = self._panels[number]
+        panel.real, panel.imag = real, imaginary = _planes(panel).copy()
+        factors, pivots, singular = lapack.cgetrf(panel[:, : self._rows])
+        panel[:, : self._rows] = np.nan if singular else lapack.cgetri(factors, pivots)[0]
         with np.errstate(all="ignore"):
             return real, imaginary, real + imaginary
 
@@ -53,10 +55,11 @@ class Panels:
         self, pivot: int, planes: tuple[np.ndarray, ...], number: int
     ) -> tuple[np.ndarray, ...]:
         """Finishes the panel if it is the next pivot."""
-        panel, target, first = self._panels[pivot], self._panels[number], (number - pivot) * _WIDTH
+        panel, target, rows = self._panels[pivot], _planes(self._panels[number]), self._rows
+        first = (number - pivot) * rows
         real, imaginary, both = (plane[:, first:] for plane in planes)
         with np.errstate(all="ignore"):
-            factor = (panel[:, :_WIDTH] @ panel[:, first : first + _WIDTH]).T
+            factor = (panel[:, :rows] @ panel[:, first : first + rows]).T
             a, b = factor.real.copy(), factor.imag
             target -= (product := a @ both)
             target[0] += np.matmul(a + b, imaginary, out=product)
@@ -64,10 +67,10 @@ class Panels:
         return self._finish(number) if number == pivot + 1 else ()
 
     def solve(self, right: Complexes) -> np.ndarray:
-        solution = right.astype(np.complex64)
+        solution, rows = right.astype(np.complex64), self._rows
         steps = [
-            (solution[n : n + _WIDTH], solution[n + _WIDTH :], *np.hsplit(panel, [_WIDTH]))
-            for n, panel in zip(self._starts, self._panels, strict=True)
+            (*np.vsplit(solution[rows * n :], [rows]), *np.hsplit(panel, [rows]))
+            for n, panel in enumerate(self._panels)
         ]
         for own, later, inverse, beside in steps:
             own[:] = inverse @ own

@@ -167,7 +167,7 @@ def solved(system: System, frequencies: list[float], keep: bool = False) -> Stat
     for frequency, loads in zip(frequencies, loading, strict=True):
         factored = matrix = None  # the last one must go before the next is filled
         matrix = system.matrix(frequency, loads)
-        diagonals.append(matrix.diagonal().copy())
+        diagonals.append(matrix.diagonal())
         factored = Factored(matrix)
         solutions.append(factored.solve(ports))
     solve = factored.solve_each if keep and factored else None

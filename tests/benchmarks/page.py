@@ -65,6 +65,7 @@ def over_ground(runs):
 def memory(runs):
     by_solver = {run["solver"]: run for run in runs}
     forced, unknowns = by_solver.pop("forced"), by_solver["momcheck"]["unknowns"]
+    sweep = by_solver.pop("sweep")
     peaks = [run["bytes"] for run in by_solver.values()]
     rows = [
         ["MB", *(f"{peak / 1e6:,.0f}" for peak in peaks)],
@@ -72,7 +73,9 @@ def memory(runs):
     ]
     return (
         table([f"Peak memory, N = {unknowns:,}", *by_solver], rows)
-        + f"\n\nA forced total on {forced['segments']:,} segments takes "
+        + f"\n\nA converged sweep of 201 frequencies, with N = {sweep['unknowns']:,}, takes "
+        f"{sweep['bytes'] / 16 / sweep['unknowns'] ** 2:.2f} matrices. "
+        f"A forced total on {forced['segments']:,} segments takes "
         f"{forced['bytes'] / 1e6:,.0f} MB."
     )
 

@@ -105,14 +105,16 @@ def test_peers_accuracy(benchmark, solver, segments):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="it reads /proc")
-@pytest.mark.parametrize("solver", [*SOLVERS, "forced"])
+@pytest.mark.parametrize("solver", [*SOLVERS, "forced", "sweep"])
 def test_peak_memory(benchmark, solver):
-    segments, unknowns = (50_000, 50_000) if solver == "forced" else (4410, 4200)
+    segments = {"forced": 50_000, "sweep": 2520}.get(solver, 4410)
     command = [sys.executable, "-m", "benchmarks.memory", solver, str(segments)]
 
     def measure():
-        return int(subprocess.check_output(command, cwd=Path(__file__).parents[1]))
+        return map(int, subprocess.check_output(command, cwd=Path(__file__).parents[1]).split())
 
-    peak = timed(benchmark, solver, "memory", measure, 1)
+    *refined, peak = timed(benchmark, solver, "memory", measure, 1)
+    unknowns = refined[0] if refined else segments // 21 * 20
     benchmark.extra_info |= {"segments": segments, "unknowns": unknowns, "bytes": peak}
-    assert 0 < peak < {"forced": 1e9, "momcheck": 1.6 * 16 * unknowns**2}.get(solver, np.inf)
+    most = dict.fromkeys(["momcheck", "sweep"], 1.6 * 16 * unknowns**2) | {"forced": 1e9}
+    assert 0 < peak < most.get(solver, np.inf)

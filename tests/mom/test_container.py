@@ -5,6 +5,7 @@ import math
 import numba
 import numpy as np
 import pytest
+from matrices import packed
 from numpy.testing import assert_allclose
 from threadpoolctl import threadpool_info
 
@@ -109,7 +110,9 @@ def test_a_matrix_beyond_the_containers_limit_is_refused(within):
 def test_a_matrix_that_only_just_fits_is_factorised_in_place(within, monkeypatch):
     within({"memory.max": 10**6, "memory.current": 0})
     monkeypatch.setattr(factor, "Panels", lambda _: pytest.fail("a second matrix was made"))
-    assert_allclose(factor.Factored(2j * np.eye(600)).solve(np.ones((600, 1), complex)), -0.5j)
+    assert_allclose(
+        factor.Factored(packed(2j * np.eye(600))).solve(np.ones((600, 1), complex)), -0.5j
+    )
 
 
 @pytest.mark.parametrize(("quota", "count"), [("50000", 1), ("250000", 3), ("max", 64)])

@@ -20,12 +20,33 @@ def refined_points(sweep: Sweep, runner: Runner) -> list[Points]:
 
 
 def _band(sweep: Sweep, frequencies: list[float]) -> list[Points]:
+    """A frequency that the band's mesh does not converge may do so on another."""
+    done, failed = _on_one_mesh(sweep, frequencies)
+    if not failed:
+        return done
+    left = np.concatenate([each.ports.frequency for each in failed]).tolist()
+    middle = len(left) // 2
+    alone = _band(sweep, [left[middle]])
+    if not np.all(alone[0].ports.converged):  # then the rest are not tried
+        return done + failed
+    halves = filter(None, (left[:middle], left[middle + 1 :]))
+    others = [band for half in halves for band in bands(sweep.structure, half)]
+    return [*done, *alone, *(each for band in others for each in _band(sweep, band))]
+
+
+def _on_one_mesh(sweep: Sweep, frequencies: list[float]) -> tuple[list[Points], list[Points]]:
+    """The points that are final, and those that are worth another try."""
     began = time.perf_counter()
     with one_blas_thread():
         found = sweep.settings.refine_band(sweep.structure, frequencies)
-        done = _interpolating(sweep, found) or _one_by_one(sweep, found)
+        whole = _interpolating(sweep, found)
+        parts = (whole, []) if whole else _one_by_one(sweep, found)
     each = (time.perf_counter() - began) / len(frequencies)
-    return [with_values(x, {"seconds": np.full_like(x.ports.frequency, each, float)}) for x in done]
+    done, failed = (
+        [with_values(x, {"seconds": np.full_like(x.ports.frequency, each, float)}) for x in part]
+        for part in parts
+    )
+    return done, failed
 
 
 def _levels(found: Refined, part: Integers) -> list[Level]:
@@ -45,7 +66,7 @@ def _interpolating(sweep: Sweep, found: Refined) -> list[Points]:
     return [] if fields is None else [replace(with_values(parts[0], solved), fields=fields)]
 
 
-def _one_by_one(sweep: Sweep, found: Refined) -> list[Points]:
+def _one_by_one(sweep: Sweep, found: Refined) -> tuple[list[Points], list[Points]]:
     def points(part: Integers, solutions: Solutions) -> Points:
         solved = sweep.refined(solutions, _levels(found, part), solutions.converged)
         return replace(solved, fields=sweep.fields(solutions))
@@ -56,9 +77,4 @@ def _one_by_one(sweep: Sweep, found: Refined) -> list[Points]:
         left += part[~met].tolist()
         if met.any():
             done.append(points(part[met], solutions if met.all() else found.at(part[met])))
-    # A frequency may converge on a mesh of its own. Once one does not, the rest are not tried.
-    while left:
-        done += _band(sweep, [float(found.frequencies[left.pop(len(left) // 2)])])
-        if not np.all(done[-1].ports.converged):
-            break
-    return done + [points(*each) for each in found.in_parts(np.array(left))] if left else done
+    return done, [points(*each) for each in found.in_parts(np.array(left))] if left else []
