@@ -79,4 +79,4 @@ def test_many_segments_from_the_command_line(benchmark, tmp_path, solver):
     np.save(tmp_path / "ends.npy", model.ends)
     ours = command(model, tmp_path, "--as-segmented")
     words = ours if solver == "momcheck" else [sys.executable, "-c", MOMWIRE, tmp_path / "ends.npy"]
-    whole(benchmark, f"{model.total_segments:,} segments, as segmented", solver, words, 2)
+    whole(benchmark, f"{model.total_segments:,} segments, as segmented", solver, words, 7)

@@ -1,5 +1,7 @@
 """A sweep that shares its work keeps every error bar, also at sharp resonances between samples."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from structures import FREQUENCY
@@ -58,6 +60,28 @@ def test_too_few_samples_are_noticed_and_made_up(monkeypatch):
         assert not (np.abs(found.state.impedance - exact) > found.uncertainty[0])[
             found.converged
         ].any()
+
+
+def test_what_a_band_leaves_unconverged_is_solved_again_unless_one_try_fails(monkeypatch):
+    structure, limits = trap_dipole(np.random.default_rng(0))
+    frequencies, calls = FREQUENCY * np.linspace(*limits, 40), []
+    exact, refine_band = validation.solve(structure, frequencies), Settings.refine_band
+
+    def cut_short(settings, structure, band):
+        calls.append(len(band))
+        return refine_band(
+            replace(settings, budget=110) if len(calls) <= poor else settings, structure, band
+        )
+
+    monkeypatch.setattr(Settings, "refine_band", cut_short)
+    for poor in (1, 2):
+        calls.clear()
+        found = validation.solve(structure, frequencies)
+        assert found.frequency.equals(exact.frequency)
+        assert (calls[:2], bool(found.converged.all())) == ([40, 1], poor == 1)
+        assert len(calls) == 2 if poor == 2 else max(calls[2:]) > 1
+        bar = (found.uncertainty + exact.uncertainty).where(found.converged)
+        assert not (abs(found.reactance - exact.reactance) > bar).any()
 
 
 def test_a_large_band_that_is_filled_twice_gives_the_same(monkeypatch):
