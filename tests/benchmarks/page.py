@@ -24,7 +24,7 @@ def table(head, rows):
 def races(title, groups, others):
     rows = []
     for name, runs in groups.items():
-        best = {run["solver"]: run["seconds"] for run in runs}
+        best = {run["solver"]: run["seconds"] for run in runs} | runs[0].get("beside", {})
         ours = best["momcheck"]
         cells = {key: f"{rough(t)} s ({rough(t / ours)}×)" for key, t in best.items()}
         rows.append([name, f"{rough(ours)} s", *(cells.get(key, "") for key in others)])

@@ -5,6 +5,7 @@ import subprocess
 import sys
 from dataclasses import replace
 from pathlib import Path
+from timeit import timeit
 
 import numpy as np
 import pytest
@@ -53,30 +54,31 @@ def command(model, folder, *options):
     return [program, "verify", deck, "--against", "none", *options]
 
 
-def whole(benchmark, group, solver, words, rounds):
-    benchmark.group = f"Process: {group}"
-    benchmark.extra_info["solver"] = solver
+def whole(benchmark, group, ours, other, theirs):
+    """The two take turns, so that a slow spell of the machine falls on both."""
+    benchmark.group, times = f"Process: {group}", []
     # An installed package has its bytecode, as the libraries do. The warm-up writes momcheck's.
     environment = {**os.environ, "PYTHONDONTWRITEBYTECODE": ""}
-    done = benchmark.pedantic(
-        lambda: subprocess.run(words, capture_output=True, check=False, env=environment),
-        rounds=rounds,
-        warmup_rounds=1,
-    )
-    assert done.returncode == 0, done.stderr
+
+    def run(words):
+        done = subprocess.run(words, capture_output=True, check=False, env=environment)
+        assert done.returncode == 0, done.stderr
+
+    def their_turn():
+        times.append(timeit(lambda: run(theirs), number=1))
+
+    benchmark.pedantic(lambda: run(ours), setup=their_turn, rounds=9, warmup_rounds=1)
+    benchmark.extra_info |= {"solver": "momcheck", "beside": {other: min(times[1:])}}
 
 
-@pytest.mark.parametrize("solver", ["momcheck", "bare imports"])
-def test_one_dipole_from_the_command_line(benchmark, tmp_path, solver):
-    ours = command(dipole_array(1), tmp_path)
-    words = ours if solver == "momcheck" else [sys.executable, "-c", IMPORTS]
-    whole(benchmark, "one dipole, converged", solver, words, 7)
+def test_one_dipole_from_the_command_line(benchmark, tmp_path):
+    ours, theirs = command(dipole_array(1), tmp_path), [sys.executable, "-c", IMPORTS]
+    whole(benchmark, "one dipole, converged", ours, "bare imports", theirs)
 
 
-@pytest.mark.parametrize("solver", ["momcheck", "momwire"])
-def test_many_segments_from_the_command_line(benchmark, tmp_path, solver):
+def test_many_segments_from_the_command_line(benchmark, tmp_path):
     model = dipole_array(200)
     np.save(tmp_path / "ends.npy", model.ends)
     ours = command(model, tmp_path, "--as-segmented")
-    words = ours if solver == "momcheck" else [sys.executable, "-c", MOMWIRE, tmp_path / "ends.npy"]
-    whole(benchmark, f"{model.total_segments:,} segments, as segmented", solver, words, 7)
+    theirs = [sys.executable, "-c", MOMWIRE, tmp_path / "ends.npy"]
+    whole(benchmark, f"{model.total_segments:,} segments, as segmented", ours, "momwire", theirs)
