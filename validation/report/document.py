@@ -71,7 +71,7 @@ def failures(results: xr.Dataset) -> list[str]:
         f"Check failed: {f'{o.section}: ' if o.section else ''}{o.name}"
         + (
             f" ({rough(o.residual, 2)} against {rough(o.tolerance, 2)})"
-            if math.isfinite(o.residual)
+            if math.isfinite(o.residual) and o.tolerance  # or else it is a yes or a no
             else ""
         )
         + (f", at {o.failures} of {o.points} points." if o.points > 1 else ".")

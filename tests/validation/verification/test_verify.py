@@ -290,6 +290,14 @@ def test_a_survey_tallies_a_folder_and_keeps_names_as_text(deck, momcheck, brows
     assert Path("out/results.csv").read_text("utf-8").splitlines()[1].startswith("'=manual.nec,")
 
 
+def test_a_survey_judges_no_one_by_a_value_that_has_not_converged(deck, momcheck, program):
+    program("nec2c")
+    deck(MANUAL)
+    words = " ".join(momcheck("survey . --rtol 1e-13").out.split())
+    assert "not converged 1 0" in words
+    assert (words.count("off 0 0"), "against 0" in words) == (5, False)
+
+
 def test_every_public_deck_is_read_or_refused_by_name():
     folder = ROOT.parent / "shared" / "decks"
     if not folder.exists():

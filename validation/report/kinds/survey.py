@@ -16,6 +16,11 @@ _BANDS = (0.0, 0.01, 0.05, 0.1, 0.3, np.inf)
 _FAR = 0.1
 
 
+def _judged(results: xr.Dataset) -> xr.Dataset:
+    """A distance counts only from a value that is sound."""
+    return results.assign(distance=results.distance.where(results.outcome == "converged"))
+
+
 def _tally(results: xr.Dataset) -> Table:
     groups = [results.isel(deck=(results.lossy_ground == lossy).values) for lossy in (False, True)]
 
@@ -41,6 +46,7 @@ def _tally(results: xr.Dataset) -> Table:
 
 
 def summary(results: xr.Dataset) -> Summary:
+    results = _judged(results)
     solved, count = results.outcome != "refused", results.sizes["deck"]
     converged, read = (
         int((results.outcome == "converged").sum()),
@@ -77,6 +83,7 @@ def _listed(results: xr.Dataset, chosen: xr.DataArray, column: str) -> Block:
 
 
 def sections(results: xr.Dataset) -> list[Section]:
+    results = _judged(results)
     caption = (
         f"The share of decks on which {engine_name(results)} is within a given "
         "distance of the converged impedance."
