@@ -14,7 +14,7 @@ from mom.kernel.crowding import scatter
 class Blocks:
     """All lie within these `functions`. Where they overlap much, they are kept as one.
 
-    Only the upper triangle counts.
+    Only the upper triangle counts, so each block's functions must ascend.
     """
 
     functions: Integers

@@ -58,10 +58,8 @@ class Triangle:
         def add(share: int) -> Complexes:
             total = np.zeros(columns.shape, complex)
             for number in range(share, len(self.panels), shares):
-                top, (block, beside) = (
-                    self.rows * number,
-                    np.hsplit(self.panels[number], [self.rows]),
-                )
+                top = self.rows * number
+                block, beside = np.hsplit(self.panels[number], [self.rows])
                 own, later = slice(top, top + self.rows), slice(top + self.rows, None)
                 total[own] += _transposed_times(whole(block), columns[own])
                 total[own] += beside @ as_complex[later]
