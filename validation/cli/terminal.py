@@ -52,7 +52,7 @@ def _tables(rows: list[list[Text]], prose: Sequence[int], room: int) -> Iterator
         widths = [max(x.cell_len for x in [*title.split(" "), *rest]) for title, *rest in columns]
         parts = [parts[0][: _REPEATED + 1]]
         for n in range(_REPEATED + 1, len(columns)):
-            if sum(widths[m] + _GAP for m in [*parts[-1], n]) > room:
+            if sum(widths[m] + _GAP for m in [*parts[-1], n]) >= room:  # rich 13 needs one spare
                 parts.append(parts[0][:_REPEATED])
             parts[-1].append(n)
     for part in parts:

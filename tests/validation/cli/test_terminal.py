@@ -7,7 +7,7 @@ TITLES = ["MHz", "Port", "Z (Ω)", "Model (Ω)", "Efficiency", "Z by nec2c (Ω)"
 ROW = ["13.9", "1", "71.032 − j13.29", "0.53", "98.8 %", "70.73 − j14.5", "1.7 %"]
 
 
-@pytest.mark.parametrize(("width", "parts"), [(160, 1), (73, 1), (72, 2), (30, 5)])
+@pytest.mark.parametrize(("width", "parts"), [(160, 1), (74, 1), (73, 2), (30, 5)])
 def test_a_narrow_terminal_breaks_neither_numbers_nor_words(width, parts, monkeypatch, capsys):
     monkeypatch.setattr(terminal, "_PIPE_WIDTH", width)
     summary = Summary(title="", sentence="", facts=[], table=Table(TITLES, [ROW]))
