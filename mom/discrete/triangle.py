@@ -6,7 +6,7 @@ from mom.arrays import Complexes, Floats, Integers
 from mom.threads import in_order, thread_count
 
 _ROWS = 112  # of a panel
-_WORTH_PANELS = 500  # rows
+_WORTH_PANELS = 500  # rows; from here on a factorisation by panels pays too
 
 
 class Triangle:

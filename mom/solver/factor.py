@@ -9,7 +9,7 @@ from mom.errors import ModelError, free_memory
 from mom.solver.panels import Panels
 from mom.threads import allowed_blas_threads, one_blas_thread
 
-_WORTH_SINGLE, _WORTH_THREADS = 500, 3000  # unknowns
+_WORTH_THREADS = 3000  # unknowns
 _SETTLED, _NEAR = 1e-13, 1e-5
 _SIDE_QUESTION = 1e-8  # for currents that only give an uncertainty
 _MOST_STEPS, _SLOWEST = 12, 0.1
@@ -26,7 +26,7 @@ class Factored:
     def solve(self, right: Complexes, settled: float = _SETTLED) -> Complexes:
         size = len(self._matrix)
         # The single factors need room beside the matrix; the double ones take its place.
-        pays = size >= _WORTH_SINGLE and right.shape[1] < size / 100
+        pays = len(self._matrix.panels) > 1 and right.shape[1] < size / 100
         if self._rough or (not self._exact and pays and 8 * size**2 < free_memory()):
             with one_blas_thread(), np.errstate(all="ignore"):
                 self._rough = self._rough or Panels(self._matrix)
