@@ -30,12 +30,12 @@ EACH_SITE = 1.3
 NET_OF_GROUPS = 1.2
 EACH_GROUP = 0.8
 GROUPS = 7
-NET_IN_NEAR_FIELD = 1.3
-EACH_IN_NEAR_FIELD = 0.8
+EACH_IN_NEAR_FIELD = 1.5  # there, the sum's own size says nothing more
 CLOSE_BY = 1.5  # on the missing functions' own field, beside their element
+DECAY_CLOSE_BY = 0.2  # the least that is believed there, on a smooth element
 
 # How much of an error in quadrature is counted, since no estimate is sure of its phase.
-ASKEW = 0.1  # in a pattern
+ASKEW = 0.1  # in a pattern or a backscatter
 ASKEW_IN_EFFICIENCY = 0.1
 
 # The last change of a number, held against what the previous mesh's estimate promised.

@@ -16,11 +16,6 @@ def of_groups(net: Floats, gross: Floats) -> Floats:
     return calibration.NET_OF_GROUPS * net + calibration.EACH_GROUP * gross
 
 
-def of_near_field(net: Floats, gross: Floats) -> Floats:
-    """As `of_groups`, for a near field, which a single element can rule."""
-    return calibration.NET_IN_NEAR_FIELD * net + calibration.EACH_IN_NEAR_FIELD * gross
-
-
 def of_real(changes: Floats, whole: Floats) -> Floats:
     """For a real number, from each group's change of it along a last axis.
 

@@ -65,10 +65,10 @@ class Radiators:
         return cls(points, parts, centre, k, ground, eta, tolerance)
 
     def waves(self, which: Integers, angles: Floats, sets: int = 1) -> Complexes:
-        """r exp(jkr) E_theta and E_phi, in volts, as (directions, sets, 2). The phase is
-        `centre`'s.
+        """r exp(jkr) E_theta and E_phi, in volts, as (directions, sets, 2).
 
-        `angles` are as from `sphere.angles`, and `which` gives each one's wavenumber.
+        The phase is that at `centre`. `angles` are as from `sphere.angles`, and `which` gives
+        each one's wavenumber.
         """
         mix = np.zeros((0, 3), complex)
         if self.ground is not None:
@@ -101,9 +101,7 @@ class Radiators:
 
     @cached_property
     def extent(self) -> sphere.Extent:
-        """What sets how fine the pattern is. A ground's images count, and it keeps its pole at
-        z.
-        """
+        """What sets how fine the pattern is. Over a ground, the images count and z is the pole."""
         points = self.k.max() * self.points[:3, :-3].T
         points = points[~self._remote]
         if self.ground is None:

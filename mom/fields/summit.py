@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mom import calibration, margins
+from mom import margins
 from mom.arrays import Floats
 from mom.fields import sphere
 from mom.fields.pattern import Pattern
@@ -116,9 +116,6 @@ def _principal_shifts(
     pulls = slopes(change)
     # Each slope's part in quadrature is taken to be twice as large as itself.
     pulled = margins.of_real(pulls, 2 * np.abs(pulls).sum(axis=2))
-    # In a sweep, the error currents can be more symmetric than the error itself. Their slope
-    # across the plane of symmetry is then no guide, so a part of their size is the least slope.
-    pulled = np.maximum(pulled, 2 * calibration.ASKEW * np.abs(change[:, 4]).sum(axis=1)[:, None])
     # The field's own slope is what the search for the peak has left.
     pulled += np.abs(slopes(size[..., None])[..., 0])
     with np.errstate(over="ignore"):

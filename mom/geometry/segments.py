@@ -45,6 +45,15 @@ class Segments:
         fraction = fraction[:, None]
         return (1 - fraction) * self.start[index] + fraction * self.end[index]
 
+    def islands(self, gap: float) -> Integers:
+        """A label for each segment, from 0. Along x, y or z, `gap` metres lie between islands."""
+        labels = []
+        for low, high in zip(*np.sort([self.start.T, self.end.T], axis=0), strict=True):
+            order = np.argsort(low)
+            begins = low[order][1:] > np.maximum.accumulate(high[order])[:-1] + gap
+            labels.append(offsets(begins)[np.argsort(order)])
+        return np.unique(np.transpose(labels), axis=0, return_inverse=True)[1].ravel()
+
 
 def joined(parts: Sequence[Segments]) -> Segments:
     columns = zip(*((part.start, part.end, part.radius) for part in parts), strict=True)

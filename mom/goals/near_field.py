@@ -7,7 +7,7 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 from scipy.spatial import KDTree
 
-from mom import calibration, margins
+from mom import calibration
 from mom.arrays import Complexes, Floats, Integers
 from mom.bounded import Bounded
 from mom.discrete.mesh import GRADING, Mesh
@@ -139,9 +139,7 @@ def _at_points(
             state.system, float(state.k[number]), some, electric, sets, count
         )
         by_group = fields[..., count:].reshape(len(some), 3, count, errors.shape[1] // count)
-        sizes = np.linalg.norm(by_group, axis=1)
-        net = np.linalg.norm(by_group.sum(axis=3), axis=1)
-        error = margins.of_near_field(net, sizes.sum(axis=2))
-        of_band = margins.of_near_field(band_part(sizes), band_part(sizes))
+        bars = calibration.EACH_IN_NEAR_FIELD * np.linalg.norm(by_group, axis=1)
+        error, of_band = bars.sum(axis=2), band_part(bars)
         parts.append((fields[..., :count].transpose(2, 0, 1), error.T, of_band.T, gross.T))
     return _AtPoints._make(np.concatenate(part, axis=1) for part in zip(*parts, strict=True))

@@ -55,6 +55,17 @@ def of_mesh(state: State, reactions: Reactions) -> Floats:
     return margins.of_sites(net, reactions.paired(own, other))
 
 
+def in_phase_of_mesh(state: State, reactions: Reactions) -> Floats:
+    """The mesh's error in half the sum of each excitation's squared numbers.
+
+    The adjoint must have a column for each number of each excitation.
+    """
+    own, other = (tails(state, response).amplitude for response in reactions[1:])
+    terms = own * np.einsum("fsxy,fxy->fsx", other.reshape(*own.shape, -1), reactions.value.conj())
+    gross = np.abs(terms.real) + calibration.ASKEW * np.abs(terms)
+    return margins.of_sites(terms.real.sum(axis=1), gross.sum(axis=1))
+
+
 def of_integrals(state: State, reactions: Reactions) -> Floats:
     """The error of rounding, and of the integrals, which acts on the energy that is stored."""
 

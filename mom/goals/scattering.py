@@ -11,6 +11,7 @@ from mom.bounded import Bounded
 from mom.discrete.incident import impressed_by_waves
 from mom.fields import sphere
 from mom.fields.pattern import sample_of
+from mom.goals import reaction_errors
 from mom.goals.field import Excess, FieldGoal, band_part
 from mom.goals.reaction import TINY, ReactionGoal
 from mom.goals.reaction_errors import Reactions
@@ -36,13 +37,18 @@ class Backscatter(ReactionGoal):
 
     def cross_section(self, state: State, now: Assessments) -> Bounded:
         """The monostatic one, as (frequencies, waves), in square metres."""
-        factor = _root_area(state, self.waves)
-        root = factor * np.linalg.norm(self.value(state), axis=2)
+        factor = _root_area(state, self.waves) ** 2
+        reactions = Reactions(self.value(state), *self.responses(state))
+        size = np.abs(reactions.value)
+        area = factor * (size**2).sum(axis=2)
         numbers = now[self].numbers if now else None
         if numbers is None:
-            return Bounded(root**2, np.nan * root)
-        error = factor * np.linalg.norm(numbers.bound, axis=2)
-        return Bounded(root**2, error * (2 * root + error))
+            return Bounded(area, np.nan * area)
+        # To first order, only an error in phase with the scattered field changes its size.
+        others = numbers.estimate - reaction_errors.of_mesh(state, reactions)
+        first = reaction_errors.in_phase_of_mesh(state, reactions) + (size * others).sum(axis=2)
+        first = numbers.safety.max(axis=2) * (first + TINY)
+        return Bounded(area, factor * (2 * first + (numbers.bound**2).sum(axis=2)))
 
     def value(self, state: State) -> np.ndarray:
         received, adjoint = self.responses(state)

@@ -134,7 +134,7 @@ def error_currents(state: State, response: Response, close_by: bool) -> Response
     (_, of_top), (_, of_below), _ = state.once(_roots, lambda: _roots(state))
     amplitude = own.amplitude[:, : len(system.mesh)]
     is_smooth = ~system.mesh.singular.any(axis=1) & (system.mesh.degree > 3)
-    least = below * of_below * np.sqrt(calibration.PASSING_DECAY * own.top) * is_smooth[:, None]
+    least = below * of_below * np.sqrt(calibration.DECAY_CLOSE_BY * own.top) * is_smooth[:, None]
     amplitude = np.where(np.abs(amplitude) < np.abs(least), least, amplitude)
     # A tail is an energy, and the missing functions' own size is its root. Two functions stand
     # for them, since the field of either has zeros along the element.

@@ -19,14 +19,17 @@ from scipy.linalg import svd
 from scipy.sparse import csr_array
 
 from mom.arrays import Complexes, Floats, Integers
+from mom.constants import SPEED_OF_LIGHT
 from mom.discrete.system import System
 from mom.model.ground import Environment
+from mom.solver.indicators import error_currents
 from mom.solver.operator import Operator, operator_at
 from mom.solver.state import Factors, Response, State, through
 from mom.solver.widths import other_gaps
 from mom.threads import one_blas_thread
 
 _KEPT_ENTRIES = 4_000_000  # of all the samples' matrices together; larger ones are filled twice
+_MOST_ISLANDS = 8  # each multiplies the size of the space
 _ROUGH = 3e-3  # the accuracy of currents that only give a doubt about the model
 
 # Given the full solution at a sample: further currents that the space must hold, as columns.
@@ -119,7 +122,7 @@ class ReducedBasis:
             if not needed:
                 self._scale = np.sqrt(np.abs(diagonals[n]))
                 # Other widths differ by a current that is local, and the same at every frequency.
-                other_widths = currents[:, own_width:]
+                rough = currents[:, own_width:]
             state = State(
                 system,
                 self._samples[n, None],
@@ -128,28 +131,29 @@ class ReducedBasis:
                 currents[None, :, : system.ports.shape[1]],
                 Factors(whole),
             )
+            if not needed and system.structure.sources:
+                rough = np.column_stack([rough, _spread_of_the_error(state)])
             needed += [currents[:, :own_width], *snapshots(state)]
         smooth = whole = state = None
         self._diagonal = self._to_series @ (self._samples[:, None] * diagonals)
-        self._span(np.hstack(needed), other_widths)
+        self._span(np.hstack(needed), rough)
         return kept
 
     def _span(self, needed: Complexes, rough: Complexes) -> None:
         """By a proper orthogonal decomposition, in the norm of the matrix's diagonal.
 
         The space is real, so that the small system keeps the large one's symmetry and sign of loss.
+        Each island of wires has vectors of its own. If they were shared, a voltage on one island
+        would seem to drive the others, whose true currents may be far weaker.
         """
-        columns = []
-        for currents, tolerance in ((needed, self._effort.tolerance), (rough, _ROUGH)):
-            scaled = currents * self._scale[:, None]
-            parts = np.hstack([scaled.real, scaled.imag])
-            whole = np.tile(np.linalg.norm(scaled, axis=0), 2)
-            # A small antenna's resistance lies in a part far smaller than the other.
-            size = np.linalg.norm(parts, axis=0) + 1e-3 * whole + 1e-280
-            columns.append(parts / (tolerance * size))
-        with one_blas_thread():
-            vectors, sizes, _ = svd(np.hstack(columns), full_matrices=False, check_finite=False)
-        vectors = vectors[:, : max(1, int((sizes > 1).sum()))]
+        island = _islands(self.system, self._limits[1])
+        blocks = []
+        for rows in (np.flatnonzero(island == n) for n in np.unique(island)):
+            scale = self._scale[rows, None]
+            own = _principal(needed[rows] * scale, self._effort.tolerance, rough[rows] * scale)
+            blocks.append(np.zeros((len(island), own.shape[1])))
+            blocks[-1][rows] = own
+        vectors = np.hstack(blocks)
         self._space = vectors / self._scale[:, None]
         self._dual = vectors.T * self._scale
 
@@ -258,6 +262,40 @@ class _Inverse:
         if not self.loads.size:
             return smooth
         return smooth + self._seen.T @ (self.loads[..., None] * self._seen)
+
+
+def _spread_of_the_error(state: State) -> Complexes:
+    """What the sources' error current has besides its local part, at a single frequency.
+
+    No other snapshot need hold it: a lopsided mesh on a symmetric antenna errs antisymmetrically.
+    """
+    errors = error_currents(state, state.driven, close_by=False)
+    assert errors.impressed is not None
+    return (errors.coefficients - errors.impressed / state.diagonal[..., None])[0].sum(axis=1)
+
+
+def _principal(needed: Complexes, tolerance: float, rough: Complexes) -> Floats:
+    """Real, orthonormal columns that hold the `needed` ones to `tolerance`, and the `rough` too."""
+    columns = []
+    for currents, allowed in ((needed, tolerance), (rough, _ROUGH)):
+        parts = np.hstack([currents.real, currents.imag])
+        whole = np.tile(np.linalg.norm(currents, axis=0), 2)
+        # A small antenna's resistance lies in a part far smaller than the other.
+        size = np.linalg.norm(parts, axis=0) + 1e-3 * whole + 1e-280
+        columns.append(parts / (allowed * size))
+    with one_blas_thread():
+        vectors, sizes, _ = svd(np.hstack(columns), full_matrices=False, check_finite=False)
+    return vectors[:, : max(1, int((sizes > 1).sum()))]
+
+
+def _islands(system: System, frequency: float) -> Integers:
+    """A label for each basis function, which differs across a wavelength of empty space."""
+    of_wire = system.structure.axes.islands(SPEED_OF_LIGHT / frequency)
+    if of_wire.max() >= _MOST_ISLANDS:
+        return np.zeros(system.mesh.unknowns, np.int64)
+    by_function = system.basis.current.tocsc()
+    slot = by_function.indices[by_function.indptr[:-1]]
+    return of_wire[system.mesh.wire[system.basis.slots[0][slot]]]
 
 
 def _summed(weights: Floats, series: Complexes) -> Complexes:

@@ -10,7 +10,8 @@ from mom.inner import Floats
 from validation.results.records import NO_BAR, Record, Values, variable
 
 _AT, _CUT = "frequency", "frequency cut angle"
-_DIRECTION, _NEAR = "frequency direction", "frequency near"
+_DIRECTION = "frequency direction"
+_NEAR = "frequency * near"  # the wildcard is for plane waves, each of which acts alone
 
 
 @dataclass(frozen=True)
@@ -76,6 +77,9 @@ class _Figures(Record):
 class _Directions(Record):
     direction_theta: Values = variable("angle from the z axis", "degree", "direction")
     direction_phi: Values = variable("azimuth from the x axis", "degree", "direction")
+
+
+class _Gains(Record):
     direction_gain_theta: Values = variable(
         "gain of the vertical polarisation", on=_DIRECTION, bar="direction_uncertainty"
     )
@@ -90,7 +94,7 @@ class _Near(Record):
     near_field: Values = variable("E or H", on="near")
     near_inside: Values = variable("wire or soil, if the point is inside one", on="near")
     near_magnitude: Values = variable(
-        "peak size of the field", "V/m or A/m", _NEAR, bar="near_uncertainty"
+        "peak size of the wires' own field", "V/m or A/m", _NEAR, bar="near_uncertainty"
     )
     near_uncertainty: Values = variable("bound on that field's error", "V/m or A/m", _NEAR)
     near_model_uncertainty: Values = variable(
@@ -103,27 +107,30 @@ class _Near(Record):
 
 def labelled(solution: mom.Solution, places: Places) -> Iterator[Record]:
     """`places` are those that were requested of it."""
-    if solution.radiation is None:
-        return
-    yield _figures(solution)
     if len(places.directions):
+        theta, phi = places.directions.T
+        yield _Directions(direction_theta=theta, direction_phi=phi)
+    if solution.radiation:
+        yield _figures(solution)
+    if solution.radiation and len(places.directions):
         gain = solution.radiation.gain
-        yield _Directions(
-            direction_theta=places.directions[:, 0],
-            direction_phi=places.directions[:, 1],
+        yield _Gains(
             direction_gain_theta=gain.value[..., 0],
             direction_gain_phi=gain.value[..., 1],
             direction_uncertainty=gain.bound,
         )
-    if parts := [part for part in (solution.electric, solution.magnetic) if part]:
-        magnitude = np.hstack([np.linalg.norm(part.field.value, axis=2) for part in parts])
+    excited = solution.reception or solution
+    if parts := [part for part in (excited.electric, excited.magnetic) if part]:
+        sizes = [np.linalg.norm(part.field.value, axis=-1) for part in parts]
+        magnitude = np.concatenate(sizes, axis=-1)
+        doubt = np.hstack([part.doubt for part in parts])
         yield _Near(
             near_position=np.vstack([places.electric, places.magnetic]),
             near_field=np.repeat(["E", "H"], [len(places.electric), len(places.magnetic)]),
             near_inside=np.concatenate([part.inside for part in parts]),
             near_magnitude=magnitude,
-            near_model_uncertainty=magnitude * np.hstack([part.doubt for part in parts]),
-            near_uncertainty=np.hstack([part.field.bound for part in parts]),
+            near_model_uncertainty=magnitude * (doubt[:, None] if solution.reception else doubt),
+            near_uncertainty=np.concatenate([part.field.bound for part in parts], axis=-1),
         )
 
 

@@ -34,10 +34,10 @@ class _Wires(Record):
 
 class _Currents(Record):
     current_real: Values = variable(
-        "current at the piece's middle, real part", "A", "frequency piece", bar=NO_BAR
+        "current at the piece's middle, real part", "A", "frequency * piece", bar=NO_BAR
     )
     current_imag: Values = variable(
-        "current at the piece's middle, imaginary part", "A", "frequency piece", bar=NO_BAR
+        "current at the piece's middle, imaginary part", "A", "frequency * piece", bar=NO_BAR
     )
 
 
@@ -82,8 +82,9 @@ def labelled(
         over_ground=structure.ground is not None,
         featured_frequency=solution.frequency[len(solution.frequency) // 2],
     )
-    if solution.current is not None:
-        yield _Currents(current_real=solution.current.real, current_imag=solution.current.imag)
+    current = (solution.reception or solution).current
+    if current is not None:
+        yield _Currents(current_real=current.real, current_imag=current.imag)
     if spheres := solution.spheres:
         order = np.argsort(spheres.frequency)
         yield _Spheres(

@@ -9,9 +9,8 @@ import numpy as np
 import xarray as xr
 
 import mom
-from validation.driven import convergence, loads, pictures
+from validation.driven import convergence, fields, loads, pictures
 from validation.driven.checks import goal_checks
-from validation.driven.fields import Places
 from validation.driven.sweep import Sweep
 from validation.results.check_names import Requirement
 from validation.results.checks import Checks
@@ -19,7 +18,7 @@ from validation.results.records import NO_BAR, Record, Values, as_dataset, renam
 from validation.sweeps.runner import Runner
 
 _WAVE = "frequency wave"
-_DIRECTION, _NEAR = "frequency wave direction", "frequency wave near"
+_DIRECTION = "frequency wave direction"
 _MOST_DRAWN_CURRENTS = 2_000_000  # 32 MB; beyond, the wires are not drawn
 # The peaks are only a scale, so few directions and a rough solve will do.
 _ROUGH_RTOL, _ROUGH_MESHES = 0.2, 3
@@ -35,18 +34,7 @@ class _Backscatter(Record):
     backscatter_uncertainty: Values = variable("bound on the backscatter's error", "m2", _WAVE)
 
 
-class _Induced(Record):
-    current_real: Values = variable(
-        "current at the piece's middle, real part", "A", "frequency wave piece", bar=NO_BAR
-    )
-    current_imag: Values = variable(
-        "current at the piece's middle, imaginary part", "A", "frequency wave piece", bar=NO_BAR
-    )
-
-
 class _Bistatic(Record):
-    direction_theta: Values = variable("angle from the z axis", "degree", "direction")
-    direction_phi: Values = variable("azimuth from the x axis", "degree", "direction")
     cross_section_theta: Values = variable(
         "cross-section, polarised along theta", "m2", _DIRECTION, bar="cross_section_uncertainty"
     )
@@ -55,22 +43,6 @@ class _Bistatic(Record):
     )
     cross_section_uncertainty: Values = variable(
         "bound on the error of the root of their sum", "m", _DIRECTION
-    )
-
-
-class _ScatteredNear(Record):
-    near_position: Values = variable("where the field was asked for", "m", "near axis")
-    near_field: Values = variable("E or H", on="near")
-    near_inside: Values = variable("wire or soil, if the point is inside one", on="near")
-    near_magnitude: Values = variable(
-        "peak size of the scattered field", "V/m or A/m", _NEAR, bar="near_uncertainty"
-    )
-    near_uncertainty: Values = variable("bound on that field's error", "V/m or A/m", _NEAR)
-    near_model_uncertainty: Values = variable(
-        "doubt in it from taking the current as even round each wire",
-        "V/m or A/m",
-        _NEAR,
-        bar=NO_BAR,
     )
 
 
@@ -117,7 +89,8 @@ class Illumination:
             convergence.labelled(solution),
             *loads.labelled(solution, sweep.structure),
             *pictures.labelled(solution, sweep.structure, pieces, (np.zeros(0), np.zeros(0))),
-            *_labelled(solution, places),
+            *_labelled(solution),
+            *fields.labelled(solution, places),
             wildcard="wave",
         )
         if not solution.bar_over_tolerance:  # it was not refined
@@ -156,7 +129,7 @@ def checks_of(results: xr.Dataset, rtol: float) -> Checks:
     }
 
 
-def _labelled(solution: mom.Solution, places: Places) -> Iterator[Record]:
+def _labelled(solution: mom.Solution) -> Iterator[Record]:
     reception = solution.reception
     assert reception is not None
     yield _Backscatter(
@@ -164,23 +137,9 @@ def _labelled(solution: mom.Solution, places: Places) -> Iterator[Record]:
         backscatter=reception.backscatter.value,
         backscatter_uncertainty=reception.backscatter.bound,
     )
-    if reception.current is not None:
-        yield _Induced(current_real=reception.current.real, current_imag=reception.current.imag)
     if area := reception.cross_section:
         yield _Bistatic(
-            direction_theta=places.directions[:, 0],
-            direction_phi=places.directions[:, 1],
             cross_section_theta=area.value[..., 0],
             cross_section_phi=area.value[..., 1],
             cross_section_uncertainty=area.bound,
-        )
-    if parts := [part for part in (reception.electric, reception.magnetic) if part]:
-        magnitude = np.dstack([np.linalg.norm(part.field.value, axis=3) for part in parts])
-        yield _ScatteredNear(
-            near_position=np.vstack([places.electric, places.magnetic]),
-            near_field=np.repeat(["E", "H"], [len(places.electric), len(places.magnetic)]),
-            near_inside=np.concatenate([part.inside for part in parts]),
-            near_magnitude=magnitude,
-            near_uncertainty=np.dstack([part.field.bound for part in parts]),
-            near_model_uncertainty=magnitude * np.hstack([part.doubt for part in parts])[:, None],
         )

@@ -27,7 +27,11 @@ class _Marks(Record):
     near_asked: Values = variable(
         "whether this frequency's run asks for the point", on="frequency near"
     )
-    near_scale: Values = variable("factor on the near fields for the power asked", on="frequency")
+    near_scale: Values = variable(
+        "factor on the near fields for the power asked",
+        on="frequency",
+        bar="near_scale_uncertainty",
+    )
     near_scale_uncertainty: Values = variable("that factor's relative error bar", on="frequency")
 
 

@@ -9,7 +9,7 @@ from seeded_cases import case
 
 def test_each_kind_of_number_is_inside_its_bar_and_the_bar_is_not_idle(sample_size):
     found, unconverged = defaultdict(list), []
-    for seed in range(7000, 7000 + sample_size(400, 24)):
+    for seed in range(8000, 8000 + sample_size(400, 24)):
         job = case(seed)
         solution = job.solve()
         unconverged += [] if solution.converged.all() else [seed]
@@ -29,8 +29,16 @@ def test_each_kind_of_number_is_inside_its_bar_and_the_bar_is_not_idle(sample_si
     assert [row for row in sample_size(table, together) if row[2] < 0.995 or row[4] > 10] == []
 
 
+def test_points_beside_a_distant_wire_cost_a_sweep_no_more_than_a_single_frequency():
+    """The antenna's own error is far greater than that wire's whole current."""
+    job = case(7279)
+    swept = job.solve()
+    assert swept.converged.all()
+    assert swept.unknowns.max() < 1.3 * job.solve(chosen=[0]).unknowns.item()
+
+
 def test_a_lopsided_mesh_turns_a_swept_beam_by_less_than_its_bar():
     """Near-field points refine one half of a symmetric antenna, whose beam is at phi = pi."""
     job = case(6191)
-    shares = bar_coverage.shares(job, job.solve(), bar_coverage.references(job))
-    assert max(shares["peak direction"]) < 1
+    shares = bar_coverage.shares(job, job.solve(1e-2), bar_coverage.references(job))
+    assert 0.1 < max(shares["peak direction"]) < 1

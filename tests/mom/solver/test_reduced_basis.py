@@ -105,3 +105,11 @@ def test_bands_take_each_frequency_once_and_results_keep_the_order_given(frequen
     structure = trap_dipole(np.random.default_rng(0))[0]
     assert [f for each in bands.bands(structure, frequencies) for f in each] == sorted(frequencies)
     assert validation.solve(structure, frequencies).frequency.values.tolist() == frequencies
+
+
+def test_wires_are_one_island_unless_empty_space_parts_them():
+    starts = np.array([[0, 0, 0], [9, 0, 0], [0, 1.5, 0], [4, 0, 0], [0, 0, 7.0]])
+    lengths = np.array([[3.5, 0, 0], [1, 0, 0], [0, -1, 0], [1, 0, 0], [0, 0, 1]])
+    labels = mom.Segments(starts, starts + lengths, np.ones(5)).islands(1.0)
+    assert labels[0] == labels[2] == labels[3]
+    assert len(set(labels)) == 3
