@@ -6,12 +6,15 @@ none. Here it fails everywhere. The PATH itself is changed, so subprocesses are 
 
 import os
 import shutil
+import sys
 import tempfile
+from importlib.machinery import PathFinder
 from pathlib import Path
 
 import pytest
 
 OPTIONAL = frozenset({"nec2c", "chromium"})
+STAND_IN = "PyNEC"  # a package, which would be the peer of every test that has no nec2c
 
 
 def path_without(names, path, scratch):
@@ -41,6 +44,7 @@ class Programs:
         self._scratch = tempfile.TemporaryDirectory(prefix="momcheck-path-")
         self._paths = {}
         self._shown = frozenset()
+        self._module = None
 
     def _show_only(self, names):
         if names not in self._paths:
@@ -48,6 +52,13 @@ class Programs:
             self._paths[names] = path_without(hidden, self._whole_path, self._scratch.name)
         self._shown = names
         os.environ["PATH"] = self._paths[names]
+        if STAND_IN not in names:
+            self._module = sys.modules.get(STAND_IN) or self._module
+            sys.modules[STAND_IN] = None
+        elif self._module:
+            sys.modules[STAND_IN] = self._module
+        elif sys.modules.get(STAND_IN) is None:
+            sys.modules.pop(STAND_IN, None)
 
     @pytest.hookimpl(tryfirst=True)
     def pytest_runtest_setup(self):
@@ -75,8 +86,10 @@ class Programs:
         Without the program a test skips, except where CI has installed it.
         """
         path = shutil.which(name, path=self._whole_path)
+        if name not in OPTIONAL:  # a Python package
+            path = getattr(PathFinder.find_spec(name), "origin", None)
         if path is None:
             stop = pytest.fail if os.environ.get("MOMCHECK_REQUIRE_PROGRAMS") else pytest.skip
-            stop(f"{name} is not on the PATH")
+            stop(f"{name} is not installed")
         self._show_only(self._shown | {name})
         return path

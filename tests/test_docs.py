@@ -83,5 +83,6 @@ def test_every_dataset_variable_is_documented():
     for name in validation.__all__:
         getattr(validation, name)  # defines its records
     parts = [part for record in Record.kinds.values() for part in fields(record)]
-    documented = set(re.findall(r"`(\w+)`", PAGES["datasets.md"]))
+    pages = (PAGES[name] for name in ("datasets.md", "matrix.md", "benchmark.md"))
+    documented = set(re.findall(r"`(\w+)`", "".join(pages)))
     assert {part.name for part in parts if "label" in part.metadata} - documented == set()

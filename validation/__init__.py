@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     from validation.errors import InputError as InputError
     from validation.estimator import Estimate as Estimate
     from validation.estimator import estimate as estimate
+    from validation.problem import Answer as Answer
+    from validation.problem import Problem as Problem
     from validation.report.output import write_report as write_report
     from validation.resegmenting.resegment import resegment as resegment
     from validation.results.dataset import section as section
@@ -24,8 +26,10 @@ if TYPE_CHECKING:
     from validation.zimmerman.run import paper as paper
 
 _HOMES = {
+    "Answer": "problem",
     "Estimate": "estimator",
     "InputError": "errors",
+    "Problem": "problem",
     "compare": "uniform.compare",
     "converge": "uniform.converge",
     "estimate": "estimator",

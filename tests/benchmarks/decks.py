@@ -19,7 +19,8 @@ from validation.errors import InputError
 from validation.model.origin import PlacedError
 from validation.model.wiring import Wiring
 from validation.options.driven import Verify
-from validation.peer import answers, program
+from validation.peer import program
+from validation.peer.interface import Question
 from validation.readers import is_model, read_file
 from validation.verification.verify import verify_models
 
@@ -42,9 +43,8 @@ def chosen(path, kind):
 
 def race(file, model):
     frequencies, wiring = list(model.runs), Wiring(model)
-    nowhere = np.full((len(frequencies), 2), np.nan)
     began = time.perf_counter()
-    answers.run_sweep(wiring, frequencies, nowhere, program.Engine(PEER_SECONDS))
+    program.Engine(PEER_SECONDS).sweep(wiring, list(map(Question, frequencies)))
     between = time.perf_counter()
     signal.signal(signal.SIGALRM, stop)
     signal.alarm(OWN_SECONDS)

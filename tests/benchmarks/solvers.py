@@ -28,7 +28,7 @@ def momcheck(model):
 
 
 def nec2c(model):
-    solutions = program.run(model.cards(), model.points, program.Engine(600))
+    solutions = program.Engine(600).run(model.cards(), model.points)
     return np.array([solution.impedances[model.feed_segment] for solution in solutions])
 
 

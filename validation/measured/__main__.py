@@ -5,7 +5,7 @@ from pathlib import Path
 
 from validation.errors import InputError
 from validation.measured.nbs_yagis import compared
-from validation.peer.program import PeerError
+from validation.peer.interface import PeerError
 from validation.report.output import write_report
 from validation.results.checks import PASSED
 

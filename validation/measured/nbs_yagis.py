@@ -141,6 +141,4 @@ def _by_nec2c(design: Design, segments: int, kernel: str) -> list[float]:
     cards += ["GE 0", *["EK"] * (kernel == "extended"), card("EX", 0, 2, segments // 2 + 1, 0, 1.0)]
     for phi in (0.0, 180.0):
         cards += [frequency_card(FREQUENCY), card("RP", 0, 1, 1, 1000, 90.0, phi, 0.0, 0.0)]
-    return [
-        solution.first_gain for solution in program.run(cards, 2, program.Engine(_PEER_SECONDS))
-    ]
+    return [solution.first_gain for solution in program.Engine(_PEER_SECONDS).run(cards, 2)]

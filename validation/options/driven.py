@@ -5,7 +5,7 @@ from typing import Any
 
 from validation import units
 from validation.errors import InputError
-from validation.options.engine import command
+from validation.options.engine import Command, command
 from validation.options.option import (
     REQUIRED,
     Option,
@@ -15,6 +15,7 @@ from validation.options.option import (
     optional,
     switch,
 )
+from validation.options.solver import NEC2C, READY, Solver, solver
 from validation.options.uniform import ETA
 
 DEFAULT_RTOL = 1e-3
@@ -26,6 +27,24 @@ _BUDGET = Option("N: The budget for refinement.", counted(1, 10**6), DEFAULT_BUD
 _ENGINE = optional(
     "COMMAND: Another NEC program as the peer, as in 'nec2c -i {deck} -o {output}'.", command
 )
+_SOLVER = optional(
+    f"SOLVER: Another solver as the peer: {', '.join(READY)}, or FILE.py:FUNCTION.", solver
+)
+
+
+class NamingAPeer(Sweeping):
+    """Options of which one at most names the other solver."""
+
+    engine, solver = _ENGINE, _SOLVER
+
+    def __init__(self, *arguments: Any, **keywords: Any) -> None:
+        super().__init__(*arguments, **keywords)
+        if self.engine and self.solver:
+            raise InputError("engine and solver each name the peer: give only one of them")
+
+    @property
+    def peer(self) -> Command | Solver | None:
+        return self.engine or self.solver
 
 
 def _swr(name: str, given: Any) -> float:
@@ -77,12 +96,14 @@ class Solve(Sweeping):
     gap_sensitivity = switch("", True)
     line_impedance = Option("", units.ohms, DEFAULT_LINE)
     swr_limit = _SWR_LIMIT
+    matrix = switch("")
 
 
-class Verify(Sweeping):
+class Verify(NamingAPeer):
     deck = Option("DECK: A NEC-2, 4nec2, EZNEC or MMANA file.", _path, REQUIRED, positional=True)
-    against = Option("PEER: nec2c, none, or a file of NEC's output.", as_given, "nec2c")
-    engine = _ENGINE
+    against = Option(
+        "PEER: nec2c (or else PyNEC), none, or a file of NEC's output.", as_given, NEC2C
+    )
     rtol = optional(f"{_RTOL.help} {DEFAULT_RTOL} by default.", units.fraction)
     accept = Option("X: How far off the peer may be.", units.fraction, "5%")
     accept_gain = Option("DB: The same, for its gain and its pattern.", units.decibels, 0.5)
@@ -98,6 +119,7 @@ class Verify(Sweeping):
     max_unknowns = _BUDGET
     line_impedance = optional("OHMS: For the SWR. By default the deck's Z0, or 50.", units.ohms)
     swr_limit = _SWR_LIMIT
+    matrix = switch("")
     peer_timeout = Option("SECONDS: Time limit for each run of the peer.", units.seconds, "300")
     power = optional("WATTS: Scale the near fields and the loads to this input power.", _watts)
 
@@ -105,14 +127,14 @@ class Verify(Sweeping):
         super().__init__(*arguments, **keywords)
         if self.as_segmented and self.rtol is not None:
             raise InputError("rtol does not apply when solving as segmented, which refines nothing")
-        if self.engine and self.against != "nec2c":
-            raise InputError("engine and against each name the peer: give only one of them")
+        if self.peer and self.against != NEC2C:
+            other = "engine" if self.engine else "solver"
+            raise InputError(f"{other} and against each name the peer: give only one of them")
 
 
-class Survey(Sweeping):
+class Survey(NamingAPeer):
     folder = Option(
         "FOLDER: Searched for .nec, .ez and .maa files.", _path, REQUIRED, positional=True
     )
     rtol = _RTOL
     lossy_as_perfect = switch("Replace each lossy ground by a perfect one.")
-    engine = _ENGINE

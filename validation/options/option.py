@@ -82,6 +82,8 @@ class Options:
         line, given = ["momcheck", *words], self.given | replaced
         if not isinstance(given.get("engine"), str | None):  # its words make one value
             given["engine"] = shlex.join(map(str, given["engine"]))
+        if "solver" in given:
+            given["solver"] = _solver_words(given["solver"])
         for name, option in self.declared().items():
             if option.help and option.default is not REQUIRED and name not in _WHERE:
                 several = (
@@ -93,6 +95,13 @@ class Options:
                             option.typed is not bool
                         )
         return printable(shlex.join(line))
+
+
+def _solver_words(given: Any) -> Any:
+    """A function has no command line until it is in a file."""
+    if isinstance(given, list | tuple):
+        return [_solver_words(each) for each in given]
+    return f"FILE.py:{getattr(given, '__name__', 'FUNCTION')}" if callable(given) else given
 
 
 class Sweeping(Options):

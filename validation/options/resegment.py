@@ -1,14 +1,14 @@
 """The options of `resegment`."""
 
 from validation import units
-from validation.options.driven import DEFAULT_RTOL, Verify
-from validation.options.option import REQUIRED, Option, Sweeping, counted, optional, switch
+from validation.options.driven import DEFAULT_RTOL, NamingAPeer, Verify
+from validation.options.option import REQUIRED, Option, counted, optional, switch
 
 DEFAULT_SEGMENTS = 1000  # nec2c then takes a second or so at each frequency
 _VERIFY = Verify.declared()
 
 
-class Resegment(Sweeping):
+class Resegment(NamingAPeer):
     model = Option(
         "MODEL: A NEC, EZNEC or MMANA file.", _VERIFY["deck"].check, REQUIRED, positional=True
     )
@@ -28,6 +28,5 @@ class Resegment(Sweeping):
         f"X: Accuracy of the converged answer: {DEFAULT_RTOL} by default, or a tenth of --accept.",
         units.fraction,
     )
-    engine = _VERIFY["engine"]
     max_frequencies, ground = _VERIFY["max_frequencies"], _VERIFY["ground"]
     max_unknowns, peer_timeout = _VERIFY["max_unknowns"], _VERIFY["peer_timeout"]

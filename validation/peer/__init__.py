@@ -1,1 +1,1 @@
-"""Another solver: the cards that it is given, running it, and reading what it prints."""
+"""Another solver: what it is asked, running it, and reading what it answers."""

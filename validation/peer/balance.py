@@ -5,19 +5,19 @@ from dataclasses import replace
 import numpy as np
 
 import mom
+from validation.model.grids import PATTERN, Grid
 from validation.model.ground import PERFECT, Ground
+from validation.model.split import halved
 from validation.model.wiring import Wiring
-from validation.peer import program
+from validation.peer.interface import Peer, Question
 from validation.peer.listing import Solution
-from validation.peer.program import Engine
-from validation.peer.writer import card, frequency_card, model_cards
 
 # Over soil the gain falls to nothing at the horizon, within a degree over the sea. So the sky is
 # taken in bands: degrees from the zenith, and the longest step in each.
 _BANDS = (0.0, 80.0, 5.0), (80.0, 89.0, 1.0), (89.0, 89.999, 0.1)
 
 
-def average_gain(wiring: Wiring, frequency: float, engine: Engine, sky: float = np.nan) -> float:
+def average_gain(wiring: Wiring, frequency: float, peer: Peer, sky: float = np.nan) -> float:
     """Its gain averaged over all directions, over what that should be. NaN if unknown.
 
     A half-space takes a part that NEC does not compute, so there `sky` must give the share of the
@@ -39,9 +39,8 @@ def average_gain(wiring: Wiring, frequency: float, engine: Engine, sky: float = 
         finest = min(step, np.degrees(mom.SPEED_OF_LIGHT / frequency / (8 * reach)))
         counts = [min(int(np.ceil((b - a) / min(most, finest))), 800) for a, b, most in _BANDS]
         bands = [(a, (b - a) / n, n) for (a, b, _), n in zip(_BANDS, counts, strict=True)]
-    requests = [card("RP", 0, n + 1, 2 * rings + 1, 1002, a, 0.0, d, step) for a, d, n in bands]
-    cards = [*model_cards(model, frequency=frequency), frequency_card(frequency), *requests]
-    (solution,) = program.run(cards, 1, engine)
+    grids = [Grid(PATTERN, (n + 1, 2 * rings + 1), (a, 0.0), (d, step)) for a, d, n in bands]
+    (solution,) = peer.solve(halved(model), [Question(frequency, averaged=grids)])
     if ground.half_space:
         whole = len(solution.pattern_powers) == len(bands)
         solution.average_gain = sum(solution.pattern_powers) / sky if whole else np.nan

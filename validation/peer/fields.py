@@ -1,4 +1,4 @@
-"""Ask a peer for a pattern or a near field, and find a file's own places in what it printed."""
+"""Find a file's own directions and points in a peer's tables."""
 
 from collections.abc import Sequence
 
@@ -6,27 +6,14 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from mom.inner import Floats
-from validation.model.grids import ELECTRIC, PATTERN, Grid
 from validation.model.ground import PERFECT, Ground
 from validation.model.wiring import Wiring
 from validation.peer.answers import impedances
 from validation.peer.listing import Solution
 from validation.peer.tables import Table
-from validation.peer.writer import card
 from validation.results.vocabulary import MININEC
 
 _PRINTED_ANGLE, _PRINTED_LENGTH = 6e-3, 6e-5  # just over half of NEC's last digit
-
-
-def request_cards(grid: Grid, ground: Ground, buried: np.ndarray | None = None) -> list[str]:
-    """NEC-2 has no field in the soil, so a grid with `buried` points is asked for one by one."""
-    if grid.kind == PATTERN:
-        mode = 3 if ground.method == MININEC else 0
-        return [card("RP", mode, *grid.counts, 1000, *grid.first, *grid.steps)]
-    name = "NE" if grid.kind == ELECTRIC else "NH"
-    if buried is not None and buried.any():
-        return [card(name, 0, 1, 1, 1, *point) for point in grid.rows()[~buried]]
-    return [card(name, int(grid.spherical), *grid.counts, *grid.first, *grid.steps)]
 
 
 def gains(solution: Solution, directions: Floats, ground: Ground) -> Floats:

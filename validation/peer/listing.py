@@ -62,6 +62,7 @@ class Solution:
     waves: list["Solution"] = field(default_factory=list)
     wave: PrintedWave | None = None
     induced: dict[int, complex] = field(default_factory=dict)
+    seconds: float = np.nan  # that the peer took, if it was run
 
 
 class _Reception:

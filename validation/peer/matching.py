@@ -1,20 +1,45 @@
 """Find a file's runs in output that the user already has, and refuse another model's."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
 from validation.errors import InputError
 from validation.files import read_bytes
+from validation.model.antenna import Model
 from validation.model.wiring import Wiring
 from validation.peer.differences import difference
+from validation.peer.interface import Peer, PeerError, Question
 from validation.peer.listing import Solution, read_listing
+from validation.results.vocabulary import Failure
 from validation.text import as_lines
 
 _MAX_BYTES = 500_000_000
 _PRINTED = 1e-4  # how well NEC prints a frequency, relatively
+
+
+@dataclass(frozen=True)
+class Listed(Peer):
+    """A listing's `solutions` of one model, by frequency."""
+
+    file_name: str
+    solutions: Mapping[float, Solution]
+
+    is_live = False
+
+    @property
+    def name(self) -> str:
+        return self.file_name
+
+    def solve(self, model: Model, questions: Sequence[Question]) -> list[Solution]:
+        raise PeerError("a listing has no other model than its own", Failure.DECLINED)
+
+    def sweep(self, wiring: Wiring, questions: Sequence[Question]) -> Sequence[Solution | None]:
+        """With whatever tables it has, whether or not they were asked for."""
+        return [self.solutions.get(question.frequency) for question in questions]
 
 
 def from_file(path: Path, wirings: Sequence[Wiring]) -> list[dict[float, Solution]]:

@@ -10,9 +10,9 @@ import mom
 from validation.model.geometry import Geometry
 from validation.model.ground import Ground
 from validation.model.joining import node_positions, nodes_of
-from validation.peer import program
+from validation.peer.interface import PeerError
 from validation.peer.listing import segment_mismatch
-from validation.peer.program import Engine
+from validation.peer.nec import NecPeer
 from validation.peer.writer import ground_cards, mininec_cards
 
 _SHAPING = ("GW", "GC", "GA", "GH", "GM", "GR", "GX", "GS", "SY")
@@ -102,15 +102,15 @@ def _cards(lines: list[str], first: int, other_ground: bool) -> Iterator[list[st
             yield card
 
 
-def mismatch(lines: list[str], geometry: Geometry, engine: Engine) -> float:
+def mismatch(lines: list[str], geometry: Geometry, peer: NecPeer) -> float:
     """How far its segments are from ours, in its last digit. NaN if it cannot read them."""
     before = takewhile(lambda line: line.strip()[:2].upper() != "GE", lines)
     cards = [line for line in before if line[:2].upper() in _SHAPING]
     if any("#" in card for card in cards):  # nec2c takes the gauge #12 for a radius of 12
         return np.nan
     try:
-        printed = program.segments([*cards, "GE 0"], engine) if engine.available else np.zeros(0)
-    except program.PeerError:
+        printed = peer.segments([*cards, "GE 0"])
+    except PeerError:
         return np.nan
     nodes = nodes_of(geometry)
     start, end = node_positions(geometry, nodes)[nodes.T]

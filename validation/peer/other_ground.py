@@ -1,4 +1,4 @@
-"""What nec2c gives when the same soil is treated in another way."""
+"""What the peer gives when the same soil is treated in another way."""
 
 from dataclasses import replace
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from validation.model.wiring import Wiring
 from validation.peer import answers
-from validation.peer.program import Engine
+from validation.peer.interface import Peer, Question
 from validation.results.records import Record, Values, variable
 from validation.results.vocabulary import FRESNEL, SOMMERFELD
 
@@ -15,23 +15,27 @@ _MOST_FINER = 500
 
 
 class Unapproximated(Record):
-    sommerfeld_resistance: Values = variable("nec2c's resistance with GN 2 for GN 0", "ohm", "port")
-    sommerfeld_reactance: Values = variable("nec2c's reactance with GN 2 for GN 0", "ohm", "port")
-    sommerfeld_gain: float = variable("nec2c's gain towards mom's peak with GN 2 for GN 0")
+    sommerfeld_resistance: Values = variable(
+        "the peer's resistance with GN 2 for GN 0", "ohm", "port"
+    )
+    sommerfeld_reactance: Values = variable(
+        "the peer's reactance with GN 2 for GN 0", "ohm", "port"
+    )
+    sommerfeld_gain: float = variable("the peer's gain towards mom's peak with GN 2 for GN 0")
 
 
 class OnSoil(Record):
-    contact_segments: Values = variable("segments given to nec2c", on="contact")
+    contact_segments: Values = variable("segments given to the peer", on="contact")
     contact_resistance: Values = variable(
-        "nec2c's resistance with a wire ending on the soil itself", "ohm", "contact port"
+        "the peer's resistance with a wire ending on the soil itself", "ohm", "contact port"
     )
     contact_reactance: Values = variable(
-        "nec2c's reactance with a wire ending on the soil itself", "ohm", "contact port"
+        "the peer's reactance with a wire ending on the soil itself", "ohm", "contact port"
     )
 
 
 def other_ground(
-    wiring: Wiring, frequency: float, direction: np.ndarray, engine: Engine
+    wiring: Wiring, frequency: float, towards: tuple[float, float], peer: Peer
 ) -> Unapproximated | OnSoil | None:
     """None if there is nothing to compare, or the model is too large for that."""
     written, count = wiring.model.ground, len(wiring.model.geometry)
@@ -39,7 +43,8 @@ def other_ground(
         return None
     if wiring.ground.method == FRESNEL:
         exact = Wiring(replace(wiring.model, ground=replace(written, method=SOMMERFELD)))
-        (solution,) = answers.run_sweep(exact, [frequency], direction[None], engine)
+        (solution,) = peer.sweep(exact, [Question(frequency, towards)])
+        assert solution is not None
         found = answers.impedances(exact, solution)
         return Unapproximated(
             sommerfeld_resistance=np.real(found),
@@ -50,7 +55,7 @@ def other_ground(
         return None
     factors = [1, 3] if 3 * count <= _MOST_FINER else [1]
     model = replace(wiring.driven, ground=written)
-    values = [answers.on_finer(model, finer, frequency, engine) for finer in factors]
+    values = [answers.on_finer(model, finer, frequency, peer) for finer in factors]
     return OnSoil(
         contact_segments=count * np.array(factors),
         contact_resistance=np.real(values),

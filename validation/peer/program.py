@@ -1,38 +1,32 @@
-"""Run a NEC engine on cards: in a temporary folder, with no shell, in limited time and memory."""
+"""Run a NEC program on cards: in a temporary folder, with no shell, in limited time and memory."""
 
-import os
+import re
 import shutil
-import signal
-import sys
 import tempfile
 import time
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
-from subprocess import DEVNULL, STDOUT, Popen, TimeoutExpired
-
-import psutil
+from subprocess import DEVNULL, STDOUT, Popen, SubprocessError, TimeoutExpired, run
 
 from mom.inner import Floats
 from validation.options.engine import DECK, OUTPUT, Command
+from validation.peer.columns import numbers
+from validation.peer.interface import PeerError
 from validation.peer.listing import Solution, read_listing, segment_table
+from validation.peer.nec import NecPeer, memory_for
+from validation.peer.processes import WATCH_SECONDS, Family, ending_cleanly, last_words
+from validation.results.vocabulary import Failure
 
 NEC2C = "nec2c"
-_GEOMETRY_SECONDS, _WATCH_SECONDS = 30, 0.02
-_SPARE_BYTES = 200_000_000  # beyond four times its matrix
-_MOST_WRITTEN, _LAST_SAID = 2_000_000_000, 200  # bytes
-HOW_TO_GET = (
-    "For a second opinion, install nec2c (on Debian or Ubuntu: apt install nec2c), name another "
-    "program with --engine, or give NEC's own output with --against FILE.out."
-)
-
-
-class PeerError(Exception):
-    """The peer gave no answer. That never stops a run."""
+_GEOMETRY_SECONDS = 30
+_MOST_SEGMENTS = 20_000  # of geometry cards that have not been read
+_SPARE_LINES, _LINE_BYTES = 50_000, 200
+_WIDE_MARGIN = 4  # on the lines that NEC-2 prints, since other programs print more
 
 
 @dataclass(frozen=True)
-class Engine:
+class Engine(NecPeer):
     """The user's `command`, or else nec2c. `seconds` limits each run."""
 
     seconds: float = _GEOMETRY_SECONDS
@@ -43,51 +37,71 @@ class Engine:
         return self.command.name if self.command else NEC2C
 
     @property
+    def version(self) -> str:
+        if self.command is None:
+            with suppress(OSError, SubprocessError):
+                said = run([_nec2c(), "-v"], capture_output=True, timeout=5, check=False).stdout
+                return "".join(re.findall(r"\d+(?:\.\d+)+", said.decode("ascii", "replace"))[:1])
+        return ""
+
+    @property
     def available(self) -> bool:
         return self.command is not None or shutil.which(NEC2C) is not None
 
     def words(self, deck: Path, output: Path) -> list[str]:
         if self.command is None:  # it refuses a long path
-            program = Path(shutil.which(NEC2C) or NEC2C).absolute()
-            return [str(program), "-i", deck.name, "-o", output.name]
+            return [_nec2c(), "-i", deck.name, "-o", output.name]
         return [x.replace(DECK, str(deck)).replace(OUTPUT, str(output)) for x in self.command.words]
 
+    def execute(self, cards: list[str], segments: int) -> tuple[list[Solution], str]:
+        lines, _, ending, seconds = _listing(cards, self, segments, memory_for(segments))
+        solutions = read_listing(lines)
+        for solution in solutions:
+            solution.seconds = seconds / len(solutions)
+        return solutions, ending
 
-def run(cards: list[str], expected: int, engine: Engine, count: int = 0) -> list[Solution]:
-    """`count` is the number of segments, if GW cards do not make them all."""
-    count = count or sum(int(card.split()[2]) for card in cards if card.startswith("GW"))
-    lines, _, ending = _listing(cards, engine, _SPARE_BYTES + 64 * count**2)
-    solutions = read_listing(lines)
-    if len(solutions) != expected or not all(each.impedances for each in solutions):
+    def segments(self, cards: list[str]) -> Floats:
+        brief = replace(self, seconds=_GEOMETRY_SECONDS)
+        lines, status, ending, _ = _listing(cards, brief, _MOST_SEGMENTS, memory_for(0))
+        for at, line in enumerate(lines):
+            if "SEGMENTATION DATA" in line and status == 0:
+                return segment_table(lines, at)
         raise PeerError(ending)
-    return solutions
 
 
-def run_waves(cards: list[str], expected: int | None, engine: Engine, count: int) -> list[Solution]:
-    """A solution for each plane wave, of which there must be some, or the `expected` number."""
-    lines, _, ending = _listing(cards, engine, _SPARE_BYTES + 64 * count**2)
-    solutions = [wave for each in read_listing(lines) for wave in each.waves]
-    if not solutions or expected not in (None, len(solutions)):
-        raise PeerError(ending)
-    return solutions
+def _nec2c() -> str:
+    return str(Path(shutil.which(NEC2C) or NEC2C).absolute())
 
 
-def segments(cards: list[str], engine: Engine) -> Floats:
-    """The table of segments that it makes of geometry cards."""
-    brief = replace(engine, seconds=_GEOMETRY_SECONDS)
-    lines, status, ending = _listing(cards, brief, _SPARE_BYTES)
-    for at, line in enumerate(lines):
-        if "SEGMENTATION DATA" in line and status == 0:
-            return segment_table(lines, at)
-    raise PeerError(ending)
+def _most_lines(cards: list[str], segments: int) -> int:
+    """Far more than any NEC prints for these cards."""
+    each_solution = 3 * segments + 2 * sum(card[:2] in ("LD", "NT", "TL") for card in cards) + 200
+    lines, frequencies, waves, solved = segments + 3 * len(cards), 1.0, 1.0, False
+    for card in cards:
+        kind, *counts = [*numbers(card[2:]), 0, 0, 0][:4]
+        first, second, third = (max(1, count) for count in counts)
+        if card.startswith("FR"):
+            frequencies, solved = first, False
+        elif card.startswith("EX"):
+            waves, solved = first * second if kind in (1, 2, 3) else 1, False
+        elif card[:2] in ("XQ", "RP", "NE", "NH"):
+            places = first * second * (1 if card.startswith("RP") else third)
+            lines += int(frequencies * waves * (places + 30 + each_solution * (not solved)))
+            solved = True
+    return _SPARE_LINES + _WIDE_MARGIN * lines
 
 
-def _listing(cards: list[str], engine: Engine, most_bytes: int) -> tuple[list[str], int, str]:
-    """What it printed, its exit status, and how it ended in words."""
-    with tempfile.TemporaryDirectory(prefix="momcheck-", ignore_cleanup_errors=True) as name:
+def _listing(
+    cards: list[str], engine: Engine, segments: int, most_bytes: int
+) -> tuple[list[str], int, str, float]:
+    """What it printed, its exit status, how it ended in words, and the seconds that it took."""
+    most_lines = _most_lines(cards, segments)
+    scratch = tempfile.TemporaryDirectory(prefix="momcheck-", ignore_cleanup_errors=True)
+    with ending_cleanly(), scratch as name:
         deck, output, screen = (Path(name, file) for file in ("in.nec", "out.txt", "screen.txt"))
         deck.write_text("\n".join(["CE", *cards, "EN", ""]), "ascii", "replace")
         with screen.open("w+b") as said:
+            began = time.perf_counter()
             try:
                 process = Popen(
                     engine.words(deck, output),
@@ -99,46 +113,35 @@ def _listing(cards: list[str], engine: Engine, most_bytes: int) -> tuple[list[st
                 )
             except OSError as error:
                 raise PeerError(f"it could not be started ({error.strerror})") from error
-            _watch(process, engine.seconds, most_bytes, (output, screen))
-            said.seek(max(0, screen.stat().st_size - _LAST_SAID))
-            complaint = said.read().decode("ascii", "replace")
-        lines = output.read_text("ascii", "replace").splitlines() if output.is_file() else []
+            _watch(process, engine.seconds, most_bytes, (output, screen), _LINE_BYTES * most_lines)
+            seconds = time.perf_counter() - began
+            complaint = last_words(said)
+        text = output.read_text("ascii", "replace") if output.is_file() else ""
+    if text.count("\n") > most_lines:
+        raise PeerError("it wrote far more than the cards ask for")
+    lines = text.splitlines()
     words, status = " ".join(" ".join([*lines[-1:], complaint]).split()), process.returncode
     ending = f"it ended with status {status}" + " and wrote no listing" * (not lines)
-    return lines, status, ending + f", saying {words[-100:]!r}" * bool(words)
+    return lines, status, ending + f", saying {words[-100:]!r}" * bool(words), seconds
 
 
-def _watch(process: Popen, seconds: float, most_bytes: int, files: tuple[Path, ...]) -> None:
-    """Until it ends. At some junctions nec2c loops, and would take all the memory there is."""
-    deadline, family = time.monotonic() + seconds, set[psutil.Process]()
+def _watch(
+    process: Popen, seconds: float, most_bytes: int, files: tuple[Path, ...], most_written: int
+) -> None:
+    """Until it ends, or passes one of the limits."""
+    deadline, family = time.monotonic() + seconds, Family(process)
     try:
         while time.monotonic() < deadline:
             with suppress(TimeoutExpired):
-                process.wait(_WATCH_SECONDS)
+                process.wait(WATCH_SECONDS)
+            if max(map(_size, files)) > most_written:
+                raise PeerError("it wrote far more than the cards ask for")
+            if process.returncode is not None:
                 return
-            with suppress(psutil.Error):
-                parent = psutil.Process(process.pid)
-                family |= {parent, *parent.children(recursive=True)}
-            if sum(map(_memory, family)) > most_bytes:
-                raise PeerError("it was stopped for taking far more memory than the model needs")
-            if sum(map(_size, files)) > _MOST_WRITTEN:
-                raise PeerError("it was stopped for writing without end")
-        raise PeerError(f"it was stopped at the time limit of {seconds:g} s")
+            family.require_within(most_bytes)
+        raise PeerError(f"it was stopped at the time limit of {seconds:g} s", Failure.HUNG)
     finally:
-        if sys.platform != "win32":
-            with suppress(ProcessLookupError, PermissionError):
-                os.killpg(process.pid, signal.SIGKILL)
-        for member in family:
-            with suppress(psutil.Error):
-                member.kill()
-        process.kill()
-        process.wait()
-
-
-def _memory(process: psutil.Process) -> int:
-    with suppress(psutil.Error):
-        return process.memory_info().rss
-    return 0
+        family.kill()
 
 
 def _size(path: Path) -> int:

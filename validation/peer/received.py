@@ -8,13 +8,21 @@ import numpy as np
 import mom
 from mom.inner import Floats, Integers
 from validation.model.antenna import Model
+from validation.model.grids import Grid
 from validation.model.ground import PERFECT, Ground
 from validation.model.series import is_lump
 from validation.model.wiring import Wiring
-from validation.peer import fields, program
+from validation.peer import fields
 from validation.peer.listing import Solution
-from validation.peer.program import Engine
-from validation.peer.writer import card, frequency_card, gain_card, model_cards, wave_card
+from validation.peer.nec import NecPeer
+from validation.peer.writer import (
+    card,
+    frequency_card,
+    gain_card,
+    model_cards,
+    request_card,
+    wave_card,
+)
 from validation.results.vocabulary import MININEC, Hand
 
 
@@ -32,13 +40,13 @@ def printing_card(first: int, last: int) -> str:
 def run_sweep(
     wiring: Wiring,
     frequencies: Sequence[float],
-    engine: Engine,
-    requests: Mapping[float, list[str]],
+    peer: NecPeer,
+    requests: Mapping[float, list[Grid]],
 ) -> list[list[Solution]]:
     """Of the repaired model: at each frequency, a solution for each wave, with its backscatter.
 
-    `requests` are further cards, by frequency. Each wave has a card of its own, since NEC-2 gives
-    the near field for only one of a card's waves.
+    `requests` are patterns and near fields, by frequency. Each wave has a card of its own, since
+    NEC-2 gives the near field for only one of a card's waves.
     """
     model, waves = wiring.driven, wiring.driven.waves
     assert waves is not None
@@ -53,8 +61,8 @@ def run_sweep(
         for theta, phi in waves.directions:
             cards += [*networks, wave_card(waves.only(theta, phi))]
             cards += [gain_card(wiring.ground, _upright(theta), phi)]
-            cards += requests.get(frequency, [])
-    found = program.run_waves(cards, len(frequencies) * len(waves), engine, len(model.geometry))
+            cards += [request_card(grid, wiring.ground) for grid in requests.get(frequency, [])]
+    found = peer.run_waves(cards, len(frequencies) * len(waves), len(model.geometry))
     return [found[n : n + len(waves)] for n in range(0, len(found), len(waves))]
 
 

@@ -4,6 +4,7 @@ import numpy as np
 
 import mom
 from validation.model.antenna import Branch, Circuit, Line, Link, Load, Metal, Model, TwoPort
+from validation.model.grids import ELECTRIC, PATTERN, Grid
 from validation.model.ground import LOSSY, Ground
 from validation.model.series import Series
 from validation.model.waves import Waves
@@ -124,6 +125,20 @@ def gain_card(ground: Ground, theta: float, phi: float) -> str:
     """Asks for the gain in one direction, in degrees."""
     theta = min(theta, 89.999) if ground.present else theta
     return card("RP", 3 if ground.method == MININEC else 0, 1, 1, 1000, theta, phi, 0.0, 0.0)
+
+
+def request_card(grid: Grid, ground: Ground) -> str:
+    """Asks for a pattern or a near field."""
+    if grid.kind == PATTERN:
+        mode = 3 if ground.method == MININEC else 0
+        return card("RP", mode, *grid.counts, 1000, *grid.first, *grid.steps)
+    name = "NE" if grid.kind == ELECTRIC else "NH"
+    return card(name, int(grid.spherical), *grid.counts, *grid.first, *grid.steps)
+
+
+def averaging_card(grid: Grid) -> str:
+    """Asks for a pattern's average gain, without its table."""
+    return card("RP", 0, *grid.counts, 1002, *grid.first, *grid.steps)
 
 
 def link_fields(link: Link, frequency: float) -> tuple[str, tuple[complex, ...]]:

@@ -178,6 +178,7 @@ def notes(results: xr.Dataset, model: xr.Dataset) -> list[str]:
     differing = (m for m in each if m.get("reading_status") in _READ_OTHERWISE)
     lines += dict.fromkeys(str(m.reading_text.item()) for m in differing)
     lines += dict.fromkeys(m.attrs["peer_trouble"] for m in each if "peer_trouble" in m.attrs)
+    lines += [results.attrs["peer_note"]] if "peer_note" in results.attrs else []
     if absent := sum(int((~m.peer_solved).sum()) for m in driving if "peer" in m.attrs):
         lines.append(f"The listing lacks {absent} of these frequencies, which are not compared.")
     solved, asked = (

@@ -8,8 +8,7 @@ import numpy as np
 
 from validation.model.antenna import Model
 from validation.model.grids import Grid
-from validation.peer.fields import request_cards
-from validation.peer.writer import card, model_cards
+from validation.peer.writer import card, model_cards, request_card
 
 _COLUMNS = 80  # Fortran NEC reads no further
 _DIGITS = (10, 9, 8, 7)
@@ -34,7 +33,7 @@ def deck_cards(
         return model.requests.get(model.runs[frequency], ()) if with_requests else ()
 
     for asked, group in groupby(frequencies, grids):
-        requests = [text for grid in asked for text in request_cards(grid, model.ground)] or ["XQ"]
+        requests = [request_card(grid, model.ground) for grid in asked] or ["XQ"]
         # NEC sweeps only one request for a pattern, and no near field.
         sweeps = not changing and len(requests) == 1 and requests[0][:2] in ("XQ", "RP")
         for band in _bands(list(group)) if sweeps else ([each] for each in group):

@@ -18,7 +18,8 @@ from validation.numbers import percent
 from validation.options.driven import DEFAULT_RTOL
 from validation.options.option import taking
 from validation.options.resegment import DEFAULT_SEGMENTS, Resegment
-from validation.peer.program import Engine
+from validation.options.solver import NEC2C
+from validation.peer.choice import NONE_AT_HAND, STANDS_IN, chosen
 from validation.readers import read_file
 from validation.resegmenting.deck import deck_text
 from validation.resegmenting.meshes import Meshes
@@ -32,6 +33,7 @@ from validation.results.dataset import provenance
 from validation.results.records import Record, Values, along, as_dataset, variable
 from validation.results.vocabulary import Spacing
 from validation.sweeps.runner import Runner
+from validation.verification.cross_check import name_of
 from validation.verification.remarks import remarks
 from validation.verification.verify import at_its_origin, thinned
 
@@ -133,12 +135,9 @@ def _unchanged(wiring: Wiring) -> xr.Dataset:
 def _searched(
     wiring: Wiring, structure: mom.Structure, found: list[Note], options: Resegment
 ) -> tuple[xr.Dataset, Model]:
-    engine = Engine(options.peer_timeout, options.engine)
-    if not engine.available:
-        raise InputError(
-            "resegment needs nec2c on the PATH (on Debian or Ubuntu: apt install nec2c), or "
-            "another engine, given with --engine. --keep-segments needs neither"
-        )
+    peer = chosen(options.peer, options.peer_timeout)
+    if peer is None:
+        raise InputError(f"{NONE_AT_HAND}. Only with --keep-segments does resegment need none")
     rtol = options.rtol or min(DEFAULT_RTOL, options.accept / 10)
     settings = Settings(rtol, options.max_unknowns, with_doubt=False)
     if hopeless(found):
@@ -147,17 +146,19 @@ def _searched(
     solved = sweep.dataset(Runner.of(options), goals=["impedance", "efficiency", "far_field"])
     checks = checks_of(solved, structure, rtol)
     del checks[Convergence.GAIN]  # it is not judged here, so its error bar does not matter
-    results = solved[list(_KEPT)].assign_attrs(rtol=rtol, peer=engine.name)
+    results = solved[list(_KEPT)].assign_attrs(rtol=rtol, peer=name_of(peer))
+    if peer.name != NEC2C and not options.peer:
+        results.attrs["peer_note"] = STANDS_IN
     if not all(np.less_equal(*check.T).all() for check in checks.values()):
         return with_checks(results.merge(_unchanged(wiring)), checks, "frequency"), wiring.driven
 
     highest, parts = max(sweep.frequencies), Stretches(wiring.layout)
     converged = settings.impedance(structure, highest)
     most = options.max_segments or max(DEFAULT_SEGMENTS, 2 * len(wiring.driven.geometry))
-    search = Search(_reference(solved), options.accept, engine, options.progress)
+    search = Search(_reference(solved), options.accept, peer, options.progress)
     best = search.chosen(Meshes(parts, converged, mom.SPEED_OF_LIGHT / highest), most)
     if best.trouble:
-        said = f"{engine.name} gave no answer on any segments tried: {best.trouble}"
+        said = f"{results.peer} gave no answer on any segments tried: {best.trouble}"
         checks[PeerCheck.ANSWER] = np.tile([1.0, 0.0], (len(sweep.frequencies), 1))
         results = results.merge(_unchanged(wiring)).assign_attrs(peer_trouble=said)
         return with_checks(results, checks, "frequency"), wiring.driven

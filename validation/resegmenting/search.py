@@ -12,8 +12,9 @@ import numpy as np
 from mom.inner import Complexes, Floats
 from validation.model.antenna import Model
 from validation.model.wiring import Wiring
-from validation.peer import answers, balance, program
-from validation.peer.program import Engine
+from validation.peer import answers, balance
+from validation.peer.interface import Peer, PeerError, Question
+from validation.peer.nec import NecPeer
 from validation.resegmenting.deck import deck_cards
 from validation.resegmenting.meshes import Candidate, Meshes
 from validation.results.vocabulary import FRESNEL, SOMMERFELD, Spacing
@@ -60,7 +61,7 @@ class Search:
 
     reference: Reference
     accept: float
-    engine: Engine
+    peer: Peer
     progress: bool = False
     trials: list[Trial] = field(default_factory=list)
 
@@ -106,7 +107,8 @@ class Search:
         for cards, changed in _variants(meshes, most):
             if found := self._first_to_meet(changed, cards):
                 return found
-            if all(trial.trouble for trial in self.trials):
+            # The other variants are remedies for NEC alone.
+            if not isinstance(self.peer, NecPeer) or all(trial.trouble for trial in self.trials):
                 break
         while True:  # what looks best at a few frequencies may not be so at all
             best = min(self.trials, key=self._rank)
@@ -147,11 +149,11 @@ class Search:
         if trial.trouble or not (whatever or self.meets(trial)):
             return
         trial.average_gain = np.nan
-        with suppress(program.PeerError):  # the report says that it is unknown
+        with suppress(PeerError):  # the report says that it is unknown
             trial.average_gain = balance.average_gain(
                 Wiring(trial.candidate.model),
                 float(self.reference.frequencies[at]),
-                self.engine,
+                self.peer,
                 float(self.reference.sky[at]),
             )
 
@@ -159,12 +161,16 @@ class Search:
         places, model = sorted(n for n in wanted if not trial.solved[n]), trial.candidate.model
         if not places or trial.trouble:
             return
-        cards = deck_cards(model, self.reference.frequencies[places].tolist())
+        frequencies = self.reference.frequencies[places].tolist()
         trial.solved[places], wiring = True, Wiring(model)
         try:
-            solutions = program.run(cards, len(places), self.engine)
+            if isinstance(self.peer, NecPeer):  # on the very cards that the user will get
+                solutions = self.peer.run(deck_cards(model, frequencies), len(places))
+            else:
+                questions = list(map(Question, frequencies))
+                solutions = list(filter(None, self.peer.sweep(wiring, questions)))
             trial.impedance[places] = [answers.impedances(wiring, each) for each in solutions]
-        except program.PeerError as error:
+        except PeerError as error:
             trial.trouble = str(error)
 
 

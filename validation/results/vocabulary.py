@@ -76,6 +76,16 @@ class Cause(StrEnum):
     NONE = "none"
 
 
+class Failure(StrEnum):
+    """How a solver came to give no answer: `failure`."""
+
+    DECLINED = "declined"
+    CRASHED = "crashed"
+    HUNG = "hung"
+    NOT_A_NUMBER = "not a number"
+    WRONG_SHAPE = "wrong shape"
+
+
 class ReadingStatus(StrEnum):
     """Whether the peer reads a deck as momcheck does: `reading_status`."""
 

@@ -1,6 +1,6 @@
 """Set the peer beside a solved model."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -11,12 +11,17 @@ import xarray as xr
 from validation.driven.swr import swr
 from validation.errors import printable
 from validation.model.antenna import ModelFile
+from validation.model.grids import Grid
 from validation.model.wiring import Wiring
 from validation.options.driven import Verify
+from validation.options.solver import MOM, NEC2C
 from validation.peer import answers, balance, fields, loads
+from validation.peer.choice import chosen
+from validation.peer.interface import Peer, PeerError, Question
 from validation.peer.listing import Solution
+from validation.peer.matching import Listed, from_file
+from validation.peer.nec import NecPeer
 from validation.peer.other_ground import other_ground
-from validation.peer.program import Engine, PeerError
 from validation.results.records import Record, Values, as_dataset, variable
 from validation.results.vocabulary import SOMMERFELD
 from validation.verification import peer_fields
@@ -47,32 +52,26 @@ class _Peer(Record):
 
 @dataclass(frozen=True)
 class CrossCheck:
-    """`listed` is the user's own output by frequency; without it, `engine` is run."""
+    """`name` is what the results call the peer."""
 
     name: str
     file: ModelFile
     wiring: Wiring
-    listed: Mapping[float, Solution] | None
-    engine: Engine
+    peer: Peer
     ground: str | None = None  # what the user asked for in place of the file's
 
     def compared(self, results: xr.Dataset, asked: Asked) -> xr.Dataset:
         """With the peer's numbers, and the check of our reading."""
-        frequencies = results.frequency.values.tolist()
-        solutions: list[Any]
-        if self.listed is None:
-            requests = peer_fields.request_cards(asked, self.wiring, results)
-            try:
-                reading, solutions = self._run(results, requests)
-            except PeerError as error:
-                if not requests:
-                    raise
-                reading, solutions = self._run(results, {})
-                trouble = f"{self.name} gave no pattern or near field: {error}."
-                results = results.assign_attrs(peer_trouble=trouble)
-        else:
-            reading = not_checked(self.wiring, "with a listing given, nec2c is not run")
-            solutions = [self.listed.get(frequency) for frequency in frequencies]
+        live = self.peer.is_live
+        requests = peer_fields.requested_grids(asked, self.wiring, results) if live else {}
+        try:
+            reading, solutions = self._run(results, requests)
+        except PeerError as error:
+            if not requests:
+                raise
+            reading, solutions = self._run(results, {})
+            trouble = f"{self.name} gave no pattern or near field: {error}."
+            results = results.assign_attrs(peer_trouble=trouble)
         solved = np.array([solution is not None for solution in solutions])
         if not solved.any():
             raise PeerError("its output has none of these frequencies")
@@ -80,9 +79,9 @@ class CrossCheck:
         theirs = np.array([answers.impedances(self.wiring, s) if s else none for s in solutions])
         distance = np.abs(theirs / (results.resistance + 1j * results.reactance).values - 1)
         pattern = peer_fields.pattern(results, solutions, self.wiring.ground)
-        listed = None if self.listed is None else self.wiring
+        listed = None if live else self.wiring
         near = peer_fields.near(results, solutions, listed, results.attrs.get("power"))
-        if self.listed is None:
+        if live:
             gain, reference = 10 ** (np.array([s.first_gain for s in solutions]) / 10), None
         else:
             gain, reference = peer_fields.listed_peak(results, pattern)
@@ -106,7 +105,7 @@ class CrossCheck:
     def _at_loads(self, results: xr.Dataset, solutions: Sequence[Solution | None]) -> list[Record]:
         if "load" not in results.dims:
             return []
-        listed = self.listed is not None
+        listed = not self.peer.is_live
         drives = np.array(
             [fields.drive(s, self.wiring) if s and listed else 1.0 for s in solutions]
         )
@@ -114,44 +113,61 @@ class CrossCheck:
         return [loads.answers(self.wiring, solutions, drives, impedance)]
 
     def _run(
-        self, results: xr.Dataset, requests: dict[float, list[str]]
-    ) -> tuple[Reading, list[Solution]]:
-        directions = np.column_stack([results.peak_theta, results.peak_phi])
-        check = ReadingCheck(self.file, self.wiring, self.ground, self.engine, requests)
-        return check.sweep(results.frequency.values.tolist(), directions)
+        self, results: xr.Dataset, requests: dict[float, list[Grid]]
+    ) -> tuple[Reading, Sequence[Any]]:
+        """The check of our reading, and a solution or None at each frequency."""
+        columns = results.frequency, results.peak_theta, results.peak_phi
+        questions = [
+            Question(at, None if np.isnan(theta) else (theta, phi), requests.get(at, ()))
+            for at, theta, phi in zip(*(x.values.tolist() for x in columns), strict=True)
+        ]
+        if isinstance(self.peer, NecPeer):
+            return ReadingCheck(self.file, self.wiring, self.ground, self.peer).sweep(questions)
+        solutions = self.peer.sweep(self.wiring, questions)
+        why = f"{self.name} is given our reading of it"
+        why = why if self.peer.is_live else "with a listing given, no solver is run"
+        return not_checked(self.wiring, why, is_nec=not self.peer.is_live), solutions
 
     def average_gain(self, frequency: float, sky: float) -> float:
         """The peer's gain averaged over all directions, over what it should be. NaN if unknown.
 
         `sky` is the share of the radiation that the soil leaves.
         """
-        if self.listed is None:
-            return balance.average_gain(self.wiring, frequency, self.engine, sky)
-        return balance.own_test(self.listed[frequency]) if frequency in self.listed else np.nan
+        if self.peer.is_live:
+            return balance.average_gain(self.wiring, frequency, self.peer, sky)
+        (listed,) = self.peer.sweep(self.wiring, [Question(frequency)])
+        return balance.own_test(listed) if listed else np.nan
 
-    def other_ground(self, frequency: float, direction: np.ndarray) -> Record | None:
-        if self.listed is not None:
+    def other_ground(self, frequency: float, towards: tuple[float, float]) -> Record | None:
+        """What NEC gives with its other treatment of the soil."""
+        if not isinstance(self.peer, NecPeer):
             return None
-        return other_ground(self.wiring, frequency, direction, self.engine)
+        return other_ground(self.wiring, frequency, towards, self.peer)
 
     def drift(self, frequency: float, first: list[complex], most: int) -> answers.Drift | None:
         """The peer on finer segments, up to `most`. `first` is its answer on the model's own."""
-        if self.listed is not None:
+        if not self.peer.is_live:
             return None
         if self.wiring.ground.method == SOMMERFELD:
             most = int(most * _SOMMERFELD_SHARE)
-        return answers.drift(self.wiring, frequency, first, most, self.engine)
+        return answers.drift(self.wiring, frequency, first, most, self.peer)
 
 
 def peers(options: Verify, file: ModelFile, wirings: list[Wiring]) -> Sequence[CrossCheck | None]:
-    against, engine = options.against, Engine(options.peer_timeout, options.engine)
-    if against == "none" or (against == "nec2c" and not engine.available):
-        return [None] * len(wirings)
-    listed = (
-        [None] * len(wirings) if against == "nec2c" else answers.from_file(Path(against), wirings)
-    )
-    name = engine.name if against == "nec2c" else printable(Path(against).name)
+    """One for each model, or None if there is no peer."""
+    each: Sequence[Peer | None]
+    if options.against in (NEC2C, "none"):
+        wanted = options.against == NEC2C
+        each = [chosen(options.peer, options.peer_timeout) if wanted else None] * len(wirings)
+    else:
+        path = Path(options.against)
+        each = [Listed(printable(path.name), own) for own in from_file(path, wirings)]
     return [
-        CrossCheck(name, file, wiring, own, engine, options.ground)
-        for wiring, own in zip(wirings, listed, strict=True)
+        CrossCheck(name_of(peer), file, wiring, peer, options.ground) if peer else None
+        for wiring, peer in zip(wirings, each, strict=True)
     ]
+
+
+def name_of(peer: Peer) -> str:
+    """In rows, "mom" is the converged answer, so as a peer it needs another name."""
+    return "mom as segmented" if peer.name == MOM else peer.name

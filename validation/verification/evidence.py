@@ -9,7 +9,7 @@ import xarray as xr
 import mom
 from mom.inner import driver_on
 from validation.driven.sweep import Settings
-from validation.peer.program import PeerError
+from validation.peer.interface import PeerError
 from validation.results.check_names import Convergence
 from validation.results.goals import met
 from validation.results.records import Record, as_dataset, variable
@@ -57,7 +57,7 @@ def explained(
             shift = beside.submit(_shift, structure, frequency, settings, port, ours, theirs[port])
         try:
             found.append(_OwnTest(peer_average_gain=check.average_gain(frequency, _sky(point))))
-            peak = np.array([point.peak_theta, point.peak_phi])
+            peak = float(point.peak_theta), float(point.peak_phi)
             found.append(check.other_ground(frequency, peak))
             most = _DRIFT_SEGMENTS_IN_DOUBT if in_doubt else _DRIFT_SEGMENTS
             found.append(check.drift(frequency, list(theirs), most))

@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from mom.inner import Floats
-from validation.model.grids import ELECTRIC, MAGNETIC, PATTERN
+from validation.model.grids import ELECTRIC, MAGNETIC, PATTERN, Grid
 from validation.model.ground import Ground
 from validation.model.wiring import Wiring
 from validation.peer import fields
@@ -44,39 +44,47 @@ class PeerNear(Record):
     )
 
 
-def request_cards(asked: Asked, wiring: Wiring, results: xr.Dataset) -> dict[float, list[str]]:
-    """The cards that ask for a sending model's pattern and near fields, by frequency."""
+def requested_grids(asked: Asked, wiring: Wiring, results: xr.Dataset) -> dict[float, list[Grid]]:
+    """The grids of a sending model's pattern and near fields, by frequency."""
     rows = {
         dim: (results[f"{dim}_asked"] & results[name].notnull()).values.sum(axis=1)
         for dim, name in (("direction", "gain"), ("near", "near_magnitude"))
         if f"{dim}_asked" in results
     }
-    return affordable_cards(asked, wiring, results, rows)
+    return affordable_grids(asked, wiring, results, rows)
 
 
-def affordable_cards(
+def affordable_grids(
     asked: Asked, wiring: Wiring, results: xr.Dataset, rows: Mapping[str, np.ndarray]
-) -> dict[float, list[str]]:
+) -> dict[float, list[Grid]]:
     """By frequency. Where nec2c would take too long over all, evenly spread ones get them.
 
     `rows` says how many it would print at each frequency, under "direction" and "near".
     """
-    cards: dict[float, list[str]] = defaultdict(list)
+    grids: dict[float, list[Grid]] = defaultdict(list)
     ground, count = wiring.ground, len(wiring.model.geometry)
     frequencies = results.frequency.values
     if "direction" in rows:
         for frequency in frequencies[spread(rows["direction"], _MOST_FAR_WORK / count)].tolist():
             for grid in asked.grids(PATTERN):
                 if grid in asked.at(frequency):
-                    cards[frequency] += fields.request_cards(grid, ground)
+                    grids[frequency].append(grid)
     if "near" in rows:
         most = _MOST_NEAR_WORK / count / (_SOIL_COST if ground.half_space else 1)
         buried = results.near_inside.values == Inside.SOIL
         for frequency in frequencies[spread(rows["near"], most)].tolist():
             for grid, span in asked.spans(ELECTRIC, MAGNETIC):
                 if grid in asked.at(frequency):
-                    cards[frequency] += fields.request_cards(grid, ground, buried[span])
-    return dict(cards)
+                    grids[frequency] += _above_ground(grid, buried[span])
+    return dict(grids)
+
+
+def _above_ground(grid: Grid, buried: np.ndarray) -> list[Grid]:
+    """NEC-2 has no field in the soil, so a grid with `buried` points is asked for one by one."""
+    if not buried.any():
+        return [grid]
+    points = grid.rows()[~buried].tolist()
+    return [Grid(grid.kind, (1, 1, 1), tuple(point), (0.0, 0.0, 0.0)) for point in points]
 
 
 def spread(rows: np.ndarray, most: float) -> np.ndarray:

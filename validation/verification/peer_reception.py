@@ -5,13 +5,15 @@ from collections.abc import Sequence
 import numpy as np
 import xarray as xr
 
-from validation.model.grids import ELECTRIC, MAGNETIC
+from validation.model.grids import ELECTRIC, MAGNETIC, Grid
 from validation.model.wiring import Wiring
 from validation.peer import fields, received
+from validation.peer.interface import PeerError, Question
 from validation.peer.listed_waves import in_order
 from validation.peer.listing import Solution
-from validation.peer.program import PeerError
+from validation.peer.nec import NecPeer
 from validation.results.records import NO_BAR, Record, Values, as_dataset, variable
+from validation.results.vocabulary import Failure
 from validation.verification import peer_fields
 from validation.verification.asked import Asked
 from validation.verification.cross_check import CrossCheck
@@ -61,23 +63,25 @@ class _Peer(Record):
 
 def compared(check: CrossCheck, results: xr.Dataset, asked: Asked) -> xr.Dataset:
     """A receiving model's results, with the peer's numbers and the check of our reading."""
-    wiring, waves = check.wiring, check.wiring.model.waves
+    peer, wiring, waves = check.peer, check.wiring, check.wiring.model.waves
     assert waves is not None
     nothing = [None] * len(waves)
     answers: _Answers
-    if check.listed is None:
-        solved, trouble = _run(check, results, asked)
+    if isinstance(peer, NecPeer):
+        solved, trouble = _run(peer, wiring, results, asked)
         results = results.assign_attrs({"peer_trouble": trouble} if trouble else {})
         answers = [solved.get(frequency, nothing) for frequency in asked.frequencies]
-        own = ReadingCheck(check.file, wiring, check.ground, check.engine)
+        own = ReadingCheck(check.file, wiring, check.ground, peer)
         reading = WaveReadingCheck(own, asked.frequencies[0]).reading()
         segments = received.load_segments(wiring.driven)
+    elif peer.is_live:
+        raise PeerError("a solver in Python is given no plane waves", Failure.DECLINED)
     else:
-        listed = map(check.listed.get, asked.frequencies)
+        listed = peer.sweep(wiring, list(map(Question, asked.frequencies)))
         answers = [in_order(each, waves) if each else nothing for each in listed]
         if wiring.model.links and len(waves) > 1:
             results = results.assign_attrs(peer_trouble=_FORGETS_NETWORKS)
-        reading = not_checked(wiring, "with a listing given, nec2c is not run")
+        reading = not_checked(wiring, "with a listing given, no solver is run")
         segments = results.load_segment.values if "load" in results.dims else np.zeros(0, int)
     if not any(map(any, answers)):
         raise PeerError("its output has none of these frequencies")
@@ -85,34 +89,34 @@ def compared(check: CrossCheck, results: xr.Dataset, asked: Asked) -> xr.Dataset
 
 
 def _run(
-    check: CrossCheck, results: xr.Dataset, asked: Asked
+    peer: NecPeer, wiring: Wiring, results: xr.Dataset, asked: Asked
 ) -> tuple[dict[float, list[Solution]], str]:
     """The solutions at as many frequencies as are affordable, and any trouble in words."""
-    wiring, frequencies = check.wiring, results.frequency.values
+    frequencies = results.frequency.values
     loaded = received.load_segments(wiring.driven)
     rows = results.sizes["wave"] * (_ROWS_OF_A_WAVE + (np.ptp(loaded) if len(loaded) else 0))
     chosen = peer_fields.spread(np.full(len(frequencies), rows), np.inf)
     solved = frequencies[chosen].tolist()
-    requests = _request_cards(asked, wiring, results.isel(frequency=chosen))
+    requests = _requested_grids(asked, wiring, results.isel(frequency=chosen))
     trouble = ""
     try:
-        found = received.run_sweep(wiring, solved, check.engine, requests)
+        found = received.run_sweep(wiring, solved, peer, requests)
     except PeerError as error:
         if not requests:
             raise
-        found = received.run_sweep(wiring, solved, check.engine, {})
-        trouble = f"{check.name} gave no pattern or near field: {error}."
+        found = received.run_sweep(wiring, solved, peer, {})
+        trouble = f"{peer.name} gave no pattern or near field: {error}."
     return dict(zip(solved, found, strict=True)), trouble
 
 
-def _request_cards(asked: Asked, wiring: Wiring, results: xr.Dataset) -> dict[float, list[str]]:
+def _requested_grids(asked: Asked, wiring: Wiring, results: xr.Dataset) -> dict[float, list[Grid]]:
     """By frequency. Every wave repeats them, so they cost that many times as much."""
     rows = {
         dim: (results[f"{dim}_asked"] & results[name].notnull()).sum(["wave", dim]).values
         for dim, name in (("direction", "cross_section_theta"), ("near", "near_magnitude"))
         if name in results
     }
-    return peer_fields.affordable_cards(asked, wiring, results, rows)
+    return peer_fields.affordable_grids(asked, wiring, results, rows)
 
 
 def _gathered(

@@ -1,10 +1,10 @@
-"""Check our reading of a deck: nec2c must give one answer for its own cards and for our rewrite.
+"""Check our reading of a deck: NEC must give one answer for its own cards and for our rewrite.
 
 A reading explains a difference only by experiment. It is undone, the model is written out again,
 and that must give the answer of the deck's own cards.
 """
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,10 +12,11 @@ from validation.errors import printable
 from validation.model.antenna import Literal, Metal, ModelFile
 from validation.model.origin import Note
 from validation.model.wiring import Wiring
-from validation.peer import answers, program
+from validation.peer import answers
+from validation.peer.interface import PeerError, Question
 from validation.peer.listing import Solution
+from validation.peer.nec import NecPeer
 from validation.peer.original import NotPlainError, own_cards
-from validation.peer.program import Engine, PeerError
 from validation.peer.writer import frequency_card, model_cards
 from validation.results.records import Record, Values, variable
 from validation.results.vocabulary import MININEC, ReadingStatus
@@ -34,21 +35,25 @@ class Reading(Record):
     reading_status: str = variable("agrees, explained, unexplained or not checked")
     reading_text: str = variable("the same in words")
     reading_distance: float = variable(
-        "relative distance of nec2c's answer on the deck's own cards from that on our rewrite"
+        "relative distance of the peer's answer on the deck's own cards from that on our rewrite"
     )
     reading_cause: str = variable("the kinds of reading that explain a difference")
     reading_frequency: float = variable("where the reading was checked", "Hz")
     written_resistance: Values = variable(
-        "nec2c's resistance on the deck's own cards", "ohm", "port"
+        "the peer's resistance on the deck's own cards", "ohm", "port"
     )
-    written_reactance: Values = variable("nec2c's reactance on the deck's own cards", "ohm", "port")
+    written_reactance: Values = variable(
+        "the peer's reactance on the deck's own cards", "ohm", "port"
+    )
 
 
-def not_checked(wiring: Wiring, why: str) -> Reading:
+def not_checked(wiring: Wiring, why: str, is_nec: bool = True) -> Reading:
+    """`is_nec` says whether the peer has NEC-2's limits."""
+    said = printable(f"The reading of the file was not checked: {why}.")
     nothing = np.full(len(wiring.sources), np.nan) if wiring.sources else None
     return Reading(
         reading_status=ReadingStatus.NOT_CHECKED,
-        reading_text=printable(f"The reading of the file was not checked: {why}.") + steel(wiring),
+        reading_text=said + steel(wiring) * is_nec,
         reading_distance=np.nan,
         reading_cause="",
         reading_frequency=np.nan,
@@ -59,47 +64,45 @@ def not_checked(wiring: Wiring, why: str) -> Reading:
 
 @dataclass(frozen=True)
 class ReadingCheck:
-    """`ground` is what the user asked for in place of the deck's.
-
-    `requests` are the cards that ask for patterns and near fields, by frequency.
-    """
+    """`ground` is what the user asked for in place of the deck's."""
 
     file: ModelFile
     wiring: Wiring
     ground: str | None
-    engine: Engine
-    requests: dict[float, list[str]] = field(default_factory=dict)
+    peer: NecPeer
 
-    def sweep(
-        self, frequencies: list[float], directions: np.ndarray
-    ) -> tuple[Reading, list[Solution]]:
-        """The check, made at the first frequency, and the answers by which nec2c is judged."""
-        wiring, engine = self.wiring, self.engine
-        (first,) = answers.run_sweep(wiring, frequencies[:1], directions[:1], engine)
-        reading, cards, own = self._checked(frequencies[0], directions[:1], first)
+    def sweep(self, questions: list[Question]) -> tuple[Reading, list[Solution]]:
+        """The check, made at the first frequency, and the answers by which the peer is judged."""
+        first = self._rewritten([questions[0]._replace(grids=())])[0]
+        reading, cards, own = self._checked(questions[0], first)
         done = [own]
         if reading.reading_status != ReadingStatus.AGREES:
-            cards, done = [], [] if frequencies[0] in self.requests else [first]
-        if wiring.ground.converted_at:  # a new run would convert it at another frequency
+            cards, done = [], [] if questions[0].grids else [first]
+        if self.wiring.ground.converted_at:  # a new run would convert it at another frequency
             cards = []
-        if rest := frequencies[len(done) :]:
-            towards = directions[len(done) :]
-            done += answers.run_sweep(wiring, rest, towards, engine, cards, self.requests)
+        if rest := questions[len(done) :]:
+            done += self._as_written(cards, rest) if cards else self._rewritten(rest)
         return reading, done
 
+    def _rewritten(self, questions: list[Question]) -> list[Solution]:
+        return list(filter(None, self.peer.sweep(self.wiring, questions)))
+
+    def _as_written(self, cards: list[str], questions: list[Question]) -> list[Solution]:
+        segments = len(self.wiring.model.geometry)
+        return self.peer.solve_own(cards, self.wiring.ground, segments, questions)
+
     def _checked(
-        self, frequency: float, direction: np.ndarray, rewritten: Solution
+        self, question: Question, rewritten: Solution
     ) -> tuple[Reading, list[str], Solution]:
         """With the deck's own cards and their solution, where there are any."""
-        wiring, lines, name = self.wiring, self.file.nec_text, self.engine.name
+        wiring, lines, name = self.wiring, self.file.nec_text, self.peer.name
+        frequency = question.frequency
         literal = self.file.literal(wiring.model, self.ground)
         try:
             if lines is None or literal is None:
                 raise NotPlainError("it is not plain NEC-2")
             cards = self.own_cards(lines, literal, frequency)
-            (own,) = answers.run_sweep(
-                wiring, [frequency], direction, self.engine, cards, self.requests
-            )
+            (own,) = self._as_written(cards, [question])
             if not np.isfinite(list(own.impedances.values())).all():
                 raise PeerError("its impedance is not a number")
         except NotPlainError as error:
@@ -153,7 +156,7 @@ class ReadingCheck:
 
         def solved(cards: list[str]) -> _Feeds:
             cards = [*cards, frequency_card(frequency), "XQ"]
-            return program.run(cards, 1, self.engine, len(undone.geometry))[0].impedances
+            return self.peer.run(cards, 1, len(undone.geometry))[0].impedances
 
         try:
             if literal.loosened:

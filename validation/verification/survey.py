@@ -12,13 +12,16 @@ import xarray as xr
 import mom
 from validation.errors import InputError, printable
 from validation.files import read_bytes
+from validation.model.antenna import Model, ModelFile
 from validation.model.ground import LOSSY
 from validation.model.origin import in_file
 from validation.options.driven import Survey, Verify
 from validation.options.engine import Command
 from validation.options.option import taking
+from validation.options.solver import NEC2C, Solver
+from validation.peer.choice import STANDS_IN, chosen
+from validation.peer.nec import NecPeer
 from validation.peer.original import mismatch
-from validation.peer.program import Engine
 from validation.readers import MAX_BYTES, SUFFIXES, is_model, parse_file
 from validation.results.check_names import Convergence, PeerCheck, Requirement, is_peer_check
 from validation.results.checks import outcomes, with_checks
@@ -26,6 +29,7 @@ from validation.results.dataset import featured, featured_port, provenance, rece
 from validation.results.records import Record, along, as_dataset, variable
 from validation.results.vocabulary import DeckOutcome, Finding
 from validation.sweeps.runner import Runner
+from validation.verification.cross_check import name_of
 from validation.verification.verify import verify_models
 
 
@@ -53,6 +57,7 @@ class _Folder(Record):
     decks: Sequence[_Deck] = along("deck")
 
 
+_GEOMETRY_SECONDS = 30
 _KEPT = "unknowns", "seconds", "resistance", "reactance", "uncertainty"
 _BLANK: Any = dict.fromkeys(vars(_Deck()), np.nan)
 
@@ -66,6 +71,8 @@ def survey(options: Survey) -> xr.Dataset:
     and have nec2c's segments.
     """
     root, tolerance, perfect = options.folder, options.rtol, options.lossy_as_perfect
+    peer = chosen(options.peer, _GEOMETRY_SECONDS)
+    name = name_of(peer) if peer else NEC2C
     decks = sorted(filter(is_model, root.rglob("*")))
     if not decks:
         raise InputError(f"{root} is not a folder with models in it ({', '.join(SUFFIXES)})")
@@ -77,26 +84,26 @@ def survey(options: Survey) -> xr.Dataset:
             _contents(path),
             tolerance,
             perfect,
-            options.engine,
+            options.peer,
         )
         for path in decks
     ]
     found = as_dataset(_Folder(decks=Runner.of(options).run(tasks, "Verifying the decks")))
     outcome, level = found.outcome.values, np.zeros(len(decks))
-    peer = Engine(command=options.engine).name
     checks = {
         Convergence.OVERALL: np.column_stack([outcome == DeckOutcome.NOT_CONVERGED, level]),
         Requirement.POWER_BALANCE: np.column_stack([outcome == DeckOutcome.UNBALANCED, level]),
-        f"{peer}'s segments": np.column_stack([np.nan_to_num(found.segment_mismatch), level + 1]),
+        f"{name}'s segments": np.column_stack([np.nan_to_num(found.segment_mismatch), level + 1]),
     }
-    if options.engine:  # a deck that it cannot solve is a finding, but not if it solves none
+    if options.peer:  # a deck that it cannot solve is a finding, but not if it solves none
         checks[PeerCheck.ANSWER] = np.column_stack([level + (not found.distance.count()), level])
     command = options.command("survey", str(root))
     results = with_checks(found, checks, "deck")
     inputs = {
         "rtol": tolerance,
         "lossy_as_perfect": int(perfect),
-        "engine": options.engine and peer,
+        "engine": name if options.peer or name != NEC2C else None,
+        "peer_note": STANDS_IN if name != NEC2C and not options.peer else None,
     }
     return results.assign_attrs(provenance("survey", command, mom.WAVE_IMPEDANCE, **inputs))
 
@@ -127,8 +134,16 @@ def _received_distance(point: xr.Dataset) -> float:
     return max(float(point[name].max()) for name in names if name in point)
 
 
+def _mismatch(file: ModelFile, model: Model, named: Command | Solver | None) -> float:
+    """Of the peer's segments from ours. NaN unless it reads the file's own cards."""
+    if file.nec_text is None or (isinstance(named, Solver) and named.function):
+        return np.nan
+    peer = chosen(named, _GEOMETRY_SECONDS)
+    return mismatch(file.nec_text, model.geometry, peer) if isinstance(peer, NecPeer) else np.nan
+
+
 def _one_deck(
-    name: str, data: bytes | str, rtol: float, perfect: bool, command: Command | None
+    name: str, data: bytes | str, rtol: float, perfect: bool, named: Command | Solver | None
 ) -> list[_Deck]:
     record = _Deck(
         **_BLANK
@@ -142,13 +157,12 @@ def _one_deck(
             model = next(file.models())
             model.runs, lossy = dict([next(iter(model.runs.items()))]), model.ground.kind == LOSSY
             model.requests = {}
-            engine = Engine(command=command)
-            apart = mismatch(file.nec_text, model.geometry, engine) if file.nec_text else np.nan
+            apart = _mismatch(file, model, named)
             record = replace(
                 record, lossy_ground=lossy, segments=len(model.geometry), segment_mismatch=apart
             )
             options = Verify(name, rtol=rtol, ground="perfect" if lossy and perfect else None)
-            vars(options)["engine"] = command  # checked already
+            vars(options)["engine" if isinstance(named, Command) else "solver"] = named  # checked
             results = verify_models(file, [model], options)
     except InputError as error:
         return [replace(record, remark=printable(str(error).removeprefix(name).lstrip(", ")))]

@@ -20,8 +20,10 @@ from validation.model.origin import PlacedError, in_file
 from validation.model.wiring import Wiring
 from validation.options.driven import DEFAULT_LINE, DEFAULT_RTOL, Verify
 from validation.options.option import taking
-from validation.peer import loads, program
-from validation.peer.program import Engine
+from validation.options.solver import NEC2C
+from validation.peer import loads
+from validation.peer.choice import NONE_AT_HAND, STANDS_IN
+from validation.peer.interface import PeerError
 from validation.readers import read_file
 from validation.results.check_names import PeerCheck
 from validation.results.checks import Checks, verdict, with_checks
@@ -47,14 +49,16 @@ class _InFile(Record):
 def verify(options: Verify) -> xr.Dataset:
     """The converged impedances of a NEC deck, or what it gets from plane waves, beside a peer's.
 
-    `against` is "nec2c", "none", or a file of NEC's output. `engine` is another program to run
-    in nec2c's place: a command, or its words, with {deck} and {output}.
+    `against` is "nec2c", for which PyNEC stands in if it is missing; "none"; or a file of NEC's
+    output. `solver` is another in nec2c's place: a ready name, "FILE.py:FUNCTION", or a function
+    of a `Problem`. `engine` is another NEC program: a command, or its words, with {deck} and
+    {output}.
     The peer passes if its impedance, resistance and efficiency are within `accept` of the converged
     ones, and its gain within `accept_gain` decibels, or within the model's own uncertainty.
     `ground` replaces the deck's: "none", "perfect", or a soil such as "average" or (13, 0.005).
     `max_frequencies` thins each sweep evenly, from its first. `as_segmented` solves once on the
     deck's own segments, with no error bar. `power`, in watts, gives the factor `near_scale` on the
-    near fields.
+    near fields. `matrix` adds the whole impedance matrix.
 
     The first model's variables have their plain names. If later runs change the model, `section`
     gives "model2" and so on.
@@ -98,8 +102,11 @@ def verify_models(file: ModelFile, models: list[Model], options: Verify) -> xr.D
         "max_frequencies": options.max_frequencies,
         "max_unknowns": options.max_unknowns,
     }
-    if options.against == "nec2c" and not Engine(command=options.engine).available:
-        inputs["peer_trouble"] = f"nec2c is not on the PATH. {program.HOW_TO_GET}"
+    if options.against == NEC2C and not options.peer:
+        if checks[0] is None:
+            inputs["peer_trouble"] = f"{NONE_AT_HAND}. Or give NEC's output: --against FILE.out."
+        elif checks[0].name != NEC2C:
+            inputs["peer_note"] = STANDS_IN
     command = options.command("verify", str(file.path), ground=options.ground)
     return results.assign_attrs(
         provenance("verify", command, job.settings.eta, **inputs), verdict=verdict(results)
@@ -163,8 +170,8 @@ class _Job:
         results = results.merge(about.merge(remarks("finding", found)))
         results = results if waves else with_bands(results, self.options.swr_limit)
         results = results.assign_attrs(rtol=settings.rtol, frequencies=len(runs))
-        if self.options.engine:
-            results.attrs["engine"] = self.options.engine.name
+        if check and check.peer.is_live and (self.options.peer or check.name != NEC2C):
+            results.attrs["engine"] = check.name
         checks: Checks = (
             reception.checks_of(results, settings.rtol)
             if waves
@@ -180,9 +187,9 @@ class _Job:
                     theirs = peer_checks(results, limits)
                 results.attrs["peer"] = check.name
                 checks = {**checks, **theirs}
-            except program.PeerError as error:
+            except PeerError as error:
                 results.attrs["peer_trouble"] = f"{check.name} gave no answer: {error}."
-                if self.options.engine:  # asked for by name, so its silence must not pass
+                if self.options.peer:  # asked for by name, so its silence must not pass
                     silent = np.tile([1.0, 0.0], (len(frequencies), 1))
                     checks = {**checks, PeerCheck.ANSWER: silent}
         return with_checks(results if waves else with_causes(results, limits), checks, "frequency")

@@ -11,11 +11,11 @@ import mom
 from validation.model.antenna import Literal, Model
 from validation.model.origin import Note
 from validation.numbers import percent
-from validation.peer import program, received
+from validation.peer import received
+from validation.peer.interface import PeerError
 from validation.peer.listing import Solution
 from validation.peer.original import NotPlainError
 from validation.peer.printed_waves import PRINTED_ANGLE
-from validation.peer.program import PeerError
 from validation.peer.writer import frequency_card, model_cards
 from validation.results.vocabulary import MININEC, ReadingStatus
 from validation.verification.reading import (
@@ -35,13 +35,13 @@ _FAINT = 1e-4
 
 @dataclass(frozen=True)
 class WaveReadingCheck:
-    """`check` has the file, its model and the engine. All is done at `frequency`."""
+    """`check` has the file, its model and the peer. All is done at `frequency`."""
 
     check: ReadingCheck
     frequency: float
 
     def reading(self) -> Reading:
-        wiring, name = self.check.wiring, self.check.engine.name
+        wiring, name = self.check.wiring, self.check.peer.name
         literal = self.check.file.literal(wiring.model, self.check.ground)
         try:
             if literal is None:
@@ -106,7 +106,7 @@ class WaveReadingCheck:
         # A 0 for the first segment asks for all, however many nec2c has read.
         window = (1 + left_out, count - left_out) if left_out else (0, 0)
         cards = [*cards, frequency_card(self.frequency), received.printing_card(*window), "XQ"]
-        found = program.run_waves(cards, None, self.check.engine, count)
+        found = self.check.peer.run_waves(cards, None, count)
         if not all(each.induced and np.isfinite([*each.induced.values()]).all() for each in found):
             raise PeerError("its currents are no numbers")
         return found

@@ -15,9 +15,9 @@ CARDS = ["GW 1 3 0 0 0 0 0 1 0.001", "GE 0"]
 
 
 @pytest.fixture
-def necpp(tmp_path):
+def necpp(tmp_path, program):
     """PyNEC, from a folder with an awkward name. Windows allows no " in one."""
-    pytest.importorskip("PyNEC", reason="the test extra has PyNEC only on x86-64 Linux")
+    program("PyNEC")
     folder = tmp_path / ("my engine's $(files)" + ' "here"' * (sys.platform != "win32"))
     folder.mkdir()
     return [sys.executable, shutil.copy(EXAMPLES / "necpp.py", folder), "{deck}", "{output}"]
@@ -90,6 +90,6 @@ def test_the_limits_hold_for_its_children(child, seconds, said, tmp_path):
     child = [sys.executable, "-c", f"import time; {child}; time.sleep(90)", str(tmp_path)]
     words = python(f"import subprocess; subprocess.run({child!r})")
     with pytest.raises(program.PeerError, match=said):
-        program.run(CARDS, 1, program.Engine(seconds, command("engine", words)))
+        program.Engine(seconds, command("engine", words)).run(CARDS, 1)
     left = [x for x in psutil.process_iter(["cmdline"]) if x.info["cmdline"] == child]
     assert psutil.wait_procs(left, timeout=10)[1] == []

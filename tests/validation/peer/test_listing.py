@@ -7,6 +7,7 @@ from validation import InputError
 from validation.model.wiring import Wiring
 from validation.peer import answers
 from validation.peer.listing import read_listing, segment_table
+from validation.peer.matching import from_file
 from validation.readers import read_file
 
 FAULTS = Path(__file__).parents[2] / "data" / "faults"
@@ -54,7 +55,7 @@ def matched(deck, listing):
     wirings = [Wiring(model) for model in read_file(deck).models()]
     return [
         {frequency: answers.impedances(wiring, row) for frequency, row in rows.items()}
-        for wiring, rows in zip(wirings, answers.from_file(listing, wirings), strict=True)
+        for wiring, rows in zip(wirings, from_file(listing, wirings), strict=True)
     ]
 
 

@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose
 
 import validation
 from validation.model.wiring import Wiring
-from validation.peer import answers
+from validation.peer.interface import Question
 from validation.peer.listing import read_listing
 from validation.peer.original import own_cards
 from validation.peer.program import Engine
@@ -36,7 +36,7 @@ def readings(path, ground=None):
     for model in file.models():
         wiring = Wiring(replace(model, ground=model.ground.replaced(ground)))
         check = ReadingCheck(file, wiring, ground, Engine(60))
-        found.append(check.sweep([next(iter(model.runs))], np.full((1, 2), np.nan))[0])
+        found.append(check.sweep([Question(next(iter(model.runs)))])[0])
     return found
 
 
@@ -104,9 +104,7 @@ def test_a_random_deck_gives_nec2c_the_same_answers_as_written_and_as_rewritten(
     rewritten = [
         solution
         for model in read_file(path).models()
-        for solution in answers.run_sweep(
-            Wiring(model), list(model.runs), np.full((len(model.runs), 2), np.nan), Engine(60)
-        )
+        for solution in Engine(60).sweep(Wiring(model), list(map(Question, model.runs)))
     ]
     for theirs, ours in zip(written, rewritten, strict=True):
         assert ours.frequency == pytest.approx(theirs.frequency, rel=1e-4)
@@ -152,9 +150,9 @@ def test_a_source_on_the_wrong_segment_is_unexplained_though_its_impedance_is_th
 
 
 def test_the_peer_answers_on_the_decks_own_cards_when_they_agree(monkeypatch):
-    given, run = [], validation.peer.program.run
+    given, run = [], Engine.run
     monkeypatch.setattr(
-        "validation.peer.program.run", lambda cards, *rest: given.append(cards) or run(cards, *rest)
+        Engine, "run", lambda self, cards, *rest: given.append(cards) or run(self, cards, *rest)
     )
     results = validation.verify(FAULTS / "two-bands.nec")
     assert (results.reading_status, results.reading_distance < 1e-4) == ("agrees", True)

@@ -111,6 +111,7 @@ def _notes(results: xr.Dataset) -> list[str]:
             f"The file has {results.file_models} models. This is that of run {results.first_run}; "
             "choose another with --run."
         )
+    lines += [results.peer_note] if "peer_note" in results.attrs else []
     return lines + remarks.in_brief(results.assign_attrs(models=1))
 
 

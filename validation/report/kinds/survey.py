@@ -68,7 +68,8 @@ def summary(results: xr.Dataset) -> Summary:
             f"{int((read <= 1).sum())} of {read.size} that it reads",
         ),
     ]
-    return Summary("A survey of decks", sentence, facts, _tally(results))
+    notes = [results.attrs.get("peer_note", "")]
+    return Summary("A survey of decks", sentence, facts, _tally(results), list(filter(None, notes)))
 
 
 def _listed(results: xr.Dataset, chosen: xr.DataArray, column: str) -> Block:

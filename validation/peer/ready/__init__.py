@@ -1,0 +1,1 @@
+"""The ready solvers that are written in Python, each called as its own docs advise."""
