@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from validation.benchmarking.benchmark import benchmark as benchmark
     from validation.design.realize import realize as realize
     from validation.driven.solve import solve as solve
     from validation.errors import InputError as InputError
@@ -30,6 +31,7 @@ _HOMES = {
     "Estimate": "estimator",
     "InputError": "errors",
     "Problem": "problem",
+    "benchmark": "benchmarking.benchmark",
     "compare": "uniform.compare",
     "converge": "uniform.converge",
     "estimate": "estimator",

@@ -12,6 +12,7 @@ from validation.cli.deliver import deliver, deliver_sweep, redeliver
 from validation.cli.flags import JSON, OUT, ROWS, Argument, Command, flags_of, place
 from validation.errors import InputError
 from validation.files import require_writable, write_text
+from validation.options.benchmark import Benchmark
 from validation.options.driven import Survey, Verify
 from validation.options.resegment import Resegment
 from validation.options.uniform import Compare, Converge, Realize
@@ -71,6 +72,12 @@ def verify(out: Path | None, json: bool, rows: str | None, **options: Any) -> No
 def survey(out: Path | None, json: bool, **options: Any) -> None:
     """Verify every model in a folder, at its first frequency."""
     deliver_sweep(partial(validation.survey, **options), out, json)
+
+
+@app.command(params=[*flags_of(Benchmark), OUT, JSON])
+def benchmark(out: Path | None, json: bool, **options: Any) -> None:
+    """Score any solver on known problems, against its segments."""
+    deliver(partial(validation.benchmark, **options), out, json)
 
 
 _DESIGN = place("deck", "FILE", "Write the design as a NEC-2 deck.")

@@ -24,8 +24,11 @@ ROWS = click.Option(
 
 
 class Argument(click.Argument):
-    def __init__(self, name: str, metavar: str, about: str, kind: type = str) -> None:
-        super().__init__([name], metavar=metavar, type=kind)
+    def __init__(
+        self, name: str, metavar: str, about: str, kind: type = str, count: int = 1
+    ) -> None:
+        """A `count` of -1 takes any number of words."""
+        super().__init__([name], metavar=metavar, type=kind, nargs=count)
         self.about = about
 
 
@@ -54,8 +57,8 @@ def flags_of(options: type[Options]) -> list[click.Parameter]:
 
 def _flag(name: str, option: Option) -> click.Parameter:
     metavar, _, text = option.help.partition(": ")
-    if option.default is REQUIRED:
-        return Argument(name, metavar, text)
+    if option.is_argument:
+        return Argument(name, metavar, text, count=1 if option.default is REQUIRED else -1)
     names = ["--" + (option.flag or name).replace("_", "-"), name]
     if option.typed is bool:
         return click.Option(names, is_flag=True, help=option.help)

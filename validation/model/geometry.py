@@ -35,6 +35,20 @@ class Geometry:
     def origin(self, segment: int | np.integer) -> Origin:
         return Origin(int(self.number[segment]), self.noun)
 
+    def cut(self, pieces: int) -> "Geometry":
+        """With each segment in so many equal pieces."""
+        fraction = ((np.arange(pieces)[:, None] + [0, 1]) / pieces)[None, :, :, None]
+        start, end = (self.ends[:, None, None, side] for side in (0, 1))
+        follows = np.ones((len(self), pieces), bool)
+        follows[:, 0] = self.follows
+        return Geometry(
+            (start * (1 - fraction) + end * fraction).reshape(-1, 2, 3),
+            np.repeat(self.radius, pieces),
+            follows.ravel(),
+            np.repeat(self.number, pieces),
+            self.noun,
+        )
+
     def without(self, gone: np.ndarray) -> "Geometry":
         follows, kept = self.follows & ~np.roll(gone, 1), ~gone
         return Geometry(

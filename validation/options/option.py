@@ -37,6 +37,11 @@ class Option(Generic[Value]):
     positional: bool = False
     flag: str = ""  # if that is not its name
 
+    @property
+    def is_argument(self) -> bool:
+        """Whether the command line takes it without a flag. One with [BRACKETS] may be left out."""
+        return self.default is REQUIRED or self.help.startswith("[")
+
     if TYPE_CHECKING:  # `Options` hides each option behind its value
 
         def __get__(self, options: object, owner: type) -> Value: ...
@@ -85,7 +90,7 @@ class Options:
         if "solver" in given:
             given["solver"] = _solver_words(given["solver"])
         for name, option in self.declared().items():
-            if option.help and option.default is not REQUIRED and name not in _WHERE:
+            if option.help and not option.is_argument and name not in _WHERE:
                 several = (
                     isinstance(given[name], list | tuple) or getattr(given[name], "ndim", 0) > 0
                 )

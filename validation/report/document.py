@@ -16,6 +16,7 @@ from validation.report.rows import TABLES, in_one_table
 from validation.results.checks import PASSED, outcomes, verdict
 
 _KINDS = (
+    "benchmark",
     "compare",
     "converge",
     "paper",

@@ -1,0 +1,1 @@
+"""Put any solver through small problems with known answers, on one mesh after another."""

@@ -1,0 +1,135 @@
+"""A benchmark's cases: one antenna on several meshes, each with its reference."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from validation.benchmarking.references import CircularLoop, Outside, Reference, converged
+from validation.benchmarking.suite import Entry
+from validation.driven.sweep import Settings
+from validation.errors import InputError, printable
+from validation.model.antenna import Load, Metal, Model
+from validation.model.findings import findings, hopeless
+from validation.model.origin import in_file
+from validation.model.series import is_lump
+from validation.model.split import halved
+from validation.model.wiring import Wiring
+from validation.numbers import rough
+from validation.readers import parse_file, read_file
+from validation.results.scores import Source
+from validation.verification.verify import at_its_origin
+
+_MULTIPLES = 1, 3, 5, 9, 15  # odd, so that every feed and load keeps its place
+_MOST_SEGMENTS = 1500  # nec2c then takes some seconds
+_THICK = 8  # radii: on shorter segments, the NEC-2 manual advises the extended kernel
+_ONE_METRE = "FR 0 1 0 0 299.792458"
+
+
+class Case(NamedTuple):
+    """The `meshes` have one frequency and nothing split. `towards` is where the gain is judged."""
+
+    name: str
+    meshes: Sequence[Model]
+    references: Sequence[Reference]
+    source: Source
+    towards: tuple[float, float] | None = None
+    remark: str = ""
+
+    @property
+    def frequency(self) -> float:
+        return next(iter(self.meshes[0].runs))
+
+
+def model_of(cards: Sequence[str]) -> Model:
+    """From a suite's cards, in any order. GE is added, and without FR a metre is a wavelength."""
+    wires = [card for card in cards if card.startswith("GW")]
+    others = [card for card in cards if not card.startswith("GW")]
+    others += [_ONE_METRE] * (not any(card.startswith("FR") for card in others))
+    grounded = any(card.startswith("GN") for card in others)
+    text = "\n".join(["CE", *wires, f"GE {int(grounded)}", *others, "XQ", "EN", ""])
+    return next(parse_file(Path("case.nec"), text.encode()).models())
+
+
+@cache
+def of_the_suite(entry: Entry, settings: Settings) -> Case:
+    meshes = [model_of(entry.deck(count)) for count in entry.ladder]
+    segments = meshes[-1].geometry.segments
+    if (segments.length < _THICK * segments.radius).any():
+        meshes = [replace(mesh, extended_kernel=True) for mesh in meshes]
+    known = entry.known
+    if isinstance(known, CircularLoop):
+        return Case(entry.name, meshes, list(map(known.reference, entry.ladder)), Source.FORMULA)
+    ours = [converged(mesh, entry.towards, settings) for mesh in meshes]
+    if not isinstance(known, Outside):
+        return Case(entry.name, meshes, ours, Source.CONVERGED, entry.towards)
+    there = dict(zip(entry.ladder, ours, strict=True)).get(known.given_on)
+    there = there or converged(model_of(entry.deck(known.given_on)), entry.towards, settings)
+    carried = [known.carried(there, here) for here in ours]
+    return Case(entry.name, meshes, carried, Source.OUTSIDE, entry.towards)
+
+
+class Sample(NamedTuple):
+    """One model of a user's file, which has been read and checked but not yet solved."""
+
+    name: str
+    path: Path
+    wiring: Wiring
+    remark: str
+
+    def case(self, settings: Settings) -> Case:
+        runs = list(self.wiring.model.runs)
+        frequency = runs[len(runs) // 2]
+        model = replace(halved(self.wiring.driven), runs={frequency: 1})
+        multiples = [n for n in _MULTIPLES if n == 1 or n * len(model.geometry) <= _MOST_SEGMENTS]
+        remarks = [self.remark]
+        if len(runs) > 1:
+            remarks.append(f"It is run at {rough(frequency / 1e6, 6)} MHz, its sweep's middle.")
+        if len(multiples) < len(_MULTIPLES):
+            remarks.append(f"No finer mesh than {_MOST_SEGMENTS:,} segments is tried.")
+        if hopeless(findings(self.wiring, [frequency])):
+            settings = replace(settings, max_meshes=1)
+        meshes = [_cut(model, multiple) for multiple in multiples]
+        with in_file(self.path), at_its_origin(self.wiring):
+            references = [converged(mesh, None, settings) for mesh in meshes]
+        remark = " ".join(filter(None, remarks))
+        return Case(self.name, meshes, references, Source.CONVERGED, remark=remark)
+
+
+def samples(path: Path) -> Iterator[Sample]:
+    """Each model of a file that has a source."""
+    file = read_file(path)
+    with in_file(file.path):
+        models = list(file.models())
+        sending = [Wiring(model) for model in models if not model.waves]
+        for wiring in sending:
+            with at_its_origin(wiring):
+                wiring.structure()
+    if not sending:
+        raise InputError(f"{path} has only plane waves, and a benchmark needs a source")
+    remark = "Its runs with plane waves are left out." * (len(sending) < len(models))
+    for wiring in sending:
+        run = f", run {min(wiring.model.runs.values())}" * (len(models) > 1)
+        yield Sample(printable(path.name) + run, path, wiring, remark)
+
+
+def _cut(model: Model, multiple: int) -> Model:
+    """With each segment in so many pieces. A feed, a lump or a line moves to the middle one."""
+
+    def middle(segment: int) -> int:
+        return segment * multiple + multiple // 2
+
+    def moved(load: Load | Metal) -> Load | Metal:
+        pieces = np.array([multiple // 2]) if is_lump(load) else np.arange(multiple)
+        return load._replace(segments=(load.segments[:, None] * multiple + pieces).ravel())
+
+    return replace(
+        model,
+        geometry=model.geometry.cut(multiple),
+        sources=[source._replace(segment=middle(source.segment)) for source in model.sources],
+        loads=list(map(moved, model.loads)),
+        links=[x._replace(first=middle(x.first), second=middle(x.second)) for x in model.links],
+    )

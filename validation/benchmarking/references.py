@@ -1,0 +1,102 @@
+"""The right answer for a mesh's own gaps: from a formula, an outside code or momcheck's solver."""
+
+import time
+from typing import NamedTuple
+
+import numpy as np
+
+import analytic
+import mom
+from mom.inner import Complexes, Floats
+from validation.driven.sweep import Settings
+from validation.model.antenna import Model
+from validation.model.wiring import Wiring
+
+_WIDTHS = np.array([0.5, 1.0, 2.0])
+_FORMULA = 1e-3  # Wu's kernel is of second order in the radius; polygons confirm it to 5e-4
+_OUTSIDE_GAIN = 2.4e-4  # 0.001 dB
+
+
+class Reference(NamedTuple):
+    """By feed, in ohms. `widths` has the impedances with all gaps halved, as they are, and doubled.
+
+    `uncertainty` is the bar, plus what the model's crowding leaves open. `gain` is a power ratio,
+    or NaN, and its uncertainty is relative.
+    """
+
+    widths: Complexes
+    uncertainty: Floats
+    resistance_uncertainty: Floats
+    gain: float = np.nan
+    gain_uncertainty: float = np.nan
+    converged: bool = True
+    seconds: float = np.nan  # that momcheck took, if it was used
+
+    @property
+    def impedance(self) -> Complexes:
+        return self.widths[1]
+
+
+class CircularLoop(NamedTuple):
+    """In wavelengths. Its meshes are polygons, so their shape is a part of a solver's error."""
+
+    perimeter: float
+    radius: float
+
+    def reference(self, sides: int) -> Reference:
+        gaps = _WIDTHS * self.perimeter / sides
+        widths = analytic.driven_loop_impedance(self.perimeter, self.radius, gaps)[:, None]
+        return Reference(widths, _FORMULA * np.abs(widths[1]), _FORMULA * widths[1].real)
+
+
+class Outside(NamedTuple):
+    """An outside code's values for a deck with one feed, on the gap of the mesh `given_on`."""
+
+    given_on: int
+    impedance: complex
+    good_to: float  # relative
+    gain: float = np.nan
+
+    def carried(self, there: Reference, here: Reference) -> Reference:
+        """To another gap, by the change that momcheck finds: `there` is its answer on that mesh."""
+        own = self.good_to * abs(self.impedance)
+        gain_bar = _OUTSIDE_GAIN + there.gain_uncertainty + here.gain_uncertainty
+        return here._replace(
+            widths=here.widths + self.impedance - there.impedance,
+            uncertainty=own + there.uncertainty + here.uncertainty,
+            resistance_uncertainty=own + there.resistance_uncertainty + here.resistance_uncertainty,
+            gain=self.gain * here.gain / there.gain,
+            gain_uncertainty=gain_bar,
+            converged=there.converged and here.converged,
+        )
+
+
+def converged(model: Model, towards: tuple[float, float] | None, settings: Settings) -> Reference:
+    """momcheck's answer at the model's one frequency, with the gain `towards` theta and phi."""
+    (frequency,) = model.runs
+    requests = mom.Requests(directions=np.radians(towards or ()))
+    began = time.perf_counter()
+    found = settings.solve(
+        Wiring(model).structure(), frequency, requests, goals=["impedance", "far_field"]
+    )
+    seconds = time.perf_counter() - began
+    impedance = found.impedance.value[0]
+    reference = Reference(
+        widths=np.tile(impedance, (len(_WIDTHS), 1)),
+        uncertainty=found.impedance.bound[0],
+        resistance_uncertainty=found.resistance.bound[0],
+        converged=bool(found.bar_over_tolerance["impedance"][0] <= 1),
+        seconds=seconds,
+    )
+    if doubt := found.doubt:
+        narrower, wider = doubt.rescaled[0]
+        reference = reference._replace(
+            widths=np.array([narrower, impedance, wider]),
+            uncertainty=reference.uncertainty + doubt.crowding.impedance[0],
+            resistance_uncertainty=reference.resistance_uncertainty + doubt.crowding.resistance[0],
+        )
+    if towards and found.radiation:
+        gain = float(found.radiation.gain.value.sum())
+        bar = 2 * found.radiation.gain.bound.item() / np.sqrt(gain)
+        reference = reference._replace(gain=gain, gain_uncertainty=bar)
+    return reference

@@ -1,0 +1,50 @@
+"""The options of `benchmark`."""
+
+from collections.abc import Callable
+from os import PathLike
+from pathlib import Path
+from typing import Any, TypeVar
+
+from validation import units
+from validation.errors import InputError
+from validation.options.driven import Verify
+from validation.options.option import Option, Options
+from validation.options.solver import READY, solver
+
+Item = TypeVar("Item")
+_VERIFY = Verify.declared()
+
+
+def _each(check: Callable[[str, Any], Item]) -> Callable[[str, Any], list[Item]]:
+    """For none, one or several."""
+
+    def checked(name: str, given: Any) -> list[Item]:
+        several = given if isinstance(given, list | tuple) else [given] * (given is not None)
+        return [check(name, one) for one in several]
+
+    return checked
+
+
+def _model(name: str, given: Any) -> Path:
+    if not isinstance(given, str | PathLike):
+        raise InputError(f"{name} must be paths of files, not {given!r}; a solver goes in solver=")
+    return Path(given)
+
+
+class Benchmark(Options):
+    models = Option(
+        "[MODEL]...: NEC, EZNEC or MMANA files, in place of the suite.",
+        _each(_model),
+        typed=list[str],
+        positional=True,
+    )
+    solver = Option(
+        f"SOLVER: {', '.join(READY)}, or FILE.py:FUNCTION. Repeat it to compare. By default nec2c, "
+        "or else pynec.",
+        _each(solver),
+        typed=list[str],
+    )
+    engine = _VERIFY["engine"]
+    accept = Option("X: How far from each reference a solver may end.", units.fraction, "2%")
+    max_unknowns = _VERIFY["max_unknowns"]
+    peer_timeout = Option("SECONDS: Time limit for each run of a solver.", units.seconds, "60")

@@ -1,0 +1,282 @@
+"""The report on solvers that were put through a benchmark."""
+
+from collections import Counter
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+import xarray as xr
+
+from validation.numbers import MISSING, bound, counted, percent, rough
+from validation.report import rivals
+from validation.report.blocks import Block, Figure, Row, Section, Summary, Table
+from validation.report.driven import megahertz, ohms
+from validation.report.figures import benchmark as figures
+from validation.results.scores import FAILING, Quantity, Source, Status
+
+_IN_A_FIGURE = 6  # cases
+_SHORT = {Status.REACHES: "reaches", Status.SETTLES_ELSEWHERE: "settles elsewhere"}
+_BY_MESH = (
+    "resistance",
+    "reactance",
+    "error",
+    "unexplained",
+    "seconds",
+    "reference_resistance",
+    "reference_reactance",
+    "reference_uncertainty",
+    "gain",
+    "reference_gain",
+)
+_BY_CASE = (
+    "status",
+    "quantity",
+    "miss",
+    "order",
+    "limit_resistance",
+    "limit_reactance",
+    "limit_uncertainty",
+    "failure",
+    "trouble",
+)
+_ERRORS = (
+    "The error is the impedance's, relative to the reference for that mesh's own gap. It is the "
+    "resistance's or the far field's where that is judged too, and is worse."
+)
+_STATUSES = (
+    "A solver reaches the reference if its finest mesh, or its limit, is within the accepted "
+    "error. It is not blamed for the reference's uncertainty, nor for what a gap of half to twice "
+    "the width would explain. Otherwise it settles elsewhere, or drifts: it is still moving."
+)
+_SOURCES = {
+    Source.FORMULA: "a formula that shares no code with any solver",
+    Source.OUTSIDE: "an outside code, carried to each mesh's gap by momcheck",
+    Source.CONVERGED: "momcheck's converged solver",
+}
+
+
+def _solvers(results: xr.Dataset) -> Iterator[xr.Dataset]:
+    return (results.isel(solver=n) for n in range(results.sizes["solver"]))
+
+
+def _label(solver: xr.Dataset) -> str:
+    return f"{solver.solver.item()} {solver.solver_version.item()}".strip()
+
+
+def _finest(score: xr.Dataset) -> xr.Dataset:
+    """One solver's score on one case, on the finest mesh that it answered, or else the first."""
+    return score.isel(mesh=int(np.flatnonzero(score.resistance.notnull()).max(initial=0)))
+
+
+def _cell(score: xr.Dataset, with_status: bool) -> str:
+    """The status and the finest mesh's error, or how the solver gave no answer."""
+    status = score.status.item()
+    if status in (Status.CRASHED, Status.DECLINED):
+        return str(score.failure.item())
+    error = percent(_finest(score).error)
+    return f"{_SHORT.get(status, status)}, {error}" if with_status else error
+
+
+def _cells(results: xr.Dataset, with_status: bool) -> list[list[str]]:
+    scores = results[["status", "failure", "resistance", "error"]]
+    return [
+        [_cell(own, with_status) for own in _solvers(scores.isel(case=n))]
+        for n in range(results.sizes["case"])
+    ]
+
+
+def _scorecard(results: xr.Dataset) -> Table:
+    rows = zip(results.case.values, _cells(results, with_status=True), strict=True)
+    columns = ["Case", *map(str, results.solver.values)]
+    caption = "Each status, with the error on the finest mesh."
+    return Table(columns, [[str(case), *cells] for case, cells in rows], caption, prose=[0])
+
+
+def _lost_properties(solver: xr.Dataset) -> list[str]:
+    if "property" not in solver.coords:
+        return []
+    passed = solver.check_passed.sel(check=solver.property.values).values
+    return solver.property.values[~passed.astype(bool)].tolist()
+
+
+def _tally(solver: xr.Dataset) -> str:
+    counts = Counter(solver.status.values.tolist())
+    words = {Status.REACHES: "reaches"}
+    parts = [f"{words.get(x, x)} {counts[x]}" for x in Status if counts[x]]
+    return ", ".join(parts)
+
+
+def _outcome(solver: xr.Dataset) -> str:
+    """A sentence on one solver."""
+    name, statuses = solver.solver.item(), solver.status.values
+    reached, failed = (statuses == Status.REACHES).sum(), np.isin(statuses, FAILING).sum()
+    if np.isin(statuses, (Status.CRASHED, Status.DECLINED)).all():
+        return f"{name} gives no answer."
+    if not reached + failed:
+        return f"{name} is not judged, since no reference has converged."
+    said = f"{name} reaches {reached} of {counted(len(statuses), 'reference')}"
+    said += f" and fails {failed}" * bool(failed)
+    if declined := (statuses == Status.DECLINED).sum():
+        said += f", with {declined} declined"
+    if lost := _lost_properties(solver):
+        said += f"; it lacks {', '.join(lost)}"
+    return said + "."
+
+
+def _diagnoses(results: xr.Dataset) -> list[str]:
+    pairs = zip(results.diagnosis_solver.values, results.diagnosis_text.values, strict=True)
+    return [f"{solver}: {text}" for solver, text in pairs]
+
+
+def summary(results: xr.Dataset) -> Summary:
+    solvers = list(_solvers(results))
+    sentence = " ".join(map(_outcome, solvers))
+    sentence += f" The accepted error is {percent(results.accept, 3)}."
+    notes = [results.attrs.get("peer_note", ""), *_diagnoses(results)]
+    for case, remark, converged in zip(
+        *(results[x].values for x in ("case", "case_remark", "reference_converged")), strict=True
+    ):
+        unsure = "Its reference did not converge; `verify` says why." * (not converged)
+        if remark or unsure:
+            notes.append(f"{case}: {remark} {unsure}".replace("  ", " ").strip())
+    facts = [(_label(solver), _tally(solver)) for solver in solvers]
+    title = f"Benchmark of {', '.join(results.solver.values)}"
+    return Summary(
+        title, sentence, facts, _scorecard(results), list(filter(None, notes)), _properties(results)
+    )
+
+
+def _properties(results: xr.Dataset) -> Table | None:
+    if "property" not in results.coords:
+        return None
+
+    def cell(own: xr.Dataset) -> str:
+        if failure := own.property_failure.item():
+            return str(failure)
+        holds = own.property_residual <= own.property_tolerance
+        return f"{'holds' if holds else 'FAILS'}, {rough(own.property_residual, 2)}"
+
+    body = []
+    for name in results.property.values:
+        each = list(_solvers(results.sel(property=name)))
+        body.append([str(name), rough(each[0].property_tolerance, 2), *map(cell, each)])
+    caption = "Each solver against itself: the relative difference of what must be equal."
+    columns = ["Property", "Allowed", *map(str, results.solver.values)]
+    return Table(columns, body, caption, prose=[0])
+
+
+def _curves(results: xr.Dataset, against_time: bool) -> list[Block]:
+    found: list[Block] = []
+    for first in range(0, results.sizes["case"], _IN_A_FIGURE):
+        part = results.isel(case=slice(first, first + _IN_A_FIGURE))
+        name = f"{'time' if against_time else 'segments'}-{1 + first // _IN_A_FIGURE}"
+        rows = -(-part.sizes["case"] // figures.COLUMNS)
+        draw = partial(figures.errors, results=part, against_time=against_time)
+        found.append(Figure(name, ", ".join(part.case.values) + ".", draw, 1.5 + 1.5 * rows))
+    return found
+
+
+def _limit(score: xr.Dataset) -> str:
+    if not np.isfinite(score.limit_resistance):
+        return MISSING
+    value = ohms(float(score.limit_resistance), float(score.limit_reactance))
+    doubt = float(score.limit_uncertainty)
+    return value + (f" ± {bound(doubt)}" if np.isfinite(doubt) else " (unconfirmed)")
+
+
+def _details(solver: xr.Dataset) -> list[Block]:
+    """Each case on its finest mesh, and then what stopped the solver."""
+    body, troubles = [], []
+    for n in range(solver.sizes["case"]):
+        score = _finest(solver.isel(case=n))
+        case, quantity = str(score.case.item()), score.quantity.item()
+        if trouble := score.trouble.item():
+            troubles.append([case, f"{trouble[0].upper()}{trouble[1:]}."])
+        if quantity:
+            body.append(
+                [
+                    case,
+                    str(score.status.item()),
+                    f"{int(score.segments):,}",
+                    ohms(float(score.resistance), float(score.reactance)),
+                    percent(score.error) + f" in {quantity}" * (quantity != Quantity.IMPEDANCE),
+                    percent(score.miss),
+                    f"{float(score.order):.1f}" if np.isfinite(score.order) else MISSING,
+                    _limit(score),
+                ]
+            )
+    if "property" in solver.coords:
+        pairs = zip(solver.property.values, solver.property_trouble.values, strict=True)
+        troubles += [[str(name), f"{said[0].upper()}{said[1:]}."] for name, said in pairs if said]
+    columns = ["Case", "Status", "Segments", "Z (Ω)", "Error", "Judged", "Order", "Limit (Ω)"]
+    caption = "On the finest mesh. What is judged is the unexplained error where the sequence ends."
+    found: list[Block] = [Table(columns, body, caption, prose=[0, 1])] * bool(body)
+    return found + [Table(["Without an answer", "Why"], troubles, prose=[0, 1])] * bool(troubles)
+
+
+def _references(results: xr.Dataset) -> list[Block]:
+    body = []
+    for n in range(results.sizes["case"]):
+        case = results.isel(case=n, solver=0)
+        finest = case.isel(mesh=int(case.segments.count()) - 1)
+        body.append(
+            [
+                str(case.case.item()),
+                ", ".join(results.feature.values[case.has_feature.values.astype(bool)]),
+                megahertz(case.frequency),
+                ohms(float(finest.reference_resistance), float(finest.reference_reactance)),
+                bound(finest.reference_uncertainty)
+                if case.reference_converged
+                else "not converged",
+                str(case.reference_source.item()),
+            ]
+        )
+    counts = Counter(results.reference_source.values.tolist())
+    said = "; ".join(f"{counts[x]} from {words}" for x, words in _SOURCES.items() if counts[x])
+    columns = ["Case", "It has", "MHz", "Z (Ω)", "± (Ω)", "From"]
+    table = Table(columns, body, "For the finest mesh's gap.", prose=[0, 1, 5])
+    return [f"Of the references, there are {said}.", table]
+
+
+def sections(results: xr.Dataset) -> list[Section]:
+    draw = partial(figures.scorecard, results=results, cells=_cells(results, with_status=False))
+    caption = "Each solver's status on each case, with its error on the finest mesh."
+    card = Figure("scorecard", caption, draw, 1.2 + 0.18 * results.sizes["case"])
+    opening: list[Block] = [card, _ERRORS, _STATUSES, *filter(None, [_properties(results)])]
+    timing = (
+        "Each time is of one call, and for a program includes starting it. The star is momcheck's "
+        "converged solve, at its uncertainty."
+    )
+    found = [Section("Scorecard", opening)]
+    if compared := rivals.blocks(results):
+        found.append(Section("Solver against solver", compared))
+    return [
+        *found,
+        Section("Error against segments", _curves(results, against_time=False)),
+        Section("Error against time", [timing, *_curves(results, against_time=True)]),
+        *(Section(_label(solver), _details(solver)) for solver in _solvers(results)),
+        Section("The references", _references(results)),
+    ]
+
+
+def rows(results: xr.Dataset) -> list[Row]:
+    """One for each solver, case and mesh, whether or not the solver answered."""
+    values = {str(name): each.values for name, each in results.variables.items()}
+    return [
+        {
+            "solver": values["solver"][solver],
+            "case": values["case"][case],
+            "segments": int(values["segments"][case, mesh]),
+            "frequency": values["frequency"][case],
+            "port": int(values["port"][solver, case]),
+        }
+        | {name: values[name][solver, case, mesh] for name in _BY_MESH}
+        | {"reference_source": values["reference_source"][case]}
+        | {name: _or_none(values[name][solver, case]) for name in _BY_CASE}
+        for solver, case, mesh in np.ndindex(values["error"].shape)
+        if np.isfinite(values["segments"][case, mesh])
+    ]
+
+
+def _or_none(value: object) -> object:
+    return None if value == "" else value
