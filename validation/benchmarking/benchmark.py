@@ -139,7 +139,9 @@ def _scored(case: Case, run: score.Run, accept: float) -> Score:
     for trend in trends:
         if (trend.quantity, trend.port) == (Quantity.IMPEDANCE, port):
             finest = right[run.meshes[-1]]
-            limit, limit_bar = finest * (1 + trend.limit), abs(finest) * trend.limit_uncertainty
+            limit = finest * (1 + trend.limit)
+            limit_bar = abs(finest) * trend.limit_uncertainty
+            limit_bar += references[run.meshes[-1]].uncertainty[port]
 
     def greatest(rows: Sequence[np.ndarray]) -> np.ndarray:
         return _by_mesh(np.abs(rows).max(axis=0) if rows else [], run.meshes)

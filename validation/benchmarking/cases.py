@@ -12,15 +12,15 @@ from validation.benchmarking.references import CircularLoop, Outside, Reference,
 from validation.benchmarking.suite import Entry
 from validation.driven.sweep import Settings
 from validation.errors import InputError, printable
-from validation.model.antenna import Load, Metal, Model
+from validation.model.antenna import Load, Metal, Model, Source
 from validation.model.findings import findings, hopeless
 from validation.model.origin import in_file
 from validation.model.series import is_lump
-from validation.model.split import halved
+from validation.model.split import halved, meeting
 from validation.model.wiring import Wiring
 from validation.numbers import rough
 from validation.readers import parse_file, read_file
-from validation.results.scores import Source
+from validation.results.scores import ReferenceSource
 from validation.verification.verify import at_its_origin
 
 _MULTIPLES = 1, 3, 5, 9, 15  # odd, so that every feed and load keeps its place
@@ -35,7 +35,7 @@ class Case(NamedTuple):
     name: str
     meshes: Sequence[Model]
     references: Sequence[Reference]
-    source: Source
+    source: ReferenceSource
     towards: tuple[float, float] | None = None
     remark: str = ""
 
@@ -62,14 +62,16 @@ def of_the_suite(entry: Entry, settings: Settings) -> Case:
         meshes = [replace(mesh, extended_kernel=True) for mesh in meshes]
     known = entry.known
     if isinstance(known, CircularLoop):
-        return Case(entry.name, meshes, list(map(known.reference, entry.ladder)), Source.FORMULA)
+        return Case(
+            entry.name, meshes, list(map(known.reference, entry.ladder)), ReferenceSource.FORMULA
+        )
     ours = [converged(mesh, entry.towards, settings) for mesh in meshes]
     if not isinstance(known, Outside):
-        return Case(entry.name, meshes, ours, Source.CONVERGED, entry.towards)
+        return Case(entry.name, meshes, ours, ReferenceSource.CONVERGED, entry.towards)
     there = dict(zip(entry.ladder, ours, strict=True)).get(known.given_on)
     there = there or converged(model_of(entry.deck(known.given_on)), entry.towards, settings)
     carried = [known.carried(there, here) for here in ours]
-    return Case(entry.name, meshes, carried, Source.OUTSIDE, entry.towards)
+    return Case(entry.name, meshes, carried, ReferenceSource.OUTSIDE, entry.towards)
 
 
 class Sample(NamedTuple):
@@ -83,7 +85,7 @@ class Sample(NamedTuple):
     def case(self, settings: Settings) -> Case:
         runs = list(self.wiring.model.runs)
         frequency = runs[len(runs) // 2]
-        model = replace(halved(self.wiring.driven), runs={frequency: 1})
+        model = replace(self.wiring.driven, runs={frequency: 1})
         multiples = [n for n in _MULTIPLES if n == 1 or n * len(model.geometry) <= _MOST_SEGMENTS]
         remarks = [self.remark]
         if len(runs) > 1:
@@ -92,11 +94,15 @@ class Sample(NamedTuple):
             remarks.append(f"No finer mesh than {_MOST_SEGMENTS:,} segments is tried.")
         if hopeless(findings(self.wiring, [frequency])):
             settings = replace(settings, max_meshes=1)
-        meshes = [_cut(model, multiple) for multiple in multiples]
+        meshes = [halved(_cut(model, multiple)) for multiple in multiples]
+        if len(meshes[0].loads) > len(model.loads) or any(
+            len(x.segments) > 1 for x in model.sources
+        ):
+            remarks.append("A feed or a load across two segments is given as two halves.")
         with in_file(self.path), at_its_origin(self.wiring):
             references = [converged(mesh, None, settings) for mesh in meshes]
         remark = " ".join(filter(None, remarks))
-        return Case(self.name, meshes, references, Source.CONVERGED, remark=remark)
+        return Case(self.name, meshes, references, ReferenceSource.CONVERGED, remark=remark)
 
 
 def samples(path: Path) -> Iterator[Sample]:
@@ -117,19 +123,33 @@ def samples(path: Path) -> Iterator[Sample]:
 
 
 def _cut(model: Model, multiple: int) -> Model:
-    """With each segment in so many pieces. A feed, a lump or a line moves to the middle one."""
+    """With each segment in so many pieces, and each feed, lump or line on the piece at its middle.
 
-    def middle(segment: int) -> int:
-        return segment * multiple + multiple // 2
+    One whose gap covers two segments goes to the two pieces that meet.
+    """
 
-    def moved(load: Load | Metal) -> Load | Metal:
-        pieces = np.array([multiple // 2]) if is_lump(load) else np.arange(multiple)
-        return load._replace(segments=(load.segments[:, None] * multiple + pieces).ravel())
+    def pieces(*segments: int) -> list[int]:
+        if len(segments) == 1:
+            return [segments[0] * multiple + multiple // 2]
+        ends = meeting(model.geometry, *segments)
+        return [n * multiple + end * (multiple - 1) for n, end in zip(segments, ends, strict=True)]
+
+    def source(own: Source) -> Source:
+        first, *partner = pieces(*own.segments)
+        return own._replace(segment=first, partner=next(iter(partner), None))
+
+    def load(own: Load | Metal) -> Load | Metal:
+        if isinstance(own, Load) and own.split:
+            return own._replace(segments=np.array(pieces(*own.segments.tolist())))
+        chosen = np.array([multiple // 2]) if is_lump(own) else np.arange(multiple)
+        return own._replace(segments=(own.segments[:, None] * multiple + chosen).ravel())
 
     return replace(
         model,
         geometry=model.geometry.cut(multiple),
-        sources=[source._replace(segment=middle(source.segment)) for source in model.sources],
-        loads=list(map(moved, model.loads)),
-        links=[x._replace(first=middle(x.first), second=middle(x.second)) for x in model.links],
+        sources=list(map(source, model.sources)),
+        loads=list(map(load, model.loads)),
+        links=[
+            x._replace(first=pieces(x.first)[0], second=pieces(x.second)[0]) for x in model.links
+        ],
     )

@@ -7,7 +7,8 @@ import time
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
-from subprocess import DEVNULL, STDOUT, Popen, SubprocessError, TimeoutExpired, run
+from subprocess import DEVNULL, STDOUT, Popen, SubprocessError, run
+from threading import Thread
 
 from mom.inner import Floats
 from validation.options.engine import DECK, OUTPUT, Command
@@ -130,10 +131,11 @@ def _watch(
 ) -> None:
     """Until it ends, or passes one of the limits."""
     deadline, family = time.monotonic() + seconds, Family(process)
+    waiter = Thread(target=process.wait, daemon=True)  # a wait with a limit would poll, and be late
+    waiter.start()
     try:
         while time.monotonic() < deadline:
-            with suppress(TimeoutExpired):
-                process.wait(WATCH_SECONDS)
+            waiter.join(WATCH_SECONDS)
             if max(map(_size, files)) > most_written:
                 raise PeerError("it wrote far more than the cards ask for")
             if process.returncode is not None:

@@ -73,6 +73,8 @@ def failures(results: xr.Dataset) -> list[str]:
     """A line for each check that failed."""
     if verdict(results) == PASSED:
         return []
+    if hasattr(kind := _kind(results), "failures"):
+        return kind.failures(results)
     lines = [
         f"Check failed: {f'{o.section}: ' if o.section else ''}{o.name}"
         + (

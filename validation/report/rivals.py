@@ -35,14 +35,14 @@ def blocks(results: xr.Dataset) -> list[Block]:
     columns = {
         "Solver": names,
         "Median error": [percent(x) if np.isfinite(x) else MISSING for x in map(median, finest)],
-        "Nearest in": [str(count) for count in wins(finest)],
+        "Nearest": [str(count) for count in wins(finest)],
         "Median time (ms)": [rough(1e3 * median(own), 2) for own in soonest],
-        "Soonest in": [str(count) for count in wins(soonest)],
-        "Sooner than momcheck converges in": [compared(own, converged) for own in soonest],
+        "Soonest": [str(count) for count in wins(soonest)],
+        "Sooner than momcheck converges": [compared(own, converged) for own in soonest],
     }
     if MOM in names:
         ours = finest[names.index(MOM)]
-        columns[f"Nearer than {MOM} in"] = [
+        columns[f"Nearer than {MOM}"] = [
             MISSING if name == MOM else compared(own, ours)
             for name, own in zip(names, finest, strict=True)
         ]

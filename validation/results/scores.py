@@ -18,7 +18,7 @@ WRONG = Status.SETTLES_ELSEWHERE, Status.DRIFTS
 FAILING = *WRONG, Status.CRASHED
 
 
-class Source(StrEnum):
+class ReferenceSource(StrEnum):
     """Where a case's reference comes from: `reference_source`."""
 
     FORMULA = "formula"

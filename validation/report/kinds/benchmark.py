@@ -7,15 +7,16 @@ from functools import partial
 import numpy as np
 import xarray as xr
 
-from validation.numbers import MISSING, bound, counted, percent, rough
+from validation.numbers import MISSING, bound, counted, earned, percent, rough
 from validation.report import rivals
 from validation.report.blocks import Block, Figure, Row, Section, Summary, Table
 from validation.report.driven import megahertz, ohms
 from validation.report.figures import benchmark as figures
-from validation.results.scores import FAILING, Quantity, Source, Status
+from validation.results.scores import FAILING, Outcome, Quantity, ReferenceSource, Status
 
 _IN_A_FIGURE = 6  # cases
-_SHORT = {Status.REACHES: "reaches", Status.SETTLES_ELSEWHERE: "settles elsewhere"}
+_SHORT = {Status.REACHES: "reaches"}
+_MOST_NAMED = 5  # cases in a line on a failure
 _BY_MESH = (
     "resistance",
     "reactance",
@@ -49,9 +50,9 @@ _STATUSES = (
     "the width would explain. Otherwise it settles elsewhere, or drifts: it is still moving."
 )
 _SOURCES = {
-    Source.FORMULA: "a formula that shares no code with any solver",
-    Source.OUTSIDE: "an outside code, carried to each mesh's gap by momcheck",
-    Source.CONVERGED: "momcheck's converged solver",
+    ReferenceSource.FORMULA: "a formula that shares no code with any solver",
+    ReferenceSource.OUTSIDE: "an outside code, carried to each mesh's gap by momcheck",
+    ReferenceSource.CONVERGED: "momcheck's converged solver",
 }
 
 
@@ -101,9 +102,7 @@ def _lost_properties(solver: xr.Dataset) -> list[str]:
 
 def _tally(solver: xr.Dataset) -> str:
     counts = Counter(solver.status.values.tolist())
-    words = {Status.REACHES: "reaches"}
-    parts = [f"{words.get(x, x)} {counts[x]}" for x in Status if counts[x]]
-    return ", ".join(parts)
+    return ", ".join(f"{_SHORT.get(x, x)} {counts[x]}" for x in Status if counts[x])
 
 
 def _outcome(solver: xr.Dataset) -> str:
@@ -119,7 +118,7 @@ def _outcome(solver: xr.Dataset) -> str:
     if declined := (statuses == Status.DECLINED).sum():
         said += f", with {declined} declined"
     if lost := _lost_properties(solver):
-        said += f"; it lacks {', '.join(lost)}"
+        said += f"; it fails {len(lost)} of the {solver.sizes['property']} properties"
     return said + "."
 
 
@@ -144,6 +143,20 @@ def summary(results: xr.Dataset) -> Summary:
     return Summary(
         title, sentence, facts, _scorecard(results), list(filter(None, notes)), _properties(results)
     )
+
+
+def failures(results: xr.Dataset) -> list[str]:
+    """A line for each solver that fails, which names its cases and properties."""
+    lines = ["A reference did not converge."] * (not results.reference_converged.all())
+    for solver in _solvers(results):
+        failed = solver.case.values[np.isin(solver.status, FAILING)].tolist()
+        more = len(failed) - _MOST_NAMED
+        named = [*failed[:_MOST_NAMED], *[f"{more} more cases"] * (more > 0)]
+        if not solver.check_passed.sel(check=Outcome.ANSWERS):
+            lines.append(f"{solver.solver.item()} fails: it answers no case.")
+        elif named := named + _lost_properties(solver):
+            lines.append(f"{solver.solver.item()} fails: {', '.join(named)}.")
+    return lines
 
 
 def _properties(results: xr.Dataset) -> Table | None:
@@ -179,9 +192,14 @@ def _curves(results: xr.Dataset, against_time: bool) -> list[Block]:
 def _limit(score: xr.Dataset) -> str:
     if not np.isfinite(score.limit_resistance):
         return MISSING
-    value = ohms(float(score.limit_resistance), float(score.limit_reactance))
+    resistance, reactance = float(score.limit_resistance), float(score.limit_reactance)
     doubt = float(score.limit_uncertainty)
-    return value + (f" ± {bound(doubt)}" if np.isfinite(doubt) else " (unconfirmed)")
+    if not np.isfinite(doubt):
+        return f"≈ {ohms(resistance, reactance)}"
+    real, imaginary = (earned(abs(x), doubt / 10) for x in (resistance, reactance))
+    rounding = np.hypot(float(real) - abs(resistance), float(imaginary) - abs(reactance))
+    signs = "−" * (resistance < 0), "−" if reactance < 0 else "+"
+    return f"{signs[0]}{real} {signs[1]} j{imaginary} ± {bound(doubt + rounding)}"
 
 
 def _details(solver: xr.Dataset) -> list[Block]:
@@ -196,7 +214,7 @@ def _details(solver: xr.Dataset) -> list[Block]:
             body.append(
                 [
                     case,
-                    str(score.status.item()),
+                    _SHORT.get(score.status.item(), score.status.item()),
                     f"{int(score.segments):,}",
                     ohms(float(score.resistance), float(score.reactance)),
                     percent(score.error) + f" in {quantity}" * (quantity != Quantity.IMPEDANCE),
@@ -209,7 +227,10 @@ def _details(solver: xr.Dataset) -> list[Block]:
         pairs = zip(solver.property.values, solver.property_trouble.values, strict=True)
         troubles += [[str(name), f"{said[0].upper()}{said[1:]}."] for name, said in pairs if said]
     columns = ["Case", "Status", "Segments", "Z (Ω)", "Error", "Judged", "Order", "Limit (Ω)"]
-    caption = "On the finest mesh. What is judged is the unexplained error where the sequence ends."
+    caption = (
+        "On the finest mesh. What is judged is the unexplained error where the sequence ends. A "
+        "limit marked ≈ rests on an order that is not yet steady, and has no bar."
+    )
     found: list[Block] = [Table(columns, body, caption, prose=[0, 1])] * bool(body)
     return found + [Table(["Without an answer", "Why"], troubles, prose=[0, 1])] * bool(troubles)
 
@@ -241,6 +262,7 @@ def _references(results: xr.Dataset) -> list[Block]:
 def sections(results: xr.Dataset) -> list[Section]:
     draw = partial(figures.scorecard, results=results, cells=_cells(results, with_status=False))
     caption = "Each solver's status on each case, with its error on the finest mesh."
+    caption += " An error above the accepted one can still reach, as is said below."
     card = Figure("scorecard", caption, draw, 1.2 + 0.18 * results.sizes["case"])
     opening: list[Block] = [card, _ERRORS, _STATUSES, *filter(None, [_properties(results)])]
     timing = (
