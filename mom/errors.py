@@ -12,6 +12,8 @@ from mom.arrays import Integers
 from mom.container import memory_left
 
 MAX_SEGMENTS = 65_536
+# Of all the matrices that one result keeps: 400 MB. Joining and saving them takes a few times that.
+MAX_MATRIX_ENTRIES = 25_000_000
 
 
 class ModelError(ValueError):
@@ -50,6 +52,33 @@ def require_within_budget(unknowns: int, budget: int) -> None:
         raise OverBudgetError(
             f"the coarsest mesh has {unknowns:,} unknowns, and the budget is {budget:,}"
         )
+
+
+class MatrixSizeError(ModelError):
+    """The matrices that were asked for are too large to keep."""
+
+
+def require_matrices_fit(count: int, rows: int, waves: int = 0, may_grow: bool = False) -> None:
+    """Refuse to keep `count` square matrices of so many rows, if they are over the limit.
+
+    Each plane wave adds two columns: its voltages and its currents. `may_grow` says that the mesh
+    is still being refined.
+    """
+    each = rows * (rows + 2 * waves)
+    if count * each <= MAX_MATRIX_ENTRIES:
+        return
+    subject = "a matrix" if count == 1 else f"{count:,} matrices"
+    subject += f" of {'at least ' * may_grow}{rows:,} x {rows:,}"
+    subject += f" with {waves:,} plane waves" * (waves > 1)
+    remedy = "a looser rtol" if may_grow else "fewer segments"
+    remedy += ", or fewer waves" * (waves > rows)
+    if fitting := MAX_MATRIX_ENTRIES // each:
+        remedy = f"no more than {fitting:,} at a time, or {remedy}"
+    raise MatrixSizeError(
+        f"matrix=True would keep {subject}: {count * each:,} entries, or "
+        f"{16e-6 * count * each:,.0f} MB. The limit is {MAX_MATRIX_ENTRIES:,} entries in all. "
+        f"Ask for {remedy}"
+    )
 
 
 def require_positive(name: str, value: float) -> float:

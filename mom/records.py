@@ -9,7 +9,10 @@ import numpy as np
 from mom.arrays import Integers
 
 Record = TypeVar("Record")
-_SHARED, _NOT_BY_FREQUENCY = "shared", "not by frequency"
+_SHARED, _NOT_BY_FREQUENCY, _RAGGED = "shared", "not by frequency", "ragged"
+# The metadata of an array whose later axes have the size of a mesh. Joining pads them.
+RAGGED = {_RAGGED: True}
+_PADDING = {"f": np.nan, "c": complex(np.nan, np.nan), "i": -1, "U": ""}  # by the kind of dtype
 
 
 def shared() -> Any:
@@ -22,6 +25,23 @@ def not_by_frequency() -> Any:
     return field(metadata={_NOT_BY_FREQUENCY: True})
 
 
+def padded(arrays: Sequence[np.ndarray]) -> np.ndarray:
+    """The arrays joined along their first axis, with each other axis as long as its longest.
+
+    The ends are filled with NaN; those of whole numbers with -1, and those of text with "".
+    """
+    if len(arrays) == 1:
+        return arrays[0]
+    dtype = np.result_type(*{array.dtype for array in arrays})
+    longest = np.max([array.shape[1:] for array in arrays], axis=0)
+    whole = np.full((sum(map(len, arrays)), *longest), _PADDING[dtype.kind], dtype)
+    top = 0
+    for array in arrays:
+        whole[top:][tuple(map(slice, array.shape))] = array
+        top += len(array)
+    return whole
+
+
 def selected(record: Record, chosen: Integers | np.ndarray) -> Record:
     """The record at these frequencies, given by number or by a mask."""
     if record is None:
@@ -29,7 +49,7 @@ def selected(record: Record, chosen: Integers | np.ndarray) -> Record:
     if isinstance(record, np.ndarray):
         return record[chosen]  # type: ignore[return-value]
     parts = {
-        name: part if marks else selected(part, chosen)
+        name: part if marks and _RAGGED not in marks else selected(part, chosen)
         for name, (part, marks) in _members(record).items()
     }
     return type(record)(**parts)
@@ -54,6 +74,8 @@ def joined(records: Sequence[Record | None], counts: Sequence[int]) -> Record:
         column = [None if member is None else member[name][0] for member in members]
         if _SHARED in marks:
             parts[name] = own
+        elif _RAGGED in marks:
+            parts[name] = padded(column)  # type: ignore[arg-type]
         else:
             parts[name] = joined(column, [0] * len(column) if marks else counts)
     return type(last)(**parts)

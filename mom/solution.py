@@ -3,7 +3,7 @@
 A number that has an error bar is a `Bounded`. A bare array has none. Angles are in radians.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -11,8 +11,9 @@ import numpy as np
 from mom.arrays import Complexes, Floats, Integers
 from mom.bounded import Bounded
 from mom.discrete.mesh import Elements
+from mom.discrete.places import Functions, Supports
 from mom.fields.figures import Figures
-from mom.records import not_by_frequency, shared
+from mom.records import RAGGED, not_by_frequency, shared
 from mom.solver.doubt import ModelDoubt
 from mom.solver.driven import PowerBudget
 
@@ -81,6 +82,32 @@ class History(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
+class Equations:
+    """Galerkin's equations on each frequency's mesh: `matrix` times `coefficients` is `voltage`.
+
+    The excitations are the sources together, if there are any, and then each plane wave. The gaps
+    are the sources', in order, and then those that only networks have. The matrix holds the loads
+    and the ground; sources and networks act through the gaps' voltages. A weight is a function's
+    mean over a gap, so that a source gives its gap's weights times the coefficients, plus its gap's
+    `network_current`.
+
+    `matrix` is (frequencies, functions, functions). `voltage` and `coefficients` are (frequencies,
+    excitations, functions), and the weights (frequencies, functions, gaps or lumped loads).
+    Beyond a frequency's own `unknowns` the arrays are padded with NaN, -1 or "".
+    """
+
+    matrix: Complexes = field(metadata=RAGGED)  # ohms
+    voltage: Complexes = field(metadata=RAGGED)  # volts
+    coefficients: Complexes = field(metadata=RAGGED)  # amperes
+    gap_weights: Floats = field(metadata=RAGGED)
+    load_weights: Floats = field(metadata=RAGGED)
+    gap_voltage: Complexes  # (frequencies, excitations, gaps): volts
+    network_current: Complexes  # the same in amperes: into the networks that are across each gap
+    functions: Functions
+    supports: Supports
+
+
+@dataclass(frozen=True, kw_only=True)
 class Solution:
     """A structure's results at each frequency. What was not asked for is None.
 
@@ -109,5 +136,6 @@ class Solution:
     doubt: ModelDoubt | None = None
     interpolated: np.ndarray | None = None  # whether radiation and doubt come from neighbours
     history: History | None = None
+    equations: Equations | None = None
     seconds: Floats | None = None  # each frequency's share of the time taken
     mesh: Elements = shared()  # that of the highest frequency

@@ -9,7 +9,7 @@ import numpy as np
 
 from mom.arrays import Complexes
 from mom.discrete.system import System
-from mom.discrete.triangle import Triangle
+from mom.discrete.triangle import Triangle, mirror
 from mom.solver.factor import Factored
 
 FULL_ACCURACY = 1e-13
@@ -26,6 +26,9 @@ class Operator(Protocol):
         """How many numbers it holds."""
 
     def times(self, columns: np.ndarray) -> Complexes: ...
+
+    def dense(self) -> Complexes:
+        """A copy of every entry, as a square array. Like `times`, it must come before `solve`."""
 
     def solve(self, right: Complexes, accuracy: float = FULL_ACCURACY) -> Complexes: ...
 
@@ -53,6 +56,11 @@ class _Dense:
 
     def times(self, columns: np.ndarray) -> Complexes:
         return self._matrix.times(columns)
+
+    def dense(self) -> Complexes:
+        square = self._matrix.copy().unpacked()
+        mirror(square)
+        return square
 
     def solve(self, right: Complexes, accuracy: float = FULL_ACCURACY) -> Complexes:
         if not right.shape[1]:

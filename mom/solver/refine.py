@@ -37,10 +37,11 @@ _FOR_BAND = 0.2  # the same for a reduced basis
 
 
 class Limits(NamedTuple):
-    """Where the refinement gives up."""
+    """Where the refinement gives up. `admit` gets each mesh's unknowns first, and may raise."""
 
     unknowns: int
     meshes: int
+    admit: Callable[[int], None] = lambda _: None
 
 
 class Precision(NamedTuple):
@@ -107,6 +108,7 @@ def refine(
     steps: list[Step] = []
     before: Assessments = {}
     while True:
+        limits.admit(mesh.unknowns)
         system = System(mesh, band, precision.integrals, eta)
         solve = _solver(system, band, precision.band, goals)
         level = Level(mesh, np.array(frequencies), columns, solve)

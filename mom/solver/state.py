@@ -261,6 +261,19 @@ class Factors:
         return self.solve(right, ROUGH_ACCURACY)
 
 
+def solved_by(operator: Operator, system: System, frequency: float, loading: Complexes) -> State:
+    """At one frequency, from the operator that was filled there with the loads `loading`."""
+    per_volt = operator.solve(system.ports.astype(complex))
+    return State(
+        system,
+        np.array([frequency]),
+        loading[None],
+        operator.diagonal[None],
+        per_volt[None],
+        Factors(operator),
+    )
+
+
 def solved(system: System, frequencies: Sequence[float]) -> State:
     """Each frequency by a factorisation of its own. Only a single one keeps its inverse."""
     ports = system.ports.astype(complex)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mom.arrays import Floats
+from mom.errors import require_matrices_fit
 from mom.model.structure import Structure
 from mom.model.waves import PlaneWave
 from mom.sweep.requests import Requests
@@ -27,6 +28,12 @@ class Job:
     max_meshes: int
     model_doubt: bool
     eta: float
+    matrix: bool = False
+
+    def admit(self, unknowns: int) -> None:
+        """Refuse to refine to a mesh whose matrices are wanted, and too large to keep."""
+        if self.matrix:
+            require_matrices_fit(len(self.frequencies), unknowns, len(self.waves), may_grow=True)
 
     def has_sphere(self, frequencies: Floats) -> np.ndarray:
         """Which of these frequencies get the gain on the requested grid."""

@@ -29,6 +29,7 @@ from mom.solver.refine import MOST_MESHES, Level, Limits, refine
 from mom.solver.state import solved
 from mom.sweep import interpolation
 from mom.sweep.bands import bands
+from mom.sweep.equations import require_room, with_equations
 from mom.sweep.evaluation import Evaluation
 from mom.sweep.goals import CROSS_SECTION, FAR_FIELD, GOALS, NEAR_FIELD, Goals
 from mom.sweep.job import Job
@@ -56,6 +57,7 @@ def solve(
     model_doubt: bool = True,
     segments: int | Sequence[int] | None = None,
     fields_at: Collection[float] | None = None,
+    matrix: bool = False,
     eta: float = WAVE_IMPEDANCE,
     schedule: Callable[[list[Task]], Iterable[Solution]] | None = None,
 ) -> Solution:
@@ -72,6 +74,9 @@ def solve(
     With `segments`, one count or one for each wire, nothing is refined and nothing has a bar: the
     current is linear on so many equal segments. `fields_at` may then name the only frequencies
     that get fields and powers.
+
+    `matrix` adds the `equations` of each frequency's mesh: the whole matrix, its right-hand sides
+    and their solutions. All the matrices together may have 25 million entries.
 
     `schedule` runs the independent tasks of a sweep, perhaps elsewhere. It gets them as a list of
     functions without arguments, and returns the items of the lists that they return, in any order.
@@ -94,10 +99,15 @@ def solve(
         require_count("max_meshes", max_meshes, 1, MOST_MESHES),
         bool(model_doubt),
         require_positive("eta", eta),
+        bool(matrix),
     )
     _require_goals_for(job)
+    counts = None
     if segments is not None:
         counts = require_segments(np.asarray(segments, object), len(structure.wires), "wire")
+    if job.matrix:
+        require_room(structure, job.frequencies, len(job.waves), job.rtol, counts)
+    if counts is not None:
         tasks = _segmented_tasks(job, counts, job.frequencies if fields_at is None else fields_at)
     elif fields_at is not None:
         raise ModelError("fields_at needs segments: a converged sweep has fields throughout")
@@ -180,7 +190,7 @@ def _on_one_mesh(job: Job, band: list[float]) -> tuple[list[Solution], list[Solu
     """The results that are final, and those that are worth another try."""
     began = time.perf_counter()
     goals = Goals(job)
-    limits = Limits(job.max_unknowns, job.max_meshes)
+    limits = Limits(job.max_unknowns, job.max_meshes, job.admit)
     with one_blas_thread():
         level, steps = refine(job.structure, band, goals.all, goals.columns, limits, job.eta)
         evaluation = Evaluation(job, goals, level, steps)
@@ -188,10 +198,13 @@ def _on_one_mesh(job: Job, band: list[float]) -> tuple[list[Solution], list[Solu
         done, failed = ([whole], []) if whole else _one_by_one(evaluation)
     seconds = (time.perf_counter() - began) / len(band)
 
-    def timed(parts: list[Solution]) -> list[Solution]:
-        return [replace(part, seconds=np.full(len(part.frequency), seconds)) for part in parts]
+    def finished(part: Solution) -> Solution:
+        if job.matrix:
+            with one_blas_thread():
+                part = with_equations(part, level.state(np.arange(1)).system, job)
+        return replace(part, seconds=np.full(len(part.frequency), seconds))
 
-    return timed(done), timed(failed)
+    return list(map(finished, done)), list(map(finished, failed))
 
 
 def _one_by_one(evaluation: Evaluation) -> tuple[list[Solution], list[Solution]]:
@@ -249,4 +262,4 @@ def _segmented(
         else:
             parts.append(replace(solution, power=None, current=None))
         del level, evaluation, state  # their matrix must go before the next is filled
-    return parts
+    return [with_equations(part, system, job) for part in parts] if job.matrix else parts
