@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 
 import mom
-from validation.driven import convergence, fields, loads, pictures
+from validation.driven import convergence, fields, loads, matrix, pictures
 from validation.driven.checks import goal_checks
 from validation.driven.sweep import Sweep
 from validation.results.check_names import Requirement
@@ -91,6 +91,7 @@ class Illumination:
             *pictures.labelled(solution, sweep.structure, pieces, (np.zeros(0), np.zeros(0))),
             *_labelled(solution),
             *fields.labelled(solution, places),
+            *matrix.labelled(solution, sweep.structure),
             wildcard="wave",
         )
         if not solution.bar_over_tolerance:  # it was not refined

@@ -19,14 +19,17 @@ def solve(options: Solve) -> xr.Dataset:
     `frequency` is one or several, in hertz or as text with a unit. If `max_unknowns` runs out
     first, the best value is returned and marked as not converged. With `gap_sensitivity`, the
     model's own uncertainty stands beside each error bar. The SWR refers to `line_impedance`,
-    and a sweep's bands to `swr_limit`.
+    and a sweep's bands to `swr_limit`. `matrix` adds each frequency's whole impedance matrix,
+    with its right-hand side, its solution and each basis function's place.
     """
     structure, rtol, budget = options.structure, options.rtol, options.max_unknowns
     settings = Settings(rtol, budget, options.eta, options.line_impedance, options.gap_sensitivity)
-    results = Sweep(structure, options.frequency, settings).dataset(Runner.of(options))
+    sweep = Sweep(structure, options.frequency, settings)
+    results = sweep.dataset(Runner.of(options), matrix=options.matrix)
     results = with_bands(results, options.swr_limit)
     results = with_checks(results, checks_of(results, structure, rtol), "frequency")
-    call = f"validation.solve(structure, frequency, rtol={rtol}, max_unknowns={budget})"
+    keywords = f"rtol={rtol}, max_unknowns={budget}" + ", matrix=True" * bool(options.matrix)
+    call = f"validation.solve(structure, frequency, {keywords})"
     return results.assign_attrs(
         provenance("solve", call, settings.eta, rtol=rtol, max_unknowns=budget)
     )

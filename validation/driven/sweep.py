@@ -8,8 +8,8 @@ import numpy as np
 import xarray as xr
 
 import mom
-from mom.inner import Floats, OverBudgetError
-from validation.driven import convergence, coupling, fields, loads, pictures, ports
+from mom.inner import Floats, MatrixSizeError, OverBudgetError
+from validation.driven import convergence, coupling, fields, loads, matrix, pictures, ports
 from validation.driven.fields import Places
 from validation.errors import InputError
 from validation.options.driven import DEFAULT_BUDGET, DEFAULT_LINE, DEFAULT_RTOL
@@ -18,7 +18,7 @@ from validation.sweeps.runner import Runner
 
 
 class BudgetError(InputError):
-    """Not even the first mesh fits in --max-unknowns."""
+    """Not even the first mesh fits in --max-unknowns, or the matrices are too large to keep."""
 
 
 @dataclass(frozen=True)
@@ -47,6 +47,8 @@ class Settings:
             )
         except OverBudgetError as error:
             raise BudgetError(f"{error}; raise it with --max-unknowns") from error
+        except MatrixSizeError as error:
+            raise BudgetError(str(error)) from error
 
     def impedance(self, structure: mom.Structure, frequency: float) -> mom.Solution:
         """With the feeds' impedances as the only goal."""
@@ -80,6 +82,7 @@ class Sweep:
             *coupling.labelled(solution, self.settings.line_impedance),
             *fields.labelled(solution, self.places),
             *pictures.labelled(solution, self.structure, self._pieces, self._sphere),
+            *matrix.labelled(solution, self.structure),
         )
         if solution.history is None:  # it was not refined
             rename_bars(results, lambda _: NO_BAR)

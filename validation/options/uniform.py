@@ -89,6 +89,7 @@ class Compare(Sweeping, OverGround):
         f"X: Relative accuracy of R. {COMPARE_RTOL} by default; {GROUND_RTOL} over a ground.",
         units.fraction,
     )
+    matrix = switch("")
 
 
 class Converge(OverGround):

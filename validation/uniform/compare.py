@@ -19,7 +19,8 @@ from validation.sweeps.runner import Runner
 from validation.uniform import measure
 from validation.uniform.antenna import Antenna, antennas
 from validation.uniform.invariants import invariants
-from validation.uniform.ladder import climb
+from validation.uniform.ladder import climb, fewest_segments
+from validation.uniform.matrix import SegmentMatrix, by_size, matrix_of, require_room
 from validation.uniform.reference import everything
 from validation.uniform.shapes import choose
 from validation.uniform.site import as_typed, site_of
@@ -54,17 +55,6 @@ class _Comparison(Record):
 
 class _Featured(Record):
     featured_size: float = variable("size at which the mesh and its matrix are kept", "wavelength")
-    segment_start: Values = variable("start of the segment", "wavelength", "segment axis")
-    segment_end: Values = variable("end of the segment", "wavelength", "segment axis")
-    segment_side: Values = variable("side to which the segment belongs", on="segment")
-    matrix_resistance: Values = variable(
-        "resistance between segments", "ohm", "segment source_segment"
-    )
-    matrix_reactance: Values = variable(
-        "reactance between segments", "ohm", "segment source_segment"
-    )
-    voltage_real: Values = variable("voltage that one ampere needs, real part", "V", "segment")
-    voltage_imag: Values = variable("voltage that one ampere needs, imaginary part", "V", "segment")
 
 
 @dataclass(frozen=True)
@@ -93,16 +83,23 @@ def compare(options: Compare) -> xr.Dataset:
 
     With `height`, that of the lowest point, and `soil`, the shape stands over a ground, and `rtol`
     is 1e-6 by default. `soil` is (permittivity, S/m), a soil's name, or "perfect".
+
+    `matrix` keeps each size's whole impedance matrix, on the `segments` given or on its finest
+    mesh. Without it, one size has a matrix, on a mesh that is small enough to draw.
     """
     chosen, size = choose(options), options.size
     hertz = options.frequency or chosen.frequency
     site = site_of(options, hertz)
     sweep = antennas(chosen, size, options.radius, hertz, options.eta, site)
     mesh = Mesh(options.segments, options.order, options.rtol)
-    mesh.given(sweep[0])
+    given = mesh.given(sweep[0])
     sweep[0].solve(sweep[0].mesh(np.inf, 4), 1 if mesh.order is None else mesh.order)
+    if options.matrix:
+        largest = max(sweep, key=lambda antenna: antenna.size)
+        segments = len(given.segments) if given else fewest_segments(largest, mesh.order)
+        require_room(len(sweep), segments, refined=given is None)
     featured = min(sweep, key=lambda antenna: abs(np.log(antenna.size)))
-    results = compare_antennas(sweep, mesh, featured, Runner.of(options))
+    results = compare_antennas(sweep, mesh, featured, Runner.of(options), options.matrix)
 
     typed = [size] if isinstance(size, str) else size
     if not (isinstance(typed, list) and all(isinstance(item, str) for item in typed)):
@@ -113,15 +110,16 @@ def compare(options: Compare) -> xr.Dataset:
 
 
 def compare_antennas(
-    sweep: list[Antenna], mesh: Mesh, featured: Antenna, runner: Runner
+    sweep: list[Antenna], mesh: Mesh, featured: Antenna, runner: Runner, matrix: bool = False
 ) -> xr.Dataset:
     angle, directions = _cuts(featured)
     label = f"Comparing the {featured.shape.name}"
-    records = runner.run(
-        [partial(_one_size, antenna, mesh, directions) for antenna in sweep], label
-    )
-    matrix = records[0].side_reactance
-    sides = None if matrix is None else 1 + np.arange(np.shape(matrix)[0])
+    matrices = len(sweep) if matrix else 0
+    tasks = [partial(_one_size, antenna, mesh, directions, matrices) for antenna in sweep]
+    done = runner.run(tasks, label)
+    records = [record for record in done if isinstance(record, _AtSize)]
+    by_side = records[0].side_reactance
+    sides = None if by_side is None else 1 + np.arange(np.shape(by_side)[0])
     whole = _Comparison(
         method=["mom", "analytic"],
         cut=["xz", "diagonal", "cone" if featured.site else "xy"],
@@ -130,7 +128,12 @@ def compare_antennas(
         source_side=sides,
         sizes=records,
     )
-    results = as_dataset(whole, _featured(featured, mesh)).transpose("method", "size", ...)
+    if matrix:
+        kept = by_size([record for record in done if isinstance(record, SegmentMatrix)])
+    else:
+        kept = as_dataset(_drawn(featured, mesh))
+    results = as_dataset(whole, _Featured(featured_size=featured.size)).merge(kept)
+    results = results.transpose("method", "size", ...)
     return with_checks(results, gathered([record.checks for record in records]), "size")
 
 
@@ -148,7 +151,10 @@ def _cuts(antenna: Antenna) -> tuple[Floats, measure.Directions]:
     return angle, (theta, np.array([0 * turn, level * np.pi / 4, turn]))
 
 
-def _one_size(antenna: Antenna, mesh: Mesh, directions: measure.Directions) -> list[_AtSize]:
+def _one_size(
+    antenna: Antenna, mesh: Mesh, directions: measure.Directions, matrices: int
+) -> list[Record]:
+    """This size's results, and its matrix if the sweep keeps any: it keeps `matrices` in all."""
     usual = GROUND_RTOL if antenna.site else COMPARE_RTOL
     given, rtol = mesh.given(antenna), mesh.rtol or usual
     ladder = climb(antenna, usual) if given else climb(antenna, rtol, mesh.order)
@@ -162,6 +168,7 @@ def _one_size(antenna: Antenna, mesh: Mesh, directions: measure.Directions) -> l
     if given and len(given.segments) <= _MOST_SEGMENTS_KEPT:
         witness = given
     finest = given or ladder.levels[-1]
+    require_room(matrices, len(finest.segments), refined=given is None)
 
     # A fixed mesh is held to a tolerance only on request; else the limit behind its error bar is.
     promised = numerical["resistance"] if mesh.rtol else ladder.resistance
@@ -193,22 +200,12 @@ def _one_size(antenna: Antenna, mesh: Mesh, directions: measure.Directions) -> l
         by_method=both,
         checks=checks | invariants(antenna, witness),
     )
-    return [record]
+    return [record, matrix_of(antenna, finest)] if matrices else [record]
 
 
-def _featured(antenna: Antenna, mesh: Mesh) -> _Featured:
+def _drawn(antenna: Antenna, mesh: Mesh) -> SegmentMatrix:
     """One mesh with its full matrix: the given one if it is small, else one fit to draw."""
     solution = mesh.given(antenna)
     if solution is None or len(solution.segments) > _MOST_SEGMENTS_KEPT:
         solution = antenna.solve(antenna.mesh(max(1.0, antenna.size / 40), 64), mesh.order or 8)
-    voltage = solution.matrix.sum(axis=1)
-    return _Featured(
-        featured_size=antenna.size,
-        segment_start=solution.segments.start,
-        segment_end=solution.segments.end,
-        segment_side=1 + solution.side * (not antenna.shape.curved),
-        matrix_resistance=solution.matrix.real,
-        matrix_reactance=solution.matrix.imag,
-        voltage_real=voltage.real,
-        voltage_imag=voltage.imag,
-    )
+    return matrix_of(antenna, solution)

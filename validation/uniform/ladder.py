@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import mom
-from mom.inner import MAX_SEGMENTS
+from mom.inner import MAX_SEGMENTS, Integers
 from validation.uniform.antenna import Antenna
 
 _LEAST_LEVELS = 3
@@ -82,12 +82,23 @@ class Ladder:
         return 2 * max(level.added_uncertainty for level in self.levels[-_MOST_LEVELS_USED:])
 
 
-def climb(antenna: Antenna, rtol: float, order: int | None = None) -> Ladder:
-    """Refine until the resistance meets `rtol`, or until rounding or the budget forbids it."""
+def _start(antenna: Antenna, order: int | None) -> tuple[int | Integers, int]:
+    """The coarsest level's segments, and every level's order."""
     curved = antenna.shape.curved
     order = order or (_CURVED_ORDER if curved else _STRAIGHT_ORDER)
     # Romberg's method needs even the coarsest mesh to resolve the wave.
     segments = antenna.mesh(min(order, 2.5), 16) if curved else antenna.mesh(order, 2)
+    return segments, order
+
+
+def fewest_segments(antenna: Antenna, order: int | None = None) -> int:
+    """The least that the finest level of `climb` can have, in all."""
+    return int(np.sum(_start(antenna, order)[0])) * 2 ** (_LEAST_LEVELS - 1)
+
+
+def climb(antenna: Antenna, rtol: float, order: int | None = None) -> Ladder:
+    """Refine until the resistance meets `rtol`, or until rounding or the budget forbids it."""
+    segments, order = _start(antenna, order)
     ladder = Ladder(antenna)
     most = min(_MOST_OVER_GROUND if antenna.site else MAX_SEGMENTS, _MOST_POINTS / order)
     while True:

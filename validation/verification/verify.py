@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 
 import mom
+from mom.inner import Integers, require_room
 from validation.driven import reception
 from validation.driven.checks import checks_of
 from validation.driven.reception import Illumination
@@ -43,6 +44,7 @@ class _InFile(Record):
     run: Values = variable("the file's run, from 1", on="frequency")
     segments: int = variable("the model's own segments")
     port_line: Values = variable("the source's line, or its number in the file", on="port")
+    wire_line: Values = variable("the wire's line, or its number in the file", on="wire")
 
 
 @taking(Verify)
@@ -58,7 +60,8 @@ def verify(options: Verify) -> xr.Dataset:
     `ground` replaces the deck's: "none", "perfect", or a soil such as "average" or (13, 0.005).
     `max_frequencies` thins each sweep evenly, from its first. `as_segmented` solves once on the
     deck's own segments, with no error bar. `power`, in watts, gives the factor `near_scale` on the
-    near fields. `matrix` adds the whole impedance matrix.
+    near fields. `matrix` adds each frequency's whole impedance matrix, with its right-hand side,
+    its solution and each basis function's place.
 
     The first model's variables have their plain names. If later runs change the model, `section`
     gives "model2" and so on.
@@ -81,6 +84,9 @@ def verify_models(file: ModelFile, models: list[Model], options: Verify) -> xr.D
             _waves(wiring)  # one from below the ground is refused before anything is solved
     asked = [Asked(model, thinned(model.runs, options.max_frequencies)) for model in models]
     require_affordable(asked)
+    if options.matrix:
+        for each in zip(wirings, structures, asked, strict=True):
+            job.require_room(*each)
     checks = peers(options, file, wirings)
     first, *rest = map(job.run, wirings, structures, asked, checks)
 
@@ -141,10 +147,20 @@ def _waves(wiring: Wiring) -> list[mom.PlaneWave]:
     return waves.for_mom(wiring.ground.present) if waves else []
 
 
+def _wire_lines(wiring: Wiring) -> list[int]:
+    return [wiring.origin(wire).number for wire in range(len(wiring.wires[0]))]
+
+
 @dataclass(frozen=True)
 class _Job:
     options: Verify
     settings: Settings
+
+    def require_room(self, wiring: Wiring, structure: mom.Structure, asked: Asked) -> None:
+        """Refuse a model's matrices if they are sure to be too large, before any is solved."""
+        waves, rtol = len(_waves(wiring)), self.settings.rtol
+        with at_its_origin(wiring):
+            require_room(structure, asked.frequencies, waves, rtol, self._segments(wiring))
 
     def run(
         self, wiring: Wiring, structure: mom.Structure, asked: Asked, check: CrossCheck | None
@@ -163,6 +179,7 @@ class _Job:
             run=[runs[frequency] for frequency in frequencies],
             segments=len(wiring.model.geometry),
             port_line=[source.origin.number for source in wiring.sources] or None,
+            wire_line=_wire_lines(wiring) if self.options.matrix else None,
         )
         marks = asked.marks(results, None if waves else self.options.power)
         of_loads = [loads.places(wiring)] if "load" in results.dims else []
@@ -199,8 +216,8 @@ class _Job:
         assert wiring.model.waves is not None
         illumination = Illumination(sweep, _waves(wiring))
         runner = Runner.of(self.options)
-        segments = wiring.wires[1] if self.options.as_segmented else None
-        results = illumination.dataset(runner, segments=segments)
+        segments = self._segments(wiring)
+        results = illumination.dataset(runner, segments=segments, matrix=self.options.matrix)
         about = [receiving.described(wiring.model.waves)]
         about += [illumination.peaks(runner)] if check else []
         return results.merge(as_dataset(*about))
@@ -208,7 +225,14 @@ class _Job:
     def _sent(self, wiring: Wiring, sweep: Sweep) -> xr.Dataset:
         frequencies, runner = sweep.frequencies, Runner.of(self.options)
         if not self.options.as_segmented:
-            return sweep.dataset(runner)
+            return sweep.dataset(runner, matrix=self.options.matrix)
         # As in NEC, a sweep has far fields only if the deck asks for a pattern.
         fields = frequencies if wiring.model.wants_pattern else [frequencies[len(frequencies) // 2]]
-        return sweep.dataset(runner, segments=wiring.wires[1], fields_at=fields)
+        segments = self._segments(wiring)
+        return sweep.dataset(
+            runner, segments=segments, fields_at=fields, matrix=self.options.matrix
+        )
+
+    def _segments(self, wiring: Wiring) -> Integers | None:
+        """The count on each wire, unless the mesh is to be refined."""
+        return wiring.wires[1] if self.options.as_segmented else None

@@ -48,8 +48,9 @@ def assert_same(one, other):
             EXAMPLES / "yagi.nec", against="none", as_segmented=True, **where
         ),
         lambda **where: validation.survey(EXAMPLES, rtol=1e-2, **where),
+        lambda **where: validation.solve(dipole(), [1e8, 3e8], rtol=0.02, matrix=True, **where),
     ],
-    ids=["sizes", "frequencies", "as segmented", "decks"],
+    ids=["sizes", "frequencies", "as segmented", "decks", "matrices"],
 )
 def test_a_cluster_and_a_checkpoint_give_what_one_process_does(client, run, tmp_path):
     alone = run()

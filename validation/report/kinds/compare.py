@@ -1,5 +1,6 @@
 """The report of one shape by both methods."""
 
+import shlex
 from functools import partial
 
 import numpy as np
@@ -47,6 +48,34 @@ def site_of(results: xr.Dataset) -> str:
     return words + (f" at {attrs['frequency'] / 1e6:g} MHz" if "frequency" in attrs else "")
 
 
+def left_out(results: xr.Dataset, instead: str) -> list[str]:
+    """What a run on a model file did `instead` of solving it, and what would. None for a shape."""
+    if "deck" not in results.attrs:
+        return []
+    name = results.attrs["deck"]
+    if "ground" in results.attrs:
+        used = f"Only the wires of {name} are used: its sources, loads, ground and height"
+    else:
+        used = f"Only the wires of {name} are used, in free space: its sources, loads and ground"
+    model = shlex.quote(name)
+    return [
+        f"{instead} {used} are left out.",
+        f"For the model's own impedance, run: momcheck verify {model}",
+        f"For a solver's accuracy against segments on it, run: momcheck benchmark {model}",
+    ]
+
+
+def cautions(results: xr.Dataset) -> list[str]:
+    """What must be said wherever the numbers are shown."""
+    return left_out(results, "The current is forced to be uniform, and is not solved for.")
+
+
+def not_the_model(results: xr.Dataset) -> str:
+    """Words to follow the verdict, so that it is not taken for one on a file's antenna."""
+    words = " That is for a forced current, and not for the model as it is fed."
+    return words * ("deck" in results.attrs)
+
+
 def worst_difference(results: xr.Dataset, name: str = "resistance") -> float:
     ours, theirs = results[name].values
     return float(np.max(np.abs(ours / theirs - 1)))
@@ -76,13 +105,12 @@ def summary(results: xr.Dataset) -> Summary:
                 bound((ours.resistance_uncertainty / abs(ours.resistance)).max()),
             ),
         )
-    notes = ["Only the deck's wires are used, in free space: not its sources, loads or ground."]
     if "ground" in results.attrs:
-        notes = ["Only the deck's wires are used: not its sources, loads, ground or height."]
         facts[2:2] = _ground_facts(ours)
-    notes *= "deck" in results.attrs
+    notes = cautions(results)
     if results.reactance[1].isnull().all():
-        closed = np.array_equal(results.segment_start[0], results.segment_end[-1])
+        mesh = _featured_mesh(results)
+        closed = np.array_equal(mesh.segment_start[0], mesh.segment_end[-1])
         notes.append(
             "The reactance is mom's alone: this shape has no formula for it."
             if closed
@@ -91,7 +119,7 @@ def summary(results: xr.Dataset) -> Summary:
         )
         notes[-1] += " What the ground adds to it is compared." * ("ground" in results.attrs)
     title = f"Uniform current on a {name_of(results)}{site_of(results)}"
-    return Summary(title, sentence, facts, _totals(results), notes)
+    return Summary(title, sentence + not_the_model(results), facts, _totals(results), notes)
 
 
 def _ground_facts(ours: xr.Dataset) -> list[tuple[str, str]]:
@@ -186,19 +214,32 @@ def _featured(results: xr.Dataset) -> tuple[xr.Dataset, str]:
     return results.sel(size=size), f"The {name_of(results)} of size {rough(size, 6)} λ"
 
 
+def _featured_mesh(results: xr.Dataset) -> xr.Dataset:
+    """The segments and their matrix at the featured size, without any padding."""
+    if "size" not in results.matrix_resistance.dims:
+        return results
+    point = _featured(results)[0]
+    own = slice(int(point.segments))
+    return point.isel(segment=own, source_segment=own)
+
+
 def geometry_figure(results: xr.Dataset) -> Figure:
-    caption = f"{_featured(results)[1]}, in {counted(results.sizes['segment'], 'segment')}."
+    mesh = _featured_mesh(results)
+    caption = f"{_featured(results)[1]}, in {counted(mesh.sizes['segment'], 'segment')}."
     return Figure(
-        f"{results.attrs['shape']}-geometry", caption, partial(geometry.path, results=results), 3.2
+        f"{results.attrs['shape']}-geometry", caption, partial(geometry.path, results=mesh), 3.2
     )
 
 
 def matrix_figure(results: xr.Dataset) -> Figure:
+    mesh = _featured_mesh(results)
     caption = f"{_featured(results)[1]}: its full impedance matrix, by mom."
+    if (step := matrix.stride(mesh)) > 1:
+        caption += f" One row and column in {step} is drawn."
     return Figure(
         f"{results.attrs['shape']}-matrix",
         caption,
-        partial(matrix.impedance_map, results=results),
+        partial(matrix.impedance_map, results=mesh),
         3.2,
     )
 
