@@ -9,7 +9,7 @@ from validation.numbers import MISSING, bound, earned, rough, with_bar
 from validation.report.blocks import Figure, Row, Section, Summary, Table
 from validation.report.check_table import checks_section, tally
 from validation.report.figures import convergence
-from validation.report.kinds.compare import ADDED, name_of, site_of
+from validation.report.kinds.compare import ADDED, cautions, name_of, not_the_model, site_of
 from validation.results.checks import FAILED, PASSED, verdict
 
 LEGEND = (
@@ -87,9 +87,9 @@ def summary(results: xr.Dataset) -> Summary:
             )
             for name, letter in zip(ADDED, "RX", strict=True)
         ]
-    return Summary(
-        f"Accuracy against segments: {_subject(results)}", sentence, facts, order_table(results)
-    )
+    title = f"Accuracy against segments: {_subject(results)}"
+    sentence += not_the_model(results)
+    return Summary(title, sentence, facts, order_table(results), cautions(results))
 
 
 def error_figure(results: xr.Dataset) -> Figure:

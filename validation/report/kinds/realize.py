@@ -10,7 +10,7 @@ from validation.report.blocks import Block, Figure, Row, Section, Summary, Table
 from validation.report.check_table import checks_section
 from validation.report.driven import dbi, megahertz, ohms
 from validation.report.figures import design, pattern
-from validation.report.kinds.compare import name_of
+from validation.report.kinds.compare import left_out, name_of
 from validation.results.check_names import Convergence, Requirement
 from validation.results.checks import outcomes
 
@@ -58,6 +58,12 @@ def _parts(results: xr.Dataset, most: int) -> Table:
     )
 
 
+def cautions(results: xr.Dataset) -> list[str]:
+    """What must be said wherever the numbers are shown."""
+    instead = "The current is forced towards uniform by this design's own capacitors and feeds."
+    return left_out(results, instead)
+
+
 def summary(results: xr.Dataset) -> Summary:
     failing = {outcome.name for outcome in outcomes(results) if outcome.failures}
     attrs, feeds = results.attrs, counted(results.sizes["feed"], "feed")
@@ -87,11 +93,7 @@ def summary(results: xr.Dataset) -> Summary:
             _band(results),
         ),
     ]
-    notes = []
-    if "deck" in attrs:
-        notes.append(
-            "Only the deck's wires are used, in free space: not its sources, loads or ground."
-        )
+    notes = cautions(results)
     if results.cut_corners:
         notes.append(
             "A part is straight, so the parts cut across "
