@@ -4,9 +4,9 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 LOWEST ?= momcheck-out/lowest
 
-.PHONY: paper test thorough lowest lint bench reports
+.PHONY: paper test thorough lowest lint bench reports scorecard
 
-paper: $(VENV)/with-run
+paper: $(VENV)/with-nec
 	$(BIN)/momcheck paper
 
 test: $(VENV)/with-test
@@ -36,7 +36,7 @@ bench: $(VENV)/with-bench
 		--benchmark-json=momcheck-out/bench/times.json
 	$(BIN)/python tests/benchmarks/page.py momcheck-out/bench/times.json
 
-reports: $(VENV)/with-run
+reports: $(VENV)/with-nec scorecard
 	rm -rf momcheck-out/reports
 	$(BIN)/momcheck paper --out momcheck-out/reports/paper
 	$(BIN)/momcheck converge square --size 1 --out momcheck-out/reports/convergence
@@ -47,13 +47,18 @@ reports: $(VENV)/with-run
 		cp -R momcheck-out/reports/$$name/report.md momcheck-out/reports/$$name/figures reports/$$name || exit 1; \
 	done
 
+# A solver that fails a case is a finding here, so status 1 is no error.
+scorecard: $(VENV)/with-solvers
+	rm -rf momcheck-out/solvers
+	$(BIN)/momcheck benchmark --out momcheck-out/solvers \
+		$(addprefix --solver ,nec2c pynec momwire pymininec mom) || test $$? = 1
+	test -f momcheck-out/solvers/report.md
+	rm -rf reports/solvers && mkdir -p reports/solvers
+	cp -R momcheck-out/solvers/report.md momcheck-out/solvers/figures reports/solvers
+
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("momcheck needs Python 3.11 or newer: try make PYTHON=python3.11")'
 	$(PYTHON) -m venv $(VENV)
-
-$(VENV)/with-run: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --editable .
-	touch $@
 
 $(VENV)/with-%: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --editable '.[$*]'

@@ -15,9 +15,7 @@ ROOT = Path(__file__).parents[1]
 PAGES = {
     page.name: page.read_text("utf-8") for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")]
 }
-# The remarks that a command may bear.
-NEEDS_NEC2C = "needs nec2c"
-FAILS_NEC2C = "with nec2c, exits with 1"
+FAILS_NEC = "with NEC, exits with 1"  # the remark that a command may bear
 
 
 def blocks(text, language):
@@ -55,21 +53,26 @@ def test_python_examples_print_what_they_show(name):
 
 
 @pytest.mark.parametrize("name", [name for name in PAGES if commands(PAGES[name])])
-def test_commands_succeed_without_nec2c(name, momcheck):
+def test_commands_end_as_their_remarks_say_without_nec2c(name, momcheck, program):
+    if peer_commands(PAGES[name]):
+        program("PyNEC")
     for command, remark in commands(PAGES[name]):
-        if remark != NEEDS_NEC2C:
-            assert momcheck(command).status == 0, command
+        assert momcheck(command).status == int(remark == FAILS_NEC), command
 
 
 @pytest.mark.parametrize("name", [name for name in PAGES if peer_commands(PAGES[name])])
 def test_commands_that_run_nec2c_end_as_their_remarks_say(name, momcheck, program):
     program("nec2c")
     for command, remark in peer_commands(PAGES[name]):
-        assert momcheck(command).status == int(remark == FAILS_NEC2C), command
+        assert momcheck(command).status == int(remark == FAILS_NEC), command
 
 
 def test_the_readme_shows_the_example_deck_as_it_is():
     assert (ROOT / "examples/dipole.nec").read_text() in blocks(PAGES["README.md"], "text")
+
+
+def test_the_manual_shows_the_example_solver_as_it_is():
+    assert (ROOT / "examples/straight.py").read_text() in blocks(PAGES["solvers.md"], "python")
 
 
 @pytest.mark.parametrize("name", PAGES)

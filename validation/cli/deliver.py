@@ -109,7 +109,7 @@ def _show(results: xr.Dataset, folder: Path | None, as_json: bool, rows: str | N
             print(json.dumps(document.rows(results), indent=1, allow_nan=False))
         elif not _print_each(document.further_rows(results)[rows]):
             failures = [f"This run has no such rows: they need {_NEEDS[rows]}.", *failures]
-        for line in failures:
+        for line in [*document.cautions(results), *failures]:
             print(printable(line), file=sys.stderr)
     else:
         written = [] if folder is None else [f"Report: {folder / 'report.html'}"]

@@ -52,7 +52,9 @@ def _whole(text: str) -> int:
 
 
 def flags_of(options: type[Options]) -> list[click.Parameter]:
-    return [_flag(name, option) for name, option in options.declared().items() if option.help]
+    """The arguments come first."""
+    declared = sorted(options.declared().items(), key=lambda item: not item[1].is_argument)
+    return [_flag(name, option) for name, option in declared if option.help]
 
 
 def _flag(name: str, option: Option) -> click.Parameter:

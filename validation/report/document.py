@@ -69,6 +69,13 @@ def further_files(results: xr.Dataset) -> dict[str, str]:
     return kind.files(results) if hasattr(kind, "files") else {}
 
 
+def cautions(results: xr.Dataset) -> list[str]:
+    """What a reader of the rows alone must be told, lest they be misread."""
+    kind = _kind(results)
+    own = kind.cautions(results) if hasattr(kind, "cautions") else []
+    return own + ([results.attrs["peer_note"]] if "peer_note" in results.attrs else [])
+
+
 def failures(results: xr.Dataset) -> list[str]:
     """A line for each check that failed."""
     if verdict(results) == PASSED:
