@@ -1,7 +1,8 @@
 """PyNEC as an engine: momcheck verify MODEL --engine 'python examples/necpp.py {deck} {output}'.
 
 PyNEC reads no deck and prints no listing, so this does both, for impedances alone. It knows the
-cards that momcheck writes, and stops at any other.
+cards that momcheck writes, and stops at any other. It is here to show how an engine is written:
+to check a model with PyNEC, use `--solver pynec`, which gives gains, powers and fields too.
 """
 
 import sys

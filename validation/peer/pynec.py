@@ -19,6 +19,8 @@ class PyNec(NecPeer):
     seconds: float
     known_version: str = ""
 
+    relative_rounding = 1e-4  # its table of segments has five significant digits
+
     @property
     def name(self) -> str:
         return PYNEC

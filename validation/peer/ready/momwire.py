@@ -13,7 +13,7 @@ from momwire import networks
 from mom.inner import Complexes
 from validation.peer.ready.limits import require_grounded_ends, require_nonmagnetic
 from validation.peer.ready.momwire_fields import fields
-from validation.problem import Answer, Ground, Place, Problem
+from validation.problem import Answer, Ground, Network, Place, Problem
 
 _SETTINGS = {
     "feed_model": "segment",  # its default gap has no width, and a problem's is a segment wide
@@ -50,10 +50,16 @@ def solve(problem: Problem) -> Answer:
     )
 
 
+def _terminals(problem: Problem) -> list[Place]:
+    """The segments that have a feed, a line or a network across them."""
+    places = [feed[:2] for feed in problem.feeds]
+    places += [end for line in problem.lines for end in line[:2]]
+    return places + [end for network in problem.networks for end in network[:2]]
+
+
 def _ports(problem: Problem) -> dict[Place, int]:
     """The index of each segment that has a feed, a load, a line or a network."""
-    places = [feed[:2] for feed in problem.feeds] + [load[:2] for load in problem.loads]
-    places += [end for link in (*problem.lines, *problem.networks) for end in link[:2]]
+    places = _terminals(problem) + [load[:2] for load in problem.loads]
     return {place: index for index, place in enumerate(dict.fromkeys(places))}
 
 
@@ -91,11 +97,10 @@ def _circuit(problem: Problem, ports: dict[Place, int]) -> networks.NetworkReduc
     for line in problem.lines:
         ends = str(line.first), str(line.second)
         branches.append(networks.TL(*ends, line.impedance, line.length, transposed=line.crossed))
-        branches.append(networks.Admittance(ends, np.diag(line.shunts).tolist()))
-    for first, second, y11, y12, y22 in problem.networks:
-        branches.append(networks.Admittance((str(first), str(second)), ((y11, y12), (y12, y22))))
-    opened = {feed[:2] for feed in problem.feeds}
-    opened |= {end for link in (*problem.lines, *problem.networks) for end in link[:2]}
+        shunts = Network(line.first, line.second, line.shunts[0], 0, line.shunts[1])
+        branches.append(_two_port(shunts))
+    branches += map(_two_port, problem.networks)
+    opened = set(_terminals(problem))
     branches += [networks.Shunt(str(place), r=0.0) for place in ports if place not in opened]
 
     network = networks.Network(
@@ -105,6 +110,14 @@ def _circuit(problem: Problem, ports: dict[Place, int]) -> networks.NetworkReduc
     )
     indices = {str(place): index for place, index in ports.items()}
     return networks.NetworkReducer(network, indices, len(ports))
+
+
+def _two_port(network: Network) -> networks.Admittance:
+    """With both ends on one segment it is a one-port: momwire would keep only one of its terms."""
+    first, second, y11, y12, y22 = network
+    if first == second:
+        return networks.Admittance((str(first),), ((y11 + 2 * y12 + y22,),))
+    return networks.Admittance((str(first), str(second)), ((y11, y12), (y12, y22)))
 
 
 def _segment_currents(

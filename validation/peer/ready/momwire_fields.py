@@ -14,6 +14,7 @@ from validation.peer.ready.pattern_cuts import gains_by_cut
 from validation.problem import Problem
 
 _GROUNDS = {"perfect": "pec", "soil": "sommerfeld", "mininec": "refl"}
+_MOST_PAIRS = 500_000  # of a point and an element: momwire holds several vectors for each at once
 
 
 def fields(
@@ -45,9 +46,9 @@ def fields(
             return None
         radius = min(wire.radius for wire in problem.wires)
         omega = 2 * np.pi * problem.frequency
-        return near_field_at(
-            points, elements, wavenumber, radius, magnetic, near_ground(solver), omega
-        )
+        arguments = elements, wavenumber, radius, magnetic, near_ground(solver), omega
+        batches = np.array_split(points, 1 + len(points) * len(middles) // _MOST_PAIRS)
+        return np.concatenate([near_field_at(batch, *arguments) for batch in batches])
 
     return {
         "gain": gains_by_cut(problem, cut),

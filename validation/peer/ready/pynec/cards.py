@@ -1,9 +1,12 @@
 """A card's fields, read as nec2c reads them."""
 
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import NamedTuple
 
 GEOMETRY = "GW", "GC", "GA", "GH", "GM", "GR", "GX", "GS", "GE"
+_COMMENT = re.compile("['!]")
 _FIELD = re.compile(r"[-+.\de]+", re.I | re.ASCII)
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", re.I | re.ASCII)
 
@@ -17,14 +20,27 @@ class Card(NamedTuple):
 
 
 def read_card(text: str) -> Card:
-    """A field that is left out is zero."""
+    """A field that is left out is zero. A comment may follow the last."""
     name = text[:2].upper()
     integers, reals = (2, 7) if name in GEOMETRY else (4, 6)
-    words = re.findall(r"[^\s,]+", text[2:])[: integers + reals]
+    fields, *_ = _COMMENT.split(text[2:])
+    words = re.findall(r"[^\s,]+", fields)[: integers + reals]
     values = [_number(name, word) for word in words] + [0.0] * (integers + reals - len(words))
     if not all(value.is_integer() for value in values[:integers]):
         raise NotImplementedError(f"a {name} card has a fraction where NEC-2 reads an integer")
     return Card(name, tuple(map(int, values[:integers])), tuple(values[integers:]))
+
+
+@contextmanager
+def naming(card: Card) -> Iterator[None]:
+    """Say at which card nec2++ stopped. PyNEC calls each of its errors "Unknown exception"."""
+    try:
+        yield
+    except NotImplementedError:  # which is a RuntimeError too
+        raise
+    except RuntimeError:
+        reason = f"nec2++ stopped at the {card.name} card, and PyNEC passes on no reason"
+        raise RuntimeError(reason) from None
 
 
 def _number(name: str, word: str) -> float:

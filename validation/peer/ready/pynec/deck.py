@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from validation.peer.listing import Solution
 from validation.peer.printed_waves import PrintedWave
-from validation.peer.ready.pynec.cards import Card, read_card
+from validation.peer.ready.pynec.cards import Card, naming, read_card
 from validation.peer.ready.pynec.structure import Setup, Structure
 from validation.results.vocabulary import Hand
 
@@ -31,14 +31,8 @@ def run(cards: list[str]) -> list[Solution]:
         raise NotImplementedError("the deck has no GE card")
     deck = _Deck(Setup(tuple(read[:end]), ground_flag=read[end].integers[0]))
     for card in read[end + 1 :]:
-        try:
+        with naming(card):
             deck.follow(card)
-        except RuntimeError as error:
-            if isinstance(error, NotImplementedError):
-                raise
-            raise RuntimeError(
-                f"nec2++ stopped at the {card.name} card, and PyNEC passes on no reason"
-            ) from None
     return deck.solutions
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from PyNEC import c_geometry, nec_context
 
 from mom.inner import Floats
-from validation.peer.ready.pynec.cards import Card, read_card
+from validation.peer.ready.pynec.cards import Card, naming, read_card
 
 _TOUCHING = 1e-3  # of a segment's length: NEC-2 joins an end to whatever is nearer than this
 _SEGMENT_PLOT = 2, 0, 0, 0  # the PL card at which nec2++ writes out its segments
@@ -64,14 +64,11 @@ def _shaped(shapes: Sequence[Card]) -> nec_context:
     geometry = context.get_geometry()
     following = iter(shapes)
     for card in following:
-        tapered = card.name == "GW" and card.reals[6] == 0
-        try:
-            if tapered:
+        with naming(card):
+            if card.name == "GW" and card.reals[6] == 0:
                 _add_tapered(geometry, card, next(following, None))
             else:
                 _add(geometry, card)
-        except RuntimeError as error:
-            raise NotImplementedError(f"PyNEC rejects a {card.name} card") from error
     return context
 
 

@@ -122,7 +122,9 @@ def _ground(card: Card | None) -> PrintedGround:
     kind, radials, _, _ = card.integers
     if kind == 1:
         return PrintedGround(PERFECT)
-    return PrintedGround(LOSSY, SOMMERFELD if kind == 2 else FRESNEL, *card.reals[:2], radials)
+    method = SOMMERFELD if kind == 2 else FRESNEL
+    permittivity, conductivity = card.reals[:2]
+    return PrintedGround(LOSSY, method, permittivity, conductivity, radials)
 
 
 def _ground_flag(setup: Setup, ground: PrintedGround) -> int:
