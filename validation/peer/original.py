@@ -10,6 +10,7 @@ import mom
 from validation.model.geometry import Geometry
 from validation.model.ground import Ground
 from validation.model.joining import node_positions, nodes_of
+from validation.peer.card_width import COLUMNS, fits, shortened
 from validation.peer.interface import PeerError
 from validation.peer.listing import segment_mismatch
 from validation.peer.nec import NecPeer
@@ -40,18 +41,20 @@ def own_cards(
     ground: Ground | None = None,
     loosened: bool = False,
     ideal: bool = False,
+    narrow: bool = False,
 ) -> list[str]:
     """The deck's cards for a run after line `last`, with no comment, frequency or request.
 
     Every number stays the text that its author wrote, but screens and cliffs are left out.
     `ground` replaces the deck's, `loosened` makes its GE card GE -1, and `ideal` makes its soil
-    MININEC's ground.
+    MININEC's ground. `narrow` is for a program that may read only 80 columns: a longer card has
+    the same numbers in a shorter spelling.
     """
     names = [line.strip()[:2].upper() for line in lines[:last]]
     first = max((at + 1 for at, name in enumerate(names) if name == "NX"), default=0)
     if "SY" in names:
         raise NotPlainError(f"line {names.index('SY') + 1} has 4nec2's symbols")
-    cards = list(_cards(lines[:last], first, ground is not None))
+    cards = list(_cards(lines[:last], first, ground is not None, narrow))
     grounds = [card for card in cards if card[0] == "GN"]
     free = not grounds or grounds[-1][1:2] == ["-1"]
     for card in cards:
@@ -68,6 +71,10 @@ def own_cards(
             texts.append(" ".join(card))
         else:
             texts += [_PARTING] if ground else _plain_ground(card, ideal)
+    if narrow:  # the ground's cards have gained fields
+        texts = list(map(shortened, texts))
+        if not all(map(fits, texts)):
+            raise NotPlainError(f"a card has more digits than fit its {COLUMNS} columns")
     return texts + (ground_cards(ground) if ground else [])
 
 
@@ -81,7 +88,7 @@ def _plain_ground(card: list[str], ideal: bool) -> list[str]:
     return [" ".join(["GN", kind, "0 0 0", *soil])]
 
 
-def _cards(lines: list[str], first: int, other_ground: bool) -> Iterator[list[str]]:
+def _cards(lines: list[str], first: int, other_ground: bool, narrow: bool) -> Iterator[list[str]]:
     for number, line in enumerate(lines[first:], first + 1):
         name = line[:2].upper()  # to nec2c, a line that begins with a blank is a comment
         if name in _REQUESTS:
@@ -97,6 +104,12 @@ def _cards(lines: list[str], first: int, other_ground: bool) -> Iterator[list[st
             if numbers and numbers[0].isdigit() and (name, int(numbers[0])) in _EXTENSIONS:
                 raise NotPlainError(f"line {number} has 4nec2's {name} {int(numbers[0])}")
             card = [name, *numbers[: _PASSED[name]]]
+            if narrow:
+                card = shortened(" ".join(card)).split()
+                if not fits(" ".join(card)):
+                    raise NotPlainError(
+                        f"line {number} has more digits than fit the {COLUMNS} columns of a card"
+                    )
             if len(" ".join(card)) > _WIDEST:
                 raise NotPlainError(f"line {number} is longer than {_WIDEST} characters")
             yield card

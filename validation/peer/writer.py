@@ -1,23 +1,68 @@
-"""Write a model as plain NEC-2 cards, with nothing but numbers on them."""
+"""Write a model as plain NEC-2 cards, with nothing but numbers on them, in 80 columns."""
 
 import numpy as np
 
 import mom
+from mom.inner import Floats
 from validation.model.antenna import Branch, Circuit, Line, Link, Load, Metal, Model, TwoPort
 from validation.model.grids import ELECTRIC, PATTERN, Grid
 from validation.model.ground import LOSSY, Ground
 from validation.model.series import Series
 from validation.model.waves import Waves
+from validation.peer.card_width import fits, spelt
 from validation.peer.finer import refined
 from validation.results.vocabulary import FRESNEL, MININEC, Hand
 
 _FAR = 1000  # extents: where the wires that feed current sources are put
+# How far a coordinate may be rounded. NEC joins ends within 1e-3 of a segment, summed over three
+# coordinates of two wires; and the spacing of wires that nearly touch counts in radii.
+_OF_A_SEGMENT = 1e-4
+_OF_A_RADIUS = 1e-2
+_SPARE_DECIMALS = 4  # are kept beyond those, as far as there is room
+_ALL_DIGITS = 15
+_RADIUS_DIGITS = 6  # an impedance follows the radius's logarithm
 _EXCITATIONS = {Hand.LINEAR: 1, Hand.RIGHT: 2, Hand.LEFT: 3}
 
 
 def card(name: str, *values: float, digits: int = 10) -> str:
-    texts = (str(v) if isinstance(v, int | np.integer) else f"{v + 0.0:.{digits}g}" for v in values)
-    return " ".join([name, *texts])
+    """With so many significant digits, or as many as fit in 80 columns."""
+    spellings = (spelt(name, values, n) for n in range(digits, 0, -1))
+    return next(filter(fits, spellings))
+
+
+def _wire_cards(
+    tag: int, count: int, ends: Floats, radius: float, digits: int, rounding: float
+) -> list[str]:
+    """A GW card, whose ends may be moved by `rounding` metres to make it fit.
+
+    If that is not enough, the wire is drawn from the origin, and a GM card takes it to its place.
+    """
+    whole = spelt("GW", [tag, count, *ends.ravel(), radius], digits)
+    if fits(whole):
+        return [whole]
+    radius = float(f"{radius:.{_RADIUS_DIGITS}g}")
+    fewest = int(np.ceil(-np.log10(2 * rounding)))
+    for decimals in range(fewest + _SPARE_DECIMALS, fewest - 1, -1):
+        rounded = spelt("GW", [tag, count, *ends.ravel().round(decimals), radius], _ALL_DIGITS)
+        if fits(rounded):
+            return [rounded]
+    return [
+        card("GW", tag, count, 0.0, 0.0, 0.0, *(ends[1] - ends[0]), radius, digits=digits),
+        card("GM", 0, 0, 0.0, 0.0, 0.0, *ends[0], tag, digits=_ALL_DIGITS),
+    ]
+
+
+def _link_cards(link: Link, frequency: float, digits: int) -> list[str]:
+    """A network that is too long for a card becomes two in parallel: its real and imaginary parts.
+
+    It must keep its digits, since a transformer's admittances nearly cancel.
+    """
+    name, pairs = link_fields(link, frequency)
+    places = 0, link.first + 1, 0, link.second + 1
+    parts = np.column_stack([np.real(pairs), np.imag(pairs)])
+    whole = name == "TL" or fits(spelt(name, [*places, *parts.ravel()], digits))
+    each = [parts] if whole else [parts * [1, 0], parts * [0, 1]]
+    return [card(name, *places, *part.ravel(), digits=digits) for part in each]
 
 
 def model_cards(
@@ -38,10 +83,13 @@ def model_cards(
     first = np.flatnonzero(~geometry.follows)
     last = np.append(first[1:], len(geometry)) - 1
     ends = np.where(np.abs(geometry.ends) < 1e-13 * np.abs(geometry.ends).max(), 0.0, geometry.ends)
-    wires = [
-        write("GW", tag, b - a + 1, *ends[a, 0], *ends[b, 1], geometry.radius[a])
-        for tag, (a, b) in enumerate(zip(first, last, strict=True), 1)
-    ]
+    rounding = min(
+        _OF_A_SEGMENT * geometry.segments.length.min(), _OF_A_RADIUS * geometry.radius.min()
+    )
+    wires = []
+    for tag, (a, b) in enumerate(zip(first, last, strict=True), 1):
+        line = np.array([ends[a, 0], ends[b, 1]])
+        wires += _wire_cards(tag, b - a + 1, line, geometry.radius[a], digits, rounding)
     sources: list[str] = []
     networks: list[str] = []
     total, extent = len(geometry), float(np.abs(geometry.ends).max())
@@ -53,7 +101,9 @@ def model_cards(
         if source.by_current:
             total += 1
             x, z = 10 * step * len(networks), 3 * extent + _FAR * 10 * step
-            wires.append(write("GW", len(wires) + 1, 1, x, 0.0, z, x + step, 0.0, z, step / 100))
+            line = np.array([[x, 0.0, z], [x + step, 0.0, z]])
+            tag = len(first) + total - len(geometry)
+            wires += _wire_cards(tag, 1, line, step / 100, digits, _OF_A_SEGMENT * step)
             networks.append(write("NT", 0, total, 0, segment, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0))
             segment, strength = total, 1j * strength
         elif by_network and source.segment not in linked:
@@ -66,9 +116,7 @@ def model_cards(
     if model.waves:
         sources.append(wave_card(model.waves))
     for link in model.links:
-        name, pairs = link_fields(link, frequency)
-        parts = [part for pair in pairs for part in (pair.real, pair.imag)]
-        networks.append(write(name, 0, link.first + 1, 0, link.second + 1, *parts))
+        networks += _link_cards(link, frequency, digits)
 
     loads = []
     for load in model.loads:

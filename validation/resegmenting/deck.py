@@ -8,11 +8,9 @@ import numpy as np
 
 from validation.model.antenna import Model
 from validation.model.grids import Grid
+from validation.peer.card_width import COLUMNS
 from validation.peer.writer import card, model_cards, request_card
 
-_COLUMNS = 80  # Fortran NEC reads no further
-_DIGITS = (10, 9, 8, 7)
-_ROUNDING = 3e-4  # of a segment: well within the reach at which NEC joins ends
 _EVEN = 1e-9  # of a frequency
 _GROUPS = (("LD",), ("NT", "TL"))  # a new group of these cards replaces the last
 
@@ -21,12 +19,7 @@ def deck_cards(
     model: Model, frequencies: Sequence[float], with_requests: bool = False
 ) -> list[str]:
     """Between CE and EN. Loads and networks that hold at one frequency are given at each."""
-    geometry = model.geometry
-    farthest = (np.abs(geometry.ends).max(axis=(1, 2)) / geometry.segments.length).max()
-    enough = (n for n in _DIGITS if farthest * 10.0 ** (1 - n) < _ROUNDING)
-    fitting = (n for n in enough if _fits(model, n, frequencies[0]))
-    digits = next(fitting, _DIGITS[0])
-    cards, last = (model_cards(model, digits=digits, frequency=frequencies[n]) for n in (0, -1))
+    cards, last = (model_cards(model, frequency=frequencies[n]) for n in (0, -1))
     changing = [names for names in _GROUPS if _among(cards, names) != _among(last, names)]
 
     def grids(frequency: float) -> tuple[Grid, ...]:
@@ -38,7 +31,7 @@ def deck_cards(
         sweeps = not changing and len(requests) == 1 and requests[0][:2] in ("XQ", "RP")
         for band in _bands(list(group)) if sweeps else ([each] for each in group):
             if changing and band[0] != frequencies[0]:
-                now = model_cards(model, digits=digits, frequency=band[0])
+                now = model_cards(model, frequency=band[0])
                 cards += [text for names in changing for text in _among(now, names)]
             step = (band[-1] - band[0]) / max(len(band) - 1, 1)
             cards += [card("FR", 0, len(band), 0, 0, band[0] / 1e6, step / 1e6), *requests]
@@ -48,12 +41,8 @@ def deck_cards(
 def deck_text(model: Model, remarks: Sequence[str]) -> str:
     """At all of the model's frequencies. A remark can never become a card."""
     words = " ".join(remarks).encode("ascii", "backslashreplace").decode()
-    comments = wrap(words, _COLUMNS, initial_indent="CM ", subsequent_indent="CM ")
+    comments = wrap(words, COLUMNS, initial_indent="CM ", subsequent_indent="CM ")
     return "\n".join([*comments, "CE", *deck_cards(model, list(model.runs), True), "EN", ""])
-
-
-def _fits(model: Model, digits: int, frequency: float) -> bool:
-    return max(map(len, model_cards(model, digits=digits, frequency=frequency))) <= _COLUMNS
 
 
 def _among(cards: list[str], names: tuple[str, ...]) -> list[str]:
