@@ -26,6 +26,8 @@ _CELL = re.compile(r"TOTAL SEGMENTS USED.*SYMMETRIC CELL\s*[:=]\s*(\d+)")
 _AVERAGE = re.compile(r"AVERAGE POWER GAIN[:=]\s*(\S+).*\(\s*(\S+)\)\*PI")
 _EFFICIENCY = re.compile(r"EFFICIENCY\s*=\s*(\S+)\s*PERCENT")
 _POWER = re.compile(r"INPUT POWER\s*=\s*(\S+)\s*WATTS")
+_RADIATED = re.compile(r"RADIATED POWER\s*=\s*(\S+)\s*WATTS")
+_PRINTED_EFFICIENCY = 1e-4  # a unit of its last digit
 _ECHO = re.compile(r"\W*(?:DATA CARD|INPUT LINE)[^\d]*\d+ +([A-Z]{2}) +(-?\d+)")
 _NEAR = {"NEAR ELECTRIC FIELDS": ELECTRIC, "NEAR MAGNETIC FIELDS": MAGNETIC}
 
@@ -179,8 +181,13 @@ def _read_result(
         solution.near.setdefault(_NEAR[title], []).append(read_near(lines, at))
     elif match := _POWER.match(text):
         solution.power = numbers(match[1])[0]
+    elif (match := _RADIATED.match(text)) and solution.power:
+        # These have five digits, where the efficiency of a lossy antenna has one or two.
+        solution.efficiency = numbers(match[1])[0] / solution.power
     elif match := _EFFICIENCY.match(text):
-        solution.efficiency = numbers(match[1])[0] / 100
+        rounded = numbers(match[1])[0] / 100
+        if not abs(solution.efficiency - rounded) < _PRINTED_EFFICIENCY:
+            solution.efficiency = rounded
     elif title == "FAR FIELD GROUND PARAMETERS":
         solution.cliff, solution.far_soil = True, printed.read_far_soil(lines, at)
         solution.beyond = True

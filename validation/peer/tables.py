@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from itertools import takewhile
 from typing import NamedTuple
 
 import numpy as np
@@ -26,7 +27,8 @@ class Table(NamedTuple):
 def read_pattern(lines: Sequence[str], heading: int, efficiency: float, cliff: bool) -> Table:
     """The total is shared out by the printed fields, since the gains' columns may be the axes'."""
     rows = _array(lines, heading, 11)
-    titles = " ".join(lines[heading : heading + _TITLE_LINES]).upper().partition("DEGREES")[0]
+    above = takewhile(lambda line: not _has_units(line), lines[heading : heading + _TITLE_LINES])
+    titles = " ".join(above).upper()
     with np.errstate(all="ignore"):
         total = np.where(rows[:, 4] < NOTHING, 0.0, 10 ** (rows[:, 4] / 10))
         powers = rows[:, [7, 9]] ** 2
@@ -65,4 +67,9 @@ def _rows(lines: Sequence[str], heading: int, columns: int) -> Iterator[list[flo
         elif (titled and line.strip()) or (not titled and at > heading + _TITLE_LINES):
             return
         else:
-            titled = titled or line.upper().count("DEGREES") > 1
+            titled = titled or _has_units(line)
+
+
+def _has_units(line: str) -> bool:
+    """Whether it is the last of a table's titles. A range's phase, above them, has one DEGREES."""
+    return line.upper().count("DEGREES") > 1

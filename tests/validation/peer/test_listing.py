@@ -3,6 +3,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+import validation
 from validation import InputError
 from validation.model.wiring import Wiring
 from validation.peer import answers
@@ -156,3 +157,11 @@ def test_runs_that_differ_only_in_their_loads_each_get_their_own_row(deck, nec2c
         )
         == 1
     )
+
+
+def test_directive_gains_are_known_under_a_range():
+    results = validation.verify(
+        FAULTS / "directive-range.nec", against=FAULTS / "directive-range.out"
+    )
+    assert results.verdict == "passed"
+    assert abs(results.peer_gain_distance_db.item()) < 0.05  # as power gains they are 3 dB off
