@@ -89,6 +89,12 @@ class _ModelDoubt(Record):
     model_efficiency_uncertainty: Values = variable(
         "the same doubt in the efficiency", on=_AT, bar=NO_BAR
     )
+    crowding_resistance_uncertainty: Values = variable(
+        "crowding's part of the doubt in R", "ohm", _PORT, bar=NO_BAR
+    )
+    crowding_power_uncertainty: Values = variable(
+        "its part of the doubt in the gain and the efficiency, as a share", on=_AT, bar=NO_BAR
+    )
     soil_sensitivity: Values = variable(
         "how far Z moves with the conductivity", "ohm", _PORT, bar=NO_BAR
     )
@@ -138,6 +144,8 @@ def labelled(solution: mom.Solution, structure: mom.Structure, line: float) -> I
             model_resistance_uncertainty=total.resistance,
             model_gain_uncertainty_db=10 * np.log10(1 + total.gain),
             model_efficiency_uncertainty=total.efficiency,
+            crowding_resistance_uncertainty=doubt.crowding.resistance,
+            crowding_power_uncertainty=doubt.crowding.gain,
             soil_sensitivity=soil.impedance if soil else None,
             soil_gain_sensitivity_db=10 * np.log10(1 + soil.gain) if soil else None,
             gap_scale=doubt.scales,

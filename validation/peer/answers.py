@@ -7,11 +7,13 @@ import numpy as np
 from validation.model.antenna import Model
 from validation.model.split import rejoined
 from validation.model.wiring import Wiring
-from validation.peer.finer import refined
-from validation.peer.interface import Peer, Question
+from validation.peer.finer import needs_ties, refined, untied
+from validation.peer.interface import Peer, PeerError, Question
 from validation.peer.listing import Solution
 from validation.peer.nec import at_sources
+from validation.peer.omissions import lacks_networks
 from validation.results.records import Record, Values, variable
+from validation.results.vocabulary import Failure
 
 _FINER = (3, 5, 9)
 
@@ -34,10 +36,13 @@ class Drift(Record):
 
 def on_finer(model: Model, finer: int, frequency: float, peer: Peer) -> list[complex]:
     """The impedances with every segment cut into `finer`, an odd number."""
-    cut = refined(model, finer)
+    tied = needs_ties(model)
+    cut = refined(model, finer) if tied else untied(model, finer)
     (solution,) = peer.solve(cut, [Question(frequency)])
-    found = [finer**2 * solution.impedances[source.segment + 1] for source in cut.sources]
-    return rejoined(model.sources, model.geometry, found)
+    each = np.array([solution.impedances[source.segment + 1] for source in cut.sources])
+    with np.errstate(all="ignore"):
+        found = finer**2 * each if tied else finer / (1 / each).reshape(-1, finer).mean(axis=1)
+    return rejoined(model.sources, model.geometry, found.tolist())
 
 
 def drift(
@@ -49,6 +54,9 @@ def drift(
     """
     count = len(wiring.model.geometry)
     factors = [finer for finer in _FINER if finer * count <= most_segments]
+    if factors and needs_ties(wiring.driven) and (lack := lacks_networks(peer, frequency)):
+        why = f"it {lack}, by which finer segments keep the width of the feeds and loads"
+        raise PeerError(why, Failure.DECLINED)
     values = [first, *(on_finer(wiring.driven, finer, frequency, peer) for finer in factors)]
     return Drift(
         drift_segments=count * np.array([1, *factors]),

@@ -69,6 +69,29 @@ def refined(model: Model, finer: int) -> Model:
     )
 
 
+def needs_ties(model: Model) -> bool:
+    """Whether any gap has more than a voltage source, and perhaps a load in series with it."""
+    model = halved(model)
+    lumped = {n for load in model.loads if is_lump(load) for n in load.segments.tolist()}
+    fed = {source.segment for source in model.sources}
+    return bool(model.links or lumped - fed or any(x.by_current for x in model.sources))
+
+
+def untied(model: Model, finer: int) -> Model:
+    """A model that needs no ties, with a source on every piece of each gap, and no network.
+
+    A gap's impedance is then its pieces' count over the mean of their admittances.
+    """
+    tied = refined(model, finer)
+    reach = finer // 2
+    sources = [
+        source._replace(segment=source.segment + offset)
+        for source in tied.sources
+        for offset in range(-reach, reach + 1)
+    ]
+    return replace(tied, sources=sources, links=[])
+
+
 def _pieces(segments: np.ndarray, finer: int) -> np.ndarray:
     return (segments[:, None] * finer + np.arange(finer)).ravel()
 

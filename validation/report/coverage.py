@@ -8,6 +8,7 @@ import xarray as xr
 from validation.numbers import counted, rough
 from validation.results.dataset import featured, models, receives
 from validation.results.vocabulary import Inside
+from validation.verdict.doubts import is_nec
 
 _TABLES = {
     "direction": (("direction_gain_theta", "cross_section_theta"), "pattern", "pattern"),
@@ -51,10 +52,10 @@ def _frequencies(each: list[xr.Dataset], dim: str) -> Iterator[str]:
     if 0 < ours < asked:
         said += f" To save time, only {ours} of the {asked} frequencies have it."
     peer = next((m.attrs["peer"] for m in asking if "peer" in m.attrs), None)
-    if peer and theirs < ours:
-        said += (
-            f" That of {peer} is compared at {theirs} of {ours} frequencies."
-            if theirs
-            else f" {peer} gives none at these places, over this ground."
-        )
+    if peer and 0 < theirs < ours:
+        said += f" That of {peer} is compared at {theirs} of {ours} frequencies."
+    elif peer and theirs < ours and all(map(is_nec, asking)):
+        said += f" {peer} gives none at these places, over this ground."
+    elif peer and theirs < ours:
+        said += f" {peer} gives none{' by polarisation' * (dim == 'direction')}."
     yield said

@@ -14,6 +14,7 @@ from validation.results.vocabulary import FRESNEL, MININEC
 _KINDS = {
     PeerCheck.RECEIVED: ("peer_load_distance", "received current"),
     PeerCheck.CROSS_SECTION: ("peer_cross_section_distance", "scattered field"),
+    PeerCheck.NEAR_FIELD: ("peer_near_distance", "near field"),
 }
 
 
@@ -27,7 +28,10 @@ def of_the_peer(models: Sequence[xr.Dataset]) -> str:
     judged = [model for model in judged if model.sizes["frequency"]]
     if not judged:
         return f"{peer} is not judged on the plane waves."
-    if any(model.peer_unsound.any() for model in judged):
+    if any(
+        model.peer_unsound.any() or np.isinf(model.get("peer_near_distance", 0.0)).any()
+        for model in judged
+    ):
         return f"{peer} gives no finite answer for a plane wave."
     off, exceeded = [], []
     for check, (name, noun) in _KINDS.items():

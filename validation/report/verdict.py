@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 
 from validation.numbers import percent, rough
-from validation.report import coverage, driven, lobe, received_verdict, remarks
+from validation.report import coverage, driven, lobe, near_verdict, received_verdict, remarks
 from validation.results.check_names import PeerCheck, Requirement
 from validation.results.checks import Outcome, outcomes
 from validation.results.dataset import (
@@ -16,8 +16,15 @@ from validation.results.dataset import (
     sending,
 )
 from validation.results.goals import has_borrowed_bars, in_words
-from validation.results.vocabulary import FRESNEL, MISPLACED_SOURCES, Finding, ReadingStatus
-from validation.verdict.judgement import field_share, fit_for
+from validation.results.vocabulary import (
+    FRESNEL,
+    IGNORED_CARDS,
+    MISPLACED_SOURCES,
+    Finding,
+    ReadingStatus,
+)
+from validation.verdict.excuses import Excuse, Reason, excuses
+from validation.verdict.judgement import Limits, field_share, fit_for
 
 _NAMES: dict[str, str] = {
     PeerCheck.IMPEDANCE: "impedance",
@@ -25,7 +32,9 @@ _NAMES: dict[str, str] = {
     PeerCheck.GAIN: "gain",
     PeerCheck.EFFICIENCY: "efficiency",
     PeerCheck.PATTERN: "pattern",
+    PeerCheck.NEAR_FIELD: "near field",
 }
+_IN_DECIBELS = {PeerCheck.GAIN, PeerCheck.PATTERN, PeerCheck.NEAR_FIELD}  # limited by --accept-gain
 _READ_OTHERWISE = (ReadingStatus.EXPLAINED, ReadingStatus.UNEXPLAINED)
 
 
@@ -86,13 +95,13 @@ def _of_the_peer(results: xr.Dataset, model: xr.Dataset, found: list[Outcome]) -
     if not np.isfinite(worst.get(PeerCheck.IMPEDANCE, 0.0)):
         return f"{peer} gives no finite impedance."
     several = "up to " * (sum(m.peer_distance.size for m in compared) > 1)
-    limits = [percent(attrs["accept"], 3)] * bool(
-        worst.keys() - {PeerCheck.GAIN, PeerCheck.PATTERN, PeerCheck.BALANCE}
-    )
+    limits = [percent(attrs["accept"], 3)] * bool(worst.keys() - _IN_DECIBELS - {PeerCheck.BALANCE})
     if PeerCheck.GAIN in worst:
         limits.append(f"{rough(attrs['accept_gain'])} dB")
     if PeerCheck.PATTERN in worst:
         limits.append(f"{percent(field_share(attrs['accept_gain']))} of the peak field")
+    if PeerCheck.NEAR_FIELD in worst:
+        limits.append(f"{percent(field_share(attrs['accept_gain']))} of the near field")
     accepted = _and(limits)
     off = [_off(name, worst[name], several) for name in _NAMES if name in worst]
     parts = [f"{peer} is {_and(off)}, outside the accepted {accepted}."] * bool(off)
@@ -103,10 +112,28 @@ def _of_the_peer(results: xr.Dataset, model: xr.Dataset, found: list[Outcome]) -
         return " ".join(parts)
     distance = max(float(m.check_residual.sel(check=PeerCheck.IMPEDANCE).max()) for m in compared)
     said = f"{peer} is {several}{percent(distance)} off in impedance"
-    if any(m.sizes["cause"] for m in compared):
+    given = Limits(attrs["accept"], attrs.get("accept_gain", np.inf))
+    if excused := [x for m in compared if "peer_width_distance" in m for x in excuses(m, given)]:
+        return _not_blamed(peer, excused, several)
+    if any(m.sizes["cause"] for m in compared):  # an older run, whose doubts were all discs
         return f"{said}, but is not blamed: beyond the limits, the model itself is as uncertain."
     judged = [word for name, word in _NAMES.items() if _was_judged(compared, name)]
     return f"{said}. Its {_and(judged)} {'are' if judged[1:] else 'is'} inside the accepted limits."
+
+
+def _not_blamed(peer: str, excused: list[Excuse], several: str) -> str:
+    worst = {x.check: x for x in sorted(excused, key=lambda x: x.distance)}
+    off = [_off(name, worst[name].distance, several) for name in _NAMES if name in worst]
+    left = max((x.left for x in worst.values() if x.reason == Reason.GAP_WIDTH), default=np.nan)
+    words = {
+        Reason.GAP_WIDTH: f"with feeds or loads of another width, momcheck is {percent(left)} away",
+        Reason.SUBTRACTION: "the efficiency is a small difference of two powers",
+        Reason.MODEL_DOUBT: "beyond the limits, the model itself is as uncertain",
+    }
+    reasons = [
+        text for reason, text in words.items() if any(x.reason == reason for x in worst.values())
+    ]
+    return f"{peer} is {_and(off)}, but is not blamed: {'; and '.join(reasons)}."
 
 
 def _off(check: str, distance: float, several: str) -> str:
@@ -121,6 +148,7 @@ def _was_judged(compared: list[xr.Dataset], check: str) -> bool:
         PeerCheck.GAIN: "peer_gain",
         PeerCheck.EFFICIENCY: "peer_efficiency",
         PeerCheck.PATTERN: "peer_pattern_distance",
+        PeerCheck.NEAR_FIELD: "peer_near_distance",
     }
     variable = names.get(check, "peer_resistance")
     return any(
@@ -175,7 +203,12 @@ def notes(results: xr.Dataset, model: xr.Dataset) -> list[str]:
     driving = sending(results)
     lines = _of_the_sources(driving, model) if driving else []
     lines += received_verdict.notes(each)
-    differing = (m for m in each if m.get("reading_status") in _READ_OTHERWISE)
+    lines += near_verdict.notes(each, results.attrs.get("power"))
+    differing = (
+        m
+        for m in each
+        if m.get("reading_status") in _READ_OTHERWISE or m.get("reading_cause") == IGNORED_CARDS
+    )
     lines += dict.fromkeys(str(m.reading_text.item()) for m in differing)
     lines += dict.fromkeys(m.attrs["peer_trouble"] for m in each if "peer_trouble" in m.attrs)
     lines += [results.attrs["peer_note"]] if "peer_note" in results.attrs else []

@@ -8,10 +8,12 @@ import mom
 from validation.model.origin import Note
 from validation.model.series import Series, is_lump
 from validation.numbers import percent, rough
+from validation.peer.nec import NecPeer
 from validation.resegmenting.search import Search, Trial
 from validation.resegmenting.stretches import Stretches
 from validation.results.records import Record, Values, variable
 from validation.results.vocabulary import Finding
+from validation.verdict.effects import FAULTS, STRAINS
 
 # The findings that no choice of segments mends, the gravest first.
 _LASTING = {
@@ -30,6 +32,8 @@ _LASTING = {
     Finding.NEAR_MISS: "NEC cannot resolve the field in so small a gap",
     Finding.FEED_AT_JUNCTION: "NEC's source model is poor there. Move the feed, or shorten it",
 }
+_LASTING_FOR_ANY = FAULTS | {kind: text for kind, text in STRAINS.items() if kind in _LASTING}
+_UNKNOWN = "The model checks find no cause. `momcheck verify` looks further."
 _MOST_FINDINGS = 3
 _WIDE_GAP = 0.04  # wavelengths: the mean current over it is then 0.3 % from that in its middle
 _THICK_GAP, _THICK_WIRE = 4, 0.002  # a gap in radii, and a radius in wavelengths
@@ -57,11 +61,25 @@ def _found(
     search: Search, best: Trial, parts: Stretches, findings: Sequence[Note], most: int
 ) -> dict[str, str]:
     places = {note.kind: note.origin for note in reversed(findings)}
-    kinds = [kind for kind in _LASTING if kind in places][:_MOST_FINDINGS]
+    is_nec = isinstance(search.peer, NecPeer)
+    lasting = _LASTING if is_nec else _LASTING_FOR_ANY
+    kinds = [kind for kind in lasting if kind in places][:_MOST_FINDINGS]
     found: dict[str, str] = {
-        kind: f"{kind.capitalize()} ({places[kind]}): {_LASTING[kind]}." for kind in kinds
+        kind: f"{kind.capitalize()} ({places[kind]}): {lasting[kind]}." for kind in kinds
     }
 
+    if search.lacking:
+        found["no networks"] = (
+            f"{search.peer.name} {search.lacking}, so no feed was cut into several segments."
+        )
+    if is_nec:
+        found |= _of_nec(search, best, parts)
+    return found | _of_the_search(search, best, most) or {"unknown": _UNKNOWN}
+
+
+def _of_nec(search: Search, best: Trial, parts: Stretches) -> dict[str, str]:
+    """What NEC's sources, loads and kernel cannot do."""
+    found = {}
     frequencies, geometry = search.reference.frequencies, parts.layout.model.geometry
     wavelength = mom.SPEED_OF_LIGHT / frequencies[search.worst(best)[0]]
     widths = np.where(parts.is_gap, parts.length, np.nan)
@@ -94,6 +112,11 @@ def _found(
             )
     if parts.length.sum() < _SMALL * wavelength:
         found["small antenna"] = "The antenna is so small that NEC-2 loses precision on it."
+    return found
+
+
+def _of_the_search(search: Search, best: Trial, most: int) -> dict[str, str]:
+    found = {}
     if best.segments > _STILL_FALLING * most:
         found["too few segments"] = (
             f"The best mesh is near the limit of {most:,} segments; raise it with --max-segments."
@@ -108,5 +131,4 @@ def _found(
         found["small resistance"] = (
             "The impedance is near enough, but a resistance is too small a part of it to be so too."
         )
-    unknown = "The model checks find no cause. `momcheck verify` looks further."
-    return found or {"unknown": unknown}
+    return found

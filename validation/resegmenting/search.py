@@ -15,6 +15,7 @@ from validation.model.wiring import Wiring
 from validation.peer import answers, balance
 from validation.peer.interface import Peer, PeerError, Question
 from validation.peer.nec import NecPeer
+from validation.peer.omissions import lacks_networks
 from validation.resegmenting.deck import deck_cards
 from validation.resegmenting.meshes import Candidate, Meshes
 from validation.results.vocabulary import FRESNEL, SOMMERFELD, Spacing
@@ -64,6 +65,7 @@ class Search:
     peer: Peer
     progress: bool = False
     trials: list[Trial] = field(default_factory=list)
+    lacking: str = ""  # how the peer fails to take networks, if that was found
 
     def __post_init__(self) -> None:
         order = np.argsort(self.reference.frequencies)
@@ -105,6 +107,8 @@ class Search:
     def chosen(self, meshes: Meshes, most: int) -> Trial:
         """The fewest segments that meet the limit, or else the best."""
         for cards, changed in _variants(meshes, most):
+            if changed and "NT" in cards.split() and not self._takes_networks():
+                continue
             if found := self._first_to_meet(changed, cards):
                 return found
             # The other variants are remedies for NEC alone.
@@ -115,6 +119,11 @@ class Search:
             if best.trouble or (best.solved.all() and best.average_gain is not None):
                 return best
             self._confirm(best, whatever=True)
+
+    def _takes_networks(self) -> bool:
+        with suppress(PeerError):
+            self.lacking = lacks_networks(self.peer, float(self.reference.frequencies[0]))
+        return not self.lacking
 
     def _rank(self, trial: Trial) -> tuple:
         """A right impedance comes first. More segments must gain more than the last digit."""

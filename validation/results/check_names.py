@@ -43,6 +43,7 @@ class PeerCheck(StrEnum):
     GAIN = "the peer's gain"
     EFFICIENCY = "the peer's efficiency"
     PATTERN = "the peer's pattern"
+    NEAR_FIELD = "the peer's near field"
     RECEIVED = "the peer's received currents"
     CROSS_SECTION = "the peer's cross-section"
     BALANCE = "the peer's power balance"

@@ -11,6 +11,8 @@ SOMMERFELD = "Sommerfeld"
 FRESNEL = "reflection coefficients"
 MININEC = "MININEC"
 
+IGNORED_CARDS = "ignored cards"  # the `reading_cause` if an engine passes over some of a deck's own
+
 
 class Finding(StrEnum):
     """What a model check found: `finding_kind`."""
@@ -63,6 +65,9 @@ class NoteKind(StrEnum):
 class Cause(StrEnum):
     """Why a peer differs: `cause_kind`, which may also be a `Finding`."""
 
+    IGNORED_PARTS = "ignored parts"
+    SOIL = "soil"
+    SMALL_DIFFERENCE = "small difference"
     APPROXIMATE_GROUND = "approximate ground"
     POWER_BALANCE = "power balance"
     FEED_WIDTH = "feed width"
@@ -74,6 +79,16 @@ class Cause(StrEnum):
     NOT_CONVERGED = "not converged"
     AS_SEGMENTED = "as segmented"
     NONE = "none"
+
+
+class Part(StrEnum):
+    """What a model has besides bare wires and sources: `ignored_part`."""
+
+    LOADS = "loads"
+    METAL = "wire loss"
+    LINES = "transmission lines"
+    NETWORKS = "networks"
+    GROUND = "ground"
 
 
 class Failure(StrEnum):

@@ -11,35 +11,15 @@ from validation.results.check_names import PeerCheck
 from validation.results.dataset import featured_port
 from validation.results.records import Record, Values, as_dataset, variable
 from validation.results.vocabulary import FRESNEL, MININEC, SOMMERFELD, Cause, Finding
-from validation.verdict.judgement import SOUND_BALANCE, Limits, measures
+from validation.verdict import gaps
+from validation.verdict.doubts import POWER_ERROR, is_nec
+from validation.verdict.effects import FAULTS, NEC_FAULTS, NEC_STRAINS, STRAINS
+from validation.verdict.judgement import SOUND_BALANCE, Limits, balance_allowed, measures
 
 _NOTABLE = 1 / 3  # of the distance: an effect this large is worth naming
 _DETUNING = 0.03
-# Findings that mean that the model is not the antenna meant, or not the one that NEC solves.
-_FAULTS = {
-    Finding.DETACHED_SOURCE: "the source drives only a stub, and the rest is a parasite",
-    Finding.SOURCE_AT_FREE_END: (
-        "hardly any current flows there, so the impedance is the segment's own"
-    ),
-    Finding.MAGNETIC_WIRE: "NEC-2 ignores the permeability, and finds too little loss",
-}
-# What the other findings do, the gravest first.
-_STRAINS = {
-    Finding.OVERLAPPING_WIRES: "no solver can tell which of them carries the current",
-    Finding.CROSSING: "the answer then depends on the segments there",
-    Finding.WIRE_AT_GROUND: "the answer then depends on the segments there",
-    Finding.NEAR_MISS: "NEC cannot resolve the field in so small a gap",
-    Finding.DEEP_SKIN: "nec2c takes the skin as shallow, and finds too little loss",
-    Finding.SHORT_SEGMENTS: "NEC-2 loses precision on them",
-    Finding.THICK_SEGMENTS: "NEC's thin-wire kernel is then in error",
-    Finding.LONG_SEGMENTS: "they cannot follow the current",
-    Finding.UNEVEN_FEED: "NEC then applies the wrong voltage",
-    Finding.RADIUS_STEP: "NEC-2 misjudges the charge at one",
-    Finding.FEED_AT_JUNCTION: "NEC's source model is poor there",
-}
 _MOST_STRAINS = 3
-# What the model leaves open: the variable that measures it, and its words.
-_DOUBTS = {
+_WIDTHS = {
     Cause.FEED_WIDTH: (
         "feed_width_uncertainty",
         "The width of the feeds: halving or doubling it moves the impedance by {}.",
@@ -48,10 +28,6 @@ _DOUBTS = {
         "load_width_uncertainty",
         "The width of the loads or traps, each of which is as long as its segment: "
         "halving or doubling it moves the impedance by {}. Give each a segment of its real length.",
-    ),
-    Cause.CROWDING: (
-        "crowding_uncertainty",
-        "Wires that are very close, or thick at a joint, leave the impedance open by {}.",
     ),
 }
 
@@ -86,6 +62,7 @@ class _Apart(NamedTuple):
     theirs: complex
     distance: float
     off: Callable[[complex], float]
+    check: str
     in_impedance: bool
     in_gain: bool
 
@@ -111,12 +88,14 @@ def _causes(model: xr.Dataset, limits: Limits) -> list[_Cause]:
     each = measures(model, limits)
     excess = {name: m.distance[at] / m.accept for name, m in each.items()}
     imbalance = abs(float(point.get("peer_average_gain", 1.0)) - 1)
-    if not (max(excess.values()) > 1 or imbalance > max(limits.accept, SOUND_BALANCE)):
+    if not (max(excess.values()) > 1 or imbalance > balance_allowed(model, limits)):
         return []
-    findings = list(_findings(model, _FAULTS)), list(_findings(model, _STRAINS))[:_MOST_STRAINS]
+    nec = is_nec(model)
+    faults = list(_findings(model, NEC_FAULTS if nec else FAULTS))
+    strains = list(_findings(model, NEC_STRAINS if nec else STRAINS))[:_MOST_STRAINS]
     if not point.peer_judged:
         text = "momcheck's own value is not sound here, so no one is judged by it."
-        return [_Cause(Cause.NOT_CONVERGED, text), *findings[0], *findings[1]]
+        return [_Cause(Cause.NOT_CONVERGED, text), *faults, *strains]
 
     ours, theirs = (
         complex(point[p + "resistance"] + 1j * point[p + "reactance"]) for p in ("", "peer_")
@@ -138,21 +117,32 @@ def _causes(model: xr.Dataset, limits: Limits) -> list[_Cause]:
         theirs,
         max(relative, 1e-9),
         off,
+        name,
         in_impedance=name in (PeerCheck.IMPEDANCE, PeerCheck.RESISTANCE) and excess[name] > 1,
         in_gain=name == PeerCheck.GAIN,
     )
-    weighed = [*_approximation(apart), *_balance(apart)]
+    weighed = [*_approximation(apart), *_balance(apart), *_subtraction(apart)]
     if apart.in_impedance:
-        weighed += [*_widths(apart, name), *_drift(apart), *_detuning(apart)]
+        nearest = gaps.other_width(model).nearest[at]
+        weighed += [*_widths(apart, nearest), *_crowding(apart), *_drift(apart), *_detuning(apart)]
     # A poor ground also upsets the peer's balance, so it goes before that symptom.
     weighed.sort(
         key=lambda c: (not (c.kind == Cause.APPROXIMATE_GROUND and c.weight > _NOTABLE), -c.weight)
     )
-    found = [*_other_ground(model), *findings[0], *weighed, *findings[1]]
+    isolated = list(_ignored(apart))
+    if not (isolated or (weighed and weighed[0].kind == Cause.APPROXIMATE_GROUND)):
+        isolated = list(_soil(apart))
+    if any(cause.share > 1 - _NOTABLE for cause in isolated):
+        # That experiment has cleared the feeds and segments, unless a remedy is seen to work.
+        strains = []
+        weighed = [x for x in weighed if x.kind != Cause.SEGMENTS or x.share > _NOTABLE]
+    found = [*_other_ground(model), *faults, *isolated, *weighed, *strains]
     if "level_unknowns" not in point:
         text = "Neither value is converged: leave out --as-segmented to learn which is nearer."
         found.append(_Cause(Cause.AS_SEGMENTED, text))
-    text = f"None was found: the model passes its checks, and {peer} its own tests."
+    tested = nec or np.isfinite(point.get("peer_average_gain", np.nan))
+    text = "None was found: the model passes its checks"
+    text += f", and {peer} its own tests." if tested else "."
     return found or [_Cause(Cause.NONE, text)]
 
 
@@ -206,7 +196,8 @@ def _approximation(apart: _Apart) -> Iterator[_Cause]:
 def _balance(apart: _Apart) -> Iterator[_Cause]:
     point, failure = apart.point, f"{apart.peer} fails to conserve power"
     if point.peer_efficiency < 0 or point.peer_efficiency > 1.001:
-        text = f"{failure}: its efficiency is {percent(point.peer_efficiency, 3)}."
+        digits = 3 if point.peer_efficiency < 0 else 4  # or 100.4 % would be 100 %
+        text = f"{failure}: its efficiency is {percent(point.peer_efficiency, digits)}."
         yield _Cause(Cause.POWER_BALANCE, text, weight=1.0)
     average = float(point.get("peer_average_gain", np.nan))
     if abs(average - 1) > min(SOUND_BALANCE, _NOTABLE * apart.distance):
@@ -230,17 +221,84 @@ def _balance(apart: _Apart) -> Iterator[_Cause]:
         yield _Cause(Cause.POWER_BALANCE, text, share, weight)
 
 
-def _widths(apart: _Apart, name: str) -> Iterator[_Cause]:
+def _widths(apart: _Apart, nearest: complex) -> Iterator[_Cause]:
+    """Of the impedances that other widths give, `nearest` is the nearest to the peer's."""
     point = apart.point
-    total = float(point.get("model_uncertainty", np.nan))
-    for kind, (measured_by, text) in _DOUBTS.items():
-        part = float(point.get(measured_by, np.nan))
-        effect = part / abs(apart.ours)
-        if name == PeerCheck.RESISTANCE and total > 0:
-            effect = part / total * float(point.model_resistance_uncertainty) / abs(apart.ours.real)
-        if effect > _NOTABLE * apart.distance:
-            share = min(effect / apart.distance, 1.0)
-            yield _Cause(kind, text.format(percent(part / abs(apart.ours))), share, weight=share)
+    left = apart.off(apart.ours + apart.theirs - nearest)
+    explained = apart.share_removed(left)
+    if not explained > _NOTABLE:
+        return
+    feeds = float(gaps.feeds_share(point))
+    for (kind, (measured_by, text)), part in zip(_WIDTHS.items(), (feeds, 1 - feeds), strict=True):
+        if part >= _NOTABLE:
+            said = text.format(percent(point[measured_by] / abs(apart.ours)))
+            said += f" Another width leaves {percent(left)} of difference."
+            share = explained * part
+            # Finer segments mend the same thing, so a width that explains most goes before them.
+            yield _Cause(kind, said, share, weight=1.0 if share > 1 - _NOTABLE else share)
+
+
+def _crowding(apart: _Apart) -> Iterator[_Cause]:
+    point = apart.point
+    effect = of_impedance = float(point.get("crowding_uncertainty", np.nan)) / abs(apart.ours)
+    if apart.check == PeerCheck.RESISTANCE:
+        effect = float(point.get("crowding_resistance_uncertainty", np.nan) / abs(point.resistance))
+    if effect > _NOTABLE * apart.distance:
+        share = min(effect / apart.distance, 1.0)
+        text = "Wires that are very close, or thick at a joint, leave the impedance open by {}."
+        yield _Cause(Cause.CROWDING, text.format(percent(of_impedance)), share, weight=share)
+
+
+def _ignored(apart: _Apart) -> Iterator[_Cause]:
+    """Parts that leave the peer's answer as it is, though they change ours."""
+    point = apart.point
+    if "ignored_part" not in point or not apart.in_impedance:
+        return
+    bare = complex(gaps.impedance(point, "bare_"))
+    left = apart.off(apart.ours + apart.theirs - bare)
+    if apart.off(bare) > _NOTABLE * apart.distance:
+        text = (
+            f"{apart.peer} ignores the {' and the '.join(point.ignored_part.values)}: its answer "
+            f"is the same with none, and is {percent(abs(apart.theirs / bare - 1))} from "
+            "momcheck's with none."
+        )
+        yield _Cause(Cause.IGNORED_PARTS, text, apart.share_removed(left))
+
+
+def _soil(apart: _Apart) -> Iterator[_Cause]:
+    """The same feeds and segments are tried over a perfect ground."""
+    point = apart.point
+    if "perfect_resistance" not in point:
+        return
+    ours, theirs = (complex(gaps.impedance(point, x)) for x in ("perfect_", "peer_perfect_"))
+    left, where = np.nan, ""
+    if apart.in_impedance:
+        # The same error in ohms may be a small share of a greater impedance.
+        left = max(apart.off(apart.ours + theirs - ours), abs(theirs / ours - 1))
+        where = f"{percent(abs(theirs / ours - 1))} from momcheck"
+    elif apart.in_gain:
+        decibels = abs(float(point.peer_perfect_gain_distance_db))
+        left, where = _excess_ratio(decibels), f"{rough(decibels, 2)} dB from momcheck's gain"
+    elif apart.check == PeerCheck.NEAR_FIELD:
+        left = abs(float(point.peer_perfect_near_distance))
+        where = f"{percent(left)} from momcheck's near field"
+    if left < _NOTABLE * apart.distance:
+        text = (
+            f"The soil: over a perfect ground, with the same feeds and segments, {apart.peer} is "
+            f"only {where}."
+        )
+        yield _Cause(Cause.SOIL, text, apart.share_removed(left))
+
+
+def _subtraction(apart: _Apart) -> Iterator[_Cause]:
+    point = apart.point
+    of_input = abs(float(point.peer_efficiency - point.efficiency))
+    if apart.check == PeerCheck.EFFICIENCY and of_input <= POWER_ERROR * (1 - point.efficiency):
+        text = (
+            "The efficiency is a small difference, of the input and the losses: "
+            f"{apart.peer}'s differs from momcheck's by only {percent(of_input)} of the input."
+        )
+        yield _Cause(Cause.SMALL_DIFFERENCE, text, weight=1.0)
 
 
 def _drift(apart: _Apart) -> Iterator[_Cause]:

@@ -10,9 +10,11 @@ from validation.results.checks import Checks
 from validation.results.goals import met
 from validation.results.records import Record, Values, as_dataset, variable
 from validation.results.vocabulary import ReadingStatus
+from validation.verdict import doubts, near
+from validation.verdict.doubts import TINY, Limits, column, summed
+from validation.verdict.gaps import impedance, other_width
 
 SOUND_BALANCE = 0.05  # Cebik's limit for a model that passes the average gain test
-_PRINTED_EFFICIENCY = 5e-5  # NEC gives it to a hundredth of a per cent
 # The peer's impedance and gain are judged even where these of our own checks fail.
 _ASIDE = (
     Convergence.PORT_MATRIX,
@@ -26,16 +28,12 @@ _ASIDE = (
 _NEEDS: dict[str, Convergence] = {
     PeerCheck.EFFICIENCY: Convergence.EFFICIENCY,
     PeerCheck.PATTERN: Convergence.PATTERN,
+    PeerCheck.NEAR_FIELD: Convergence.NEAR_FIELD,
 }
 
 
-class Limits(NamedTuple):
-    accept: float
-    accept_gain: float  # dB
-
-
 class Measure(NamedTuple):
-    """Arrays over frequency and port. `doubt` is what our own bar and model leave open.
+    """Arrays over frequency and port. `doubt` is as much of the distance as can be excused.
 
     A distance is infinite where the peer gave nonsense, and zero where nothing is compared.
     """
@@ -54,11 +52,18 @@ class _Distances(Record):
     peer_resistance_distance: Values = variable(
         "the peer's R over mom's, less 1", on="frequency port"
     )
+    peer_width_distance: Values = variable(
+        "its distance from the nearest impedance that another width of the gaps gives",
+        on="frequency port",
+    )
     peer_gain_distance_db: Values = variable("the peer's gain less mom's", "dB", "frequency")
     peer_efficiency_distance: Values = variable("its efficiency over mom's, less 1", on="frequency")
     peer_pattern_distance: Values = variable(
         "greatest distance of the peer's far field from mom's, over mom's at its peak",
         on="frequency",
+    )
+    peer_near_distance: Values = variable(
+        "distance of the peer's near field from mom's, at equal power", on="frequency near"
     )
 
 
@@ -71,8 +76,10 @@ def with_distances(model: xr.Dataset, own: Checks) -> xr.Dataset:
         found = _Distances(
             peer_judged=sound & model.peer_solved.values,
             peer_resistance_distance=model.peer_resistance.values / model.resistance.values - 1,
+            peer_width_distance=np.abs(impedance(model, "peer_") / other_width(model).nearest - 1),
             peer_gain_distance_db=10 * np.log10(gain / ours),
             peer_pattern_distance=_pattern_distance(model),
+            peer_near_distance=near.near_points(model).distance if "near_floor" in model else None,
             peer_efficiency_distance=model.peer_efficiency.values / model.efficiency.values - 1,
         )
     return model.merge(as_dataset(found))
@@ -95,69 +102,53 @@ def field_share(decibels: Any) -> Any:
 
 
 def measures(model: xr.Dataset, limits: Limits) -> dict[str, Measure]:
-    def values(name: str) -> np.ndarray:
-        """As a column, if it is not by port."""
-        found = model[name].values if name in model else np.full(model.sizes["frequency"], np.nan)
-        return found.reshape(len(found), -1)
+    shape, accept = model.resistance.shape, limits.accept
 
-    def measure(
-        name: str, accept: float, size: np.ndarray | float, *doubts: str | float | np.ndarray
-    ) -> Measure:
-        parts = (values(each) if isinstance(each, str) else each for each in doubts)
-        doubt = sum(np.nan_to_num(part, posinf=0.0) for part in parts) / size
-        # NEC always prints an impedance, so one that is missing is nonsense. A gain may be absent.
-        absent = np.inf if name in ("peer_distance", "peer_resistance_distance") else 0.0
-        distance = np.nan_to_num(np.abs(values(name)), nan=absent, posinf=np.inf)
-        distance = np.where(values("peer_solved"), distance, 0.0)
-        shape = model.resistance.shape
-        return Measure(np.broadcast_to(distance, shape), accept, np.broadcast_to(doubt, shape))
+    def measure(apart: np.ndarray, limit: float, doubt: np.ndarray, absent: float = 0.0) -> Measure:
+        distance = np.nan_to_num(np.abs(apart), nan=absent, posinf=np.inf)
+        distance = np.where(column(model, "peer_solved"), distance, 0.0)
+        doubt = np.nan_to_num(doubt, posinf=0.0)
+        return Measure(np.broadcast_to(distance, shape), limit, np.broadcast_to(doubt, shape))
 
-    tiny, accept = np.finfo(float).tiny ** 0.5, limits.accept
-    r, efficiency = (np.abs(values(name)) + tiny for name in ("resistance", "efficiency"))
+    of_impedance, of_resistance = doubts.of_impedance(model, accept)
+    of_gain = doubts.of_gain(model, accept)
+    of_efficiency = doubts.of_efficiency(model, accept) + doubts.of_subtraction(model, limits)
     found: dict[str, Measure] = {
-        PeerCheck.IMPEDANCE: measure(
-            "peer_distance",
-            accept,
-            np.hypot(r, values("reactance")),
-            "uncertainty",
-            "model_uncertainty",
-        ),
+        # Every peer gives an impedance, so one that is missing is nonsense. A gain may be absent.
+        PeerCheck.IMPEDANCE: measure(column(model, "peer_distance"), accept, of_impedance, np.inf),
         PeerCheck.RESISTANCE: measure(
-            "peer_resistance_distance",
-            accept,
-            r,
-            "resistance_uncertainty",
-            "model_resistance_uncertainty",
+            column(model, "peer_resistance_distance"), accept, of_resistance, np.inf
         ),
         PeerCheck.GAIN: measure(
-            "peer_gain_distance_db",
+            column(model, "peer_gain_distance_db"),
             limits.accept_gain,
-            1.0,
-            "gain_uncertainty_db",
-            "model_gain_uncertainty_db",
+            of_gain + summed(model, "gain_uncertainty_db"),
         ),
         PeerCheck.EFFICIENCY: measure(
-            "peer_efficiency_distance",
-            accept,
-            efficiency,
-            _PRINTED_EFFICIENCY,
-            "efficiency_uncertainty",
-            "model_efficiency_uncertainty",
+            column(model, "peer_efficiency_distance"), accept, of_efficiency
         ),
     }
+    of_a_field = field_share(limits.accept_gain)
     if "peer_pattern_distance" in model:
-        bar = np.fmax.reduce(values("direction_uncertainty"), axis=1, keepdims=True)
+        bar = np.fmax.reduce(column(model, "direction_uncertainty"), axis=1, keepdims=True)
+        bar = np.nan_to_num(bar / np.sqrt(np.abs(column(model, "gain")) + TINY), posinf=0.0)
         found[PeerCheck.PATTERN] = measure(
-            "peer_pattern_distance",
-            field_share(limits.accept_gain),
-            1.0,
-            bar / np.sqrt(np.abs(values("gain")) + tiny),
-            field_share(values("model_gain_uncertainty_db")),
+            column(model, "peer_pattern_distance"), of_a_field, bar + field_share(of_gain)
         )
+    if "peer_near_distance" in model:
+        worst = near.worst_point(model, of_a_field, field_share(of_gain))
+        found[PeerCheck.NEAR_FIELD] = measure(worst.distance, of_a_field, worst.bar)
     return {
         name: each._replace(distance=np.where(fit_for(model, name)[:, None], each.distance, 0.0))
         for name, each in found.items()
     }
+
+
+def balance_allowed(model: xr.Dataset, limits: Limits) -> float:
+    """How far the peer's average gain over its efficiency may be from 1, where that was tested."""
+    at = model.indexes["frequency"].get_loc(float(model.featured_frequency))
+    subtracted = doubts.of_subtraction(model, limits)[at, 0]
+    return float(np.fmax(max(limits.accept, SOUND_BALANCE), subtracted))
 
 
 def fit_for(model: xr.Dataset, check: str) -> np.ndarray:
@@ -195,7 +186,7 @@ def peer_checks(model: xr.Dataset, limits: Limits) -> Checks:
     imbalance = abs(float(model.get("peer_average_gain", np.nan)) - 1)
     if not np.isnan(imbalance):
         checks[PeerCheck.BALANCE] = once(
-            imbalance, max(limits.accept, SOUND_BALANCE), model.featured_frequency
+            imbalance, balance_allowed(model, limits), model.featured_frequency
         )
     if "reading_status" in model and model.reading_status != ReadingStatus.NOT_CHECKED:
         checks[PeerCheck.READING] = once(

@@ -10,6 +10,7 @@ from validation.results.check_names import PeerCheck
 from validation.results.checks import Checks
 from validation.results.records import Record, Values, as_dataset, variable
 from validation.results.vocabulary import MININEC, ReadingStatus
+from validation.verdict import near
 from validation.verdict.judgement import Limits, Measure, field_share
 
 _TINY = np.finfo(float).tiny ** 0.5
@@ -27,6 +28,9 @@ class _Distances(Record):
         "greatest distance of the peer's scattered far field from mom's, over the peak one",
         on="frequency wave",
     )
+    peer_near_distance: Values = variable(
+        "distance of the peer's scattered near field from mom's", on="frequency wave near"
+    )
 
 
 def with_distances(model: xr.Dataset, own: Checks) -> xr.Dataset:
@@ -40,6 +44,7 @@ def with_distances(model: xr.Dataset, own: Checks) -> xr.Dataset:
         peer_judged=sound & model.peer_solved.values & same_wave,
         peer_load_distance=_load_distance(model) if "load" in model.dims else None,
         peer_cross_section_distance=_scatter_distance(model),
+        peer_near_distance=near.near_points(model).distance if "near_floor" in model else None,
     )
     return model.merge(as_dataset(found))
 
@@ -55,7 +60,7 @@ def _peak_current(model: xr.Dataset) -> np.ndarray:
     return np.fmax(greatest, model.peak_load_current.values)[:, None] + _TINY
 
 
-def _peak_field(model: xr.Dataset) -> np.ndarray:
+def peak_field(model: xr.Dataset) -> np.ndarray:
     """The root of the greatest cross-section, in metres, as (frequencies, 1)."""
     area = np.fmax(model.backscatter.values.max(axis=1), model.peak_backscatter.values)
     if "cross_section_theta" in model:
@@ -76,7 +81,7 @@ def _scatter_distance(model: xr.Dataset) -> np.ndarray:
     if "cross_section_theta" in model:
         bistatic = np.hypot(apart("cross_section_theta"), apart("cross_section_phi"))
         distance = np.fmax(distance, np.fmax.reduce(bistatic, axis=2))
-    return distance / _peak_field(model)
+    return distance / peak_field(model)
 
 
 def measures(model: xr.Dataset, limits: Limits) -> dict[str, Measure]:
@@ -96,8 +101,12 @@ def measures(model: xr.Dataset, limits: Limits) -> dict[str, Measure]:
         share = model.load_current_uncertainty.values / _peak_current(model)
         found[PeerCheck.RECEIVED] = measure("peer_load_distance", limits.accept, share)
     found[PeerCheck.CROSS_SECTION] = measure(
-        "peer_cross_section_distance", field_share(limits.accept_gain), bar / _peak_field(model)
+        "peer_cross_section_distance", field_share(limits.accept_gain), bar / peak_field(model)
     )
+    if "peer_near_distance" in model:
+        accept = field_share(limits.accept_gain)
+        worst = near.worst_point(model, accept)
+        found[PeerCheck.NEAR_FIELD] = Measure(worst.distance, accept, worst.bar)
     return found
 
 

@@ -26,6 +26,7 @@ from validation.results.records import Record, Values, as_dataset, variable
 from validation.results.vocabulary import SOMMERFELD
 from validation.verification import peer_fields
 from validation.verification.asked import Asked
+from validation.verification.near_scale import near_scale
 from validation.verification.reading import Reading, ReadingCheck, not_checked
 
 _SOMMERFELD_SHARE = 0.6  # of the segments, for about the same time
@@ -47,6 +48,7 @@ class _Peer(Record):
     )
     peer_efficiency: Values = variable("the peer's efficiency", on="frequency")
     peer_ground: str = variable("the peer's ground, or its method if that is a lossy one")
+    peer_is_nec: bool = variable("whether the peer takes NEC's cards, or wrote its listing")
     peer_radials: int = variable("radials of a screen that only the peer has")
 
 
@@ -89,6 +91,7 @@ class CrossCheck:
         ground = printed if printed and printed.method else self.wiring.ground
         peer = _Peer(
             peer_ground=ground.method or ground.kind,
+            peer_is_nec=isinstance(self.peer, NecPeer) or not live,
             peer_radials=printed.radials if printed else 0,
             peer_resistance=theirs.real,
             peer_reactance=theirs.imag,
@@ -100,7 +103,9 @@ class CrossCheck:
             peer_efficiency=[s.efficiency if s else np.nan for s in solutions],
         )
         at_loads = self._at_loads(results, solutions)
-        return results.merge(as_dataset(peer, reading, *at_loads, *filter(None, [pattern, near])))
+        scale = near_scale(results, self.wiring) if near else None
+        of_fields = filter(None, [pattern, near, scale])
+        return results.merge(as_dataset(peer, reading, *at_loads, *of_fields))
 
     def _at_loads(self, results: xr.Dataset, solutions: Sequence[Solution | None]) -> list[Record]:
         if "load" not in results.dims:

@@ -1,19 +1,26 @@
 """Gather the evidence for why the peer differs."""
 
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import xarray as xr
 
 import mom
 from mom.inner import driver_on
-from validation.driven.sweep import Settings
+from validation.driven.sweep import BudgetError, Settings
 from validation.peer.interface import PeerError
-from validation.results.check_names import Convergence
+from validation.peer.other_ground import MOST_SEGMENTS
+from validation.results.check_names import Convergence, PeerCheck
 from validation.results.goals import met
 from validation.results.records import Record, as_dataset, variable
+from validation.results.vocabulary import Failure
 from validation.verdict.judgement import Limits, furthest, measures
+from validation.verdict.near import furthest_point
+from validation.verification import variants
 from validation.verification.cross_check import CrossCheck
 
 _DRIFT_SEGMENTS, _DRIFT_SEGMENTS_IN_DOUBT = 600, 1500  # nec2c takes about 0.3 s and 4 s
@@ -49,23 +56,46 @@ def explained(
     ).assign_attrs(featured_port=port + 1)
     ours = complex(point.resistance[port], point.reactance[port])
     theirs = (point.peer_resistance + 1j * point.peer_reactance).values
-    in_doubt = any(m.distance[at, port] > m.accept for m in measures(results, limits).values())
+    beyond = [
+        name for name, m in measures(results, limits).items() if m.distance[at, port] > m.accept
+    ]
+    peak = float(point.peak_theta), float(point.peak_phi)
+    most = _DRIFT_SEGMENTS_IN_DOUBT if beyond else _DRIFT_SEGMENTS
+    tests: dict[str, Callable[[], Record | None]] = {
+        "for its power balance": lambda: _OwnTest(
+            peer_average_gain=check.average_gain(frequency, _sky(point))
+        ),
+        "on another ground": partial(check.other_ground, frequency, peak),
+        "on finer segments": partial(check.drift, frequency, list(theirs), most),
+    }
+    wiring = check.wiring
+    if beyond and point.peer_judged and check.peer.is_live and results.segments <= MOST_SEGMENTS:
+        simpler = wiring, frequency, check.peer, replace(settings, with_doubt=False)
+        tests["with parts taken away"] = partial(variants.ignored, *simpler)
+        if wiring.ground.half_space:
+            where = None
+            if PeerCheck.NEAR_FIELD in beyond:
+                where = point.isel(near=furthest_point(results, at)[0])
+            tests["over a perfect ground"] = partial(variants.over_perfect, *simpler, where)
+
     found: list[Record | None] = []
+    troubles = [results.attrs["peer_trouble"]] if "peer_trouble" in results.attrs else []
     with ThreadPoolExecutor(1) as beside:  # the peer works in a process of its own
         shift = None
         if limits.accept < point.peer_distance[port] < np.inf and met(point, Convergence.IMPEDANCE):
             shift = beside.submit(_shift, structure, frequency, settings, port, ours, theirs[port])
-        try:
-            found.append(_OwnTest(peer_average_gain=check.average_gain(frequency, _sky(point))))
-            peak = float(point.peak_theta), float(point.peak_phi)
-            found.append(check.other_ground(frequency, peak))
-            most = _DRIFT_SEGMENTS_IN_DOUBT if in_doubt else _DRIFT_SEGMENTS
-            found.append(check.drift(frequency, list(theirs), most))
-        except PeerError as error:
-            results = results.assign_attrs(
-                peer_trouble=f"A further test of {check.name} gave no answer: {error}."
-            )
+        for how, test in tests.items():
+            try:
+                with suppress(
+                    BudgetError, mom.ModelError
+                ):  # a simpler antenna that we cannot solve
+                    found.append(test())
+            except PeerError as error:
+                troubles.append(f"{check.name} could not be tested {how}: {error}.")
+                if error.failure == Failure.HUNG:  # each further test may take as long
+                    break
         found.append(shift.result() if shift else None)
+    results = results.assign_attrs({"peer_trouble": " ".join(troubles)} if troubles else {})
     return results.merge(as_dataset(*filter(None, found)))
 
 

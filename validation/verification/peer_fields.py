@@ -38,6 +38,9 @@ class PeerNear(Record):
     peer_near_magnitude: Values = variable(
         "the peer's near field, peak, for the model's own sources", "V/m or A/m", "frequency near"
     )
+    peer_near_unsound: Values = variable(
+        "whether the peer's near field is no number", on="frequency near"
+    )
     peer_power_input: Values = variable("the peer's power from the sources", "W", "frequency")
     peer_near_scale: Values = variable(
         "factor on the peer's near fields for the power asked", on="frequency"
@@ -149,6 +152,7 @@ def near(
     found /= drive[:, None]
     return PeerNear(
         peer_near_magnitude=np.where(outside & np.isfinite(found), found, np.nan),
+        peer_near_unsound=outside & np.isinf(found),
         peer_power_input=given,
         peer_near_scale=None if power is None else scale_for(power, given),
     )

@@ -17,6 +17,7 @@ from validation.results.vocabulary import Failure
 from validation.verification import peer_fields
 from validation.verification.asked import Asked
 from validation.verification.cross_check import CrossCheck
+from validation.verification.near_scale import near_scale
 from validation.verification.reading import ReadingCheck, not_checked
 from validation.verification.wave_reading import WaveReadingCheck
 
@@ -59,6 +60,9 @@ class _Peer(Record):
     peer_near_magnitude: Values = variable(
         "the peer's scattered near field, peak", "V/m or A/m", "frequency wave near", bar=NO_BAR
     )
+    peer_near_unsound: Values = variable(
+        "whether the peer's near field is no number", on="frequency wave near"
+    )
 
 
 def compared(check: CrossCheck, results: xr.Dataset, asked: Asked) -> xr.Dataset:
@@ -85,7 +89,9 @@ def compared(check: CrossCheck, results: xr.Dataset, asked: Asked) -> xr.Dataset
         segments = results.load_segment.values if "load" in results.dims else np.zeros(0, int)
     if not any(map(any, answers)):
         raise PeerError("its output has none of these frequencies")
-    return results.merge(as_dataset(_gathered(results, answers, wiring, segments), reading))
+    found: list[Record] = [_gathered(results, answers, wiring, segments), reading]
+    found += [near_scale(results, wiring)] if "near_magnitude" in results else []
+    return results.merge(as_dataset(*found, wildcard="wave"))
 
 
 def _run(
@@ -145,6 +151,7 @@ def _gathered(
         if near.size:
             near[at] = _near(point, solutions)
     unsound |= np.isinf(backscatter).any(axis=1) | np.isinf(areas).any(axis=(1, 2, 3))
+    near_unsound = np.isinf(near)
     for values in (backscatter, areas, near):
         values[np.isinf(values)] = np.nan
     printed = next(solution.ground for each in answers for solution in each if solution)
@@ -166,6 +173,7 @@ def _gathered(
         peer_cross_section_theta=areas[..., 0] if areas.size else None,
         peer_cross_section_phi=areas[..., 1] if areas.size else None,
         peer_near_magnitude=near if near.size else None,
+        peer_near_unsound=near_unsound if near.size else None,
     )
 
 

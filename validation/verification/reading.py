@@ -4,6 +4,7 @@ A reading explains a difference only by experiment. It is undone, the model is w
 and that must give the answer of the deck's own cards.
 """
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -17,9 +18,10 @@ from validation.peer.interface import PeerError, Question
 from validation.peer.listing import Solution
 from validation.peer.nec import NecPeer
 from validation.peer.original import NotPlainError, own_cards
+from validation.peer.stock import is_stock
 from validation.peer.writer import frequency_card, model_cards
 from validation.results.records import Record, Values, variable
-from validation.results.vocabulary import MININEC, ReadingStatus
+from validation.results.vocabulary import IGNORED_CARDS, MININEC, ReadingStatus
 
 TOLERANCE = 1e-3  # ten times what nec2c's five digits can show
 
@@ -28,6 +30,7 @@ MISREAD = (
     "run."
 )
 
+_RESHAPING = "GA", "GC", "GH", "GM", "GR", "GS", "GX"
 _Feeds = dict[int, complex]  # impedances, by the number of the segment
 
 
@@ -121,6 +124,12 @@ class ReadingCheck:
         else:
             causes = self._causes(lines, literal, frequency, feeds)
             status = ReadingStatus.EXPLAINED if causes else ReadingStatus.UNEXPLAINED
+            if not causes and (idle := self._idle_cards(cards, question, feeds)):
+                why = (
+                    f"{name} seems to ignore {' and '.join(idle)} cards, since it gives the same "
+                    "answer without them. It is judged on our rewrite, whose wires are GW cards"
+                )
+                return replace(not_checked(wiring, why), reading_cause=IGNORED_CARDS), [], rewritten
         reading = Reading(
             reading_status=status,
             reading_text=_text(name, status, feeds, ours, causes) + _soil(wiring) + steel(wiring),
@@ -141,7 +150,19 @@ class ReadingCheck:
         # An imaginary permittivity means this soil at one frequency only, and nothing on GD.
         spelt_out = ground.converted_at and (ideal or frequency != ground.converted_at)
         other = ground if self.ground or spelt_out else None
-        return own_cards(lines, literal.line, other, loosened, ideal)
+        return own_cards(lines, literal.line, other, loosened, ideal, not is_stock(self.peer))
+
+    def _idle_cards(self, cards: list[str], question: Question, feeds: _Feeds) -> list[str]:
+        """The kinds of geometry card without which a user's engine still gives these `feeds`."""
+        if is_stock(self.peer):
+            return []
+        idle = []
+        for kind in (kind for kind in _RESHAPING if any(card[:2] == kind for card in cards)):
+            with suppress(PeerError):
+                fewer = [card for card in cards if card[:2] != kind]
+                (without,) = self._as_written(fewer, [Question(question.frequency)])
+                idle += [kind] * (without.impedances == feeds)
+        return idle
 
     def _causes(
         self, lines: list[str], literal: Literal, frequency: float, feeds: _Feeds

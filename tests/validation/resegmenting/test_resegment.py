@@ -141,7 +141,7 @@ def test_converting_needs_no_engine_and_keeps_the_model(momcheck, monkeypatch):
     assert "SY" not in Path("plain.nec").read_text()
     assert new.geometry.ends == pytest.approx(old.geometry.ends)
     assert (new.runs, new.requests) == (old.runs, old.requests)
-    assert "needs nec2c" in momcheck("resegment", source).err
+    assert "nec2c is not on the PATH" in momcheck("resegment", source).err
 
 
 def test_a_later_model_is_mentioned_and_can_be_chosen(deck, momcheck):

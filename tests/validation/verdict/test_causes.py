@@ -29,10 +29,16 @@ def impedance(run, prefix=""):
     return (run[f"{prefix}resistance"] + 1j * run[f"{prefix}reactance"]).item()
 
 
-@pytest.mark.parametrize("name", ["verify-soil", "verify-ports", "verify-as-segmented"])
+@pytest.mark.parametrize("name", ["verify-soil", "verify-as-segmented"])
 def test_the_causes_are_those_of_the_release_in_its_order(name):
     run = stored(name)
     assert weighed_again(run).cause_text.values.tolist() == run.cause_text.values.tolist()
+
+
+def test_a_width_that_is_great_enough_but_leads_elsewhere_is_no_longer_a_cause():
+    run = stored("verify-ports")
+    assert run.cause_kind[0] == "feed width"
+    assert weighed_again(run).cause_text.values.tolist() == run.cause_text.values.tolist()[1:]
 
 
 def test_segments_that_bring_the_peer_no_closer_explain_nothing_yet_come_first():

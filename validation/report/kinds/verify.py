@@ -27,6 +27,8 @@ from validation.results.check_names import Convergence, is_peer_check
 from validation.results.dataset import engine_name, featured_port, receives, sending
 from validation.results.dataset import models as _models
 from validation.results.dataset import receiving as receiving_models
+from validation.verdict.doubts import is_nec
+from validation.verdict.gaps import impedance
 
 _MOST_MODELS_DRAWN = 4
 
@@ -131,6 +133,8 @@ def _peer_tests(model: xr.Dataset) -> list[Block]:
         ["Gain towards momcheck's peak (dBi)", driven.dbi(port.peer_gain)],
         ["Efficiency", percent(port.peer_efficiency, 3)],
     ]
+    if not is_nec(model):  # it need not give any of these
+        body = [row for row in body if not row[1].startswith(MISSING)]
     if np.isfinite(port.get("written_resistance", np.nan)):
         at = driven.megahertz(port.reading_frequency)
         written = driven.ohms(float(port.written_resistance), float(port.written_reactance))
@@ -142,8 +146,12 @@ def _peer_tests(model: xr.Dataset) -> list[Block]:
             f"{percent(abs(complex(r, x) / ours - 1))} from momcheck"
         )
         body.append([label, driven.ohms(r, x)])
+    if "perfect_resistance" in port:
+        theirs, own = (complex(impedance(port, x)) for x in ("peer_perfect_", "perfect_"))
+        label = f"Z over a perfect ground (Ω), {percent(abs(theirs / own - 1))} from momcheck"
+        body.append([label, driven.ohms(theirs.real, theirs.imag)])
     caption = f"At {driven.megahertz(port.frequency)} MHz, port {int(port.port)}."
-    return [Table([f"Tests of {_peer(model)}", "Found"], body, caption, [0])]
+    return [Table([f"Tests of {_peer(model)}", "Found"], body, caption, [0])] if body else []
 
 
 def _readings(results: xr.Dataset) -> list[str]:
