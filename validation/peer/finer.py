@@ -11,7 +11,6 @@ from dataclasses import replace
 import numpy as np
 
 from validation.model.antenna import Branch, Chain, Circuit, Line, Link, Load, Metal, Model, TwoPort
-from validation.model.geometry import Geometry
 from validation.model.series import Series, is_lump, scaled
 from validation.model.split import TIE, halved
 
@@ -62,7 +61,7 @@ def refined(model: Model, finer: int) -> Model:
     ]
     return replace(
         model,
-        geometry=_cut(model.geometry, finer),
+        geometry=model.geometry.cut(finer),
         sources=sources,
         loads=[load for load in loads if len(load.segments)],
         links=[*(_transformed(link, finer) for link in [*model.links, *across]), *ties],
@@ -94,20 +93,6 @@ def untied(model: Model, finer: int) -> Model:
 
 def _pieces(segments: np.ndarray, finer: int) -> np.ndarray:
     return (segments[:, None] * finer + np.arange(finer)).ravel()
-
-
-def _cut(geometry: Geometry, finer: int) -> Geometry:
-    fraction = ((np.arange(finer)[:, None] + [0, 1]) / finer)[None, :, :, None]
-    start, end = (geometry.ends[:, None, None, side] for side in (0, 1))
-    follows = np.ones((len(geometry), finer), bool)
-    follows[:, 0] = geometry.follows
-    return Geometry(
-        (start * (1 - fraction) + end * fraction).reshape(-1, 2, 3),
-        np.repeat(geometry.radius, finer),
-        follows.ravel(),
-        np.repeat(geometry.number, finer),
-        geometry.noun,
-    )
 
 
 def _shared(load: Load, segments: np.ndarray, finer: int) -> Load:

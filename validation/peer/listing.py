@@ -205,9 +205,10 @@ def segment_table(lines: Sequence[str], heading: int) -> Floats:
     return np.array([row[1:8] for row in rows]).reshape(-1, 7)
 
 
-def segment_mismatch(ours: mom.Segments, printed: Floats) -> Floats:
+def segment_mismatch(ours: mom.Segments, printed: Floats, relative: float = 0.0) -> Floats:
     """How far each segment is from its printed row, in units of the fourth decimal.
 
+    For a table of fewer digits, the unit is that `relative` part of each number, if it is more.
     The angles are compared as directions, since a vertical segment has no azimuth.
     """
     if len(printed) != len(ours):
@@ -217,5 +218,8 @@ def segment_mismatch(ours: mom.Segments, printed: Floats) -> Floats:
         [np.cos(rise) * np.cos(turn), np.cos(rise) * np.sin(turn), np.sin(rise)]
     )
     numbers = np.column_stack([(ours.start + ours.end) / 2, ours.length, ours.radius])
-    apart = np.abs(printed[:, [0, 1, 2, 3, 6]] - numbers).max(axis=1)
-    return 1e4 * np.maximum(apart, np.degrees(np.abs(direction - ours.direction).max(axis=1)))
+    apart = np.abs(printed[:, [0, 1, 2, 3, 6]] - numbers)
+    apart /= np.maximum(1e-4, relative * np.abs(numbers))
+    turned = np.degrees(np.abs(direction - ours.direction).max(axis=1))
+    turned /= max(1e-4, relative * 100)  # an angle has up to three digits before its point
+    return np.maximum(apart.max(axis=1), turned)

@@ -18,6 +18,8 @@ _SPARE_BYTES = 200_000_000
 class NecPeer(Peer):
     """All cards are those between CE and EN."""
 
+    relative_rounding = 0.0  # in its table of segments, if that is coarser than four decimals
+
     @abstractmethod
     def execute(self, cards: list[str], segments: int) -> tuple[list[Solution], str]:
         """What it solved, and how it ended in words. The cards make so many `segments`."""

@@ -128,4 +128,5 @@ def mismatch(lines: list[str], geometry: Geometry, peer: NecPeer) -> float:
     nodes = nodes_of(geometry)
     start, end = node_positions(geometry, nodes)[nodes.T]
     ours = mom.Segments(start, end, geometry.radius)
-    return float(segment_mismatch(ours, printed).max()) if len(printed) else np.nan
+    apart = segment_mismatch(ours, printed, peer.relative_rounding)
+    return float(apart.max()) if len(printed) else np.nan

@@ -19,7 +19,7 @@ from validation.options.driven import Survey, Verify
 from validation.options.engine import Command
 from validation.options.option import taking
 from validation.options.solver import NEC2C, Solver
-from validation.peer.choice import STANDS_IN, chosen
+from validation.peer.choice import NONE_AT_HAND, STANDS_IN, chosen
 from validation.peer.nec import NecPeer
 from validation.peer.original import mismatch
 from validation.readers import MAX_BYTES, SUFFIXES, is_model, parse_file
@@ -73,6 +73,8 @@ def survey(options: Survey) -> xr.Dataset:
     root, tolerance, perfect = options.folder, options.rtol, options.lossy_as_perfect
     peer = chosen(options.peer, _GEOMETRY_SECONDS)
     name = name_of(peer) if peer else NEC2C
+    # Chosen here, since a worker may have other solvers at hand.
+    named = options.peer or (Solver(peer.name) if peer else None)
     decks = sorted(filter(is_model, root.rglob("*")))
     if not decks:
         raise InputError(f"{root} is not a folder with models in it ({', '.join(SUFFIXES)})")
@@ -84,7 +86,7 @@ def survey(options: Survey) -> xr.Dataset:
             _contents(path),
             tolerance,
             perfect,
-            options.peer,
+            named,
         )
         for path in decks
     ]
@@ -103,8 +105,11 @@ def survey(options: Survey) -> xr.Dataset:
         "rtol": tolerance,
         "lossy_as_perfect": int(perfect),
         "engine": name if options.peer or name != NEC2C else None,
-        "peer_note": STANDS_IN if name != NEC2C and not options.peer else None,
     }
+    if peer is None:
+        inputs["peer_note"] = f"{NONE_AT_HAND}."
+    elif name != NEC2C and not options.peer:
+        inputs["peer_note"] = STANDS_IN
     return results.assign_attrs(provenance("survey", command, mom.WAVE_IMPEDANCE, **inputs))
 
 
@@ -136,7 +141,7 @@ def _received_distance(point: xr.Dataset) -> float:
 
 def _mismatch(file: ModelFile, model: Model, named: Command | Solver | None) -> float:
     """Of the peer's segments from ours. NaN unless it reads the file's own cards."""
-    if file.nec_text is None or (isinstance(named, Solver) and named.function):
+    if named is None or file.nec_text is None or (isinstance(named, Solver) and named.function):
         return np.nan
     peer = chosen(named, _GEOMETRY_SECONDS)
     return mismatch(file.nec_text, model.geometry, peer) if isinstance(peer, NecPeer) else np.nan
@@ -161,7 +166,8 @@ def _one_deck(
             record = replace(
                 record, lossy_ground=lossy, segments=len(model.geometry), segment_mismatch=apart
             )
-            options = Verify(name, rtol=rtol, ground="perfect" if lossy and perfect else None)
+            ground = "perfect" if lossy and perfect else None
+            options = Verify(name, rtol=rtol, ground=ground, against=NEC2C if named else "none")
             vars(options)["engine" if isinstance(named, Command) else "solver"] = named  # checked
             results = verify_models(file, [model], options)
     except InputError as error:

@@ -40,7 +40,7 @@ def test_verify_takes_pynec_for_a_plane_wave(program, deck):
 
 def test_survey_takes_pynec_and_compares_its_segments(program, momcheck, deck):
     program("PyNEC")
-    folder = deck(DIPOLE).parent
+    folder = deck(DIPOLE.replace("0 0 -2.4 0 0 2.4", "-1.2 .3 -2.1 1.2 -.3 2.1")).parent
     (row,) = momcheck("survey --json", folder).rows
     assert row["distance"] < SOUND
     assert row["segment_mismatch"] < 1

@@ -152,7 +152,7 @@ def test_the_verdict_names_the_causes_of_a_large_difference(momcheck, program, b
 
 @pytest.mark.parametrize(
     ("commands", "said"),
-    [(None, "apt install nec2c"), ("exit 3", "status 3"), ("exec sleep 20", "time limit of 0.2 s")],
+    [(None, "pip install PyNEC"), ("exit 3", "status 3"), ("exec sleep 20", "time limit of 0.2 s")],
 )
 def test_without_a_working_peer_the_run_gives_its_own_result(
     deck, momcheck, fake_nec2c, commands, said
