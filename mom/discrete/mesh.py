@@ -21,6 +21,7 @@ from mom.geometry.proximity import Approaches, approaches
 from mom.geometry.segments import Segments, enumerate_runs
 from mom.kernel.gauss import MAX_DEGREE
 from mom.kernel.quadrature import MAX_PHASE
+from mom.model.conductors import on_tubes
 from mom.model.parts import Load, Span
 from mom.model.structure import Structure
 
@@ -229,7 +230,8 @@ def _subdivide(row: list[float], layers: int) -> list[list[float]]:
 def equal_mesh(structure: Structure, counts: Integers) -> Mesh:
     """So many equal, linear elements on each wire, cut further at joints and the edges of parts."""
     wire, index = enumerate_runs(counts)
-    mesh = feature_mesh(structure, np.column_stack([wire, index / counts[wire]]))
+    nodes = on_tubes(structure, wire, index / counts[wire])
+    mesh = feature_mesh(structure, np.column_stack([wire, nodes]))
     features = feature_mesh(structure)
     singular = np.zeros((len(mesh), 2), bool)
     singular[mesh.locate(features.wire, features.low), 0] = True
@@ -271,7 +273,7 @@ def feature_mesh(structure: Structure, more: ArrayLike = ()) -> Mesh:
         *(
             structure.spans_of(load)
             for load in structure.loads
-            if isinstance(load, Load) or load.spans
+            if isinstance(load, Load) or getattr(load, "spans", None)
         ),
     )
     edges = np.array(list(spans), dtype=float).reshape(-1, 3)

@@ -13,6 +13,7 @@ from mom.discrete.assembly import Coupling, add_constant_term, weights_of
 from mom.discrete.basis import basis_on
 from mom.discrete.blocks import Blocks
 from mom.discrete.crowding import Crowding, Images, Terms
+from mom.discrete.details import Details
 from mom.discrete.equivalent import EquivalentSources, equivalent_sources
 from mom.discrete.mesh import Mesh
 from mom.discrete.neighbours import neighbours
@@ -23,8 +24,9 @@ from mom.errors import WireError, require_memory
 from mom.kernel.quadrature import order_for, sample
 from mom.kernel.reflected import Table
 from mom.kernel.rows import Medium, Side
+from mom.model.conductors import conductors
 from mom.model.ground import Environment
-from mom.model.parts import Conductor, Load, impedance_at
+from mom.model.parts import Conductor, DistributedLoad, Load, impedance_at
 
 Number = TypeVar("Number", float, Floats)
 MAX_GIRTH = 2.0  # ka; a tube's inside resonates at 2.4
@@ -57,7 +59,10 @@ class System:
         require_memory(mesh.unknowns)
         self.basis = basis_on(mesh, wavenumber(band[0]))
         self._lumped = [load for load in self.structure.loads if isinstance(load, Load)]
-        self._spread = [load for load in self.structure.loads if not isinstance(load, Load)]
+        self._spread = [
+            load for load in self.structure.loads if isinstance(load, DistributedLoad | Conductor)
+        ]
+        self._details = Details(self.basis, band[0], eta)
 
     @cached_property
     def ports(self) -> Floats:
@@ -72,7 +77,7 @@ class System:
         """The same system, but for these columns of gap means."""
         other = copy(self)
         other.ports = ports
-        other.probes = vstack([self.basis.current, csr_array(loads.T)], "csr")
+        other.probes = vstack([self.probes[: self.first_lump], csr_array(loads.T)], "csr")
         return other
 
     def over(self, ground: Environment) -> Self:
@@ -203,34 +208,41 @@ class System:
         for load, covered in zip(self._spread, self._covered, strict=True):
             if isinstance(load, Conductor):
                 np.add.at(marks[:, :2], covered, [1 / load.conductivity, load.permeability])
-        marks[:, 2] = self.mesh.segments.radius
+        marks[:, 2] = self._radii[1]
         _, first, kind = np.unique(marks, axis=0, return_index=True, return_inverse=True)
         return first, kind.ravel()
 
     @cached_property
     def probes(self) -> csr_array:
-        """The currents that loads act on: a row for each slot, then one for each lumped load."""
+        """What loads act on: each slot's current, the rows of `Details`, and each lumped load's."""
         gaps = [self.structure.spans_of(load) for load in self._lumped]
-        current = self.basis.current
-        return vstack([current, self.basis.means(gaps)], format="csr") if gaps else current
+        rows = [self.basis.current, *self._details.probes, *[self.basis.means(gaps)] * bool(gaps)]
+        return vstack(rows, format="csr") if len(rows) > 1 else rows[0]
+
+    @property
+    def first_lump(self) -> int:
+        """The number of the first lumped load's probe. Those before it are the wires' own."""
+        return self.probes.shape[0] - len(self._lumped)
 
     @property
     def load_gaps(self) -> csr_array:
         """Each function's mean current across each lumped load, in rows."""
-        return self.probes[self.basis.current.shape[0] :]
+        return self.probes[self.first_lump :]
 
     def loading(self, frequencies: Floats, metal: bool = True, others: bool = True) -> Complexes:
         """At each frequency, the impedance that each probe's current meets.
 
-        The metal's changes slowly with the frequency. The others may resonate.
+        That of the metal and its sleeves changes slowly with the frequency. The others may resonate.
         """
         element, degree = self.basis.slots
         radii, kind = self._radii
         each = frequencies.tolist()
-        found = np.zeros((len(each), len(element) + len(self._lumped)), complex)
+        found = np.zeros((len(each), self.probes.shape[0]), complex)
+        if metal:
+            self._details.add_to(found, frequencies)
         if others and self._lumped:
             lumps = [[impedance_at(load.impedance, f) for load in self._lumped] for f in each]
-            found[:, len(element) :] = lumps
+            found[:, self.first_lump :] = lumps
         if not self._spread:
             return found
         per_metre = np.zeros((len(self.mesh), len(each)), complex)
@@ -242,12 +254,14 @@ class System:
             elif others and not isinstance(load, Conductor):
                 np.add.at(per_metre, covered, [impedance_at(load.impedance, f) for f in each])
         metres = self.mesh.segments.length[element] / (2 * degree + 1)
-        found[:, : len(element)] = per_metre[element].T * metres
+        found[:, : len(element)] += per_metre[element].T * metres
         return found
 
     @cached_property
     def _radii(self) -> tuple[Floats, np.ndarray]:
-        return np.unique(self.mesh.segments.radius, return_inverse=True)
+        """The distinct radii of the metal, and each element's."""
+        radius = conductors(self.structure).metal_radius[self.mesh.wire]
+        return np.unique(radius, return_inverse=True)
 
     @cached_property
     def _covered(self) -> list[np.ndarray]:

@@ -1,5 +1,6 @@
 """What is attached to the wires: sources, loads and networks. Units are SI, amplitudes peak."""
 
+import numbers
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -9,7 +10,7 @@ from scipy.special import ive
 
 from mom.arrays import Complexes, Floats
 from mom.constants import SPEED_OF_LIGHT, WAVE_IMPEDANCE
-from mom.errors import require_finite, require_positive
+from mom.errors import ModelError, require_finite, require_positive
 
 _OPEN = 1e-15  # siemens: a circuit that is exactly open is taken as this
 
@@ -145,6 +146,42 @@ class Conductor:
         """One plus its polarisability in a crossing magnetic field: 0 if it shuts that out."""
         gamma, ratio = self._inside(frequency, radius)
         return 2 * self.permeability / (ratio * gamma * radius + self.permeability - 1)
+
+
+@dataclass(frozen=True)
+class Insulation:
+    """A dielectric sleeve out to `radius`, in metres, along the whole of the `wires` or of all.
+
+    `permittivity` is relative. Its loss is a `loss_tangent`, a `conductivity` in S/m, or both.
+    """
+
+    permittivity: float
+    radius: float
+    wires: Sequence[int] | None = None
+    loss_tangent: float = field(default=0.0, kw_only=True)
+    conductivity: float = field(default=0.0, kw_only=True)
+
+    def __post_init__(self) -> None:
+        require_positive("insulation's radius", self.radius)
+        for name, least in (("permittivity", 1), ("loss_tangent", 0), ("conductivity", 0)):
+            value = getattr(self, name)
+            if not (isinstance(value, numbers.Real) and least <= float(value) < np.inf):
+                raise ModelError(f"insulation's {name} must be {least} or more, not {value}")
+
+    def nepers(self, metal_radius: Floats) -> Floats:
+        """What it takes from the logarithm in a wire's elastance: (1 - 1/eps) ln(b/a)."""
+        inverse = 1 / (self.permittivity * (1 + self.loss_tangent**2))
+        return (1 - inverse) * np.log(self.radius / metal_radius)
+
+    def tangent(self, frequency: float | Floats) -> Floats:
+        """The loss tangent in all, with that of the conductivity."""
+        k = 2 * np.pi * np.asarray(frequency) / SPEED_OF_LIGHT
+        return self.loss_tangent + self.conductivity * WAVE_IMPEDANCE / (k * self.permittivity)
+
+    def lost_nepers(self, frequency: float | Floats, metal_radius: Floats) -> Floats:
+        """The imaginary part that its loss adds to that logarithm."""
+        tangent = self.tangent(frequency)
+        return tangent / (self.permittivity * (1 + tangent**2)) * np.log(self.radius / metal_radius)
 
 
 @dataclass(frozen=True)

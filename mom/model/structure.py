@@ -20,6 +20,7 @@ from mom.model.parts import (
     CurrentSource,
     DistributedLoad,
     Gap,
+    Insulation,
     Load,
     Network,
     Span,
@@ -29,12 +30,14 @@ from mom.model.parts import (
 
 _THINNEST = 1e-11  # of the largest coordinate
 
+OPEN, SOLID = "open", "solid"
+
 Place = tuple[int, float]  # a wire, and a fraction of its length
 Spans = tuple[Span, ...]
 
 
 class Wire(NamedTuple):
-    """A straight, open tube between two points (x, y, z), in metres."""
+    """A straight, round wire between two points (x, y, z), in metres."""
 
     start: ArrayLike
     end: ArrayLike
@@ -49,20 +52,24 @@ class Structure:
 
     A wire's end joins whatever wire's axis it lies on, to a thousandth of a radius; wires that
     only cross stay apart. `joints` replaces that rule by pairs of (wire, fraction) to be joined.
+
+    `ends` is "open" for tubes, or "solid" for rods with flat ends and closed steps. If it is not
+    known, tubes are solved, and the difference is a part of the doubt about the model.
     """
 
     wires: Sequence[Wire]
     sources: Sequence[VoltageSource | CurrentSource]
-    loads: Sequence[Load | DistributedLoad | Conductor] = ()
+    loads: Sequence[Load | DistributedLoad | Conductor | Insulation] = ()
     networks: Sequence[Network | TransmissionLine] = ()
     ground: Environment | None = None
     joints: Sequence[tuple[Place, Place]] | None = field(default=None, kw_only=True)
+    ends: str | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         kinds = {
             "wires": (Wire,),
             "sources": (VoltageSource, CurrentSource),
-            "loads": (Load, DistributedLoad, Conductor),
+            "loads": (Load, DistributedLoad, Conductor, Insulation),
             "networks": (Network, TransmissionLine),
         }
         for name, allowed in kinds.items():
@@ -78,15 +85,30 @@ class Structure:
             raise ModelError(
                 f"ground must be None, PerfectGround(), Soil or MininecGround, not {self.ground!r}"
             )
+        if self.ends not in (None, OPEN, SOLID):
+            raise ModelError(f'ends must be "{OPEN}", "{SOLID}" or None, not {self.ends!r}')
         self.environment.check(self.axes)
         ports = self.ports.number[: len(self.sources)]
         for n in (n for n, port in enumerate(ports) if port != n):
             raise ModelError(f"sources[{ports[n]}] and sources[{n}] are on the same gap")
         for n, load in enumerate(self.loads):
             self.spans_of(load, f"loads[{n}]")
+        self._check_sleeves()
         for n, joint in enumerate(self.joints or ()):
             for wire, fraction in joint:
                 self._checked(Span(wire, fraction, float(fraction == 0)), f"joints[{n}]")
+
+    def _check_sleeves(self) -> None:
+        sleeved: set[int] = set()
+        for sleeve in (load for load in self.loads if isinstance(load, Insulation)):
+            for wire, _, _ in self.spans_of(sleeve):
+                if wire in sleeved:
+                    raise WireError(wire, "{} has two sleeves of insulation")
+                if sleeve.radius < self.axes.radius[wire]:
+                    raise WireError(
+                        wire, f"{{}} is thicker than its insulation's radius of {sleeve.radius:g} m"
+                    )
+                sleeved.add(wire)
 
     @property
     def environment(self) -> Environment:
@@ -146,7 +168,12 @@ class Structure:
             terminals.append(known[frozenset(spans)])
         return Ports(gaps, [number for number, _ in terminals], [sign for _, sign in terminals])
 
-    def spans_of(self, load: Load | DistributedLoad | Conductor, name: str = "a load") -> Spans:
+    def spans_of(
+        self, load: Load | DistributedLoad | Conductor | Insulation, name: str = "a load"
+    ) -> Spans:
+        if isinstance(load, Insulation):
+            wires = range(len(self.wires)) if load.wires is None else np.ravel(load.wires).tolist()
+            return self._checked([Span(wire) for wire in wires], name)
         if isinstance(load, Load):
             return self._checked(load.gap, name)
         if load.spans is None:

@@ -19,6 +19,7 @@ from mom.errors import ModelError, require_count, require_positive, require_segm
 from mom.fields.near import whereabouts
 from mom.fields.radiation import FarField
 from mom.kernel.gauss import MAX_DEGREE
+from mom.model.conductors import as_tubes, outlines
 from mom.model.structure import Structure
 from mom.solver.absorbed import absorbed_power
 from mom.solver.near_field import near_field
@@ -139,7 +140,7 @@ class DrivenSolution:
         system = self._state.system
         rows = given.reshape(-1, 3)
         outside = (
-            whereabouts(system.structure.axes, rows, system.structure.ground is not None)[0] == ""
+            whereabouts(outlines(system.structure), rows, system.structure.ground is not None)[0] == ""
         )
         field = np.full(rows.shape, complex(np.nan, np.nan))
         if outside.any():
@@ -159,7 +160,8 @@ def driver_on(
 
     `structure` is the one that was solved, or has other parts in the same gaps.
     """
-    system = System(Mesh(**vars(elements), structure=structure), limits, _ADAPTED_TOLERANCE, eta)
+    mesh = Mesh(**vars(elements), structure=as_tubes(structure))
+    system = System(mesh, limits, _ADAPTED_TOLERANCE, eta)
     return lambda frequency: DrivenSolution(system, frequency)
 
 
@@ -179,6 +181,7 @@ def drive(
     end, joint and edge of a gap.
     """
     frequency = require_positive("frequency", frequency)
+    structure = as_tubes(structure)
     count = len(structure.wires)
     degree = require_count("degree", degree, 1, MAX_DEGREE)
     mesh = (

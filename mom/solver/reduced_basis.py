@@ -217,9 +217,8 @@ class ReducedBasis:
     @cached_property
     def _loaded(self) -> Integers:
         """The system's probes that loads other than the metal act on."""
-        slots = self.system.basis.current.shape[0]
         acting = self.system.loading(self._samples, metal=False).any(axis=0)
-        return np.flatnonzero(acting | (np.arange(acting.size) >= slots))
+        return np.flatnonzero(acting | (np.arange(acting.size) >= self.system.first_lump))
 
 
 @dataclass(frozen=True, eq=False)

@@ -81,6 +81,7 @@ class State:
     per_volt: Complexes
     inverse: Inverse | None = None
     band: Band | None = None
+    shunts: Complexes | None = None  # siemens that are added across each gap
     _kept: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
 
     @property
@@ -113,7 +114,8 @@ class State:
     @cached_property
     def admittance(self) -> Complexes:
         """Of the wires alone, between the gaps, in siemens."""
-        return through(self.system.ports.T, self.per_volt)
+        own = through(self.system.ports.T, self.per_volt)
+        return own if self.shunts is None else own + self.shunts[..., None] * np.eye(own.shape[1])
 
     @cached_property
     def drives(self) -> circuit.Drives:
@@ -209,7 +211,7 @@ class State:
     @property
     def load_impedance(self) -> Complexes:
         """Of each lumped load, in ohms."""
-        return self.loading[:, self.system.basis.current.shape[0] :]
+        return self.loading[:, self.system.first_lump :]
 
     def load_current(self, response: Response) -> Complexes:
         """In amperes, as (frequencies, excitations, lumped loads)."""
@@ -225,12 +227,12 @@ class State:
         """In the wires, the lumped loads and the networks, in watts, along a first axis."""
         system, voltage = self.system, self.driven.gap_voltage[..., 0]
         heat = self.loading.real * np.abs(through(system.probes, self.coefficients)) ** 2 / 2
-        slots = system.basis.current.shape[0]
+        lumps = system.first_lump
         eddies = system.eddy_voltage(self.frequency, self.coefficients) * self.coefficients.conj()
-        wires = heat[:, :slots].sum(axis=1) + eddies.real.sum(axis=1) / 2
+        wires = heat[:, :lumps].sum(axis=1) + eddies.real.sum(axis=1) / 2
         accepted = np.einsum("fg,fgh,fh->f", voltage.conj(), self.admittance, voltage).real / 2
         networks = (self.input_power - accepted) * bool(system.structure.networks)
-        return np.array([wires, heat[:, slots:].sum(axis=1), networks + 0.0])
+        return np.array([wires, heat[:, lumps:].sum(axis=1), networks + 0.0])
 
     @property
     def efficiency(self) -> Floats:

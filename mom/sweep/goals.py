@@ -14,6 +14,7 @@ from mom.goals.near_field import NearField
 from mom.goals.ports import Impedance, PortMatrix, Resistance
 from mom.goals.reaction import ReactionGoal
 from mom.goals.scattering import Backscatter, Bistatic
+from mom.model.conductors import outlines
 from mom.model.parts import Load
 from mom.solver.excitations import Excitation, PlaneWaves, Sources
 from mom.solver.goal import Goal
@@ -113,7 +114,8 @@ class Goals:
         def of_one_field(points: Floats, electric: bool) -> NearPoints | None:
             if not len(points) or NEAR_FIELD not in job.goals:
                 return None
-            inside, closeness = whereabouts(structure.axes, points, structure.ground is not None)
+            is_grounded = structure.ground is not None
+            inside, closeness = whereabouts(outlines(structure), points, is_grounded)
             outside = points[inside == ""]
             goal = NearField(job.rtol, excitation, witnesses, outside, electric, job.has_near_field)
             added = self._add(NEAR_FIELD, goal, len(outside) > 0)

@@ -21,6 +21,7 @@ from mom.errors import (
     require_segments,
     require_within_budget,
 )
+from mom.model.conductors import as_tubes
 from mom.model.structure import Structure
 from mom.model.waves import PlaneWave
 from mom.records import joined, selected
@@ -88,6 +89,7 @@ def solve(
     if not (isinstance(rtol, numbers.Real) and 0 < float(rtol) < 1):
         raise ModelError(f"rtol must be a number between 0 and 1, not {rtol!r}")
     asked = _checked_frequencies(frequencies)
+    structure = as_tubes(structure)
     job = Job(
         structure,
         list(dict.fromkeys(asked)),

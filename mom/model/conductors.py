@@ -1,0 +1,195 @@
+"""Real conductors, as the open, bare tubes that act as they do.
+
+A thin sleeve adds capacitance and no inductance. So does a thicker wire, once the inductance that
+it lacks is put back in series (Popovic and Nesic, IEE Proc. H 131, 1984).
+
+A solid rod differs from an open tube in three ways: its flat end holds more charge, no field enters
+it at a gap, and at a step the current must cross a face. docs/conductors.md has the fits.
+"""
+
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
+
+import numpy as np
+from scipy.special import jn_zeros
+
+from mom.arrays import Floats, Integers
+from mom.constants import SPEED_OF_LIGHT, WAVE_IMPEDANCE
+from mom.geometry.segments import Segments
+from mom.model.parts import Gap, Insulation, Load, Network, Span
+from mom.model.structure import SOLID, Spans, Structure, Wire
+
+CAP = 0.099  # radii: a flat end holds as much charge as so much more tube
+_STEP = 0.08  # a step's inductance, over mu0 (a2 - a1)^2 / a2
+_MU0 = WAVE_IMPEDANCE / SPEED_OF_LIGHT
+_EPS0 = 1 / (WAVE_IMPEDANCE * SPEED_OF_LIGHT)
+_MODES = jn_zeros(0, 200)  # of a tube's inside; the rest are summed as if they were all local
+
+
+class Conductors(NamedTuple):
+    """What a structure's wires are, beyond their axes. Places are those of the solved tubes."""
+
+    metal_radius: Floats  # of each wire
+    outer_radius: Floats  # with its sleeve
+    is_tip: np.ndarray  # (wires, 2): whether its start and its end are free
+    steps: list[Spans]  # a radius of the thinner wire, beside each step
+    step_inductance: Floats  # henries
+    inner_capacitance: Floats  # farads, inside an open tube at each of the ports' gaps
+
+    @property
+    def is_sleeved(self) -> np.ndarray:
+        return self.outer_radius > self.metal_radius
+
+
+@dataclass(frozen=True, eq=False)
+class _Tubes(Structure):
+    """They stand for the structure as it was `drawn`. `added` is what each wire's ends gained."""
+
+    drawn: Structure = field(kw_only=True)
+    added: Floats = field(kw_only=True)  # (wires, 2), in metres
+
+
+@dataclass(frozen=True)
+class _Susceptance:
+    farads: float
+
+    def __call__(self, frequency: float) -> complex:
+        return 2j * np.pi * frequency * self.farads
+
+
+def as_tubes(structure: Structure) -> Structure:
+    """What is solved for it: sleeved wires thicker, and solid ones longer. Numbers are kept.
+
+    The sleeves' inductance and loss, and the steps', are left to the equations.
+    """
+    own = conductors(structure)
+    is_solid = structure.ends == SOLID
+    if not (is_solid or own.is_sleeved.any()):
+        return structure
+    axes, radius = structure.axes, own.metal_radius.copy()
+    for sleeve, wires in sleeves(structure):
+        radius[wires] *= np.exp(sleeve.nepers(radius[wires]))
+    # Full-wave solutions show that a sleeved end is better left as it is.
+    added = CAP * radius[:, None] * (own.is_tip & is_solid & ~own.is_sleeved[:, None])
+    start = axes.start - added[:, :1] * axes.direction
+    end = axes.end + added[:, 1:] * axes.direction
+
+    def moved(gap: Gap) -> list[Span]:
+        return [_stretched(span, axes, added) for span in ([gap] if isinstance(gap, Span) else gap)]
+
+    def loaded(load: Any) -> Any:
+        if isinstance(load, Load):
+            return replace(load, gap=moved(load.gap))
+        is_everywhere = isinstance(load, Insulation) or load.spans is None
+        return load if is_everywhere else replace(load, spans=moved(load.spans))
+
+    networks = [replace(x, first=moved(x.first), second=moved(x.second)) for x in structure.networks]
+    if is_solid:
+        for gap, farads in zip(structure.ports.gaps, own.inner_capacitance, strict=True):
+            networks.append(Network(moved(gap), moved(gap), _Susceptance(-farads), 0j, 0j))
+    places = structure.links.reshape(-1, 2)
+    wire = places[:, 0].astype(np.int64)
+    joined = list(zip(wire.tolist(), _along(axes, added, wire, places[:, 1]).tolist(), strict=True))
+    return _Tubes(
+        list(map(Wire, start, end, radius)),
+        [replace(source, gap=moved(source.gap)) for source in structure.sources],
+        list(map(loaded, structure.loads)),
+        networks,
+        structure.ground,
+        joints=list(zip(joined[::2], joined[1::2], strict=True)),
+        ends=structure.ends,
+        drawn=structure,
+        added=added,
+    )
+
+
+def on_tubes(tubes: Structure, wire: Integers, fraction: Floats) -> Floats:
+    """The fractions of the solved tubes that are these fractions of the wires as drawn."""
+    if not isinstance(tubes, _Tubes):
+        return fraction
+    return _along(tubes.drawn.axes, tubes.added, wire, fraction)
+
+
+def _along(axes: Segments, added: Floats, wire: Integers, fraction: Floats) -> Floats:
+    """A wire's ends stay its ends."""
+    length = axes.length[wire]
+    moved = (fraction * length + added[wire, 0]) / (length + added[wire].sum(axis=-1))
+    return np.where((fraction % 1 == 0) | ~added[wire].any(axis=-1), fraction, moved)
+
+
+def _stretched(span: Span, axes: Segments, added: Floats) -> Span:
+    start, stop = _along(axes, added, np.full(2, span.wire), np.array(span[1:], float))
+    return Span(span.wire, float(start), float(stop))
+
+
+def sleeves(structure: Structure) -> list[tuple[Insulation, Integers]]:
+    """Each one, with the numbers of its wires."""
+    return [
+        (load, np.array([span.wire for span in structure.spans_of(load)]))
+        for load in structure.loads
+        if isinstance(load, Insulation)
+    ]
+
+
+def outlines(structure: Structure) -> Segments:
+    """The wires, as thick as they are with their sleeves."""
+    return replace(structure.axes, radius=conductors(structure).outer_radius)
+
+
+_known: WeakKeyDictionary[Structure, Conductors] = WeakKeyDictionary()
+
+
+def conductors(structure: Structure) -> Conductors:
+    """Of a structure as drawn, or of its tubes."""
+    if structure not in _known:
+        drawn = structure.drawn if isinstance(structure, _Tubes) else structure
+        metal = drawn.axes.radius
+        outer = metal.copy()
+        for sleeve, wires in sleeves(drawn):
+            outer[wires] = sleeve.radius
+        partners = _partners(drawn)
+        is_tip = ~drawn.environment.contacts(drawn.axes)
+        for wire, end in partners:
+            is_tip[wire, end] = False
+        inner = [_inner_capacitance(drawn.axes, gap) for gap in drawn.ports.gaps]
+        steps, henries = _steps(structure.axes, metal, partners)
+        _known[structure] = Conductors(metal, outer, is_tip, steps, henries, np.array(inner))
+    return _known[structure]
+
+
+def _partners(structure: Structure) -> dict[tuple[int, int], set[tuple[int, float]]]:
+    """For each wire's start (0) or end (1) that is joined, the places to which it is."""
+    found: dict[tuple[int, int], set[tuple[int, float]]] = {}
+    for one, other in structure.links.tolist():
+        for (wire, at), (partner, there) in ((one, other), (other, one)):
+            if at % 1 == 0 and (wire, at) != (partner, there):
+                found.setdefault((int(wire), int(at)), set()).add((int(partner), there))
+    return found
+
+
+def _steps(
+    axes: Segments, radius: Floats, partners: dict[tuple[int, int], set[tuple[int, float]]]
+) -> tuple[list[Spans], Floats]:
+    """Where just two wires meet, end to end, and the metal of one is thicker."""
+    spans, henries = [], []
+    for (wire, end), others in partners.items():
+        thick, there = next(iter(others))
+        if len(others) > 1 or there % 1 or len(partners[thick, int(there)]) > 1:
+            continue
+        if radius[thick] > radius[wire]:
+            reach = float(np.clip(radius[wire] / axes.length[wire], 1e-7, 0.5))
+            spans.append((Span(wire, 1 - reach, 1.0) if end else Span(wire, 0.0, reach),))
+            henries.append(_STEP * _MU0 * (radius[thick] - radius[wire]) ** 2 / radius[thick])
+    return spans, np.array(henries)
+
+
+def _inner_capacitance(axes: Segments, gap: Spans) -> float:
+    """Of the tube's own modes below cut-off, in farads. On a wide gap it is eps0 pi a^2 / w."""
+    wire, start, stop = map(np.array, zip(*gap, strict=True))
+    widths = np.abs(stop - start) * axes.length[wire]
+    width = widths.sum()
+    radius = np.sqrt(widths @ axes.radius[wire] ** 2 / width)
+    decay = _MODES * width / radius
+    spilt = (-np.expm1(-decay) / decay / _MODES**2).sum()
+    return float(4 * np.pi * _EPS0 * radius**2 / width * (1 / 4 - spilt))
