@@ -232,7 +232,7 @@ class System:
     def loading(self, frequencies: Floats, metal: bool = True, others: bool = True) -> Complexes:
         """At each frequency, the impedance that each probe's current meets.
 
-        That of the metal and its sleeves changes slowly with the frequency. The others may resonate.
+        That of the metal and its sleeves changes slowly with frequency. The others may resonate.
         """
         element, degree = self.basis.slots
         radii, kind = self._radii

@@ -84,7 +84,9 @@ def as_tubes(structure: Structure) -> Structure:
         is_everywhere = isinstance(load, Insulation) or load.spans is None
         return load if is_everywhere else replace(load, spans=moved(load.spans))
 
-    networks = [replace(x, first=moved(x.first), second=moved(x.second)) for x in structure.networks]
+    networks = [
+        replace(x, first=moved(x.first), second=moved(x.second)) for x in structure.networks
+    ]
     if is_solid:
         for gap, farads in zip(structure.ports.gaps, own.inner_capacitance, strict=True):
             networks.append(Network(moved(gap), moved(gap), _Susceptance(-farads), 0j, 0j))
@@ -172,7 +174,8 @@ def _steps(
     axes: Segments, radius: Floats, partners: dict[tuple[int, int], set[tuple[int, float]]]
 ) -> tuple[list[Spans], Floats]:
     """Where just two wires meet, end to end, and the metal of one is thicker."""
-    spans, henries = [], []
+    spans: list[Spans] = []
+    henries = []
     for (wire, end), others in partners.items():
         thick, there = next(iter(others))
         if len(others) > 1 or there % 1 or len(partners[thick, int(there)]) > 1:

@@ -1,4 +1,4 @@
-"""Doubt about the model, as numbers: the width of its gaps, and the crowding that it leaves out."""
+"""Doubt about the model, as numbers: its gaps, its ends and sleeves, and close wires."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -14,10 +14,15 @@ from mom.geometry.segments import enumerate_runs
 from mom.kernel.crowding import RANGE
 from mom.kernel.gauss import NODES, WEIGHTS
 from mom.model.gaps import SCALES, scaled_gaps, width
+from mom.model.structure import OPEN
 from mom.records import shared
+from mom.solver.ends import if_solid, with_longer_sleeves
 from mom.solver.state import State, through
 from mom.solver.widths import with_other_widths
 
+# On the first-order change from tubes to rods. Full-wave values need up to 1.11 of it from tubes,
+# and 0.03 from the solid model.
+_OF_RODS, _LEFT_BY_RODS = 1.2, 0.1
 _POINTS = 4
 _SAFETY = 1.5  # a wire's own current stands in for its neighbour's
 _UNEVEN = 0.1  # of those two terms, for where they do not cancel
@@ -30,6 +35,7 @@ class Doubt(NamedTuple):
     impedance: Floats  # at each port, in ohms
     resistance: Floats
     gain: Floats  # of the peak, as a share of it
+    back: Floats  # of the field behind the peak, as a share of the peak's
     efficiency: Floats
     load_current: Floats  # of its size in each lumped load, in amperes
 
@@ -41,6 +47,9 @@ class ModelDoubt:
     feeds: Doubt  # with the gaps of sources and networks halved and doubled
     loads: Doubt  # the same for the lumped loads
     crowding: Doubt  # of the current on close wires, as far as it is not modelled
+    ends: Doubt  # open tubes or solid rods; if the structure says solid, what that model leaves
+    insulation: Doubt  # what the equivalent of a sleeve leaves open at its ends
+    to_solid: Complexes  # (frequencies, ports): the change of Z for rods, unless the ends are known
     soil: Doubt | None  # with its conductivity halved and doubled; no part of the total
     rescaled: Complexes  # (frequencies, scales, ports): Z with all the gaps scaled at once
     gap_sensitivity: Floats  # (frequencies, ports): the most that this moves Z
@@ -49,31 +58,37 @@ class ModelDoubt:
 
     @property
     def total(self) -> Doubt:
-        parts = zip(self.feeds, self.loads, self.crowding, strict=True)
-        return Doubt(*(feeds + loads + crowding for feeds, loads, crowding in parts))
+        parts = self.feeds, self.loads, self.crowding, self.ends, self.insulation
+        return Doubt(*(np.sum(each, axis=0) for each in zip(*parts, strict=True)))
 
 
 def doubts(state: State, peak: tuple[Floats, Floats]) -> ModelDoubt:
     """The model's doubts at a state's frequencies. `peak` is theta and phi of the gain at each."""
     widths = with_other_widths(state)
-    angles = sphere.angles(*peak)
+    structure, (theta, phi) = state.system.structure, peak
+    # Over a ground the back is at the same elevation; in free space it is straight behind.
+    behind = theta if structure.ground else np.pi - theta, phi + np.pi
+    angles = np.vstack([sphere.angles(*peak), sphere.angles(*behind)])
 
     def gain(each: State) -> Floats:
-        found = each.radiators().intensity(np.arange(len(angles)), angles) / each.input_power
-        return np.abs(found) + np.finfo(float).tiny ** 0.5
+        """Towards the peak, and behind it."""
+        found = each.radiators().intensity(np.tile(np.arange(len(theta)), 2), angles)
+        return np.abs(found.reshape(2, -1) / each.input_power) + np.finfo(float).tiny ** 0.5
 
     own = gain(state)
 
     def moved(others: list[State]) -> Doubt:
         """How far the results of these other states lie from this one's."""
         change = np.array([other.impedance - state.impedance for other in [state, *others]])
-        gains = [0 * own, *(np.abs(np.log(gain(other) / own)) for other in others)]
+        ahead, back = np.array([own, *map(gain, others)]).swapaxes(0, 1)
+        share = np.sqrt(back / ahead)
         efficiencies = [np.abs(other.efficiency - state.efficiency) for other in [state, *others]]
         most = np.abs(change).max(axis=0), np.abs(change.real).max(axis=0)
         currents = np.array([np.abs(x.load_current(x.driven)[:, 0]) for x in [state, *others]])
         return Doubt(
             *most,
-            gain=np.expm1(np.max(gains, axis=0)),
+            gain=np.expm1(np.abs(np.log(ahead / ahead[0])).max(axis=0)),
+            back=np.abs(share - share[0]).max(axis=0),
             efficiency=np.max(efficiencies, axis=0),
             load_current=np.abs(currents - currents[0]).max(axis=0),
         )
@@ -81,12 +96,17 @@ def doubts(state: State, peak: tuple[Floats, Floats]) -> ModelDoubt:
     grounds = filter(None, map(state.system.ground.with_conductivity_times, SCALES))
     soils = [state.over(ground) for ground in grounds]
     rescaled = np.stack([x.impedance for x in widths.both], axis=1)
-    structure = state.system.structure
+    solid = state if structure.ends == OPEN else if_solid(state)
+    weight = _LEFT_BY_RODS if structure.ends else _OF_RODS
+    sleeved = with_longer_sleeves(state)
     scaled = [gaps[: len(structure.sources)] for gaps in scaled_gaps(structure).by_scale[1:]]
     return ModelDoubt(
         feeds=moved(widths.feeds),
         loads=moved(widths.loads),
         crowding=_crowding(state),
+        ends=Doubt(*(weight * part for part in moved([solid] * (solid is not state)))),
+        insulation=moved([sleeved] if sleeved else []),
+        to_solid=(solid.impedance - state.impedance) * (structure.ends is None),
         soil=moved(soils) if soils else None,
         rescaled=rescaled,
         gap_sensitivity=np.abs(rescaled - state.impedance[:, None]).max(axis=1),
@@ -130,6 +150,7 @@ def _crowding(state: State) -> Doubt:
         impedance=np.abs(terms[..., :ports]).sum(axis=0),
         resistance=np.abs(terms[..., :ports].real).sum(axis=0),
         gain=heat,
+        back=0 * heat,
         efficiency=heat * np.abs(state.efficiency),
         load_current=np.abs(terms[..., ports:]).sum(axis=0),
     )

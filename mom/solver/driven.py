@@ -140,7 +140,8 @@ class DrivenSolution:
         system = self._state.system
         rows = given.reshape(-1, 3)
         outside = (
-            whereabouts(outlines(system.structure), rows, system.structure.ground is not None)[0] == ""
+            whereabouts(outlines(system.structure), rows, system.structure.ground is not None)[0]
+            == ""
         )
         field = np.full(rows.shape, complex(np.nan, np.nan))
         if outside.any():

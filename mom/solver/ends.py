@@ -13,11 +13,15 @@ from mom.arrays import Complexes, Floats
 from mom.constants import SPEED_OF_LIGHT
 from mom.model.conductors import CAP, conductors
 from mom.model.parts import Span
+from mom.model.structure import Spans
 from mom.solver.state import State, through
 
 # Times eta / (k a): the reactance, to the mean current on a tube's last radius, that acts as one
-# radius more of tube. Fitted; it holds within 3 % for wires of 50 to 5,000 radii.
-_PER_RADIUS = 1.0
+# radius more of tube. Fitted: 0.127 to 0.149 on dipoles of 45 to 5,000 radii.
+_PER_RADIUS = 0.135
+# Of a sleeve's thickness. With a bare rod's cap, it is how far the equivalent's end may be from the
+# true one. Full-wave values need up to 0.10, for sleeves of 1.5 to 3 radii.
+_OF_A_SLEEVE = 0.15
 
 
 def if_solid(state: State) -> State:
@@ -27,7 +31,7 @@ def if_solid(state: State) -> State:
     """
     system = state.system
     own = conductors(system.structure)
-    probes, ohms = _tips(state, own.is_tip & ~own.is_sleeved[:, None])
+    probes, ohms = _longer(state, own.is_tip & ~own.is_sleeved[:, None], CAP * own.metal_radius)
     omega = SPEED_OF_LIGHT * state.k[:, None]
     probes = vstack([probes, system.basis.means(own.steps)], format="csr")
     ohms = np.hstack([ohms, 1j * omega * own.step_inductance])
@@ -35,20 +39,28 @@ def if_solid(state: State) -> State:
 
 
 def with_longer_sleeves(state: State) -> State | None:
-    """With each sleeved wire's free ends longer, as a bare rod's would be. None if it has none."""
+    """With each sleeved wire's free ends as much longer as they may be. None if it has none."""
     own = conductors(state.system.structure)
     chosen = own.is_tip & own.is_sleeved[:, None]
-    return _loaded(state, *_tips(state, chosen)) if chosen.any() else None
+    metres = CAP * own.metal_radius + _OF_A_SLEEVE * (own.outer_radius - own.metal_radius)
+    return _loaded(state, *_longer(state, chosen, metres)) if chosen.any() else None
 
 
-def _tips(state: State, chosen: np.ndarray) -> tuple[csr_array, Complexes]:
-    """The mean current on the last radius of these ends, and the ohms that flat ends put there."""
+def _longer(state: State, chosen: np.ndarray, metres: Floats) -> tuple[csr_array, Complexes]:
+    """The mean current on the last radius of these ends, and the ohms there that lengthen them.
+
+    `chosen` marks the starts and ends of wires, and `metres` is by wire.
+    """
     system, axes = state.system, state.system.structure.axes
     wire, end = np.nonzero(chosen)
     reach = np.clip(axes.radius[wire] / axes.length[wire], 1e-7, 0.5)
     edges: Floats = np.sort([end, np.abs(end - reach)], axis=0)
-    gaps = [(Span(*span),) for span in zip(wire.tolist(), *edges.tolist(), strict=True)]
-    ohms = 1j * CAP * _PER_RADIUS * system.eta / (state.k[:, None] * axes.radius[wire])
+    gaps: list[Spans] = [
+        (Span(*span),) for span in zip(wire.tolist(), *edges.tolist(), strict=True)
+    ]
+    ohms = (
+        1j * _PER_RADIUS * system.eta * metres[wire] / (state.k[:, None] * axes.radius[wire] ** 2)
+    )
     return system.basis.means(gaps), ohms
 
 

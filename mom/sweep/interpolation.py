@@ -176,6 +176,10 @@ def _doubt(between: Interpolant, known: ModelDoubt) -> ModelDoubt:
         feeds=part(known.feeds, known.total),
         loads=part(known.loads, known.total),
         crowding=part(known.crowding, known.total),
+        ends=part(known.ends, known.total),
+        insulation=part(known.insulation, known.total),
+        to_solid=between.beside_a_doubt(known.to_solid.real, known.total.impedance)
+        + 1j * between.beside_a_doubt(known.to_solid.imag, known.total.impedance),
         soil=soil,
         rescaled=between.beside_a_doubt(known.rescaled.real, moved)
         + 1j * between.beside_a_doubt(known.rescaled.imag, moved),

@@ -13,6 +13,7 @@ from validation.benchmarking.suite import Entry
 from validation.driven.sweep import Settings
 from validation.errors import InputError, printable
 from validation.model.antenna import Load, Metal, Model, Source
+from validation.model.equivalents import for_nec2
 from validation.model.findings import findings, hopeless
 from validation.model.origin import in_file
 from validation.model.series import is_lump
@@ -110,7 +111,7 @@ def samples(path: Path) -> Iterator[Sample]:
     file = read_file(path)
     with in_file(file.path):
         models = list(file.models())
-        sending = [Wiring(model) for model in models if not model.waves]
+        sending = [Wiring(for_nec2(model)[0]) for model in models if not model.waves]
         for wiring in sending:
             with at_its_origin(wiring):
                 wiring.structure()

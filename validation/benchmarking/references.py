@@ -1,6 +1,7 @@
 """The right answer for a mesh's own gaps: from a formula, an outside code or momcheck's solver."""
 
 import time
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -77,7 +78,10 @@ def converged(model: Model, towards: tuple[float, float] | None, settings: Setti
     requests = mom.Requests(directions=np.radians(towards or ()))
     began = time.perf_counter()
     found = settings.solve(
-        Wiring(model).structure(), frequency, requests, goals=["impedance", "far_field"]
+        Wiring(replace(model, ends="open")).structure(),
+        frequency,
+        requests,
+        goals=["impedance", "far_field"],
     )
     seconds = time.perf_counter() - began
     impedance = found.impedance.value[0]

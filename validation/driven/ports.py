@@ -80,6 +80,18 @@ class _ModelDoubt(Record):
     crowding_uncertainty: Values = variable(
         "crowding that is not modelled", "ohm", _PORT, bar=NO_BAR
     )
+    ends_uncertainty: Values = variable("open tubes or solid rods", "ohm", _PORT, bar=NO_BAR)
+    insulation_uncertainty: Values = variable(
+        "what the equivalent of a sleeve leaves open", "ohm", _PORT, bar=NO_BAR
+    )
+    solid_resistance: Values = variable(
+        "resistance for rods, to first order, if the ends were not given", "ohm", _PORT, bar=NO_BAR
+    )
+    solid_reactance: Values = variable("reactance for rods, likewise", "ohm", _PORT, bar=NO_BAR)
+    swr_model_uncertainty: Values = variable("the same doubt in the SWR", on=_PORT, bar=NO_BAR)
+    front_to_back_model_uncertainty_db: Values = variable(
+        "the same doubt in the front-to-back ratio", "dB", _AT, bar=NO_BAR
+    )
     model_resistance_uncertainty: Values = variable(
         "the same doubt in R alone", "ohm", _PORT, bar=NO_BAR
     )
@@ -135,12 +147,24 @@ def labelled(solution: mom.Solution, structure: mom.Structure, line: float) -> I
             interpolated=solution.interpolated,
         )
     if doubt := solution.doubt:
-        total, soil = doubt.total, doubt.soil
+        assert solution.radiation is not None
+        total, soil, impedance = doubt.total, doubt.soil, solution.impedance.value
+        low, high = swr_band(impedance, total.impedance, total.resistance, line)
+        behind = 10 ** (-solution.radiation.figures.front_to_back.value / 20)
+        with np.errstate(all="ignore"):  # the doubt has no end where it could reach a null
+            of_swr = np.maximum(high - swr(impedance, line), swr(impedance, line) - low)
+            of_ratio = -20 * np.log10((1 - total.back / behind).clip(0)) + 0.0
         yield _ModelDoubt(
             model_uncertainty=total.impedance,
             feed_width_uncertainty=doubt.feeds.impedance,
             load_width_uncertainty=doubt.loads.impedance,
             crowding_uncertainty=doubt.crowding.impedance,
+            ends_uncertainty=doubt.ends.impedance,
+            insulation_uncertainty=doubt.insulation.impedance,
+            solid_resistance=(impedance + doubt.to_solid).real,
+            solid_reactance=(impedance + doubt.to_solid).imag,
+            swr_model_uncertainty=of_swr,
+            front_to_back_model_uncertainty_db=of_ratio,
             model_resistance_uncertainty=total.resistance,
             model_gain_uncertainty_db=10 * np.log10(1 + total.gain),
             model_efficiency_uncertainty=total.efficiency,

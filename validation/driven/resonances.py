@@ -26,11 +26,17 @@ class Bands(Record):
         "where the reactance is zero", "Hz", "resonance", bar="resonance_uncertainty"
     )
     resonance_uncertainty: Values = variable("bound on that frequency's error", "Hz", "resonance")
+    resonance_model_uncertainty: Values = variable(
+        "doubt about the model, in that frequency", "Hz", "resonance", bar=NO_BAR
+    )
     band_port: Values = variable("the band's port", on="band")
     band_edge: Values = variable(
         "the band's lower and upper edge", "Hz", "band end", bar="band_uncertainty"
     )
     band_uncertainty: Values = variable("bound on the edge's error", "Hz", "band end")
+    band_model_uncertainty: Values = variable(
+        "doubt about the model, in the edge", "Hz", "band end", bar=NO_BAR
+    )
     band_open: Values = variable("whether the samples end before the band does", on="band end")
 
 
@@ -65,21 +71,54 @@ def with_bands(results: xr.Dataset, limit: float) -> xr.Dataset:
     zeros = [(port, *x) for port, s in stretches(_RESONANCE_STEP) for x in resonances(s)]
     spans = [(port, x) for port, s in stretches(_BAND_STEP) for x in bands(s, limit)]
     edges = np.array([span for _, span in spans], float).reshape(-1, 2, 3)
+    is_doubted = "model_uncertainty" in results
+
+    def doubts(ports: list[int], hertz: Floats, measure: Measure) -> Floats | None:
+        rows = zip(ports, np.reshape(hertz, (len(ports), -1)) if ports else [], strict=True)
+        each = [
+            [_doubt(results, port, x, measure) for x in row] for port, row in rows if is_doubted
+        ]
+        return np.reshape(each, np.shape(hertz)) if is_doubted else None
+
+    resonant = np.array([zero[2] for zero in zeros], float)
+    of_edges = doubts([port for port, _ in spans], edges[..., 0], _outside(line, limit))
     found = Bands(
         swr_limit=limit,
         resonance_port=np.array([zero[0] for zero in zeros], int),
         resonance_kind=np.array([zero[1] for zero in zeros], str),
-        resonance_frequency=np.array([zero[2] for zero in zeros], float),
+        resonance_frequency=resonant,
+        resonance_model_uncertainty=doubts([zero[0] for zero in zeros], resonant, np.imag),
         resonance_uncertainty=np.array([zero[3] for zero in zeros], float),
         band_port=np.array([port for port, _ in spans], int),
         band_edge=edges[..., 0],
         band_uncertainty=edges[..., 1],
+        band_model_uncertainty=None
+        if of_edges is None
+        else np.where(edges[..., 2], np.nan, of_edges),
         band_open=edges[..., 2].astype(bool),
     )
     labelled = as_dataset(found)
     if not is_refined(results):
         rename_bars(labelled, lambda _: NO_BAR)
     return results.merge(labelled)
+
+
+def _outside(line: float, limit: float) -> Measure:
+    """The impedances within an SWR fill a disc, so a bar on Z bounds the distance from its rim."""
+    centre, radius = (line * (limit + sign / limit) / 2 for sign in (1, -1))
+    return lambda impedance: np.abs(impedance - centre) - radius
+
+
+def _doubt(results: xr.Dataset, port: int, hertz: float, measure: Measure) -> float:
+    """How far the model's doubt moves a zero of the measure, by its slope between two samples."""
+    order = np.argsort(results.frequency.values)
+    after = np.searchsorted(results.frequency.values[order], hertz).clip(1, len(order) - 1)
+    pair = order[[after - 1, after]], port - 1
+    frequency = results.frequency.values[pair[0]]
+    values = measure(results.resistance.values[pair] + 1j * results.reactance.values[pair])
+    ohms = np.interp(hertz, frequency, results.model_uncertainty.values[pair])
+    with np.errstate(all="ignore"):
+        return float(ohms * np.ptp(frequency) / np.ptp(values))
 
 
 def _neighbours(frequency: Floats, runs: np.ndarray, step: float) -> list[Integers]:
@@ -105,11 +144,7 @@ class Edge(NamedTuple):
 
 
 def bands(samples: Samples, limit: float) -> list[tuple[Edge, Edge]]:
-    # The impedances within an SWR fill a disc, so a bar on Z bounds the distance from its rim.
-    centre, radius = (samples.line * (limit + sign / limit) / 2 for sign in (1, -1))
-
-    def outside(impedance: Complexes) -> Floats:
-        return np.abs(impedance - centre) - radius
+    outside = _outside(samples.line, limit)
 
     def edge(n: int) -> Edge:
         if 0 < n < len(samples.frequency):

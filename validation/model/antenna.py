@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+import mom
 from mom.inner import Integers
 from validation.model.geometry import Geometry
 from validation.model.grids import Grid
@@ -47,6 +48,14 @@ class Source(NamedTuple):
         return self._replace(segment=int(new[self.segment]), partner=partner)
 
 
+class StandIn(NamedTuple):
+    """What a load per metre stands for: `insulation` on metal that is `growth` times thinner."""
+
+    insulation: mom.Insulation
+    growth: float
+    by_inductance: bool  # as 4nec2 has it, which is only roughly right
+
+
 class Load(NamedTuple):
     """In series with each of the segments: a lump, or so many ohms a metre.
 
@@ -58,6 +67,7 @@ class Load(NamedTuple):
     impedance: Impedance
     per_metre: bool = False
     split: bool = False
+    stand_in: StandIn | None = None
 
 
 class Metal(NamedTuple):
@@ -144,6 +154,7 @@ class Model:
     reach: float = 0.0  # NEC's KH, in wavelengths; 0 for its default
     terminals: int = 0  # the last segments, if some were added as nodes of a circuit
     waves: Waves | None = None
+    ends: str | None = None  # "open" or "solid", if the user has said
 
     def without(self, gone: np.ndarray) -> "Model":
         """Less the marked segments and their loads. No source or link may be on one."""

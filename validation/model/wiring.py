@@ -13,6 +13,7 @@ from validation.model.ground import Ground
 from validation.model.layout import Layout
 from validation.model.origin import Note, Origin, PlacedError
 from validation.model.overlaps import without_strays
+from validation.model.sleeves import parted, stripped
 from validation.model.split import halves
 from validation.model.twins import without_twins
 
@@ -75,6 +76,8 @@ class Wiring:
         _require_own_gaps(acting, self.model.links)
         merged = without_twins(Layout(replace(self.model, sources=acting, ground=self.ground)))
         layout, notes = without_strays(merged.layout)
+        if (whole := parted(layout.model)) is not layout.model:  # a twin may have lost its sleeve
+            layout = Layout(whole)
         return layout, [acting[n] for n in merged.sources], [*merged.notes, *notes]
 
     @property
@@ -113,7 +116,12 @@ class Wiring:
 
     def structure(self) -> mom.Structure:
         ground = self.ground.for_mom()
-        layout, model, axes = self.layout, self.driven, self.layout.axes
+        layout, axes = self.layout, self.layout.axes
+        model, sleeves = stripped(self.driven)
+        insulation = [
+            replace(sleeve.insulation, wires=np.unique(layout.places[0][sleeve.segments]).tolist())
+            for sleeve in sleeves
+        ]
         sources = [
             (mom.CurrentSource if source.by_current else mom.VoltageSource)(
                 layout.gap(source.segments), source.strength
@@ -121,12 +129,13 @@ class Wiring:
             for source in model.sources
         ]
         return mom.Structure(
-            list(map(mom.Wire, axes.start, axes.end, axes.radius)),
+            list(map(mom.Wire, axes.start, axes.end, model.geometry.radius[layout.wires[0]])),
             sources,
-            [part for load in model.loads for part in self._loads(load)],
+            [*(part for load in model.loads for part in self._loads(load)), *insulation],
             [self._network(link) for link in model.links],
             ground,
             joints=layout.joints,
+            ends=model.ends,
         )
 
     def _loads(self, load: Load | Metal) -> list[mom.Load | mom.DistributedLoad | mom.Conductor]:

@@ -77,6 +77,12 @@ def _ground(name: str, given: Any) -> str:
     return given if isinstance(given, str) else "{!r},{!r}".format(*soil)
 
 
+def _ends(name: str, given: Any) -> str:
+    if given not in ("open", "solid"):
+        raise InputError(f"{name} must be open, for tubes, or solid, for rods; not {given!r}")
+    return given
+
+
 def _watts(name: str, given: Any) -> float:
     return units.positive(name, given, {"": 1.0, "W": 1.0, "kW": 1e3})
 
@@ -114,6 +120,10 @@ class Verify(NamingAPeer):
         "GROUND: Replace the deck's, for the peer too: none, perfect, or a soil such as average "
         "or 13,0.005.",
         _ground,
+    )
+    ends = optional(
+        "open|solid: Open tubes, or solid rods. By default tubes, with the difference as a doubt.",
+        _ends,
     )
     as_segmented = switch("Solve once on the deck's segments, with no error bar.")
     max_unknowns = _BUDGET

@@ -54,6 +54,8 @@ def own_cards(
     first = max((at + 1 for at, name in enumerate(names) if name == "NX"), default=0)
     if "SY" in names:
         raise NotPlainError(f"line {names.index('SY') + 1} has 4nec2's symbols")
+    if "IS" in names[first:]:
+        raise NotPlainError(f"line {names.index('IS', first) + 1} has NEC-4's IS card")
     cards = list(_cards(lines[:last], first, ground is not None, narrow))
     grounds = [card for card in cards if card[0] == "GN"]
     free = not grounds or grounds[-1][1:2] == ["-1"]

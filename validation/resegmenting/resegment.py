@@ -11,6 +11,7 @@ from validation.driven.checks import checks_of
 from validation.driven.sweep import Settings, Sweep
 from validation.errors import InputError, printable
 from validation.model.antenna import Model, ModelFile
+from validation.model.equivalents import for_nec2
 from validation.model.findings import findings, hopeless
 from validation.model.origin import Note, PlacedError, in_file
 from validation.model.wiring import Wiring
@@ -86,6 +87,8 @@ def resegment(options: Resegment) -> xr.Dataset:
                 "none; give it a source, or choose a run that has one with --run",
             )
         model, fed = plainly_fed(model)
+        model, equivalents = for_nec2(model)
+        fed += equivalents
         wiring = Wiring(replace(model, ground=model.ground.replaced(options.ground)))
         with at_its_origin(wiring):
             structure = wiring.structure()

@@ -58,6 +58,8 @@ def verify(options: Verify) -> xr.Dataset:
     The peer passes if its impedance, resistance and efficiency are within `accept` of the converged
     ones, and its gain within `accept_gain` decibels, or within the model's own uncertainty.
     `ground` replaces the deck's: "none", "perfect", or a soil such as "average" or (13, 0.005).
+    `ends` is "open" for tubes or "solid" for rods; without it, tubes are solved, and the difference
+    is a part of the model's uncertainty.
     `max_frequencies` thins each sweep evenly, from its first. `as_segmented` solves once on the
     deck's own segments, with no error bar. `power`, in watts, gives the factor `near_scale` on the
     near fields. `matrix` adds each frequency's whole impedance matrix, with its right-hand side,
@@ -76,7 +78,10 @@ def verify_models(file: ModelFile, models: list[Model], options: Verify) -> xr.D
     job = _Job(
         options, Settings(options.rtol or DEFAULT_RTOL, options.max_unknowns, line_impedance=line)
     )
-    wirings = [Wiring(replace(m, ground=m.ground.replaced(options.ground))) for m in models]
+    wirings = [
+        Wiring(replace(m, ground=m.ground.replaced(options.ground), ends=options.ends))
+        for m in models
+    ]
     structures = []
     for wiring in wirings:
         with at_its_origin(wiring):
@@ -104,6 +109,7 @@ def verify_models(file: ModelFile, models: list[Model], options: Verify) -> xr.D
         "accept": options.accept,
         "accept_gain": options.accept_gain,
         "ground": options.ground,
+        "ends": options.ends,
         "as_segmented": int(options.as_segmented),
         "max_frequencies": options.max_frequencies,
         "max_unknowns": options.max_unknowns,

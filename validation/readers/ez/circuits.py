@@ -121,14 +121,3 @@ class LNetwork:
     def __call__(self, frequency: float) -> Chain:
         z, y = _at(self.series, frequency), 1 / (_at(self.shunt, frequency) or SHORT)
         return 1 + z * y, z, y, 1 + 0j
-
-
-@dataclass(frozen=True)
-class Coating:
-    """Ohms a metre, of an inductance with a constant Q."""
-
-    inductance: float
-    dissipation: float  # the henries whose reactance equals the resistance
-
-    def __call__(self, frequency: float) -> complex:
-        return 2 * math.pi * frequency * complex(self.dissipation, self.inductance)

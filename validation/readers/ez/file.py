@@ -10,13 +10,14 @@ from validation.model.antenna import Model, ModelFile
 from validation.model.geometry import Geometry
 from validation.model.ground import LOSSY, PERFECT, Ground
 from validation.model.origin import Note, Origin, PlacedError
+from validation.model.sleeves import clothed
 from validation.readers.ez import limits
 from validation.readers.ez.attachments import Attacher
 from validation.readers.ez.blocks import Blocks
 from validation.readers.ez.frame import DamageError, Frame, frame_of
 from validation.readers.ez.links import links
 from validation.readers.ez.places import Places
-from validation.readers.ez.wires import bare_geometry, clothed
+from validation.readers.ez.wires import bare_geometry, metals, sleeves
 from validation.results.vocabulary import FRESNEL, MININEC, SOMMERFELD, NoteKind
 from validation.units import MAX_SWEEP
 
@@ -38,8 +39,8 @@ class EznecFile(ModelFile):
         header, tables, _ = blocks.frame
         if blocks.plane_wave:
             raise PlacedError(_SETTINGS, "excitation by a plane wave is not supported")
-        geometry, loads = clothed(self.bare, blocks, notes)
-        model = Model(geometry, [], loads, ground=_ground(blocks.frame))
+        geometry = self.bare
+        model = Model(geometry, [], metals(geometry, blocks), ground=_ground(blocks.frame))
         virtual = tables["wires"][-1]["segments"] if blocks.virtual_labels else 0
         places = Places(geometry, virtual, model.ground.present)
         model.links += links(blocks, places, notes)
@@ -52,7 +53,7 @@ class EznecFile(ModelFile):
             raise InputError(f"{self.path} has no source")
         places.add_terminals(model)
         model.runs = dict.fromkeys([self.frequency, *self._sweep()], 1)
-        yield model
+        yield clothed(model, sleeves(geometry, blocks))
 
     def _sweep(self) -> list[float]:
         """EZNEC keeps the last sweep that was run, often that of another antenna."""

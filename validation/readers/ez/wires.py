@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -10,13 +10,10 @@ import numpy as np
 import mom
 from validation.model.antenna import Load, Metal
 from validation.model.geometry import MAX_SEGMENTS, Geometry
-from validation.model.origin import WIRE, Note, Origin, PlacedError
+from validation.model.origin import WIRE, Origin, PlacedError
+from validation.model.sleeves import Sleeve
 from validation.readers.ez import limits
 from validation.readers.ez.blocks import Blocks
-from validation.readers.ez.circuits import Coating
-from validation.results.vocabulary import NoteKind
-
-_HENRIES = mom.WAVE_IMPEDANCE / mom.SPEED_OF_LIGHT / (2 * math.pi)  # a metre, for each neper
 
 
 def bare_geometry(rows: list[dict[str, Any]]) -> Geometry:
@@ -40,58 +37,33 @@ def bare_geometry(rows: list[dict[str, Any]]) -> Geometry:
     return Geometry(np.concatenate(ends), radius, np.diff(numbers, prepend=0) == 0, numbers, WIRE)
 
 
-def clothed(
-    bare: Geometry, blocks: Blocks, notes: list[Note]
-) -> tuple[Geometry, list[Load | Metal]]:
-    """With the wires' metal, and with each insulated wire as its bare equivalent.
-
-    A thin sleeve adds capacitance and no inductance. So does a thicker wire, once the inductance
-    that it lacks is put back in series (Popovic and Nesic, IEE Proc. H 131, 1984).
-    """
-    radius = bare.radius.copy()
-    edges = np.searchsorted(bare.number, 1 + np.arange(blocks.wires + 1))
-    metals: dict[tuple[float, float], list[int]] = defaultdict(list)  # the segments of each
-    coatings: dict[Coating, list[int]] = defaultdict(list)
-    for wire, (metal, sleeve) in enumerate(zip(blocks.metals, blocks.insulation, strict=True)):
-        origin, own = Origin(wire + 1, WIRE), range(edges[wire], edges[wire + 1])
-        coating = _coating(origin, radius[own[0]], *sleeve)
-        growth = math.exp(coating.inductance / _HENRIES)
-        radius[own] *= growth
-        if coating.inductance or coating.dissipation:
-            coatings[coating] += own
-        if metal[0]:
-            # The same conductivity times area has the same impedance, at any depth of skin.
-            conductivity = 1 / (limits.positive(origin, "resistivity", metal[0]) * growth**2)
-            metals[conductivity, limits.positive(origin, "permeability", metal[1] or 1.0)] += own
-    loads: list[Load | Metal] = [
-        Metal(bare.origin(own[0]), np.array(own), *metal) for metal, own in metals.items()
-    ]
-    for coating, segments in coatings.items():
-        part = coating if coating.dissipation else mom.SeriesRLC(inductance=coating.inductance)
-        loads.append(Load(bare.origin(segments[0]), np.array(segments), part, per_metre=True))
-    notes += _said_of([(bare.origin(own[0]), coating) for coating, own in coatings.items()])
-    return Geometry(bare.ends, radius, bare.follows, bare.number, bare.noun), loads
+def metals(geometry: Geometry, blocks: Blocks) -> list[Load | Metal]:
+    """One for each metal that any wire has."""
+    segments: dict[tuple[float, float], list[int]] = defaultdict(list)
+    for origin, own, (resistivity, permeability) in _by_wire(geometry, blocks.metals):
+        if resistivity:
+            conductivity = 1 / limits.positive(origin, "resistivity", resistivity)
+            segments[
+                conductivity, limits.positive(origin, "permeability", permeability or 1.0)
+            ] += own
+    return [Metal(geometry.origin(own[0]), np.array(own), *x) for x, own in segments.items()]
 
 
-def _coating(
-    origin: Origin, radius: float, permittivity: float, thickness: float, tangent: float
-) -> Coating:
-    if not thickness:
-        return Coating(0.0, 0.0)
-    limits.within(origin, "insulation's thickness", thickness, 0)
-    limits.within(origin, "insulation's permittivity", permittivity, 1)
-    limits.within(origin, "insulation's loss tangent", tangent, 0, 1)
-    henries = _HENRIES * math.log1p(thickness / radius)
-    return Coating(henries * (1 - 1 / permittivity), henries * tangent / permittivity)
+def sleeves(geometry: Geometry, blocks: Blocks) -> list[Sleeve]:
+    """One for each insulation that any wire has."""
+    segments: dict[mom.Insulation, list[int]] = defaultdict(list)
+    for origin, own, (permittivity, thickness, tangent) in _by_wire(geometry, blocks.insulation):
+        if thickness:
+            limits.within(origin, "insulation's thickness", thickness, 0)
+            limits.within(origin, "insulation's permittivity", permittivity, 1)
+            limits.within(origin, "insulation's loss tangent", tangent, 0, 1)
+            outer = float(geometry.radius[own[0]] + thickness)
+            segments[mom.Insulation(permittivity, outer, loss_tangent=tangent)] += own
+    return [Sleeve(geometry.origin(own[0]), np.array(own), x) for x, own in segments.items()]
 
 
-def _said_of(coatings: list[tuple[Origin, Coating]]) -> Iterator[Note]:
-    for origin, _ in coatings[:1]:
-        text = "Each insulated wire is solved as a thicker bare one with an inductance along it."
-        yield Note(origin, NoteKind.READING, text)
-    for origin in [origin for origin, coating in coatings if coating.dissipation][:1]:
-        text = (
-            "The insulation's loss is taken as a resistance along the wire. That is right for a "
-            "wire near resonance, and too little for a much shorter one."
-        )
-        yield Note(origin, NoteKind.READING, text)
+def _by_wire(geometry: Geometry, rows: Iterable[Any]) -> Iterator[tuple[Origin, range, Any]]:
+    """Each wire, its segments, and its row of a table."""
+    for number, row in enumerate(rows, 1):
+        first, last = np.searchsorted(geometry.number, [number, number + 1])
+        yield Origin(number, WIRE), range(first, last), row

@@ -1,6 +1,5 @@
 """Sources, loads and networks, placed on numbered segments by their cards."""
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -9,6 +8,7 @@ import mom
 from mom.inner import Floats, Integers
 from validation.model.antenna import Line, Load, Metal, Source, TwoPort
 from validation.model.origin import Note
+from validation.model.sleeves import Sleeve
 from validation.readers.nec.card import Card
 from validation.readers.nec.geometry import Tagged
 from validation.readers.nec.symmetry import Symmetry
@@ -103,10 +103,8 @@ def loadings(
     segments = symmetry.loaded(card, _named(card, geometry, notes), len(geometry.tag), notes)
     if not len(segments):
         return []
-    if not SERIES <= kind <= _INSULATION:
+    if not SERIES <= kind <= _TRAP:
         raise card.error(f"there is no load of type {kind}")
-    if kind == _INSULATION:
-        return _insulation(card, geometry, segments, notes)
     if kind == _TRAP:
         (quality, coil, capacitor), frequency = values, 1e6 * card.values[7] or frequency
         if coil <= 0 or quality < 0 or frequency < 0:
@@ -156,27 +154,28 @@ def _metal(card: Card, segments: Integers, notes: list[Note]) -> Metal:
     return Metal(card.origin, segments, conductivity, permeability)
 
 
-def _insulation(card: Card, geometry: Tagged, segments: Integers, notes: list[Note]) -> list[Load]:
-    """4nec2 defines it as 2e-7 (eps b/a)^(1/12) (1 - 1/eps) ln(b/a) henries a metre."""
-    permittivity, outer = card.values[4:6]
-    radii = geometry.radius[segments]
+def is_sleeve(card: Card) -> bool:
+    """Whether an LD card is 4nec2's for insulation."""
+    return card.integer(0) == _INSULATION
+
+
+def sleeve(card: Card, geometry: Tagged, symmetry: Symmetry, notes: list[Note]) -> list[Sleeve]:
+    """LD 7 has the permittivity and the outer radius. IS has a conductivity between the two."""
+    segments = symmetry.loaded(card, _named(card, geometry, notes), len(geometry.tag), notes)
+    permittivity, *rest = card.values[4:7]
+    conductivity, outer = rest if card.name == "IS" else (0.0, rest[0])
     if permittivity < 1:
         raise card.error(f"insulation needs a permittivity of 1 or more, not {permittivity:g}")
-    if outer < radii.max():
+    if conductivity < 0:
+        raise card.error(f"insulation's conductivity cannot be negative, as {conductivity:g} is")
+    radii = geometry.radius[segments]
+    if (outer < radii).any():
         text = f"Wires thicker than the insulation's radius of {outer:g} m are left bare."
         notes.append(card.note(text))
-    factor = 2e-7 * permittivity ** (1 / 12) * (1 - 1 / permittivity)
-    return [
-        Load(
-            card.origin,
-            segments[radii == radius],
-            mom.SeriesRLC(
-                inductance=factor * (outer / radius) ** (1 / 12) * math.log(outer / radius) or None
-            ),
-            True,
-        )
-        for radius in np.unique(radii[radii < outer])
-    ]
+    if not (radii < outer).any():
+        return []
+    insulation = mom.Insulation(permittivity, outer, conductivity=conductivity)
+    return [Sleeve(card.origin, segments[radii < outer], insulation, card.name == "LD")]
 
 
 def link(card: Card, geometry: Tagged, notes: list[Note]) -> Line | TwoPort:

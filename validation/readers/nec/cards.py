@@ -36,6 +36,7 @@ _LAYOUTS = {
     "GN": (4, 6, 0),
     "EX": (4, 2, 3),
     "LD": (4, 4, 1),
+    "IS": (4, 3, 1),
     "TL": (4, 6, 2),
     "NT": (4, 6, 2),
     "FR": (4, 2, 5),
@@ -64,10 +65,10 @@ OUTPUT_CARDS = {
 _UNSUPPORTED = {
     **dict.fromkeys(("SP", "SM", "SC"), "surface patches"),
     "GF": "Green's function files",
-    **dict.fromkeys(("IS", "CW", "UM", "JN", "VC", "LE", "LH"), "NEC-4's cards"),
+    **dict.fromkeys(("CW", "UM", "JN", "VC", "LE", "LH"), "NEC-4's cards"),
 }
 # The fields that hold a segment's number, which 4nec2 lets be a percentage of the wire.
-_POSITIONS = {"EX": (2,), "LD": (2, 3), "TL": (1, 3), "NT": (1, 3)}
+_POSITIONS = {"EX": (2,), "LD": (2, 3), "IS": (2, 3), "TL": (1, 3), "NT": (1, 3)}
 _RADII = {"GW": (8,), "GC": (3, 4), "GA": (5,), "GH": (8,)}
 # Fortran needs no E before a signed exponent.
 _BARE_EXPONENT = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+))([-+]\d\d?)")

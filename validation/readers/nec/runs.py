@@ -13,7 +13,7 @@ from validation.units import MAX_SWEEP
 
 _DEFAULT_FREQUENCY = 299.8e6
 _EXECUTING = ("XQ", "RP", "NE", "NH")
-_GROUPS = {"EX": "sources", "LD": "loads", "TL": "networks", "NT": "networks"}
+_GROUPS = {"EX": "sources", "LD": "loads", "IS": "sheaths", "TL": "networks", "NT": "networks"}
 _SETTINGS = {"GN": "ground", "EK": "kernel", "KH": "reach"}
 _APPLIED = (*_GROUPS, *_SETTINGS, "FR")
 _PARTING = ("CP", "GD", "WG")  # these solve nothing here, but in NEC-2 they end a group too
@@ -25,6 +25,7 @@ class Setup:
 
     sources: tuple[Card, ...] = ()
     loads: tuple[Card, ...] = ()
+    sheaths: tuple[Card, ...] = ()
     networks: tuple[Card, ...] = ()
     ground: Card | None = None
     kernel: Card | None = None
@@ -87,7 +88,7 @@ class _Reader:
         group = _GROUPS[card.name]
         apart = bool(earlier) and self.previous != group
         cards = getattr(self.setup, group) if earlier or group in self.kept else ()
-        clears = {"loads": card.integer(0), "networks": card.integer(1)}.get(group) == -1
+        clears = card.integer(int(group == "networks")) == -1 and group != "sources"
         if cards and (is_wave(card) or is_wave(cards[-1])):
             text = (
                 f"This replaces the EX card{'s' * (len(cards) > 1)} from line {cards[0].line}, as "

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from validation.model.antenna import Model
 from validation.model.ground import Ground
 from validation.model.origin import Note
+from validation.model.sleeves import clothed
 from validation.readers.nec import attachments
 from validation.readers.nec.card import Card, DeckError
 from validation.readers.nec.geometry import GEOMETRY_CARDS, Tagged, build
@@ -36,11 +37,17 @@ class Structure(NamedTuple):
         loads = [
             load
             for card in setup.loads
+            if not attachments.is_sleeve(card)
             for load in attachments.loadings(card, geometry, symmetry, frequency, notes)
         ]
         if setup.printing:
             loads += probes(setup.printing, geometry, loads, notes)
-        return Model(
+        sleeves = [
+            sleeve
+            for card in (*filter(attachments.is_sleeve, setup.loads), *setup.sheaths)
+            for sleeve in attachments.sleeve(card, geometry, symmetry, notes)
+        ]
+        bare = Model(
             geometry.untagged(),
             sources,
             loads,
@@ -50,6 +57,7 @@ class Structure(NamedTuple):
             reach=setup.reach.values[4] if setup.reach else 0.0,
             waves=waves_of(setup.wave, notes) if setup.wave else None,
         )
+        return clothed(bare, sleeves)
 
 
 def read_structure(cards: list[Card], notes: list[Note], strict: bool = False) -> Structure:
