@@ -34,6 +34,7 @@ _LAYOUTS = {
     "GS": (2, 1, 1),
     "GE": (1, 0, 0),
     "GN": (4, 6, 0),
+    "GD": (4, 6, 0),
     "EX": (4, 2, 3),
     "LD": (4, 4, 1),
     "IS": (4, 3, 1),
@@ -59,7 +60,6 @@ OUTPUT_CARDS = {
     "PL": "a plot file",
     "CP": "the coupling between segments",
     "GP": "less printing",
-    "GD": "a second ground in the far field",
     "WG": "a Green's function file",
 }
 _UNSUPPORTED = {
