@@ -45,7 +45,7 @@ def benchmark(options: Benchmark) -> xr.Dataset:
     `solver` is one or several of: a ready name, "FILE.py:FUNCTION", or a function that takes a
     `Problem`. `engine` is a NEC program, as for `verify`. A solver passes if it answers some case,
     if every case that it does not decline ends within `accept` of the reference, and, on the suite,
-    if its answers are reciprocal, symmetric and invariant.
+    if its answers are reciprocal, symmetric and invariant. `dialect` is as for `verify`.
     """
     peers = _peers(options)
     rtol = float(np.clip(options.accept / _FINER, _TIGHTEST, DEFAULT_RTOL))
@@ -94,7 +94,7 @@ def _peers(options: Benchmark) -> list[Peer]:
 
 def _cases(options: Benchmark, settings: Settings) -> list[Case]:
     """Every file is read before any is solved, so that a bad one is refused at once."""
-    own = [sample.case for path in options.models for sample in samples(path)]
+    own = [sample.case for path in options.models for sample in samples(path, options.dialect)]
     makers = own or [partial(of_the_suite, entry) for entry in SUITE]
     cases = [make(settings) for make in track(makers, "Finding the references", options.progress)]
     names = _distinct(case.name for case in cases)

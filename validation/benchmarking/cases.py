@@ -106,9 +106,9 @@ class Sample(NamedTuple):
         return Case(self.name, meshes, references, ReferenceSource.CONVERGED, remark=remark)
 
 
-def samples(path: Path) -> Iterator[Sample]:
+def samples(path: Path, dialect: str | None = None) -> Iterator[Sample]:
     """Each model of a file that has a source."""
-    file = read_file(path)
+    file = read_file(path, dialect)
     with in_file(file.path):
         models = list(file.models())
         sending = [Wiring(for_nec2(model)[0]) for model in models if not model.waves]
@@ -118,6 +118,8 @@ def samples(path: Path) -> Iterator[Sample]:
     if not sending:
         raise InputError(f"{path} has only plane waves, and a benchmark needs a source")
     remark = "Its runs with plane waves are left out." * (len(sending) < len(models))
+    if any(model.at_ends for model in models):
+        remark = f"{remark} It is read as NEC-5's, with its gaps at the ends of segments.".strip()
     for wiring in sending:
         run = f", run {min(wiring.model.runs.values())}" * (len(models) > 1)
         yield Sample(printable(path.name) + run, path, wiring, remark)

@@ -1,7 +1,7 @@
 """What every reader gives. Units are SI, and segments are numbered from 0."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
@@ -134,6 +134,17 @@ class Circuit(NamedTuple):
 Link = Line | TwoPort | Branch | Circuit
 
 
+class AtEnds(NamedTuple):
+    """How a file that has its sources, lumps and links at the ends of segments gave them.
+
+    `named` has the file's own segments, with each part on the segment that names its place.
+    """
+
+    named: "Model"
+    sides: Mapping[Origin, tuple[int, ...]]  # of each part's segments: 0 for the start, 1 the end
+    parents: Integers  # for each gap that was cut, the file's segment
+
+
 @dataclass
 class Model:
     """One antenna, at the frequencies of one or more runs in a row.
@@ -155,6 +166,7 @@ class Model:
     terminals: int = 0  # the last segments, if some were added as nodes of a circuit
     waves: Waves | None = None
     ends: str | None = None  # "open" or "solid", if the user has said
+    at_ends: AtEnds | None = None  # if the wires were cut anew, to make gaps of segments' ends
 
     def without(self, gone: np.ndarray) -> "Model":
         """Less the marked segments and their loads. No source or link may be on one."""
@@ -187,7 +199,7 @@ class ModelFile(ABC):
     path: Path
     notes: list[Note]
     line_impedance: float | None
-    nec_text: list[str] | None  # its own lines, if it is a NEC deck
+    nec_text: list[str] | None  # its own lines, if it is a deck for NEC-2
 
     @abstractmethod
     def models(self) -> Iterator[Model]:

@@ -46,5 +46,11 @@ class Benchmark(Options):
     )
     engine = _VERIFY["engine"]
     accept = Option("X: How far from each reference a solver may end.", units.fraction, "2%")
+    dialect = _VERIFY["dialect"]
     max_unknowns = _VERIFY["max_unknowns"]
     peer_timeout = Option("SECONDS: Time limit for each run of a solver.", units.seconds, "60")
+
+    def __init__(self, *arguments: Any, **keywords: Any) -> None:
+        super().__init__(*arguments, **keywords)
+        if self.dialect and not self.models:
+            raise InputError("dialect is that of the decks in models, and none is given")

@@ -32,6 +32,18 @@ _SOLVER = optional(
 )
 
 
+def _dialect(name: str, given: Any) -> str:
+    if given not in ("nec2", "nec5"):
+        raise InputError(f"{name} must be nec2 or nec5, not {given!r}")
+    return given
+
+
+_DIALECT = optional(
+    "nec2|nec5: Whose meaning a deck's cards have. By default NEC-2's, unless they show NEC-5's.",
+    _dialect,
+)
+
+
 class NamingAPeer(Sweeping):
     """Options of which one at most names the other solver."""
 
@@ -106,7 +118,9 @@ class Solve(Sweeping):
 
 
 class Verify(NamingAPeer):
-    deck = Option("DECK: A NEC-2, 4nec2, EZNEC or MMANA file.", _path, REQUIRED, positional=True)
+    deck = Option(
+        "DECK: A NEC-2, NEC-5, 4nec2, EZNEC or MMANA file.", _path, REQUIRED, positional=True
+    )
     against = Option(
         "PEER: nec2c (or else PyNEC), none, or a file of NEC's output.", as_given, NEC2C
     )
@@ -125,6 +139,7 @@ class Verify(NamingAPeer):
         "open|solid: Open tubes, or solid rods. By default tubes, with the difference as a doubt.",
         _ends,
     )
+    dialect = _DIALECT
     as_segmented = switch("Solve once on the deck's segments, with no error bar.")
     max_unknowns = _BUDGET
     line_impedance = optional("OHMS: For the SWR. By default the deck's Z0, or 50.", units.ohms)
@@ -148,3 +163,4 @@ class Survey(NamingAPeer):
     )
     rtol = _RTOL
     lossy_as_perfect = switch("Replace each lossy ground by a perfect one.")
+    dialect = _DIALECT

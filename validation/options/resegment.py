@@ -29,4 +29,5 @@ class Resegment(NamingAPeer):
         units.fraction,
     )
     max_frequencies, ground = _VERIFY["max_frequencies"], _VERIFY["ground"]
+    dialect = _VERIFY["dialect"]
     max_unknowns, peer_timeout = _VERIFY["max_unknowns"], _VERIFY["peer_timeout"]

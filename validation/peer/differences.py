@@ -8,8 +8,11 @@ import numpy as np
 from mom.inner import Floats, Integers
 from validation.model.antenna import Model
 from validation.model.ground import LOSSY, PERFECT, described
+from validation.model.segment_ends import as_named
+from validation.model.sleeves import stripped
 from validation.model.split import halved
 from validation.model.wiring import Wiring
+from validation.peer.listed_ends import end_differences
 from validation.peer.listed_waves import in_order
 from validation.peer.listing import Solution
 from validation.peer.printed import PrintedLink, PrintedLoad
@@ -33,6 +36,16 @@ _LINKS = {"TL": "line", "NT": "network"}
 
 def difference(wiring: Wiring, solution: Solution) -> str | None:
     """The first. What the listing leaves out is not checked."""
+    named = as_named(wiring.model)
+    fault = _first(wiring if named is wiring.model else Wiring(named), solution)
+    bare, sleeves = stripped(named)
+    # A NEC that has insulation of its own lists the bare metal, and no stand-in.
+    if fault and sleeves and not _first(Wiring(bare), solution):
+        fault = None
+    return fault or next(end_differences(wiring.model, solution), None)
+
+
+def _first(wiring: Wiring, solution: Solution) -> str | None:
     checks = _segments, _ground, _loads, _links, _drives, _waves
     return next(chain.from_iterable(check(wiring, solution) for check in checks), None)
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from validation.model.antenna import Model
 from validation.model.grids import Grid
+from validation.model.origin import Note
 from validation.model.split import halved
 from validation.model.wiring import Wiring
 from validation.peer import loads
@@ -46,6 +47,11 @@ class Peer(ABC):
     def version(self) -> str:
         """Empty if it is not known."""
         return ""
+
+    @property
+    def notes(self) -> list[Note]:
+        """Where it is known to have read the file otherwise than we do."""
+        return []
 
     @abstractmethod
     def solve(self, model: Model, questions: Sequence[Question]) -> list[Solution]:

@@ -19,6 +19,7 @@ from validation.peer.printed_waves import (
     read_wave,
 )
 from validation.peer.tables import NOTHING, Table, read_near, read_pattern
+from validation.results.vocabulary import MININEC
 
 _FREQUENCY = re.compile(r"FREQUENCY\s*[:=]\s*(\S+)\s*MHZ")
 _WAVELENGTH = re.compile(r"WAVELENGTH\s*[:=]\s*(\S+)")
@@ -29,6 +30,7 @@ _POWER = re.compile(r"INPUT POWER\s*=\s*(\S+)\s*WATTS")
 _RADIATED = re.compile(r"RADIATED POWER\s*=\s*(\S+)\s*WATTS")
 _PRINTED_EFFICIENCY = 1e-4  # a unit of its last digit
 _ECHO = re.compile(r"\W*(?:DATA CARD|INPUT LINE)[^\d]*\d+ +([A-Z]{2}) +(-?\d+)")
+_NEC5_BANNER = "ELECTROMAGNETICS CODE (NEC-5)"
 _NEAR = {"NEAR ELECTRIC FIELDS": ELECTRIC, "NEAR MAGNETIC FIELDS": MAGNETIC}
 
 
@@ -64,6 +66,7 @@ class Solution:
     waves: list["Solution"] = field(default_factory=list)
     wave: PrintedWave | None = None
     induced: dict[int, complex] = field(default_factory=dict)
+    feeds: Sequence[printed.PrintedFeed] = ()  # the sources' rows, as they are printed
     seconds: float = np.nan  # that the peer took, if it was run
 
 
@@ -97,6 +100,8 @@ def read_listing(lines: Sequence[str]) -> list[Solution]:
     now, wavelength = Solution(np.nan, {}, {}, np.zeros((0, 7))), np.nan
     reception = _Reception(solutions)
     latest: Solution | None = None  # the one that further results belong to
+    is_nec5 = False
+    ground_card = ""  # the name of the last that was echoed
     for at, line in enumerate(lines):
         text = line.strip().upper()
         if reception.heading and (row := read_receiving_row(text, reception.heading)):
@@ -106,7 +111,10 @@ def read_listing(lines: Sequence[str]) -> list[Solution]:
         title = text.strip("- ") if text.startswith("-") else ""
         if title in ("FREQUENCY", "ANTENNA ENVIRONMENT"):
             reception.group = None
-        if echo := _ECHO.match(text):
+        if _NEC5_BANNER in text:
+            is_nec5 = True
+        elif echo := _ECHO.match(text):
+            ground_card = echo[1] if echo[1] in ("GN", "GD") else ground_card
             if echo[1] in ("EX", "NT", "TL") or (echo.groups() == ("PT", "3") and reception.group):
                 # PT 3 prints no wave, so what follows can be given to none.
                 reception.group = latest = None
@@ -126,6 +134,9 @@ def read_listing(lines: Sequence[str]) -> list[Solution]:
             wavelength = numbers(match[1])[0]
         elif title == "ANTENNA ENVIRONMENT":
             now.ground = printed.read_ground(lines, at)
+            if now.ground and is_nec5 and ground_card == "GD":
+                # NEC-5 prints Sommerfeld's name for this ground too.
+                now.ground = now.ground._replace(method=MININEC)
         elif title == "STRUCTURE IMPEDANCE LOADING":
             now.loads = printed.read_loads(lines, at)
         elif title == "NETWORK DATA":
@@ -133,25 +144,18 @@ def read_listing(lines: Sequence[str]) -> list[Solution]:
             if reception.group:  # its first wave is announced before them
                 reception.group.links = now.links
         elif title.startswith("STRUCTURE EXCITATION DATA"):
-            now.terminals = _ports(lines, at)
+            rows = printed.read_feeds(lines, at)
+            now.terminals = {row.segment: (row.voltage, row.impedance) for row in rows}
         elif title == "ANTENNA INPUT PARAMETERS":
-            ports = _ports(lines, at)
-            voltages, impedances = ({n: pair[k] for n, pair in ports.items()} for k in (0, 1))
-            latest = replace(now, impedances=impedances, voltages=voltages, near={})
+            feeds = printed.read_feeds(lines, at)
+            impedances = {feed.segment: feed.impedance for feed in feeds}
+            voltages = {feed.segment: feed.voltage for feed in feeds}
+            latest = replace(now, impedances=impedances, voltages=voltages, feeds=feeds, near={})
             solutions.append(latest)
             now.terminals, now.links = {}, []
         elif latest:
             _read_result(latest, lines, at, title, wavelength)
     return solutions
-
-
-def _ports(lines: Sequence[str], heading: int) -> dict[int, tuple[complex, complex]]:
-    """Voltages and impedances, counted from the right: NEC-5 adds the segment's end on the left."""
-    return {
-        int(row[1]): (complex(*row[-9:-7]), complex(*row[-5:-3]))
-        for row in table(lines, heading, 11)
-        if np.isfinite(row[1])
-    }
 
 
 def _read_result(

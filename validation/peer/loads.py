@@ -39,6 +39,8 @@ def places(wiring: Wiring) -> LoadPlaces:
     """In the order of the structure's lumped loads."""
     lumps = _lumps(wiring.driven)
     written = _written_segments(wiring)
+    if wiring.model.at_ends:
+        written = np.where(written == _ADDED, _ADDED, wiring.model.at_ends.parents[written])
     return LoadPlaces(
         load_line=[origin.number for origin, _ in lumps],
         load_segment=[written[segments[0]] + 1 for _, segments in lumps],

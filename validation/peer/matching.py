@@ -10,15 +10,22 @@ import numpy as np
 from validation.errors import InputError
 from validation.files import read_bytes
 from validation.model.antenna import Model
+from validation.model.origin import Note, Origin
+from validation.model.segment_ends import as_named
 from validation.model.wiring import Wiring
 from validation.peer.differences import difference
 from validation.peer.interface import Peer, PeerError, Question
+from validation.peer.listed_ends import on_the_gaps
 from validation.peer.listing import Solution, read_listing
-from validation.results.vocabulary import Failure
+from validation.results.vocabulary import Failure, NoteKind
 from validation.text import as_lines
 
 _MAX_BYTES = 500_000_000
 _PRINTED = 1e-4  # how well NEC prints a frequency, relatively
+_OTHER_DIALECT = (
+    "This listing is NEC-5's, which has sources, loads and lines at the ends of segments. The file "
+    "was not read as NEC-5's: if it is the deck that NEC-5 ran, give --dialect nec5."
+)
 
 
 @dataclass(frozen=True)
@@ -33,6 +40,13 @@ class Listed(Peer):
     @property
     def name(self) -> str:
         return self.file_name
+
+    @property
+    def notes(self) -> list[Note]:
+        feeds = (feed for solution in self.solutions.values() for feed in solution.feeds)
+        if all(feed.side is None for feed in feeds):
+            return []
+        return [Note(Origin(0, "listing"), NoteKind.READING, _OTHER_DIALECT)]
 
     def solve(self, model: Model, questions: Sequence[Question]) -> list[Solution]:
         raise PeerError("a listing has no other model than its own", Failure.DECLINED)
@@ -54,13 +68,14 @@ def from_file(path: Path, wirings: Sequence[Wiring]) -> list[dict[float, Solutio
     objections: list[tuple[int, str]] = []
     for wiring in wirings:
         runs = np.array(list(wiring.model.runs))
+        named = Wiring(as_named(wiring.model)) if wiring.model.at_ends else wiring
         faults = {
             n: difference(wiring, solution)
             for n, solution in left.items()
-            if _near(runs, solution).any() and _same_sources(wiring, solution)
+            if _near(runs, solution).any() and _same_sources(named, solution)
         }
         rows = _nearest(runs, {n: left[n].frequency for n, fault in faults.items() if not fault})
-        matched.append({frequency: left.pop(n) for frequency, n in rows.items()})
+        matched.append({at: on_the_gaps(wiring.model, left.pop(n)) for at, n in rows.items()})
         missing = runs[~np.isin(runs, list(rows))]
         objections += [(n, x) for n, x in faults.items() if x and _near(missing, left[n]).any()]
     for n, fault in objections:

@@ -7,13 +7,14 @@ from math import isfinite
 from typing import NamedTuple
 
 from validation.model.ground import FREE, LOSSY, PERFECT, described
-from validation.peer.columns import numbers
+from validation.peer.columns import numbers, table
 from validation.results.vocabulary import FRESNEL, SOMMERFELD
 
 _NEXT_SECTION = re.compile(r"MATRIX TIMING|IMPEDANCE LOADING|ENVIRONMENT|EXCITATION|INPUT PARAM")
 _METHODS = {"SOMMERFELD": SOMMERFELD, "REFLECTION COEFFICIENT": FRESNEL}
 _SOIL = "RELATIVE DIELECTRIC CONST", "CONDUCTIVITY"
 _FAR_LINES = 20
+_FEED_COLUMNS = 11
 # A load's type as it is printed, its number on an LD card, and the titles of its columns.
 _RLC = "OHMS", "HENRYS", "FARADS"
 _LOADS = (
@@ -57,6 +58,17 @@ class PrintedLink(NamedTuple):
     first: int
     second: int
     values: tuple[complex, ...]
+    sides: tuple[int, int] = (1, 1)  # NEC-5's: 0 for a segment's start, and 1 for its end
+
+
+class PrintedFeed(NamedTuple):
+    """A source's row. `side` is NEC-5's: 0 for the segment's start, and 1 for its end."""
+
+    segment: int
+    side: int | None
+    voltage: complex
+    current: complex
+    impedance: complex
 
 
 def _section(lines: Sequence[str], heading: int) -> Iterator[str]:
@@ -127,5 +139,22 @@ def read_links(lines: Sequence[str], heading: int) -> list[PrintedLink]:
                 row[4] = -abs(row[4])
             values = tuple(map(complex, row[4::2], row[5::2]))
             # NEC-5 signs a segment's number to say which of its ends is meant.
-            links.append(PrintedLink(name, int(abs(row[1])), int(abs(row[3])), values))
+            sides = int(row[1] > 0), int(row[3] > 0)
+            links.append(PrintedLink(name, int(abs(row[1])), int(abs(row[3])), values, sides))
     return links
+
+
+def read_feeds(lines: Sequence[str], heading: int) -> list[PrintedFeed]:
+    """Counted from the right, since NEC-5 has one more column after the segment.
+
+    That is 2 for the segment's start, and 1 for its end.
+    """
+    return [
+        PrintedFeed(
+            int(row[1]),
+            int(row[2] != 2) if len(row) > _FEED_COLUMNS else None,
+            *(complex(*row[n : n + 2]) for n in (-9, -7, -5)),
+        )
+        for row in table(lines, heading, _FEED_COLUMNS)
+        if isfinite(row[1])
+    ]

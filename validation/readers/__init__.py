@@ -7,11 +7,13 @@ from typing import NamedTuple
 from validation.errors import InputError
 from validation.files import read_bytes
 from validation.model.antenna import ModelFile
-from validation.model.origin import in_file
+from validation.model.origin import Note, Origin, in_file
 from validation.readers.ez.file import parse_ez
 from validation.readers.ez.frame import has_signature
+from validation.readers.foreign import foreign_format
 from validation.readers.maa.file import looks_like_mmana, parse_mmana
 from validation.readers.nec.deck import looks_like_deck, parse_deck
+from validation.results.vocabulary import NoteKind
 from validation.text import as_lines
 
 MAX_BYTES = 5_000_000
@@ -25,23 +27,40 @@ class Format(NamedTuple):
     parse: Callable[[Path, bytes], ModelFile]
 
 
+def _parse_deck(path: Path, data: bytes, dialect: str | None = None) -> ModelFile:
+    return parse_deck(path, as_lines(path, data), dialect)
+
+
+_DECK = Format(".nec", looks_like_deck, _parse_deck)
 # The surest signs come first. The last is taken when neither contents nor suffix decide.
 FORMATS = (
     Format(".ez", has_signature, parse_ez),
     Format(".maa", looks_like_mmana, parse_mmana),
-    Format(".nec", looks_like_deck, lambda path, data: parse_deck(path, as_lines(path, data))),
+    _DECK,
 )
 SUFFIXES = tuple(sorted(known.suffix for known in FORMATS))
 
 
-def read_file(path: Path) -> ModelFile:
-    return parse_file(path, read_bytes(path, MAX_BYTES))
+def read_file(path: Path, dialect: str | None = None) -> ModelFile:
+    """`dialect` is "nec2" or "nec5", for a deck. Without it, the deck's own cards decide."""
+    return parse_file(path, read_bytes(path, MAX_BYTES), dialect)
 
 
-def parse_file(path: Path, data: bytes) -> ModelFile:
+def parse_file(path: Path, data: bytes, dialect: str | None = None) -> ModelFile:
     named = (known for known in FORMATS if known.suffix == path.suffix.lower())
-    with in_file(path):
-        return (_by_content(data) or next(named, FORMATS[-1])).parse(path, data)
+    recognised = _by_content(data)
+    taken = recognised or next(named, _DECK)
+    try:
+        with in_file(path):
+            file = _parse_deck(path, data, dialect) if taken is _DECK else taken.parse(path, data)
+    except InputError as error:
+        if recognised is None and (foreign := foreign_format(path, data)):
+            raise InputError(f"{path} {foreign}") from error
+        raise
+    if dialect and taken is not _DECK:
+        text = f"This file is no NEC deck, so the dialect {dialect} has no effect on it."
+        file.notes.append(Note(Origin(0, "settings"), NoteKind.READING, text))
+    return file
 
 
 def is_model(path: Path) -> bool:

@@ -76,8 +76,9 @@ def resegment(options: Resegment) -> xr.Dataset:
     balance. If no mesh gets there, the best is chosen, and the verdict is a failure. Feeds and
     loads keep their place and width. The attribute `nec_deck` is the chosen mesh as a NEC-2 deck.
     `keep_segments` solves nothing, and only writes that deck for the model's own segments.
+    `dialect` is as for `verify`.
     """
-    file = read_file(options.model)
+    file = read_file(options.model, options.dialect)
     with in_file(file.path):
         model, count = _taken(file, options.run)
         if model.waves:
@@ -107,6 +108,7 @@ def resegment(options: Resegment) -> xr.Dataset:
         "accept": options.accept,
         "keep_segments": int(options.keep_segments),
         "ground": options.ground,
+        "dialect": options.dialect,
     }
     command = options.command("resegment", str(file.path), ground=options.ground)
     results = results.assign_attrs(provenance("resegment", command, mom.WAVE_IMPEDANCE, **inputs))

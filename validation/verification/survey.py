@@ -68,7 +68,7 @@ def survey(options: Survey) -> xr.Dataset:
 
     Each is taken as written, unless `lossy_as_perfect` makes a lossy ground perfect. A deck that is
     refused, or on which nec2c is far off, is a finding; the checks are that the others converge
-    and have nec2c's segments.
+    and have nec2c's segments. `dialect` is as for `verify`, and holds for every deck.
     """
     root, tolerance, perfect = options.folder, options.rtol, options.lossy_as_perfect
     peer = chosen(options.peer, _GEOMETRY_SECONDS)
@@ -87,6 +87,7 @@ def survey(options: Survey) -> xr.Dataset:
             tolerance,
             perfect,
             named,
+            options.dialect,
         )
         for path in decks
     ]
@@ -104,6 +105,7 @@ def survey(options: Survey) -> xr.Dataset:
     inputs = {
         "rtol": tolerance,
         "lossy_as_perfect": int(perfect),
+        "dialect": options.dialect,
         "engine": name if options.peer or name != NEC2C else None,
     }
     if peer is None:
@@ -148,7 +150,12 @@ def _mismatch(file: ModelFile, model: Model, named: Command | Solver | None) -> 
 
 
 def _one_deck(
-    name: str, data: bytes | str, rtol: float, perfect: bool, named: Command | Solver | None
+    name: str,
+    data: bytes | str,
+    rtol: float,
+    perfect: bool,
+    named: Command | Solver | None,
+    dialect: str | None,
 ) -> list[_Deck]:
     record = _Deck(
         **_BLANK
@@ -157,7 +164,7 @@ def _one_deck(
     if isinstance(data, str):
         return [replace(record, remark=data)]
     try:
-        file = parse_file(Path(name), data)
+        file = parse_file(Path(name), data, dialect)
         with in_file(file.path):
             model = next(file.models())
             model.runs, lossy = dict([next(iter(model.runs.items()))]), model.ground.kind == LOSSY
@@ -179,6 +186,8 @@ def _one_deck(
     if not point.converged:
         outcome = DeckOutcome.NOT_CONVERGED
     remarks = [results.attrs.get("peer_trouble", "")]
+    if model.at_ends:
+        remarks.append("It is read as NEC-5's.")
     if outcome != DeckOutcome.CONVERGED:
         kinds = ", ".join(dict.fromkeys(results.finding_kind.values)) or "none"
         remarks.append(f"{_shortfall(results)} Findings: {kinds}.")

@@ -18,6 +18,7 @@ from validation.errors import printable
 from validation.model.antenna import Model, ModelFile
 from validation.model.findings import findings, hopeless
 from validation.model.origin import PlacedError, in_file
+from validation.model.segment_ends import as_named
 from validation.model.wiring import Wiring
 from validation.options.driven import DEFAULT_LINE, DEFAULT_RTOL, Verify
 from validation.options.option import taking
@@ -60,6 +61,7 @@ def verify(options: Verify) -> xr.Dataset:
     `ground` replaces the deck's: "none", "perfect", or a soil such as "average" or (13, 0.005).
     `ends` is "open" for tubes or "solid" for rods; without it, tubes are solved, and the difference
     is a part of the model's uncertainty.
+    `dialect` is "nec2" or "nec5"; without it, a deck is NEC-2's unless its cards show otherwise.
     `max_frequencies` thins each sweep evenly, from its first. `as_segmented` solves once on the
     deck's own segments, with no error bar. `power`, in watts, gives the factor `near_scale` on the
     near fields. `matrix` adds each frequency's whole impedance matrix, with its right-hand side,
@@ -68,7 +70,7 @@ def verify(options: Verify) -> xr.Dataset:
     The first model's variables have their plain names. If later runs change the model, `section`
     gives "model2" and so on.
     """
-    file = read_file(options.deck)
+    file = read_file(options.deck, options.dialect)
     with in_file(file.path):
         return verify_models(file, list(file.models()), options)
 
@@ -97,6 +99,7 @@ def verify_models(file: ModelFile, models: list[Model], options: Verify) -> xr.D
 
     later = [as_section(model, f"model{n}") for n, model in enumerate(rest, 2)]
     notes = {*file.notes, *(note for wiring in wirings for note in wiring.model.ground.notes)}
+    notes |= {note for check in checks if check for note in check.peer.notes}
     results = xr.merge(
         [first, remarks("note", notes), *later],
         combine_attrs="no_conflicts",
@@ -110,6 +113,7 @@ def verify_models(file: ModelFile, models: list[Model], options: Verify) -> xr.D
         "accept_gain": options.accept_gain,
         "ground": options.ground,
         "ends": options.ends,
+        "dialect": options.dialect,
         "as_segmented": int(options.as_segmented),
         "max_frequencies": options.max_frequencies,
         "max_unknowns": options.max_unknowns,
@@ -181,9 +185,10 @@ class _Job:
             results = self._received(wiring, sweep, check) if waves else self._sent(wiring, sweep)
         if self.options.power is not None:
             results.attrs["power"] = self.options.power
+        solves_ours = self.options.as_segmented or (check is not None and check.peer.is_live)
         placed = _InFile(
             run=[runs[frequency] for frequency in frequencies],
-            segments=len(wiring.model.geometry),
+            segments=len((wiring.model if solves_ours else as_named(wiring.model)).geometry),
             port_line=[source.origin.number for source in wiring.sources] or None,
             wire_line=_wire_lines(wiring) if self.options.matrix else None,
         )

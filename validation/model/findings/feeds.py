@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 
 import mom
 from mom.inner import Integers
-from validation.model.antenna import Metal, Model
+from validation.model.antenna import AtEnds, Metal, Model
 from validation.model.layout import Layout
 from validation.model.origin import Note, Origin, the_other
 from validation.model.split import halves
@@ -69,7 +69,23 @@ def _stubs(layout: Layout, highest: float) -> tuple[Integers, np.ndarray, Intege
     return part, fed & ~looped & ~linked & ~meant & (length < longest), np.flatnonzero(~fed[part])
 
 
+def _off_centre_at_ends(at_ends: AtEnds) -> Iterator[Note]:
+    layout = Layout(at_ends.named)
+    for source in at_ends.named.sources:
+        first, count = (column[layout.places[0][source.segment]] for column in layout.wires)
+        before = source.segment - first + at_ends.sides[source.origin][0]
+        if count > 1 and abs(2 * before - count) == 1:
+            text = (
+                f"The wire has {count} segments, so in NEC-5 this source is half a segment off its "
+                f"centre. For a centre feed, give it {count + 1}."
+            )
+            yield Note(source.origin, Finding.FEED_OFF_CENTRE, text)
+
+
 def surroundings(layout: Layout) -> Iterator[Note]:
+    if layout.model.at_ends:  # the other rules are NEC-2's, and the segments not the author's
+        yield from _off_centre_at_ends(layout.model.at_ends)
+        return
     length, nodes = layout.model.geometry.segments.length, layout.nodes
     fed = {n for source in layout.model.sources for n in source.segments}
     shortest, longest = np.full(nodes.max() + 1, np.inf), np.zeros(nodes.max() + 1)

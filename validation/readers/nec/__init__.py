@@ -1,1 +1,1 @@
-"""NEC-2 decks, with the extensions of 4nec2."""
+"""NEC-2 decks, with the extensions of 4nec2, and NEC-5's."""

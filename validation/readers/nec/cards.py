@@ -312,6 +312,8 @@ def _card(
             break
         if name == "GN" and values in ([1], [-1]):  # it has no soil
             break
+        if name == "GN" and token.upper() == "NOFILE":  # NEC-4 and 5 then keep no table of the soil
+            break
         if token.endswith("%") and index in _POSITIONS.get(name, ()):
             token = token[:-1]
             percentages.add(index)

@@ -12,7 +12,9 @@ from validation.model.geometry import Geometry
 from validation.model.origin import Note
 from validation.readers.nec.card import DeckError
 from validation.readers.nec.cards import read_cards
+from validation.readers.nec.dialect import NEC5, dialect_of
 from validation.readers.nec.literal import INDENTED, literal
+from validation.readers.nec.nec5 import Nec5
 from validation.readers.nec.structure import Structure, read_structure
 
 MAX_MODELS = 50
@@ -21,6 +23,7 @@ MAX_MODELS = 50
 @dataclass
 class Deck(ModelFile):
     structures: list[Structure]
+    nec5: Nec5 | None = None  # if the deck is read as NEC-5's
 
     def outline(self) -> tuple[Geometry, float | None]:
         if len(self.structures) > 1:
@@ -42,6 +45,7 @@ class Deck(ModelFile):
                             run.line, f"a deck may have up to {MAX_MODELS} different runs"
                         )
                     model = structure.model(setup, self.notes)
+                    model = self.nec5.finished(model) if self.nec5 else model
                 model.runs |= dict.fromkeys(run.frequencies, number)
                 model.wants_pattern |= run.wants_pattern
                 model.requests[number] = tuple(run.requests)
@@ -50,6 +54,8 @@ class Deck(ModelFile):
         yield model
 
     def literal(self, model: Model, ground: str | None) -> Literal | None:
+        if self.nec5:
+            return None
         runs = [(structure, run) for structure in self.structures for run in structure.runs]
         return literal(*runs[min(model.runs.values()) - 1], ground)
 
@@ -60,17 +66,20 @@ def looks_like_deck(data: bytes) -> bool:
     return all(re.search(sign, data, re.IGNORECASE | re.MULTILINE) for sign in signs)
 
 
-def parse_deck(file: Path, lines: list[str]) -> Deck:
+def parse_deck(file: Path, lines: list[str], dialect: str | None = None) -> Deck:
     notes: list[Note] = []
     cards = read_cards(lines, notes)
+    notes += [card.note(INDENTED) for card in cards if card.indented][:1]
+    nec5 = Nec5(notes) if cards and dialect_of(lines, cards, dialect, notes) == NEC5 else None
+    cards = nec5.translated(cards) if nec5 else cards
     parts = [
         list(part) for ends, part in groupby(cards, lambda card: card.name == "NX") if not ends
     ]
     if not parts:
         raise InputError(f"{file} has no cards")
-    notes += [card.note(INDENTED) for card in cards if card.indented][:1]
     structures = [read_structure(part, notes) for part in parts]
     given = [card for card in cards if card.name in ("Z0", "ZO")]
     if given and given[-1].values[0] <= 0:
         raise given[-1].error("the line's impedance must be positive")
-    return Deck(file, notes, given[-1].values[0] if given else None, lines, structures)
+    line_impedance = given[-1].values[0] if given else None
+    return Deck(file, notes, line_impedance, None if nec5 else lines, structures, nec5)

@@ -1,0 +1,264 @@
+"""Give a gap to each source, load and link that NEC-5 has at the end of a segment.
+
+NEC-5's unknowns are the currents at the segments' ends, and it applies a voltage from the centre of
+one segment to the centre of the next. That stretch is the gap. Elsewhere in a model a gap is a
+segment, so the wires are cut anew around it.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from mom.inner import Floats
+from validation.model.antenna import AtEnds, Load, Metal, Model, Source
+from validation.model.geometry import Geometry
+from validation.model.joining import JOINING, nodes_of
+from validation.model.origin import Origin, PlacedError
+from validation.model.series import is_lump, material
+
+_STRAIGHT = 1e-4  # the sine of a bend that is only the rounding of a deck's coordinates
+_EQUAL = 1e-9  # relative, of the lengths of two segments
+
+
+class End(NamedTuple):
+    """`side` is 0 for the segment's start, and 1 for its end."""
+
+    segment: int
+    side: int
+
+
+class _Piece(NamedTuple):
+    """A straight run of `count` equal segments, cut from the file's segment `parent` onwards."""
+
+    start: Floats
+    stop: Floats
+    count: int
+    parent: int
+    follows: bool  # whether it continues the wire of the piece before it
+
+
+def with_gaps_at_ends(model: Model, sides: Mapping[Origin, tuple[int, ...]]) -> Model:
+    """The antenna of a model whose sources, lumps and links are on the segments that name them.
+
+    `sides` has, for each of those, the side of each segment that it names.
+    """
+    lumps = [load for load in model.loads if is_lump(load) and load.origin in sides]
+    named = [(x.origin, End(x.segment, sides[x.origin][0])) for x in model.sources]
+    named += [(x.origin, End(n, sides[x.origin][0])) for x in lumps for n in x.segments.tolist()]
+    linked = [
+        (link.origin, End(segment, side))
+        for link in model.links
+        for segment, side in zip((link.first, link.second), sides[link.origin], strict=True)
+    ]
+    cutter = _Cutter(model, [*named, *linked], {end for _, end in linked})
+
+    def source(own: Source) -> Source:
+        first, *partner = cutter.gap(End(own.segment, sides[own.origin][0]))
+        return own._replace(segment=first, partner=next(iter(partner), None))
+
+    def loads(own: Load | Metal) -> Iterator[Load | Metal]:
+        if isinstance(own, Metal) or own.per_metre:
+            yield own._replace(segments=np.flatnonzero(np.isin(cutter.parents, own.segments)))
+            return
+        for segment in own.segments.tolist():
+            if own.origin not in sides:
+                text = "with NEC-5's cards, a current can be asked for only at a load; put one here"
+                raise PlacedError(own.origin, text)
+            gap = cutter.gap(End(segment, sides[own.origin][0]))
+            yield own._replace(segments=np.array(gap), split=len(gap) > 1)
+
+    return replace(
+        model,
+        geometry=cutter.geometry,
+        sources=list(map(source, model.sources)),
+        loads=[part for load in model.loads for part in loads(load) if len(part.segments)],
+        links=[
+            link._replace(
+                first=cutter.gap(End(link.first, sides[link.origin][0]))[0],
+                second=cutter.gap(End(link.second, sides[link.origin][1]))[0],
+            )
+            for link in model.links
+        ],
+        at_ends=AtEnds(model, sides, cutter.parents),
+    )
+
+
+def as_named(model: Model) -> Model:
+    """On the file's own segments, with everything on the segment whose end it is at."""
+    if model.at_ends is None:
+        return model
+    named = model.at_ends.named
+    return replace(
+        model,
+        geometry=named.geometry,
+        sources=named.sources,
+        loads=named.loads,
+        links=named.links,
+        at_ends=None,
+    )
+
+
+class _Cutter:
+    """Cuts a gap at each `named` end.
+
+    Where two segments meet, it has half of each: as one new segment if they are in line and alike,
+    and otherwise as two. It has only the named half at the ground, at a junction, where the other
+    side has a gap of its own, and where a link would need two segments.
+    """
+
+    def __init__(self, model: Model, named: list[tuple[Origin, End]], linked: set[End]) -> None:
+        self.model = model
+        self.old = model.geometry
+        self.nodes = nodes_of(self.old)
+        self.meeting: dict[int, list[End]] = defaultdict(list)
+        for (segment, side), node in np.ndenumerate(self.nodes):
+            self.meeting[node].append(End(segment, side))
+        self.materials: dict[int, list[tuple]] = defaultdict(list)
+        for load in (load for load in model.loads if not is_lump(load)):
+            for segment in load.segments.tolist():
+                self.materials[segment].append(material(load))
+        for origin, end in named:
+            self._require_a_path(origin, end)
+
+        owners = {self._owner(end) for _, end in named}
+        linked = set(map(self._owner, linked))
+        self.joined: dict[End, End] = {}  # the other half of each gap that is one segment
+        self.partners: dict[End, End] = {}  # and of each that is two
+        for end in owners:
+            other = self._across(end)
+            if other is None or other in owners:
+                continue
+            if self._in_line(end, other):
+                self.joined[end] = other
+            elif end not in linked:
+                self.partners[end] = other
+        self.absorbed = {other: end for end, other in self.joined.items()}
+        self.taken = {*owners, *self.absorbed, *self.partners.values()}
+        self.numbers: dict[End, int] = {}  # the new segment that each half is in
+        self.geometry, self.parents = self._cut()
+
+    def gap(self, end: End) -> list[int]:
+        """Its new segments, of which the first faces as the named one does."""
+        owner = self._owner(end)
+        halves = [owner, self.partners[owner]] if owner in self.partners else [owner]
+        return [self.numbers[half] for half in halves]
+
+    def _on_ground(self, end: End) -> bool:
+        height = abs(self.old.ends[end][2])
+        return self.model.ground.joined and bool(
+            height <= JOINING * self.old.segments.length[end.segment]
+        )
+
+    def _is_grounded(self, end: End) -> bool:
+        return self.model.ground.present and self._on_ground(end)
+
+    def _require_a_path(self, origin: Origin, end: End) -> None:
+        if len(self.meeting[self.nodes[end]]) == 1 and not self._is_grounded(end):
+            text = (
+                f"NEC-5 has this at end {end.side + 1} of its segment, which is a free end of the "
+                f"wire of {self.old.origin(end.segment)}: no current flows there. Move it, or join "
+                "that end"
+            )
+            raise PlacedError(origin, text)
+
+    def _across(self, end: End) -> End | None:
+        """The other end at the same point, if the current has just that one way to go."""
+        others = [other for other in self.meeting[self.nodes[end]] if other != end]
+        return others[0] if len(others) == 1 and not self._is_grounded(end) else None
+
+    def _owner(self, end: End) -> End:
+        """Within a wire, both names of a point are one gap. Between wires they are in series."""
+        before = End(end.segment - 1, 1)
+        if end.side == 0 and self._across(end) == before:
+            same_wire = self.old.number[before.segment] == self.old.number[end.segment]
+            return before if same_wire else end
+        return end
+
+    def _in_line(self, one: End, other: End) -> bool:
+        outwards = [self.old.segments.direction[n] * (1 - 2 * side) for n, side in (one, other)]
+        return bool(
+            np.linalg.norm(outwards[0] + outwards[1]) < _STRAIGHT
+            and self.old.radius[one.segment] == self.old.radius[other.segment]
+            and self.materials[one.segment] == self.materials[other.segment]
+        )
+
+    def _centre(self, segment: int) -> Floats:
+        return self.old.ends[segment].mean(axis=0)
+
+    def _bounds(self, half: End) -> tuple[Floats, Floats]:
+        """The start and end of the new segment that a taken half is in."""
+        half = self.absorbed.get(half, half)
+        far = (
+            self._centre(self.joined[half].segment) if half in self.joined else self.old.ends[half]
+        )
+        near = self._centre(half.segment)
+        return (near, far) if half.side else (far, near)
+
+    def _stretches(self) -> Iterator[tuple[End, End]]:
+        """The two ends of each straight run that has no gap, junction or change of material."""
+        first = 0
+        for n in range(1, len(self.old)):
+            start = End(n, 0)
+            if (
+                not self.old.follows[n]
+                or self._across(start) is None
+                or self.taken & {start, End(n - 1, 1)}
+                or self.materials[n] != self.materials[n - 1]
+            ):
+                yield End(first, 0), End(n - 1, 1)
+                first = n
+        yield End(first, 0), End(len(self.old) - 1, 1)
+
+    def _pieces(self) -> Iterator[tuple[End | None, _Piece]]:
+        """In the file's order, each with the half whose gap it is, if it is one."""
+        for head, tail in self._stretches():
+            follows = bool(self.old.follows[head.segment])
+            gaps = [end for end in (head, tail) if end in self.taken]
+            if head in gaps and head not in self.absorbed:
+                yield head, _Piece(*self._bounds(head), 1, head.segment, False)
+            if head in gaps:
+                follows = head not in self.absorbed or follows
+            if len(gaps) < 2 or head.segment != tail.segment:
+                start, stop = (
+                    self._centre(end.segment) if end in gaps else self.old.ends[end]
+                    for end in (head, tail)
+                )
+                # NEC-2's source has its voltage only between segments about as long as itself.
+                widths = [math.dist(*self._bounds(end)) for end in gaps]
+                longest = min([self.old.segments.length[head.segment], *widths])
+                count = math.ceil(math.dist(start, stop) / longest - JOINING)
+                yield None, _Piece(start, stop, count, head.segment, follows)
+                follows = True
+            if tail in gaps and tail not in self.absorbed:
+                yield tail, _Piece(*self._bounds(tail), 1, tail.segment, follows)
+
+    def _cut(self) -> tuple[Geometry, np.ndarray]:
+        """The new segments, and for each an old one of the same wire and material."""
+        ends: list[Floats] = []
+        parents: list[int] = []
+        follows: list[bool] = []
+        for half, piece in self._pieces():
+            if half is not None:
+                self.numbers[half] = len(parents)
+            points = np.linspace(piece.start, piece.stop, piece.count + 1)
+            continues = piece.follows and np.allclose(
+                points[1] - points[0],
+                ends[-1][-1, 1] - ends[-1][-1, 0],
+                0,
+                _EQUAL * math.dist(*points[:2]),
+            )
+            ends.append(np.stack([points[:-1], points[1:]], axis=1))
+            parents += [piece.parent] * piece.count
+            follows += [bool(continues), *[True] * (piece.count - 1)]
+        geometry = replace(
+            self.old,
+            ends=np.concatenate(ends),
+            radius=self.old.radius[parents],
+            follows=np.array(follows),
+            number=self.old.number[parents],
+        )
+        return geometry, np.array(parents)
