@@ -24,9 +24,10 @@ def line(first, second, ohms=50, length=0, velocity=1):
     return [(125, "hfhf3f", *first, *second, ohms, length, velocity)]
 
 
-def block(kind, layout, *values):
+def block(kind, layout, *values, revision=None):
     body = struct.pack("<" + layout, *values)
-    return struct.pack("<hiB", kind, 7 + len(body), 1) + body
+    revision = revision or (2 if kind in (17, 102) else 1)
+    return struct.pack("<hiB", kind, 7 + len(body), revision) + body
 
 
 def network(kind, first, second, values, more=("",)):

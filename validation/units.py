@@ -16,7 +16,8 @@ MAX_SWEEP = 10_000
 
 _METRES = {"m": 1.0, "cm": 1e-2, "mm": 1e-3, "um": 1e-6, "km": 1e3, "in": 0.0254, "ft": 0.3048}
 _HERTZ = {"": 1.0, "Hz": 1.0, "kHz": 1e3, "MHz": 1e6, "GHz": 1e9}
-_METALS = {"copper": 5.8e7, "aluminium": 3.5e7, "aluminum": 3.5e7, "silver": 6.3e7}  # S/m
+# In S/m. Antennas are made of alloys such as 6061-T6, and not of pure aluminium.
+METALS = {"copper": 5.8e7, "aluminium": 2.5e7, "aluminum": 2.5e7, "silver": 6.3e7}
 # Relative permittivity and S/m, as in the ARRL Antenna Book's table.
 SOILS = {
     "very-poor": (5.0, 0.001),
@@ -86,11 +87,11 @@ def decibels(name: str, given: Quantity) -> float:
 def conductivity(name: str, given: Quantity) -> float:
     """In S/m, or a metal's name."""
     if isinstance(given, str) and given.isalpha() and given.lower() not in ("nan", "inf"):
-        if given.lower() not in _METALS:
+        if given.lower() not in METALS:
             raise InputError(
-                f"unknown metal {given!r}: use {', '.join(_METALS)}, or a conductivity in S/m"
+                f"unknown metal {given!r}: use {', '.join(METALS)}, or a conductivity in S/m"
             )
-        return _METALS[given.lower()]
+        return METALS[given.lower()]
     return positive(name, given, {"": 1.0, "S/m": 1.0})
 
 

@@ -13,15 +13,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mom.inner import Floats
+from mom.inner import Floats, Integers
 from validation.model.antenna import AtEnds, Load, Metal, Model, Source
 from validation.model.geometry import Geometry
 from validation.model.joining import JOINING, nodes_of
-from validation.model.origin import Origin, PlacedError
+from validation.model.origin import Note, Origin, PlacedError
 from validation.model.series import is_lump, material
+from validation.results.vocabulary import NoteKind
 
 _STRAIGHT = 1e-4  # the sine of a bend that is only the rounding of a deck's coordinates
 _EQUAL = 1e-9  # relative, of the lengths of two segments
+_OPEN = 1e10  # ohms: the load with which EZNEC opens a virtual segment
 
 
 class End(NamedTuple):
@@ -32,16 +34,18 @@ class End(NamedTuple):
 
 
 class _Piece(NamedTuple):
-    """A straight run of `count` equal segments, cut from the file's segment `parent` onwards."""
+    """A straight run of equal `segments`, cut from the file's segment `parent` onwards."""
 
     start: Floats
     stop: Floats
-    count: int
+    segments: int
     parent: int
     follows: bool  # whether it continues the wire of the piece before it
 
 
-def with_gaps_at_ends(model: Model, sides: Mapping[Origin, tuple[int, ...]]) -> Model:
+def with_gaps_at_ends(
+    model: Model, sides: Mapping[Origin, tuple[int, ...]], notes: list[Note]
+) -> Model:
     """The antenna of a model whose sources, lumps and links are on the segments that name them.
 
     `sides` has, for each of those, the side of each segment that it names.
@@ -55,6 +59,15 @@ def with_gaps_at_ends(model: Model, sides: Mapping[Origin, tuple[int, ...]]) -> 
         for segment, side in zip((link.first, link.second), sides[link.origin], strict=True)
     ]
     cutter = _Cutter(model, [*named, *linked], {end for _, end in linked})
+
+    for origin, end in [*named, *linked]:
+        if offset := cutter.offset(end):
+            text = (
+                "NEC-5 has this at a joint. Its gap here is the last half of the segment that it "
+                f"names, with its middle {offset:.3g} m from that joint. Shorter segments bring "
+                "it closer."
+            )
+            notes.append(Note(origin, NoteKind.READING, text))
 
     def source(own: Source) -> Source:
         first, *partner = cutter.gap(End(own.segment, sides[own.origin][0]))
@@ -83,8 +96,33 @@ def with_gaps_at_ends(model: Model, sides: Mapping[Origin, tuple[int, ...]]) -> 
             )
             for link in model.links
         ],
+        terminals=int(np.isin(cutter.parents, _virtual_wire(model, cutter.nodes, linked)).sum()),
         at_ends=AtEnds(model, sides, cutter.parents),
     )
+
+
+def _virtual_wire(model: Model, nodes: Integers, linked: list[tuple[Origin, End]]) -> Integers:
+    """The last wire's segments, if it only holds the nodes of a circuit, as EZNEC's does.
+
+    It is joined to nothing, and a load opens it wherever a source or link is on it.
+    """
+    own = model.geometry.number == model.geometry.number[-1]
+    used = {end.segment for _, end in linked} | {source.segment for source in model.sources}
+    opened = {
+        segment
+        for load in model.loads
+        if isinstance(load, Load) and not callable(load.impedance) and abs(load.impedance) >= _OPEN
+        for segment in load.segments.tolist()
+    }
+    used &= set(np.flatnonzero(own).tolist())
+    is_virtual = (
+        bool(used)
+        and used <= opened
+        and not own[: len(own) - own.sum()].any()
+        and not own.all()
+        and not np.isin(nodes[own], nodes[~own]).any()
+    )
+    return np.flatnonzero(own & is_virtual)
 
 
 def as_named(model: Model) -> Model:
@@ -98,6 +136,7 @@ def as_named(model: Model) -> Model:
         sources=named.sources,
         loads=named.loads,
         links=named.links,
+        terminals=named.terminals,
         at_ends=None,
     )
 
@@ -116,7 +155,7 @@ class _Cutter:
         self.nodes = nodes_of(self.old)
         self.meeting: dict[int, list[End]] = defaultdict(list)
         for (segment, side), node in np.ndenumerate(self.nodes):
-            self.meeting[node].append(End(segment, side))
+            self.meeting[int(node)].append(End(segment, side))
         self.materials: dict[int, list[tuple]] = defaultdict(list)
         for load in (load for load in model.loads if not is_lump(load)):
             for segment in load.segments.tolist():
@@ -147,14 +186,17 @@ class _Cutter:
         halves = [owner, self.partners[owner]] if owner in self.partners else [owner]
         return [self.numbers[half] for half in halves]
 
-    def _on_ground(self, end: End) -> bool:
-        height = abs(self.old.ends[end][2])
-        return self.model.ground.joined and bool(
-            height <= JOINING * self.old.segments.length[end.segment]
-        )
+    def offset(self, end: End) -> float:
+        """The metres from a joint to the middle of a gap that lies on one side of it, or 0."""
+        owner = self._owner(end)
+        if owner in self.joined or owner in self.partners or self._is_grounded(owner):
+            return 0.0
+        return float(self.old.segments.length[owner.segment] / 4)
 
     def _is_grounded(self, end: End) -> bool:
-        return self.model.ground.present and self._on_ground(end)
+        ground = self.model.ground
+        touches = abs(self.old.ends[end][2]) <= JOINING * self.old.segments.length[end.segment]
+        return ground.present and ground.joined and bool(touches)
 
     def _require_a_path(self, origin: Origin, end: End) -> None:
         if len(self.meeting[self.nodes[end]]) == 1 and not self._is_grounded(end):
@@ -219,9 +261,8 @@ class _Cutter:
             follows = bool(self.old.follows[head.segment])
             gaps = [end for end in (head, tail) if end in self.taken]
             if head in gaps and head not in self.absorbed:
-                yield head, _Piece(*self._bounds(head), 1, head.segment, False)
-            if head in gaps:
-                follows = head not in self.absorbed or follows
+                yield head, _Piece(*self._bounds(head), 1, head.segment, follows)
+                follows = True
             if len(gaps) < 2 or head.segment != tail.segment:
                 start, stop = (
                     self._centre(end.segment) if end in gaps else self.old.ends[end]
@@ -236,7 +277,7 @@ class _Cutter:
             if tail in gaps and tail not in self.absorbed:
                 yield tail, _Piece(*self._bounds(tail), 1, tail.segment, follows)
 
-    def _cut(self) -> tuple[Geometry, np.ndarray]:
+    def _cut(self) -> tuple[Geometry, Integers]:
         """The new segments, and for each an old one of the same wire and material."""
         ends: list[Floats] = []
         parents: list[int] = []
@@ -244,7 +285,7 @@ class _Cutter:
         for half, piece in self._pieces():
             if half is not None:
                 self.numbers[half] = len(parents)
-            points = np.linspace(piece.start, piece.stop, piece.count + 1)
+            points = np.linspace(piece.start, piece.stop, piece.segments + 1)
             continues = piece.follows and np.allclose(
                 points[1] - points[0],
                 ends[-1][-1, 1] - ends[-1][-1, 0],
@@ -252,8 +293,8 @@ class _Cutter:
                 _EQUAL * math.dist(*points[:2]),
             )
             ends.append(np.stack([points[:-1], points[1:]], axis=1))
-            parents += [piece.parent] * piece.count
-            follows += [bool(continues), *[True] * (piece.count - 1)]
+            parents += [piece.parent] * piece.segments
+            follows += [bool(continues), *[True] * (piece.segments - 1)]
         geometry = replace(
             self.old,
             ends=np.concatenate(ends),

@@ -1,4 +1,4 @@
-"""Carry a listing of NEC-5, on the file's own segments, over to the model that was cut from them."""
+"""Carry NEC-5's listing, on the file's own segments, over to the model cut from them."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -53,6 +53,23 @@ def end_differences(model: Model, solution: Solution) -> Iterator[str]:
             yield f"it has the line or network of {link.origin} at the other end of a segment"
 
 
+def _without_double_count(model: Model, solution: Solution) -> Solution:
+    """NEC-5 counts the power of a current source on a network twice in what is radiated.
+
+    A lossless feed line then has an efficiency of exactly 200 %.
+    """
+    linked = {end for link in model.links for end in (link.first, link.second)}
+    twice = sum(
+        (feed.voltage * feed.current.conjugate()).real / 2
+        for source, feed in zip(model.sources, _feeds(model, solution), strict=True)
+        if feed and source.by_current and source.segment in linked
+    )
+    if not (twice and solution.efficiency > 1 + _VALUE):
+        return solution
+    efficiency = solution.efficiency - twice / solution.power
+    return replace(solution, efficiency=efficiency, counted_twice=True)
+
+
 def on_the_gaps(model: Model, solution: Solution) -> Solution:
     """With the sources numbered as in `model`, and a split one as its two halves.
 
@@ -72,7 +89,7 @@ def on_the_gaps(model: Model, solution: Solution) -> Solution:
                 voltages[half.segment + 1] = half.strength * _scale(source, feed)
     waves = [replace(wave, induced={}) for wave in solution.waves]
     return replace(
-        solution,
+        _without_double_count(model, solution),
         impedances=impedances,
         voltages=voltages,
         terminals={},

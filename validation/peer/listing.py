@@ -67,6 +67,7 @@ class Solution:
     wave: PrintedWave | None = None
     induced: dict[int, complex] = field(default_factory=dict)
     feeds: Sequence[printed.PrintedFeed] = ()  # the sources' rows, as they are printed
+    counted_twice: bool = False  # whether `efficiency` is the printed one less such a power
     seconds: float = np.nan  # that the peer took, if it was run
 
 

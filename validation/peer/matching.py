@@ -22,6 +22,10 @@ from validation.text import as_lines
 
 _MAX_BYTES = 500_000_000
 _PRINTED = 1e-4  # how well NEC prints a frequency, relatively
+_COUNTED_TWICE = (
+    "NEC-5 prints an efficiency above 100 %, since it counts the power of a current source on a "
+    "network twice. It is judged with that power counted once."
+)
 _OTHER_DIALECT = (
     "This listing is NEC-5's, which has sources, loads and lines at the ends of segments. The file "
     "was not read as NEC-5's: if it is the deck that NEC-5 ran, give --dialect nec5."
@@ -43,10 +47,11 @@ class Listed(Peer):
 
     @property
     def notes(self) -> list[Note]:
-        feeds = (feed for solution in self.solutions.values() for feed in solution.feeds)
-        if all(feed.side is None for feed in feeds):
-            return []
-        return [Note(Origin(0, "listing"), NoteKind.READING, _OTHER_DIALECT)]
+        solutions = self.solutions.values()
+        at_ends = any(feed.side is not None for each in solutions for feed in each.feeds)
+        said = [_OTHER_DIALECT] * at_ends
+        said += [_COUNTED_TWICE] * any(each.counted_twice for each in solutions)
+        return [Note(Origin(0, "listing"), NoteKind.READING, text) for text in said]
 
     def solve(self, model: Model, questions: Sequence[Question]) -> list[Solution]:
         raise PeerError("a listing has no other model than its own", Failure.DECLINED)

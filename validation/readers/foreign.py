@@ -17,7 +17,7 @@ _FORMATS = (
         ".yag",
         rb"\d+\s+elements?\b",
         "Yagi Optimizer (YO)",
-        "Have YO save the design as a NEC file, and give that",
+        "Save it from YO as a NEC file, or open it in AutoEZ and save an .ez file",
     ),
     _Foreign(
         ".ant",

@@ -69,12 +69,14 @@ def _stubs(layout: Layout, highest: float) -> tuple[Integers, np.ndarray, Intege
     return part, fed & ~looped & ~linked & ~meant & (length < longest), np.flatnonzero(~fed[part])
 
 
-def _off_centre_at_ends(at_ends: AtEnds) -> Iterator[Note]:
+def _off_centre_at_ends(at_ends: AtEnds, terminals: int) -> Iterator[Note]:
     layout = Layout(at_ends.named)
+    virtual = at_ends.parents[-terminals] if terminals else np.inf  # that wire's first segment
     for source in at_ends.named.sources:
         first, count = (column[layout.places[0][source.segment]] for column in layout.wires)
         before = source.segment - first + at_ends.sides[source.origin][0]
-        if count > 1 and abs(2 * before - count) == 1:
+        is_terminal = source.segment >= virtual
+        if count > 1 and not is_terminal and abs(2 * before - count) == 1:
             text = (
                 f"The wire has {count} segments, so in NEC-5 this source is half a segment off its "
                 f"centre. For a centre feed, give it {count + 1}."
@@ -84,7 +86,7 @@ def _off_centre_at_ends(at_ends: AtEnds) -> Iterator[Note]:
 
 def surroundings(layout: Layout) -> Iterator[Note]:
     if layout.model.at_ends:  # the other rules are NEC-2's, and the segments not the author's
-        yield from _off_centre_at_ends(layout.model.at_ends)
+        yield from _off_centre_at_ends(layout.model.at_ends, layout.model.terminals)
         return
     length, nodes = layout.model.geometry.segments.length, layout.nodes
     fed = {n for source in layout.model.sources for n in source.segments}

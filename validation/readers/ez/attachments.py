@@ -2,6 +2,7 @@
 
 import cmath
 import math
+from collections import defaultdict
 from typing import Any
 
 import numpy as np
@@ -55,14 +56,17 @@ class Attacher:
     def __init__(self, model: Model, places: Places, at_ends: bool, notes: list[Note]) -> None:
         self.model, self.places, self.at_ends, self.notes = model, places, at_ends, notes
         self.linked = {end for link in model.links for end in (link.first, link.second)}
+        self.loads_at: dict[Place, dict[int, Load]] = defaultdict(dict)  # numbered as in the model
 
-    def _gap(self, origin: Origin, place: Place, split: bool = False) -> list[int]:
+    def _gap(
+        self, origin: Origin, place: Place, split: bool = False, to_even: bool = False
+    ) -> list[int]:
         segment = self.places.segment(origin, place)
         if self.places.is_virtual(place) or not (split or self.at_ends):
             return [segment]
         if self.at_ends and segment in self.linked:
             return [segment]
-        own, *others = self.places.around(origin, place)
+        own, *others = self.places.around(origin, place, to_even)
         if len(others) == 1 and others != [-1]:
             return [own, *others]
         if split and others != [-1]:
@@ -79,7 +83,9 @@ class Attacher:
         if row["kind"] not in _SOURCES:
             raise PlacedError(origin, f"its type is {row['kind']!r}: not V, I, SV or SI")
         by_current, split = _SOURCES[row["kind"]]
-        segment, *partner = self._gap(origin, row["place"], split)
+        segment, *partner = self._gap(origin, row["place"], split, to_even=self.at_ends)
+        if self.at_ends:
+            self._move_loads(row["place"], [segment, *partner])
         peak = math.sqrt(2) * limits.signed(origin, "amplitude", row["rms"])
         phase = math.radians(limits.signed(origin, "phase", row["degrees"]))
         if peak:
@@ -92,6 +98,11 @@ class Attacher:
         self.model.links.append(Branch(origin, segment, segment, Fixed(OPEN * by_current)))
         text = f"A source of 0 is {'an open' if by_current else 'a short'} circuit, and no port."
         self.notes.append(Note(origin, NoteKind.READING, text))
+
+    def _move_loads(self, place: Place, gap: list[int]) -> None:
+        """Midway between two ends a load and a source would part, and EZNEC keeps them together."""
+        for number, load in self.loads_at[place].items():
+            self.model.loads[number] = load._replace(segments=np.array(gap), split=len(gap) > 1)
 
     def load(self, number: int, row: dict[str, Any], form: str) -> None:
         origin = Origin(number, "load")
@@ -107,4 +118,6 @@ class Attacher:
             text = "a virtual segment has no wire for it to be in series with; make it parallel"
             raise PlacedError(origin, text)
         else:
-            self.model.loads.append(Load(origin, np.array(gap), impedance, split=len(gap) > 1))
+            load = Load(origin, np.array(gap), impedance, split=len(gap) > 1)
+            self.loads_at[row["place"]][len(self.model.loads)] = load
+            self.model.loads.append(load)

@@ -21,6 +21,9 @@ _NAMES = {
     102: "engine",
 }
 _NEC5 = 8
+# Those that public files have, or that other readers know.
+_VERSIONS = {10, 30, 31, *range(45, 52)}
+_REVISIONS = {**dict.fromkeys(_NAMES, (1,)), 17: (2,), 101: (1, 2), 102: (2,)}
 
 Place = tuple[int, float]  # a wire from 1, and a percentage from its end 1
 
@@ -38,7 +41,9 @@ class _Body:
     """Reads a block from its start. One that is absent reads as zeros."""
 
     def __init__(self, frame: Frame, kind: int) -> None:
-        self.name, self.data, self.at = _NAMES[kind], frame.blocks.get(kind), 0
+        self.name = _NAMES[kind]
+        self.data = frame.blocks[kind].body if kind in frame.blocks else None
+        self.at = 0
 
     def take(self, code: str, *shape: int) -> Any:
         if self.data is None:
@@ -82,6 +87,21 @@ class Blocks:
         self.transformers = self._networks(_Body(frame, 15), "transformers", 2)
         self.y_networks = self._networks(_Body(frame, 16), "y_networks", 7)
         self.l_networks = self._l_networks()
+
+    def unfamiliar(self) -> list[str]:
+        """A sentence for the file's version and for each block's revision, if it is not known."""
+        version = self.frame.header["version"]
+        parts = [f"The file's version code is {version}"] * (version not in _VERSIONS)
+        parts += [
+            f"The block of its {_NAMES[kind]} has revision {block.revision}"
+            for kind, block in self.frame.blocks.items()
+            if kind in _NAMES and block.revision not in _REVISIONS[kind]
+        ]
+        return [
+            f"{part}, which is unknown here. It is read like the known ones, and may be misread: "
+            "compare the deck that EZNEC exports."
+            for part in parts
+        ]
 
     def _per_wire(self, kind: int, default: tuple[float, ...]) -> tuple[tuple[float, ...], ...]:
         body = _Body(self.frame, kind)

@@ -72,10 +72,15 @@ _TABLES = {
 }
 
 
+class Block(NamedTuple):
+    revision: int
+    body: bytes
+
+
 class Frame(NamedTuple):
     header: dict[str, Any]
     tables: dict[str, list[dict[str, Any]]]
-    blocks: dict[int, bytes]  # each one's body, by its type
+    blocks: dict[int, Block]  # by their types
 
 
 def has_signature(data: bytes) -> bool:
@@ -120,13 +125,13 @@ def frame_of(data: bytes) -> Frame:
     return Frame(header, tables, _blocks(data, end))
 
 
-def _blocks(data: bytes, start: int) -> dict[int, bytes]:
-    found: dict[int, bytes] = {}
+def _blocks(data: bytes, start: int) -> dict[int, Block]:
+    found: dict[int, Block] = {}
     end = len(data.rstrip(b"\0"))  # some versions close with a few zeros
     while start < end:
         if start + _BLOCK_HEAD.size > len(data):
             raise DamageError(f"it ends inside the block at byte {start:,}")
-        kind, length, _ = _BLOCK_HEAD.unpack_from(data, start)
+        kind, length, revision = _BLOCK_HEAD.unpack_from(data, start)
         if not _BLOCK_HEAD.size <= length <= len(data) - start:
             raise DamageError(
                 f"the block at byte {start:,} claims {length:,} bytes, "
@@ -134,6 +139,6 @@ def _blocks(data: bytes, start: int) -> dict[int, bytes]:
             )
         if kind > 0 and kind in found:
             raise DamageError(f"it has two blocks of type {kind}")
-        found[kind] = data[start + _BLOCK_HEAD.size : start + length]
+        found[kind] = Block(revision, data[start + _BLOCK_HEAD.size : start + length])
         start += length
     return found

@@ -54,10 +54,23 @@ class Places:
     def _nodes(self) -> Integers:
         return nodes_of(self.geometry)
 
-    def around(self, origin: Origin, place: Place) -> list[int]:
-        """The segments at the nearest segment end, first the wire's own. The ground is -1."""
-        joint = math.floor(self._along(origin, place) + 0.5)
-        own, end = self.first[place[0] - 1] + max(joint - 1, 0), min(joint, 1)
+    def around(self, origin: Origin, place: Place, to_even: bool = False) -> list[int]:
+        """The segments at the nearest segment end, first the wire's own. The ground is -1.
+
+        Midway between two ends it is the later, or with `to_even` the one whose number from 0 is
+        even, unless only that one is free.
+        """
+        along = self._along(origin, place)
+        earlier = math.floor(along)
+        if not (to_even and abs(along - earlier - 0.5) <= _ROUNDING * along):
+            return self._at_joint(place[0], math.floor(along + 0.5))
+        even = self._at_joint(place[0], earlier + earlier % 2)
+        odd = self._at_joint(place[0], earlier + 1 - earlier % 2)
+        return odd if len(even) == 1 < len(odd) else even
+
+    def _at_joint(self, wire: int, joint: int) -> list[int]:
+        own = self.first[wire - 1] + max(joint - 1, 0)
+        end = min(joint, 1)
         height = abs(self.geometry.ends[own, end, 2])
         if self.grounded and height <= JOINING * self.geometry.segments.length[own]:
             return [own, -1]

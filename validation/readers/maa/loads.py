@@ -10,8 +10,11 @@ from validation.model.antenna import Impedance, Metal
 from validation.model.origin import Note, PlacedError
 from validation.readers.maa.sections import Part, Site
 from validation.results.vocabulary import NoteKind
+from validation.units import METALS
 
-_COPPER, _ALUMINIUM, _IRON = ("copper", 5.8e7, 1.0), ("aluminium", 2.5e7, 1.0), ("iron", 1e7, 150.0)
+_COPPER = "copper", METALS["copper"], 1.0
+_ALUMINIUM = "aluminium", METALS["aluminium"], 1.0
+_IRON = "iron", 1e7, 150.0
 # By MMANA's number: a wire and a pipe of each, then the user's own. With S/m and permeability.
 _METALS = dict(enumerate([_COPPER, _COPPER, _ALUMINIUM, _ALUMINIUM, _IRON, _IRON, _COPPER], 1))
 _USERS_OWN = 7

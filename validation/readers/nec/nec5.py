@@ -47,7 +47,7 @@ class Nec5:
             ground = replace(ground.ideal(), named="GD")
         links = [self._measured(link, model) for link in model.links]
         model = replace(model, ground=ground, links=links)
-        return with_gaps_at_ends(model, self.sides) if self.sides else model
+        return with_gaps_at_ends(model, self.sides, self.notes) if self.sides else model
 
     def _measured(self, link: Link, model: Model) -> Link:
         if not (isinstance(link, Line) and link.origin in self.spanning):
