@@ -5,7 +5,7 @@ from mom.constants import SPEED_OF_LIGHT, WAVE_IMPEDANCE
 from mom.errors import ModelError
 from mom.fields.radiation import FarField
 from mom.geometry.segments import Segments
-from mom.model.ground import MininecGround, PerfectGround, Soil
+from mom.model.ground import Cliff, MininecGround, PerfectGround, Screen, Soil
 from mom.model.parts import (
     Conductor,
     CurrentSource,
@@ -32,6 +32,7 @@ __all__ = [
     "SPEED_OF_LIGHT",
     "WAVE_IMPEDANCE",
     "Bounded",
+    "Cliff",
     "Conductor",
     "CurrentSource",
     "DistributedLoad",
@@ -49,6 +50,7 @@ __all__ = [
     "PlaneWave",
     "PowerBudget",
     "Requests",
+    "Screen",
     "Segments",
     "SeriesRLC",
     "Soil",

@@ -123,6 +123,7 @@ class Pattern:
         steps = theta.shape[2] - 1
         gain = self.size(self._angles(theta.reshape(shape[0], -1), phi.reshape(shape[0], -1))) ** 2
         most = _BOUND_PHASE / (self.radiators.extent.whole + 2) * steps / (2 * np.pi)
+        most = 1 if self.radiators.terrain else most  # its pattern can jump
         stride = max(n for n in range(1, 11) if steps % n == 0 and (n <= most or n == 1))
         rough = (each[..., ::stride].reshape(shape[0], -1) for each in (theta, phi))
         bound = self.at(*rough).bound.reshape(*shape[:2], -1)

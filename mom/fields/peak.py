@@ -14,6 +14,7 @@ import numpy as np
 from mom.arrays import Floats, Integers
 from mom.fields import sphere
 from mom.fields.radiators import Radiators
+from mom.fields.rough_peak import rough_peaks
 
 Pattern = Callable[[Integers, Floats], Floats]
 
@@ -36,8 +37,11 @@ def peaks(radiators: Radiators) -> Peaks:
 
     Of equal lobes, the plainest is taken, so that a sweep keeps to one. A ring round a straight
     antenna is named by its point nearest the horizon. A beam straight up or down has no azimuth,
-    and is given that of the plane in which it is narrowest.
+    and is given that of the plane in which it is narrowest. Over a cliff or a screen none of
+    that is promised.
     """
+    if radiators.terrain:
+        return Peaks(*rough_peaks(radiators), np.zeros(len(radiators.k)))
     radiators = radiators.smooth
     pattern = partial(_intensity, radiators)
     count = len(radiators.k)

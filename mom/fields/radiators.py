@@ -10,6 +10,7 @@ from scipy.special import roots_legendre
 
 from mom.arrays import Complexes, Floats, Integers
 from mom.fields import sphere
+from mom.fields.terrain import Terrain
 from mom.kernel.phases import radiation_sums
 from mom.soil.spectrum import elevations, reflection
 from mom.threads import in_order
@@ -18,6 +19,7 @@ _TASK_WORK = 300_000  # points times directions
 _FAINT = 1e-4  # of the sum of the current elements
 _STRAIGHT = 1e-8  # radians, of direction and of phase
 _HORIZON = -1e-15
+_ACROSS_A_CLIFF = 4.0  # radians: a straight cliff gives even a mast this much detail in azimuth
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +27,7 @@ class Radiators:
     """Several sets of currents on the same points. The first set is the antenna's own.
 
     `ground` is the complex permittivity below z = 0 at each wavenumber, infinite if it is perfect.
+    `terrain` has the same currents again, if that ground has a cliff or a screen.
     """
 
     points: Floats  # as `radiation_sums` takes them, about `centre`
@@ -34,6 +37,7 @@ class Radiators:
     ground: Complexes | None
     eta: float
     tolerance: float
+    terrain: Terrain | None = None
 
     @classmethod
     def of(
@@ -76,7 +80,11 @@ class Radiators:
             up = angles[:, 1] > _HORIZON
             delay = up * np.exp(-2j * self.k[which] * self.centre[2] * angles[:, 1])
             mix = np.column_stack([up, tm * delay, te * delay])
-        return self._sums(which, angles, mix, sets)
+        waves = self._sums(which, angles, mix, sets)
+        if self.terrain:
+            added = self.terrain.added(which[up], angles[up], sets, self.centre)
+            waves[up] += added * (-1j * self.eta / (4 * np.pi) * self.k[which[up], None, None])
+        return waves
 
     def intensity(self, which: Integers, angles: Floats) -> Floats:
         """The power for a solid angle that the first set sends in these directions, in W/sr."""
@@ -111,9 +119,11 @@ class Radiators:
         else:
             axes = np.eye(3)
             points[:, 2] = points[:, 2] + self.k.max() * self.centre[2]
-        return sphere.Extent(
-            axes, *(np.linalg.norm(x, axis=1).max() for x in (points, points[:, :2]))
-        )
+        whole, across = (np.linalg.norm(x, axis=1).max() for x in (points, points[:, :2]))
+        if self.terrain and (cliff := self.terrain.cliff):
+            whole += self.k.max() * abs(cliff.drop)
+            across += 0.0 if cliff.circular else _ACROSS_A_CLIFF
+        return sphere.Extent(axes, whole, across)
 
     @cached_property
     def ripple(self) -> Floats:
@@ -151,9 +161,14 @@ class Radiators:
     def axis(self) -> Floats | None:
         """The unit vector about which the pattern is the same all round, if there is one.
 
-        That takes currents along one straight line, which over a ground must be upright.
+        That takes currents along one straight line, which over a ground must be upright, and
+        at the centre of any cliff or screen.
         """
         position, tangent = self.points[:3, :-3].T, self.points[3:6, :-3].T
+        if self.terrain:
+            off_centre = self.k.max() * np.hypot(*self.centre[:2])
+            if not self.terrain.is_round or off_centre > _STRAIGHT:
+                return None
         axis = tangent[0] if self.ground is None else np.array([0.0, 0.0, 1.0])
         off_axis = self.k.max() * np.cross(position - position[0], axis)
         return axis if np.abs([off_axis, np.cross(tangent, axis)]).max() < _STRAIGHT else None

@@ -31,6 +31,8 @@ class Lobe(StrEnum):
 class Summit(NamedTuple):
     """By frequency. The bars on the peak's angles are pi where an angle is not defined.
 
+    They are NaN over a cliff or a screen, where nothing bounds them.
+
     `moves` is (frequencies, 2, 2): two changes of theta and phi, whose sum is as far as the errors
     could move the peak. They are NaN where it could be anywhere on a slanting ridge.
     `by_group` is the signed share of each move that each error current makes, along a last axis,
@@ -46,6 +48,8 @@ class Summit(NamedTuple):
 
 
 def summit(pattern: Pattern) -> Summit:
+    if pattern.radiators.terrain:
+        return _unbounded(pattern)
     theta = pattern.direction[0]
     smooth = (
         replace(pattern, radiators=pattern.radiators.smooth) if pattern.ripple.any() else pattern
@@ -86,6 +90,20 @@ def summit(pattern: Pattern) -> Summit:
     by_group[on_ridge | at_pole] = 0.0
     unexplained = 1 - margins.of_real(by_group, np.abs(by_group).sum(axis=2))
     return Summit(lobe, bounds[:, 0], bounds[:, 1], moves, by_group, unexplained)
+
+
+def _unbounded(pattern: Pattern) -> Summit:
+    """Over a cliff or a screen the peak may be at a kink or a jump, which has no curvature."""
+    count, _, groups = pattern.peak.changes.shape
+    is_ring = pattern.radiators.axis is not None
+    return Summit(
+        lobe=np.full(count, (Lobe.RING if is_ring else Lobe.SINGLE).value),
+        theta_bound=np.full(count, np.nan),
+        phi_bound=np.full(count, np.pi if is_ring else np.nan),
+        moves=np.full((count, 2, 2), np.nan),
+        by_group=np.zeros((count, 2, groups)),
+        unexplained=np.ones((count, 2)),
+    )
 
 
 def _principal_shifts(

@@ -8,8 +8,10 @@ import numpy as np
 
 from mom.arrays import Complexes, Floats
 from mom.constants import WAVE_IMPEDANCE
-from mom.errors import ModelError, WireError
+from mom.errors import ModelError, WireError, require_positive
 from mom.fields.radiation import FarField, point_currents
+from mom.fields.radiators import Radiators
+from mom.fields.terrain import Edge, Radials, Terrain
 from mom.geometry.segments import Segments
 from mom.model.ground_terms import ImageTerms, MininecTerms, SommerfeldTerms
 
@@ -18,8 +20,74 @@ CONTACT = 1e-3  # of a wire's radius or length, whichever is less: nearer than t
 
 
 @dataclass(frozen=True)
+class Cliff:
+    """A second `soil`, from `distance` metres outwards and `drop` metres lower.
+
+    Its edge is a circle round the origin, or else the line x = `distance`. It shapes only the far
+    field, in NEC-2's approximation: each ray is reflected by the ground that it strikes.
+    """
+
+    soil: "Soil"
+    distance: float
+    drop: float = 0.0
+    circular: bool = True
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.soil, Soil) or self.soil.has_terrain:
+            raise ModelError(f"a Cliff needs a Soil with no cliff or screen, not {self.soil!r}")
+        for name in ("distance", "drop"):
+            value = getattr(self, name)
+            if not (isinstance(value, numbers.Real) and math.isfinite(value)):
+                raise ModelError(f"a cliff's {name} must be a finite number, not {value}")
+
+
+@dataclass(frozen=True)
+class Screen:
+    """So many `radials` on a soil, from the origin. Their `length` and `radius` are in metres.
+
+    It shapes only the far field, in NEC-2's approximation: as a surface impedance where each ray
+    strikes it. Where it reaches beyond a cliff, the screen counts.
+    """
+
+    radials: int
+    length: float
+    radius: float
+
+    def __post_init__(self) -> None:
+        for name in ("radials", "length", "radius"):
+            require_positive(f"a screen's {name}", getattr(self, name))
+
+
+@dataclass(frozen=True)
 class Environment:
     """Free space, and the methods that any ground must have."""
+
+    cliff: Cliff | None = field(default=None, kw_only=True)
+    screen: Screen | None = field(default=None, kw_only=True)
+
+    def __post_init__(self) -> None:
+        for given, kind in ((self.cliff, Cliff), (self.screen, Screen)):
+            if not (given is None or isinstance(given, kind)):
+                raise ModelError(f"a ground needs a {kind.__name__} or None, not {given!r}")
+
+    @property
+    def has_terrain(self) -> bool:
+        """Whether it has a cliff or a screen."""
+        return bool(self.cliff or self.screen)
+
+    def with_terrain(self, plain: Radiators, elements: Segments, series: Complexes) -> Radiators:
+        """`plain` with the cliff and the screen. `series` are its currents, as in `Terrain`."""
+        if not self.has_terrain:
+            return plain
+        assert plain.ground is not None
+        edge = radials = None
+        if cliff := self.cliff:
+            beyond = np.array([cliff.soil.half_space(k) for k in plain.k.tolist()])
+            edge = Edge(beyond, cliff.distance, cliff.drop, cliff.circular)
+        if screen := self.screen:
+            radials = Radials(screen.radials, screen.length, screen.radius)
+        terrain = Terrain(elements, series, plain.k, plain.ground, edge, radials, plain.tolerance)
+        return replace(plain, terrain=terrain)
 
     @property
     def terms(self) -> ImageTerms:
@@ -65,9 +133,8 @@ class Environment:
         # A moment found from the charges lacks the current that enters the ground.
         if self.contacts(segments).any():
             moment = current[:, 0] @ (segments.end - segments.start)
-        return FarField(
-            point_currents(segments, current, moment, k, eta, tolerance, self.reflector(k))
-        )
+        plain = point_currents(segments, current, moment, k, eta, tolerance, self.reflector(k))
+        return FarField(self.with_terrain(plain, segments, current[None, ..., None]))
 
 
 @dataclass(frozen=True)
@@ -75,6 +142,11 @@ class PerfectGround(Environment):
     """A perfect conductor below z = 0. Wires that end on it are joined to it if `connected`."""
 
     connected: bool = True
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.screen:
+            raise ModelError("a screen does nothing on a perfect ground: give it to a Soil")
 
     def check(self, wires: Segments) -> None:
         _require_above(wires)
@@ -97,13 +169,15 @@ class PerfectGround(Environment):
 class Soil(Environment):
     """A half-space below z = 0, solved exactly. The wires must be clear of it.
 
-    `permittivity` is relative, and `conductivity` in S/m.
+    `permittivity` is relative, and `conductivity` in S/m. A `cliff` and a `screen` shape only
+    the far field.
     """
 
     permittivity: float
     conductivity: float
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         for name, least in (("permittivity", 1), ("conductivity", 0)):
             value = getattr(self, name)
             if not (isinstance(value, numbers.Real) and least <= float(value) < math.inf):
@@ -138,7 +212,7 @@ class Soil(Environment):
 class MininecGround(PerfectGround):
     """A perfect ground for the currents, and `soil` for the fields: an ideal ground system.
 
-    It misleads for level wires below 0.2 wavelengths.
+    It misleads for level wires below 0.2 wavelengths. It has the cliff and the screen of its soil.
     """
 
     soil: Soil = field(kw_only=True)
@@ -146,7 +220,7 @@ class MininecGround(PerfectGround):
     def __init__(self, soil: Soil, connected: bool = True) -> None:
         if not isinstance(soil, Soil):
             raise ModelError(f"a MininecGround needs a Soil, not {soil!r}")
-        vars(self).update(soil=soil, connected=connected)
+        vars(self).update(soil=soil, connected=connected, cliff=soil.cliff, screen=soil.screen)
 
     @property
     def terms(self) -> ImageTerms:

@@ -1,5 +1,7 @@
 """The power that solved currents send into the ground."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from mom.arrays import Floats
@@ -11,13 +13,18 @@ from mom.solver.state import State
 def absorbed_power(state: State, radiators: Radiators, watts: Floats) -> Floats:
     """What the ground takes of the sources' power, in watts.
 
-    `radiators` are the sources' currents, divided by the root of `watts`.
+    `radiators` are the sources' currents, divided by the root of `watts`. A cliff or a screen has
+    no true budget: what it keeps from the sky is added to the first ground's, and can be negative.
     """
 
     def evanescent(number: int, permittivity: complex) -> float:
         return _evanescent_power(state, number, permittivity) / float(watts[number])
 
-    return watts * state.system.ground.terms.absorbed(radiators, evanescent)
+    terms = state.system.ground.terms
+    if not radiators.terrain:
+        return watts * terms.absorbed(radiators, evanescent)
+    plain = replace(radiators, terrain=None)
+    return watts * (terms.absorbed(plain, evanescent) + plain.power - radiators.power)
 
 
 def _evanescent_power(state: State, number: int, permittivity: complex) -> float:

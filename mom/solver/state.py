@@ -247,7 +247,13 @@ class State:
         below = [system.ground.reflector(k) for k in self.k.tolist()]
         ground = None if below[0] is None else np.array(below, complex)
         given = places, through(currents, sets), through(moments.T, sets), self.k, ground
-        return Radiators.of(*given, system.eta, system.tolerance / 10)
+        plain = Radiators.of(*given, system.eta, system.tolerance / 10)
+        if not system.ground.has_terrain:
+            return plain
+        element, degree = system.basis.slots
+        series = np.zeros((len(sets), len(system.mesh), degree.max() + 1, sets.shape[2]), complex)
+        series[:, element, degree] = through(system.basis.current, sets)
+        return system.ground.with_terrain(plain, system.mesh.segments, series)
 
 
 @dataclass(frozen=True)

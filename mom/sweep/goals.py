@@ -6,6 +6,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from mom.arrays import Floats
+from mom.errors import ModelError
 from mom.fields.near import whereabouts
 from mom.goals.efficiency import Efficiency
 from mom.goals.far_field import FarField
@@ -97,6 +98,11 @@ class Goals:
         self.near = self._near(Sources(), 1, witnesses)
 
     def _add_for_waves(self) -> None:
+        if self._job.structure.environment.has_terrain:
+            raise ModelError(
+                "a cliff or a screen shapes only the pattern that sources send: take it away to "
+                "receive plane waves"
+            )
         rtol, directions = self._job.rtol, self._job.requests.directions
         waves = PlaneWaves(self._job.waves)
         self.backscatter = Backscatter(rtol, waves)
