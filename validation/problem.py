@@ -73,7 +73,7 @@ class Ground(NamedTuple):
 
     MININEC's ground is perfect for the currents, and the soil for the far field. The permittivity
     is relative, and the conductivity in S/m. `joined` says whether a wire that ends on the ground
-    is connected to it.
+    is connected to it. It has no cliff and no screen: where a file has one, no gain is judged.
     """
 
     kind: str

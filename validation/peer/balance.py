@@ -22,9 +22,10 @@ def average_gain(wiring: Wiring, frequency: float, peer: Peer, sky: float = np.n
 
     A half-space takes a part that NEC does not compute, so there `sky` must give the share of the
     radiation that it leaves. The currents over MININEC's ground are tested over a perfect one.
+    A cliff or a screen does not conserve power, so a half-space that has one is not tested.
     """
     model, ground = wiring.driven, wiring.ground
-    if ground.half_space and not sky > 0:
+    if ground.half_space and (ground.terrain or ground.screen or not sky > 0):
         return np.nan
     if ground.present and not ground.half_space:
         model = replace(model, ground=Ground(PERFECT, joined=ground.joined))

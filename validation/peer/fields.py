@@ -14,19 +14,25 @@ from validation.peer.tables import Table
 from validation.results.vocabulary import MININEC
 
 _PRINTED_ANGLE, _PRINTED_LENGTH = 6e-3, 6e-5  # just over half of NEC's last digit
+_ALONG_AN_EDGE = 1e-6  # radians: NEC's degree has ten digits, and some programs keep seven
 
 
 def gains(solution: Solution, directions: Floats, ground: Ground) -> Floats:
     """By theta and phi. NaN where it printed none over this ground, and infinite for nonsense."""
     perfect = solution.ground is not None and solution.ground.kind == PERFECT
-    # Over MININEC's ground the soil is a second one. Any other cliff or screen is not in our model.
-    second = ground.method == MININEC and perfect
+    # Over MININEC's ground the soil is a second one.
+    soil_is_second = ground.method == MININEC and perfect
+    second = soil_is_second or bool(ground.terrain)
     tables = [table for table in solution.patterns if table.second_ground == second]
-    if second and solution.far_soil is None:
+    if soil_is_second and (solution.far_soil is None or ground.terrain):
         tables = []
     found = _looked_up(tables, directions, _PRINTED_ANGLE, 2)
     if ground.present:  # NEC prints the image's field at a negative theta below the horizon
         found[np.cos(np.radians(directions[:, 0])) < 0] = np.nan
+    if (cliff := ground.cliff) and cliff.seen and not (cliff.circular or cliff.distance):
+        # These rays run along the edge, and rounding decides which ground the peer gives them.
+        theta, phi = np.radians(directions.T)
+        found[np.abs(np.sin(theta) * np.cos(phi)) < _ALONG_AN_EDGE] = np.nan
     return found
 
 

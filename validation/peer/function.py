@@ -40,6 +40,12 @@ class FunctionPeer(Peer):
         return self.known_version
 
     def solve(self, model: Model, questions: Sequence[Question]) -> list[Solution]:
+        solutions = self._over_the_first_ground(model, questions)
+        if model.ground.terrain:  # a `Problem` has no cliff or screen, so these are of another site
+            return [replace(each, first_gain=np.nan, patterns=()) for each in solutions]
+        return solutions
+
+    def _over_the_first_ground(self, model: Model, questions: Sequence[Question]) -> list[Solution]:
         if any(source.by_current for source in model.sources):
             return [self._by_current(model, question) for question in questions]
         posed = Posed(model)

@@ -8,7 +8,7 @@ import numpy as np
 
 import mom
 from validation.model.geometry import Geometry
-from validation.model.ground import Ground
+from validation.model.ground import SHEET, Ground
 from validation.model.joining import node_positions, nodes_of
 from validation.peer.card_width import COLUMNS, fits, shortened
 from validation.peer.interface import PeerError
@@ -20,9 +20,10 @@ _SHAPING = ("GW", "GC", "GA", "GH", "GM", "GR", "GX", "GS", "SY")
 # The only cards that are passed on, each with the most fields that NEC-2 reads from it. GE's
 # second would ask for a plot file.
 _PASSED = dict.fromkeys(_SHAPING[:-1], 9) | {"GE": 1}
-_PASSED |= dict.fromkeys(("GN", "EX", "LD", "TL", "NT", "EK", "KH"), 10)
+_PASSED |= dict.fromkeys(("GN", "GD", "EX", "LD", "TL", "NT", "EK", "KH"), 10)
 # A request ends a group of loads, sources or lines. So does an FR card, which solves nothing.
-_REQUESTS = ("FR", "XQ", "RP", "NE", "NH", "CP", "GD", "WG")
+_EXECUTING = ("XQ", "RP", "NE", "NH")
+_REQUESTS = ("FR", *_EXECUTING, "CP", "WG")
 _PARTING = "FR 0 1 0 0 1 0"
 _EXTENSIONS = {("EX", 6), ("LD", 6), ("LD", 7)}
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+|[-+]\d\d?)?", re.I | re.ASCII)
@@ -45,7 +46,7 @@ def own_cards(
 ) -> list[str]:
     """The deck's cards for a run after line `last`, with no comment, frequency or request.
 
-    Every number stays the text that its author wrote, but screens and cliffs are left out.
+    Every number stays the text that its author wrote. Plane waves get no screen or cliff.
     `ground` replaces the deck's, `loosened` makes its GE card GE -1, and `ideal` makes its soil
     MININEC's ground. `narrow` is for a program that may read only 80 columns: a longer card has
     the same numbers in a shorter spelling.
@@ -56,6 +57,8 @@ def own_cards(
         raise NotPlainError(f"line {names.index('SY') + 1} has 4nec2's symbols")
     if "IS" in names[first:]:
         raise NotPlainError(f"line {names.index('IS', first) + 1} has NEC-4's IS card")
+    if ground is None:
+        _require_heeded_cliffs(lines, first, last)
     cards = list(_cards(lines[:last], first, ground is not None, narrow))
     grounds = [card for card in cards if card[0] == "GN"]
     free = not grounds or grounds[-1][1:2] == ["-1"]
@@ -67,12 +70,18 @@ def own_cards(
                 card[1:] = ["-1"]
             elif ground and ground.present and free and not flagged:
                 card[1:] = ["1"]
+    excitations = [_fields(card)[0] for card in cards if card[0] == "EX"]
+    receives = any(kind in ("1", "2", "3") for kind in excitations[-1:])
+    has_cliff = not receives and _has_cliff(cards)
+    is_perfect = bool(grounds) and _fields(grounds[-1])[0] == "1"
     texts = []
     for card in cards:
-        if card[0] != "GN":
-            texts.append(" ".join(card))
+        if card[0] == "GN" and not ground:
+            texts += _plain_ground(card, ideal, has_cliff, receives)
+        elif card[0] in ("GN", "GD") and (ground or not (has_cliff or is_perfect)):
+            texts.append(_PARTING)
         else:
-            texts += [_PARTING] if ground else _plain_ground(card, ideal)
+            texts.append(" ".join(card))
     if narrow:  # the ground's cards have gained fields
         texts = list(map(shortened, texts))
         if not all(map(fits, texts)):
@@ -80,14 +89,53 @@ def own_cards(
     return texts + (ground_cards(ground) if ground else [])
 
 
-def _plain_ground(card: list[str], ideal: bool) -> list[str]:
-    """nec2c would take 4nec2's GN 3 for GN 0."""
-    kind, _, _, _, *soil = [*card[1:], *["0"] * 6][:6]
+def _require_heeded_cliffs(lines: list[str], first: int, last: int) -> None:
+    """A second ground that nec2c misses leaves the impedance alone, so nothing else would tell."""
+    names = [line.strip()[:2].upper() for line in lines]
+    later = list(takewhile(lambda name: name not in ("EN", "NX"), names[last:]))
+    if "GD" in later and not set(later) & set(_EXECUTING):
+        raise NotPlainError(f"line {last + later.index('GD') + 1} has a GD card after the last run")
+    for at in range(first, min(last, len(lines))):
+        if names[at] == "GD" and lines[at][0].isspace():
+            raise NotPlainError(f"line {at + 1} has a GD card that begins with a blank")
+
+
+def _fields(card: list[str]) -> list[str]:
+    """All ten, with 0 for each that is left out."""
+    return [*card[1:], *["0"] * 10][:10]
+
+
+def _is_zero(number: str) -> bool:
+    return not re.match(r"[-+0.]*[1-9]", number)
+
+
+def _has_cliff(cards: list[list[str]]) -> bool:
+    """Whether a second ground is in force after these. A GN card with no screen replaces it."""
+    soil = []
+    for card in cards:
+        fields = _fields(card)
+        if card[0] == "GD":
+            soil = fields[4:6]
+        elif card[0] == "GN" and fields[0] != "-1" and _is_zero(fields[1]):
+            soil = fields[6:8]
+    return not all(map(_is_zero, soil))
+
+
+def _plain_ground(card: list[str], ideal: bool, has_cliff: bool, receives: bool) -> list[str]:
+    """nec2c would take 4nec2's GN 3 for GN 0, and stop at GN 2 with a screen."""
+    fields = _fields(card)
+    kind, radials = fields[:2]
+    soil, rest = fields[4:6], fields[6:]
     if kind.lstrip("+-") == "1":
         return [" ".join(card)]
-    if ideal or kind == "3":
+    if not (_is_zero(radials) or receives):
+        return [" ".join(["GN 0", radials, "0 0", *soil, *rest[:2]])]
+    if not (ideal or kind == "3"):
+        return [" ".join(["GN", kind, "0 0 0", *soil, *rest * has_cliff])]
+    if not has_cliff:
         return mininec_cards(*soil)
-    return [" ".join(["GN", kind, "0 0 0", *soil])]
+    sheet = ["GN 0", str(SHEET.radials), "0 0", *soil, f"{SHEET.length:g} {SHEET.radius:g}"]
+    return [" ".join(sheet), " ".join(["GD 0 0 0 0", *rest])]
 
 
 def _cards(lines: list[str], first: int, other_ground: bool, narrow: bool) -> Iterator[list[str]]:
@@ -98,7 +146,7 @@ def _cards(lines: list[str], first: int, other_ground: bool, narrow: bool) -> It
         elif name in _PASSED:
             words = re.findall(r"[^ \t,]+", _COMMENT.split(line[2:], maxsplit=1)[0])
             numbers = list(takewhile(_NUMBER.fullmatch, words))
-            if name == "GN" and other_ground:  # its soil no longer matters
+            if name in ("GN", "GD") and other_ground:  # its soil no longer matters
                 words = numbers = numbers[:1]
             rest = words[len(numbers) : _PASSED[name] + 1][:1]
             if rest and not _WORD.fullmatch(rest[0]):

@@ -39,7 +39,7 @@ def other_ground(
 ) -> Unapproximated | OnSoil | None:
     """None if there is nothing to compare, or the model is too large for that."""
     written, count = wiring.model.ground, len(wiring.model.geometry)
-    if count > MOST_SEGMENTS:
+    if count > MOST_SEGMENTS or written.screen:  # NEC-2 has a screen only with GN 0
         return None
     if wiring.ground.method == FRESNEL:
         exact = Wiring(replace(wiring.model, ground=replace(written, method=SOMMERFELD)))

@@ -21,7 +21,8 @@ class Posed:
     """A model that has only voltage sources, and nothing split, as plain wires.
 
     A wire is cut where another joins it, and where its metal changes. The segments keep their
-    order. NEC's approximation of a soil becomes the soil itself.
+    order. NEC's approximation of a soil becomes the soil itself. A cliff and a screen are left
+    out, so gains must not be compared where there is one.
     """
 
     def __init__(self, model: Model) -> None:
@@ -29,7 +30,7 @@ class Posed:
         geometry, nodes = model.geometry, Layout(model).nodes
         plain = np.bincount(nodes.ravel())[nodes[:, 0]] == 2
         same_metal = (self._metal == np.roll(self._metal, 1, axis=0)).all(axis=1)
-        ground = model.ground
+        ground = model.ground.plain()
         self.model = replace(
             model,
             geometry=replace(geometry, follows=geometry.follows & plain & same_metal),

@@ -6,7 +6,7 @@ import mom
 from mom.inner import Floats
 from validation.model.antenna import Branch, Circuit, Line, Link, Load, Metal, Model, TwoPort
 from validation.model.grids import ELECTRIC, PATTERN, Grid
-from validation.model.ground import LOSSY, Ground
+from validation.model.ground import LOSSY, SHEET, Ground
 from validation.model.series import Series
 from validation.model.waves import Waves
 from validation.peer.card_width import fits, spelt
@@ -154,11 +154,36 @@ def _has_no_card(load: Load) -> bool:
 
 
 def ground_cards(ground: Ground) -> list[str]:
+    """NEC-2 has a screen only with GN 0, and there it acts on the currents too."""
+    second = []
+    if cliff := ground.cliff:
+        # NEC-2 ignores NEC-4's field for the shape, which keeps it in a deck that has no RP card.
+        shape = cliff.seen * (1 + cliff.circular)
+        second = [card("GD", shape, 0, 0, 0, *cliff.soil, cliff.distance, cliff.drop)]
     if ground.kind != LOSSY:
-        return ["GN 1"] * ground.present
-    if ground.method == MININEC:
+        return ["GN 1", *second] if ground.present else []
+    if _soil_is_second(ground):
         return mininec_cards(*card("", *ground.soil).split())
-    return [card("GN", 0 if ground.method == FRESNEL else 2, 0, 0, 0, *ground.soil)]
+    if screen := ground.screen or (SHEET if ground.method == MININEC else None):
+        first = card("GN", 0, screen.radials, 0, 0, *ground.soil, screen.length, screen.radius)
+    else:
+        first = card("GN", 0 if ground.method == FRESNEL else 2, 0, 0, 0, *ground.soil)
+    return [first, *second]
+
+
+def _soil_is_second(ground: Ground) -> bool:
+    """Whether it is written as `mininec_cards`."""
+    return ground.method == MININEC and not (ground.cliff or ground.screen)
+
+
+def pattern_mode(ground: Ground) -> int:
+    """The first field of an RP card that sees all of the ground that shapes the pattern."""
+    if _soil_is_second(ground):
+        return 3
+    screened = ground.screen in ground.terrain
+    if ground.cliff and ground.cliff.seen:
+        return 2 + ground.cliff.circular + 3 * screened
+    return 4 * screened
 
 
 def mininec_cards(permittivity: str, conductivity: str) -> list[str]:
@@ -172,14 +197,13 @@ def mininec_cards(permittivity: str, conductivity: str) -> list[str]:
 def gain_card(ground: Ground, theta: float, phi: float) -> str:
     """Asks for the gain in one direction, in degrees."""
     theta = min(theta, 89.999) if ground.present else theta
-    return card("RP", 3 if ground.method == MININEC else 0, 1, 1, 1000, theta, phi, 0.0, 0.0)
+    return card("RP", pattern_mode(ground), 1, 1, 1000, theta, phi, 0.0, 0.0)
 
 
 def request_card(grid: Grid, ground: Ground) -> str:
     """Asks for a pattern or a near field."""
     if grid.kind == PATTERN:
-        mode = 3 if ground.method == MININEC else 0
-        return card("RP", mode, *grid.counts, 1000, *grid.first, *grid.steps)
+        return card("RP", pattern_mode(ground), *grid.counts, 1000, *grid.first, *grid.steps)
     name = "NE" if grid.kind == ELECTRIC else "NH"
     return card(name, int(grid.spherical), *grid.counts, *grid.first, *grid.steps)
 
@@ -204,6 +228,9 @@ def load_fields(
     if isinstance(load, Metal):
         return 5, load.conductivity, 0.0, 0.0
     part = load.impedance
+    if callable(part) and load.per_metre and _has_no_card(load):
+        ohms = part(frequency)  # of a skin or a sleeve, which is never a capacitance
+        return 2, ohms.real, ohms.imag / (2 * np.pi * frequency), 0.0
     if not isinstance(part, mom.SeriesRLC | mom.ParallelRLC):
         ohms = Series((load,), length)(frequency)
         return 4, ohms.real, ohms.imag, 0.0

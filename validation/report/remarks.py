@@ -10,6 +10,7 @@ from validation.results.dataset import models
 from validation.results.vocabulary import GRAVE_FINDINGS, NoteKind
 
 _MOST_OF_A_KIND, _MOST_READINGS_SAID, _MOST_SKIPPED_SAID = 5, 4, 8
+_IN_FULL = NoteKind.TERRAIN, NoteKind.SCREEN
 
 Remark = tuple[str, str, str]  # its place, kind and text
 
@@ -46,6 +47,7 @@ def in_brief(results: xr.Dataset) -> list[str]:
             listed.append(where)
     if listed:
         lines.append(f"Model checks: {', '.join(listed)}.")
+    lines += [f"{place.capitalize()}: {text}" for place, kind, text in said if kind in _IN_FULL]
     readings = [
         f"{place.capitalize()}: {text}" for place, kind, text in said if kind == NoteKind.READING
     ]

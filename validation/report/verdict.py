@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 
 from validation.numbers import percent, rough
-from validation.report import coverage, driven, lobe, near_verdict, received_verdict, remarks
+from validation.report import coverage, doubt, driven, lobe, near_verdict, received_verdict, remarks
 from validation.results.check_names import PeerCheck, Requirement
 from validation.results.checks import Outcome, outcomes
 from validation.results.dataset import (
@@ -20,10 +20,15 @@ from validation.results.vocabulary import (
     FRESNEL,
     IGNORED_CARDS,
     MISPLACED_SOURCES,
+    Cause,
     Finding,
+    LeftOut,
+    NoteKind,
     ReadingStatus,
 )
+from validation.verdict.doubts import is_nec
 from validation.verdict.excuses import Excuse, Reason, excuses
+from validation.verdict.gaps import impedance
 from validation.verdict.judgement import Limits, field_share, fit_for
 
 _NAMES: dict[str, str] = {
@@ -35,6 +40,12 @@ _NAMES: dict[str, str] = {
     PeerCheck.NEAR_FIELD: "near field",
 }
 _IN_DECIBELS = {PeerCheck.GAIN, PeerCheck.PATTERN, PeerCheck.NEAR_FIELD}  # limited by --accept-gain
+_LEFT_OUT: dict[str, str] = {
+    LeftOut.GROUND_WAVE: "the ground wave",
+    LeftOut.COUPLING: "CP's coupling",
+    LeftOut.CLIFF: "the second ground",
+    LeftOut.SCREEN: "the screen",
+}
 _READ_OTHERWISE = (ReadingStatus.EXPLAINED, ReadingStatus.UNEXPLAINED)
 
 
@@ -78,14 +89,43 @@ def sentence(results: xr.Dataset, model: xr.Dataset) -> str:
     kinds = {kind for each in models(results) for kind in each.finding_kind.values}
     if Finding.ENDS_ON_SOIL in kinds:
         parts.append("A wire ends on soil, so the values are for an ideal ground system.")
+    if Finding.BOOM in kinds:
+        parts.append("What the boom does to the elements is not modelled.")
     if faults := [kind for kind in MISPLACED_SOURCES if kind in kinds]:
         parts.append(f"But check the model: it has a {faults[0]}.")
-    return " ".join(parts)
+    return " ".join(parts + _of_the_limits(results))
+
+
+def _of_the_limits(results: xr.Dataset) -> list[str]:
+    """What the verdict does not cover: an approximated ground, and what was left out."""
+    kinds, parts = results.note_kind.values, []
+    if NoteKind.TERRAIN in kinds:
+        parts.append("The pattern over a cliff or a screen is NEC-2's approximation.")
+        if any("peer" in m.attrs and not is_nec(m) for m in sending(results)):
+            parts.append("A function is given neither, so its gain and pattern are not judged.")
+    skipped = results.note_subject.values[kinds == NoteKind.SKIPPED]
+    if names := [name for subject, name in _LEFT_OUT.items() if subject in skipped]:
+        parts.append(f"Left out, and so not judged: {_and(names)}.")
+    return parts
 
 
 def _of_the_peer(results: xr.Dataset, model: xr.Dataset, found: list[Outcome]) -> str:
-    peer, attrs = model.attrs["peer"], results.attrs
-    compared = [m for m in sending(results) if "peer" in m.attrs]
+    peer = model.attrs["peer"]
+    each = [m for m in sending(results) if "peer" in m.attrs]
+    compared = [m for m in each if not m.get("peer_screened", False)]
+    parts = [_judged(results, compared, peer, found)] if compared else []
+    if len(compared) < len(each):
+        parts.append(f"{peer} is not judged over the screen, which momcheck's currents leave out.")
+    imbalances = [x.residual for x in found if x.failures and x.name == PeerCheck.BALANCE]
+    if imbalances and not compared:
+        parts.append(f"It fails its own test of power, by {percent(max(imbalances))}.")
+    return " ".join(parts)
+
+
+def _judged(
+    results: xr.Dataset, compared: list[xr.Dataset], peer: str, found: list[Outcome]
+) -> str:
+    attrs = results.attrs
     if not any(m.get("peer_judged", m.peer_solved).any() for m in compared):
         return f"{peer} is not judged by them."
     worst: dict[str, float] = {}
@@ -124,9 +164,14 @@ def _of_the_peer(results: xr.Dataset, model: xr.Dataset, found: list[Outcome]) -
 def _not_blamed(peer: str, excused: list[Excuse], several: str) -> str:
     worst = {x.check: x for x in sorted(excused, key=lambda x: x.distance)}
     off = [_off(name, worst[name].distance, several) for name in _NAMES if name in worst]
-    left = max((x.left for x in worst.values() if x.reason == Reason.GAP_WIDTH), default=np.nan)
+
+    def away(reason: Reason) -> str:
+        left = max((x.left for x in worst.values() if x.reason == reason), default=np.nan)
+        return f"momcheck is {percent(left)} away"
+
     words = {
-        Reason.GAP_WIDTH: f"with feeds or loads of another width, momcheck is {percent(left)} away",
+        Reason.GAP_WIDTH: f"with feeds or loads of another width, {away(Reason.GAP_WIDTH)}",
+        Reason.ENDS: f"with the ends of rods, and feeds of another width, {away(Reason.ENDS)}",
         Reason.SUBTRACTION: "the efficiency is a small difference of two powers",
         Reason.MODEL_DOUBT: "beyond the limits, the model itself is as uncertain",
     }
@@ -171,7 +216,7 @@ def _of_the_soil(model: xr.Dataset) -> list[str]:
             f"With the wire ending on the soil itself, {engine_name(model)} gives "
             f"{_and(values)}, {at}."
         ]
-    if port.get("peer_ground") != FRESNEL:
+    if port.get("peer_ground") != FRESNEL or port.get("peer_screened", False):
         return []
     said = "GN 0 is NEC's approximation of the soil, which momcheck solves exactly."
     if "sommerfeld_resistance" not in port:
@@ -187,12 +232,26 @@ def _of_the_soil(model: xr.Dataset) -> list[str]:
     ]
 
 
+def _of_the_insulation(model: xr.Dataset) -> list[str]:
+    """What 4nec2's stand-in for a sleeve costs, unless a likely cause has said it."""
+    port = featured_port(model)
+    if "stand_in_resistance" not in port or Cause.INSULATION in model.cause_kind.values:
+        return []
+    given, sleeved = (complex(impedance(port, prefix)) for prefix in ("stand_in_", ""))
+    return [
+        f"4nec2 takes insulation for an inductance alone, and so {engine_name(model)} is given "
+        f"that. It costs {percent(abs(given / sleeved - 1))} in impedance at "
+        f"{driven.megahertz(port.frequency)} MHz."
+    ]
+
+
 def _of_the_sources(each: list[xr.Dataset], model: xr.Dataset) -> list[str]:
     """The notes on the models that have sources, of which `model` is featured."""
     explained = model if model.sizes["cause"] else max(each, key=lambda m: m.sizes["cause"])
     lines = [f"Likely cause: {text}" for text in explained.cause_text.values]
     lines += next(filter(None, map(_of_the_soil, [model, *each])), [])
-    lines += driven.doubt_note(featured_port(model))
+    lines += next(filter(None, map(_of_the_insulation, [model, *each])), [])
+    lines += doubt.note(featured_port(model))
     lines += lobe.notes(featured_port(model))
     return lines
 

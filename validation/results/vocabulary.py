@@ -20,6 +20,7 @@ class Finding(StrEnum):
     DUPLICATE_WIRE = "duplicate wire"
     OVERLAPPING_WIRES = "overlapping wires"
     CROSSING = "crossing without a junction"
+    BOOM = "boom through the elements"
     NEAR_MISS = "ends that nearly meet"
     WIRE_AT_GROUND = "wire at the ground"
     ENDS_ON_SOIL = "wire ends on soil"
@@ -45,6 +46,7 @@ MISPLACED_SOURCES = (Finding.DETACHED_SOURCE, Finding.SOURCE_AT_FREE_END)
 GRAVE_FINDINGS = frozenset(
     {
         *MISPLACED_SOURCES,
+        Finding.BOOM,
         Finding.MAGNETIC_WIRE,
         Finding.OVERLAPPING_WIRES,
         Finding.DUPLICATE_WIRE,
@@ -60,6 +62,17 @@ class NoteKind(StrEnum):
     READING = "reading"
     SKIPPED = "skipped"
     RP_OPTIONS = "RP options"
+    TERRAIN = "cliff or screen"  # the pattern is over one, in NEC-2's approximation
+    SCREEN = "screen not in the currents"
+
+
+class LeftOut(StrEnum):
+    """The `note_subject` of what is skipped although a user would take it to be judged."""
+
+    GROUND_WAVE = "RP"
+    COUPLING = "CP"
+    CLIFF = "second ground"
+    SCREEN = "screen"
 
 
 class Cause(StrEnum):
@@ -73,6 +86,8 @@ class Cause(StrEnum):
     FEED_WIDTH = "feed width"
     LOAD_WIDTH = "load width"
     CROWDING = "crowding"
+    ENDS = "ends"
+    INSULATION = "insulation"
     SEGMENTS = "segments"
     DETUNING = "detuning"
     SCREEN = "screen"

@@ -12,7 +12,7 @@ from validation.results.records import Record, Values, as_dataset, variable
 from validation.results.vocabulary import ReadingStatus
 from validation.verdict import doubts, near
 from validation.verdict.doubts import TINY, Limits, column, summed
-from validation.verdict.gaps import impedance, other_width
+from validation.verdict.gaps import impedance, other_model
 
 SOUND_BALANCE = 0.05  # Cebik's limit for a model that passes the average gain test
 # The peer's impedance and gain are judged even where these of our own checks fail.
@@ -53,7 +53,7 @@ class _Distances(Record):
         "the peer's R over mom's, less 1", on="frequency port"
     )
     peer_width_distance: Values = variable(
-        "its distance from the nearest impedance that another width of the gaps gives",
+        "its distance from the nearest impedance that other gaps or ends give",
         on="frequency port",
     )
     peer_gain_distance_db: Values = variable("the peer's gain less mom's", "dB", "frequency")
@@ -71,12 +71,13 @@ def with_distances(model: xr.Dataset, own: Checks) -> xr.Dataset:
     """`own` are our own checks. The peer is judged only where those that bear on it hold."""
     bearing = [check for name, check in own.items() if name not in _ASIDE]
     sound = np.all([np.less_equal(*np.transpose(check)) for check in bearing], axis=0)
+    sound &= not model.get("peer_screened", False)
     gain, ours = model.peer_gain.values, model.get("peer_gain_reference", model.gain).values
     with np.errstate(all="ignore"):
         found = _Distances(
             peer_judged=sound & model.peer_solved.values,
             peer_resistance_distance=model.peer_resistance.values / model.resistance.values - 1,
-            peer_width_distance=np.abs(impedance(model, "peer_") / other_width(model).nearest - 1),
+            peer_width_distance=np.abs(impedance(model, "peer_") / other_model(model).nearest - 1),
             peer_gain_distance_db=10 * np.log10(gain / ours),
             peer_pattern_distance=_pattern_distance(model),
             peer_near_distance=near.near_points(model).distance if "near_floor" in model else None,

@@ -11,6 +11,7 @@ import xarray as xr
 from validation.driven.swr import swr
 from validation.errors import printable
 from validation.model.antenna import ModelFile
+from validation.model.findings.soil import screen_is_left_out
 from validation.model.grids import Grid
 from validation.model.wiring import Wiring
 from validation.options.driven import Verify
@@ -23,7 +24,7 @@ from validation.peer.matching import Listed, from_file
 from validation.peer.nec import NecPeer
 from validation.peer.other_ground import other_ground
 from validation.results.records import Record, Values, as_dataset, variable
-from validation.results.vocabulary import SOMMERFELD
+from validation.results.vocabulary import MININEC, SOMMERFELD
 from validation.verification import peer_fields
 from validation.verification.asked import Asked
 from validation.verification.near_scale import near_scale
@@ -50,6 +51,9 @@ class _Peer(Record):
     peer_ground: str = variable("the peer's ground, or its method if that is a lossy one")
     peer_is_nec: bool = variable("whether the peer takes NEC's cards, or wrote its listing")
     peer_radials: int = variable("radials of a screen that only the peer has")
+    peer_screened: bool = variable(
+        "whether the file has a screen that mom's currents lack, so that no peer is judged"
+    )
 
 
 @dataclass(frozen=True)
@@ -82,17 +86,23 @@ class CrossCheck:
         distance = np.abs(theirs / (results.resistance + 1j * results.reactance).values - 1)
         pattern = peer_fields.pattern(results, solutions, self.wiring.ground)
         listed = None if live else self.wiring
-        near = peer_fields.near(results, solutions, listed, results.attrs.get("power"))
+        ours, near = self.wiring.ground, None
+        if not (ours.terrain or ours.screen):  # our near fields leave those out
+            near = peer_fields.near(results, solutions, listed, results.attrs.get("power"))
         if live:
             gain, reference = 10 ** (np.array([s.first_gain for s in solutions]) / 10), None
         else:
             gain, reference = peer_fields.listed_peak(results, pattern)
         printed = next(s.ground for s in solutions if s)
-        ground = printed if printed and printed.method else self.wiring.ground
+        screened = screen_is_left_out(self.wiring)
+        if ours.method == MININEC and (ours.cliff or ours.screen) and not screened:
+            printed = None  # its screen only stands for a perfect ground
+        ground = printed if printed and printed.method else ours
         peer = _Peer(
             peer_ground=ground.method or ground.kind,
             peer_is_nec=isinstance(self.peer, NecPeer) or not live,
             peer_radials=printed.radials if printed else 0,
+            peer_screened=screened,
             peer_resistance=theirs.real,
             peer_reactance=theirs.imag,
             peer_swr=swr(theirs, float(results.line_impedance)),

@@ -27,7 +27,7 @@ import validation
 from validation.errors import InputError
 from validation.model.wiring import Wiring
 from validation.readers import parse_file, read_file
-from validation.results.vocabulary import FRESNEL, MININEC, SOMMERFELD
+from validation.results.vocabulary import MININEC, SOMMERFELD
 
 OMEGA, K = 2 * np.pi * 14.2e6, 2 * np.pi * 14.2e6 / mom.SPEED_OF_LIGHT
 WIRE, OTHER = "GW 1 11 0 0 5 0 0 15 0.001", "GW 2 11 3 0 5 3 0 15 0.001"
@@ -221,11 +221,13 @@ def test_insulation_slows_the_wave_as_a_coaxial_sleeve_does_and_keeps_the_metal_
     assert ohms[0] == same(ohms[1])
 
 
-@pytest.mark.parametrize(("letter", "method"), [("H", SOMMERFELD), ("M", MININEC), ("F", FRESNEL)])
+@pytest.mark.parametrize(
+    ("letter", "method"), [("H", SOMMERFELD), ("M", MININEC), ("F", SOMMERFELD)]
+)
 def test_each_real_ground_has_the_first_medium(letter, method):
     ground = model(ez(ground="R" + letter, media=[(0.005, 13), (5, 81)])).ground
     assert (ground.method, ground.soil, ground.joined) == (method, (13, 0.005), True)
-    assert "second medium" in ground.notes[0].text
+    assert ground.cliff.soil == (81, 5)
 
 
 @pytest.mark.parametrize(

@@ -32,7 +32,7 @@ def asked(deck):
         ("RP 0 1 1 1000 10 20|RP 0 1 1 1000 30 40", [[10, 20], [30, 40]], ""),
         ("RP 0 1 1 1000 10 20|GN -1", [[10, 20]], "apply to the last run"),
         ("RP 1 1 1 1000 10 20 0 0 1000", [], "ground wave"),
-        ("RP 4 1 1 1000 10 20", [[10, 20]], "cliff or a screen"),
+        ("RP 4 1 1 1000 10 20", [[10, 20]], ""),
         ("RP 0 1 1 1010 10 20", [[10, 20]], "directive gain"),
         ("RP 0 1 1 1000 10 20 0 0 50", [[10, 20]], "at a range"),
         ("XQ", [], ""),
@@ -40,7 +40,8 @@ def asked(deck):
         ("XQ 3", [[theta, phi] for phi in (0, 90) for theta in range(91)], ""),
         ("NE 0 2 1 2 1 2 3 .5 9 1", [[1, 2, 3], [1.5, 2, 3], [1, 2, 4], [1.5, 2, 4]], ""),
         ("NH 1 1 2 1 2 0 90 0 90 0", [[2, 0, 0], [0, 2, 0]], ""),
-        ("NE 0 2 0 1 1 2 3", [], "no points"),
+        ("NE 0 2 0 1 1 2 3 1", [[1, 2, 3], [2, 2, 3]], ""),
+        ("NE 0 0 0 0", [], "no points"),
     ],
 )
 def test_a_request_gives_its_places_in_necs_order(asked, cards, rows, said):

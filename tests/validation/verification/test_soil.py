@@ -107,15 +107,6 @@ def test_a_wire_on_soil_gets_an_ideal_ground_system(verify, card, asked):
     assert "on 33 segments" in screen(results)
 
 
-@pytest.mark.parametrize("card", ["GN 2 8 0 0 13 0.005 5 0.001", f"GN 2 {SOIL} 81 5 3 2"])
-def test_screens_and_cliffs_are_left_out_for_both(verify, card):
-    plain, results = verify(dipole(f"GN 2 {SOIL}")), verify(dipole(card))
-    assert results.reading_status == "agrees"
-    assert "is left out" in screen(results)
-    assert results.peer_gain == plain.peer_gain
-    assert results.gain == plain.gain
-
-
 def test_a_negative_conductivity_is_converted_once_as_in_nec(deck, nec2c, verify):
     cards = dipole("GN 2 0 0 0 13 -20", 2.0).replace("1 0 0 14 0", "3 0 0 14 4")
     cards = f"CE|{cards}|XQ|FR 0 1 0 0 7 0|LD 4 1 11 11 5 0|XQ|EN|"

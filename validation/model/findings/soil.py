@@ -22,10 +22,21 @@ def contact(wiring: Wiring) -> Iterator[Note]:
     first = np.flatnonzero(Layout(wiring.model).touching.any(axis=1))[0]
     text = (
         "Its impedance depends on a ground system that the model does not describe. The values "
-        "are for one with no loss (MININEC's ground): add your own system's loss as a load. "
-        "NEC's own number for such a wire depends on its segments, and does not converge."
+        "are for one with no loss (MININEC's ground): add your own system's loss as a load."
     )
+    if not wiring.ground.screen:
+        text += " NEC's own number for such a wire depends on its segments, and does not converge."
     yield Note(wiring.model.geometry.origin(first), Finding.ENDS_ON_SOIL, text)
+
+
+def screen_is_left_out(wiring: Wiring) -> bool:
+    """Whether a screen acts on NEC-2's currents in a way that ours lack.
+
+    Its centre is a perfect conductor to NEC-2, and that is all that a mast on it sees.
+    """
+    geometry = wiring.model.geometry
+    on_the_axis = (np.hypot(*geometry.ends[:, :, :2].T) <= geometry.radius).all()
+    return bool(wiring.ground.screen) and not (on_the_axis and wiring.ground.method == MININEC)
 
 
 def low_wires(layout: Layout, frequency: float) -> Iterator[Note]:

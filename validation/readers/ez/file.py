@@ -2,27 +2,26 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 from validation.errors import InputError
 from validation.model.antenna import Model, ModelFile
 from validation.model.geometry import Geometry
-from validation.model.ground import LOSSY, PERFECT, Ground
 from validation.model.origin import Note, Origin, PlacedError
 from validation.model.sleeves import clothed
 from validation.readers.ez import limits
 from validation.readers.ez.attachments import Attacher
 from validation.readers.ez.blocks import Blocks
-from validation.readers.ez.frame import DamageError, Frame, frame_of
+from validation.readers.ez.frame import DamageError, frame_of
+from validation.readers.ez.ground import ground_of
 from validation.readers.ez.links import links
 from validation.readers.ez.places import Places
 from validation.readers.ez.wires import bare_geometry, metals, sleeves
-from validation.results.vocabulary import FRESNEL, MININEC, SOMMERFELD, NoteKind
+from validation.results.vocabulary import NoteKind
 from validation.units import MAX_SWEEP
 
-_SETTINGS, _GROUND = Origin(0, "settings"), Origin(0, "ground")
-_METHODS = {"H": SOMMERFELD, "M": MININEC, "F": FRESNEL}
+_SETTINGS = Origin(0, "settings")
 
 
 @dataclass
@@ -30,6 +29,7 @@ class EznecFile(ModelFile):
     blocks: Blocks
     bare: Geometry
     frequency: float
+    data: bytes
 
     def outline(self) -> tuple[Geometry, float | None]:
         return self.bare, self.frequency
@@ -40,7 +40,9 @@ class EznecFile(ModelFile):
         if blocks.plane_wave:
             raise PlacedError(_SETTINGS, "excitation by a plane wave is not supported")
         geometry = self.bare
-        model = Model(geometry, [], metals(geometry, blocks), ground=_ground(blocks.frame))
+        model = Model(
+            geometry, [], metals(geometry, blocks), ground=ground_of(blocks.frame, self.data)
+        )
         virtual = tables["wires"][-1]["segments"] if blocks.virtual_labels else 0
         places = Places(geometry, virtual, model.ground.present)
         model.links += links(blocks, places, notes)
@@ -74,29 +76,6 @@ class EznecFile(ModelFile):
         return []
 
 
-def _ground(frame: Frame) -> Ground:
-    header, media = frame.header, frame.tables["media"]
-    if header["ground"] == "F":
-        return Ground(origin=_GROUND)
-    if header["ground"] == "P":
-        return Ground(PERFECT, _GROUND)
-    if header["ground"] != "R" or not media:
-        raise PlacedError(_GROUND, "it is not free space, perfect, or real with a medium")
-    said = []
-    if len(media) > 1:
-        said.append("The second medium is left out, for nec2c too. It changes only the pattern.")
-    if header["radials"]:
-        said.append(
-            f"The screen of {header['radials']} radials is left out, for nec2c too. To model "
-            "radials, draw them as wires above the soil."
-        )
-    method = _METHODS.get(header["method"], "")
-    ground = Ground(LOSSY, _GROUND, named="the real ground" if method else repr(header["method"]))
-    soil = media[0]["permittivity"], media[0]["conductivity"]
-    notes = tuple(Note(_GROUND, NoteKind.READING, text) for text in said)
-    return replace(ground, soil=soil, method=method, notes=notes)
-
-
 def parse_ez(path: Path, data: bytes) -> EznecFile:
     try:
         blocks = Blocks(frame_of(data))
@@ -119,4 +98,4 @@ def parse_ez(path: Path, data: bytes) -> EznecFile:
         notes.append(Note(_SETTINGS, NoteKind.READING, text))
     megahertz = limits.positive(_SETTINGS, "frequency in MHz", blocks.frame.header["megahertz"])
     bare = bare_geometry(blocks.frame.tables["wires"][: blocks.wires])
-    return EznecFile(path, notes, None, None, blocks, bare, float(f"{1e6 * megahertz:.12g}"))
+    return EznecFile(path, notes, None, None, blocks, bare, float(f"{1e6 * megahertz:.12g}"), data)

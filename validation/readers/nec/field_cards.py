@@ -1,7 +1,5 @@
 """The directions and points that RP, XQ, NE and NH cards ask for."""
 
-import math
-
 from validation.model.grids import ELECTRIC, MAGNETIC, PATTERN, Grid
 from validation.model.origin import Note
 from validation.readers.nec.card import Card
@@ -47,9 +45,6 @@ def _pattern(card: Card, notes: list[Note]) -> Grid | None:
     if mode == 1:
         notes.append(card.skipped("RP 1 asks for the ground wave, which is not computed."))
         return None
-    if mode > 1:
-        text = f"RP {mode} asks for a cliff or a screen. The pattern is given without, as for RP 0."
-        notes.append(card.note(text))
     if options // 10 % 10:
         notes.append(card.note("RP asks for directive gain. Power gain is given, with the losses."))
     unused = {
@@ -69,9 +64,9 @@ def _near(card: Card, notes: list[Note]) -> Grid | None:
     system, *counts = map(card.integer, range(4))
     if system not in (0, 1):
         raise card.error(f"the first field is 0 for x, y, z or 1 for r, φ, θ, not {system}")
-    if math.prod(counts) == 0:
-        text = f"{card.name} asks for no points, as one of its three counts is 0."
-        notes.append(card.skipped(text))
+    if not any(card.values[1:]):  # editors write such a card where no field is wanted
+        notes.append(card.skipped(f"{card.name} asks for no points, as all its fields are 0."))
         return None
+    counts = [count or 1 for count in counts]
     kind = ELECTRIC if card.name == "NE" else MAGNETIC
     return Grid(kind, tuple(counts), card.values[4:7], card.values[7:], system == 1, card.origin)

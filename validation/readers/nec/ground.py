@@ -1,15 +1,16 @@
-"""The ground that a GN card and the GE card give."""
+"""The ground that the GN, GD and GE cards give, as an RP card sees it."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 
-from validation.model.ground import FREE, LOSSY, PERFECT, Ground
-from validation.model.origin import Note
+from validation.model.ground import FREE, LOSSY, PERFECT, SHEET, Cliff, Ground, Screen
 from validation.readers.nec.card import Card
 from validation.results.vocabulary import FRESNEL, MININEC, SOMMERFELD
 
 _METHODS = {0: FRESNEL, 2: SOMMERFELD, 3: MININEC}
 _HERTZ_PER_SIEMENS = 59.96 * 299.8e6  # NEC-2's 1 / (2 pi epsilon_0)
+# The first fields of the RP cards that see each of these.
+_STRAIGHT, _CIRCULAR, _SCREENED = (2, 5), (3, 6), (4, 5, 6)
+_SHAPES = {1: _STRAIGHT[0], 2: _CIRCULAR[0]}  # NEC-4 names the cliff in GD's first field
 
 
 def ground_of(card: Card | None, closing: Card, frequency: float) -> Ground:
@@ -23,7 +24,7 @@ def ground_of(card: Card | None, closing: Card, frequency: float) -> Ground:
             "NEC-2."
         )
         notes.append(closing.note(text))
-    if card and kind == PERFECT and card.unread:
+    if card and kind == PERFECT and (card.unread or any(card.values[1:6])):
         text = (
             "GN 1 is a perfect ground: the soil's constants on this card are ignored, as in NEC-2."
         )
@@ -35,7 +36,7 @@ def ground_of(card: Card | None, closing: Card, frequency: float) -> Ground:
 
 def _with_soil(ground: Ground, card: Card, frequency: float) -> Ground:
     permittivity, conductivity = card.values[4:6]
-    notes = list(_left_out(card))
+    notes = []
     if conductivity < 0:
         # NEC-2 overwrites the field at its first solve, so a sweep keeps the conductivity.
         conductivity *= -frequency / _HERTZ_PER_SIEMENS
@@ -55,14 +56,57 @@ def _with_soil(ground: Ground, card: Card, frequency: float) -> Ground:
     return replace(ground, soil=(permittivity, conductivity), method=method, notes=tuple(notes))
 
 
-def _left_out(card: Card) -> Iterator[Note]:
-    if card.integer(1):
-        yield card.note(
-            f"The screen of {card.integer(1)} radials is left out, for nec2c too. To model "
-            "radials, draw them as wires above the soil."
+def with_terrain(
+    ground: Ground, card: Card, second: Card | None, mode: int | None, receives: bool
+) -> Ground:
+    """`ground`, which the GN `card` gave, with its screen and the medium of the `second` card.
+
+    `mode` is the first field of the run's RP cards, or None if it asks for no pattern.
+    """
+    cliff = _cliff(second, mode) if second else None
+    screen = None
+    if card.integer(1) and ground.kind == LOSSY:
+        length, radius = card.values[6:8]
+        screen = Screen(card.integer(1), length, radius, seen=mode in (None, *_SCREENED))
+    if screen and screen[:3] == SHEET[:3] and mode not in _SCREENED:
+        ground, screen = replace(ground, method=MININEC), None
+    if second and cliff and ground.kind == PERFECT and _is_everywhere(cliff, mode):
+        text = (
+            "A perfect ground with a second one from distance 0 is MININEC's: the currents are "
+            "those over a perfect ground, and only the pattern sees the soil."
         )
-    elif any(card.values[6:]):
-        yield card.note(
-            "The second ground, beyond a cliff, is left out, for nec2c too. In NEC it changes "
-            "only the pattern."
-        )
+        soil = Ground(LOSSY, second.origin, ground.joined, "the second ground")
+        return replace(soil, soil=cliff.soil, method=MININEC, notes=(second.note(text),))
+    if receives:
+        why = "NEC-2's approximation is not applied to plane waves"
+        return ground.leaving_out(cliff if cliff and cliff.seen else None, screen, why)
+    notes = []
+    if second and cliff and not cliff.seen:
+        text = "As in NEC-2, this second ground shapes only the pattern of RP 2, 3, 5 or 6."
+        notes.append(second.note(f"{text} This run is without it."))
+    if screen and not screen.seen:
+        text = "As in NEC-2, this screen shapes only the pattern of RP 4, 5 or 6."
+        notes.append(card.note(f"{text} This run's is without it."))
+    if mode in (*_STRAIGHT, *_CIRCULAR) and not cliff and ground.method != MININEC:
+        text = f"RP {mode} asks for a cliff, but no second ground is in force: there is none."
+        notes.append(card.note(text))
+    if mode in _SCREENED and not screen:
+        notes.append(card.note(f"RP {mode} asks for a screen, but no soil has one: there is none."))
+    return replace(ground, notes=(*ground.notes, *notes)).with_terrain(cliff, screen)
+
+
+def _cliff(card: Card, mode: int | None) -> Cliff | None:
+    first = 4 if card.name == "GD" else 6
+    permittivity, conductivity, distance, drop = card.values[first : first + 4]
+    if not (permittivity or conductivity):
+        return None
+    if card.name == "GD" and not mode:
+        mode = _SHAPES.get(card.integer(0), mode)
+    seen = mode in (*_STRAIGHT, *_CIRCULAR)
+    soil = permittivity, conductivity
+    return Cliff(card.origin, soil, distance, drop, mode not in _STRAIGHT, seen)
+
+
+def _is_everywhere(cliff: Cliff, mode: int | None) -> bool:
+    """Whether the second ground is all that the pattern sees, and at the first one's height."""
+    return cliff.circular and (cliff.seen or mode is None) and cliff.distance <= 0 == cliff.drop

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from validation.model.grids import Grid
+from validation.model.grids import PATTERN, Grid
 from validation.model.origin import Note
 from validation.readers.nec.card import Card
 from validation.readers.nec.field_cards import grid_of
@@ -14,9 +14,9 @@ from validation.units import MAX_SWEEP
 _DEFAULT_FREQUENCY = 299.8e6
 _EXECUTING = ("XQ", "RP", "NE", "NH")
 _GROUPS = {"EX": "sources", "LD": "loads", "IS": "sheaths", "TL": "networks", "NT": "networks"}
-_SETTINGS = {"GN": "ground", "EK": "kernel", "KH": "reach"}
+_SETTINGS = {"GN": "ground", "GD": "second", "EK": "kernel", "KH": "reach"}
 _APPLIED = (*_GROUPS, *_SETTINGS, "FR")
-_PARTING = ("CP", "GD", "WG")  # these solve nothing here, but in NEC-2 they end a group too
+_PARTING = ("CP", "WG")  # these solve nothing here, but in NEC-2 they end a group too
 
 
 @dataclass(frozen=True)
@@ -28,6 +28,8 @@ class Setup:
     sheaths: tuple[Card, ...] = ()
     networks: tuple[Card, ...] = ()
     ground: Card | None = None
+    second: Card | None = None  # the GD or GN card that gives the second ground
+    mode: int | None = None  # RP's first field: which of the ground's parts the pattern sees
     kernel: Card | None = None
     reach: Card | None = None
     printing: Card | None = None  # PT, which matters only to a plane wave
@@ -64,6 +66,7 @@ class _Reader:
     waiting: list[Grid] = field(default_factory=list)  # requests that have no run yet
     default_frequency: Note | None = None  # the note that it was taken, if it was
     printing: Card | None = None  # the last PT card
+    mode: int = 0  # that of the last pattern
 
     def note(self, card: Card, text: str) -> None:
         self.notes.append(card.note(text))
@@ -72,8 +75,11 @@ class _Reader:
         self.note(card, text)
         self.departures[group] = card.note(text, kind)
 
-    def read(self, card: Card) -> None:
-        if card.name in _EXECUTING:
+    def read(self, card: Card, is_last: bool = False) -> None:
+        """`is_last` says that no later card executes."""
+        if card.name in ("NE", "NH") and self._sweep_is_pending() and not is_last:
+            self.waiting += filter(None, [grid_of(card, self.notes)])
+        elif card.name in _EXECUTING:
             self.execute(card)
         elif card.name in _APPLIED:
             earlier = [other for other in self.pending if _kind(other) == _kind(card)]
@@ -83,6 +89,10 @@ class _Reader:
             self.printing = card
         if card.name in (*_EXECUTING, *_APPLIED, *_PARTING):
             self.previous = _kind(card)
+
+    def _sweep_is_pending(self) -> bool:
+        """NEC-2 then only keeps a request for a near field, until RP or XQ starts the sweep."""
+        return any(card.name == "FR" for card in self.pending) and len(self.bands[-1]) > 1
 
     def _add(self, card: Card, earlier: list[Card]) -> None:
         group = _GROUPS[card.name]
@@ -121,6 +131,11 @@ class _Reader:
             self.bands = [frequencies(card)]
         else:
             self.setup = replace(self.setup, **{_SETTINGS[card.name]: card})  # type: ignore[arg-type]
+        if card.name == "GN" and card.integer(0) != -1 and not card.integer(1):
+            if (second := self.setup.second) and second.name == "GD" and second in self.pending:
+                text = f"This replaces the second ground of line {second.line}, as in NEC-2."
+                self.note(card, f"{text} To keep it, put GD after GN.")
+            self.setup = replace(self.setup, second=card)
 
     def _add_band(self, card: Card, before: Card) -> None:
         known = {frequency for band in self.bands for frequency in band}
@@ -161,11 +176,34 @@ class _Reader:
             self.pending = []
         if card.values and (grid := grid_of(card, self.notes)) is not None:
             self.waiting.append(grid)
+            if grid.kind == PATTERN:
+                self.mode = card.integer(0) if card.name == "RP" else 0
+        if any(grid.kind == PATTERN for grid in self.waiting):
+            self._see(self.mode, card.line)
         for run in self.runs[-len(self.bands) :]:
             run.requests += self.waiting
             run.wants_pattern |= card.name == "RP" or bool(self.waiting)
         if self.runs:
             self.waiting = []
+
+    def _see(self, mode: int, line: int) -> None:
+        """Give the latest runs the ground that RP `mode` sees. If they have another, add runs."""
+        latest = self.runs[-len(self.bands) :]
+        if not latest or not (mode or _has_terrain(latest[0].setup)):
+            return
+        setup = replace(latest[0].setup, mode=mode)
+        if latest[0].setup.mode in (None, mode) or not _has_terrain(setup):
+            for run in latest:
+                run.setup = setup
+        else:
+            self.runs += [replace(run, setup=setup, line=line, requests=[]) for run in latest]
+
+
+def _has_terrain(setup: Setup) -> bool:
+    """Whether the cards give a screen or a second ground."""
+    radials = setup.ground and setup.ground.integer(1)
+    second = setup.second and any(setup.second.values[4 if setup.second.name == "GD" else 6 :])
+    return bool(radials or second)
 
 
 def _kind(card: Card) -> str:
@@ -179,8 +217,8 @@ def read_runs(cards: list[Card], notes: list[Note], strict: bool = False) -> lis
     """
     reader = _Reader(notes, strict)
     last = max((n for n, card in enumerate(cards) if card.name in _EXECUTING), default=-1)
-    for card in cards[: last + 1]:
-        reader.read(card)
+    for number, card in enumerate(cards[: last + 1]):
+        reader.read(card, is_last=number == last)
     late = [card for card in cards[last + 1 :] if card.name in _APPLIED]
     if not late:
         return reader.runs

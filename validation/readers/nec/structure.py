@@ -9,7 +9,7 @@ from validation.model.sleeves import clothed
 from validation.readers.nec import attachments
 from validation.readers.nec.card import Card, DeckError
 from validation.readers.nec.geometry import GEOMETRY_CARDS, Tagged, build
-from validation.readers.nec.ground import ground_of
+from validation.readers.nec.ground import ground_of, with_terrain
 from validation.readers.nec.runs import Run, Setup, frequencies, read_runs
 from validation.readers.nec.symmetry import Symmetry
 from validation.readers.nec.waves import probes, waves_of
@@ -24,7 +24,10 @@ class Structure(NamedTuple):
 
     def ground(self, setup: Setup) -> Ground:
         first = next(run for run in self.runs if run.setup.ground == setup.ground)
-        return ground_of(setup.ground, self.closing, first.frequencies[0])
+        ground = ground_of(setup.ground, self.closing, first.frequencies[0])
+        if not (setup.ground and ground.present):
+            return ground
+        return with_terrain(ground, setup.ground, setup.second, setup.mode, bool(setup.wave))
 
     def model(self, setup: Setup, notes: list[Note]) -> Model:
         geometry = self.geometry
