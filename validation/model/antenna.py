@@ -163,7 +163,7 @@ class Model:
     # These two concern only a NEC peer.
     extended_kernel: bool = False
     reach: float = 0.0  # NEC's KH, in wavelengths; 0 for its default
-    terminals: int = 0  # the last segments, if some were added as nodes of a circuit
+    terminals: int = 0  # the last segments, if some are only the nodes of a circuit
     waves: Waves | None = None
     ends: str | None = None  # "open" or "solid", if the user has said
     at_ends: AtEnds | None = None  # if the wires were cut anew, to make gaps of segments' ends

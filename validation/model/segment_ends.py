@@ -96,33 +96,27 @@ def with_gaps_at_ends(
             )
             for link in model.links
         ],
-        terminals=int(np.isin(cutter.parents, _virtual_wire(model, cutter.nodes, linked)).sum()),
+        terminals=cutter.virtual,
         at_ends=AtEnds(model, sides, cutter.parents),
     )
 
 
-def _virtual_wire(model: Model, nodes: Integers, linked: list[tuple[Origin, End]]) -> Integers:
-    """The last wire's segments, if it only holds the nodes of a circuit, as EZNEC's does.
+def _virtual_segments(model: Model, nodes: Integers, named: list[End]) -> int:
+    """How many the last wire has, if it only holds the nodes of a circuit; or else 0.
 
-    It is joined to nothing, and a load opens it wherever a source or link is on it.
+    EZNEC joins that wire to nothing, names each node as the end of a segment, and opens it there.
     """
     own = model.geometry.number == model.geometry.number[-1]
-    used = {end.segment for _, end in linked} | {source.segment for source in model.sources}
+    first = len(own) - int(own.sum())
     opened = {
-        segment
+        End(segment, 1)
         for load in model.loads
         if isinstance(load, Load) and not callable(load.impedance) and abs(load.impedance) >= _OPEN
         for segment in load.segments.tolist()
     }
-    used &= set(np.flatnonzero(own).tolist())
-    is_virtual = (
-        bool(used)
-        and used <= opened
-        and not own[: len(own) - own.sum()].any()
-        and not own.all()
-        and not np.isin(nodes[own], nodes[~own]).any()
-    )
-    return np.flatnonzero(own & is_virtual)
+    used = {end for end in named if own[end.segment]}
+    is_apart = first > 0 and own[first:].all() and not np.isin(nodes[own], nodes[~own]).any()
+    return len(own) - first if is_apart and used and used <= opened else 0
 
 
 def as_named(model: Model) -> Model:
@@ -163,7 +157,8 @@ class _Cutter:
         for origin, end in named:
             self._require_a_path(origin, end)
 
-        owners = {self._owner(end) for _, end in named}
+        self.virtual = _virtual_segments(model, self.nodes, [end for _, end in named])
+        owners = {self._owner(end) for _, end in named if not self._is_virtual(end)}
         linked = set(map(self._owner, linked))
         self.joined: dict[End, End] = {}  # the other half of each gap that is one segment
         self.partners: dict[End, End] = {}  # and of each that is two
@@ -182,6 +177,8 @@ class _Cutter:
 
     def gap(self, end: End) -> list[int]:
         """Its new segments, of which the first faces as the named one does."""
+        if self._is_virtual(end):
+            return [end.segment + len(self.geometry) - len(self.old)]
         owner = self._owner(end)
         halves = [owner, self.partners[owner]] if owner in self.partners else [owner]
         return [self.numbers[half] for half in halves]
@@ -189,9 +186,14 @@ class _Cutter:
     def offset(self, end: End) -> float:
         """The metres from a joint to the middle of a gap that lies on one side of it, or 0."""
         owner = self._owner(end)
-        if owner in self.joined or owner in self.partners or self._is_grounded(owner):
+        is_centred = owner in self.joined or owner in self.partners or self._is_grounded(owner)
+        if is_centred or self._is_virtual(end):
             return 0.0
         return float(self.old.segments.length[owner.segment] / 4)
+
+    def _is_virtual(self, end: End) -> bool:
+        """No current flows in such a wire, so its segments serve as gaps where they are."""
+        return end.segment >= len(self.old) - self.virtual
 
     def _is_grounded(self, end: End) -> bool:
         ground = self.model.ground
@@ -302,4 +304,6 @@ class _Cutter:
             follows=np.array(follows),
             number=self.old.number[parents],
         )
+        # A virtual wire's segments are all gaps, and are the file's own.
+        parents[len(parents) - self.virtual :] = range(len(self.old) - self.virtual, len(self.old))
         return geometry, np.array(parents)

@@ -71,7 +71,7 @@ def _stubs(layout: Layout, highest: float) -> tuple[Integers, np.ndarray, Intege
 
 def _off_centre_at_ends(at_ends: AtEnds, terminals: int) -> Iterator[Note]:
     layout = Layout(at_ends.named)
-    virtual = at_ends.parents[-terminals] if terminals else np.inf  # that wire's first segment
+    virtual = len(at_ends.named.geometry) - terminals  # the first segment of a virtual wire
     for source in at_ends.named.sources:
         first, count = (column[layout.places[0][source.segment]] for column in layout.wires)
         before = source.segment - first + at_ends.sides[source.origin][0]

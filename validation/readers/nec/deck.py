@@ -17,7 +17,7 @@ from validation.readers.nec.literal import INDENTED, literal
 from validation.readers.nec.nec5 import Nec5
 from validation.readers.nec.structure import Structure, read_structure
 
-MAX_MODELS = 50
+MAX_MODELS = 1000  # a written sweep has one for each frequency, if its loads have no card
 
 
 @dataclass
