@@ -150,7 +150,7 @@ class Terrain:
     def _points(self) -> tuple[Integers, Floats, Complexes]:
         """Gauss points: each one's element, its place, and its ampere metres."""
         elements, terms = self.elements, self.series.shape[2]
-        degree = terms - 1 - np.argmax(self.series.any(axis=(0, 3))[:, ::-1], axis=1)
+        degree = terms - 1 - np.argmax(np.abs(self.series).max(axis=(0, 3))[:, ::-1] > 0, axis=1)
         orders = order_for(self.k.max() * elements.length, degree, self.tolerance)
         orders = (orders + _SCREEN_POINTS * bool(self.screen)).clip(max=MAX_ORDER)
         owner, index = enumerate_runs(orders)
@@ -205,7 +205,7 @@ class Terrain:
         return np.array([polar, level]) * round_the_wire
 
     def _is_cut(self, tracks: _Tracks) -> np.ndarray:
-        """Whether each track crosses an edge, or is long for its distance from a screen's centre."""
+        """Whether each track crosses an edge, or passes close by a screen's centre."""
         x, y, dx, dy = tracks
         least = tracks.least_distance
         most = np.sqrt(np.maximum(x * x + y * y, (x + dx) ** 2 + (y + dy) ** 2))
