@@ -303,6 +303,8 @@ def force_uniform(
         raise ModelError(f"the path is too long to integrate: {extent:g} wavelengths")
     if isinstance(ground, MininecGround) or not isinstance(ground, Soil | PerfectGround | None):
         raise ModelError(f"ground must be None, PerfectGround() or a Soil, not {ground!r}")
+    if ground and ground.has_terrain:
+        raise ModelError("a forced current is solved over a ground with no cliff or screen")
     if ground and (lowest := path.vertices[:, 2].min()) <= 1e-9 * sides.length.sum():
         raise ModelError(f"the path must lie above the ground, and reaches z = {lowest:g}")
     mesh, side = sides.split(counts)

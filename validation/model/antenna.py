@@ -16,6 +16,7 @@ from validation.model.ground import Ground
 from validation.model.origin import Note, Origin
 from validation.model.waves import Waves
 
+MAX_MODELS = 50  # that are solved of one file: each has its own variables in the results
 SHORT = 1e-7j  # ohms: a short circuit, where it must have an admittance
 _LEAKAGE = 1e-3j  # ohms: less would be lost in the ten digits of a card
 

@@ -16,6 +16,10 @@ _SLEEVE = (
     "The deck has this insulated wire as a thicker bare one, with an inductance along it. On that, "
     "NEC-2 is right."
 )
+_LOSSY_SLEEVE = (
+    "NEC-2 has no loss in a dielectric, so the deck has this insulation's as a resistance along the "
+    "wire. That is the same loss only near resonance."
+)
 
 
 @dataclass(frozen=True)
@@ -37,6 +41,8 @@ def for_nec2(model: Model) -> tuple[Model, list[Note]]:
     bare, sleeves = stripped(model)
     model = clothed(bare, sleeves)
     notes = [Note(sleeve.origin, NoteKind.READING, _SLEEVE) for sleeve in sleeves[:1]]
+    lossy = [x for x in sleeves if x.insulation.loss_tangent or x.insulation.conductivity]
+    notes += [Note(sleeve.origin, NoteKind.READING, _LOSSY_SLEEVE) for sleeve in lossy[:1]]
     loads: list[Load | Metal] = []
     for load in model.loads:
         if isinstance(load, Metal) and load.permeability != 1:

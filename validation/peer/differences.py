@@ -71,7 +71,11 @@ def _ground(wiring: Wiring, solution: Solution) -> Iterator[str]:
         return
     if theirs.kind == PERFECT and wiring.ground.method == MININEC:
         # nec2c prints this conductivity to three decimals.
-        if solution.far_soil and not np.allclose(solution.far_soil, ours.soil, _VALUE, 5.1e-4):
+        if (
+            solution.far_soil
+            and not ours.cliff
+            and not np.allclose(solution.far_soil, ours.soil, _VALUE, 5.1e-4)
+        ):
             soil = described(LOSSY, *solution.far_soil)
             yield f"its pattern is over {soil}, and this run has {ours}"
         return

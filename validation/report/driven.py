@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from validation.numbers import MISSING, bound, earned, percent, rough
-from validation.report import bars
+from validation.report import bars, doubt
 from validation.report.blocks import Block, Figure, Row, Table, some
 from validation.report.figures import driven
 from validation.results.check_names import Convergence
@@ -16,14 +16,10 @@ from validation.results.goals import met, promised
 
 NUMERICS = (
     "The error bar (±) bounds the numerics. Doubt about the model stands beside it: the effect of "
-    "halving or doubling the width of feeds and loads, and the crowding on close wires that is not "
-    "modelled. A number with no ± has no error bar, unless it is said not to have converged."
+    "halving or doubling the width of feeds and loads, the crowding on close wires that is not "
+    "modelled, whether the wires are tubes or rods, and the ends of insulation. A number with no ± "
+    "has no error bar, unless it is said not to have converged."
 )
-_DOUBTS = {
-    "feed_width": "width of the feeds",
-    "load_width": "width of the loads",
-    "crowding": "crowding at close wires and joints",
-}
 
 
 def megahertz(frequency: xr.DataArray | float) -> str:
@@ -66,7 +62,12 @@ def error_bar(port: xr.Dataset) -> str:
 
 
 def doubt_fact(port: xr.Dataset) -> list[tuple[str, str]]:
-    return [*_model_fact(port), *_soil_fact(port)]
+    return [*_model_fact(port), *_soil_fact(port), *_swr_fact(port)]
+
+
+def _swr_fact(port: xr.Dataset) -> list[tuple[str, str]]:
+    beside = doubt.beside(port, "swr_model_uncertainty")
+    return [(f"SWR on {float(port.line_impedance):g} Ω", _swr(port) + beside)] if beside else []
 
 
 def _soil_fact(port: xr.Dataset) -> list[tuple[str, str]]:
@@ -81,21 +82,11 @@ def _model_fact(port: xr.Dataset) -> list[tuple[str, str]]:
     """For the first screen, if the model's uncertainty exceeds the error bar."""
     size = np.hypot(port.resistance, port.reactance)
     if port.get("model_uncertainty", np.nan) > port.uncertainty:
-        doubt = port.model_uncertainty
-        return [("Model uncertainty (Ω)", f"{bound(doubt)}, or {percent(doubt / size)}")]
+        total = port.model_uncertainty
+        return [("Model uncertainty (Ω)", f"{bound(total)}, or {percent(total / size)}")]
     if "model_uncertainty" not in port and np.isfinite(port.get("gap_sensitivity", np.nan)):
         return [("Effect of the feeds' and loads' width", percent(port.gap_sensitivity / size))]
     return []
-
-
-def doubt_note(port: xr.Dataset) -> list[str]:
-    if not port.get("model_uncertainty", np.nan) > port.uncertainty:
-        return []
-    parts = sorted(
-        ((float(port[f"{key}_uncertainty"]), words) for key, words in _DOUBTS.items()), reverse=True
-    )
-    named = [f"{words} {bound(size)} Ω" for size, words in parts if size > 0.01 * parts[0][0]]
-    return [f"The model's uncertainty: {', '.join(named)}."]
 
 
 def decibels(gain: xr.DataArray | float) -> float:
@@ -191,13 +182,7 @@ def evidence(run: xr.Dataset, prefix: str = "", peer: str = "") -> list[Block]:
         )
         blocks.append(Table(columns, body, caption))
     if np.isfinite(point.get("model_uncertainty", np.nan)).any():
-        names = [f"{key}_uncertainty" for key in (*_DOUBTS, "model")]
-        body = [
-            [str(n + 1), *(bound(point[name][n]) for name in names)]
-            for n in some(point.sizes["port"])[0]
-        ]
-        columns = ["Port", "Feeds' width", "Loads' width", "Crowding", "In all"]
-        blocks.append(Table(columns, body, f"The model's uncertainty {at}, in ohms."))
+        blocks.append(doubt.table(point, f"The model's uncertainty {at}, in ohms."))
     parts = {"Radiated": "radiated"} | {f"Lost in {x}": x for x in ("wires", "loads", "networks")}
     if point.get("power_soil", 0) != 0:
         parts["Lost in the soil"] = "soil"
@@ -227,6 +212,7 @@ def rows(run: xr.Dataset) -> list[Row]:
         "swr",
         "swr_low",
         "swr_high",
+        "swr_model_uncertainty",
         "gap_sensitivity",
         "soil_sensitivity",
     )
@@ -235,6 +221,9 @@ def rows(run: xr.Dataset) -> list[Row]:
     absent = np.full(run.sizes["frequency"], np.nan)
     for name in ("efficiency_uncertainty", "soil_gain_sensitivity_db", "gain_uncertainty_db"):
         by_frequency[name] = run[name].values if name in run else absent
+    by_frequency["gain_model_uncertainty_db"] = np.asarray(
+        run.get("model_gain_uncertainty_db", absent)
+    )
     by_frequency["unconverged"] = _unconverged(run)
     by_frequency["gain_dbi"] = np.array([decibels(gain) for gain in run.gain.values])
     return [

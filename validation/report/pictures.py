@@ -22,7 +22,7 @@ def antenna(run: xr.Dataset, prefix: str = "") -> list[Block]:
     point = featured(run)
     at = f"at {megahertz(point.frequency)} MHz"
     shown = cuts.through_the_peak(point)
-    caption = " ".join([f"The pattern {at}.", *lobe.notes(point)])
+    caption = " ".join([f"The pattern {at}.", *lobe.notes(point), quoted.REAR])
     return [
         Figure(
             f"{prefix}geometry",

@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 
 from validation.numbers import MISSING, rough, with_bar
-from validation.report import lobe
+from validation.report import doubt, lobe
 from validation.report.bars import NO_BAR, barred, mark
 from validation.report.blocks import Block, Table, some
 from validation.report.driven import decibels, megahertz
@@ -14,6 +14,10 @@ from validation.results.vocabulary import Lobe, Polarisation
 
 _NULL = 20  # dB: a ratio beyond this that has no bound looks into a null
 _NOT_DEFINED = "not defined"
+REAR = (
+    "Front-to-rear is within the azimuth cut. 4nec2 takes the whole rear half-space, "
+    "and so may give less."
+)
 _MOST_SAID = 2  # resonances, or bands, on the first screen
 
 
@@ -27,7 +31,8 @@ def gain(point: xr.Dataset, unit: str = "") -> str:
     if not point.gain > 0:
         return MISSING
     text = barred(decibels(point.gain), _bar(point, "gain_uncertainty_db")) + unit
-    return text + mark(point, "gain_uncertainty_db", Convergence.GAIN)
+    text += mark(point, "gain_uncertainty_db", Convergence.GAIN)
+    return text + doubt.beside(point, "model_gain_uncertainty_db")
 
 
 def _ratio(point: xr.Dataset, name: str) -> str:
@@ -36,7 +41,7 @@ def _ratio(point: xr.Dataset, name: str) -> str:
     value, bar = float(point[f"{name}_db"]), _bar(point, f"{name}_uncertainty_db")
     if value == np.inf or (bar == np.inf and value > _NULL):
         return f"about {value:.0f}, in a null" if value < np.inf else "a null"
-    return barred(value, bar)
+    return barred(value, bar) + doubt.beside(point, f"{name}_model_uncertainty_db")
 
 
 def _angles(point: xr.Dataset) -> dict[str, str]:
@@ -123,26 +128,35 @@ def far_field(point: xr.Dataset) -> list[tuple[str, str]]:
     ]
 
 
-def _frequency(hertz: float, bar: float) -> str:
+def _frequency(hertz: float, bar: float, model: float = np.nan) -> str:
+    """`model` is the model's doubt. All three are in hertz."""
     if np.isfinite(bar):
-        return f"{with_bar(hertz / 1e6, bar / 1e6)} MHz"
+        return f"{with_bar(hertz / 1e6, bar / 1e6)} MHz{doubt.in_brackets(model / 1e6)}"
     return f"{rough(hertz / 1e6, 5)} MHz" + (" (no bound)" if np.isinf(bar) else NO_BAR)
+
+
+def _model_doubts(run: xr.Dataset, kind: str) -> np.ndarray:
+    """Of each "resonance", or of each edge of a "band". NaN in an older run."""
+    return run.get(f"{kind}_model_uncertainty", np.nan * run[f"{kind}_uncertainty"]).values
 
 
 def _resonances(run: xr.Dataset) -> list[tuple[int, str, str]]:
     names = "port", "kind", "frequency", "uncertainty"
-    rows = zip(*(run[f"resonance_{name}"].values for name in names), strict=True)
-    return [(port, str(kind), _frequency(hertz, bar)) for port, kind, hertz, bar in rows]
+    columns = [run[f"resonance_{name}"].values for name in names]
+    rows = zip(*columns, _model_doubts(run, "resonance"), strict=True)
+    return [(port, str(kind), _frequency(*hertz)) for port, kind, *hertz in rows]
 
 
 def _bands(run: xr.Dataset) -> list[tuple[int, str, str]]:
     """Each one's port, its edges, and its width."""
     found = []
-    names = "port", "edge", "uncertainty", "open"
-    for port, edges, bars, ends in zip(*(run[f"band_{x}"].values for x in names), strict=True):
+    columns = [run[f"band_{name}"].values for name in ("port", "edge", "uncertainty", "open")]
+    for port, edges, bars, ends, doubts in zip(*columns, _model_doubts(run, "band"), strict=True):
         low, high = (
-            f"{megahertz(edge)} MHz or {word}" if is_open else _frequency(edge, bar)
-            for edge, bar, is_open, word in zip(edges, bars, ends, ("less", "more"), strict=True)
+            f"{megahertz(edges[n])} MHz or {word}"
+            if ends[n]
+            else _frequency(edges[n], bars[n], doubts[n])
+            for n, word in enumerate(("less", "more"))
         )
         width = edges[1] - edges[0]
         if ends.all():

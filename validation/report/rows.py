@@ -28,6 +28,7 @@ _FIGURES = (
     "polarisation_tilt",
     "polarisation_tilt_uncertainty",  # no run has one, and a null says so
     "peak_lobe",
+    "front_to_back_model_uncertainty_db",
 )
 
 

@@ -93,6 +93,9 @@ def _causes(model: xr.Dataset, limits: Limits) -> list[_Cause]:
     nec = is_nec(model)
     faults = list(_findings(model, NEC_FAULTS if nec else FAULTS))
     strains = list(_findings(model, NEC_STRAINS if nec else STRAINS))[:_MOST_STRAINS]
+    if model.get("peer_screened", False):
+        text = "momcheck's currents leave out the screen, so no one is judged by them."
+        return [_Cause(Cause.SCREEN, text), *faults, *strains]
     if not point.peer_judged:
         text = "momcheck's own value is not sound here, so no one is judged by it."
         return [_Cause(Cause.NOT_CONVERGED, text), *faults, *strains]
@@ -124,12 +127,13 @@ def _causes(model: xr.Dataset, limits: Limits) -> list[_Cause]:
     weighed = [*_approximation(apart), *_balance(apart), *_subtraction(apart)]
     if apart.in_impedance:
         nearest = gaps.other_width(model).nearest[at]
-        weighed += [*_widths(apart, nearest), *_crowding(apart), *_drift(apart), *_detuning(apart)]
+        weighed += [*_widths(apart, nearest), *_ends(apart), *_crowding(apart)]
+        weighed += [*_drift(apart), *_detuning(apart)]
     # A poor ground also upsets the peer's balance, so it goes before that symptom.
     weighed.sort(
         key=lambda c: (not (c.kind == Cause.APPROXIMATE_GROUND and c.weight > _NOTABLE), -c.weight)
     )
-    isolated = list(_ignored(apart))
+    isolated = [*_ignored(apart), *_stand_in(apart)]
     if not (isolated or (weighed and weighed[0].kind == Cause.APPROXIMATE_GROUND)):
         isolated = list(_soil(apart))
     if any(cause.share > 1 - _NOTABLE for cause in isolated):
@@ -236,6 +240,31 @@ def _widths(apart: _Apart, nearest: complex) -> Iterator[_Cause]:
             share = explained * part
             # Finer segments mend the same thing, so a width that explains most goes before them.
             yield _Cause(kind, said, share, weight=1.0 if share > 1 - _NOTABLE else share)
+
+
+def _ends(apart: _Apart) -> Iterator[_Cause]:
+    if "solid_resistance" not in apart.point:
+        return
+    rods = complex(gaps.impedance(apart.point, "solid_"))
+    left = apart.off(apart.ours + apart.theirs - rods)
+    if (share := apart.share_removed(left)) > _NOTABLE:
+        text = f"The wires' ends: taken as solid rods, they leave {percent(left)} of difference."
+        yield _Cause(Cause.ENDS, text, share, weight=share)
+
+
+def _stand_in(apart: _Apart) -> Iterator[_Cause]:
+    """Insulation that the peer was given as an inductance alone."""
+    if "stand_in_resistance" not in apart.point or not apart.in_impedance:
+        return
+    given = complex(gaps.impedance(apart.point, "stand_in_"))
+    if apart.off(given) > _NOTABLE * apart.distance:
+        left = apart.off(apart.ours + apart.theirs - given)
+        text = (
+            f"4nec2 takes insulation for an inductance alone, and so {apart.peer} is given that. "
+            f"It costs {percent(apart.off(given))}, and leaves {percent(left)} of difference. "
+            "`momcheck resegment` writes an equivalent on which NEC is right."
+        )
+        yield _Cause(Cause.INSULATION, text, apart.share_removed(left))
 
 
 def _crowding(apart: _Apart) -> Iterator[_Cause]:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from validation.verdict.gaps import impedance, other_width
+from validation.verdict.gaps import impedance, other_model, other_width
 
 TINY = np.finfo(float).tiny ** 0.5
 # Of the input. An efficiency is that less the losses, and on ordinary segments each of the two is
@@ -49,26 +49,28 @@ def _with_bars(model: xr.Dataset, *doubts: str) -> np.ndarray:
 
 
 def discs(model: xr.Dataset) -> np.ndarray:
-    """For Z and for R: the error bar and crowding, which may lie in any direction."""
-    return _with_bars(model, "crowding_uncertainty", "crowding_resistance_uncertainty")
+    """For Z and for R: the error bar, crowding and insulation, which may lie in any direction."""
+    of_crowding = _with_bars(model, "crowding_uncertainty", "crowding_resistance_uncertainty")
+    return of_crowding + summed(model, "insulation_uncertainty") / (np.abs(impedance(model)) + TINY)
 
 
 def of_impedance(model: xr.Dataset, accept: float) -> np.ndarray:
     """For Z and for R, relative to each.
 
-    The gaps' width moves Z along a curve, and excuses only a peer that is near that in both.
+    The gaps' width moves Z along a curve, and solid ends along a line. They excuse only a peer that
+    is near what they can reach, in both.
     """
-    theirs, width = impedance(model, "peer_"), other_width(model)
+    theirs, other = impedance(model, "peer_"), other_model(model)
 
     def distance_from(z: np.ndarray) -> np.ndarray:
         return np.abs([theirs - z, (theirs - z).real]) / (np.abs([z, z.real]) + TINY)
 
     reach = _with_bars(model, "model_uncertainty", "model_resistance_uncertainty")
     with np.errstate(all="ignore"):
-        on_curve = (distance_from(width.nearest) <= np.maximum(accept, discs(model))).all(axis=0)
+        on_curve = (distance_from(other.nearest) <= np.maximum(accept, discs(model))).all(axis=0)
         # A hair more, since the distance that is judged was rounded in another way.
         own = distance_from(impedance(model)) * (1 + 1e-9)
-    reach = np.where(width.point_gap, np.fmax(reach, own), reach)
+    reach = np.where(other.point_gap, np.fmax(reach, own), reach)
     return np.where(on_curve, reach, discs(model))
 
 

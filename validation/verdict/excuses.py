@@ -8,11 +8,13 @@ import xarray as xr
 
 from validation.results.check_names import PeerCheck
 from validation.verdict import doubts
+from validation.verdict.gaps import other_model
 from validation.verdict.judgement import Limits, measures
 
 
 class Reason(Enum):
     GAP_WIDTH = auto()
+    ENDS = auto()
     SUBTRACTION = auto()
     MODEL_DOUBT = auto()
 
@@ -20,7 +22,7 @@ class Reason(Enum):
 class Excuse(NamedTuple):
     """At the point where a check is furthest beyond its limit.
 
-    `left` is the impedance's distance there from the nearest that another width of the gaps gives.
+    `left` is the impedance's distance there from the nearest that other gaps or ends give.
     """
 
     check: str
@@ -46,6 +48,8 @@ def excuses(model: xr.Dataset, limits: Limits) -> list[Excuse]:
             reason, otherwise = special.get(check, (Reason.MODEL_DOUBT, distance))
             if distance[at] <= np.broadcast_to(otherwise, distance.shape)[at]:
                 reason = Reason.MODEL_DOUBT
+            if reason == Reason.GAP_WIDTH and other_model(model).as_rods[at]:
+                reason = Reason.ENDS
             left = float(model.peer_width_distance.values[at])
             found.append(Excuse(check, float(distance[at]), reason, left))
     return found

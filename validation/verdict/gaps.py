@@ -1,4 +1,4 @@
-"""How much of a peer's distance another width of the feeds and loads would explain.
+"""How much of a peer's distance another width of the feeds and loads would explain, or other ends.
 
 A solver has one way to model a gap, so all of the gaps are scaled at once.
 """
@@ -20,6 +20,9 @@ _SUSCEPTANCE_LEFT = 3.0
 _LEFT_BY_A_POINT_GAP = 0.1
 _ARC_POINTS = 33  # their chords stray from the arc 256 times less than two would
 _UNEVEN_STEPS = 10  # an effect that goes as the width squared makes steps of 4 to 1
+# A solver's ends lie between a tube's and a rod's. They are invoked only if that leaves less than
+# this share of what the widths alone leave.
+_TOWARDS_RODS, _LEFT_BY_RODS = (0.25, 0.5, 0.75, 1.0), 0.5
 _SAME_PLACE = 1e-6  # of a gap's width: rounding
 
 
@@ -31,17 +34,51 @@ class OtherWidth(NamedTuple):
     least_step: np.ndarray  # the lesser of the changes that halving and doubling make, in ohms
 
 
+class OtherModel(NamedTuple):
+    """The same for other widths and other ends together."""
+
+    nearest: np.ndarray
+    point_gap: np.ndarray
+    as_rods: np.ndarray  # whether it takes ends that are more solid than a tube's
+
+
 def impedance(model: xr.Dataset, prefix: str = "") -> np.ndarray:
     """The complex values of the resistance and reactance whose names begin with `prefix`."""
     parts = model.variables
     return parts[f"{prefix}resistance"].values + 1j * parts[f"{prefix}reactance"].values
 
 
-def other_width(model: xr.Dataset) -> OtherWidth:
-    """Where no other widths were solved, the curve is momcheck's impedance alone."""
-    ours, theirs = impedance(model), impedance(model, "peer_")
+def other_model(model: xr.Dataset) -> OtherModel:
+    """Where the ends were given, there are only the other widths."""
+    theirs, width = impedance(model, "peer_"), other_width(model)
+    best = OtherModel(width.nearest, width.point_gap, np.zeros(theirs.shape, bool))
+    if "solid_resistance" not in model:
+        return best
+    to_rods = np.nan_to_num(impedance(model, "solid_") - impedance(model))
+    least = _LEFT_BY_RODS * np.abs(theirs - width.nearest)
+    if not (np.abs(to_rods) > (1 - _LEFT_BY_RODS) * np.abs(theirs - width.nearest)).any():
+        return best
+    for share in _TOWARDS_RODS:
+        other = other_width(model, share * to_rods)
+        left = np.abs(theirs - other.nearest)
+        is_nearer = left < least
+        best = OtherModel(
+            nearest=np.where(is_nearer, other.nearest, best.nearest),
+            point_gap=np.where(is_nearer, other.point_gap, best.point_gap),
+            as_rods=is_nearer | best.as_rods,
+        )
+        least = np.fmin(least, left)
+    return best
+
+
+def other_width(model: xr.Dataset, shift: np.ndarray | complex = 0j) -> OtherWidth:
+    """Where no other widths were solved, the curve is momcheck's impedance alone.
+
+    The whole curve is first moved by `shift`, in ohms.
+    """
+    ours, theirs = impedance(model), impedance(model, "peer_") - shift
     if "feed_width_uncertainty" not in model:
-        return OtherWidth(ours, np.zeros(ours.shape, bool), np.zeros(ours.shape))
+        return OtherWidth(ours + shift, np.zeros(ours.shape, bool), np.zeros(ours.shape))
     scaled = impedance(model, "gap_")[:, model.gap_scale.values.argsort()]
     halved, doubled = (np.where(np.isfinite(z), z, ours) for z in scaled.swapaxes(0, 1))
     series = _in_the_feeds(model)
@@ -59,7 +96,7 @@ def other_width(model: xr.Dataset) -> OtherWidth:
         point_gap = np.abs(theirs / on_all - 1) < _LEFT_BY_A_POINT_GAP * np.abs(theirs / ours - 1)
     nearest = np.where(point_gap, on_all, on_solved)
     return OtherWidth(
-        np.where(np.isfinite(nearest), nearest, ours),
+        np.where(np.isfinite(nearest), nearest, ours) + shift,
         point_gap,
         np.minimum(np.abs(halved - ours), np.abs(doubled - ours)),
     )

@@ -69,6 +69,8 @@ def explained(
         "on finer segments": partial(check.drift, frequency, list(theirs), most),
     }
     wiring = check.wiring
+    if "level_unknowns" in point:
+        tests["for its insulation"] = partial(variants.with_stand_ins, wiring, frequency, settings)
     if beyond and point.peer_judged and check.peer.is_live and results.segments <= MOST_SEGMENTS:
         simpler = wiring, frequency, check.peer, replace(settings, with_doubt=False)
         tests["with parts taken away"] = partial(variants.ignored, *simpler)

@@ -1,4 +1,4 @@
-"""See whether the peer agrees on a simpler antenna: one without some parts, or without its soil."""
+"""See whether the peer agrees on a simpler antenna: without some parts, its soil or its sleeves."""
 
 from dataclasses import replace
 
@@ -10,6 +10,7 @@ from mom.inner import Complexes
 from validation.driven.sweep import Settings
 from validation.model.grids import ELECTRIC, Grid
 from validation.model.ground import PERFECT, Ground
+from validation.model.sleeves import as_given_to_nec, stand_ins
 from validation.model.wiring import Wiring
 from validation.peer import answers, fields, omissions
 from validation.peer.interface import Peer, Question
@@ -26,6 +27,13 @@ class Ignored(Record):
     bare_reactance: Values = variable(
         "mom's reactance without those parts", "ohm", "port", bar=NO_BAR
     )
+
+
+class StandIn(Record):
+    stand_in_resistance: Values = variable(
+        "mom's resistance with 4nec2's inductance for the insulation", "ohm", "port", bar=NO_BAR
+    )
+    stand_in_reactance: Values = variable("mom's reactance with that", "ohm", "port", bar=NO_BAR)
 
 
 class OverPerfect(Record):
@@ -53,6 +61,15 @@ def ignored(wiring: Wiring, frequency: float, peer: Peer, settings: Settings) ->
     return Ignored(
         ignored_part=np.array(kinds, str), bare_resistance=ours.real, bare_reactance=ours.imag
     )
+
+
+def with_stand_ins(wiring: Wiring, frequency: float, settings: Settings) -> StandIn | None:
+    """None unless the peer is given an inductance alone for some insulation."""
+    if not any(load.stand_in and load.stand_in.by_inductance for load in stand_ins(wiring.model)):
+        return None
+    given = Wiring(as_given_to_nec(wiring.model)).structure()
+    ours = settings.impedance(given, frequency).impedance.value[0]
+    return StandIn(stand_in_resistance=ours.real, stand_in_reactance=ours.imag)
 
 
 def over_perfect(

@@ -15,9 +15,9 @@ from validation.driven.reception import Illumination
 from validation.driven.resonances import with_bands
 from validation.driven.sweep import BudgetError, Settings, Sweep
 from validation.errors import printable
-from validation.model.antenna import Model, ModelFile
+from validation.model.antenna import MAX_MODELS, Model, ModelFile
 from validation.model.findings import findings, hopeless
-from validation.model.origin import PlacedError, in_file
+from validation.model.origin import Note, PlacedError, in_file
 from validation.model.segment_ends import as_named
 from validation.model.wiring import Wiring
 from validation.options.driven import DEFAULT_LINE, DEFAULT_RTOL, Verify
@@ -31,6 +31,7 @@ from validation.results.check_names import PeerCheck
 from validation.results.checks import Checks, verdict, with_checks
 from validation.results.dataset import as_section, provenance
 from validation.results.records import Record, Values, as_dataset, variable
+from validation.results.vocabulary import NoteKind
 from validation.sweeps.runner import Runner
 from validation.verdict.causes import with_causes
 from validation.verdict.judgement import Limits, peer_checks, with_distances
@@ -72,7 +73,23 @@ def verify(options: Verify) -> xr.Dataset:
     """
     file = read_file(options.deck, options.dialect)
     with in_file(file.path):
-        return verify_models(file, list(file.models()), options)
+        return verify_models(file, _affordable(file, options.max_frequencies), options)
+
+
+def _affordable(file: ModelFile, most: int | None) -> list[Model]:
+    """Its models. A sweep that has one for each of very many frequencies is thinned, with a note."""
+    models = list(file.models())
+    if len(models) <= MAX_MODELS:
+        return models
+    single = [n for n, model in enumerate(models) if len(model.runs) == 1]
+    room = max(1, min(MAX_MODELS - len(models) + len(single), most or MAX_MODELS))
+    left_out = set(single) - {single[round(x)] for x in np.linspace(0, len(single) - 1, room)}
+    text = (
+        f"The deck has a model for each of {len(single):,} frequencies. "
+        f"Only {room} of them are solved, evenly spread."
+    )
+    file.notes.append(Note(models[0].geometry.origin(0), NoteKind.READING, text))
+    return [model for n, model in enumerate(models) if n not in left_out]
 
 
 def verify_models(file: ModelFile, models: list[Model], options: Verify) -> xr.Dataset:

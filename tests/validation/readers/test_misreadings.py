@@ -28,7 +28,7 @@ def read(path):
     ("name", "right", "said"),
     [
         ("mirrored-load", 17.24 - 36.16j, "all 2 sections made by GX on line 4"),
-        ("insulation", 64.26 - 21.75j, ""),
+        ("insulation", 64.43 - 21.61j, ""),  # of the sleeve; 4nec2 makes it 64.26 - j21.75
         ("unit-after-division", 69.12 - 19.04j, ""),
         ("steel", 140.6 + 57.1j, "NEC-2 and nec2c ignore"),
         ("load-from-zero", 173.27 - 36.73j, "all of tag 1"),

@@ -178,3 +178,15 @@ def test_a_blank_count_of_points_is_one(verify):
     results = verify(FAULTS / "near-blank-count.nec")
     assert results.near_position.values.tolist() == [[x, 0, 2] for x in range(3, 8)]
     assert results.peer_near_magnitude.notnull().all()
+
+
+def test_a_second_ground_on_a_perfect_grounds_own_card_is_mininecs(verify):
+    results = verify(FAULTS / "second-ground-on-gn.nec")
+    assert decibels(results.gain) == pytest.approx(-0.04, abs=0.01)  # the bar
+    assert results.reading_status == "agrees"
+
+
+def test_a_ground_after_the_last_run_explains_nec2cs_reading_of_a_grounded_wire(verify, deck):
+    wires = "GW 1 5 0 0 0 0 0 5 .001|GW 2 5 0 0 5 5 0 5 .001|GE 1"
+    results = verify(deck(f"{wires}|{FED}|RP 0 1 1 1000 60 0|GN 0 16 0 0 12 .05 20 .005"))
+    assert results.reading_status == "explained"

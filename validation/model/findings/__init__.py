@@ -6,7 +6,7 @@ from itertools import chain
 
 import numpy as np
 
-from validation.model.findings import feeds, joints, soil, strains
+from validation.model.findings import booms, feeds, joints, soil, strains
 from validation.model.layout import Layout
 from validation.model.origin import Note, Origin
 from validation.model.wiring import Wiring
@@ -19,6 +19,7 @@ def findings(wiring: Wiring, frequencies: Iterable[float]) -> list[Note]:
     for note in chain(
         joints.overlapping(layout),
         wiring.repairs,
+        booms.booms(layout),
         joints.contacts(layout),
         joints.near_misses(layout),
         joints.at_the_ground(layout),

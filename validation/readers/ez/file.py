@@ -88,6 +88,7 @@ def parse_ez(path: Path, data: bytes) -> EznecFile:
     if blocks.wires < 1:
         raise InputError(f"{path} has no wires")
     said = [f"Another program's block, of type {kind}, is left out." for kind in blocks.private[:1]]
+    said += blocks.unfamiliar()
     notes = [Note(_SETTINGS, NoteKind.READING, text) for text in said]
     if blocks.at_segment_ends:
         text = (

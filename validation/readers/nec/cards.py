@@ -62,6 +62,7 @@ OUTPUT_CARDS = {
     "GP": "less printing",
     "WG": "a Green's function file",
 }
+_SECOND_GROUND = 6  # the field of a GN card at which that begins
 _UNSUPPORTED = {
     **dict.fromkeys(("SP", "SM", "SC"), "surface patches"),
     "GF": "Green's function files",
@@ -246,7 +247,9 @@ class _Reader:
         self, card: Card, text: str, free: list[str], layout: _Layout
     ) -> tuple[list[str], list[Note]]:
         """The card's fields, with a 0 for each blank one if it is in fixed columns."""
-        if card.name == "GN" and free[:1] in (["1"], ["-1"]):  # it has no soil
+        if card.name == "GN" and free[:1] == ["-1"]:  # it has no soil
+            return list(free), []
+        if card.name == "GN" and free[:1] == ["1"] and not _has_second_ground(text):
             return list(free), []
         cells = in_columns(card.name, text)
         if cells is None or not any(_number(cell) for cell in cells[_first_blank(cells) :]):
@@ -280,6 +283,11 @@ class _Reader:
         return token, card.note(text, "exponent without E")
 
 
+def _has_second_ground(text: str) -> bool:
+    """Whether a GN card, read in fixed columns, has one."""
+    return any(map(_number, (in_columns("GN", text) or [])[_SECOND_GROUND:]))
+
+
 def _first_blank(cells: list[str]) -> int:
     return [*cells, ""].index("")
 
@@ -310,7 +318,8 @@ def _card(
             break
         if name == "XQ" and not (_is_number(token) or token.lower() in symbols):
             break
-        if name == "GN" and values in ([1], [-1]):  # it has no soil
+        # These have no soil, though a perfect ground may have a second one.
+        if name == "GN" and (values == [-1] or (values == [1] and len(tokens) <= _SECOND_GROUND)):
             break
         if name == "GN" and token.upper() == "NOFILE":  # NEC-4 and 5 then keep no table of the soil
             break

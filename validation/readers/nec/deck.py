@@ -7,7 +7,7 @@ from itertools import groupby
 from pathlib import Path
 
 from validation.errors import InputError
-from validation.model.antenna import Literal, Model, ModelFile
+from validation.model.antenna import MAX_MODELS, Literal, Model, ModelFile
 from validation.model.geometry import Geometry
 from validation.model.origin import Note
 from validation.readers.nec.card import DeckError
@@ -15,9 +15,10 @@ from validation.readers.nec.cards import read_cards
 from validation.readers.nec.dialect import NEC5, dialect_of
 from validation.readers.nec.literal import INDENTED, literal
 from validation.readers.nec.nec5 import Nec5
+from validation.readers.nec.runs import Run
 from validation.readers.nec.structure import Structure, read_structure
 
-MAX_MODELS = 1000  # a written sweep has one for each frequency, if its loads have no card
+_MOST_RETUNED = 1000  # runs at one new frequency each, as of a sweep whose loads have no card
 
 
 @dataclass
@@ -33,13 +34,16 @@ class Deck(ModelFile):
 
     def models(self) -> Iterator[Model]:
         model, count, number = None, 0, 0
+        retuned: set[float] = set()
         for structure in self.structures:
             setup = None
             for run in structure.runs:
                 number += 1
                 if model is None or run.setup != setup or model.runs.keys() & run.frequencies:
                     yield from filter(None, [model])
-                    count, setup = count + 1, run.setup
+                    is_retuned = model is not None and _is_new(run, retuned)
+                    retuned.update(run.frequencies)
+                    count, setup = count + (not is_retuned), run.setup
                     if count > MAX_MODELS:
                         raise DeckError(
                             run.line, f"a deck may have up to {MAX_MODELS} different runs"
@@ -83,3 +87,10 @@ def parse_deck(file: Path, lines: list[str], dialect: str | None = None) -> Deck
         raise given[-1].error("the line's impedance must be positive")
     line_impedance = given[-1].values[0] if given else None
     return Deck(file, notes, line_impedance, None if nec5 else lines, structures, nec5)
+
+
+def _is_new(run: Run, seen: set[float]) -> bool:
+    """Whether it has one frequency, at which no model has begun, and there is room for it."""
+    return (
+        len(run.frequencies) == 1 and seen.isdisjoint(run.frequencies) and len(seen) < _MOST_RETUNED
+    )

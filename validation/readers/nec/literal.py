@@ -29,8 +29,10 @@ def literal(structure: Structure, run: Run, asked: str | None) -> Literal | None
     own = structure.ground(setup)
     present = own.replaced(asked).present
     spoilt = _spoilt_symmetry(structure) if present and flag == 0 else []
-    dangling = _dangling(structure) if flag > 0 and not (own.present or asked) else []
-    departures += spoilt + dangling
+    # nec2c has no ground if the only GN cards come after the run.
+    heeded = own.present and any(c.name == "GN" and c.line < run.line for c in structure.cards)
+    dangling = _dangling(structure) if flag > 0 and not (heeded or asked) else []
+    departures += spoilt + dangling * (not own.present)
     model = _strict(structure, run, asked, bool(spoilt)) if departures else None
     return Literal(run.line, departures, model, bool(dangling or (spoilt and own.present)))
 

@@ -2,7 +2,7 @@
 
 import xarray as xr
 
-from validation.report import circuit, driven, explore, lobe, pictures, quoted
+from validation.report import circuit, doubt, driven, explore, lobe, pictures, quoted
 from validation.report.blocks import Row, Section, Summary
 from validation.report.check_table import checks_section, tally
 from validation.report.touchstone import touchstone
@@ -33,7 +33,7 @@ def summary(results: xr.Dataset) -> Summary:
         driven.table(results),
         [
             *quoted.sweep_note(results, 1),
-            *driven.doubt_note(port),
+            *doubt.note(port),
             *lobe.notes(port),
             driven.NUMERICS,
         ],

@@ -1,0 +1,63 @@
+"""The model's uncertainty in words. It stands beside an error bar. An older run has fewer parts."""
+
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from validation.numbers import bound
+from validation.report.blocks import Table, some
+
+_WORTH_NAMING = 0.01  # of the greatest part
+_LEAST_SHOWN = 0.01  # of a ratio or of decibels: the figures have two decimals
+
+
+class _Part(NamedTuple):
+    variable: str
+    heading: str
+    words: str
+
+
+_ENDS = _Part("ends_uncertainty", "Tubes or rods", "tubes or rods")
+_PARTS = (
+    _Part("feed_width_uncertainty", "Feeds' width", "width of the feeds"),
+    _Part("load_width_uncertainty", "Loads' width", "width of the loads"),
+    _Part("crowding_uncertainty", "Crowding", "crowding at close wires and joints"),
+    _ENDS,
+    _Part("insulation_uncertainty", "Insulation", "ends of the insulation"),
+)
+
+
+def beside(point: xr.Dataset, name: str) -> str:
+    """What follows a ratio or a figure in decibels. Nothing if the run has no such doubt."""
+    return in_brackets(max(float(point.get(name, np.nan)), _LEAST_SHOWN))
+
+
+def in_brackets(size: float) -> str:
+    if np.isnan(size):
+        return ""
+    return f" (model ± {bound(size)})" if np.isfinite(size) else " (model: no bound)"
+
+
+def note(port: xr.Dataset) -> list[str]:
+    """For the first screen: the parts of the doubt in Z, if it exceeds the error bar."""
+    if not port.get("model_uncertainty", np.nan) > port.uncertainty:
+        return []
+    sizes = {part: float(port[part.variable]) for part in _PARTS if part.variable in port}
+    parts = sorted(sizes, key=sizes.__getitem__, reverse=True)
+    parts = [part for part in parts if sizes[part] > _WORTH_NAMING * sizes[parts[0]]]
+    said = ", ".join(f"{part.words} {bound(sizes[part])} Ω" for part in parts)
+    is_open = sizes.get(_ENDS, 0) > port.uncertainty and port.solid_reactance != port.reactance
+    advice = " Tubes were solved; for rods, add --ends solid." if is_open else ""
+    return [f"The model's uncertainty: {said}.{advice}"]
+
+
+def table(point: xr.Dataset, caption: str) -> Table:
+    """The parts of the doubt in each port's impedance, at one frequency."""
+    parts = [part for part in _PARTS if part.variable in point]
+    names = [*(part.variable for part in parts), "model_uncertainty"]
+    body = [
+        [str(n + 1), *(bound(point[name][n]) for name in names)]
+        for n in some(point.sizes["port"])[0]
+    ]
+    return Table(["Port", *(part.heading for part in parts), "In all"], body, caption)
