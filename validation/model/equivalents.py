@@ -17,8 +17,8 @@ _SLEEVE = (
     "NEC-2 is right."
 )
 _LOSSY_SLEEVE = (
-    "NEC-2 has no loss in a dielectric, so the deck has this insulation's as a resistance along the "
-    "wire. That is the same loss only near resonance."
+    "NEC-2 has no loss in a dielectric, so the deck has this insulation's as a resistance along "
+    "the wire. That is the same loss only near resonance."
 )
 
 

@@ -77,7 +77,7 @@ def verify(options: Verify) -> xr.Dataset:
 
 
 def _affordable(file: ModelFile, most: int | None) -> list[Model]:
-    """Its models. A sweep that has one for each of very many frequencies is thinned, with a note."""
+    """Its models. A sweep with one for each of very many frequencies is thinned, with a note."""
     models = list(file.models())
     if len(models) <= MAX_MODELS:
         return models

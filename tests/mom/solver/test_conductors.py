@@ -35,7 +35,7 @@ def test_a_sleeve_of_air_changes_nothing():
 
 
 def test_a_sleeves_loss_is_the_continuation_of_its_permittivity():
-    """Z is analytic in 1/eps. The real part goes by a thicker tube, and the loss by an elastance."""
+    """Z is analytic in 1/eps. The real part goes by a thicker tube, the loss by an elastance."""
     inverse, step, tangent = 1 / 3, 0.01, 0.03
 
     def sleeved(inverse, tangent=0.0):
