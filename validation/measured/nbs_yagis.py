@@ -68,6 +68,10 @@ class _Yagi(Record):
     gain_uncertainty_db: Values = variable("bound on its error", "dB")
     front_to_back_db: Values = variable("front-to-back ratio", "dB")
     front_to_back_uncertainty_db: Values = variable("bound on its error", "dB")
+    rod_gain_db: Values = variable("peak gain over a dipole, with solid rods", "dB")
+    rod_gain_uncertainty_db: Values = variable("bound on its error", "dB")
+    rod_front_to_back_db: Values = variable("front-to-back ratio, with solid rods", "dB")
+    rod_front_to_back_uncertainty_db: Values = variable("bound on its error", "dB")
     peer_gain_db: Values = variable("nec2c's forward gain over a dipole", "dB", "kernel segments")
     peer_front_to_back_db: Values = variable("nec2c's front-to-back ratio", "dB", "kernel segments")
 
@@ -98,38 +102,56 @@ def compared(segments: Sequence[int] = SEGMENTS) -> xr.Dataset:
     )
 
 
-def _yagi(design: Design, segments: Sequence[int]) -> tuple[_Yagi, dict]:
+def _solved(design: Design, ends: str) -> xr.Dataset:
     wires = [mom.Wire((x, -y, 0), (x, y, 0), RADIUS * WAVELENGTH) for x, y in design.elements]
     feed = mom.VoltageSource(mom.Span(1, (1 - _GAP) / 2, (1 + _GAP) / 2))
-    run = solve(mom.Structure(wires, [feed]), FREQUENCY, gap_sensitivity=False).isel(frequency=0)
-    gain, bar = 10 * np.log10(float(run.gain)) - DIPOLE, float(run.gain_uncertainty_db)
+    structure = mom.Structure(wires, [feed], ends=ends)
+    return solve(structure, FREQUENCY, gap_sensitivity=False).isel(frequency=0)
+
+
+def _over_a_dipole(run: xr.Dataset) -> float:
+    return 10 * np.log10(float(run.gain)) - DIPOLE
+
+
+def _checks(design: Design, run: xr.Dataset) -> dict[str, tuple[float, float]]:
+    """Each one's residual and tolerance."""
+    apart = abs(_over_a_dipole(run) - design.gain) + float(run.gain_uncertainty_db)
+    theta, phi = np.radians([float(run.peak_theta), float(run.peak_phi)])
+    own = zip(run.check_residual.values, run.check_tolerance.values, strict=True)
+    return {
+        Requirement.MEASURED_GAIN: (apart, ACCURACY),
+        # Within a degree, so that the peak's gain is the forward gain that was measured.
+        "the peak lies along the boom": (np.hypot(np.cos(theta), np.sin(phi / 2) * 2), 0.017),
+    } | dict(zip(run.check.values, own, strict=True))
+
+
+def _yagi(design: Design, segments: Sequence[int]) -> tuple[_Yagi, dict]:
+    """Each check is that of the tubes or of the rods, whichever comes nearer to failing."""
+    tubes, rods = _solved(design, "open"), _solved(design, "solid")
     theirs = np.array([[_by_nec2c(design, n, kernel) for n in segments] for kernel in KERNELS])
     forward, back = np.moveaxis(theirs.reshape(len(KERNELS), len(segments), 2), -1, 0)
     yagi = _Yagi(
         boom=BEHIND + design.spacing * len(design.directors),
-        elements=len(wires),
+        elements=len(design.elements),
         first_director=design.directors[0],
         measured_gain_db=design.gain,
         measured_front_to_back_db=design.front_to_back,
-        gain_db=gain,
-        gain_uncertainty_db=bar,
-        front_to_back_db=float(run.front_to_back_db),
-        front_to_back_uncertainty_db=float(run.front_to_back_uncertainty_db),
+        gain_db=_over_a_dipole(tubes),
+        gain_uncertainty_db=float(tubes.gain_uncertainty_db),
+        front_to_back_db=float(tubes.front_to_back_db),
+        front_to_back_uncertainty_db=float(tubes.front_to_back_uncertainty_db),
+        rod_gain_db=_over_a_dipole(rods),
+        rod_gain_uncertainty_db=float(rods.gain_uncertainty_db),
+        rod_front_to_back_db=float(rods.front_to_back_db),
+        rod_front_to_back_uncertainty_db=float(rods.front_to_back_uncertainty_db),
         peer_gain_db=forward - DIPOLE,
         peer_front_to_back_db=forward - back,
     )
-    theta, phi = np.radians([float(run.peak_theta), float(run.peak_phi)])
+    of_tubes, of_rods = _checks(design, tubes), _checks(design, rods)
     return yagi, {
-        Requirement.MEASURED_GAIN: (abs(gain - design.gain) + bar, ACCURACY),
-        # Within a degree, so that the peak's gain is the forward gain that was measured.
-        "the peak lies along the boom": (np.hypot(np.cos(theta), np.sin(phi / 2) * 2), 0.017),
-    } | dict(
-        zip(
-            run.check.values,
-            np.column_stack([run.check_residual, run.check_tolerance]),
-            strict=True,
-        )
-    )
+        name: max(of_tubes[name], of_rods[name], key=lambda check: check[0] - check[1])
+        for name in of_tubes
+    }
 
 
 def _by_nec2c(design: Design, segments: int, kernel: str) -> list[float]:

@@ -9,7 +9,7 @@ from seeded_cases import case
 
 def test_each_kind_of_number_is_inside_its_bar_and_the_bar_is_not_idle(sample_size):
     found, unconverged = defaultdict(list), []
-    for seed in range(8000, 8000 + sample_size(400, 24)):
+    for seed in range(sample_size(8000, 8376), 8400):
         job = case(seed)
         solution = job.solve()
         unconverged += [] if solution.converged.all() else [seed]

@@ -9,8 +9,10 @@ def test_all_six_gains_are_within_the_measurements_stated_accuracy():
     results = nbs_yagis.compared(segments=())
     six = results.isel(yagi=results.as_printed.values)
     assert six.boom.values == pytest.approx([0.4, 0.8, 1.2, 2.2, 3.2, 4.2], abs=0.005)
-    apart = np.abs(six.gain_db.values - [7.1, 9.2, 10.2, 12.25, 13.4, 14.2])
-    assert (apart + six.gain_uncertainty_db.values <= 0.5).all()
+    for kind in ("", "rod_"):
+        apart = np.abs(six[f"{kind}gain_db"].values - [7.1, 9.2, 10.2, 12.25, 13.4, 14.2])
+        assert (apart + six[f"{kind}gain_uncertainty_db"].values <= 0.5).all()
+    assert (six.rod_front_to_back_db != six.front_to_back_db).all()
     assert results.attrs["verdict"] == "passed"
 
 

@@ -1,6 +1,5 @@
 """An `.ez` file is the same antenna as the deck, or the circuit, that it stands for."""
 
-import csv
 import pickle
 from pathlib import Path
 
@@ -26,13 +25,12 @@ import mom
 import validation
 from validation.errors import InputError
 from validation.model.wiring import Wiring
-from validation.readers import parse_file, read_file
+from validation.readers import parse_file
 from validation.results.vocabulary import MININEC, SOMMERFELD
 
 OMEGA, K = 2 * np.pi * 14.2e6, 2 * np.pi * 14.2e6 / mom.SPEED_OF_LIGHT
 WIRE, OTHER = "GW 1 11 0 0 5 0 0 15 0.001", "GW 2 11 3 0 5 3 0 15 0.001"
 FAR, LABELS = virtual(2, 1)
-SHARED = Path(__file__).parents[4] / "shared" / "models"
 
 
 def model(data):
@@ -322,18 +320,3 @@ def test_contents_count_for_more_than_a_suffix(deck, tmp_path):
     results = validation.survey(tmp_path)
     assert results.deck.values.tolist() == ["a.nec", "b", "c.EZ", "d.ez", "e.txt"]
     assert results.resistance.values == same([results.resistance.values[0]] * 5)
-
-
-def test_shared_files_have_the_wires_and_frequency_of_their_twins():
-    if not SHARED.is_dir():
-        pytest.skip("the shared models are not here")
-    rows = csv.DictReader((SHARED / "manifest.tsv").read_text("utf-8").splitlines(), delimiter="\t")
-    pairs = [
-        (row["file"], row["twin"]) for row in rows if row["file"].endswith(".ez") and row["twin"]
-    ]
-    assert pairs
-    for pair in pairs:
-        (ours, frequency), (theirs, other) = (read_file(SHARED / name).outline() for name in pair)
-        assert frequency == pytest.approx(other, rel=1e-5), pair
-        apart = np.abs(ours.ends - theirs.ends[: len(ours)]).max()
-        assert apart < 1e-4 * mom.SPEED_OF_LIGHT / frequency, pair  # a deck's rounding

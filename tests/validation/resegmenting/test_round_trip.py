@@ -94,6 +94,11 @@ def maa(rng):
     return "|".join(lines), "model.maa"
 
 
+def ohms(path):
+    results = validation.verify(path, against="none")
+    return complex(results.resistance.item(), results.reactance.item())
+
+
 def figures(path):
     """By frequency: the impedances, and the field at the peak and in the directions asked for."""
     results = validation.verify(path, against="none", rtol=RTOL)
@@ -131,8 +136,7 @@ def test_a_written_deck_has_the_impedance_and_the_pattern_of_its_source(write, d
 def test_steel_reads_back_as_steel(deck):
     cards = "GW 1 21 0 -5.1 0 0 5.1 0 .001|GE 0|LD 5 0 0 0 6e6 100|EX 0 1 11 0 1 0|FR 0 1 0 0 14.1"
     written = validation.resegment(deck(cards), keep_segments=True).nec_deck
-    ((impedance, _),) = figures(deck(written)).values()
-    assert_allclose(impedance, 96.9 + 8.0j, rtol=SAME)
+    assert_allclose(ohms(deck(written)), 96.9 + 8.0j, rtol=SAME)
 
 
 def test_a_long_sweep_of_steel_reads_back_though_each_frequency_has_its_own_cards(deck):
@@ -146,9 +150,9 @@ def test_a_long_sweep_of_steel_reads_back_though_each_frequency_has_its_own_card
 
 
 def test_a_lossy_sleeve_reads_back_on_a_resonant_wire_and_the_deck_says_its_limit(deck):
-    cards = (
-        "GW 1 21 0 -4.9 0 0 4.9 0 .001|GE 0|IS 0 1 0 0 3 1e-4 .003|EX 0 1 11 0 1|FR 0 1 0 0 14.2"
-    )
-    assert_reads_back(deck(cards), deck)
-    written = validation.resegment(deck(cards), keep_segments=True).nec_deck
+    cards = "GW 1 21 0 -4.9 0 0 4.9 0 .001|GE|IS 0 1 0 0 3 {} .003|EX 0 1 11 0 1|FR 0 1 0 0 14.2"
+    lossless, lossy = (ohms(deck(cards.format(siemens))) for siemens in (0, 1e-4))
+    written = validation.resegment(deck(cards.format(1e-4)), keep_segments=True).nec_deck
+    # The current is not quite a sine, so the loss that is moved to it is not quite the same.
+    assert abs(ohms(deck(written)) - lossy) < 0.2 * abs(lossy - lossless)
     assert "only near resonance" in " ".join(written.replace("CM ", "").split())

@@ -160,7 +160,7 @@ def test_figures_that_have_not_converged_are_quoted_without_a_bar(deck, momcheck
     for options, converged in (("", True), ("--max-unknowns 30 --rtol 1e-7", False)):
         lines = momcheck(f"verify --against none {options}", upright).out.splitlines()
         quoted = [x for x in lines if x.startswith(("Peak gain", "Towards", "Front-to-back"))]
-        assert ["±" in line for line in quoted] == [converged] * 3
+        assert ["±" in line.partition("(model")[0] for line in quoted] == [converged] * 3
         assert ("not converged" in quoted[0]) != converged
 
 

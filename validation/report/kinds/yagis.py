@@ -25,16 +25,21 @@ def _ours(yagi: xr.Dataset, name: str) -> str:
     return barred(yagi[f"{name}_db"], yagi[f"{name}_uncertainty_db"])
 
 
+def _kinds(yagis: xr.Dataset) -> dict[str, str]:
+    """The prefix of the variables for tubes, and for rods. An older run has only tubes."""
+    return {"tubes": ""} | ({"rods": "rod_"} if "rod_gain_db" in yagis else {})
+
+
 def _table(yagis: xr.Dataset, name: str, caption: str) -> Table:
     body = []
     for yagi in _each(yagis):
         measured = float(yagi[f"measured_{name}_db"])
-        known = [rough(measured, 4), f"{float(yagi[f'{name}_db']) - measured:+.2f}"]
-        measure, apart = known if np.isfinite(measured) else ["none", ""]
+        measure = rough(measured, 4) if np.isfinite(measured) else "none"
+        ours = [_ours(yagi, prefix + name) for prefix in _kinds(yagis).values()]
         theirs = [f"{x:.2f}" for x in yagi[f"peer_{name}_db"].sel(kernel="standard").values]
         size = [f"{float(yagi.boom):.1f}", str(int(yagi.elements))]
-        body.append([*size, measure, _ours(yagi, name), apart, *theirs])
-    columns = ["Boom (λ)", "Elements", "Measured", "momcheck", "Difference"]
+        body.append([*size, measure, *ours, *theirs])
+    columns = ["Boom (λ)", "Elements", "Measured", *(f"momcheck, {kind}" for kind in _kinds(yagis))]
     caption += " nec2c has its standard kernel, and so many segments on each element."
     return Table(columns + [f"nec2c, {n}" for n in yagis.segments.values], body, caption)
 
@@ -45,22 +50,24 @@ def _gains(yagis: xr.Dataset) -> Table:
 
 def summary(results: xr.Dataset) -> Summary:
     yagis, attrs = _printed(results), results.attrs
-    apart = (yagis.gain_db - yagis.measured_gain_db).values
+    facts = []
+    for kind, prefix in _kinds(yagis).items():
+        apart = (yagis[f"{prefix}gain_db"] - yagis.measured_gain_db).values
+        said = f"{max(apart, key=abs):+.2f} at most, {apart.mean():+.2f} on average"
+        facts.append((f"As {kind}, less the measurement (dB)", said))
+    kinds = " and as ".join(_kinds(yagis))
     within = int(yagis.check_passed.sel(check=Requirement.MEASURED_GAIN).sum())
     return Summary(
         "Six measured Yagis",
-        f"{within} of momcheck's {len(apart)} gains are within the measurement's stated "
-        f"{attrs['accuracy']} dB.",
-        [
-            ("Greatest difference (dB)", f"{max(apart, key=abs):+.2f}"),
-            ("Mean difference (dB)", f"{apart.mean():+.2f}"),
-        ],
+        f"{within} of momcheck's {yagis.sizes['yagi']} gains are within the measurement's stated "
+        f"{attrs['accuracy']} dB, as {kinds}.",
+        facts,
         _gains(yagis),
         [
             f"P. P. Viezbicke measured them at {rough(attrs['frequency'] / 1e6)} MHz: Yagi Antenna "
             "Design, NBS Technical Note 688 (1976). His figures are taken second-hand, from the "
             "transcription in stevenmburns/antenna-problem-decks.",
-            f"The model is in free space, with lossless open tubes {attrs['diameter']} λ thick and "
+            f"The model is in free space, with lossless elements {attrs['diameter']} λ thick and "
             f"no boom. The driven element, whose length is not given, is a straight "
             f"{attrs['driven']} λ. A bar bounds the numerics of that model.",
         ],
@@ -74,7 +81,7 @@ def _peer(yagis: xr.Dataset, name: str, label: str) -> list[Block]:
     said = [
         f"With the {kernel} kernel nec2c is up to "
         + ", ".join(f"{x:.2f}" for x in furthest.sel(kernel=kernel).values)
-        + " dB from momcheck, as its segments are added."
+        + " dB from momcheck's tubes, as its segments are added."
         for kernel in yagis.kernel.values
     ]
     draw = partial(against_segments, yagis=yagis, name=f"{name}_db", label=label)
@@ -91,9 +98,9 @@ def sections(results: xr.Dataset) -> list[Section]:
     misprint = (
         f"The transcribers suspect that the shortest Yagi's director, printed as "
         f"{float(first.first_director)} λ, was built as {float(other.first_director)} λ. Then "
-        f"momcheck gives a front-to-back of {_ours(other, 'front_to_back')} dB against a measured "
-        f"{rough(other.measured_front_to_back_db)}, and a gain of {_ours(other, 'gain')} against "
-        f"{rough(other.measured_gain_db)}."
+        f"momcheck's tubes give a front-to-back of {_ours(other, 'front_to_back')} dB against a "
+        f"measured {rough(other.measured_front_to_back_db)}, and a gain of {_ours(other, 'gain')} "
+        f"against {rough(other.measured_gain_db)}."
     )
     ratios = _table(yagis, "front_to_back", caption)
     return [
