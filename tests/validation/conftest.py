@@ -15,8 +15,9 @@ CLIPPED = """() => [...document.querySelectorAll('body, body *')].filter(element
 @pytest.fixture(scope="module")
 def browse(program):
     """Open a report at desktop, phone and paper width, check it, and give its text."""
+    chromium = program("chromium")
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=program("chromium"), args=OFFLINE)
+        browser = playwright.chromium.launch(executable_path=chromium, args=OFFLINE)
 
         def visit(path):
             page, messages, requests = browser.new_page(offline=True), [], []

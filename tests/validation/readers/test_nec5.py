@@ -208,9 +208,9 @@ def test_a_converted_deck_is_nec2s_and_the_same_antenna(deck):
 
 
 @pytest.mark.parametrize(
-    "command", ["verify {}", "resegment {}", "benchmark {} --solver mom", "survey {.parent}"]
+    "command", ["verify {}", "resegment {}", "benchmark {} --solver mom", "survey ."]
 )
 def test_each_command_takes_the_dialect(deck, momcheck, command):
     path = deck(f"{WIRE}|GE 0|EX 0 1 10 0 1|{RUN}")  # only to NEC-5 is that a free end
-    done = momcheck(command.format(path.absolute()) + " --dialect nec5 --json")
+    done = momcheck(command.format(path.name) + " --dialect nec5 --json")
     assert "which is a free end" in " ".join((done.out + done.err).split())

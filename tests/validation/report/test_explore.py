@@ -21,8 +21,9 @@ MARKUP = "<img src=x onerror=alert(1)> <b>&amp; {{ 1 }}"
 
 @pytest.fixture(scope="module")
 def browser(program):
+    path = program("chromium")
     with sync_playwright() as playwright:
-        chromium = playwright.chromium.launch(executable_path=program("chromium"), args=FLAGS)
+        chromium = playwright.chromium.launch(executable_path=path, args=FLAGS)
         yield chromium
         chromium.close()
 
