@@ -1,7 +1,7 @@
 """The closed-form path: Zimmerman's "Uniform Current Dipoles and Loops", and classical results.
 
-Lengths are in wavelengths and impedances in ohms. Functions broadcast over arrays of sizes.
-Equation numbers are the paper's.
+Lengths are in wavelengths, but an earth electrode's in metres, and impedances in ohms. Functions
+broadcast over arrays of sizes. Equation numbers are the paper's.
 """
 
 from analytic import printed
@@ -21,6 +21,8 @@ from analytic.dipole import (
     short_dipole_resistance,
 )
 from analytic.driven_loop import driven_loop_impedance
+from analytic.electrodes import buried_wire_resistance, ground_rod_resistance
+from analytic.ground_wave import element_ground_wave, ground_wave_attenuation, mast_ground_wave
 from analytic.inputs import PAPER_WAVE_IMPEDANCE, WAVE_IMPEDANCE
 from analytic.loop_limits import large_loop_resistance, small_loop_resistance
 from analytic.over_ground import CircleOverGround, PolylineOverGround
@@ -51,6 +53,7 @@ __all__ = [
     "CircleOverGround",
     "PolylineOverGround",
     "adjacent_resistance",
+    "buried_wire_resistance",
     "circle_loop_directivity",
     "circle_loop_pattern",
     "circle_loop_reactance",
@@ -60,9 +63,13 @@ __all__ = [
     "dipole_pattern",
     "dipole_resistance",
     "driven_loop_impedance",
+    "element_ground_wave",
     "footnote_resistance",
+    "ground_rod_resistance",
+    "ground_wave_attenuation",
     "large_loop_resistance",
     "long_dipole_resistance",
+    "mast_ground_wave",
     "opposite_resistance",
     "polyline_directivity",
     "polyline_pattern",

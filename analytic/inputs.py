@@ -18,6 +18,15 @@ def positive(name: str, values: ArrayLike) -> Real:
     return array
 
 
+def not_negative(name: str, values: ArrayLike) -> Real:
+    """`values` as an array, or a ValueError that names the first one that is below zero."""
+    array = np.asarray(values, dtype=np.float64)
+    wrong = array[~((array >= 0) & (array < np.inf))]
+    if wrong.size:
+        raise ValueError(f"{name} must be finite and not negative, not {wrong[0]}")
+    return array
+
+
 def checked_vertices(vertices: ArrayLike, closed: bool) -> Real:
     corners = np.asarray(vertices, dtype=np.float64)
     if corners.shape[1:] != (3,) or len(corners) < 2 + closed or not np.isfinite(corners).all():
