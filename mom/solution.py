@@ -25,12 +25,14 @@ class Radiation:
     `cuts` is (frequencies, 2, 361): the gain at each degree of theta in the peak's vertical plane,
     and at each degree of phi on the cone at `cut_theta`. `gain` is (frequencies, directions, 2):
     that of the theta and phi polarisations in the directions requested, with one bar for both.
+    `efficiency` is the share of the input that reaches the sky, with a bar on itself.
     """
 
     figures: Figures
     cuts: Bounded
     cut_theta: Floats
     gain: Bounded
+    efficiency: Bounded
     tolerance: float = shared()  # of the peak gain, in dB
 
 

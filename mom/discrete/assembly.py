@@ -50,7 +50,9 @@ class Coupling:
 
     With `triangle` the reaction must be symmetric, and only its upper triangle is computed.
     `tolerance` is that of the near corrections, None for none.
-    With `reuse` they are kept for the next frequency.
+    With `reuse` they are `kept` for the next frequency.
+    With `both_ways` the sides share no segment, and the reaction and its transpose are both added,
+    likewise to the upper triangle.
     """
 
     test: Side
@@ -59,7 +61,8 @@ class Coupling:
     tolerance: float | None
     reuse: bool = False
     costly: bool = False  # whether it is to be used with a table
-    _kept: dict[Block, Corrections] = field(default_factory=dict, init=False, repr=False)
+    both_ways: bool = False
+    kept: dict[Block, Corrections] = field(default_factory=dict, repr=False)
 
     def add_to(self, matrix: Matrix, medium: Medium | Table, scale: complex) -> None:
         """Add j scale (k <current, g current> - <charge, g charge> / k) to a C-ordered matrix.
@@ -83,19 +86,20 @@ class Coupling:
                 rows.add_rows(*pairs, medium, close, self._workspace(columns), *target)
             return out, functions, first_column
 
+        fold = self.triangle or self.both_ways
         for out, functions, first_column in in_order(compute, list(self._footprints)):
-            rows.add_block(out, functions, first_column, complex(scale), self.triangle, *entries)
+            rows.add_block(out, functions, first_column, complex(scale), fold, *entries)
 
     def _corrections(self, block: Block) -> Corrections:
         if self.tolerance is None:
             return _UNCORRECTED
-        if block in self._kept:
-            return self._kept[block]
+        if block in self.kept:
+            return self.kept[block]
         found = near.corrections(
             self.test.segments, self.source.segments, block, self.triangle, self.tolerance
         )
         if self.reuse:
-            self._kept[block] = found
+            self.kept[block] = found
         return found
 
     def _workspace(self, columns: int) -> Workspace:

@@ -64,7 +64,7 @@ class Basis:
             raise ModelError(
                 f"a current is found on wires 0 to {mesh.wire[-1]}, at fractions 0 to 1"
             )
-        element = np.searchsorted(mesh.wire + 1j * mesh.high, wire + 1j * fraction)
+        element = mesh.element_at(wire, fraction)
         within = (fraction - mesh.low[element]) / (mesh.high - mesh.low)[element]
         return self.on_elements(self.current, element, within)
 

@@ -19,7 +19,7 @@ from mom.discrete.blocks import Blocks
 from mom.discrete.mesh import GROUND, feature_mesh
 from mom.discrete.neighbours import STRAIGHT, alignment, turns
 from mom.geometry.proximity import abreast, distance_to, near_pairs
-from mom.geometry.segments import Segments, enumerate_runs, joined, offsets
+from mom.geometry.segments import enumerate_runs, joined, offsets
 from mom.kernel import crowding as kernel
 from mom.kernel.gauss import MAX_DEGREE
 from mom.kernel.graded import MAX_NODES
@@ -51,9 +51,10 @@ class Images(NamedTuple):
 
     electric: complex
     magnetic: complex
+    in_kernel: complex  # that of the currents' image, as far as the ring kernel has it
 
 
-PERFECT = Images(1.0, 1.0)
+PERFECT = Images(1.0, 1.0, 1.0)
 
 
 class Terms(NamedTuple):
@@ -77,7 +78,7 @@ class Crowding:
         self._basis, self._mesh, self._kind = basis, basis.mesh, kind
         self._elements = np.flatnonzero(crowded[self._mesh.wire])
         whole = self._mesh.segments
-        self._own = Segments(*(x[self._elements] for x in (whole.start, whole.end, whole.radius)))
+        self._own = whole[self._elements]
         images = self._mesh.structure.environment.images(self._own)
         self._places = joined([self._own, *(image for image, _ in images)])
         self._factor = np.repeat([1.0, *(factor for _, factor in images)], len(self._own))
@@ -122,12 +123,15 @@ class Crowding:
         element, weight = self._samples.element[slice(*block)], self._samples.weight[slice(*block)]
         fields = seen.fields[0]
         if self._has_images:
-            # The kernel's own terms mend the image that the matrix has, which is the charge's.
-            strengths = np.repeat([images.electric, images.magnetic, images.electric], 2)
+            # The first two mend the kernel's own images, and the others are the true fields.
+            electric, magnetic, in_kernel = images
+            strengths = np.array([in_kernel, electric, magnetic, magnetic, electric, electric])
             fields = fields + strengths[:, None, None] * seen.fields[1]
         root = np.sqrt(weight / 2)[:, None] * self._own.radius[element, None]
-        magnetic, electric = ((root * fields[n : n + 2]).reshape(2 * len(root), -1) for n in (2, 4))
-        inductance, elastance = magnetic.T @ magnetic, electric.T @ electric
+        magnetic_field, electric_field = (
+            (root * fields[n : n + 2]).reshape(2 * len(root), -1) for n in (2, 4)
+        )
+        inductance, elastance = magnetic_field.T @ magnetic_field, electric_field.T @ electric_field
         eddies = inductance.copy() if self._kind[self._elements[element[0]]] >= 0 else None
         weights = weight / 2, weight / 2 / self._own.length[element]
         for n, total in enumerate((inductance, elastance)):

@@ -1,6 +1,6 @@
 """A few points on each wire that radiate as all its elements do, however finely they are graded."""
 
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.polynomial.legendre import legvander
@@ -21,6 +21,17 @@ class EquivalentSources(NamedTuple):
     currents: csr_array  # each function's ampere metres at each point
     moments: Floats  # each function's dipole moment
 
+    def parted(self, is_buried: bool) -> tuple[Self, Self | None]:
+        """Those in the air, and those in the soil if the structure `is_buried`."""
+        if not is_buried:
+            return self, None
+        above, below = (np.flatnonzero(x) for x in (self.places[:, 2] >= 0, self.places[:, 2] < 0))
+        moments = self.currents[below].T @ self.places[below, 3:6]
+        return (
+            type(self)(self.places[above], self.currents[above], self.moments - moments),
+            type(self)(self.places[below], self.currents[below], moments),
+        )
+
 
 def equivalent_sources(basis: Basis, k: float, tolerance: float) -> EquivalentSources:
     """Point currents that radiate as the basis functions do, up to the wavenumber `k`.
@@ -29,10 +40,13 @@ def equivalent_sources(basis: Basis, k: float, tolerance: float) -> EquivalentSo
     through its Legendre moments there. Gauss points with the same moments stand in for it.
     """
     mesh, axes = basis.mesh, basis.mesh.structure.axes
-    cuts = np.ceil(k * axes.length / _PANEL)[mesh.wire]
+    # A wave from the air goes along the surface as it does there, but downwards as in the soil.
+    wave = k + mesh.wavenumbers(k) * np.abs(axes.direction[mesh.wire, 2]) * mesh.is_buried
+    cuts = np.ceil(wave * axes.length[mesh.wire] / _PANEL)
     begins = (
         np.diff(mesh.wire + np.floor(cuts * (mesh.low + mesh.high) / 2) / cuts, prepend=-1) != 0
     )
+    begins[1:] |= mesh.is_buried[1:] != mesh.is_buried[:-1]
     panel = np.cumsum(begins) - 1
     first = np.flatnonzero(begins)
     wire = mesh.wire[first]
@@ -42,13 +56,13 @@ def equivalent_sources(basis: Basis, k: float, tolerance: float) -> EquivalentSo
     allowed = tolerance * min(1.0, k * axes.length.sum())
     n = np.arange(1, MAX_ORDER)
     longest = 4 * np.exp((np.log(allowed / 2) + gammaln(n + 1)) / n)
-    counts = (np.searchsorted(longest, k * axes.length[wire] * (high - low)) + 1).clip(2)
+    counts = (np.searchsorted(longest, wave[first] * axes.length[wire] * (high - low)) + 1).clip(2)
     owner, index = enumerate_runs(counts)
     nodes = NODES[counts[owner], index]
     position = axes.at(wire[owner], low[owner] + nodes * (high - low)[owner])
     places = np.column_stack([position, axes.direction[wire[owner]], axes.radius[wire[owner]]])
 
-    orders = order_for(k * mesh.segments.length, mesh.degree, tolerance)
+    orders = order_for(wave * mesh.segments.length, mesh.degree, tolerance)
     element, index = enumerate_runs(orders)
     fraction, home = NODES[orders[element], index], panel[element]
     weight = WEIGHTS[orders[element], 0, index] * mesh.segments.length[element]

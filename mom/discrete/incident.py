@@ -1,17 +1,18 @@
 """The voltages that plane waves impress on the basis functions.
 
 Over a ground a mirrored wave is added, with Fresnel's coefficient on each polarisation, as in
-NEC-2's subroutine ETMNS.
+NEC-2's subroutine ETMNS. Buried wires see the wave that the surface lets through.
 """
 
 import numpy as np
 from scipy.special import j0
 
 from mom.arrays import Complexes, Floats
+from mom.discrete.equivalent import EquivalentSources
 from mom.discrete.system import System
 from mom.fields import sphere
 from mom.model.ground import MIRROR
-from mom.soil.spectrum import reflection
+from mom.soil.spectrum import reflection, transmission
 
 
 def impressed_by_waves(
@@ -25,19 +26,27 @@ def impressed_by_waves(
     towards, polar, level = sphere.unit_vectors(*directions.T)
     vertical = fields[:, :1] * polar
     horizontal = fields[:, 1:] * level
-    voltage = _tested(system, k, towards, vertical + horizontal)
+    in_air, in_soil = system.equivalent_sources.parted(system.structure.is_buried)
+    voltage = _tested(in_air, k, towards, vertical + horizontal)
     if (permittivity := system.ground.reflector(k)) is None:
         return voltage
-    te, tm, _ = reflection(permittivity, 1j * np.abs(towards[:, 2:]))
+    gamma = 1j * np.abs(towards[:, 2:])
+    if in_soil:
+        b, of_level, of_upright, across = transmission(permittivity, gamma)
+        field = vertical * np.hstack([of_level, of_level, of_upright]) + across * horizontal
+        growth = k * np.hstack([1j * towards[:, :2], b])
+        position, tangent = in_soil.places[:, :3], in_soil.places[:, 3:6]
+        voltage += in_soil.currents.T @ (np.exp(position @ growth.T) * (tangent @ field.T))
+    te, tm, _ = reflection(permittivity, gamma)
     # A perfect conductor has tm = 1 and te = -1: it turns the level part of any field over.
-    return voltage + _tested(system, k, towards * MIRROR, te * horizontal - tm * vertical * MIRROR)
+    return voltage + _tested(in_air, k, towards * MIRROR, te * horizontal - tm * vertical * MIRROR)
 
 
-def _tested(system: System, k: float, towards: Floats, field: Complexes) -> Complexes:
+def _tested(sources: EquivalentSources, k: float, towards: Floats, field: Complexes) -> Complexes:
     """For waves that come from the unit vectors `towards`, with these fields at the origin."""
-    places, currents, moments = system.equivalent_sources
+    places, currents, moments = sources
     position, tangent, radius = places[:, :3], places[:, 3:6], places[:, 6:]
-    centre = np.median(position, axis=0)
+    centre = np.median(position, axis=0) if len(position) else np.zeros(3)
     sine = np.sqrt((1 - (tangent @ towards.T) ** 2).clip(0))
     round_the_wire = j0(k * radius * sine)
     # A uniform field acts on the dipole moment, which for a small loop is exactly zero. Only the

@@ -53,6 +53,10 @@ class Elements:
     def __len__(self) -> int:
         return len(self.wire)
 
+    def element_at(self, wire: np.ndarray, fraction: Floats) -> Integers:
+        """The element that holds each place; at a node, the earlier one."""
+        return np.searchsorted(self.wire + 1j * self.high, wire + 1j * fraction)
+
     def locate(self, wire: Integers, fraction: np.ndarray) -> Integers:
         """How many elements come before the boundary that is nearest to each place."""
         # Complex numbers sort by their real part first.
@@ -73,6 +77,18 @@ class Mesh(Elements):
     @cached_property
     def segments(self) -> Segments:
         return self.structure.axes.pieces(self.wire, self.low, self.high)
+
+    @cached_property
+    def is_buried(self) -> np.ndarray:
+        """Whether each element is in a soil. None crosses its surface."""
+        low, high = self.structure.buried[self.wire].T
+        middle = (self.low + self.high) / 2
+        return (low < middle) & (middle < high)
+
+    def wavenumbers(self, k: float) -> Floats:
+        """The size of the wavenumber round each element, if it is `k` in the air."""
+        index = abs(self.structure.environment.half_space(k) or 1.0) ** 0.5
+        return k * np.where(self.is_buried, index, 1.0)
 
     @cached_property
     def nodes(self) -> Integers:
@@ -242,16 +258,14 @@ def equal_mesh(structure: Structure, counts: Integers) -> Mesh:
 def natural_mesh(structure: Structure, wavelength: float, tolerance: float) -> Mesh:
     """The coarsest mesh that has a node at every feature, and follows a wave to `tolerance`."""
     k = 2 * np.pi / wavelength
-    axes = structure.axes
-    if k * axes.length.sum() > MAX_PHASE * MAX_SEGMENTS:
-        raise ModelError(
-            f"the wires are too long to solve: {axes.length.sum() / wavelength:g} wavelengths"
-        )
     mesh = feature_mesh(structure)
+    if (whole := mesh.wavenumbers(k) @ mesh.segments.length) > MAX_PHASE * MAX_SEGMENTS:
+        raise ModelError(f"the wires are too long to solve: {whole / (2 * np.pi):g} wavelengths")
     marks = _neighbours_marks(mesh, MAX_PHASE / k)
     if marks:
         mesh = feature_mesh(structure, marks)
-    counts = np.ceil(k * mesh.segments.length / MAX_PHASE).astype(np.int64)
+    phase = mesh.wavenumbers(k) * mesh.segments.length
+    counts = np.ceil(phase / MAX_PHASE).astype(np.int64)
     parent, index = enumerate_runs(counts)
     low, high = (
         (1 - t) * mesh.low[parent] + t * mesh.high[parent]
@@ -259,7 +273,7 @@ def natural_mesh(structure: Structure, wavelength: float, tolerance: float) -> M
     )
     # The wave's Legendre coefficient of degree n is about (kh/4)^n / n!, and enters squared.
     n = np.arange(1, MAX_DEGREE)
-    share = np.cumprod((k * mesh.segments.length / counts / 4)[:, None] / n, axis=1) ** 2
+    share = np.cumprod((phase / counts / 4)[:, None] / n, axis=1) ** 2
     # Two singular ends can cancel in one bubble, but not in an even and an odd one.
     degree = np.clip(2 + (share > tolerance).sum(axis=1), 3, MAX_DEGREE)
     singular = np.column_stack([index == 0, index == counts[parent] - 1])
@@ -267,7 +281,7 @@ def natural_mesh(structure: Structure, wavelength: float, tolerance: float) -> M
 
 
 def feature_mesh(structure: Structure, more: ArrayLike = ()) -> Mesh:
-    """Elements between the wires' ends, joints and parts' edges, and these further places."""
+    """Elements between the wires' ends, joints, parts' edges, a soil's surface, and `more`."""
     spans = chain(
         *structure.ports.gaps,
         *(
@@ -278,9 +292,9 @@ def feature_mesh(structure: Structure, more: ArrayLike = ()) -> Mesh:
     )
     edges = np.array(list(spans), dtype=float).reshape(-1, 3)
     ends = np.column_stack(np.divmod(np.arange(2 * len(structure.wires)), 2))
-    places = np.vstack(
-        [edges[:, :2], edges[:, ::2], structure.links.reshape(-1, 2), np.reshape(more, (-1, 2))]
-    )
+    crossings = np.column_stack([ends[:, 0], structure.buried.ravel()])
+    joints = structure.links.reshape(-1, 2)
+    places = np.vstack([edges[:, :2], edges[:, ::2], joints, crossings, np.reshape(more, (-1, 2))])
     places = places[(places[:, 1] > _SAME_PLACE) & (places[:, 1] < 1 - _SAME_PLACE)]
     places = np.vstack([ends, places])
     wire, at = places[np.lexsort(places.T[::-1])].T

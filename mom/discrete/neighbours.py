@@ -30,7 +30,9 @@ class Neighbours(NamedTuple):
     places: Segments
     host: Integers
     guest: Integers
-    crowded: np.ndarray  # for each wire, whether any is within the kernel's range
+    crowded: (
+        np.ndarray
+    )  # for each wire, whether it is in the air, with another in the kernel's range
 
 
 _found: WeakKeyDictionary[Segments, Neighbours] = WeakKeyDictionary()
@@ -60,9 +62,12 @@ def _search(structure: Structure) -> Neighbours:
     kept = np.flatnonzero(np.tile(~_in_grids(features), len(places) // len(axes)))
     host = guest = np.zeros(0, np.int64)
     if len(kept):
-        chosen = Segments(places.start[kept], places.end[kept], places.radius[kept])
+        chosen = places[kept]
         host, guest = (kept[each] for each in near_pairs(chosen, FARTHEST / 2**0.5 * chosen.radius))
     keep = (host < len(axes)) & (alignment(places.direction[host], places.direction[guest]) > 0)
+    # An image is seen only from its source's side of the surface.
+    is_buried = np.tile(structure.buried.any(axis=1), len(places) // len(axes))
+    keep &= (guest < len(axes)) | (is_buried[host] == is_buried[guest])
     host, guest = host[keep], guest[keep]
 
     # The stretch of the host that is abreast of the guest, sampled for their distance.
@@ -79,7 +84,7 @@ def _search(structure: Structure) -> Neighbours:
     beside = (high - low > 1e-3) | ((high - low) * places.length[host] > a)
     keep = beside & (most > _COAXIAL * (a + b)) & (least < FARTHEST * mean_radius(a, b))
     crowded = np.zeros(len(axes), bool)
-    close = keep & (least < CUT * mean_radius(a, b))
+    close = keep & (least < CUT * mean_radius(a, b)) & ~is_buried[host] & ~is_buried[guest]
     crowded[host[close]] = crowded[guest[close] % len(axes)] = True
     if crowded.any():  # a straight run takes part whole, however it was cut into wires
         (ends,) = np.nonzero(turns(features) < STRAIGHT)
@@ -87,7 +92,7 @@ def _search(structure: Structure) -> Neighbours:
         pairs = features.wire[ends // 2].reshape(-1, 2).T
         graph = coo_array((np.ones(pairs.shape[1]), pairs), shape=(len(axes),) * 2)
         run = connected_components(graph, directed=False)[1]
-        crowded = np.isin(run, run[crowded])
+        crowded = np.isin(run, run[crowded]) & ~is_buried[: len(axes)]
     return Neighbours(places, host[keep], guest[keep], crowded)
 
 

@@ -103,8 +103,9 @@ def _ends(mesh: Mesh) -> _Ends:
     other = np.argsort(node, kind="stable")[offsets(arms)[node[own]] + index]
     own, other = own[own != other], other[own != other]
     cosine = np.einsum("ij,ij->i", outwards[own], outwards[other])
-    # On the ground, the other arm is the wire's image.
-    grounded = np.flatnonzero(node == 0)
+    # On the ground, or where a wire enters a soil, another arm is its image.
+    buried_arms = np.bincount(node, np.repeat(mesh.is_buried, 2))
+    grounded = np.flatnonzero((node == 0) | ((buried_arms > 0) & (buried_arms < arms))[node])
     own = np.append(own, grounded)
     cosine = np.append(cosine, 1 - 2 * outwards[grounded, 2] ** 2)
     half_sine = np.sqrt(((1 - cosine) / 2).clip(_SHARPEST**2, 1))
@@ -189,7 +190,8 @@ def _shielded_places(mesh: Mesh, near: Approaches) -> tuple[np.ndarray, ...]:
     spacing = np.full((len(mesh), 2), np.inf)
     if mesh.structure.ground is not None:
         level = np.abs(pieces.direction[:, 2]) < 0.5
-        spacing[level] = 2 * np.column_stack([pieces.start[level, 2], pieces.end[level, 2]])
+        heights = np.column_stack([pieces.start[level, 2], pieces.end[level, 2]])
+        spacing[level] = 2 * np.abs(heights)
     near = near.where(
         (near.guest_at % 1 == 0) & (alignment(*pieces.direction[[near.host, near.guest]]) > 0)
     )

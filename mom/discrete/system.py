@@ -9,27 +9,25 @@ from scipy.sparse import csr_array, vstack
 
 from mom.arrays import Complexes, Floats, Integers
 from mom.constants import SPEED_OF_LIGHT, WAVE_IMPEDANCE
-from mom.discrete.assembly import Coupling, add_constant_term, weights_of
 from mom.discrete.basis import basis_on
 from mom.discrete.blocks import Blocks
 from mom.discrete.crowding import Crowding, Images, Terms
 from mom.discrete.details import Details
 from mom.discrete.equivalent import EquivalentSources, equivalent_sources
+from mom.discrete.in_air import InAir
+from mom.discrete.in_two_media import InTwoMedia
 from mom.discrete.mesh import Mesh
 from mom.discrete.neighbours import neighbours
-from mom.discrete.panels import panels
 from mom.discrete.singularities import Singularities, singularities
 from mom.discrete.triangle import Triangle
 from mom.errors import WireError, require_memory
-from mom.kernel.quadrature import order_for, sample
-from mom.kernel.reflected import Table
-from mom.kernel.rows import Medium, Side
 from mom.model.conductors import conductors
 from mom.model.ground import Environment
 from mom.model.parts import Conductor, DistributedLoad, Load, impedance_at
 
 Number = TypeVar("Number", float, Floats)
 MAX_GIRTH = 2.0  # ka; a tube's inside resonates at 2.4
+_LONGEST_BURIED = 4.0  # radians: beyond, the near integrals' series in k is of no use
 
 
 def wavenumber(frequency: Number) -> Number:
@@ -49,13 +47,7 @@ class System:
         self._band, self.ground = band, self.structure.environment
         # Of the ground's tables so far, relative to the energy stored round the wires.
         self.remainder_error = 0.0
-        radius = self.structure.axes.radius
-        if wavenumber(band[1]) * radius.max() > MAX_GIRTH:
-            raise WireError(
-                radius.argmax(),
-                f"{{}} is too thick to be a wire: its radius is "
-                f"{radius.max() * band[1] / SPEED_OF_LIGHT:.3g} wavelengths",
-            )
+        _require_thin_and_short(mesh, wavenumber(band[1]))
         require_memory(mesh.unknowns)
         self.basis = basis_on(mesh, wavenumber(band[0]))
         self._lumped = [load for load in self.structure.loads if isinstance(load, Load)]
@@ -91,20 +83,10 @@ class System:
         size = self.basis.current.shape[1]
         k = wavenumber(frequency)
         matrix = Triangle(size)
-        scale = self.eta / (4 * np.pi)
-        # This goes first, since it lets all threads share the cost of fresh memory.
-        moments = self.basis.moments
-        add_constant_term(matrix, moments, self.ground.net_moment(moments), scale * k * k)
-        medium = Medium(k, reactive=True, radiating=True, ring=1.0)
-        for n, (coupling, factor) in enumerate(self._couplings):
-            strength = self.ground.terms.image_strength(k) if n else 1.0
-            coupling.add_to(matrix, medium, strength * factor * scale)
-        if table := self.table(frequency):
-            self._through_soil(table).add_to(matrix, table, scale)
-            error = self.ground.terms.remainder_error(
-                self.structure.axes, table.error + self.tolerance
-            )
-            self.remainder_error = max(error, self.remainder_error)
+        error = self.reactions.add_to(matrix, self.ground, k, self.eta)
+        self.remainder_error = max(error, self.remainder_error)
+        if isinstance(self.reactions, InTwoMedia):
+            _add_on(matrix, self.basis.charge, self.reactions.sleeves(self.ground, k, self.eta))
         if self._crowding:
             for blocks, weight in self._crowded(frequency):
                 blocks.add_to(matrix, weight)
@@ -114,14 +96,23 @@ class System:
     def add_loads(self, matrix: Triangle, loading: Complexes) -> None:
         """Add these impedances, one for each of the `probes`, to the matrix."""
         if loading.any():
-            loads = (self.probes.T @ (self.probes * loading[:, None])).tocoo()
-            upper = loads.row <= loads.col
-            matrix.flat[matrix.starts[loads.row[upper]] + loads.col[upper]] += loads.data[upper]
+            _add_on(matrix, self.probes, loading)
 
-    def table(self, frequency: float) -> Table | None:
-        """The table of what the ground reflects besides its images, if there is any such."""
-        k = wavenumber(frequency)
-        return self.ground.terms.remainder(k, self.structure.axes, self.tolerance)
+    @cached_property
+    def reactions(self) -> InAir | InTwoMedia:
+        """What fills the matrix with the wires' fields on each other."""
+        highest = wavenumber(self._band[1])
+        if self.structure.is_buried:
+            return InTwoMedia(self.basis, highest, self.tolerance)
+        reuse = self._band[0] != self._band[1] or self.ground.terms.conductivity_acts_on_currents
+        return InAir(self.basis, highest, self.tolerance, reuse)
+
+    def permittivity(self, k: Floats) -> Complexes:
+        """Of the medium round each element, as (wavenumbers, elements)."""
+        if not self.structure.is_buried:
+            return np.ones((1, len(self.mesh)), complex)
+        below = np.array([self.ground.half_space(each) for each in k.tolist()], complex)
+        return np.where(self.mesh.is_buried, below[:, None], 1.0)
 
     def crowded_power(self, frequency: float, coefficients: Complexes) -> float:
         """What crowding adds to the flux into a soil, in watts."""
@@ -167,7 +158,10 @@ class System:
     def _crowded_terms(self, frequency: float) -> Terms:
         assert self._crowding is not None
         strengths = self.ground.terms.static_images(wavenumber(frequency), self._crowding.height)
-        return self._crowding.terms(Images(*strengths))
+        electric, magnetic = strengths
+        # Between wires in the air alone, the ring kernel has the currents' image as the charges'.
+        in_kernel = magnetic if self.structure.is_buried else electric
+        return self._crowding.terms(Images(electric, magnetic, in_kernel))
 
     def _penetration(self, frequencies: Floats) -> Complexes:
         """`Conductor.penetration` at each frequency, for each kind of element in `_metals`."""
@@ -179,18 +173,6 @@ class System:
                     excess, covered, load.penetration(frequencies, radii[:, None])[kind[covered]]
                 )
         return excess[self._metals[0]].T
-
-    def _through_soil(self, table: Table) -> Coupling:
-        """The functions' reaction through a ground's table, taken over whole runs of elements."""
-        mesh, basis = self.mesh, self.basis
-        pieces, degree, moments = panels(mesh.segments, mesh.wire, mesh.degree, table)
-        current = moments @ (basis.current * mesh.segments.length[basis.slots[0], None])
-        ones = np.ones(moments.shape[0])
-        side = Side(
-            sample(pieces, degree, degree + 1, self.tolerance),
-            *(weights_of(csr_array(each), ones) for each in (current, moments @ basis.charge)),
-        )
-        return Coupling(side, side, True, None, costly=True)
 
     @cached_property
     def _crowding(self) -> Crowding | None:
@@ -267,21 +249,28 @@ class System:
     def _covered(self) -> list[np.ndarray]:
         return [self.mesh.covering(list(self.structure.spans_of(load)))[1] for load in self._spread]
 
-    @cached_property
-    def _couplings(self) -> list[tuple[Coupling, float]]:
-        """The wires' reaction with themselves and with each image, and the factor on it."""
-        segments, degree = self.mesh.segments, self.mesh.degree
-        order = order_for(wavenumber(self._band[1]) * segments.length, degree, self.tolerance)
-        length = segments.length[self.basis.slots[0]]
-        current = weights_of(self.basis.current, length)
-        charge = weights_of(self.basis.charge, 0 * length + 1)
-        places = [(segments, 1.0), *self.structure.environment.images(segments)]
-        sides = [
-            (Side(sample(place, degree, order, self.tolerance), current, charge), factor)
-            for place, factor in places
-        ]
-        reuse = self._band[0] != self._band[1] or self.ground.terms.conductivity_acts_on_currents
-        return [
-            (Coupling(sides[0][0], side, True, self.tolerance, reuse), factor)
-            for side, factor in sides
-        ]
+
+def _require_thin_and_short(mesh: Mesh, k: float) -> None:
+    """For the wavenumber `k` in the air."""
+    waves = mesh.wavenumbers(k)
+    girth = waves * mesh.segments.radius
+    if girth[n := girth.argmax()] > MAX_GIRTH:
+        size = f"{girth[n] / (2 * np.pi):.3g} wavelengths" + " in the soil" * bool(
+            mesh.is_buried[n]
+        )
+        raise WireError(mesh.wire[n], f"{{}} is too thick to be a wire: its radius is {size}")
+    phase = waves * mesh.segments.length * mesh.is_buried
+    if phase[n := phase.argmax()] > _LONGEST_BURIED:
+        raise WireError(
+            mesh.wire[n],
+            f"{{}} needs more segments: each is {phase[n] / (2 * np.pi):.2g} wavelengths long in "
+            "the soil",
+        )
+
+
+def _add_on(matrix: Triangle, probes: csr_array, ohms: Complexes) -> None:
+    """Add an impedance for each row of `probes`, which gives the current through it."""
+    if ohms.any():
+        loads = (probes.T @ (probes * ohms[:, None])).tocoo()
+        upper = loads.row <= loads.col
+        matrix.flat[matrix.starts[loads.row[upper]] + loads.col[upper]] += loads.data[upper]

@@ -9,6 +9,7 @@ from mom.arrays import Complexes, Floats, Integers
 from mom.geometry.proximity import distance_to
 from mom.geometry.segments import Segments
 from mom.kernel import nearby, reflected
+from mom.kernel.layout import Sampled
 from mom.kernel.quadrature import sample
 from mom.threads import in_order, one_blas_thread
 
@@ -19,12 +20,15 @@ class Wires(NamedTuple):
     """Pieces with Legendre series of these degrees, and what the ground makes of them.
 
     That is their `images`, each with the factor on its current, or the `tables` of a half-space.
+    Those that are `is_buried` have only the field that the tables `from_soil` give.
     """
 
     pieces: Segments
     degree: Integers
     images: list[tuple[Segments, float]]
     tables: tuple[reflected.Table, ...]
+    is_buried: np.ndarray
+    from_soil: tuple[reflected.Table, ...]
     k: float
     eta: float
     tolerance: float
@@ -39,27 +43,34 @@ def of_each_slot(
     then that of its derivative. Its results are joined along their first axis. The points must be
     outside the wires, and not below ground.
     """
-    pieces, degree, images, tables, k, eta, tolerance = wires
-    sides = [
-        (sample(place, degree, degree + 1, tolerance), factor)
-        for place, factor in [(pieces, 1.0), *images]
-    ]
-    slots = int((degree + 1).sum())
-    step = max(1, _BLOCK // slots)
+    pieces, degree, images, tables, is_buried, from_soil, k, eta, tolerance = wires
+
+    def sampled(place: Segments, chosen: np.ndarray) -> Sampled:
+        return sample(place[chosen], degree[chosen], degree[chosen] + 1, tolerance)
+
+    sides = [(sampled(place, ~is_buried), factor) for place, factor in [(pieces, 1.0), *images]]
+    in_soil = sampled(pieces, is_buried)
+    buried_slots = np.repeat(is_buried, degree + 1)
+    step = max(1, _BLOCK // len(buried_slots))
 
     def compute(low: int) -> Complexes:
         part = np.ascontiguousarray(points[low : low + step])
         work = reflected.scratch(4)
-        total, own = np.zeros((2, len(part), 3, 2, slots), complex)
+        total, own = np.zeros((2, len(part), 3, 2, sides[0][0].first_slot[-1]), complex)
         for side, factor in sides:
             own[:] = 0
             nearby.add_direct(part, side, k, electric, 3 - np.log(tolerance), work, own)
             total += factor * own
         if tables:
-            nearby.add_reflected(
-                part, sides[0][0], (tables[0], tables[1], tables[2]), electric, work, total
-            )
-        return reduce(total)
+            nearby.add_reflected(part, sides[0][0], tables, electric, work, total)
+        if not from_soil:
+            return reduce(total)
+        passed = np.zeros((len(part), 3, 2, in_soil.first_slot[-1]), complex)
+        nearby.add_reflected(part, in_soil, from_soil, electric, work, passed)
+        both = np.empty((len(part), 3, 2, len(buried_slots)), complex)
+        both[..., ~buried_slots] = total
+        both[..., buried_slots] = passed
+        return reduce(both)
 
     with one_blas_thread():
         reduced = np.concatenate(list(in_order(compute, range(0, len(points), step))))

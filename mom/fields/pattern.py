@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from mom import margins
 from mom.arrays import Complexes, Floats
+from mom.bounded import Bounded
 from mom.fields import sphere
 from mom.fields.peak import Peaks, peaks
 from mom.fields.radiators import Radiators
@@ -16,6 +17,8 @@ from mom.fields.radiators import Radiators
 _TINY = float(np.finfo(float).tiny) ** 0.5
 _BOUND_PHASE = 0.6  # radians
 _MOST_AT_ONCE = 200_000  # directions
+_TYPICAL = 24  # directions, over which a bar on the radiated power is averaged
+_OF_THE_SUM = 10  # times the sources' tolerance: what the rule over all directions may leave
 
 
 class Sample(NamedTuple):
@@ -92,6 +95,16 @@ class Pattern:
     def gain_bound(self) -> Floats:
         """The bar on the peak gain, in dB."""
         return decibel_bound(self.peak.size, self.peak.bound)[:, 0]
+
+    @property
+    def sky_share(self) -> Bounded:
+        """The share of the input that is radiated. Over a ground, it is what reaches the sky."""
+        share = self.radiators.power
+        typical = self.towards(self.radiators.typical_directions(_TYPICAL))
+        relative = (2 * typical.bound / (typical.size + _TINY)).mean(axis=1)
+        relative += _OF_THE_SUM * self.radiators.tolerance + 2 * self.ripple**2 / (share + _TINY)
+        # A cliff or a screen does not conserve power, and its pattern can jump.
+        return Bounded(share, share * (np.nan if self.radiators.terrain else relative))
 
     def at(self, theta: ArrayLike, phi: ArrayLike) -> Sample:
         """The field towards these angles: one row of them for all frequencies, or one for each."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -11,8 +12,8 @@ from scipy.special import roots_legendre
 from mom.arrays import Complexes, Floats, Integers
 from mom.fields import sphere
 from mom.fields.terrain import Terrain
-from mom.kernel.phases import radiation_sums
-from mom.soil.spectrum import elevations, reflection
+from mom.kernel.phases import buried_sums, radiation_sums
+from mom.soil.spectrum import elevations, reflection, transmission
 from mom.threads import in_order
 
 _TASK_WORK = 300_000  # points times directions
@@ -27,6 +28,7 @@ class Radiators:
     """Several sets of currents on the same points. The first set is the antenna's own.
 
     `ground` is the complex permittivity below z = 0 at each wavenumber, infinite if it is perfect.
+    Points may lie in it if it is not.
     `terrain` has the same currents again, if that ground has a cliff or a screen.
     """
 
@@ -81,6 +83,8 @@ class Radiators:
             delay = up * np.exp(-2j * self.k[which] * self.centre[2] * angles[:, 1])
             mix = np.column_stack([up, tm * delay, te * delay])
         waves = self._sums(which, angles, mix, sets)
+        if self._is_buried.any():
+            waves[up] += self._from_the_soil(which[up], angles[up], sets)
         if self.terrain:
             added = self.terrain.added(which[up], angles[up], sets, self.centre)
             waves[up] += added * (-1j * self.eta / (4 * np.pi) * self.k[which[up], None, None])
@@ -93,19 +97,44 @@ class Radiators:
     @cached_property
     def power(self) -> Floats:
         """The radiated watts at each wavenumber. Over a ground, it is what reaches the sky."""
-        which, angles, weights = self._all_round
-        return self.intensity(which, angles).reshape(len(self.k), -1) @ weights
+        return self._watts_all_round.sum(axis=1)
 
     @cached_property
     def transmitted_power(self) -> Floats:
-        """What the waves that travel downwards carry into the ground."""
+        """What the waves that can travel in the air bring to the soil, in watts.
+
+        That is their net flux down through the surface. Buried currents also work against what the
+        surface sends down, as far as that differs from a perfect conductor's.
+        """
         assert self.ground is not None
         which, angles, weights = self._all_round
         te, tm, _ = reflection(self.ground[which], 1j * angles[:, 1])
-        mix = np.sqrt(1 - np.abs(np.column_stack([1 + 0 * te, tm, te])).clip(max=1) ** 2) + 0j
-        return (
-            self._intensity_of(self._sums(which, angles, mix, 1)).reshape(len(self.k), -1) @ weights
-        )
+        reflected = np.column_stack([tm, te])
+        delay = np.exp(-2j * self.k[which] * self.centre[2] * angles[:, 1])[:, None]
+        down = self._sums(which, angles, delay * [0, 1, 1], 1)[:, 0]
+        if self._is_buried.any():
+            up = reflected * down + self._from_the_soil(which, angles, 1)[:, 0]
+            # A wave from the air of this size would have that same field in the soil.
+            perfect = np.array([1, -1])
+            incident = (up - perfect * down) / (reflected - perfect)
+            conjugate = replace(self, currents=self.currents * np.array([[1.0], [-1.0]]))
+            received = conjugate._from_the_soil(which, angles * [1, 1, -1, -1], 1)[:, 0] * perfect
+            flux = np.abs(down) ** 2 - np.abs(up) ** 2 - 2 * (incident * received / delay).real
+        else:
+            flux = np.abs(down) ** 2 * (1 - np.abs(reflected).clip(max=1) ** 2)
+        return flux.sum(axis=1).reshape(len(self.k), -1) @ weights / (2 * self.eta)
+
+    def typical_directions(self, count: int) -> Floats:
+        """Angles as (wavenumbers, count, 4), each of which stands for an equal share of `power`."""
+        angles = self._all_round[1].reshape(len(self.k), -1, 4)[0]
+        shares = (np.arange(count) + 0.5) / count
+        totals = np.cumsum(self._watts_all_round, axis=1)
+        return angles[[np.searchsorted(row, shares * np.nan_to_num(row[-1])) for row in totals]]
+
+    @cached_property
+    def _watts_all_round(self) -> Floats:
+        which, angles, weights = self._all_round
+        return self.intensity(which, angles).reshape(len(self.k), -1) * weights
 
     @cached_property
     def extent(self) -> sphere.Extent:
@@ -136,13 +165,32 @@ class Radiators:
     @cached_property
     def smooth(self) -> Radiators:
         """Without the currents that only add that ripple, in whose fringes a search would stick."""
-        if not self._remote.any():
-            return self
+        return replace(self, currents=self._without(self._remote)) if self._remote.any() else self
+
+    def _without(self, points: np.ndarray) -> Floats:
+        """The currents, with none at these points."""
         currents = self.currents.copy()
         on_wires, moments = currents[..., :-3], currents[..., -3:]
-        moments -= on_wires[..., self._remote] @ self.points[3:6, :-3].T[self._remote]
-        on_wires[..., self._remote] = 0.0
-        return replace(self, currents=currents)
+        moments -= on_wires[..., points] @ self.points[3:6, :-3].T[points]
+        on_wires[..., points] = 0.0
+        return currents
+
+    @cached_property
+    def _is_buried(self) -> np.ndarray:
+        is_soil = self.ground is not None and bool(np.isfinite(self.ground).all())
+        return (self.points[2, :-3] + self.centre[2] < 0) & is_soil
+
+    @cached_property
+    def _in_air(self) -> Floats:
+        return self._without(self._is_buried) if self._is_buried.any() else self.currents
+
+    @cached_property
+    def _in_soil(self) -> tuple[Floats, Floats]:
+        """The buried points, with their z from the surface, and their currents."""
+        buried = np.flatnonzero(self._is_buried)
+        points = np.ascontiguousarray(self.points[:, buried])
+        points[2] += self.centre[2]
+        return points, np.ascontiguousarray(self.currents[..., buried])
 
     @cached_property
     def _remote(self) -> np.ndarray:
@@ -196,14 +244,33 @@ class Radiators:
         return np.einsum("ij,ij->i", parts, parts) / (2 * self.eta)
 
     def _sums(self, which: Integers, angles: Floats, mix: Complexes, sets: int) -> Complexes:
-        count = self.points.shape[1]
+        """The waves of the currents in the air, weighed as `radiation_sums` says."""
+        return self._summed(radiation_sums, which, angles, mix, (self.points, self._in_air), sets)
+
+    def _from_the_soil(self, which: Integers, angles: Floats, sets: int) -> Complexes:
+        """The waves of the buried currents, towards directions above the horizon."""
+        assert self.ground is not None
+        passed = np.column_stack(transmission(self.ground[which], 1j * np.abs(angles[:, 1])))
+        waves = self._summed(buried_sums, which, angles, passed, self._in_soil, sets)
+        return waves * np.exp(-1j * self.k[which] * self.centre[2] * angles[:, 1])[:, None, None]
+
+    def _summed(
+        self,
+        kernel: Callable[..., None],
+        which: Integers,
+        angles: Floats,
+        factors: Complexes,
+        sources: tuple[Floats, Floats],
+        sets: int,
+    ) -> Complexes:
+        count = sources[0].shape[1]
         out = np.empty((len(which), sets, 2), complex)
         step = max(1, _TASK_WORK // count, len(which) // 64)
 
         def compute(low: int) -> None:
             part = slice(low, low + step)
-            given = which[part], angles[part], mix[part], self.k, self.points, self.currents
-            radiation_sums(*given, np.empty((6, count)), out[part])
+            given = which[part], angles[part], factors[part], self.k, *sources
+            kernel(*given, np.empty((6, count)), out[part])
             out[part] *= -1j * self.eta / (4 * np.pi) * self.k[which[part], None, None]
 
         list(in_order(compute, range(0, max(len(which), 1), step)))

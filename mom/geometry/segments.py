@@ -22,6 +22,9 @@ class Segments:
     def __len__(self) -> int:
         return len(self.radius)
 
+    def __getitem__(self, chosen: np.ndarray) -> Segments:
+        return Segments(self.start[chosen], self.end[chosen], self.radius[chosen])
+
     @cached_property
     def length(self) -> Floats:
         return np.linalg.norm(self.end - self.start, axis=1)

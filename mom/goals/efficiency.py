@@ -57,7 +57,10 @@ def _less_stored_energy(state: State, reactions: Reactions) -> Reactions:
     """Without the adjoint's part conj(c), whose reaction through a reactance has no real part.
 
     Where little is radiated, that part is nearly all of the adjoint, and would swamp the rest.
+    In a soil the stored energy has a loss of its own, so there the part stays.
     """
+    if state.system.structure.is_buried:
+        return reactions
 
     def rest() -> Response:
         lost = (1 - state.efficiency) / (2 * state.input_power)

@@ -154,7 +154,8 @@ def _slot_roots(state: State) -> Floats:
     length, radius = system.mesh.segments.length[element], system.mesh.segments.radius[element]
     ohms = system.eta / (2 * np.pi) * np.arcsinh(length / radius) / (2 * degree + 1)
     root_k = np.sqrt(state.k)[:, None]
-    return np.hstack([np.sqrt(ohms * length) * root_k, np.sqrt(ohms / length) / root_k])[..., None]
+    of_charge = np.sqrt(ohms / length / np.abs(system.permittivity(state.k))[:, element])
+    return np.hstack([np.sqrt(ohms * length) * root_k, of_charge / root_k])[..., None]
 
 
 def _terms(state: State, reactions: Reactions) -> Complexes:

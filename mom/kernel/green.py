@@ -5,7 +5,7 @@ import math
 from mom.arrays import Floats
 from mom.kernel.compiler import compiled
 from mom.kernel.layout import Sampled
-from mom.kernel.trig import sincos
+from mom.kernel.trig import decay, sincos
 
 _SERIES_LIMIT = 1.5  # below pi/2, where sincos gives sin(x)/x - 1 without cancellation
 
@@ -35,6 +35,27 @@ def tube(
         series = k * kr2 * kr2 * (1 / 15 - kr2 * (1 / 210 - kr2 * (1 / 7560)))
         curvature = series if kr < 0.2 else inverse * ((3 - kr2) * sin - 3 * kr * cos)
         imaginary[n] = -(plain + spread * curvature)
+
+
+@compiled
+def lossy_tube(
+    test: Sampled, point: int, source: Sampled, first: int, k: complex, out: Floats
+) -> None:
+    """As `tube`, for the whole of exp(-jkR) / R and a wavenumber that may be complex."""
+    x, y, z, a2 = test.x[point], test.y[point], test.z[point], test.radius_squared[point]
+    xs, ys, zs = source.x[first:], source.y[first:], source.z[first:]
+    b2, real, imaginary = source.radius_squared[first:], out[0], out[1]
+    for n in range(len(xs)):
+        r = math.sqrt((xs[n] - x) ** 2 + (ys[n] - y) ** 2 + (zs[n] - z) ** 2 + (a2 + b2[n]))
+        inverse = 1 / r
+        nepers, phase = -k.imag * r, k.real * r
+        sin, cos, _, _ = sincos(phase)
+        size = decay(nepers) * inverse
+        spread = 0.25 * a2 * b2[n] * (inverse * inverse) ** 2
+        in_phase = size * (1 + spread * (3 + nepers * (3 + nepers) - phase * phase))
+        ahead = size * spread * phase * (3 + 2 * nepers)
+        real[n] = in_phase * cos + ahead * sin
+        imaginary[n] = ahead * cos - in_phase * sin
 
 
 @compiled

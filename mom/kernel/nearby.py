@@ -186,22 +186,26 @@ def _add_line(
 def add_reflected(
     points: Floats,
     sources: Sampled,
-    tables: tuple[Table, Table, Table],
+    tables: tuple[Table, ...],
     electric: bool,
     work: Scratch,
     out: Complexes,
 ) -> None:
-    """As `add_direct`, given a soil's table and those of its two derivatives."""
+    """As `add_direct`, given a soil's table and those of its two derivatives.
+
+    The points are in the air. The sources are too, unless the table is one across the surface.
+    """
     table, k, found = tables[0], tables[0].k, work.rows[0]
+    mirror, wave = (1.0, table.buried_wave) if table.across else (-1.0, table.soil_wave)
     for p in range(len(points)):
         point = points[p, 0], points[p, 1], points[p, 2]
         for j in range(len(sources.length)):
             tx, ty, tz = sources.direction[j, 0], sources.direction[j, 1], sources.direction[j, 2]
-            for node in range(_rule(point, sources, j, -1.0, table.soil_wave, table.nepers, work)):
-                x, y, z = _offset(point, sources, j, node, -1.0, work)
+            for node in range(_rule(point, sources, j, mirror, wave, table.nepers, work)):
+                x, y, z = _offset(point, sources, j, node, mirror, work)
                 rho = math.sqrt(x * x + y * y) + 1e-150
                 for which in range(3):
-                    look_up(tables[which], rho, z, work.series, work.kernels)
+                    look_up(tables[which], rho, z, point[2], work.series, work.kernels)
                     for n in range(4):
                         found[which, n] = complex(work.kernels[2 * n], work.kernels[2 * n + 1])
                 # The tables leave out exp(-jkR) / R, which has a gradient too.

@@ -2,7 +2,7 @@
 
 from mom.arrays import Complexes, Floats, Integers
 from mom.kernel.compiler import compiled, inlined, internal, internal_sum
-from mom.kernel.trig import sincos
+from mom.kernel.trig import decay, sincos
 
 
 @compiled
@@ -50,6 +50,38 @@ def radiation_sums(
                 points, (-ct * cp, -ct * sp, -st), mix[d, 1], real, imaginary, theta_r, theta_i
             )
             _add_down(points, (-sp, cp, 0.0), mix[d, 2], real, imaginary, phi_r, phi_i)
+        for each in range(out.shape[1]):
+            _project(work, currents[which[d], each], out[d, each])
+
+
+@compiled
+def buried_sums(
+    which: Integers,
+    angles: Floats,
+    passed: Complexes,
+    k: Floats,
+    points: Floats,
+    currents: Floats,
+    work: Floats,
+    out: Complexes,
+) -> None:
+    """As `radiation_sums`, for points whose z is below the surface of a soil.
+
+    A row of `passed` is that direction's `mom.soil.spectrum.Transmission`.
+    """
+    x, y, z, tx, ty, tz = points[0], points[1], points[2], points[3], points[4], points[5]
+    theta_r, theta_i, phi_r, phi_i = work[2], work[3], work[4], work[5]
+    for d in range(len(which)):
+        st, ct, sp, cp = angles[d, 0], angles[d, 1], angles[d, 2], angles[d, 3]
+        along, down = k[which[d]] * st, k[which[d]] * passed[d, 0]
+        level, upright, across = passed[d, 1] * ct, -passed[d, 2] * st, passed[d, 3]
+        for n in range(len(x)):
+            sin, cos, _, _ = sincos(along * (cp * x[n] + sp * y[n]) + down.imag * z[n])
+            size = decay(-down.real * z[n])
+            wave = complex(size * cos, size * sin)
+            theta = wave * (level * (tx[n] * cp + ty[n] * sp) + upright * tz[n])
+            phi = wave * (across * (ty[n] * cp - tx[n] * sp))
+            theta_r[n], theta_i[n], phi_r[n], phi_i[n] = theta.real, theta.imag, phi.real, phi.imag
         for each in range(out.shape[1]):
             _project(work, currents[which[d], each], out[d, each])
 

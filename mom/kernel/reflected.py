@@ -1,7 +1,8 @@
-"""Rows of the Galerkin matrix for the field that a soil reflects, from a table of four kernels.
+"""Rows of the Galerkin matrix for the field that a soil's surface reflects or lets through.
 
-`mom.soil.spectrum` defines them. They are singular only at the source's image, so each pair gets a
-rule that is graded towards that, or a plain one if it is clear.
+It comes from a table of the four kernels of `mom.soil.spectrum`. They are singular only at the
+source's image, or at the source if that is across the surface. So each pair gets a rule that is
+graded towards that, or a plain one if it is clear.
 """
 
 import math
@@ -18,15 +19,25 @@ from mom.kernel.rows import Side
 from mom.kernel.trig import sincos
 
 TERMS = 12  # of a Chebyshev series, in each variable
+_MARGIN = 3.0  # on a bounded kernel's size, for the logarithm in the mixed one
+_LEAST_NEPERS = 4.0
 
 Vector = tuple[float, float, float]
 
 
 class Table(NamedTuple):
-    """Patches of (k rho, k zeta) in a binary tree, each with the terms of its series that count."""
+    """Patches in a binary tree, each with the terms of its series that count.
+
+    Its variables are k times rho and zeta, or `across` the surface, rho, the height and the depth.
+    """
 
     k: float
     travelling: bool  # whether exp(-jkR) was taken out
+    across: bool  # whether the test side is in the air, and the source in the soil
+    # Whether the ring kernel has the terms in 1/R. What is left is then taken between the rings,
+    # and is of the order of `buried_wave`.
+    bounded: bool
+    buried_wave: float  # the size of the soil's wavenumber
     constant: complex  # what the image's own kernel leaves out
     soil_wave: float  # wavenumber of the wave that comes back up from the soil
     soil_decay: tuple[float, float]  # its nepers a metre, along the ground and upwards
@@ -36,14 +47,14 @@ class Table(NamedTuple):
     cut: Floats
     scale: Floats  # each patch's middle, and one over its half widths
     first: Integers
-    degree: Integers  # (terms, 2)
+    degree: Integers  # (terms, 3)
     value: Floats  # (terms, 8): four complex numbers
 
 
 class Scratch(NamedTuple):
     rules: Floats  # (2, 3, nodes)
     poles: Floats
-    series: Floats  # (4, terms): two Chebyshev, then two Legendre
+    series: Floats  # (5, terms): two Chebyshev, two Legendre, and a third Chebyshev
     kernels: Floats  # (8,)
     sums: Floats  # (source degrees, 8)
     moments: Floats  # (test degrees, source degrees, 8)
@@ -52,7 +63,7 @@ class Scratch(NamedTuple):
 
 def scratch(columns: int) -> Scratch:
     size = MAX_DEGREE + 1
-    shapes = (2, 3, MAX_NODES), (3, 2), (4, TERMS), 8, (size, 8), (size, size, 8)
+    shapes = (2, 3, MAX_NODES), (3, 2), (5, TERMS), 8, (size, 8), (size, size, 8)
     rules, poles, series, kernels, sums, moments = (np.empty(shape) for shape in shapes)
     return Scratch(
         rules, poles, series, kernels, sums, moments, np.empty((2, size, columns), complex)
@@ -71,7 +82,7 @@ def add_rows(
     first_column: int,
     out: Floats,
 ) -> None:
-    """As `rows.add_rows`, with both sides above the ground."""
+    """As `rows.add_rows`, with each side wholly in the air or wholly in the soil."""
     tests, sources, k, rows = test.segments, source.segments, table.k, work.rows
     columns, moments = rows.shape[2], work.moments
     for i in range(block[0], block[1]):
@@ -121,14 +132,28 @@ def add_rows(
 
 
 @internal
-def look_up(table: Table, rho: float, zeta: float, series: Floats, out: Floats) -> None:
-    """The four kernels, in metres^-1, as real and imaginary parts."""
-    x, y, node = table.k * rho, table.k * zeta, 0
+def look_up(
+    table: Table, rho: float, zeta: float, height: float, series: Floats, out: Floats
+) -> None:
+    """The four kernels, in metres^-1, as real and imaginary parts.
+
+    `zeta` is the sum of both points' distances from the surface, and `height` the test point's.
+    """
+    x, y, node = table.k * rho, table.k * (height if table.across else zeta), 0
+    depth = table.k * zeta - y
     while table.tree[node, 0] >= 0:
-        node = table.tree[node, 1] + ((y if table.tree[node, 0] else x) > table.cut[node])
+        axis = table.tree[node, 0]
+        place = x if axis == 0 else y if axis == 1 else depth
+        node = table.tree[node, 1] + (place > table.cut[node])
     patch = table.tree[node, 1]
-    u = (x - table.scale[patch, 0]) * table.scale[patch, 2]
-    v = (y - table.scale[patch, 1]) * table.scale[patch, 3]
+    u = (x - table.scale[patch, 0]) * table.scale[patch, 3]
+    v = (y - table.scale[patch, 1]) * table.scale[patch, 4]
+    if table.across:
+        w = (depth - table.scale[patch, 2]) * table.scale[patch, 5]
+        w0, w1 = 1.0, w
+        for n in range(TERMS):
+            series[4, n] = w0
+            w0, w1 = w1, 2 * w * w1 - w0
     u0, u1, v0, v1 = 1.0, u, 1.0, v
     for n in range(TERMS):
         series[0, n], series[1, n] = u0, v0
@@ -137,6 +162,8 @@ def look_up(table: Table, rho: float, zeta: float, series: Floats, out: Floats) 
     value, degree = table.value, table.degree
     for term in range(np.uint64(table.first[patch]), np.uint64(table.first[patch + 1])):
         w = series[0, np.uint64(degree[term, 0])] * series[1, np.uint64(degree[term, 1])]
+        if table.across:
+            w *= series[4, np.uint64(degree[term, 2])]
         a, b, c, d = (
             a + w * value[term, 0],
             b + w * value[term, 1],
@@ -186,23 +213,26 @@ def _dot(u: Vector, v: Vector) -> float:
 
 
 @inlined
-def _pole(point: Vector, start: Vector, step: Vector) -> tuple[float, float]:
-    """A point's place along a segment and off it, in its lengths. One of no length is far off."""
+def _pole(point: Vector, start: Vector, step: Vector, rings: float) -> tuple[float, float]:
+    """A point's place along a segment and off it, in its lengths. One of no length is far off.
+
+    `rings` is added to every squared distance, here and below.
+    """
     offset, length2 = _along(point, start, -1.0), _dot(step, step)
     if length2 == 0:
         return 0.5, 1e9
     along = _dot(offset, step) / length2
     across = _along(offset, step, -along)
-    return along, math.sqrt(_dot(across, across) / length2)
+    return along, math.sqrt((_dot(across, across) + rings) / length2)
 
 
 @inlined
-def _distance(point: Vector, start: Vector, step: Vector) -> float:
+def _distance(point: Vector, start: Vector, step: Vector, rings: float) -> float:
     offset = _along(point, start, -1.0)
     offset = _along(
         offset, step, -min(1.0, max(0.0, _dot(offset, step) / (_dot(step, step) + 1e-300)))
     )
-    return math.sqrt(_dot(offset, offset))
+    return math.sqrt(_dot(offset, offset) + rings)
 
 
 @inlined
@@ -225,18 +255,32 @@ def _integrate(
     h, g, zero = tests.length[i], sources.length[j], (0.0, 0.0, 0.0)
     start, step = _row(tests.start, i), _along(zero, _row(tests.direction, i), h)
     image, run = _row(sources.start, j), _along(zero, _row(sources.direction, j), g)
-    image, run = (image[0], image[1], -image[2]), (run[0], run[1], -run[2])
+    if not table.across:
+        image, run = (image[0], image[1], -image[2]), (run[0], run[1], -run[2])
+    rings = tests.radius[i] ** 2 + sources.radius[j] ** 2 if table.bounded else 0.0
     middle, other = _along(start, step, 0.5), _along(image, run, 0.5)
     clearance = (
-        2 * _distance(middle, image, run) / (h + 1e-12 * middle[2]),
-        2 * _distance(other, start, step) / (g + 1e-12 * middle[2]),
+        2 * _distance(middle, image, run, rings) / (h + 1e-12 * abs(middle[2])),
+        2 * _distance(other, start, step, rings) / (g + 1e-12 * abs(middle[2])),
     )
     clear, nepers = min(clearance) >= CLEARANCE, table.nepers
     apart = math.sqrt((middle[0] - other[0]) ** 2 + (middle[1] - other[1]) ** 2) - 0.5 * (h + g)
-    lowest = middle[2] - other[2] - 0.5 * (abs(step[2]) + abs(run[2]))
+    lowest = middle[2] - 0.5 * abs(step[2])
+    lowest += 0.0 if table.across else -other[2] - 0.5 * abs(run[2])
     faded = table.soil_decay[0] * max(0.0, apart) + table.soil_decay[1] * lowest > nepers
     wave, tolerance = table.k if faded else table.soil_wave, math.exp(-nepers)
-    terms = terms_for(wave * h, tolerance), terms_for(wave * g, tolerance)
+    inner_fade = outer_fade = (1e-300, 1e-300)
+    if table.bounded:
+        # The kernels' mean over the pair, relative to the elements' own energy.
+        size = _MARGIN * table.buried_wave * math.sqrt(h * g)
+        nepers = max(_LEAST_NEPERS, nepers + math.log(min(1.0, size)))
+        inner_fade = (min(1.0, 1 / size), 1e-300)
+        outer_fade = (inner_fade[0], 1.0)
+    is_buried = middle[2] < 0
+    terms = (
+        terms_for(h * (table.buried_wave if is_buried else wave), tolerance),
+        terms_for(g * (table.buried_wave if is_buried or table.across else wave), tolerance),
+    )
 
     outer, inner, poles, sums, moments = (
         work.rules[0],
@@ -256,10 +300,10 @@ def _integrate(
         )
     else:
         # The inner integral is rough abreast of the image's ends, and where the two lines pass.
-        poles[0, 0], poles[0, 1] = _pole(image, start, step)
-        poles[1, 0], poles[1, 1] = _pole(_along(image, run, 1.0), start, step)
-        poles[2, 0], poles[2, 1] = _crossing(start, step, image, run)
-        count = graded_rule((0.0, 1.0), poles, rows - 1 + terms[0], nepers, (1e-300, 1e-300), outer)
+        poles[0, 0], poles[0, 1] = _pole(image, start, step, rings)
+        poles[1, 0], poles[1, 1] = _pole(_along(image, run, 1.0), start, step, rings)
+        poles[2, 0], poles[2, 1] = _crossing(start, step, image, run, rings)
+        count = graded_rule((0.0, 1.0), poles, rows - 1 + terms[0], nepers, outer_fade, outer)
     for m in range(rows):
         for n in range(columns):
             for part in range(8):
@@ -267,9 +311,9 @@ def _integrate(
     for a in range(count):
         point = _along(start, step, NODES[count, a] if clear else outer[0, a])
         if not clear:
-            poles[0, 0], poles[0, 1] = _pole(point, image, run)
+            poles[0, 0], poles[0, 1] = _pole(point, image, run, rings)
             points = graded_rule(
-                (0.0, 1.0), poles[:1], columns - 1 + terms[1], nepers, (1e-300, 1e-300), inner
+                (0.0, 1.0), poles[:1], columns - 1 + terms[1], nepers, inner_fade, inner
             )
             legendre(outer[0, a], rows - 1, work.series[2])
         for n in range(columns):
@@ -279,7 +323,8 @@ def _integrate(
             x, y, z = _along(
                 point, _along(image, run, NODES[points, b] if clear else inner[0, b]), -1.0
             )
-            look_up(table, math.sqrt(x * x + y * y), z, work.series, work.kernels)
+            rho = math.sqrt(x * x + y * y + rings)
+            look_up(table, rho, abs(z), point[2], work.series, work.kernels)
             if not clear:
                 legendre(inner[0, b], columns - 1, work.series[3])
             for n in range(columns):
@@ -294,7 +339,9 @@ def _integrate(
 
 
 @inlined
-def _crossing(start: Vector, step: Vector, image: Vector, run: Vector) -> tuple[float, float]:
+def _crossing(
+    start: Vector, step: Vector, image: Vector, run: Vector, rings: float
+) -> tuple[float, float]:
     """As `_pole`, for where a segment passes the line of another."""
     step2, run2, both = _dot(step, step), _dot(run, run), _dot(step, run)
     skew = step2 * run2 - both * both
@@ -303,5 +350,5 @@ def _crossing(start: Vector, step: Vector, image: Vector, run: Vector) -> tuple[
     offset = _along(image, start, -1.0)
     along = (_dot(offset, step) * run2 - _dot(offset, run) * both) / skew
     point = _along(start, step, along)
-    between = _pole(point, image, run)[1] * run2 / math.sqrt(skew)
-    return along, max(between, _distance(point, image, run) / math.sqrt(step2))
+    between = _pole(point, image, run, rings)[1] * run2 / math.sqrt(skew)
+    return along, max(between, _distance(point, image, run, rings) / math.sqrt(step2))

@@ -14,13 +14,18 @@ from mom.kernel.layout import Corrections, Sampled, Weights
 class Medium(NamedTuple):
     """Which parts of g to integrate, and at which wavenumber.
 
-    With `radiating` alone, the wires are filaments.
+    With `radiating` alone, the wires are filaments. With `whole`, g keeps its constant term, and
+    the wave may lose `decay` nepers a metre. `current` and `charge` are factors on the two terms.
     """
 
     k: float
     reactive: bool
     radiating: bool
     ring: float
+    whole: bool = False
+    decay: float = 0.0
+    current: complex = 1 + 0j
+    charge: complex = 1 + 0j
 
 
 class Side(NamedTuple):
@@ -62,13 +67,14 @@ def add_rows(
     """
     tests, sources = test.segments, source.segments
     parts = range(0 if medium.reactive else 1, 2 if medium.radiating else 1)
+    k = complex(medium.k, -medium.decay)
     at: Any = np.int64(0)  # a literal would compile _correct twice
     for i in range(block[0], block[1]):
         begin = i if triangle else 0
         rows = tests.first_slot[i + 1] - tests.first_slot[i]
         _product_rule(tests, i, sources, begin, medium, work)
         if len(near.first):
-            at = _correct(rows, sources, near, i - block[0], at, medium.k, work.at_slots[0])
+            at = _correct(rows, sources, near, i - block[0], at, k * k, work.at_slots)
         if triangle:
             for part in parts:
                 for m in range(rows):
@@ -82,17 +88,19 @@ def add_rows(
         for is_current in (True, False):
             ours = test.current if is_current else test.charge
             theirs = source.current if is_current else source.charge
-            factor = medium.k if is_current else -1 / medium.k
+            factor = medium.current * medium.k if is_current else medium.charge * (-1 / medium.k)
             for m in range(rows):
                 slot = tests.first_slot[i] + m
-                if ours.first[slot] == ours.first[slot + 1]:
+                if ours.first[slot] == ours.first[slot + 1] or factor == 0:
                     continue
                 _gather(theirs, sources.first_slot[begin], first_column, work, m, is_current)
                 for part in parts:
                     line = work.at_functions[part, first_column:]
                     for entry in range(ours.first[slot], ours.first[slot + 1]):
-                        target = out[part, row_of[ours.function[entry]]]
-                        _add_scaled(factor * ours.value[entry], line, target)
+                        row, weight = row_of[ours.function[entry]], factor * ours.value[entry]
+                        _add_scaled(weight.real, line, out[part, row])
+                        if weight.imag:
+                            _add_scaled((1 - 2 * part) * weight.imag, line, out[1 - part, row])
 
 
 @inlined
@@ -120,7 +128,10 @@ def _product_rule(
     count = len(sources.x) - first
     for a in range(order):
         point = tests.first_point[i] + a
-        if medium.reactive:
+        if medium.whole:
+            k = complex(medium.k, -medium.decay)
+            green.lossy_tube(tests, point, sources, first, k, work.green)
+        elif medium.reactive:
             green.tube(tests, point, sources, first, medium.k, medium.ring, work.green)
         else:
             green.filament(tests, point, sources, first, medium.k, work.green)
@@ -168,15 +179,16 @@ def _two_by_two(sums: Floats, means: Floats) -> None:
 
 @internal
 def _correct(
-    rows: int, sources: Sampled, near: Corrections, row: int, at: int, k: float, real: Floats
+    rows: int, sources: Sampled, near: Corrections, row: int, at: int, k2: complex, out: Floats
 ) -> int:
     """Add one test segment's corrections, which begin at `at`. Returns where the next begin."""
     for index in range(near.first[row], near.first[row + 1]):
         j = near.source[index]
         for m in range(rows):
             for slot in range(sources.first_slot[j], sources.first_slot[j + 1]):
-                dynamic = near.value[at, 1] - k * k / 12 * near.value[at, 2]
-                real[m, slot] += near.value[at, 0] - 0.5 * k * k * dynamic
+                dynamic = (near.value[at, 1] - k2 * (near.value[at, 2] / 12)) * k2
+                out[0, m, slot] += near.value[at, 0] - 0.5 * dynamic.real
+                out[1, m, slot] -= 0.5 * dynamic.imag
                 at += 1
     return at
 

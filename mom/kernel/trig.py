@@ -1,4 +1,4 @@
-"""Sine and cosine as polynomials: a loop that calls the C library's does not vectorise."""
+"""Sine, cosine and decay as polynomials: a loop that calls the C library's does not vectorise."""
 
 import math
 
@@ -10,6 +10,8 @@ from mom.kernel.compiler import inlined
 # For |r| <= pi/2 the first term left out is below 2e-17.
 _SINE = tuple((-1) ** n / math.factorial(2 * n + 1) for n in range(1, 11))
 _COSINE = tuple((-1) ** n / math.factorial(2 * n) for n in range(1, 11))
+_DECAY = tuple((-1) ** n / math.factorial(n) for n in range(10))
+_SQUARINGS, _DEAD = 9, 40.0  # nepers
 
 
 @inlined
@@ -32,3 +34,12 @@ def sincos(x: float) -> tuple[float, float, float, float]:
     sinc_less_one = r2 * _polynomial(_SINE, r2)
     cos_less_one = r2 * _polynomial(_COSINE, r2)
     return sign * (r + r * sinc_less_one), sign + sign * cos_less_one, sinc_less_one, cos_less_one
+
+
+@inlined
+def decay(nepers: float) -> float:
+    """exp(-nepers), to 1e-13 of itself, and no less than exp(-40). `nepers` is not negative."""
+    value = _polynomial(_DECAY, min(nepers, _DEAD) * 0.5**_SQUARINGS)
+    for _ in range(_SQUARINGS):
+        value *= value
+    return value

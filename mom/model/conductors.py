@@ -17,6 +17,7 @@ from scipy.special import jn_zeros
 from mom.arrays import Floats, Integers
 from mom.constants import SPEED_OF_LIGHT, WAVE_IMPEDANCE
 from mom.geometry.segments import Segments
+from mom.model.ground import Environment
 from mom.model.parts import Gap, Insulation, Load, Network, Span
 from mom.model.structure import SOLID, Spans, Structure, Wire
 
@@ -52,10 +53,15 @@ class _Tubes(Structure):
 
 @dataclass(frozen=True)
 class _Susceptance:
+    """Of so many farads, or of that much space if it is filled with `soil`."""
+
     farads: float
+    soil: Environment | None
 
     def __call__(self, frequency: float) -> complex:
-        return 2j * np.pi * frequency * self.farads
+        omega = 2 * np.pi * frequency
+        filling = self.soil.half_space(omega / SPEED_OF_LIGHT) if self.soil else None
+        return 1j * omega * self.farads * (filling or 1.0)
 
 
 def as_tubes(structure: Structure) -> Structure:
@@ -89,7 +95,10 @@ def as_tubes(structure: Structure) -> Structure:
     ]
     if is_solid:
         for gap, farads in zip(structure.ports.gaps, own.inner_capacitance, strict=True):
-            networks.append(Network(moved(gap), moved(gap), _Susceptance(-farads), 0j, 0j))
+            middle = gap[len(gap) // 2]
+            low, high = structure.buried[middle.wire]
+            soil = structure.ground if low < (middle.start + middle.stop) / 2 < high else None
+            networks.append(Network(moved(gap), moved(gap), _Susceptance(-farads, soil), 0j, 0j))
     places = structure.links.reshape(-1, 2)
     wire = places[:, 0].astype(np.int64)
     joined = list(zip(wire.tolist(), _along(axes, added, wire, places[:, 1]).tolist(), strict=True))

@@ -12,6 +12,7 @@ from mom.errors import ModelError, WireError, require_positive
 from mom.fields.radiation import FarField, point_currents
 from mom.fields.radiators import Radiators
 from mom.fields.terrain import Edge, Radials, Terrain
+from mom.geometry.proximity import distance_to
 from mom.geometry.segments import Segments
 from mom.model.ground_terms import ImageTerms, MininecTerms, SommerfeldTerms
 
@@ -101,6 +102,10 @@ class Environment:
         """For each wire, whether its start and its end pass current into the ground."""
         return np.zeros((len(wires), 2), bool)
 
+    def buried(self, wires: Segments) -> Floats:
+        """For each wire, the fractions between which it is in a soil. They are equal if it is not."""
+        return np.zeros((len(wires), 2))
+
     def images(self, segments: Segments) -> list[tuple[Segments, float]]:
         """The segments whose field adds to the wires' own, each with the factor on its current."""
         return []
@@ -167,7 +172,7 @@ class PerfectGround(Environment):
 
 @dataclass(frozen=True)
 class Soil(Environment):
-    """A half-space below z = 0, solved exactly. The wires must be clear of it.
+    """A half-space below z = 0, solved exactly. Wires may lie in it, and pass through its surface.
 
     `permittivity` is relative, and `conductivity` in S/m. A `cliff` and a `screen` shape only
     the far field.
@@ -188,14 +193,34 @@ class Soil(Environment):
         return SommerfeldTerms(self.half_space)
 
     def check(self, wires: Segments) -> None:
-        _require_above(wires)
         heights, contact = _heights(wires)
-        for wire in np.flatnonzero((heights <= contact).any(axis=1)):
+        on_surface = np.abs(heights) <= contact
+        for wire in np.flatnonzero(on_surface.all(axis=1)):
             raise WireError(
                 wire,
-                "{} ends on the soil, so its impedance depends on an earth electrode that "
-                "the model lacks: raise it, or take an ideal one with a MininecGround",
+                "{} lies in the soil's surface, where its impedance hangs on the last millimetre: "
+                "raise it by a few of its radii, as on the grass, or bury it",
             )
+        is_buried = (heights < -contact).any(axis=1)
+        electrodes = np.flatnonzero(is_buried)
+        for wire, end in np.argwhere(on_surface & ~is_buried[:, None]):
+            foot = (wires.start, wires.end)[end][wire]
+            if not (distance_to(foot, wires, electrodes) <= wires.radius[electrodes]).any():
+                raise WireError(
+                    wire,
+                    "{} ends on the soil, so its impedance depends on an earth electrode that the "
+                    "model lacks: join it to a rod or to buried radials, raise it, or take an "
+                    "ideal one with a MininecGround",
+                )
+
+    def buried(self, wires: Segments) -> Floats:
+        heights, contact = _heights(wires)
+        is_below = heights < -contact
+        crosses = is_below.any(axis=1) & (heights > contact).any(axis=1)
+        fractions = np.outer(is_below.any(axis=1), [0.0, 1.0])
+        start, end = heights[crosses].T
+        fractions[crosses, is_below[crosses, 0].astype(int)] = start / (start - end)
+        return fractions
 
     def images(self, segments: Segments) -> list[tuple[Segments, float]]:
         """A perfect ground's, which `half_space` weakens and adds to."""
@@ -210,7 +235,7 @@ class Soil(Environment):
 
 @dataclass(frozen=True, init=False)
 class MininecGround(PerfectGround):
-    """A perfect ground for the currents, and `soil` for the fields: an ideal ground system.
+    """A perfect ground for the currents, and `soil` for all the fields: an ideal ground system.
 
     It misleads for level wires below 0.2 wavelengths. It has the cliff and the screen of its soil.
     """
@@ -224,7 +249,7 @@ class MininecGround(PerfectGround):
 
     @property
     def terms(self) -> ImageTerms:
-        return MininecTerms()
+        return MininecTerms(self.soil.half_space)
 
     def with_conductivity_times(self, factor: float) -> "MininecGround":
         return MininecGround(self.soil.with_conductivity_times(factor), self.connected)
@@ -241,9 +266,7 @@ def _require_above(wires: Segments) -> None:
     heights, contact = _heights(wires)
     for wire in np.flatnonzero((heights < -contact).any(axis=1)):
         depth = f"z = {heights[wire].min():g}"
-        raise WireError(
-            wire, f"{{}} goes below the ground, to {depth}; buried wires are not solved"
-        )
+        raise WireError(wire, f"{{}} goes below the ground, to {depth}; only a Soil can hold it")
     for wire in np.flatnonzero((heights <= contact).all(axis=1)):
         raise WireError(wire, "{} lies in the ground's surface")
 

@@ -41,10 +41,13 @@ class ImageTerms:
         """The strengths of the electric and the magnetic image of a level wire at this height."""
         return 1.0, 1.0
 
-    def reflected_field(
-        self, k: float, wires: Segments, points: Floats, tolerance: float
+    def near_tables(
+        self, k: float, wires: Segments, points: Floats, clear: float, tolerance: float
     ) -> tuple[Table, ...]:
-        """Tables that give the reflected field at these points, in place of the images'."""
+        """What the ground reflects or lets through to these points, in place of the images' field.
+
+        The wires are all on one side of its surface, and no point is within `clear` metres of them.
+        """
         return ()
 
     def absorbed(self, radiators: Radiators, evanescent: EvanescentPower) -> Floats:
@@ -52,8 +55,22 @@ class ImageTerms:
         return np.zeros(len(radiators.k))
 
 
-class MininecTerms(ImageTerms):
-    """A perfect ground's images for the currents, with a soil that reflects the far field."""
+@dataclass(frozen=True)
+class _OverSoil(ImageTerms):
+    """The fields are those over a half-space, whose `permittivity` is a function of k."""
+
+    permittivity: Callable[[float], complex]
+
+    near_field_cost = 10
+
+    def near_tables(
+        self, k: float, wires: Segments, points: Floats, clear: float, tolerance: float
+    ) -> tuple[Table, ...]:
+        return with_slopes(self.permittivity(k), k, wires, points, clear, tolerance)
+
+
+class MininecTerms(_OverSoil):
+    """A perfect ground's images for the currents, and a soil for their fields."""
 
     def absorbed(self, radiators: Radiators, evanescent: EvanescentPower) -> Floats:
         """What a perfect ground would send to the sky, and this one does not."""
@@ -61,14 +78,10 @@ class MininecTerms(ImageTerms):
         return perfect.power - radiators.power
 
 
-@dataclass(frozen=True)
-class SommerfeldTerms(ImageTerms):
-    """A half-space, whose complex `permittivity` is a function of the wavenumber."""
-
-    permittivity: Callable[[float], complex]
+class SommerfeldTerms(_OverSoil):
+    """The half-space acts on the currents too."""
 
     conductivity_acts_on_currents = True
-    near_field_cost = 10
 
     def image_strength(self, k: float) -> complex:
         return image_strength(self.permittivity(k))
@@ -86,12 +99,7 @@ class SommerfeldTerms(ImageTerms):
         te = reflection(self.permittivity(k), np.array([1 / (2 * k * height) + 0j])).te
         return self.image_strength(k), -complex(te[0])
 
-    def reflected_field(
-        self, k: float, wires: Segments, points: Floats, tolerance: float
-    ) -> tuple[Table, ...]:
-        return with_slopes(self.permittivity(k), k, wires, points, tolerance)
-
     def absorbed(self, radiators: Radiators, evanescent: EvanescentPower) -> Floats:
-        """The flux through the surface: that of the travelling waves and that of the others."""
+        """That of the waves that travel in the air, and that of the others."""
         permittivities = map(self.permittivity, radiators.k.tolist())
         return radiators.transmitted_power + [evanescent(*x) for x in enumerate(permittivities)]

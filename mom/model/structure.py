@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from mom.arrays import Floats
 from mom.errors import ModelError, WireError
 from mom.geometry.proximity import approaches
 from mom.geometry.segments import Segments
@@ -136,6 +137,25 @@ class Structure:
                 "rounding of its coordinates",
             )
         return axes
+
+    @cached_property
+    def buried(self) -> Floats:
+        """For each wire, the fractions between which it is in a soil. They are equal if it is not."""
+        return self.environment.buried(self.axes)
+
+    @cached_property
+    def is_buried(self) -> bool:
+        """Whether any wire is in a soil."""
+        return bool(self.buried.any())
+
+    @cached_property
+    def in_air_and_soil(self) -> tuple[Segments, Segments]:
+        """The parts of the wires that are in each."""
+        low, high = self.buried.T
+        rest = np.where(low > 0, 0.0, high), np.where(low > 0, low, 1.0)
+        parts = (self.axes.pieces(np.arange(len(low)), a, b)[b > a] for a, b in (rest, (low, high)))
+        air, soil = parts
+        return air, soil
 
     @cached_property
     def links(self) -> np.ndarray:

@@ -4,8 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from mom.arrays import Floats
+from mom.arrays import Complexes, Floats
+from mom.discrete.in_two_media import InTwoMedia
 from mom.discrete.over_soil import evanescent_power
+from mom.discrete.system import System
 from mom.fields.radiators import Radiators, remote
 from mom.solver.state import State
 
@@ -28,16 +30,29 @@ def absorbed_power(state: State, radiators: Radiators, watts: Floats) -> Floats:
 
 
 def _evanescent_power(state: State, number: int, permittivity: complex) -> float:
-    """At the frequency of this number, from all but remote wires that carry next to nothing."""
+    """At the frequency of this number: all that the radiators' plane waves leave out."""
     system = state.system
     k = float(state.k[number])
     coefficients = state.coefficients[number]
+    if isinstance(system.reactions, InTwoMedia):
+        flux = system.reactions.power(coefficients, system.ground, k, system.eta)
+    else:
+        flux = _from_the_air(system, coefficients, permittivity, k)
+    if system.is_crowded:
+        flux += system.crowded_power(float(state.frequency[number]), coefficients)
+    return flux
+
+
+def _from_the_air(
+    system: System, coefficients: Complexes, permittivity: complex, k: float
+) -> float:
+    """From all but remote wires that carry next to nothing."""
     basis, mesh, axes = system.basis, system.mesh, system.structure.axes
     current, charge = basis.current @ coefficients, basis.charge @ coefficients
     moments = np.bincount(mesh.wire, np.abs(current[basis.first_slot[:-1]]) * mesh.segments.length)
     kept = ~remote(k * (axes.start + axes.end) / 2, moments, k * axes.length / 2)[mesh.wire]
     slots = kept[basis.slots[0]]
-    flux = evanescent_power(
+    return evanescent_power(
         axes.pieces(mesh.wire[kept], mesh.low[kept], mesh.high[kept]),
         mesh.wire[kept],
         mesh.degree[kept],
@@ -47,6 +62,3 @@ def _evanescent_power(state: State, number: int, permittivity: complex) -> float
         system.eta,
         system.tolerance,
     )
-    if system.is_crowded:
-        flux += system.crowded_power(float(state.frequency[number]), coefficients)
-    return flux

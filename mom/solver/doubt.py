@@ -1,4 +1,4 @@
-"""Doubt about the model, as numbers: its gaps, its ends and sleeves, and close wires."""
+"""Doubt about the model, as numbers: its gaps, its ends and sleeves, close wires and low ones."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -16,6 +16,7 @@ from mom.kernel.gauss import NODES, WEIGHTS
 from mom.model.gaps import SCALES, scaled_gaps, width
 from mom.model.structure import OPEN
 from mom.records import shared
+from mom.solver import height
 from mom.solver.ends import if_solid, with_longer_sleeves
 from mom.solver.state import State, through
 from mom.solver.widths import with_other_widths
@@ -49,6 +50,7 @@ class ModelDoubt:
     crowding: Doubt  # of the current on close wires, as far as it is not modelled
     ends: Doubt  # open tubes or solid rods; if the structure says solid, what that model leaves
     insulation: Doubt  # what the equivalent of a sleeve leaves open at its ends
+    height: Doubt  # with level wires near a soil's surface a centimetre further from it
     to_solid: Complexes  # (frequencies, ports): the change of Z for rods, unless the ends are known
     soil: Doubt | None  # with its conductivity halved and doubled; no part of the total
     rescaled: Complexes  # (frequencies, scales, ports): Z with all the gaps scaled at once
@@ -58,7 +60,7 @@ class ModelDoubt:
 
     @property
     def total(self) -> Doubt:
-        parts = self.feeds, self.loads, self.crowding, self.ends, self.insulation
+        parts = self.feeds, self.loads, self.crowding, self.ends, self.insulation, self.height
         return Doubt(*(np.sum(each, axis=0) for each in zip(*parts, strict=True)))
 
 
@@ -99,6 +101,7 @@ def doubts(state: State, peak: tuple[Floats, Floats]) -> ModelDoubt:
     solid = state if structure.ends == OPEN else if_solid(state)
     weight = _LEFT_BY_RODS if structure.ends else _OF_RODS
     sleeved = with_longer_sleeves(state)
+    raised = height.further_from_the_surface(state)
     scaled = [gaps[: len(structure.sources)] for gaps in scaled_gaps(structure).by_scale[1:]]
     return ModelDoubt(
         feeds=moved(widths.feeds),
@@ -106,6 +109,7 @@ def doubts(state: State, peak: tuple[Floats, Floats]) -> ModelDoubt:
         crowding=_crowding(state),
         ends=Doubt(*(weight * part for part in moved([solid] * (solid is not state)))),
         insulation=moved([sleeved] if sleeved else []),
+        height=Doubt(*(part / height.STEP for part in moved([raised] if raised else []))),
         to_solid=(solid.impedance - state.impedance) * (structure.ends is None),
         soil=moved(soils) if soils else None,
         rescaled=rescaled,
@@ -132,7 +136,7 @@ def _crowding(state: State) -> Doubt:
     wire, near, far, reach, weight = _joints(state)
     inner, outer = (through(basis.at(wire, at), both) for at in (near, far))
 
-    def reaction(weight: Floats, values: Complexes) -> Complexes:
+    def reaction(weight: np.ndarray, values: Complexes) -> Complexes:
         return np.einsum("fn,fnp->fp", weight * values[..., 0], values[..., 1:])
 
     k = state.k[:, None]
@@ -140,9 +144,12 @@ def _crowding(state: State) -> Doubt:
     skin = state.loading[:, basis.first_slot[element]].real / length * lost
     # Along a line, inductance and elastance are off by one factor, which leaves its speed alone.
     magnetic = k * reaction(stored, current)
-    electric = reaction(stored / length**2, charge) / k
+    medium = system.permittivity(state.k)
+    electric = reaction(stored / length**2 / medium[:, element], charge) / k
     along = [magnetic - electric, _UNEVEN * magnetic, _UNEVEN * electric]
-    at_joints = [k * reaction(weight, inner), reaction(weight / reach**2, outer - inner) / k]
+    medium = medium[:, system.mesh.element_at(wire, far)]
+    of_charge = reaction(weight / reach**2 / medium, outer - inner) / k
+    at_joints = [k * reaction(weight, inner), of_charge]
     terms = np.array([*(scale * x for x in along + at_joints), (1 + 1j) * reaction(skin, current)])
     heat = (np.abs(skin) * np.abs(current[..., 0]) ** 2).sum(axis=1) / 2 / np.abs(state.input_power)
     ports = state.impedance.shape[1]
@@ -181,6 +188,8 @@ def _beside(state: State) -> tuple[np.ndarray, Floats, Floats, Floats]:
     x, y = a * a / d2, b * b / d2
     dipoles = x * (1 + x / 2) + y * (1 + y / 2)
     applied = alignment(pieces.direction[element], places.direction[guest])
+    is_buried = state.system.structure.buried.any(axis=1)  # their crowding is not modelled
+    applied *= ~is_buried[mesh.wire[element]] & ~is_buried[guest % len(is_buried)]
     missing = 1 - applied / (1 + (d2 / (RANGE * mean_radius(a, b)) ** 2) ** 2)
     stored = np.log(2 * d2 / (d2 - a * a - b * b + root)) - dipoles + 2 * dipoles * missing
     lost = (d2 + a * a - b * b) / root - 1 - 2 * x * (1 + x / 2) + 2 * x * missing

@@ -35,7 +35,11 @@ def if_solid(state: State) -> State:
     omega = SPEED_OF_LIGHT * state.k[:, None]
     probes = vstack([probes, system.basis.means(own.steps)], format="csr")
     ohms = np.hstack([ohms, 1j * omega * own.step_inductance])
-    return replace(_loaded(state, probes, ohms), shunts=-1j * omega * own.inner_capacitance)
+    middles = [gap[len(gap) // 2] for gap in system.structure.ports.gaps]
+    wire, start, stop = np.reshape(middles, (-1, 3)).T
+    inside = system.permittivity(state.k)[:, system.mesh.element_at(wire, (start + stop) / 2)]
+    shunts = -1j * omega * own.inner_capacitance * inside
+    return replace(loaded(state, probes, ohms), shunts=shunts)
 
 
 def with_longer_sleeves(state: State) -> State | None:
@@ -43,7 +47,7 @@ def with_longer_sleeves(state: State) -> State | None:
     own = conductors(state.system.structure)
     chosen = own.is_tip & own.is_sleeved[:, None]
     metres = CAP * own.metal_radius + _OF_A_SLEEVE * (own.outer_radius - own.metal_radius)
-    return _loaded(state, *_longer(state, chosen, metres)) if chosen.any() else None
+    return loaded(state, *_longer(state, chosen, metres)) if chosen.any() else None
 
 
 def _longer(state: State, chosen: np.ndarray, metres: Floats) -> tuple[csr_array, Complexes]:
@@ -61,10 +65,11 @@ def _longer(state: State, chosen: np.ndarray, metres: Floats) -> tuple[csr_array
     ohms = (
         1j * _PER_RADIUS * system.eta * metres[wire] / (state.k[:, None] * axes.radius[wire] ** 2)
     )
-    return system.basis.means(gaps), ohms
+    medium = system.permittivity(state.k)[:, system.mesh.element_at(wire, end * 1.0)]
+    return system.basis.means(gaps), ohms / medium
 
 
-def _loaded(state: State, probes: csr_array, ohms: Complexes) -> State:
+def loaded(state: State, probes: csr_array, ohms: Complexes) -> State:
     """With small impedances in series with these currents."""
     assert state.inverse is not None
     if not probes.shape[0]:

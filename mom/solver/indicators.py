@@ -86,7 +86,8 @@ def _unresolved_weight(state: State) -> np.ndarray:
     """The factor that makes an amplitude of the charge at each unresolved singularity."""
     system, sites = state.system, state.system.singularities.unresolved
     ohms = -1j * system.eta / (4 * np.pi * state.k[:, None]) * sites.metres
-    return np.sqrt(ohms) / system.mesh.segments.length[sites.element]
+    index = np.sqrt(system.permittivity(state.k)[:, sites.element])
+    return np.sqrt(ohms) / index / system.mesh.segments.length[sites.element]
 
 
 def error_currents(state: State, response: Response, close_by: bool) -> Response:

@@ -8,6 +8,7 @@ from mom.model.parts import Load
 from mom.model.structure import Structure
 
 _REMOTE, _TINY = 20.0, 0.1  # wavelengths: a wire this far off and this short only ends a line
+_DIED_OUT = 4.0  # nepers
 
 
 def samples_for(structure: Structure, limits: tuple[float, float], tolerance: float) -> int:
@@ -35,4 +36,13 @@ def phase_across(structure: Structure, limits: tuple[float, float]) -> float:
     terminal[list({span.wire for gap in gaps for span in gap} - linked)] = False
     places = [axes, *(image for image, _ in structure.environment.images(axes))]
     points = np.vstack([ends[~terminal] for x in places for ends in (x.start, x.end)])
-    return float(np.linalg.norm(np.ptp(points, axis=0)) * wavenumber(limits[1] - limits[0]))
+    in_air = np.linalg.norm(np.ptp(points, axis=0)) * wavenumber(limits[1] - limits[0])
+    return float(in_air) + (_phase_in_soil(structure, limits) if structure.is_buried else 0.0)
+
+
+def _phase_in_soil(structure: Structure, limits: tuple[float, float]) -> float:
+    """The same for the wave between the buried wires, as far as it reaches."""
+    wires = structure.in_air_and_soil[1]
+    size = np.linalg.norm(np.ptp(np.vstack([wires.start, wires.end]), axis=0))
+    waves = [k * np.sqrt(structure.environment.half_space(k)) for k in map(wavenumber, limits)]
+    return float(abs(waves[1] - waves[0]) * size / (1 + abs(waves[0].imag) * size / _DIED_OUT))

@@ -253,6 +253,7 @@ class State:
         element, degree = system.basis.slots
         series = np.zeros((len(sets), len(system.mesh), degree.max() + 1, sets.shape[2]), complex)
         series[:, element, degree] = through(system.basis.current, sets)
+        series[:, system.mesh.is_buried] = 0  # their waves pass through the first ground
         return system.ground.with_terrain(plain, system.mesh.segments, series)
 
 

@@ -214,7 +214,8 @@ def _radiation(pattern: Pattern, gain: Bounded, tolerance: float) -> Radiation:
     ones = np.ones((count, len(_TURN)))
     thetas = np.stack([_TURN * ones, cone[:, None] * ones], axis=1)
     phis = np.stack([phi[:, None] * ones, _TURN * ones], axis=1)
-    return Radiation(figures(pattern), Bounded(*pattern.cuts(thetas, phis)), cone, gain, tolerance)
+    cuts = Bounded(*pattern.cuts(thetas, phis))
+    return Radiation(figures(pattern), cuts, cone, gain, pattern.sky_share, tolerance)
 
 
 def _spheres(job: Job, pattern: Pattern, frequency: Floats, drawn: np.ndarray) -> Spheres | None:

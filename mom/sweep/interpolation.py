@@ -154,8 +154,11 @@ def _radiation(between: Interpolant, known: Radiation) -> Radiation:
         tilt=between.within(own.tilt + np.pi / 2, _TILT, period=np.pi) - np.pi / 2,
     )
     cut_theta = between.angle(own.theta._replace(value=known.cut_theta)).value
+    share, bar = known.efficiency
+    share, decibels = between.gain(Bounded(share, 10 * np.log10(1 + bar / share)))
     return replace(
         known,
+        efficiency=Bounded(share, share * (10 ** (decibels / 10) - 1)),
         figures=figures,
         cuts=between.pattern(known.cuts),
         cut_theta=cut_theta,
@@ -178,6 +181,7 @@ def _doubt(between: Interpolant, known: ModelDoubt) -> ModelDoubt:
         crowding=part(known.crowding, known.total),
         ends=part(known.ends, known.total),
         insulation=part(known.insulation, known.total),
+        height=part(known.height, known.total),
         to_solid=between.beside_a_doubt(known.to_solid.real, known.total.impedance)
         + 1j * between.beside_a_doubt(known.to_solid.imag, known.total.impedance),
         soil=soil,

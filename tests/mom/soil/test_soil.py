@@ -86,8 +86,9 @@ def test_straight_wires_reach_the_references_own_accuracy(name):
 @given(seeds, soils)
 def test_the_soil_is_reciprocal_when_both_triangles_are_computed(seed, soil):
     system = drive(raised(seed, soil))._state.system
-    matrix, side = np.zeros((system.mesh.unknowns,) * 2, complex), system._couplings[0][0].test
-    Coupling(side, side, False, None).add_to(matrix, system.table(FREQUENCY), 1.0)
+    matrix, side = np.zeros((system.mesh.unknowns,) * 2, complex), system.reactions.couplings[0][0].test
+    kernels = soil.terms.remainder(2 * np.pi, system.structure.axes, system.tolerance)
+    Coupling(side, side, False, None).add_to(matrix, kernels, 1.0)
     assert np.abs(matrix - matrix.T).max() < 1e-8 * np.abs(matrix).max()
 
 
@@ -189,8 +190,8 @@ def polarisation_with_the_wrong_sign(patch):
 
 
 def wrong_square_root(patch):
-    original = spectrum._downward
-    patch.setattr(spectrum, "_downward", lambda square: -original(square))
+    original = spectrum.downward
+    patch.setattr(spectrum, "downward", lambda *arguments: -original(*arguments))
 
 
 def table_too_coarse(patch):

@@ -34,7 +34,7 @@ def moved(structure, wires, move):
 def test_the_fill_is_reciprocal_when_both_triangles_are_computed(seed, ground):
     system = drive(random_structure(seed, ground))._state.system
     matrix = np.zeros((system.mesh.unknowns,) * 2, complex)
-    for half, factor in system._couplings:
+    for half, factor in system.reactions.couplings:
         whole = Coupling(half.test, half.source, False, half.tolerance)
         whole.add_to(matrix, mom.kernel.rows.Medium(2 * np.pi, True, True, 1.0), factor)
     scale = np.sqrt(np.abs(matrix.diagonal()))

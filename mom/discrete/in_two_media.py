@@ -1,0 +1,189 @@
+"""The reaction between wires of which some are in a soil.
+
+`mom.soil.spectrum` has the kernels. Their terms in 1 / R go through the ring kernel, with the
+wavenumber of the medium, and the bounded rest through three tables.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from enum import Enum, auto
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from mom.arrays import Complexes
+from mom.discrete.assembly import Block, Coupling, weights_of
+from mom.discrete.basis import Basis
+from mom.discrete.triangle import Matrix, mirror
+from mom.geometry.segments import Segments
+from mom.kernel.layout import Corrections, Sampled
+from mom.kernel.quadrature import order_for, sample
+from mom.kernel.rows import Medium, Side
+from mom.model.conductors import conductors
+from mom.model.ground import Environment
+from mom.soil.kernels import BothInAir, BothInSoil, OneInEach, singular_strengths
+from mom.soil.table import between
+
+_FOR_POWER, _ROUGHEST = 10, 1e-4  # the tables' tolerance: over the matrix's, and at most
+
+
+class _Place(Enum):
+    AIR = auto()
+    SOIL = auto()
+    AIR_IMAGE = auto()
+    SOIL_IMAGE = auto()
+
+
+class _Term(NamedTuple):
+    """A ring kernel whose wavenumber is k times `index`, and its strengths over free space's."""
+
+    test: _Place
+    source: _Place
+    index: complex
+    current: complex
+    charge: complex
+
+
+def _ring_terms(permittivity: complex, into_soil: bool) -> Iterator[_Term]:
+    """An image is mirrored, with the sign of its source. Currents have none here.
+
+    With `into_soil`, what the wires in the air would have over a perfect ground is left out.
+    """
+    index = np.sqrt(permittivity)
+    current, charge = singular_strengths(permittivity)
+    if into_soil:
+        yield _Term(_Place.AIR, _Place.AIR_IMAGE, 1.0, current, charge)
+    else:
+        yield _Term(_Place.AIR, _Place.AIR, 1.0, 1.0, 1.0)
+        yield _Term(_Place.AIR, _Place.AIR_IMAGE, 1.0, 0.0, charge - 1)
+    yield _Term(_Place.AIR, _Place.SOIL, 1.0, current, charge)
+    yield _Term(_Place.SOIL, _Place.SOIL, index, 1.0, 1 / permittivity)
+    yield _Term(_Place.SOIL, _Place.SOIL_IMAGE, index, 0.0, charge - 1 / permittivity)
+
+
+_TABLES = (
+    (_Place.AIR, _Place.AIR, BothInAir),
+    (_Place.AIR, _Place.SOIL, OneInEach),
+    (_Place.SOIL, _Place.SOIL, BothInSoil),
+)
+
+
+class InTwoMedia:
+    """The arguments are as for `InAir`. The near integrals are always kept."""
+
+    def __init__(self, basis: Basis, highest: float, tolerance: float) -> None:
+        mesh = basis.mesh
+        structure = mesh.structure
+        self._basis = basis
+        self._tolerance = tolerance
+        self._near: dict[tuple[_Place, _Place], dict[Block, Corrections]] = defaultdict(dict)
+        self._wires = dict(zip((_Place.AIR, _Place.SOIL), structure.in_air_and_soil, strict=True))
+        self._elements = {
+            _Place.AIR: ~mesh.is_buried,
+            _Place.AIR_IMAGE: ~mesh.is_buried,
+            _Place.SOIL: mesh.is_buried,
+            _Place.SOIL_IMAGE: mesh.is_buried,
+        }
+        order = order_for(mesh.wavenumbers(highest) * mesh.segments.length, mesh.degree, tolerance)
+        ((images, _),) = structure.environment.images(mesh.segments)
+        self._sampled: dict[_Place, Sampled] = {}
+        for place, chosen in self._elements.items():
+            pieces: Segments = mesh.segments if place in self._wires else images
+            if chosen.any():
+                own = pieces[chosen], mesh.degree[chosen], order[chosen]
+                self._sampled[place] = sample(*own, tolerance)
+        self._functions = self._sides(basis.current, basis.charge)
+
+    def add_to(self, matrix: Matrix, ground: Environment, k: float, eta: float) -> float:
+        """Returns the error of the tables, relative to the energy stored round the wires."""
+        return self._add(matrix, self._functions, ground, k, eta, into_soil=False)
+
+    def power(self, coefficients: Complexes, ground: Environment, k: float, eta: float) -> float:
+        """In watts: what the soil takes, but for what plane waves in the air add to that.
+
+        It is what the buried currents would lose under a perfect conductor, and the reaction of all
+        the currents through the waves that die out in the air.
+        """
+        # The power is a real quadratic form, so the real and imaginary parts each add their own.
+        parts = np.column_stack([coefficients.real, coefficients.imag])
+        series = (csr_array(each @ parts) for each in (self._basis.current, self._basis.charge))
+        form = np.zeros((2, 2), complex)
+        self._add(form, self._sides(*series), ground, k, eta, into_soil=True)
+        mirror(form)
+        in_sleeves = (
+            self.sleeves(ground, k, eta).real @ np.abs(self._basis.charge @ coefficients) ** 2
+        )
+        return float(form.trace().real + in_sleeves) / 2
+
+    def sleeves(self, ground: Environment, k: float, eta: float) -> Complexes:
+        """The ohms that each slot's charge meets in buried insulation.
+
+        The equivalent tube acts as if the sleeve beyond its radius were the medium round it. In a
+        soil that is wrong, and the layer's elastance must be put back.
+        """
+        mesh = self._basis.mesh
+        element, degree = self._basis.slots
+        own = conductors(mesh.structure)
+        layer = np.log(own.outer_radius[mesh.wire] / mesh.segments.radius) * mesh.is_buried
+        per_slot = (layer / mesh.segments.length)[element] / (2 * degree + 1)
+        return eta / (2j * np.pi * k) * (1 - 1 / _permittivity(ground, k)) * per_slot
+
+    def _sides(self, current: csr_array, charge: csr_array) -> dict[_Place, Side]:
+        """For functions with these series on the mesh's slots."""
+        element = self._basis.slots[0]
+        length = self._basis.mesh.segments.length[element]
+        sides = {}
+        for place, sampled in self._sampled.items():
+            slots = np.flatnonzero(self._elements[place][element])
+            currents = weights_of(current[slots], length[slots])
+            sides[place] = Side(sampled, currents, weights_of(charge[slots], np.ones(len(slots))))
+        return sides
+
+    def _add(
+        self,
+        matrix: Matrix,
+        sides: dict[_Place, Side],
+        ground: Environment,
+        k: float,
+        eta: float,
+        into_soil: bool,
+    ) -> float:
+        permittivity = _permittivity(ground, k)
+        scale = eta / (4 * np.pi)
+
+        def coupling(test: _Place, source: _Place, is_table: bool) -> Coupling:
+            across = (test, source) == (_Place.AIR, _Place.SOIL)
+            return Coupling(
+                sides[test],
+                sides[source],
+                triangle=not across,
+                tolerance=None if is_table else self._tolerance,
+                reuse=True,
+                costly=is_table,
+                both_ways=across,
+                kept=self._near[test, source],
+            )
+
+        for test, source, index, current, charge in _ring_terms(permittivity, into_soil):
+            if test in sides and source in sides:
+                # The kernel weighs the two terms by its own wavenumber, in place of the air's.
+                strengths = complex(current / index.real), complex(charge * index.real)
+                medium = Medium(k * index.real, True, True, 1.0, True, -k * index.imag, *strengths)
+                coupling(test, source, False).add_to(matrix, medium, scale)
+
+        error = 0.0
+        tolerance = min(_FOR_POWER * self._tolerance, _ROUGHEST) if into_soil else self._tolerance
+        for test, source, kind in _TABLES:
+            if test in sides and source in sides:
+                wires = self._wires[test], self._wires[source]
+                table = between(kind(permittivity, into_soil), k, *wires, tolerance)
+                coupling(test, source, True).add_to(matrix, table, scale)
+                error = max(error, table.error + tolerance)
+        return error
+
+
+def _permittivity(ground: Environment, k: float) -> complex:
+    permittivity = ground.half_space(k)
+    assert permittivity is not None
+    return permittivity
