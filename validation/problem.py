@@ -71,9 +71,13 @@ class Network(NamedTuple):
 class Ground(NamedTuple):
     """What fills z < 0: a `kind` that is "perfect", "soil" or "mininec".
 
-    MININEC's ground is perfect for the currents, and the soil for the far field. The permittivity
-    is relative, and the conductivity in S/m. `joined` says whether a wire that ends on the ground
-    is connected to it. It has no cliff and no screen: where a file has one, no gain is judged.
+    MININEC's ground is perfect for the currents, and the soil for their fields, far and near. The
+    permittivity is relative, and the conductivity in S/m. `joined` says whether a wire that ends on
+    the ground is connected to it. It has no cliff and no screen: where a file has one, no gain is
+    judged.
+
+    Wires may be buried in a "soil". None passes through the surface: one ends at exactly z = 0, and
+    the next begins there. Such an end is joined to those wires alone, whatever `joined` says.
     """
 
     kind: str

@@ -9,13 +9,10 @@ import numpy as np
 import mom
 from mom.inner import Floats, Integers
 from validation.model.antenna import Model
-from validation.model.ground import LOSSY
-from validation.model.joining import JOINING, node_positions, nodes_of
-from validation.model.origin import Origin, PlacedError
+from validation.model.joining import node_positions, nodes_of
+from validation.model.origin import Origin
 from validation.model.split import meeting
-
-_BURIED = ": buried wires are not supported"
-_LYING = ": raise it by a few of its radii"
+from validation.model.surface import Surface, surface_of
 
 
 @dataclass(frozen=True)
@@ -28,26 +25,13 @@ class Layout:
         return nodes_of(self.model.geometry)
 
     @cached_property
+    def surface(self) -> Surface:
+        return surface_of(self.model, self.nodes)
+
+    @property
     def touching(self) -> np.ndarray:
-        """Whether each segment's start and end are on the ground."""
-        geometry = self.model.geometry
-        heights, reach = geometry.ends[:, :, 2], JOINING * geometry.segments.length[:, None]
-        if not self.model.ground.present:
-            return np.zeros(heights.shape, bool)
-        lossy = self.model.ground.kind == LOSSY
-        for n in np.flatnonzero((heights < -reach).any(axis=1)):
-            text = f"a wire goes below the ground, to z = {heights[n].min():g} m"
-            raise PlacedError(geometry.origin(n), text + _BURIED * lossy)
-        touching = heights <= (
-            reach
-            if self.model.ground.joined
-            else 1e-3 * np.minimum(reach, geometry.radius[:, None])
-        )
-        for n in np.flatnonzero(touching.all(axis=1)):
-            raise PlacedError(
-                geometry.origin(n), "a wire lies in the ground's surface" + _LYING * lossy
-            )
-        return touching
+        """Whether each segment's start and end are on the ground, with nothing buried joined."""
+        return self.surface.touching
 
     @cached_property
     def free(self) -> np.ndarray:
@@ -67,7 +51,7 @@ class Layout:
         geometry, (first, count) = self.model.geometry, self.wires
         position = node_positions(geometry, self.nodes)
         position[self.nodes[geometry.follows, 0]] = geometry.ends[geometry.follows, 0]
-        position[self.nodes[self.touching], 2] = 0.0
+        position[self.nodes[self.surface.on], 2] = 0.0
         start, end = position[self.nodes[first, 0]], position[self.nodes[first + count - 1, 1]]
         return mom.Segments(start, end, geometry.radius[first])
 

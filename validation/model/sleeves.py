@@ -11,6 +11,7 @@ import mom
 from mom.inner import Floats, Integers
 from validation.model.antenna import Load, Metal, Model, StandIn
 from validation.model.origin import Origin, PlacedError
+from validation.model.surface import below
 
 _HENRIES = mom.WAVE_IMPEDANCE / mom.SPEED_OF_LIGHT / (2 * math.pi)  # a metre, for each neper
 
@@ -104,6 +105,14 @@ def _with_metal_scaled(loads: Sequence[Load | Metal], growth: Floats) -> list[Lo
 
 def stand_ins(model: Model) -> list[Load]:
     return [load for load in model.loads if isinstance(load, Load) and load.stand_in]
+
+
+def has_buried_sleeves(model: Model) -> bool:
+    """Whether insulation is in the soil, where its stand-in, which is for the air, is far off."""
+    sleeved = [load.segments for load in stand_ins(model)]
+    if not (sleeved and model.ground.half_space):
+        return False
+    return bool(below(model.geometry)[np.concatenate(sleeved)].any())
 
 
 def parted(model: Model) -> Model:

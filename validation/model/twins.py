@@ -232,7 +232,8 @@ def with_terminals(geometry: Geometry, segments: list[int]) -> Geometry:
     step = 10 * max(length, geometry.radius.max())
     ends = np.tile(geometry.ends[segments[0], 0], (len(segments), 2, 2, 1))
     ends[..., 0] += length * np.array([[0, 1], [1, 2]])
-    ends[..., 2] = geometry.ends[..., 2].max() + step * (1 + np.arange(len(ends)))[:, None, None]
+    top = geometry.ends[..., 2].max(initial=0.0)  # in the air, even if all the wires are buried
+    ends[..., 2] = top + step * (1 + np.arange(len(ends)))[:, None, None]
     return Geometry(
         np.concatenate([geometry.ends, ends.reshape(-1, 2, 3)]),
         np.append(geometry.radius, np.full(2 * len(segments), length / 100)),

@@ -6,11 +6,12 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from mom.inner import Floats
+from validation.model.grids import ELECTRIC
 from validation.model.ground import PERFECT, Ground
 from validation.model.wiring import Wiring
 from validation.peer.answers import impedances
 from validation.peer.listing import Solution
-from validation.peer.tables import Table
+from validation.peer.tables import GROUND_WAVE, Table
 from validation.results.vocabulary import MININEC
 
 _PRINTED_ANGLE, _PRINTED_LENGTH = 6e-3, 6e-5  # just over half of NEC's last digit
@@ -39,6 +40,26 @@ def gains(solution: Solution, directions: Floats, ground: Ground) -> Floats:
 def magnitudes(solution: Solution, kind: str, points: Floats) -> Floats:
     """Of the near field of this kind. NaN where it printed none, and infinite for nonsense."""
     return _looked_up(solution.near.get(kind, ()), points, _PRINTED_LENGTH, 1)[:, 0]
+
+
+def ground_wave(solution: Solution, points: Floats) -> Floats:
+    """As `magnitudes` of E, from RP 1's tables. A solver in Python has none, but a near field."""
+    if GROUND_WAVE not in solution.near:
+        return magnitudes(solution, ELECTRIC, points)
+    x, y, z = points.T
+    places = _unwrapped(np.column_stack([np.hypot(x, y), np.degrees(np.arctan2(y, x)), z]))
+    tables = [each._replace(places=_unwrapped(each.places)) for each in solution.near[GROUND_WAVE]]
+    return _looked_up(tables, places, _PRINTED_ANGLE, 1)[:, 0]
+
+
+def _unwrapped(places: Floats) -> Floats:
+    """Phi becomes a point on a circle of 360 round, so that 0 and 360 degrees are one place.
+
+    RP 1 prints two decimals of its metres and of its degrees alike.
+    """
+    distance, phi, height = places.T
+    round_it = np.degrees([np.cos(np.radians(phi)), np.sin(np.radians(phi))])
+    return np.column_stack([distance, *round_it, height])
 
 
 def drive(solution: Solution, wiring: Wiring) -> float:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,8 @@ import numpy as np
 from mom.inner import Complexes, Floats
 from validation.model.antenna import Model
 from validation.model.grids import ELECTRIC, MAGNETIC, PATTERN, Grid
+from validation.model.sleeves import has_buried_sleeves
+from validation.peer.buried import across_the_surface
 from validation.peer.calls import Caller
 from validation.peer.interface import Peer, PeerError, Question
 from validation.peer.listing import Solution
@@ -40,7 +43,13 @@ class FunctionPeer(Peer):
         return self.known_version
 
     def solve(self, model: Model, questions: Sequence[Question]) -> list[Solution]:
-        solutions = self._over_the_first_ground(model, questions)
+        if has_buried_sleeves(model):
+            why = (
+                "a solver in Python is given no insulation, and in the soil no bare wire is like it"
+            )
+            raise PeerError(why, Failure.DECLINED)
+        solve = partial(self._over_the_first_ground, questions=questions)
+        solutions = across_the_surface(model, solve)
         if model.ground.terrain:  # a `Problem` has no cliff or screen, so these are of another site
             return [replace(each, first_gain=np.nan, patterns=()) for each in solutions]
         return solutions

@@ -53,6 +53,10 @@ class Peer(ABC):
         """Where it is known to have read the file otherwise than we do."""
         return []
 
+    def objection(self, model: Model) -> str:
+        """Why it is not to be run on this model at all. Empty if it may be."""
+        return ""
+
     @abstractmethod
     def solve(self, model: Model, questions: Sequence[Question]) -> list[Solution]:
         """A solution for each question, with the impedance at every source's segment.

@@ -18,7 +18,7 @@ from validation.peer.printed_waves import (
     read_receiving_row,
     read_wave,
 )
-from validation.peer.tables import NOTHING, Table, read_near, read_pattern
+from validation.peer.tables import GROUND_WAVE, NOTHING, Table, read_near, read_pattern
 from validation.results.vocabulary import MININEC
 
 _FREQUENCY = re.compile(r"FREQUENCY\s*[:=]\s*(\S+)\s*MHZ")
@@ -31,7 +31,11 @@ _RADIATED = re.compile(r"RADIATED POWER\s*=\s*(\S+)\s*WATTS")
 _PRINTED_EFFICIENCY = 1e-4  # a unit of its last digit
 _ECHO = re.compile(r"\W*(?:DATA CARD|INPUT LINE)[^\d]*\d+ +([A-Z]{2}) +(-?\d+)")
 _NEC5_BANNER = "ELECTROMAGNETICS CODE (NEC-5)"
-_NEAR = {"NEAR ELECTRIC FIELDS": ELECTRIC, "NEAR MAGNETIC FIELDS": MAGNETIC}
+_NEAR = {
+    "NEAR ELECTRIC FIELDS": ELECTRIC,
+    "NEAR MAGNETIC FIELDS": MAGNETIC,
+    "RADIATED FIELDS NEAR GROUND": GROUND_WAVE,
+}
 
 
 @dataclass
@@ -50,7 +54,7 @@ class Solution:
     first_gain: float = np.nan  # dBi, in the first direction printed; infinite if it has none
     power: float = np.nan  # watts from the sources
     patterns: tuple[Table, ...] = ()
-    near: dict[str, list[Table]] = field(default_factory=dict)  # by the field's letter
+    near: dict[str, list[Table]] = field(default_factory=dict)  # by E, H or GROUND_WAVE
     beyond: bool = False  # whether the next pattern has a second ground or a screen
     average_gain: float = np.nan  # over all the space that there is, so 1 without loss
     pattern_powers: tuple[float, ...] = ()  # the share of the input in each averaged pattern

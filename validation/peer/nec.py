@@ -3,11 +3,14 @@
 from abc import abstractmethod
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 from mom.inner import Floats
 from validation.model.antenna import Model, Source
 from validation.model.ground import Ground
+from validation.model.surface import has_buried_wires
 from validation.peer import writer
+from validation.peer.buried import NOT_FOR_NEC2, across_the_surface
 from validation.peer.interface import Peer, PeerError, Question
 from validation.peer.listing import Solution
 from validation.results.vocabulary import Failure
@@ -19,6 +22,14 @@ class NecPeer(Peer):
     """All cards are those between CE and EN."""
 
     relative_rounding = 0.0  # in its table of segments, if that is coarser than four decimals
+
+    @property
+    def is_nec2(self) -> bool:
+        """Whether it is known to be NEC-2. A user's program may be a later one."""
+        return True
+
+    def objection(self, model: Model) -> str:
+        return NOT_FOR_NEC2 if self.is_nec2 and has_buried_wires(model) else ""
 
     @abstractmethod
     def execute(self, cards: list[str], segments: int) -> tuple[list[Solution], str]:
@@ -45,6 +56,11 @@ class NecPeer(Peer):
         return solutions
 
     def solve(self, model: Model, questions: Sequence[Question]) -> list[Solution]:
+        if why := self.objection(model):
+            raise PeerError(why, Failure.DECLINED)
+        return across_the_surface(model, partial(self._solve, questions=questions))
+
+    def _solve(self, model: Model, questions: Sequence[Question]) -> list[Solution]:
         cards = writer.model_cards(model, frequency=questions[0].frequency)
         for n, question in enumerate(questions):
             cards += writer.retuning_cards(model, question.frequency) if n else []

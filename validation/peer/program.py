@@ -46,6 +46,10 @@ class Engine(NecPeer):
         return ""
 
     @property
+    def is_nec2(self) -> bool:
+        return self.command is None
+
+    @property
     def available(self) -> bool:
         return self.command is not None or shutil.which(NEC2C) is not None
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from validation.model.ground import PERFECT, Ground
 from validation.model.series import is_lump
 from validation.model.wiring import Wiring
 from validation.peer import fields
+from validation.peer.buried import across_the_surface
 from validation.peer.listing import Solution
 from validation.peer.nec import NecPeer
 from validation.peer.writer import (
@@ -48,7 +50,17 @@ def run_sweep(
     `requests` are patterns and near fields, by frequency. Each wave has a card of its own, since
     NEC-2 gives the near field for only one of a card's waves.
     """
-    model, waves = wiring.driven, wiring.driven.waves
+    count = len(wiring.driven.waves or ())
+    found = across_the_surface(
+        wiring.driven, partial(_run, frequencies=frequencies, peer=peer, requests=requests)
+    )
+    return [found[n : n + count] for n in range(0, len(found), count)]
+
+
+def _run(
+    model: Model, frequencies: Sequence[float], peer: NecPeer, requests: Mapping[float, list[Grid]]
+) -> list[Solution]:
+    waves = model.waves
     assert waves is not None
     loaded = load_segments(model)
     cards = model_cards(replace(model, waves=None), frequency=frequencies[0])
@@ -60,10 +72,9 @@ def run_sweep(
         cards.append(frequency_card(frequency))
         for theta, phi in waves.directions:
             cards += [*networks, wave_card(waves.only(theta, phi))]
-            cards += [gain_card(wiring.ground, _upright(theta), phi)]
-            cards += [request_card(grid, wiring.ground) for grid in requests.get(frequency, [])]
-    found = peer.run_waves(cards, len(frequencies) * len(waves), len(model.geometry))
-    return [found[n : n + len(waves)] for n in range(0, len(found), len(waves))]
+            cards += [gain_card(model.ground, _upright(theta), phi)]
+            cards += [request_card(grid, model.ground) for grid in requests.get(frequency, [])]
+    return peer.run_waves(cards, len(frequencies) * len(waves), len(model.geometry))
 
 
 def _upright(theta: float) -> float:

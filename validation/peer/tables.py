@@ -14,6 +14,7 @@ _TITLE_LINES = 12
 _SENSES = re.compile("LINEAR|RIGHT|LEFT", re.I)
 _ROW = re.compile(r"\s*(-?\.?\d|\*)")
 NOTHING = -999.0  # dB: NEC's floor
+GROUND_WAVE = "ground wave"  # RP 1's tables of E, at rows of the distance, phi in degrees, and z
 
 
 class Table(NamedTuple):
@@ -42,6 +43,7 @@ def read_pattern(lines: Sequence[str], heading: int, efficiency: float, cliff: b
 
 
 def read_near(lines: Sequence[str], heading: int) -> Table:
+    """Of NE, NH or RP 1. Each has a place, and then three parts of the field at right angles."""
     rows = _array(lines, heading, 9)
     size = np.hypot.reduce(rows[:, 3::2], axis=1, keepdims=True)
     return Table(rows[:, :3], np.where(np.isfinite(size), size, np.inf))

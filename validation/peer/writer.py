@@ -1,13 +1,17 @@
 """Write a model as plain NEC-2 cards, with nothing but numbers on them, in 80 columns."""
 
+from dataclasses import replace
+
 import numpy as np
 
 import mom
-from mom.inner import Floats
+from mom.inner import Floats, Integers
 from validation.model.antenna import Branch, Circuit, Line, Link, Load, Metal, Model, TwoPort
 from validation.model.grids import ELECTRIC, PATTERN, Grid
 from validation.model.ground import LOSSY, SHEET, Ground
 from validation.model.series import Series
+from validation.model.sleeves import has_buried_sleeves, stripped
+from validation.model.surface import has_buried_wires
 from validation.model.waves import Waves
 from validation.peer.card_width import fits, spelt
 from validation.peer.finer import refined
@@ -72,8 +76,11 @@ def model_cards(
 
     Current sources, which NEC-2 lacks, become voltages on remote wires behind gyrators. A load or
     link for which NEC-2 has no card holds only at `frequency`: by default the model's first.
+
+    Buried wires make it a deck for NEC-4, with GE -1, and with IS cards if any is insulated.
     """
     model = refined(model, finer)
+    model, sleeves = stripped(model) if has_buried_sleeves(model) else (model, [])
     geometry, ground = model.geometry, model.ground
     frequency = frequency or next(iter(model.runs))
 
@@ -121,17 +128,31 @@ def model_cards(
     loads = []
     for load in model.loads:
         kind, *values = load_fields(load, geometry.segments.length[load.segments[0]], frequency)
-        for part in np.split(load.segments, np.flatnonzero(np.diff(load.segments) != 1) + 1):
-            loads.append(write("LD", kind, 0, part[0] + 1, part[-1] + 1, *values))
+        loads += [write("LD", kind, 0, *span, *values) for span in _ranges(load.segments)]
+    for sleeve in sleeves:
+        values = _sleeve_fields(sleeve.insulation, frequency)
+        loads += [write("IS", 0, 0, *span, *values) for span in _ranges(sleeve.segments)]
 
-    closing = [
-        card("GE", ground.present * (1 if ground.joined else -1)),
-        *ground_cards(ground),
-    ]
+    joins = ground.joined and not has_buried_wires(model)
+    closing = [card("GE", ground.present * (1 if joins else -1)), *ground_cards(ground)]
     closing += ["EK 0"] * model.extended_kernel + [card("KH", 0, 0, 0, 0, model.reach)] * (
         model.reach > 0
     )
     return [*wires, *closing, *loads, *networks, *sources]
+
+
+def _ranges(segments: Integers) -> list[tuple[int, int]]:
+    """The first and last of each run of neighbouring segments, counted from 1."""
+    runs = np.split(segments, np.flatnonzero(np.diff(segments) != 1) + 1)
+    return [(run[0] + 1, run[-1] + 1) for run in runs]
+
+
+def _sleeve_fields(insulation: mom.Insulation, frequency: float) -> list[float]:
+    """An IS card's permittivity, conductivity and radius. A loss tangent becomes S/m."""
+    vacuum = 1 / (mom.WAVE_IMPEDANCE * mom.SPEED_OF_LIGHT)
+    susceptance = 2 * np.pi * frequency * vacuum * insulation.permittivity
+    conductivity = insulation.conductivity + insulation.loss_tangent * susceptance
+    return [insulation.permittivity, conductivity, insulation.radius]
 
 
 def wave_card(waves: Waves) -> str:
@@ -142,7 +163,7 @@ def wave_card(waves: Waves) -> str:
 
 def retuning_cards(model: Model, frequency: float, digits: int = 10) -> list[str]:
     """What must be said again at each further frequency. A new group of cards replaces the last."""
-    names = ["LD"] * any(isinstance(x, Load) and _has_no_card(x) for x in model.loads)
+    names = ["LD", "IS"] * any(isinstance(x, Load) and _has_no_card(x) for x in model.loads)
     names += ["NT", "TL"] * any(isinstance(link, Branch | Circuit) for link in model.links)
     cards = model_cards(model, digits=digits, frequency=frequency) if names else []
     return [text for text in cards if text[:2] in names]
@@ -169,6 +190,11 @@ def ground_cards(ground: Ground) -> list[str]:
     else:
         first = card("GN", 0 if ground.method == FRESNEL else 2, 0, 0, 0, *ground.soil)
     return [first, *second]
+
+
+def for_the_ground_wave(ground: Ground) -> Ground:
+    """The same ground, in cards over which RP 1 sees its soil. It sees no second ground."""
+    return replace(ground, screen=SHEET) if _soil_is_second(ground) else ground
 
 
 def _soil_is_second(ground: Ground) -> bool:
@@ -201,7 +227,10 @@ def gain_card(ground: Ground, theta: float, phi: float) -> str:
 
 
 def request_card(grid: Grid, ground: Ground) -> str:
-    """Asks for a pattern or a near field."""
+    """Asks for a pattern, a near field or the ground wave."""
+    if grid.cylindrical:
+        height, phi, distance = grid.first
+        return card("RP", 1, *grid.counts[:2], 0, height, phi, *grid.steps[:2], distance)
     if grid.kind == PATTERN:
         return card("RP", pattern_mode(ground), *grid.counts, 1000, *grid.first, *grid.steps)
     name = "NE" if grid.kind == ELECTRIC else "NH"

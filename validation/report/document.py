@@ -20,6 +20,7 @@ _KINDS = (
     "compare",
     "converge",
     "paper",
+    "radials",
     "realize",
     "resegment",
     "solve",

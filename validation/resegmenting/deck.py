@@ -1,6 +1,7 @@
 """A model as a whole NEC-2 deck: its sweep and its requests too."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import groupby
 from textwrap import wrap
 
@@ -9,10 +10,10 @@ import numpy as np
 from validation.model.antenna import Model
 from validation.model.grids import Grid
 from validation.peer.card_width import COLUMNS
-from validation.peer.writer import card, model_cards, request_card
+from validation.peer.writer import card, for_the_ground_wave, model_cards, request_card
 
 _EVEN = 1e-9  # of a frequency
-_GROUPS = (("LD",), ("NT", "TL"))  # a new group of these cards replaces the last
+_GROUPS = (("LD",), ("IS",), ("NT", "TL"))  # a new group of these cards replaces the last
 
 
 def deck_cards(
@@ -42,6 +43,8 @@ def deck_text(model: Model, remarks: Sequence[str]) -> str:
     """At all of the model's frequencies. A remark can never become a card."""
     words = " ".join(remarks).encode("ascii", "backslashreplace").decode()
     comments = wrap(words, COLUMNS, initial_indent="CM ", subsequent_indent="CM ")
+    if any(grid.cylindrical for grids in model.requests.values() for grid in grids):
+        model = replace(model, ground=for_the_ground_wave(model.ground))
     return "\n".join([*comments, "CE", *deck_cards(model, list(model.runs), True), "EN", ""])
 
 

@@ -23,6 +23,7 @@ def fields(
     """The `gain`, `electric` and `magnetic` of an `Answer`. The feeds put in `power`, in watts."""
     try:
         from momwire._far_readout import Ground, pattern_fields
+        from momwire._near_buried import element_counts
         from momwire._near_readout import NEAR_FIELD_SUBDIV, near_field_at, near_ground
     except ImportError:
         return {}
@@ -46,9 +47,14 @@ def fields(
             return None
         radius = min(wire.radius for wire in problem.wires)
         omega = 2 * np.pi * problem.frequency
-        arguments = elements, wavenumber, radius, magnetic, near_ground(solver), omega
+        # Over MININEC's ground the solver has not seen the soil, which the near fields do.
+        soil = (
+            (given.permittivity, given.conductivity) if given and given.kind == "mininec" else None
+        )
+        arguments = elements, wavenumber, radius, magnetic, near_ground(solver, medium=soil), omega
+        walk = {"counts": element_counts(solver), "subdiv": NEAR_FIELD_SUBDIV}
         batches = np.array_split(points, 1 + len(points) * len(middles) // _MOST_PAIRS)
-        return np.concatenate([near_field_at(batch, *arguments) for batch in batches])
+        return np.concatenate([near_field_at(batch, *arguments, **walk) for batch in batches])
 
     return {
         "gain": gains_by_cut(problem, cut),

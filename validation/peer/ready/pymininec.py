@@ -9,7 +9,7 @@ import numpy as np
 from mininec import mininec
 
 from mom.inner import Complexes, Floats
-from validation.peer.ready.limits import require_grounded_ends, require_nonmagnetic
+from validation.peer.ready.limits import is_buried, require_grounded_ends, require_nonmagnetic
 from validation.peer.ready.pattern_cuts import gains_by_cut
 from validation.problem import Answer, Ground, Problem, Wire
 
@@ -34,18 +34,22 @@ def solve(problem: Problem) -> Answer:
     antenna.fix_distributed_loads()
     antenna.compute()
 
+    # Its near fields are a perfect ground's, whatever the soil, and a problem asks for the soil's.
+    has_near = not (problem.ground and problem.ground.kind == "mininec")
     return Answer(
         [source.impedance for source in antenna.sources],
         gain=gains_by_cut(problem, lambda thetas, phi: _cut(antenna, thetas, phi)),
         efficiency=1 - _heat(antenna) / antenna.power,
         currents=antenna.current[np.concatenate(pulses)],
-        electric=_near_fields(antenna, problem.electric_points)[:, 0],
-        magnetic=_near_fields(antenna, problem.magnetic_points)[:, 1],
+        electric=_near_fields(antenna, problem.electric_points)[:, 0] if has_near else None,
+        magnetic=_near_fields(antenna, problem.magnetic_points)[:, 1] if has_near else None,
     )
 
 
 def _require_supported(problem: Problem) -> None:
     ground = problem.ground
+    if is_buried(problem):
+        raise NotImplementedError("MININEC has no wires in the soil")
     if problem.lines or problem.networks:
         raise NotImplementedError("MININEC has no transmission lines or networks")
     if ground and ground.kind == "soil":

@@ -43,8 +43,7 @@ def _pattern(card: Card, notes: list[Note]) -> Grid | None:
     if not 0 <= mode <= 6:
         raise card.error(f"the first field is from 0 to 6, not {mode}")
     if mode == 1:
-        notes.append(card.skipped("RP 1 asks for the ground wave, which is not computed."))
-        return None
+        return _ground_wave(card, notes)
     if options // 10 % 10:
         notes.append(card.note("RP asks for directive gain. Power gain is given, with the losses."))
     unused = {
@@ -58,6 +57,18 @@ def _pattern(card: Card, notes: list[Note]) -> Grid | None:
         notes.append(card.note(text, NoteKind.RP_OPTIONS))
     counts = thetas or 1, phis or 1
     return Grid(PATTERN, counts, card.values[4:6], card.values[6:8], origin=card.origin)
+
+
+def _ground_wave(card: Card, notes: list[Note]) -> Grid | None:
+    """RP 1 has heights in place of theta, and their distance from the z axis in its ninth field."""
+    height, phi, rise, turn, distance = card.values[4:9]
+    if distance <= 0:
+        text = "RP 1 asks for the ground wave at no distance: give that in metres, in field 9."
+        notes.append(card.skipped(text))
+        return None
+    counts = card.integer(1) or 1, card.integer(2) or 1, 1
+    first, steps = (height, phi, distance), (rise, turn, 0.0)
+    return Grid(ELECTRIC, counts, first, steps, origin=card.origin, cylindrical=True)
 
 
 def _near(card: Card, notes: list[Note]) -> Grid | None:

@@ -10,7 +10,7 @@ from validation.model.ground import FREE, LOSSY
 from validation.peer.listing import Solution
 from validation.peer.ready.pynec.cards import Card
 from validation.peer.ready.pynec.results import Results
-from validation.peer.tables import NOTHING, Table
+from validation.peer.tables import GROUND_WAVE, NOTHING, Table
 
 _LAST_THETA = 90.01  # degrees: over a ground NEC-2 skips the rest, and nec2++ leaves them unset
 _CLIFF_MODES = 2, 3, 5, 6
@@ -40,7 +40,8 @@ def add_pattern(results: Results, card: Card, cliff: tuple[float, ...], solution
     """For an RP card, with the numbers of the GD card. Its gains are always power gains."""
     mode, thetas, phis, options = card.integers
     if mode == 1:
-        raise NotImplementedError("PyNEC is asked for no surface wave")
+        _add_ground_wave(results, card, solution)
+        return
     grid = Grid(PATTERN, (max(thetas, 1), max(phis, 1)), card.reals[:2], card.reals[2:4])
     averaging = options % 10 if min(grid.counts) > 1 else 0
     beyond = mode > 1
@@ -77,6 +78,21 @@ def add_near(results: Results, card: Card, solution: Solution) -> None:
     size = np.hypot.reduce(np.abs(field), axis=1, keepdims=True)
     table = Table(points, np.where(np.isfinite(size), size, np.inf))
     solution.near.setdefault(ELECTRIC if electric else MAGNETIC, []).append(table)
+
+
+def _add_ground_wave(results: Results, card: Card, solution: Solution) -> None:
+    """For RP 1, whose theta is a height, and whose range is the distance from the z axis."""
+    heights, phis = (max(count, 1) for count in card.integers[1:3])
+    grid = Grid(PATTERN, (heights, phis), card.reals[:2], card.reals[2:4])
+    distance = card.reals[4]
+    results.context.rp_card(1, *grid.counts, 0, 0, 0, 0, *grid.first, *grid.steps, distance, 0.0)
+    wave = results.new("radiation_pattern")
+    field = np.column_stack([wave.get_e_theta(), wave.get_e_phi(), wave.get_e_r()])
+    size = np.hypot.reduce(np.abs(field), axis=1, keepdims=True)
+    height, phi = grid.rows().T
+    places = np.column_stack([np.full(len(grid), distance), phi, height])
+    table = Table(places, np.where(np.isfinite(size), size, np.inf))
+    solution.near.setdefault(GROUND_WAVE, []).append(table)
 
 
 def _pattern(

@@ -1,0 +1,132 @@
+"""Where a model's segments lie against the ground's surface, and the places that have no answer."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+import mom
+from mom.inner import Floats, Integers
+from validation.model.antenna import Model
+from validation.model.geometry import Geometry
+from validation.model.ground import LOSSY, Ground
+from validation.model.joining import JOINING
+from validation.model.origin import LINE, PlacedError
+
+_CONTACT = 1e-3  # of a radius, or of NEC's reach if that is less: mom takes this for touching
+
+
+class Surface(NamedTuple):
+    """`on` marks each segment's start and end that are at z = 0, and `buried` each segment that is
+    wholly or partly below.
+
+    `touching` are those of `on` where a wire only ends on the ground: nothing buried is joined.
+    """
+
+    on: np.ndarray
+    buried: np.ndarray
+    touching: np.ndarray
+
+
+def below(geometry: Geometry) -> np.ndarray:
+    """Whether each segment goes below z = 0, by more than a rounded end on the ground would."""
+    heights = geometry.ends[:, :, 2]
+    return (heights < -_reach(geometry)).any(axis=1) | (heights < -_contact(geometry)).all(axis=1)
+
+
+def has_buried_wires(model: Model) -> bool:
+    return model.ground.half_space and bool(below(model.geometry).any())
+
+
+def refractive_index(model: Model, frequency: float) -> Floats:
+    """For each segment, the wavelength in the air over that round it, which is 2 pi / |k|."""
+    if not has_buried_wires(model):
+        return np.ones(len(model.geometry))
+    permittivity, conductivity = model.ground.soil
+    wavenumber = 2 * np.pi * frequency / mom.SPEED_OF_LIGHT
+    size = np.hypot(permittivity, conductivity * mom.WAVE_IMPEDANCE / wavenumber)
+    return np.where(below(model.geometry), np.sqrt(size), 1.0)
+
+
+def surface_of(model: Model, nodes: Integers) -> Surface:
+    """`nodes` are those at each segment's start and end."""
+    geometry, ground = model.geometry, model.ground
+    heights = geometry.ends[:, :, 2]
+    none = np.zeros(len(geometry), bool)
+    if not ground.present:
+        nowhere = np.zeros(heights.shape, bool)
+        return Surface(nowhere, none, nowhere)
+    if not below(geometry).any():
+        on = heights <= (_reach(geometry) if ground.joined else _contact(geometry))
+        _require_off_the_surface(geometry, ground, on)
+        return Surface(on, none, on)
+
+    _require_soil(geometry, ground)
+    on = _on_the_surface(geometry, nodes)
+    _require_off_the_surface(geometry, ground, on)
+    buried = ((heights < 0) & ~on).any(axis=1)
+    touching = on & ~np.isin(nodes, nodes[buried])
+    for n in np.flatnonzero(touching.any(axis=1)):
+        raise PlacedError(
+            geometry.origin(n),
+            "a wire ends on the soil, and nothing buried is joined to it. With other wires buried, "
+            f"as at {geometry.origin(buried.argmax())}, no ideal ground system can stand in for "
+            "its own. Continue it down into the soil, as a rod or to the buried wires, or raise "
+            "its end",
+        )
+    return Surface(on, buried, touching)
+
+
+def _reach(geometry: Geometry) -> Floats:
+    """A column of the heights within which NEC takes each segment's end to be on the ground."""
+    return JOINING * geometry.segments.length[:, None]
+
+
+def _contact(geometry: Geometry) -> Floats:
+    return _CONTACT * np.minimum(_reach(geometry), geometry.radius[:, None])
+
+
+def _on_the_surface(geometry: Geometry, nodes: Integers) -> np.ndarray:
+    """An end within NEC's reach is on it, unless a wire runs level there, just above or below."""
+    distance = np.abs(geometry.ends[:, :, 2])
+    near = distance <= _reach(geometry)
+    is_level = np.isin(nodes, nodes[near.all(axis=1)])
+    on = np.where(is_level, distance <= _contact(geometry), near)
+    return np.isin(nodes, nodes[on])
+
+
+def _require_soil(geometry: Geometry, ground: Ground) -> None:
+    if ground.half_space:
+        return
+    first = below(geometry).argmax()
+    lowest = geometry.ends[geometry.number == geometry.number[first], :, 2].min()
+    why = "a perfect ground has no field in it. Raise the wire, or bury it in a soil, as with"
+    soil = "average"
+    if ground.kind == LOSSY:
+        why = (
+            "MININEC's ground is a perfect one to the currents. Raise the wire, or solve the soil "
+            "itself, with"
+        )
+        soil = "{:g},{:g}".format(*ground.soil)
+    text = f"a wire goes below the ground, to z = {lowest:g} m, and {why} --ground {soil}"
+    raise PlacedError(geometry.origin(first), text)
+
+
+def _require_off_the_surface(geometry: Geometry, ground: Ground, on: np.ndarray) -> None:
+    for n in np.flatnonzero(on.all(axis=1)):
+        text = "a wire lies in the ground's surface"
+        if geometry.ends[n, :, 2].min() > _contact(geometry)[n, 0]:
+            text += (
+                ", to NEC, which joins every end within a thousandth of a segment to the ground: "
+                f"use shorter segments{', or write GE -1' * (geometry.noun == LINE)}"
+            )
+        elif ground.kind == LOSSY:
+            text += (
+                ", half in the soil and half in the air. For a wire on the grass, bare or "
+                "insulated, raise it by a few millimetres and more than its radius. For a buried "
+                "one, give its depth as a negative z"
+            )
+            if not ground.half_space:
+                text += ". Either needs the soil itself: --ground {:g},{:g}".format(*ground.soil)
+        else:
+            text += ", which shorts it: raise it or delete it"
+        raise PlacedError(geometry.origin(n), text)
