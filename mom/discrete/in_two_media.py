@@ -15,12 +15,12 @@ from scipy.sparse import csr_array
 from mom.arrays import Complexes
 from mom.discrete.assembly import Block, Coupling, weights_of
 from mom.discrete.basis import Basis
-from mom.discrete.triangle import Matrix, mirror
+from mom.discrete.buried_sleeves import buried_sleeves
+from mom.discrete.triangle import Matrix, Triangle, mirror
 from mom.geometry.segments import Segments
 from mom.kernel.layout import Corrections, Sampled
 from mom.kernel.quadrature import order_for, sample
 from mom.kernel.rows import Medium, Side
-from mom.model.conductors import conductors
 from mom.model.ground import Environment
 from mom.soil.kernels import BothInAir, BothInSoil, OneInEach, singular_strengths
 from mom.soil.table import between
@@ -94,9 +94,11 @@ class InTwoMedia:
                 own = pieces[chosen], mesh.degree[chosen], order[chosen]
                 self._sampled[place] = sample(*own, tolerance)
         self._functions = self._sides(basis.current, basis.charge)
+        self._sleeves = buried_sleeves(basis)
 
-    def add_to(self, matrix: Matrix, ground: Environment, k: float, eta: float) -> float:
+    def add_to(self, matrix: Triangle, ground: Environment, k: float, eta: float) -> float:
         """Returns the error of the tables, relative to the energy stored round the wires."""
+        matrix.add_on(self._sleeves.probes, self._sleeves.ohms(_permittivity(ground, k), k, eta))
         return self._add(matrix, self._functions, ground, k, eta, into_soil=False)
 
     def power(self, coefficients: Complexes, ground: Environment, k: float, eta: float) -> float:
@@ -111,23 +113,9 @@ class InTwoMedia:
         form = np.zeros((2, 2), complex)
         self._add(form, self._sides(*series), ground, k, eta, into_soil=True)
         mirror(form)
-        in_sleeves = (
-            self.sleeves(ground, k, eta).real @ np.abs(self._basis.charge @ coefficients) ** 2
-        )
+        ohms = self._sleeves.ohms(_permittivity(ground, k), k, eta)
+        in_sleeves = ohms.real @ np.abs(self._sleeves.probes @ coefficients) ** 2
         return float(form.trace().real + in_sleeves) / 2
-
-    def sleeves(self, ground: Environment, k: float, eta: float) -> Complexes:
-        """The ohms that each slot's charge meets in buried insulation.
-
-        The equivalent tube acts as if the sleeve beyond its radius were the medium round it. In a
-        soil that is wrong, and the layer's elastance must be put back.
-        """
-        mesh = self._basis.mesh
-        element, degree = self._basis.slots
-        own = conductors(mesh.structure)
-        layer = np.log(own.outer_radius[mesh.wire] / mesh.segments.radius) * mesh.is_buried
-        per_slot = (layer / mesh.segments.length)[element] / (2 * degree + 1)
-        return eta / (2j * np.pi * k) * (1 - 1 / _permittivity(ground, k)) * per_slot
 
     def _sides(self, current: csr_array, charge: csr_array) -> dict[_Place, Side]:
         """For functions with these series on the mesh's slots."""

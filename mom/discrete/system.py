@@ -85,8 +85,6 @@ class System:
         matrix = Triangle(size)
         error = self.reactions.add_to(matrix, self.ground, k, self.eta)
         self.remainder_error = max(error, self.remainder_error)
-        if isinstance(self.reactions, InTwoMedia):
-            _add_on(matrix, self.basis.charge, self.reactions.sleeves(self.ground, k, self.eta))
         if self._crowding:
             for blocks, weight in self._crowded(frequency):
                 blocks.add_to(matrix, weight)
@@ -95,8 +93,7 @@ class System:
 
     def add_loads(self, matrix: Triangle, loading: Complexes) -> None:
         """Add these impedances, one for each of the `probes`, to the matrix."""
-        if loading.any():
-            _add_on(matrix, self.probes, loading)
+        matrix.add_on(self.probes, loading)
 
     @cached_property
     def reactions(self) -> InAir | InTwoMedia:
@@ -266,11 +263,3 @@ def _require_thin_and_short(mesh: Mesh, k: float) -> None:
             f"{{}} needs more segments: each is {phase[n] / (2 * np.pi):.2g} wavelengths long in "
             "the soil",
         )
-
-
-def _add_on(matrix: Triangle, probes: csr_array, ohms: Complexes) -> None:
-    """Add an impedance for each row of `probes`, which gives the current through it."""
-    if ohms.any():
-        loads = (probes.T @ (probes * ohms[:, None])).tocoo()
-        upper = loads.row <= loads.col
-        matrix.flat[matrix.starts[loads.row[upper]] + loads.col[upper]] += loads.data[upper]

@@ -1,6 +1,7 @@
 """A symmetric matrix, of which only the upper triangle is written."""
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from mom.arrays import Complexes, Floats, Integers
 from mom.threads import in_order, thread_count
@@ -38,6 +39,13 @@ class Triangle:
 
     def diagonal(self) -> Complexes:
         return self.flat[self.starts + np.arange(len(self))]
+
+    def add_on(self, probes: csr_array, ohms: Complexes) -> None:
+        """Add an impedance for each row of `probes`, which gives what flows through it."""
+        if ohms.any():
+            loads = (probes.T @ (probes * ohms[:, None])).tocoo()
+            upper = loads.row <= loads.col
+            self.flat[self.starts[loads.row[upper]] + loads.col[upper]] += loads.data[upper]
 
     def copy(self) -> "Triangle":
         other = Triangle(len(self))

@@ -111,7 +111,7 @@ def _tabulate(
         axis = int(widths.argmax())
         if farthest < least or widths[axis] <= _WIDEST * distance:
             is_needed = farthest >= least
-            series = _series(kernels, box, tolerance) if is_needed else np.zeros((2, 2, 1, 4))
+            series = _series(kernels, box, tolerance) if is_needed else np.zeros((2, 2, 2, 4))
             weights = kernels.weights(box)
             size = np.abs(series * weights).max(axis=3)
             tails = [size.take([-2, -1], n).sum() for n in range(2 + kernels.across)]
