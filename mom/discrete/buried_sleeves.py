@@ -1,10 +1,12 @@
-"""The elastance of insulation in a soil.
+"""The elastance of insulation in a soil, and of the collars that keep a rim from touching it.
 
 A sleeve's equivalent tube acts as if the layer beyond its radius were the medium round it. In a
 soil that is wrong, and the layer's own elastance must be put back.
 
-The tube in the air is bare, and would touch the soil where it enters it. So wherever only insulated
-wires enter, those above get a collar of the same elastance, which fades out within a diameter.
+A tube in the air has a bare rim on the soil if the wires that go on below it are thinner, or are
+insulated. That is a contact of no area, whose conductance would hang on a millionth of a radius.
+So the tube gets a collar of insulation, which fades out within a diameter, and only buried metal
+touches the soil.
 """
 
 from typing import NamedTuple
@@ -20,6 +22,7 @@ from mom.model.conductors import conductors
 from mom.model.parts import Span
 
 _COLLAR = 2.0  # radii
+_OF_A_RIM = 0.5  # nepers, for one that stands wholly clear of the wires below it
 _ORDER = MAX_DEGREE + 1
 
 
@@ -52,18 +55,20 @@ def _layer(mesh: Mesh) -> Floats:
 
 def _collars(features: Mesh) -> tuple[list[Span], Floats]:
     """Each one's span, which begins at the surface, and its nepers there."""
-    node = features.nodes
-    least = np.full(node.max() + 1, np.inf)
-    np.minimum.at(least, node[features.is_buried], _layer(features)[features.is_buried, None])
-    piece, end = np.nonzero(
-        (0 < least[node]) & (least[node] < np.inf) & ~features.is_buried[:, None]
-    )
-    pieces = features.segments
+    node, pieces = features.nodes, features.segments
+    buried = features.is_buried
+    thinnest_layer = np.full(node.max() + 1, np.inf)
+    np.minimum.at(thinnest_layer, node[buried], _layer(features)[buried, None])
+    thickest = np.zeros(node.max() + 1)
+    np.maximum.at(thickest, node[buried], pieces.radius[buried, None])
+    overhang = (1 - thickest[node] / pieces.radius[:, None]).clip(0)
+    nepers = thinnest_layer[node] + _OF_A_RIM * overhang
+    piece, end = np.nonzero((nepers > 0) & (nepers < np.inf) & ~buried[:, None])
     reach = np.clip(_COLLAR * pieces.radius / pieces.length, 1e-7, 1.0)[piece]
     start = np.where(end, features.high[piece], features.low[piece])
     stop = start + (1 - 2 * end) * reach * (features.high - features.low)[piece]
     spans = list(map(Span, features.wire[piece].tolist(), start.tolist(), stop.tolist()))
-    return spans, least[node[piece, end]]
+    return spans, nepers[piece, end]
 
 
 def _on_collars(basis: Basis) -> BuriedSleeves:
