@@ -72,9 +72,9 @@ def _of_power(results: xr.Dataset, structure: mom.Structure, rtol: float) -> dic
     allowed = max(rtol, _LEAST_IMBALANCE) + (wavenumber * axes.radius.max()) ** 2
     if not isinstance(structure.ground, mom.Soil):
         return {Requirement.POWER_BALANCE: _check(imbalance, allowed)}
-    # The flux into a soil is taken from a filament's field.
-    lowest = np.minimum(axes.start[:, 2], axes.end[:, 2])
-    allowed += min(0.1, ((axes.radius / (2 * lowest)) ** 2).max())
+    if not structure.is_buried:  # the flux into the soil is then taken from a filament's field
+        lowest = np.minimum(axes.start[:, 2], axes.end[:, 2])
+        allowed += min(0.1, ((axes.radius / (2 * lowest)) ** 2).max())
     if structure.ground.has_terrain:  # which can send more to the sky than the soil would take
         return {Requirement.POWER_BALANCE: _check(imbalance, allowed)}
     given_back = (-np.nan_to_num(into_soil / np.abs(given))).clip(0)

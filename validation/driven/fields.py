@@ -28,6 +28,10 @@ class _Figures(Record):
     gain_uncertainty_db: Values = variable("bound on the peak gain's error", "dB", _AT)
     gain_tolerance_db: Values = variable("what that bound is to be within", "dB")
     directivity: Values = variable("peak directivity", on=_AT, bar=NO_BAR)
+    radiation_efficiency: Values = variable(
+        "share of the input that reaches the sky", on=_AT, bar="radiation_efficiency_uncertainty"
+    )
+    radiation_efficiency_uncertainty: Values = variable("bound on that share's error", on=_AT)
     peak_lobe: Values = variable("whether the peak is single, tied with another, or a ring", on=_AT)
     peak_theta: Values = variable(
         "the peak's angle from the z axis", "degree", _AT, bar="peak_theta_uncertainty"
@@ -142,6 +146,8 @@ def _figures(solution: mom.Solution) -> _Figures:
         gain_uncertainty_db=figures.gain.bound,
         gain_tolerance_db=solution.radiation.tolerance,
         directivity=figures.directivity,
+        radiation_efficiency=solution.radiation.efficiency.value,
+        radiation_efficiency_uncertainty=solution.radiation.efficiency.bound,
         peak_lobe=figures.lobe,
         peak_theta=np.degrees(figures.theta.value),
         peak_theta_uncertainty=np.degrees(figures.theta.bound),

@@ -51,7 +51,7 @@ class _Powers(Record):
     power_radiated: Values = variable(
         "power in the far field; over a ground, to the sky", "W", _AT, bar=NO_BAR
     )
-    power_soil: Values = variable("power that flows into the soil", "W", _AT, bar=NO_BAR)
+    power_soil: Values = variable("power that the soil takes", "W", _AT, bar=NO_BAR)
 
 
 class _Refinement(Record):
@@ -84,6 +84,10 @@ class _ModelDoubt(Record):
     insulation_uncertainty: Values = variable(
         "what the equivalent of a sleeve leaves open", "ohm", _PORT, bar=NO_BAR
     )
+    height_uncertainty: Values = variable(
+        "effect of a centimetre in the height or depth of low wires", "ohm", _PORT, bar=NO_BAR
+    )
+    height_gain_uncertainty_db: Values = variable("the same in the gain", "dB", _AT, bar=NO_BAR)
     solid_resistance: Values = variable(
         "resistance for rods, to first order, if the ends were not given", "ohm", _PORT, bar=NO_BAR
     )
@@ -161,6 +165,8 @@ def labelled(solution: mom.Solution, structure: mom.Structure, line: float) -> I
             crowding_uncertainty=doubt.crowding.impedance,
             ends_uncertainty=doubt.ends.impedance,
             insulation_uncertainty=doubt.insulation.impedance,
+            height_uncertainty=doubt.height.impedance,
+            height_gain_uncertainty_db=10 * np.log10(1 + doubt.height.gain),
             solid_resistance=(impedance + doubt.to_solid).real,
             solid_reactance=(impedance + doubt.to_solid).imag,
             swr_model_uncertainty=of_swr,

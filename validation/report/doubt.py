@@ -25,6 +25,7 @@ _PARTS = (
     _Part("crowding_uncertainty", "Crowding", "crowding at close wires and joints"),
     _ENDS,
     _Part("insulation_uncertainty", "Insulation", "ends of the insulation"),
+    _Part("height_uncertainty", "Height", "a centimetre in the height or depth of low wires"),
 )
 
 

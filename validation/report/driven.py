@@ -17,8 +17,9 @@ from validation.results.goals import met, promised
 NUMERICS = (
     "The error bar (±) bounds the numerics. Doubt about the model stands beside it: the effect of "
     "halving or doubling the width of feeds and loads, the crowding on close wires that is not "
-    "modelled, whether the wires are tubes or rods, and the ends of insulation. A number with no ± "
-    "has no error bar, unless it is said not to have converged."
+    "modelled, whether the wires are tubes or rods, the ends of insulation, and a centimetre in the "
+    "height of wires near a soil. A number with no ± has no error bar, "
+    "unless it is said not to have converged."
 )
 
 
@@ -65,6 +66,16 @@ def doubt_fact(port: xr.Dataset) -> list[tuple[str, str]]:
     return [*_model_fact(port), *_soil_fact(port), *_swr_fact(port)]
 
 
+def sky_fact(point: xr.Dataset) -> list[tuple[str, str]]:
+    """Over a soil, which takes power that the efficiency does not count."""
+    if not np.isfinite(point.get("radiation_efficiency", np.nan)) or not point.power_soil:
+        return []
+    name = "radiation_efficiency"
+    bar = promised(point, f"{name}_uncertainty", "gain", Convergence.GAIN)
+    marked = bars.mark(point, f"{name}_uncertainty", Convergence.GAIN)
+    return [("Reaches the sky", _in_per_cent(float(point[name]), float(bar)) + marked)]
+
+
 def _swr_fact(port: xr.Dataset) -> list[tuple[str, str]]:
     beside = doubt.beside(port, "swr_model_uncertainty")
     return [(f"SWR on {float(port.line_impedance):g} Ω", _swr(port) + beside)] if beside else []
@@ -109,8 +120,11 @@ def efficiency(point: xr.Dataset) -> str:
     if not np.isfinite(point.efficiency):
         return MISSING
     bar = promised(point, "efficiency_uncertainty", "efficiency", Convergence.EFFICIENCY)
-    text = bars.to_digits(100 * float(point.efficiency), 100 * float(bar), 3)
-    return text.replace(" ±", " % ±") + " %"
+    return _in_per_cent(float(point.efficiency), float(bar))
+
+
+def _in_per_cent(share: float, bar: float) -> str:
+    return bars.to_digits(100 * share, 100 * bar, 3).replace(" ±", " % ±") + " %"
 
 
 def _swr(port: xr.Dataset) -> str:
@@ -219,7 +233,13 @@ def rows(run: xr.Dataset) -> list[Row]:
     by_port = {name: run.get(name, np.nan * run.resistance).values for name in names}
     by_frequency = {name: run[name].values for name in ("unknowns", "converged", "efficiency")}
     absent = np.full(run.sizes["frequency"], np.nan)
-    for name in ("efficiency_uncertainty", "soil_gain_sensitivity_db", "gain_uncertainty_db"):
+    for name in (
+        "efficiency_uncertainty",
+        "radiation_efficiency",
+        "radiation_efficiency_uncertainty",
+        "soil_gain_sensitivity_db",
+        "gain_uncertainty_db",
+    ):
         by_frequency[name] = run[name].values if name in run else absent
     by_frequency["gain_model_uncertainty_db"] = np.asarray(
         run.get("model_gain_uncertainty_db", absent)

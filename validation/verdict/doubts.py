@@ -77,7 +77,8 @@ def of_impedance(model: xr.Dataset, accept: float) -> np.ndarray:
 def of_gain(model: xr.Dataset, accept: float) -> np.ndarray:
     """The model's doubt in the gain, in decibels."""
     crowding = 10 * np.log10(1 + summed(model, "crowding_power_uncertainty"))
-    widths = (summed(model, "model_gain_uncertainty_db") - crowding).clip(0)
+    height = summed(model, "height_gain_uncertainty_db")  # which the peer has as we do
+    widths = (summed(model, "model_gain_uncertainty_db") - crowding - height).clip(0)
     return crowding + widths * _width_allowed(model, accept)
 
 

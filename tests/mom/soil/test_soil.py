@@ -167,7 +167,6 @@ def test_the_conductivitys_effect_is_that_of_solving_again():
     [
         (lambda: Soil(0.5, 0.01), "permittivity must be 1 or more"),
         (lambda: Soil(13, -0.01), "conductivity must be 0 or more"),
-        (lambda: level(-0.1, Soil(13, 0.01)), "wire 0 .* buried"),
         (
             lambda: replace(random_structure(0, ground=True), ground=Soil(13, 0.01)),
             "ends on the soil",

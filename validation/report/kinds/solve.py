@@ -24,6 +24,7 @@ def summary(results: xr.Dataset) -> Summary:
         *driven.doubt_fact(port),
         ("Peak gain (dBi)", quoted.gain(port)),
         *quoted.facts(port),
+        *driven.sky_fact(port),
         ("Checks that hold", tally(results)),
     ]
     return Summary(

@@ -120,7 +120,7 @@ def _facts(model: xr.Dataset) -> list[tuple[str, str]]:
         or abs(float(port.get("peer_efficiency", 1)) - 1) > 5e-4
     ):
         facts.append(("Efficiency", efficiency))
-    return facts
+    return facts + driven.sky_fact(port)
 
 
 def _peer_tests(model: xr.Dataset) -> list[Block]:
