@@ -34,7 +34,7 @@ class BuriedSleeves(NamedTuple):
 
     def ohms(self, permittivity: complex, k: float, eta: float) -> Complexes:
         """The impedance that each row's charge meets."""
-        return eta / (2j * np.pi * k) * (1 - 1 / permittivity) * self.weight
+        return np.multiply(eta / (2j * np.pi * k) * (1 - 1 / permittivity), self.weight)
 
 
 def buried_sleeves(basis: Basis) -> BuriedSleeves:

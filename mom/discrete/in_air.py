@@ -28,7 +28,7 @@ class InAir:
         self._reuse = reuse
 
     def add_to(self, matrix: Triangle, ground: Environment, k: float, eta: float) -> float:
-        """Returns the error of the ground's table, relative to the energy stored round the wires."""
+        """Returns the error of any ground's table, relative to the wires' stored energy."""
         scale = eta / (4 * np.pi)
         # This goes first, since it lets all threads share the cost of fresh memory.
         moments = self._basis.moments

@@ -36,11 +36,11 @@ class _Place(Enum):
 
 
 class _Term(NamedTuple):
-    """A ring kernel whose wavenumber is k times `index`, and its strengths over free space's."""
+    """A ring kernel whose wavenumber is k times `slowness`, and its strengths."""
 
     test: _Place
     source: _Place
-    index: complex
+    slowness: complex
     current: complex
     charge: complex
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -11,12 +10,10 @@ from scipy.special import roots_legendre
 
 from mom.arrays import Complexes, Floats, Integers
 from mom.fields import sphere
+from mom.fields.sums import PointCurrents
 from mom.fields.terrain import Terrain
-from mom.kernel.phases import buried_sums, radiation_sums
-from mom.soil.spectrum import elevations, reflection, transmission
-from mom.threads import in_order
+from mom.soil.spectrum import elevations, reflection
 
-_TASK_WORK = 300_000  # points times directions
 _FAINT = 1e-4  # of the sum of the current elements
 _STRAIGHT = 1e-8  # radians, of direction and of phase
 _HORIZON = -1e-15
@@ -76,15 +73,16 @@ class Radiators:
         The phase is that at `centre`. `angles` are as from `sphere.angles`, and `which` gives
         each one's wavenumber.
         """
-        mix = np.zeros((0, 3), complex)
-        if self.ground is not None:
-            te, tm, _ = reflection(self.ground[which], 1j * np.abs(angles[:, 1]))
-            up = angles[:, 1] > _HORIZON
-            delay = up * np.exp(-2j * self.k[which] * self.centre[2] * angles[:, 1])
-            mix = np.column_stack([up, tm * delay, te * delay])
-        waves = self._sums(which, angles, mix, sets)
-        if self._is_buried.any():
-            waves[up] += self._from_the_soil(which[up], angles[up], sets)
+        above, below = self._parted
+        if self.ground is None:
+            return above.in_air(which, angles, np.zeros((0, 3), complex), sets)
+        te, tm, _ = reflection(self.ground[which], 1j * np.abs(angles[:, 1]))
+        up = angles[:, 1] > _HORIZON
+        lift = up * np.exp(-1j * self.k[which] * self.centre[2] * angles[:, 1])
+        waves = above.in_air(which, angles, np.column_stack([up, tm * lift**2, te * lift**2]), sets)
+        if below:
+            passed = below.from_soil(which[up], angles[up], self.ground, sets)
+            waves[up] += passed * lift[up, None, None]
         if self.terrain:
             added = self.terrain.added(which[up], angles[up], sets, self.centre)
             waves[up] += added * (-1j * self.eta / (4 * np.pi) * self.k[which[up], None, None])
@@ -110,16 +108,17 @@ class Radiators:
         which, angles, weights = self._all_round
         te, tm, _ = reflection(self.ground[which], 1j * angles[:, 1])
         reflected = np.column_stack([tm, te])
-        delay = np.exp(-2j * self.k[which] * self.centre[2] * angles[:, 1])[:, None]
-        down = self._sums(which, angles, delay * [0, 1, 1], 1)[:, 0]
-        if self._is_buried.any():
-            up = reflected * down + self._from_the_soil(which, angles, 1)[:, 0]
+        above, below = self._parted
+        lift = np.exp(-1j * self.k[which] * self.centre[2] * angles[:, 1])[:, None]
+        down = above.in_air(which, angles, lift * [0, 1, 1], 1)[:, 0]  # its phase at the surface
+        if below:
+            up = reflected * down + below.from_soil(which, angles, self.ground, 1)[:, 0]
             # A wave from the air of this size would have that same field in the soil.
             perfect = np.array([1, -1])
             incident = (up - perfect * down) / (reflected - perfect)
-            conjugate = replace(self, currents=self.currents * np.array([[1.0], [-1.0]]))
-            received = conjugate._from_the_soil(which, angles * [1, 1, -1, -1], 1)[:, 0] * perfect
-            flux = np.abs(down) ** 2 - np.abs(up) ** 2 - 2 * (incident * received / delay).real
+            behind = angles * [1, 1, -1, -1]
+            received = below.conjugate().from_soil(which, behind, self.ground, 1)[:, 0] * perfect
+            flux = np.abs(down) ** 2 - np.abs(up) ** 2 - 2 * (incident * received).real
         else:
             flux = np.abs(down) ** 2 * (1 - np.abs(reflected).clip(max=1) ** 2)
         return flux.sum(axis=1).reshape(len(self.k), -1) @ weights / (2 * self.eta)
@@ -176,21 +175,19 @@ class Radiators:
         return currents
 
     @cached_property
-    def _is_buried(self) -> np.ndarray:
+    def _parted(self) -> tuple[PointCurrents, PointCurrents | None]:
+        """Those in the air, and any in a soil, whose z is then from its surface."""
         is_soil = self.ground is not None and bool(np.isfinite(self.ground).all())
-        return (self.points[2, :-3] + self.centre[2] < 0) & is_soil
-
-    @cached_property
-    def _in_air(self) -> Floats:
-        return self._without(self._is_buried) if self._is_buried.any() else self.currents
-
-    @cached_property
-    def _in_soil(self) -> tuple[Floats, Floats]:
-        """The buried points, with their z from the surface, and their currents."""
-        buried = np.flatnonzero(self._is_buried)
+        is_buried = (self.points[2, :-3] + self.centre[2] < 0) & is_soil
+        whole = PointCurrents(self.points, self.currents, self.k, self.eta)
+        if not is_buried.any():
+            return whole, None
+        buried = np.flatnonzero(is_buried)
         points = np.ascontiguousarray(self.points[:, buried])
         points[2] += self.centre[2]
-        return points, np.ascontiguousarray(self.currents[..., buried])
+        currents = np.ascontiguousarray(self.currents[..., buried])
+        in_soil = replace(whole, points=points, currents=currents)
+        return replace(whole, currents=self._without(is_buried)), in_soil
 
     @cached_property
     def _remote(self) -> np.ndarray:
@@ -242,39 +239,6 @@ class Radiators:
     def _intensity_of(self, waves: Complexes) -> Floats:
         parts = waves[:, 0].view(np.float64)
         return np.einsum("ij,ij->i", parts, parts) / (2 * self.eta)
-
-    def _sums(self, which: Integers, angles: Floats, mix: Complexes, sets: int) -> Complexes:
-        """The waves of the currents in the air, weighed as `radiation_sums` says."""
-        return self._summed(radiation_sums, which, angles, mix, (self.points, self._in_air), sets)
-
-    def _from_the_soil(self, which: Integers, angles: Floats, sets: int) -> Complexes:
-        """The waves of the buried currents, towards directions above the horizon."""
-        assert self.ground is not None
-        passed = np.column_stack(transmission(self.ground[which], 1j * np.abs(angles[:, 1])))
-        waves = self._summed(buried_sums, which, angles, passed, self._in_soil, sets)
-        return waves * np.exp(-1j * self.k[which] * self.centre[2] * angles[:, 1])[:, None, None]
-
-    def _summed(
-        self,
-        kernel: Callable[..., None],
-        which: Integers,
-        angles: Floats,
-        factors: Complexes,
-        sources: tuple[Floats, Floats],
-        sets: int,
-    ) -> Complexes:
-        count = sources[0].shape[1]
-        out = np.empty((len(which), sets, 2), complex)
-        step = max(1, _TASK_WORK // count, len(which) // 64)
-
-        def compute(low: int) -> None:
-            part = slice(low, low + step)
-            given = which[part], angles[part], factors[part], self.k, *sources
-            kernel(*given, np.empty((6, count)), out[part])
-            out[part] *= -1j * self.eta / (4 * np.pi) * self.k[which[part], None, None]
-
-        list(in_order(compute, range(0, max(len(which), 1), step)))
-        return out
 
 
 def remote(points: Floats, strength: np.ndarray, size: Floats | float = 0.0) -> np.ndarray:

@@ -103,7 +103,7 @@ class Environment:
         return np.zeros((len(wires), 2), bool)
 
     def buried(self, wires: Segments) -> Floats:
-        """For each wire, the fractions between which it is in a soil. They are equal if it is not."""
+        """For each wire, the fractions between which it is in a soil, or else two zeros."""
         return np.zeros((len(wires), 2))
 
     def images(self, segments: Segments) -> list[tuple[Segments, float]]:
@@ -201,7 +201,7 @@ class Soil(Environment):
                 "{} lies in the soil's surface, where its impedance hangs on the last millimetre: "
                 "raise it by a few of its radii, as on the grass, or bury it",
             )
-        is_buried = (heights < -contact).any(axis=1)
+        is_buried = self.buried(wires)[:, 1] > 0
         electrodes = np.flatnonzero(is_buried)
         for wire, end in np.argwhere(on_surface & ~is_buried[:, None]):
             foot = (wires.start, wires.end)[end][wire]
@@ -216,7 +216,7 @@ class Soil(Environment):
     def buried(self, wires: Segments) -> Floats:
         heights, contact = _heights(wires)
         is_below = heights < -contact
-        crosses = is_below.any(axis=1) & (heights > contact).any(axis=1)
+        crosses = np.flatnonzero(is_below.any(axis=1) & (heights > contact).any(axis=1))
         fractions = np.outer(is_below.any(axis=1), [0.0, 1.0])
         start, end = heights[crosses].T
         fractions[crosses, is_below[crosses, 0].astype(int)] = start / (start - end)

@@ -140,7 +140,7 @@ class Structure:
 
     @cached_property
     def buried(self) -> Floats:
-        """For each wire, the fractions between which it is in a soil. They are equal if it is not."""
+        """For each wire, the fractions between which it is in a soil, or else two zeros."""
         return self.environment.buried(self.axes)
 
     @cached_property

@@ -83,7 +83,8 @@ class BothInAir(Kernels):
     def _singular(self, index: complex, rho: Floats, zeta: Floats) -> Complexes:
         distance = np.hypot(rho[:, None, None], zeta)[..., None]
         current, charge = singular_strengths(self.permittivity)
-        return np.exp(-1j * index * distance) / distance * [current, current, 0, -charge]
+        strengths: Complexes = np.array([current, current, 0, -charge])
+        return strengths * (np.exp(-1j * index * distance) / distance)
 
 
 @dataclass(frozen=True)

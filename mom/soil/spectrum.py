@@ -155,13 +155,13 @@ def surface_integrals(
 class Leg(NamedTuple):
     """A part of the path of integration: its nodes, their weights, and J0 at each rho and node."""
 
-    gamma: Complexes
+    gamma: np.ndarray
     weight: np.ndarray
     across: np.ndarray
 
 
 def travelling(permittivity: complex, rho: Floats, zeta: float) -> Leg:
-    """The waves that travel in the air, for points whose distances from the surface add to `zeta`."""
+    """The waves that travel in the air, for heights and depths that add up to `zeta`."""
     psi, weight = elevations(permittivity, np.hypot(rho.max(), zeta))
     return Leg(1j * np.sin(psi), -1j * np.cos(psi) * weight, j0(np.outer(rho, np.cos(psi))))
 

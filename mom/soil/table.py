@@ -20,6 +20,7 @@ _MOST_PATCHES = 4000
 _ROUNDING = 3e-13  # of the integrals, for each radian of distance and one more
 _FEWEST_TERMS = 4
 _UNUSED = 0.0, 0.0
+_EMPTY: Complexes = np.zeros((2, 2, 2, 4), complex)
 
 Box = tuple[tuple[float, float], ...]  # the range of each of three variables, in radians
 
@@ -111,7 +112,7 @@ def _tabulate(
         axis = int(widths.argmax())
         if farthest < least or widths[axis] <= _WIDEST * distance:
             is_needed = farthest >= least
-            series = _series(kernels, box, tolerance) if is_needed else np.zeros((2, 2, 2, 4))
+            series = _series(kernels, box, tolerance) if is_needed else _EMPTY
             weights = kernels.weights(box)
             size = np.abs(series * weights).max(axis=3)
             tails = [size.take([-2, -1], n).sum() for n in range(2 + kernels.across)]
@@ -191,7 +192,7 @@ def _series(kernels: Kernels, box: Floats, tolerance: float) -> Complexes:
 
 
 @cache
-def _chebyshev(count: int) -> tuple[Floats, Floats]:
+def _chebyshev(count: int) -> tuple[Floats, np.ndarray]:
     """So many nodes, and the matrix that turns values there into coefficients."""
     nodes = chebpts1(count)
     return nodes, np.linalg.inv(chebvander(nodes, count - 1))

@@ -188,7 +188,7 @@ def _beside(state: State) -> tuple[np.ndarray, Floats, Floats, Floats]:
     x, y = a * a / d2, b * b / d2
     dipoles = x * (1 + x / 2) + y * (1 + y / 2)
     applied = alignment(pieces.direction[element], places.direction[guest])
-    is_buried = state.system.structure.buried.any(axis=1)  # their crowding is not modelled
+    is_buried = state.system.structure.buried[:, 1] > 0  # their crowding is not modelled
     applied *= ~is_buried[mesh.wire[element]] & ~is_buried[guest % len(is_buried)]
     missing = 1 - applied / (1 + (d2 / (RANGE * mean_radius(a, b)) ** 2) ** 2)
     stored = np.log(2 * d2 / (d2 - a * a - b * b + root)) - dipoles + 2 * dipoles * missing

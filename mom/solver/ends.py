@@ -65,7 +65,7 @@ def _longer(state: State, chosen: np.ndarray, metres: Floats) -> tuple[csr_array
     ohms = (
         1j * _PER_RADIUS * system.eta * metres[wire] / (state.k[:, None] * axes.radius[wire] ** 2)
     )
-    medium = system.permittivity(state.k)[:, system.mesh.element_at(wire, end * 1.0)]
+    medium = system.permittivity(state.k)[:, system.mesh.element_at(wire, end.astype(float))]
     return system.basis.means(gaps), ohms / medium
 
 

@@ -17,7 +17,7 @@ _LEVEL = 0.5  # the sine of the steepest slope that counts
 
 
 def further_from_the_surface(state: State) -> State | None:
-    """By `STEP` times `UNEVEN`. None unless a level wire is near a soil that acts on its current."""
+    """By `STEP` times `UNEVEN`. None unless a level wire is near a real soil."""
     system = state.system
     terms, pieces = system.ground.terms, system.mesh.segments
     if not terms.conductivity_acts_on_currents:

@@ -53,7 +53,7 @@ def near_functionals(system: System, k: float, points: Floats, electric: bool) -
 
 
 def _sources(system: System, k: float, points: Floats) -> tuple[near.Wires, csr_array]:
-    """The pieces of wire, and each function's current on their slots, with its charge below that."""
+    """The pieces of wire, and each function's current on their slots, and then its charge."""
     mesh, terms = system.mesh, system.ground.terms
     tolerance = near_tolerance(system)
     for_slopes = max(tolerance / _DIFFERENTIATED, 1e-11)
@@ -77,14 +77,14 @@ def _sources(system: System, k: float, points: Floats) -> tuple[near.Wires, csr_
 
 
 def _feet(basis: Basis) -> tuple[Segments, csr_array]:
-    """A point wherever a wire passes current into an ideal ground, and each function's charge there.
+    """A point wherever current enters an ideal ground, and each function's charge there.
 
     A perfect ground's image would cancel that charge. A soil's does not.
     """
     pieces = basis.mesh.segments
     element, end = np.nonzero(basis.mesh.nodes == GROUND)
     radius = pieces.radius[element]
-    foot = pieces.at(element, end * 1.0) * [1, 1, 0]
-    current = basis.on_elements(basis.current, element, end * 1.0)
+    foot = pieces.at(element, end.astype(float)) * [1, 1, 0]
+    current = basis.on_elements(basis.current, element, end.astype(float))
     top = foot + np.outer(_POINT * radius, [0, 0, 1])
     return Segments(foot, top, radius), csr_array(current * (1.0 - 2 * end[:, None]))

@@ -44,5 +44,6 @@ def _phase_in_soil(structure: Structure, limits: tuple[float, float]) -> float:
     """The same for the wave between the buried wires, as far as it reaches."""
     wires = structure.in_air_and_soil[1]
     size = np.linalg.norm(np.ptp(np.vstack([wires.start, wires.end]), axis=0))
-    waves = [k * np.sqrt(structure.environment.half_space(k)) for k in map(wavenumber, limits)]
+    soil = structure.environment
+    waves = [k * np.sqrt(soil.half_space(k) or 1 + 0j) for k in map(wavenumber, limits)]
     return float(abs(waves[1] - waves[0]) * size / (1 + abs(waves[0].imag) * size / _DIED_OUT))

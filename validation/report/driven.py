@@ -17,9 +17,9 @@ from validation.results.goals import met, promised
 NUMERICS = (
     "The error bar (±) bounds the numerics. Doubt about the model stands beside it: the effect of "
     "halving or doubling the width of feeds and loads, the crowding on close wires that is not "
-    "modelled, whether the wires are tubes or rods, the ends of insulation, and a centimetre in the "
-    "height of wires near a soil. A number with no ± has no error bar, "
-    "unless it is said not to have converged."
+    "modelled, whether the wires are tubes or rods, the ends of insulation, and a centimetre in "
+    "the height of wires near a soil. A number with no ± has no error bar, unless it is said not "
+    "to have converged."
 )
 
 

@@ -92,7 +92,7 @@ def test_a_rim_on_the_soil_is_no_contact_that_refinement_finds_ever_more_of(stru
 
 
 def test_a_sleeve_in_a_good_conductor_is_a_coaxial_line():
-    """The sea is the outer conductor of two open lines in series, each far shorter than its wave."""
+    """The sea is the outer conductor of two short, open lines in series."""
     wire = Wire((0, -0.5, -1), (0, 0.5, -1), 0.001)
     feed = VoltageSource(Span(0, 0.499, 0.501))
     insulated = Structure([wire], [feed], [mom.Insulation(2.3, 0.002)], ground=mom.Soil(81, 5))

@@ -86,7 +86,8 @@ def test_straight_wires_reach_the_references_own_accuracy(name):
 @given(seeds, soils)
 def test_the_soil_is_reciprocal_when_both_triangles_are_computed(seed, soil):
     system = drive(raised(seed, soil))._state.system
-    matrix, side = np.zeros((system.mesh.unknowns,) * 2, complex), system.reactions.couplings[0][0].test
+    matrix = np.zeros((system.mesh.unknowns,) * 2, complex)
+    side = system.reactions.couplings[0][0].test
     kernels = soil.terms.remainder(2 * np.pi, system.structure.axes, system.tolerance)
     Coupling(side, side, False, None).add_to(matrix, kernels, 1.0)
     assert np.abs(matrix - matrix.T).max() < 1e-8 * np.abs(matrix).max()
