@@ -7,7 +7,7 @@ import numpy as np
 import mom
 from validation.model.antenna import Load, Metal, Model
 from validation.model.origin import Note
-from validation.model.sleeves import clothed, stripped
+from validation.model.sleeves import clothed, has_buried_sleeves, stripped
 from validation.numbers import rough
 from validation.results.vocabulary import NoteKind
 
@@ -15,6 +15,9 @@ _NARROW = 1.02  # over such a band, a skin's impedance stays within half a per c
 _SLEEVE = (
     "The deck has this insulated wire as a thicker bare one, with an inductance along it. On that, "
     "NEC-2 is right."
+)
+_BURIED_SLEEVE = (
+    "In the soil no bare wire is like an insulated one, so the deck has NEC-4's IS cards."
 )
 _LOSSY_SLEEVE = (
     "NEC-2 has no loss in a dielectric, so the deck has this insulation's as a resistance along "
@@ -43,6 +46,8 @@ def for_nec2(model: Model) -> tuple[Model, list[Note]]:
     notes = [Note(sleeve.origin, NoteKind.READING, _SLEEVE) for sleeve in sleeves[:1]]
     lossy = [x for x in sleeves if x.insulation.loss_tangent or x.insulation.conductivity]
     notes += [Note(sleeve.origin, NoteKind.READING, _LOSSY_SLEEVE) for sleeve in lossy[:1]]
+    if has_buried_sleeves(model):
+        notes = [Note(sleeves[0].origin, NoteKind.READING, _BURIED_SLEEVE)]
     loads: list[Load | Metal] = []
     for load in model.loads:
         if isinstance(load, Metal) and load.permeability != 1:

@@ -1,5 +1,6 @@
 """What a file says lies under the antenna."""
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -176,6 +177,13 @@ def _refused_at(origin: Origin) -> Iterator[None]:
         yield
     except (InputError, mom.ModelError) as error:
         raise PlacedError(origin, f"{error}; {_REMEDY}") from error
+
+
+def soil_index(soil: tuple[float, float], frequency: float) -> float:
+    """The wavelength in the air over that in the soil, which NEC takes as 2 pi / |k|."""
+    permittivity, conductivity = soil
+    wavenumber = 2 * math.pi * frequency / mom.SPEED_OF_LIGHT
+    return math.sqrt(math.hypot(permittivity, conductivity * mom.WAVE_IMPEDANCE / wavenumber))
 
 
 def described(kind: str, permittivity: float | None, conductivity: float | None) -> str:

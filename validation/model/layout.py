@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
 
 import mom
 from mom.inner import Floats, Integers
@@ -23,6 +25,13 @@ class Layout:
     def nodes(self) -> Integers:
         """The node at each segment's start and end."""
         return nodes_of(self.model.geometry)
+
+    @cached_property
+    def parts(self) -> Integers:
+        """For each segment, the number of the connected part that it is in, from 0."""
+        nodes = self.nodes
+        graph = coo_array((np.ones(len(nodes)), tuple(nodes.T)), shape=(nodes.max() + 1,) * 2)
+        return connected_components(graph, directed=False)[1][nodes[:, 0]].astype(np.int64)
 
     @cached_property
     def surface(self) -> Surface:

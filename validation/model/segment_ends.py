@@ -19,6 +19,7 @@ from validation.model.geometry import Geometry
 from validation.model.joining import JOINING, nodes_of
 from validation.model.origin import Note, Origin, PlacedError
 from validation.model.series import is_lump, material
+from validation.model.surface import below
 from validation.results.vocabulary import NoteKind
 
 _STRAIGHT = 1e-4  # the sine of a bend that is only the rounding of a deck's coordinates
@@ -61,7 +62,14 @@ def with_gaps_at_ends(
     cutter = _Cutter(model, [*named, *linked], {end for _, end in linked})
 
     for origin, end in [*named, *linked]:
-        if offset := cutter.offset(end):
+        if cutter.is_crossing(end):
+            side = "in the soil" if cutter.is_buried(end) else "above it"
+            text = (
+                "NEC-5 has this at the soil's surface. Its gap here is the half of a segment "
+                f"{side}. Soil conducts across a gap, so the side matters."
+            )
+            notes.append(Note(origin, NoteKind.READING, text))
+        elif offset := cutter.offset(end):
             text = (
                 "NEC-5 has this at a joint. Its gap here is the last half of the segment that it "
                 f"names, with its middle {offset:.3g} m from that joint. Shorter segments bring "
@@ -140,7 +148,8 @@ class _Cutter:
 
     Where two segments meet, it has half of each: as one new segment if they are in line and alike,
     and otherwise as two. It has only the named half at the ground, at a junction, where the other
-    side has a gap of its own, and where a link would need two segments.
+    side has a gap of its own, and where a link would need two segments. Where a wire passes into
+    the soil it has only the half in the air, since the soil would conduct across the other.
     """
 
     def __init__(self, model: Model, named: list[tuple[Origin, End]], linked: set[End]) -> None:
@@ -150,6 +159,7 @@ class _Cutter:
         self.meeting: dict[int, list[End]] = defaultdict(list)
         for (segment, side), node in np.ndenumerate(self.nodes):
             self.meeting[int(node)].append(End(segment, side))
+        self.buried = below(self.old) & model.ground.present
         self.materials: dict[int, list[tuple]] = defaultdict(list)
         for load in (load for load in model.loads if not is_lump(load)):
             for segment in load.segments.tolist():
@@ -191,14 +201,26 @@ class _Cutter:
             return 0.0
         return float(self.old.segments.length[owner.segment] / 4)
 
+    def is_crossing(self, end: End) -> bool:
+        """Whether wires in the air meet buried ones there, at the surface."""
+        sides = {bool(self.buried[other.segment]) for other in self.meeting[self.nodes[end]]}
+        return len(sides) == 2 and self._is_at_the_surface(end)
+
+    def is_buried(self, end: End) -> bool:
+        """Whether its gap is in the soil."""
+        return bool(self.buried[self._owner(end).segment])
+
+    def _is_at_the_surface(self, end: End) -> bool:
+        return bool(abs(self.old.ends[end][2]) <= JOINING * self.old.segments.length[end.segment])
+
     def _is_virtual(self, end: End) -> bool:
         """No current flows in such a wire, so its segments serve as gaps where they are."""
         return end.segment >= len(self.old) - self.virtual
 
     def _is_grounded(self, end: End) -> bool:
         ground = self.model.ground
-        touches = abs(self.old.ends[end][2]) <= JOINING * self.old.segments.length[end.segment]
-        return ground.present and ground.joined and bool(touches)
+        is_above = not any(self.buried[other.segment] for other in self.meeting[self.nodes[end]])
+        return ground.present and ground.joined and is_above and self._is_at_the_surface(end)
 
     def _require_a_path(self, origin: Origin, end: End) -> None:
         if len(self.meeting[self.nodes[end]]) == 1 and not self._is_grounded(end):
@@ -212,10 +234,14 @@ class _Cutter:
     def _across(self, end: End) -> End | None:
         """The other end at the same point, if the current has just that one way to go."""
         others = [other for other in self.meeting[self.nodes[end]] if other != end]
-        return others[0] if len(others) == 1 and not self._is_grounded(end) else None
+        is_plain = not (self._is_grounded(end) or self.is_crossing(end))
+        return others[0] if len(others) == 1 and is_plain else None
 
     def _owner(self, end: End) -> End:
         """Within a wire, both names of a point are one gap. Between wires they are in series."""
+        if self.buried[end.segment] and self.is_crossing(end):
+            other, *more = (each for each in self.meeting[self.nodes[end]] if each != end)
+            return end if more or other.side == end.side else other  # which must face the same way
         before = End(end.segment - 1, 1)
         if end.side == 0 and self._across(end) == before:
             same_wire = self.old.number[before.segment] == self.old.number[end.segment]

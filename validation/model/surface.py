@@ -1,16 +1,17 @@
 """Where a model's segments lie against the ground's surface, and the places that have no answer."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-import mom
 from mom.inner import Floats, Integers
 from validation.model.antenna import Model
 from validation.model.geometry import Geometry
-from validation.model.ground import LOSSY, Ground
+from validation.model.ground import LOSSY, Ground, soil_index
 from validation.model.joining import JOINING
-from validation.model.origin import LINE, PlacedError
+from validation.model.origin import LINE, Note, PlacedError
+from validation.results.vocabulary import NoteKind
 
 _CONTACT = 1e-3  # of a radius, or of NEC's reach if that is less: mom takes this for touching
 
@@ -30,21 +31,33 @@ class Surface(NamedTuple):
 def below(geometry: Geometry) -> np.ndarray:
     """Whether each segment goes below z = 0, by more than a rounded end on the ground would."""
     heights = geometry.ends[:, :, 2]
-    return (heights < -_reach(geometry)).any(axis=1) | (heights < -_contact(geometry)).all(axis=1)
+    is_shallow = heights.max(axis=1) < -_contact(geometry)[:, 0]
+    return (heights.min(axis=1) < -_reach(geometry)[:, 0]) | is_shallow
 
 
 def has_buried_wires(model: Model) -> bool:
     return model.ground.half_space and bool(below(model.geometry).any())
 
 
+def on_ground(model: Model, asked: str | None) -> Model:
+    """Over the ground that the user asked for, with a note if that is what buries its wires."""
+    new = replace(model, ground=model.ground.replaced(asked))
+    if model.ground.half_space or not has_buried_wires(new):
+        return new
+    text = (
+        "The soil that was asked for fills all below z = 0, so this wire is buried in it, down to "
+        f"z = {model.geometry.ends[:, :, 2].min():g} m. If that is not meant, raise the antenna."
+    )
+    lowest = model.geometry.ends[:, :, 2].min(axis=1).argmin()
+    note = Note(model.geometry.origin(lowest), NoteKind.READING, text)
+    return replace(new, ground=replace(new.ground, notes=(*new.ground.notes, note)))
+
+
 def refractive_index(model: Model, frequency: float) -> Floats:
-    """For each segment, the wavelength in the air over that round it, which is 2 pi / |k|."""
+    """For each segment, the wavelength in the air over that round it."""
     if not has_buried_wires(model):
         return np.ones(len(model.geometry))
-    permittivity, conductivity = model.ground.soil
-    wavenumber = 2 * np.pi * frequency / mom.SPEED_OF_LIGHT
-    size = np.hypot(permittivity, conductivity * mom.WAVE_IMPEDANCE / wavenumber)
-    return np.where(below(model.geometry), np.sqrt(size), 1.0)
+    return np.where(below(model.geometry), soil_index(model.ground.soil, frequency), 1.0)
 
 
 def surface_of(model: Model, nodes: Integers) -> Surface:
@@ -63,7 +76,7 @@ def surface_of(model: Model, nodes: Integers) -> Surface:
     _require_soil(geometry, ground)
     on = _on_the_surface(geometry, nodes)
     _require_off_the_surface(geometry, ground, on)
-    buried = ((heights < 0) & ~on).any(axis=1)
+    buried = np.where(on, 0.0, heights).min(axis=1) < 0
     touching = on & ~np.isin(nodes, nodes[buried])
     for n in np.flatnonzero(touching.any(axis=1)):
         raise PlacedError(

@@ -7,7 +7,7 @@ import numpy as np
 
 from mom.inner import Floats, Integers
 from validation.model.antenna import Model
-from validation.model.ground import LOSSY, PERFECT, described
+from validation.model.ground import LOSSY, PERFECT, SHEET, described
 from validation.model.segment_ends import as_named
 from validation.model.sleeves import stripped
 from validation.model.split import halved
@@ -79,6 +79,8 @@ def _ground(wiring: Wiring, solution: Solution) -> Iterator[str]:
             soil = described(LOSSY, *solution.far_soil)
             yield f"its pattern is over {soil}, and this run has {ours}"
         return
+    if theirs.radials == SHEET.radials and wiring.ground.method == MININEC:
+        theirs = theirs._replace(method=None)  # that screen is a perfect ground to the currents
     soil_printed = zip((theirs.permittivity, theirs.conductivity), ours.soil, strict=True)
     if theirs.kind != ours.kind or any(
         a is not None and not np.isclose(a, b, _VALUE, 0) for a, b in soil_printed

@@ -9,7 +9,7 @@ import numpy as np
 import mom
 from mom.inner import Floats
 from validation.model.grids import ELECTRIC, MAGNETIC
-from validation.model.ground import FREE, LOSSY
+from validation.model.ground import FREE, LOSSY, soil_index
 from validation.peer import printed
 from validation.peer.columns import numbers, table
 from validation.peer.printed_waves import (
@@ -174,13 +174,15 @@ def _read_result(
     elif title == "CURRENTS AND LOCATION":
         solution.currents = [complex(*row[-4:-2]) for row in table(lines, at, 6)]
     elif title == "WIRE CURRENTS":
-        # This is NEC-5's only table of segments. It has no angles and no radii.
+        # This is NEC-5's only table of segments. It has no angles and no radii, and its lengths
+        # are in wavelengths of the medium that each segment is in.
         rows = np.array([row[:10] for row in table(lines, at, 10)]).reshape(-1, 10)
         solution.currents = (rows[:, 6] + 1j * rows[:, 7]).tolist()
         if np.array_equal(rows[:, 0], 1 + np.arange(len(rows))):
             solution.tags = rows[:, 1].tolist()
             unknown = np.full((len(rows), 3), np.nan)
-            solution.segments = np.column_stack([wavelength * rows[:, 2:6], unknown])
+            index = np.where(rows[:, 4:5] < 0, _refractive_index(solution), 1.0)
+            solution.segments = np.column_stack([wavelength / index * rows[:, 2:6], unknown])
     elif title == "RADIATION PATTERNS":
         if np.isnan(solution.first_gain) and (row := next(table(lines, at, 5), None)):
             solution.first_gain = row[4] if row[4] > NOTHING else np.inf
@@ -207,6 +209,14 @@ def _read_result(
         lossy = solution.cliff or (solution.ground is not None and solution.ground.kind == LOSSY)
         if abs(angle - 4 / halves) < 0.01 and not lossy:
             solution.average_gain = average / halves
+
+
+def _refractive_index(solution: Solution) -> float:
+    """Of the solution's soil. 1 if it has none."""
+    ground = solution.ground
+    if ground is None or ground.permittivity is None or ground.conductivity is None:
+        return 1.0
+    return soil_index((ground.permittivity, ground.conductivity), solution.frequency)
 
 
 def segment_table(lines: Sequence[str], heading: int) -> Floats:

@@ -46,6 +46,7 @@ _LEFT_OUT: dict[str, str] = {
     LeftOut.CLIFF: "the second ground",
     LeftOut.SCREEN: "the screen",
 }
+_NEGATIVE_LOSS = 2e-3  # of the input: less is within the accuracy of the powers
 _READ_OTHERWISE = (ReadingStatus.EXPLAINED, ReadingStatus.UNEXPLAINED)
 
 
@@ -87,7 +88,12 @@ def sentence(results: xr.Dataset, model: xr.Dataset) -> str:
         of_peer.insert(0, _of_the_peer(results, model, found))
     parts += [said for said in of_peer if said] or ["No other solver is compared."]
     kinds = {kind for each in models(results) for kind in each.finding_kind.values}
-    if Finding.ENDS_ON_SOIL in kinds:
+    if Finding.EARTHED_APART in kinds:
+        parts.append(
+            "But MININEC's ground cannot describe this antenna, whose current returns through the "
+            "soil: do not rely on these values, and draw its ground rods."
+        )
+    elif Finding.ENDS_ON_SOIL in kinds:
         parts.append("A wire ends on soil, so the values are for an ideal ground system.")
     if Finding.BOOM in kinds:
         parts.append("What the boom does to the elements is not modelled.")
@@ -232,6 +238,18 @@ def _of_the_soil(model: xr.Dataset) -> list[str]:
     ]
 
 
+def _of_the_budget(each: list[xr.Dataset]) -> list[str]:
+    """MININEC's ground can send more to the sky than it is given."""
+    shares = (m.power_soil / m.power_input for m in each if "power_soil" in m)
+    least = min((float(share.fillna(0).min()) for share in shares), default=0.0)
+    if least > -_NEGATIVE_LOSS or not any(m.over_ground for m in each):
+        return []
+    return [
+        f"The soil's loss comes out negative, by {percent(-least)} of the input. This ground has "
+        "no true budget of power, and the gain is too high by at least that."
+    ]
+
+
 def _of_the_insulation(model: xr.Dataset) -> list[str]:
     """What 4nec2's stand-in for a sleeve costs, unless a likely cause has said it."""
     port = featured_port(model)
@@ -251,6 +269,7 @@ def _of_the_sources(each: list[xr.Dataset], model: xr.Dataset) -> list[str]:
     lines = [f"Likely cause: {text}" for text in explained.cause_text.values]
     lines += next(filter(None, map(_of_the_soil, [model, *each])), [])
     lines += next(filter(None, map(_of_the_insulation, [model, *each])), [])
+    lines += _of_the_budget(each)
     lines += doubt.note(featured_port(model))
     lines += lobe.notes(featured_port(model))
     return lines

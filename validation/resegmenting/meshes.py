@@ -13,6 +13,7 @@ import mom
 from mom.inner import Floats, Integers
 from validation.model.antenna import Model
 from validation.model.overlaps import SAME_RADIUS
+from validation.model.surface import refractive_index
 from validation.resegmenting.stretches import Stretches
 from validation.results.vocabulary import Spacing
 
@@ -36,7 +37,7 @@ class Candidate(NamedTuple):
 
 @dataclass(frozen=True)
 class Meshes:
-    """`converged` is mom's solution for the same wires, and `wavelength` the shortest.
+    """`converged` is mom's solution for the same wires, and `wavelength` the shortest in the air.
 
     `finest_gap`, in metres, is the length to which wider gaps are cut.
     """
@@ -63,6 +64,13 @@ class Meshes:
         wanted = np.minimum(np.ceil(parts.length / self.finest_gap), most).astype(np.int64)
         return np.where(parts.divisible, wanted, 1).clip(1)
 
+    @cached_property
+    def _index(self) -> Floats:
+        """How many times shorter the wavelength is along each stretch than in the air."""
+        parts = self.stretches
+        frequency = mom.SPEED_OF_LIGHT / self.wavelength
+        return refractive_index(parts.layout.model, frequency)[parts.first]
+
     def candidates(self, most: int) -> list[Candidate]:
         """Each once, up to `most` segments, and the fewest first."""
         own = self.stretches.layout.model
@@ -81,7 +89,7 @@ class Meshes:
 
     def _lengths(self, most: int) -> Iterator[float]:
         parts = self.stretches
-        free = parts.length[~parts.is_gap]
+        free = (parts.length * self._index)[~parts.is_gap]
         if not len(free):
             return
         top = min(_LONGEST * self.wavelength, free.max())
@@ -98,8 +106,11 @@ class Meshes:
 
     def _even(self, longest: float) -> list[Floats]:
         parts = self.stretches
-        counts = np.round(parts.length / np.maximum(longest, _SHORTEST * parts.radius))
-        counts = np.maximum(counts, np.ceil(parts.length / (_LONGEST * self.wavelength)))
+        counts = np.round(
+            parts.length / np.maximum(longest / self._index, _SHORTEST * parts.radius)
+        )
+        fewest = np.ceil(parts.length * self._index / (_LONGEST * self.wavelength))
+        counts = np.maximum(counts, fewest)
         return [np.linspace(0, 1, int(n) + 1) for n in np.where(parts.is_gap, self._pieces, counts)]
 
     def _by_node(self, combine: np.ufunc, values: np.ndarray, start: float) -> Floats:
@@ -143,7 +154,7 @@ class Meshes:
         parts = self.stretches
         radii = np.where(parts.at_ends(parts.layout.free), _SHORTEST, _SHORTEST_AT_JUNCTION)
         at_ends = np.maximum(longest / depth * self._need, radii * self._thickest)
-        middle = np.maximum(longest, _SHORTEST * parts.radius)
+        middle = np.maximum(longest / self._index, _SHORTEST * parts.radius)
         return [
             np.linspace(0, 1, gap + 1) if gap else _cuts(h / length, ends / length, widths / length)
             for gap, length, h, ends, widths in zip(

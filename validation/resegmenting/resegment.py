@@ -11,15 +11,18 @@ from validation.driven.checks import checks_of
 from validation.driven.sweep import Settings, Sweep
 from validation.errors import InputError, printable
 from validation.model.antenna import Model, ModelFile
+from validation.model.crossings import Crossings
 from validation.model.equivalents import for_nec2
 from validation.model.findings import findings, hopeless
 from validation.model.origin import Note, PlacedError, in_file
+from validation.model.surface import has_buried_wires, on_ground
 from validation.model.wiring import Wiring
 from validation.numbers import percent
 from validation.options.driven import DEFAULT_RTOL
 from validation.options.option import taking
 from validation.options.resegment import DEFAULT_SEGMENTS, Resegment
 from validation.options.solver import NEC2C
+from validation.peer.buried import NOT_FOR_NEC2, WHO_CAN
 from validation.peer.choice import NONE_AT_HAND, STANDS_IN, chosen
 from validation.readers import read_file
 from validation.resegmenting.deck import deck_text
@@ -29,10 +32,10 @@ from validation.resegmenting.search import Reference, Search, Trial
 from validation.resegmenting.sources import plainly_fed
 from validation.resegmenting.stretches import Stretches
 from validation.results.check_names import Convergence, PeerCheck
-from validation.results.checks import PASSED, with_checks
+from validation.results.checks import PASSED, Checks, with_checks
 from validation.results.dataset import provenance
 from validation.results.records import Record, Values, along, as_dataset, variable
-from validation.results.vocabulary import Spacing
+from validation.results.vocabulary import NoteKind, Spacing
 from validation.sweeps.runner import Runner
 from validation.verification.cross_check import name_of
 from validation.verification.remarks import remarks
@@ -87,10 +90,11 @@ def resegment(options: Resegment) -> xr.Dataset:
                 "resegment chooses segments by the impedance, and a run with a plane wave has "
                 "none; give it a source, or choose a run that has one with --run",
             )
+        model, cut = _cut_at_the_surface(on_ground(model, options.ground))
         model, fed = plainly_fed(model)
         model, equivalents = for_nec2(model)
-        fed += equivalents
-        wiring = Wiring(replace(model, ground=model.ground.replaced(options.ground)))
+        fed += [*cut, *equivalents]
+        wiring = Wiring(model)
         with at_its_origin(wiring):
             structure = wiring.structure()
             found = findings(wiring, model.runs)
@@ -126,6 +130,16 @@ def _taken(file: ModelFile, run: int | None) -> tuple[Model, int]:
     raise InputError(f"{file.path} has no run {run} of its own; its last is run {last}")
 
 
+def _cut_at_the_surface(model: Model) -> tuple[Model, list[Note]]:
+    """With a note if that adds a segment."""
+    if not has_buried_wires(model):
+        return model, []
+    crossings = Crossings(model)
+    text = "A segment of this wire passes through the soil's surface, so the deck has it as two."
+    origins = map(model.geometry.origin, np.flatnonzero(crossings.through)[:1])
+    return crossings.model, [Note(origin, NoteKind.READING, text) for origin in origins]
+
+
 def _meshes(meshes: Sequence[_Mesh], model: Model, **distances: Values) -> xr.Dataset:
     start, end = model.geometry.ends.swapaxes(0, 1)
     return as_dataset(_Meshes(meshes=meshes, segment_start=start, segment_end=end, **distances))
@@ -141,6 +155,11 @@ def _searched(
     wiring: Wiring, structure: mom.Structure, found: list[Note], options: Resegment
 ) -> tuple[xr.Dataset, Model]:
     peer = chosen(options.peer, options.peer_timeout)
+    if has_buried_wires(wiring.model) and not options.peer:
+        raise InputError(
+            f"{NOT_FOR_NEC2}, so the search needs a solver that can: give {WHO_CAN}. Or convert "
+            "the model as it is, with --keep-segments"
+        )
     if peer is None:
         raise InputError(f"{NONE_AT_HAND}. Only with --keep-segments does resegment need none")
     rtol = options.rtol or min(DEFAULT_RTOL, options.accept / 10)
@@ -157,16 +176,17 @@ def _searched(
     if not all(np.less_equal(*check.T).all() for check in checks.values()):
         return with_checks(results.merge(_unchanged(wiring)), checks, "frequency"), wiring.driven
 
+    if why := peer.objection(wiring.driven):
+        return _unanswered(results, wiring, checks, f"declined: {why}. Give {WHO_CAN}")
+
     highest, parts = max(sweep.frequencies), Stretches(wiring.layout)
     converged = settings.impedance(structure, highest)
     most = options.max_segments or max(DEFAULT_SEGMENTS, 2 * len(wiring.driven.geometry))
     search = Search(_reference(solved), options.accept, peer, options.progress)
     best = search.chosen(Meshes(parts, converged, mom.SPEED_OF_LIGHT / highest), most)
     if best.trouble:
-        said = f"{results.peer} gave no answer on any segments tried: {best.trouble}"
-        checks[PeerCheck.ANSWER] = np.tile([1.0, 0.0], (len(sweep.frequencies), 1))
-        results = results.merge(_unchanged(wiring)).assign_attrs(peer_trouble=said)
-        return with_checks(results, checks, "frequency"), wiring.driven
+        trouble = f"gave no answer on any segments tried: {best.trouble}"
+        return _unanswered(results, wiring, checks, trouble)
     own = next(trial for trial in search.trials if trial.candidate.spacing == Spacing.OWN)
     meshes = _meshes(
         [_record(search, trial, trial is best) for trial in search.trials],
@@ -177,6 +197,16 @@ def _searched(
     results = results.merge(meshes).merge(as_dataset(obstacles(search, best, parts, found, most)))
     results = with_checks(results, checks | _peer_checks(search, best), "frequency")
     return results.assign_attrs(max_segments=most), best.candidate.model
+
+
+def _unanswered(
+    results: xr.Dataset, wiring: Wiring, checks: Checks, trouble: str
+) -> tuple[xr.Dataset, Model]:
+    """A failed run that keeps the model's own segments. `trouble` follows the peer's name."""
+    checks = {**checks, PeerCheck.ANSWER: np.tile([1.0, 0.0], (results.sizes["frequency"], 1))}
+    said = f"{results.peer} {trouble}"
+    results = results.merge(_unchanged(wiring)).assign_attrs(peer_trouble=said)
+    return with_checks(results, checks, "frequency"), wiring.driven
 
 
 def _reference(solved: xr.Dataset) -> Reference:
@@ -234,6 +264,8 @@ def _comments(results: xr.Dataset, wiring: Wiring) -> list[str]:
         )
     if wiring.repairs:
         said.append("Wires that overlapped or nearly met were repaired.")
+    if has_buried_wires(wiring.model):
+        said.append("It has wires in the soil, and so is for NEC-4, or another that solves them.")
     if wiring.ground != wiring.model.ground:
         said.append("A wire ends on soil, so the currents are those over a perfect ground.")
     return said

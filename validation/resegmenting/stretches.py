@@ -133,9 +133,8 @@ class Stretches:
         # Asked of the heights, since `touching` refuses a segment that lies in the ground.
         low = (heights <= JOINING * geometry.segments.length[:, None]).sum()
         ground = self.layout.model.ground
-        return layout.nodes.max() + 1 == nodes and (
-            not (ground.present and ground.joined) or low == own
-        )
+        joins = ground.present and ground.joined and not self.layout.surface.buried.any()
+        return layout.nodes.max() + 1 == nodes and (not joins or low == own)
 
 
 def _moved(load: Load | Metal, old: Integers, length: Floats) -> list[Load | Metal]:

@@ -24,6 +24,8 @@ class Finding(StrEnum):
     NEAR_MISS = "ends that nearly meet"
     WIRE_AT_GROUND = "wire at the ground"
     ENDS_ON_SOIL = "wire ends on soil"
+    EARTHED_APART = "earthed in several places"
+    FEED_IN_SOIL = "feed in the soil"
     TOO_LOW = "too low for MININEC's ground"
     RADIUS_STEP = "radius step"
     LONG_SEGMENTS = "long segments"
@@ -51,6 +53,8 @@ GRAVE_FINDINGS = frozenset(
         Finding.OVERLAPPING_WIRES,
         Finding.DUPLICATE_WIRE,
         Finding.ENDS_ON_SOIL,
+        Finding.EARTHED_APART,
+        Finding.FEED_IN_SOIL,
         Finding.TOO_LOW,
     }
 )
@@ -80,6 +84,7 @@ class Cause(StrEnum):
 
     IGNORED_PARTS = "ignored parts"
     SOIL = "soil"
+    GROUND_WAVE = "ground wave"
     SMALL_DIFFERENCE = "small difference"
     APPROXIMATE_GROUND = "approximate ground"
     POWER_BALANCE = "power balance"

@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 
 from validation.numbers import percent, rough
+from validation.options.solver import NEC2C
 from validation.results.check_names import PeerCheck
 from validation.results.dataset import featured_port
 from validation.results.records import Record, Values, as_dataset, variable
@@ -15,10 +16,14 @@ from validation.verdict import gaps
 from validation.verdict.doubts import POWER_ERROR, is_nec
 from validation.verdict.effects import FAULTS, NEC_FAULTS, NEC_STRAINS, STRAINS
 from validation.verdict.judgement import SOUND_BALANCE, Limits, balance_allowed, measures
+from validation.verdict.near import furthest_point
 
 _NOTABLE = 1 / 3  # of the distance: an effect this large is worth naming
 _DETUNING = 0.03
 _MOST_STRAINS = 3
+# Wavelengths. Over poor soil at 1.5 MHz, nec2c 1.3 is 4 % high there, and 100 % at half as far.
+_NEAR_FOR_RP_1 = 50
+_BEYOND_NEC4 = 0.25  # codes that can solve four buried radials differ by up to a sixth
 _WIDTHS = {
     Cause.FEED_WIDTH: (
         "feed_width_uncertainty",
@@ -140,7 +145,9 @@ def _causes(model: xr.Dataset, limits: Limits) -> list[_Cause]:
         # That experiment has cleared the feeds and segments, unless a remedy is seen to work.
         strains = []
         weighed = [x for x in weighed if x.kind != Cause.SEGMENTS or x.share > _NOTABLE]
-    found = [*_other_ground(model), *faults, *isolated, *weighed, *strains]
+    if excess.get(PeerCheck.NEAR_FIELD, 0.0) > 1:
+        isolated = [*_ground_wave(model, at[0]), *isolated]
+    found = [*_other_ground(model), *_buried(apart), *faults, *isolated, *weighed, *strains]
     if "level_unknowns" not in point:
         text = "Neither value is converged: leave out --as-segmented to learn which is nearer."
         found.append(_Cause(Cause.AS_SEGMENTED, text))
@@ -171,6 +178,32 @@ def _other_ground(model: xr.Dataset) -> Iterator[_Cause]:
         yield _Cause(Finding.ENDS_ON_SOIL, text)
     if model.peer_radials:
         yield _Cause(Cause.SCREEN, f"{peer} has a screen of radials, which momcheck leaves out.")
+
+
+def _buried(apart: _Apart) -> Iterator[_Cause]:
+    """NEC-2 runs such a deck without a word, and its listing looks much like NEC-4's."""
+    point = apart.point
+    lowest = min(float(point[name].min("piece")[2]) for name in ("piece_start", "piece_end"))
+    if is_nec(point) and point.over_ground and lowest < 0 and apart.distance > _BEYOND_NEC4:
+        text = (
+            f"Wires are in the soil, which NEC-2 cannot solve: see whether {apart.peer} is NEC-2."
+        )
+        yield _Cause(Cause.SOIL, text)
+
+
+def _ground_wave(model: xr.Dataset, at: int) -> Iterator[_Cause]:
+    """If the near field is furthest off at a point of RP 1, at the frequency of this index."""
+    if "ground_wave_range" not in model or not is_nec(model):
+        return
+    if not model.ground_wave_range.values[at][furthest_point(model, at)] <= _NEAR_FOR_RP_1:
+        return
+    text = "RP 1 is NEC's formula for points far from the wires, and has no induction fields."
+    if model.attrs["peer"] == NEC2C and model.peer_ground in (SOMMERFELD, FRESNEL, MININEC):
+        text = (
+            f"Over a soil, nec2c's RP 1 can be many times too great within {_NEAR_FOR_RP_1} "
+            "wavelengths. PyNEC's is not: try --solver pynec."
+        )
+    yield _Cause(Cause.GROUND_WAVE, text)
 
 
 def _approximation(apart: _Apart) -> Iterator[_Cause]:

@@ -68,6 +68,12 @@ class Asked:
 
         return Places(rows(PATTERN, 2), rows(ELECTRIC, 3), rows(MAGNETIC, 3))
 
+    @cached_property
+    def ground_wave(self) -> np.ndarray:
+        """Which of the near fields' points RP 1 asks for."""
+        grids = self.grids(ELECTRIC, MAGNETIC)
+        return np.repeat(np.array([g.cylindrical for g in grids], bool), list(map(len, grids)))
+
     def marks(self, results: xr.Dataset, power: float | None) -> Record:
         """What each frequency asked for, and the factor that gives `power` watts."""
         scale = bar = None

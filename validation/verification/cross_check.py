@@ -12,7 +12,8 @@ from validation.driven.swr import swr
 from validation.errors import printable
 from validation.model.antenna import ModelFile
 from validation.model.findings.soil import screen_is_left_out
-from validation.model.grids import Grid
+from validation.model.grids import PATTERN, Grid
+from validation.model.ground import SHEET
 from validation.model.wiring import Wiring
 from validation.options.driven import Verify
 from validation.options.solver import MOM, NEC2C
@@ -25,7 +26,7 @@ from validation.peer.nec import NecPeer
 from validation.peer.other_ground import other_ground
 from validation.results.records import Record, Values, as_dataset, variable
 from validation.results.vocabulary import MININEC, SOMMERFELD
-from validation.verification import peer_fields
+from validation.verification import ideal_ground, peer_fields
 from validation.verification.asked import Asked
 from validation.verification.near_scale import near_scale
 from validation.verification.reading import Reading, ReadingCheck, not_checked
@@ -66,14 +67,21 @@ class CrossCheck:
     peer: Peer
     ground: str | None = None  # what the user asked for in place of the file's
 
+    @property
+    def is_nec(self) -> bool:
+        """Whether the peer takes NEC's cards, or is a listing."""
+        return isinstance(self.peer, NecPeer) or not self.peer.is_live
+
     def compared(self, results: xr.Dataset, asked: Asked) -> xr.Dataset:
         """With the peer's numbers, and the check of our reading."""
         live = self.peer.is_live
         requests = peer_fields.requested_grids(asked, self.wiring, results) if live else {}
+        is_ideal = self.wiring.ground.method == MININEC
+        at_once = ideal_ground.patterns_of(requests) if is_ideal and self.is_nec else requests
         try:
-            reading, solutions = self._run(results, requests)
+            reading, solutions = self._run(results, at_once)
         except PeerError as error:
-            if not requests:
+            if not at_once:
                 raise
             reading, solutions = self._run(results, {})
             trouble = f"{self.name} gave no pattern or near field: {error}."
@@ -88,19 +96,24 @@ class CrossCheck:
         listed = None if live else self.wiring
         ours, near = self.wiring.ground, None
         if not (ours.terrain or ours.screen):  # our near fields leave those out
-            near = peer_fields.near(results, solutions, listed, results.attrs.get("power"))
+            with_near = solutions
+            if is_ideal and self.is_nec:
+                with_near, said = self._over_an_ideal_ground(results, solutions, requests)
+                results = _with_trouble(results, *said)
+            near = peer_fields.near(results, with_near, asked, listed)
         if live:
             gain, reference = 10 ** (np.array([s.first_gain for s in solutions]) / 10), None
         else:
             gain, reference = peer_fields.listed_peak(results, pattern)
         printed = next(s.ground for s in solutions if s)
         screened = screen_is_left_out(self.wiring)
-        if ours.method == MININEC and (ours.cliff or ours.screen) and not screened:
+        has_sheet = printed is not None and printed.radials == SHEET.radials
+        if is_ideal and (ours.cliff or ours.screen or has_sheet) and not screened:
             printed = None  # its screen only stands for a perfect ground
         ground = printed if printed and printed.method else ours
         peer = _Peer(
             peer_ground=ground.method or ground.kind,
-            peer_is_nec=isinstance(self.peer, NecPeer) or not live,
+            peer_is_nec=self.is_nec,
             peer_radials=printed.radials if printed else 0,
             peer_screened=screened,
             peer_resistance=theirs.real,
@@ -116,6 +129,26 @@ class CrossCheck:
         scale = near_scale(results, self.wiring) if near else None
         of_fields = filter(None, [pattern, near, scale])
         return results.merge(as_dataset(peer, reading, *at_loads, *of_fields))
+
+    def _over_an_ideal_ground(
+        self,
+        results: xr.Dataset,
+        solutions: Sequence[Solution | None],
+        requests: dict[float, list[Grid]],
+    ) -> tuple[Sequence[Solution | None], list[str]]:
+        """The solutions whose near fields can be compared, and what is said of the others."""
+        said = [ideal_ground.not_judged(self.name, self.peer.is_live)]
+        if not self.peer.is_live:
+            kept = [each and ideal_ground.comparable(each) for each in solutions]
+            pairs = zip(solutions, kept, strict=True)
+            return kept, said * any(a and b and a.near.keys() != b.near.keys() for a, b in pairs)
+        near = (grid for grids in requests.values() for grid in grids if grid.kind != PATTERN)
+        said *= any(not grid.cylindrical for grid in near)
+        frequencies = results.frequency.values.tolist()
+        try:
+            return ideal_ground.ground_waves(self.peer, self.wiring, frequencies, requests), said
+        except PeerError as error:
+            return [None] * len(solutions), [*said, f"{self.name} gave no ground wave: {error}."]
 
     def _at_loads(self, results: xr.Dataset, solutions: Sequence[Solution | None]) -> list[Record]:
         if "load" not in results.dims:
@@ -166,6 +199,12 @@ class CrossCheck:
         if self.wiring.ground.method == SOMMERFELD:
             most = int(most * _SOMMERFELD_SHARE)
         return answers.drift(self.wiring, frequency, first, most, self.peer)
+
+
+def _with_trouble(results: xr.Dataset, *said: str) -> xr.Dataset:
+    """With these sentences after any that its `peer_trouble` has."""
+    whole = " ".join(filter(None, [results.attrs.get("peer_trouble"), *said]))
+    return results.assign_attrs(peer_trouble=whole) if whole else results
 
 
 def peers(options: Verify, file: ModelFile, wirings: list[Wiring]) -> Sequence[CrossCheck | None]:

@@ -12,6 +12,7 @@ import xarray as xr
 import mom
 from mom.inner import driver_on
 from validation.driven.sweep import BudgetError, Settings
+from validation.model.surface import has_buried_wires
 from validation.peer.interface import PeerError
 from validation.peer.other_ground import MOST_SEGMENTS
 from validation.results.check_names import Convergence, PeerCheck
@@ -74,7 +75,7 @@ def explained(
     if beyond and point.peer_judged and check.peer.is_live and results.segments <= MOST_SEGMENTS:
         simpler = wiring, frequency, check.peer, replace(settings, with_doubt=False)
         tests["with parts taken away"] = partial(variants.ignored, *simpler)
-        if wiring.ground.half_space:
+        if wiring.ground.half_space and not has_buried_wires(wiring.model):
             where = None
             if PeerCheck.NEAR_FIELD in beyond:
                 where = point.isel(near=furthest_point(results, at)[0])

@@ -8,6 +8,7 @@ import mom
 from mom.inner import Floats
 from validation.model.geometry import Geometry
 from validation.model.grids import MAGNETIC
+from validation.model.ground import LOSSY
 from validation.model.wiring import Wiring
 from validation.results.records import NO_BAR, Record, Values, variable
 from validation.verdict.reception import peak_field
@@ -40,8 +41,8 @@ def near_scale(results: xr.Dataset, wiring: Wiring) -> NearScale:
     else:
         at_a_metre = np.sqrt(eta * np.abs(results.power_input * results.gain).values / (2 * np.pi))
     floor = at_a_metre[:, None] / distance / np.where(results.near_field == MAGNETIC, eta, 1.0)
-    if wiring.ground.half_space:
-        heights = highest[2] + np.abs(points[:, 2])
+    if wiring.ground.kind == LOSSY:
+        heights = max(highest[2], 0.0) + np.abs(points[:, 2])
         floor *= _along_the_soil(wiring.ground.soil, results.frequency.values, heights, distance)
     if "wave" in results.coords:
         floor = np.broadcast_to(floor[:, None], results.near_magnitude.shape)

@@ -6,13 +6,14 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import xarray as xr
 
+import mom
 from mom.inner import Floats
 from validation.model.grids import ELECTRIC, MAGNETIC, PATTERN, Grid
 from validation.model.ground import Ground
 from validation.model.wiring import Wiring
 from validation.peer import fields
 from validation.peer.listing import Solution
-from validation.results.records import Record, Values, variable
+from validation.results.records import NO_BAR, Record, Values, variable
 from validation.results.vocabulary import Inside
 from validation.verification.asked import Asked, scale_for
 
@@ -40,6 +41,11 @@ class PeerNear(Record):
     )
     peer_near_unsound: Values = variable(
         "whether the peer's near field is no number", on="frequency near"
+    )
+    ground_wave_range: Values = variable(
+        "distance from the origin of a point that RP 1 asks for, in wavelengths",
+        on="frequency near",
+        bar=NO_BAR,
     )
     peer_power_input: Values = variable("the peer's power from the sources", "W", "frequency")
     peer_near_scale: Values = variable(
@@ -84,10 +90,7 @@ def affordable_grids(
 
 def _above_ground(grid: Grid, buried: np.ndarray) -> list[Grid]:
     """NEC-2 has no field in the soil, so a grid with `buried` points is asked for one by one."""
-    if not buried.any():
-        return [grid]
-    points = grid.rows()[~buried].tolist()
-    return [Grid(grid.kind, (1, 1, 1), tuple(point), (0.0, 0.0, 0.0)) for point in points]
+    return grid.singly(~buried) if buried.any() else [grid]
 
 
 def spread(rows: np.ndarray, most: float) -> np.ndarray:
@@ -132,27 +135,46 @@ def listed_peak(results: xr.Dataset, theirs: PeerPattern | None) -> tuple[Floats
     return np.where(near, listed[best], np.nan), np.where(near, ours[best], np.nan)
 
 
+def sizes(results: xr.Dataset, solution: Solution, wanted: np.ndarray, asked: Asked) -> Floats:
+    """Of the solution's near field at each of the points. NaN at those that are not `wanted`."""
+    points, kinds = results.near_position.values, results.near_field.values
+    found = np.full(len(points), np.nan)
+    for kind in (ELECTRIC, MAGNETIC):
+        own = wanted & (kinds == kind) & ~asked.ground_wave
+        found[own] = fields.magnitudes(solution, kind, points[own])
+    own = wanted & asked.ground_wave
+    found[own] = fields.ground_wave(solution, points[own])
+    return found
+
+
+def _ranges(results: xr.Dataset, asked: Asked) -> Floats:
+    """In wavelengths from the origin, by frequency and point. NaN for those of NE and NH."""
+    metres = np.linalg.norm(results.near_position.values, axis=1)
+    wavelengths = mom.SPEED_OF_LIGHT / results.frequency.values
+    return np.where(asked.ground_wave, metres, np.nan) / wavelengths[:, None]
+
+
 def near(
     results: xr.Dataset,
     solutions: Sequence[Solution | None],
+    asked: Asked,
     listed: Wiring | None,
-    power: float | None,
 ) -> PeerNear | None:
     """`listed` is the model, if the solutions are from the user's own listing."""
     if "near_asked" not in results:
         return None
-    points, kinds = results.near_position.values, results.near_field.values
+    power = results.attrs.get("power")
     found, outside = np.full(results.near_asked.shape, np.nan), results.near_inside.values == ""
     for row, wanted, solution in zip(found, results.near_asked.values, solutions, strict=True):
-        for kind in (ELECTRIC, MAGNETIC) if solution else ():
-            own = wanted & (kinds == kind)
-            row[own] = fields.magnitudes(solution, kind, points[own])  # type: ignore[arg-type]
+        if solution:
+            row[:] = sizes(results, solution, wanted, asked)
     drive = np.array([fields.drive(s, listed) if s and listed else 1.0 for s in solutions])
     given = np.array([solution.power if solution else np.nan for solution in solutions]) / drive**2
     found /= drive[:, None]
     return PeerNear(
         peer_near_magnitude=np.where(outside & np.isfinite(found), found, np.nan),
         peer_near_unsound=outside & np.isinf(found),
+        ground_wave_range=_ranges(results, asked) if asked.ground_wave.any() else None,
         peer_power_input=given,
         peer_near_scale=None if power is None else scale_for(power, given),
     )

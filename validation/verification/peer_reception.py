@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 import xarray as xr
 
-from validation.model.grids import ELECTRIC, MAGNETIC, Grid
+from validation.model.grids import Grid
 from validation.model.wiring import Wiring
-from validation.peer import fields, received
+from validation.peer import received
 from validation.peer.interface import PeerError, Question
 from validation.peer.listed_waves import in_order
 from validation.peer.listing import Solution
@@ -89,7 +89,7 @@ def compared(check: CrossCheck, results: xr.Dataset, asked: Asked) -> xr.Dataset
         segments = results.load_segment.values if "load" in results.dims else np.zeros(0, int)
     if not any(map(any, answers)):
         raise PeerError("its output has none of these frequencies")
-    found: list[Record] = [_gathered(results, answers, wiring, segments), reading]
+    found: list[Record] = [_gathered(results, answers, asked, wiring, segments), reading]
     found += [near_scale(results, wiring)] if "near_magnitude" in results else []
     return results.merge(as_dataset(*found, wildcard="wave"))
 
@@ -126,7 +126,7 @@ def _requested_grids(asked: Asked, wiring: Wiring, results: xr.Dataset) -> dict[
 
 
 def _gathered(
-    results: xr.Dataset, answers: _Answers, wiring: Wiring, segments: np.ndarray
+    results: xr.Dataset, answers: _Answers, asked: Asked, wiring: Wiring, segments: np.ndarray
 ) -> _Peer:
     shape = results.backscatter.shape
     currents = np.full((*shape, len(segments)), complex(np.nan, np.nan))
@@ -149,7 +149,7 @@ def _gathered(
             backscatter[at, wave] = received.backscatter(solution, theta, phi, ground)
             areas[at, wave, wanted] = received.cross_sections(solution, directions, ground)
         if near.size:
-            near[at] = _near(point, solutions)
+            near[at] = _near(point, solutions, asked)
     unsound |= np.isinf(backscatter).any(axis=1) | np.isinf(areas).any(axis=(1, 2, 3))
     near_unsound = np.isinf(near)
     for values in (backscatter, areas, near):
@@ -185,14 +185,11 @@ def _directions(point: xr.Dataset) -> tuple[np.ndarray, np.ndarray]:
     return np.column_stack([point.direction_theta, point.direction_phi])[wanted], wanted
 
 
-def _near(point: xr.Dataset, solutions: Sequence[Solution | None]) -> np.ndarray:
+def _near(point: xr.Dataset, solutions: Sequence[Solution | None], asked: Asked) -> np.ndarray:
     """One frequency's magnitudes, as (waves, points)."""
     found = np.full(point.near_magnitude.shape, np.nan)
     outside = point.near_inside.values == ""
-    for kind in (ELECTRIC, MAGNETIC):
-        own = point.near_asked.values & (point.near_field.values == kind)
-        places = point.near_position.values[own]
-        for row, solution in zip(found, solutions, strict=True):
-            if solution:
-                row[own] = fields.magnitudes(solution, kind, places)
+    for row, solution in zip(found, solutions, strict=True):
+        if solution:
+            row[:] = peer_fields.sizes(point, solution, point.near_asked.values, asked)
     return np.where(outside, found, np.nan)

@@ -11,7 +11,9 @@ import numpy as np
 
 from validation.errors import printable
 from validation.model.antenna import Literal, Metal, ModelFile
+from validation.model.crossings import Crossings
 from validation.model.origin import Note
+from validation.model.surface import has_buried_wires
 from validation.model.wiring import Wiring
 from validation.peer import answers
 from validation.peer.interface import PeerError, Question
@@ -145,7 +147,12 @@ class ReadingCheck:
         self, lines: list[str], literal: Literal, frequency: float, loosened: bool = False
     ) -> list[str]:
         """The deck's `lines` as cards for this model at this frequency, with no request."""
-        ground = self.wiring.ground
+        ground, model = self.wiring.ground, self.wiring.model
+        if has_buried_wires(model):
+            if ground.joined or ground.named != "GN 2" or self.ground:
+                raise NotPlainError("buried wires need GE -1 and GN 2 on the deck's own cards")
+            if Crossings(model).through.any():
+                raise NotPlainError("one of its segments passes through the soil's surface")
         ideal = ground.method == MININEC
         # An imaginary permittivity means this soil at one frequency only, and nothing on GD.
         spelt_out = ground.converted_at and (ideal or frequency != ground.converted_at)

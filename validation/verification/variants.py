@@ -10,7 +10,7 @@ from mom.inner import Complexes
 from validation.driven.sweep import Settings
 from validation.model.grids import ELECTRIC, Grid
 from validation.model.ground import PERFECT, Ground
-from validation.model.sleeves import as_given_to_nec, stand_ins
+from validation.model.sleeves import as_given_to_nec, has_buried_sleeves, stand_ins
 from validation.model.wiring import Wiring
 from validation.peer import answers, fields, omissions
 from validation.peer.interface import Peer, Question
@@ -66,6 +66,8 @@ def ignored(wiring: Wiring, frequency: float, peer: Peer, settings: Settings) ->
 def with_stand_ins(wiring: Wiring, frequency: float, settings: Settings) -> StandIn | None:
     """None unless the peer is given an inductance alone for some insulation."""
     if not any(load.stand_in and load.stand_in.by_inductance for load in stand_ins(wiring.model)):
+        return None
+    if has_buried_sleeves(wiring.model):  # the peer is then given the sleeves themselves
         return None
     given = Wiring(as_given_to_nec(wiring.model)).structure()
     ours = settings.impedance(given, frequency).impedance.value[0]

@@ -19,11 +19,13 @@ from validation.model.antenna import MAX_MODELS, Model, ModelFile
 from validation.model.findings import findings, hopeless
 from validation.model.origin import Note, PlacedError, in_file
 from validation.model.segment_ends import as_named
+from validation.model.surface import has_buried_wires, on_ground
 from validation.model.wiring import Wiring
 from validation.options.driven import DEFAULT_LINE, DEFAULT_RTOL, Verify
 from validation.options.option import taking
 from validation.options.solver import NEC2C
 from validation.peer import loads
+from validation.peer.buried import NOT_FOR_NEC2, WHO_CAN
 from validation.peer.choice import NONE_AT_HAND, STANDS_IN
 from validation.peer.interface import PeerError
 from validation.readers import read_file
@@ -40,6 +42,8 @@ from validation.verification.asked import Asked, require_affordable
 from validation.verification.cross_check import CrossCheck, peers
 from validation.verification.evidence import explained
 from validation.verification.remarks import positions, remarks
+
+_INSTEAD = f"For a second opinion, give {WHO_CAN}, or its listing with --against."
 
 
 class _InFile(Record):
@@ -97,10 +101,7 @@ def verify_models(file: ModelFile, models: list[Model], options: Verify) -> xr.D
     job = _Job(
         options, Settings(options.rtol or DEFAULT_RTOL, options.max_unknowns, line_impedance=line)
     )
-    wirings = [
-        Wiring(replace(m, ground=m.ground.replaced(options.ground), ends=options.ends))
-        for m in models
-    ]
+    wirings = [Wiring(replace(on_ground(m, options.ground), ends=options.ends)) for m in models]
     structures = []
     for wiring in wirings:
         with at_its_origin(wiring):
@@ -136,7 +137,9 @@ def verify_models(file: ModelFile, models: list[Model], options: Verify) -> xr.D
         "max_unknowns": options.max_unknowns,
     }
     if options.against == NEC2C and not options.peer:
-        if checks[0] is None:
+        if has_buried_wires(wirings[0].model):
+            inputs["peer_trouble"] = first.attrs.get("peer_trouble", f"{NOT_FOR_NEC2}. {_INSTEAD}")
+        elif checks[0] is None:
             inputs["peer_trouble"] = f"{NONE_AT_HAND}. Or give NEC's output: --against FILE.out."
         elif checks[0].name != NEC2C:
             inputs["peer_note"] = STANDS_IN
@@ -222,7 +225,14 @@ class _Job:
             if waves
             else checks_of(results, structure, settings.rtol)
         )
-        if check is not None:
+        silence: Checks = {}
+        if self.options.peer:  # asked for by name, so its silence must not pass
+            silence = {PeerCheck.ANSWER: np.tile([1.0, 0.0], (len(frequencies), 1))}
+        if check is not None and (why := check.peer.objection(wiring.driven)):
+            refusal = "declined" if self.options.peer else "is not run"
+            results.attrs["peer_trouble"] = f"{check.name} {refusal}: {why}. {_INSTEAD}"
+            checks = {**checks, **silence}
+        elif check is not None:
             try:
                 if waves:
                     results, theirs = receiving.judged(results, check, asked, checks, limits)
@@ -234,9 +244,7 @@ class _Job:
                 checks = {**checks, **theirs}
             except PeerError as error:
                 results.attrs["peer_trouble"] = f"{check.name} gave no answer: {error}."
-                if self.options.peer:  # asked for by name, so its silence must not pass
-                    silent = np.tile([1.0, 0.0], (len(frequencies), 1))
-                    checks = {**checks, PeerCheck.ANSWER: silent}
+                checks = {**checks, **silence}
         return with_checks(results if waves else with_causes(results, limits), checks, "frequency")
 
     def _received(self, wiring: Wiring, sweep: Sweep, check: CrossCheck | None) -> xr.Dataset:

@@ -121,8 +121,11 @@ def test_every_part_of_an_answer_is_near_the_converged_one(ready, name, case):
     reference = converged(case)
     assert distance(answer.impedance, reference.impedance.value[0]) < CURRENT_ERROR[name]
     assert distance(answer.currents, reference.current[0]) < CURRENT_ERROR[name]
-    assert distance(answer.electric, reference.electric.field.value[0]) < CURRENT_ERROR[name]
-    assert distance(answer.magnetic, reference.magnetic.field.value[0]) < CURRENT_ERROR[name]
+    if (name, case) == ("pymininec", "MININEC's ground"):  # its near fields have no soil
+        assert (answer.electric, answer.magnetic) == (None, None)
+    else:
+        assert distance(answer.electric, reference.electric.field.value[0]) < CURRENT_ERROR[name]
+        assert distance(answer.magnetic, reference.magnetic.field.value[0]) < CURRENT_ERROR[name]
     assert distance(answer.gain, reference.radiation.gain.value[0]) < GAIN_ERROR[name]
     assert distance(answer.efficiency, reference.efficiency.value[0]) < GAIN_ERROR[name]
 

@@ -143,7 +143,6 @@ def test_its_skin_loss_is_that_of_bessels_functions_in_a_poor_conductor(pynec):
         (f"GW 1 11 0 0 0 0 0 top .002|GE 0|{FED}|XQ", "'top'"),
         (f"{PAIR}|GE 0|{FED}|CP 1 6 2 6|XQ", "CP"),
         (f"{PAIR}|GE 0|{FED}|XQ 1", "XQ"),
-        (f"{PAIR}|GE 0|{FED}|RP 1 1 1 0 1 0 0 0 99", "surface wave"),
         (f"{PAIR}|GE 0|{FED}|FR 0 2 0 0 30 1|NE 0 1 1 1 1 1 1|XQ", "one frequency"),
         (f"{PAIR}|GE 0|EX 4 0 0 0 5 5 5 0 0 1|XQ", "type 4"),
         (f"{PAIR}|GE 0|EX 1 2 1 0 60 0 0 9|PT 2 1 6 6|XQ", "receiving pattern"),

@@ -273,8 +273,8 @@ THIRD = ((0, 0, 10), (4, 0, 10), 0.002, 5)
         (ez([DIPOLE, ((1, 1, 1), (1, 1, 1), 0.1, 5)]), "wire 2: it has no length"),
         (ez([(*DIPOLE[:3], 30000)]), "wire 1: this makes 30,000 segments"),
         (
-            ez([DIPOLE, ((1, 0, -1), (1, 0, 1), 0.1, 5)], ground="RH", media=[(1, 9)]),
-            "wire 2: .*buried",
+            ez([DIPOLE, ((1, 0, -1), (1, 0, 1), 0.1, 5)], ground="RM", media=[(1, 9)]),
+            "wire 2: a wire goes below the ground",
         ),
         (ez(ground="RH", media=[(-1, 9)]), "ground: "),
         (ez(sources=[source(), source(3)]), "source 2: it is on wire 3, and there are 1"),

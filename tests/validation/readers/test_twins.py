@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 
 import mom
-from validation.errors import InputError
 from validation.model.wiring import Wiring
 from validation.readers import read_file
 
@@ -39,12 +38,7 @@ def test_each_has_the_wires_and_frequency_of_its_twin():
 def test_nearly_all_have_the_impedance_and_the_gain_of_their_twins(sample_size):
     found = []
     for pair in pairs()[:: sample_size(1, 40)]:
-        try:
-            (ohms, gain), (other_ohms, other_gain) = map(solved, pair)
-        except InputError as error:
-            if "below the ground" in str(error):
-                continue
-            raise
+        (ohms, gain), (other_ohms, other_gain) = map(solved, pair)
         found.append((abs(ohms / other_ohms - 1), abs(gain - other_gain)))
         print(pair[0], *found[-1], flush=True)
     impedance, gain = np.transpose(found)

@@ -96,7 +96,10 @@ def test_nec2c_has_our_pattern_and_near_fields(deck, program, ground):
     assert 0 < results.peer_pattern_distance < 0.005
     above = (abs(results.direction_theta) <= 90) | (ground == "GE 0")
     assert (results.peer_direction_gain_phi.notnull() == above).all()
-    assert_allclose(results.peer_near_magnitude, results.near_magnitude, rtol=0.03)
+    if "GN 3" in ground:  # NEC-2's are then a perfect ground's, and ours the soil's
+        assert results.peer_near_magnitude.isnull().all()
+    else:
+        assert_allclose(results.peer_near_magnitude, results.near_magnitude, rtol=0.03)
 
 
 def test_each_run_has_the_rows_that_it_asked_for(deck, rows, program, tmp_path):

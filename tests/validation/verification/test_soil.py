@@ -138,7 +138,7 @@ def test_a_soil_can_replace_any_ground(verify):
     [
         (dipole("GN 2"), "line 3: GN 2: the soil's relative permittivity must be .* at least 1"),
         (dipole(f"GN 4 {SOIL}"), "line 3: GN 4 is no known ground"),
-        (vertical(f"GN 2 {SOIL}", -0.3), "line 1: .* buried wires are not supported"),
+        (vertical(f"GN 3 {SOIL}", -0.3), "line 1: a wire goes below the ground"),
         (dipole(f"GN 2 {SOIL}", 0), "line 1: a wire lies in the ground's surface"),
     ],
 )

@@ -139,7 +139,7 @@ def test_a_function_is_not_judged_on_a_pattern_whose_cliff_it_lacks(deck):
 @pytest.mark.parametrize(
     ("cards", "name"),
     [
-        (f"GN 1|{FED}|RP 1 1 1 1000 1 0 0 0 1000", "the ground wave"),
+        (f"GN 1|{FED}|RP 1 1 1 1000 1 0", "the ground wave"),
         (f"GN 1|{SEA}|EX 1 1 1 0 60 0|FR 0 1 0 0 7 0|RP 3 1 1 1000 60", "the second ground"),
     ],
 )

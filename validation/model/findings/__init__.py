@@ -24,6 +24,8 @@ def findings(wiring: Wiring, frequencies: Iterable[float]) -> list[Note]:
         joints.near_misses(layout),
         joints.at_the_ground(layout),
         soil.contact(wiring),
+        soil.earthed_apart(wiring, band[-1]),
+        soil.buried_feeds(wiring.layout),
         soil.low_wires(layout, band[0]),
         strains.radius_steps(layout),
         feeds.misplaced(wiring.layout, band[-1]),

@@ -3,8 +3,6 @@
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 import mom
@@ -13,6 +11,7 @@ from validation.model.antenna import AtEnds, Metal, Model
 from validation.model.layout import Layout
 from validation.model.origin import Note, Origin, the_other
 from validation.model.split import halves
+from validation.model.surface import refractive_index
 from validation.results.vocabulary import Finding
 
 _UNEVEN = 2.0  # of segment lengths
@@ -48,11 +47,11 @@ def misplaced(layout: Layout, highest: float) -> Iterator[Note]:
 
 def _stubs(layout: Layout, highest: float) -> tuple[Integers, np.ndarray, Integers]:
     """Each segment's connected part, which parts are stubs, and the segments of unfed parts."""
-    model, nodes = layout.model, layout.nodes
-    graph = coo_array((np.ones(len(nodes)), tuple(nodes.T)), shape=(nodes.max() + 1,) * 2)
-    count, of_node = connected_components(graph, directed=False)
-    part = of_node[nodes[:, 0]]
-    length = np.bincount(part, model.geometry.segments.length)
+    model, nodes, part = layout.model, layout.nodes, layout.parts
+    count = part.max() + 1
+    of_node = np.zeros(nodes.max() + 1, np.int64)
+    of_node[nodes] = part[:, None]
+    length = np.bincount(part, model.geometry.segments.length * refractive_index(model, highest))
     grounded = np.unique(nodes[layout.touching & model.ground.joined])
     looped = (np.bincount(part) >= np.bincount(of_node)) | (
         np.bincount(of_node[grounded], minlength=count) > 1

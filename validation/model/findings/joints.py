@@ -106,6 +106,9 @@ def at_the_ground(layout: Layout) -> Iterator[Note]:
     geometry, heights = model.geometry, model.geometry.ends[:, :, 2]
     if not model.ground.present:
         return
+    if layout.surface.buried.any():
+        yield from _grazing(layout)
+        return
     joined = layout.touching.any(axis=1) & model.ground.joined
     # Only a NEC deck can ask that wires be not joined to the ground.
     how = "End it at a height of 0" if model.ground.joined else "End it at 0 and write GE 1"
@@ -113,5 +116,18 @@ def at_the_ground(layout: Layout) -> Iterator[Note]:
         text = (
             "This wire comes within a radius of the ground and is not joined to it. "
             f"{how} to join it, or raise it."
+        )
+        yield Note(geometry.origin(n), Finding.WIRE_AT_GROUND, text)
+
+
+def _grazing(layout: Layout) -> Iterator[Note]:
+    """Wires within a radius of a soil's surface, but not where one crosses or reaches it."""
+    geometry, axes = layout.model.geometry, layout.axes
+    reaches = (axes.start[:, 2] * axes.end[:, 2] <= 0)[layout.places[0]]
+    is_near = np.abs(geometry.ends[:, :, 2]) < geometry.radius[:, None]
+    for n in np.flatnonzero((is_near & ~np.isin(layout.nodes, layout.nodes[reaches])).any(axis=1)):
+        text = (
+            "This wire comes within a radius of the soil's surface, so it is partly in the soil "
+            "and partly in the air. Raise it or bury it by more than its radius."
         )
         yield Note(geometry.origin(n), Finding.WIRE_AT_GROUND, text)

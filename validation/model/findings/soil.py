@@ -6,13 +6,15 @@ import numpy as np
 
 import mom
 from validation.model.layout import Layout
-from validation.model.origin import Note
+from validation.model.origin import Note, the_other
+from validation.model.sleeves import stand_ins
 from validation.model.wiring import Wiring
 from validation.results.vocabulary import MININEC, Finding
 
 _LOWEST = 0.2  # wavelengths
 _LEVEL = 0.5**0.5  # the sine of the steepest slope that counts as level
 # So little level wire, in wavelengths and as a share of all, is a feed's jog or a small hat.
+# Earthed ends that are as near as the first share one ground system, as a tower's legs do.
 _SHORT, _SMALL_SHARE = 0.05, 0.1
 
 
@@ -22,11 +24,55 @@ def contact(wiring: Wiring) -> Iterator[Note]:
     first = np.flatnonzero(Layout(wiring.model).touching.any(axis=1))[0]
     text = (
         "Its impedance depends on a ground system that the model does not describe. The values "
-        "are for one with no loss (MININEC's ground): add your own system's loss as a load."
+        "are for one with no loss (MININEC's ground): add your own system's loss as a load. To "
+        "have a real one solved, draw it: continue the wire down into the soil as a rod, or join "
+        "buried radials to it, as in examples/buried-radials.nec."
     )
     if not wiring.ground.screen:
         text += " NEC's own number for such a wire depends on its segments, and does not converge."
     yield Note(wiring.model.geometry.origin(first), Finding.ENDS_ON_SOIL, text)
+
+
+def earthed_apart(wiring: Wiring, frequency: float) -> Iterator[Note]:
+    """One finding, if a current returns through the soil from one earthed end to a far one."""
+    layout, ground = wiring.layout, wiring.ground
+    if ground.method != MININEC or not ground.joined:
+        return
+    geometry = layout.model.geometry
+    earthed = np.flatnonzero(layout.touching.any(axis=1))
+    feet = geometry.ends[layout.touching]
+    apart = np.linalg.norm(feet[:, None] - feet, axis=2)
+    apart *= layout.parts[earthed, None] == layout.parts[earthed]
+    if apart.max(initial=0) < _SHORT * mom.SPEED_OF_LIGHT / frequency:
+        return
+    early, late = sorted(map(geometry.origin, earthed[list(divmod(apart.argmax(), len(feet)))]))
+    exact = ""
+    if not wiring.model.ground.half_space:
+        exact = ", and give --ground {:g},{:g}".format(*ground.soil)
+    text = (
+        f"This wire is earthed {apart.max():.3g} m from where {the_other(late, early)} is, so "
+        "their current returns through the soil. MININEC's ground, or an ideal ground system, "
+        "cannot describe that: it has a perfect conductor there. Draw the rods: add a wire from "
+        f"each earthed end at z = 0 down to its rod's depth, such as z = -1.5 m{exact}."
+    )
+    yield Note(late, Finding.EARTHED_APART, text)
+
+
+def buried_feeds(layout: Layout) -> Iterator[Note]:
+    """Sources on bare wire just below the surface, which were likely meant to be just above."""
+    model, surface = layout.model, layout.surface
+    in_the_air = ((model.geometry.ends[:, :, 2] > 0) & ~surface.on).any(axis=1)
+    at_the_top = np.isin(layout.nodes, layout.nodes[in_the_air]).any(axis=1) & surface.buried
+    for load in stand_ins(model):
+        at_the_top[load.segments] = False
+    for source in model.sources:
+        if at_the_top[list(source.segments)].any():
+            text = (
+                "This source's gap is wholly or partly in the soil, which conducts across it, so "
+                "the impedance depends on its width. For a feed at the base, put it on a segment "
+                "that is above z = 0."
+            )
+            yield Note(source.origin, Finding.FEED_IN_SOIL, text)
 
 
 def screen_is_left_out(wiring: Wiring) -> bool:
@@ -50,7 +96,7 @@ def low_wires(layout: Layout, frequency: float) -> Iterator[Note]:
         return
     lowest = np.flatnonzero(low)[heights[low].argmin()]
     exact = "--ground {:g},{:g} solves the soil exactly".format(*model.ground.soil)
-    advice = "With no wire ending on it, " * bool(layout.touching.any()) + exact
+    advice = "With a rod or radials at each earthed end, " * bool(layout.touching.any()) + exact
     text = (
         f"This level wire is {heights[lowest] / wavelength:.2g} wavelengths up. Below {_LOWEST}, "
         f"that ground misses the soil's loss, so impedance and gain can be far off. {advice}."

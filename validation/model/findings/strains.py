@@ -5,10 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 
 import mom
+from mom.inner import Floats
 from validation.model.antenna import Metal, Model
 from validation.model.layout import Layout
 from validation.model.origin import Note, the_other
 from validation.model.overlaps import SAME_RADIUS
+from validation.model.surface import below, refractive_index
 from validation.results.vocabulary import Finding
 
 # The NEC-2 manual's guidelines: segment lengths in wavelengths, and in radii.
@@ -38,9 +40,15 @@ def guidelines(model: Model, lowest: float, highest: float) -> Iterator[Note]:
     geometry = model.geometry
     length = geometry.segments.length
     slender = _SLENDER_EXTENDED if model.extended_kernel else _SLENDER
+    buried = below(geometry) & model.ground.half_space
+    code = "NEC" if buried.any() else "NEC-2"
+
+    def wavelengths(frequency: float) -> Floats:
+        return length * refractive_index(model, frequency) * frequency / mom.SPEED_OF_LIGHT
+
     rules = (
-        (Finding.LONG_SEGMENTS, length * highest / mom.SPEED_OF_LIGHT, -1, _LONGEST, "wavelengths"),
-        (Finding.SHORT_SEGMENTS, length * lowest / mom.SPEED_OF_LIGHT, 1, _SHORTEST, "wavelengths"),
+        (Finding.LONG_SEGMENTS, wavelengths(highest), -1, _LONGEST, "wavelengths"),
+        (Finding.SHORT_SEGMENTS, wavelengths(lowest), 1, _SHORTEST, "wavelengths"),
         (Finding.THICK_SEGMENTS, length / geometry.radius, 1, slender, "radii"),
     )
     for kind, measure, sign, limit, unit in rules:
@@ -48,8 +56,9 @@ def guidelines(model: Model, lowest: float, highest: float) -> Iterator[Note]:
         broken = broken[np.argsort(sign * measure[broken], kind="stable")]
         most, change = ("at least", "fewer") if sign > 0 else ("at most", "more")
         for n in broken[np.sort(np.unique(geometry.number[broken], return_index=True)[1])]:
+            where = " in the soil" * bool(buried[n] and unit == "wavelengths")
             text = (
-                f"Segments are {measure[n]:.3g} {unit} long; NEC-2 wants {most} {limit:g}. "
+                f"Segments are {measure[n]:.3g} {unit} long{where}; {code} wants {most} {limit:g}. "
                 f"Use {change} segments."
             )
             yield Note(geometry.origin(n), kind, text)

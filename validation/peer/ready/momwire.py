@@ -64,6 +64,7 @@ def _ports(problem: Problem) -> dict[Place, int]:
 
 
 def _solver(problem: Problem, ports: dict[Place, int]) -> momwire.BSplineSolver:
+    """It finds the junctions from the wires' equal ends, and so those at the soil's surface too."""
     wires = problem.wires
     steps = _segment_lengths(problem)
     return momwire.BSplineSolver(

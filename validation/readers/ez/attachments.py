@@ -68,7 +68,13 @@ class Attacher:
             return [segment]
         own, *others = self.places.around(origin, place, to_even)
         if len(others) == 1 and others != [-1]:
-            return [own, *others]
+            if split or self.places.in_one_medium(own, *others):
+                return [own, *others]
+            text = (
+                "NEC-5 has this at the soil's surface. Its gap here is the last segment of its own "
+                "wire alone. Soil conducts across a gap, so the side matters."
+            )
+            self.notes.append(Note(origin, NoteKind.READING, text))
         if split and others != [-1]:
             where = f"a junction of {1 + len(others)} segments" if others else "a free end"
             text = f"a split source needs a joint of two segments, and this one is at {where}"

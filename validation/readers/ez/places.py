@@ -10,6 +10,7 @@ from validation.model.antenna import Load, Model
 from validation.model.geometry import Geometry
 from validation.model.joining import JOINING, nodes_of
 from validation.model.origin import WIRE, Origin, PlacedError
+from validation.model.surface import below
 from validation.model.twins import OPEN, with_terminals
 from validation.readers.ez import limits
 from validation.readers.ez.blocks import Place
@@ -72,10 +73,19 @@ class Places:
         own = self.first[wire - 1] + max(joint - 1, 0)
         end = min(joint, 1)
         height = abs(self.geometry.ends[own, end, 2])
-        if self.grounded and height <= JOINING * self.geometry.segments.length[own]:
-            return [own, -1]
         meeting = np.flatnonzero((self._nodes == self._nodes[own, end]).any(axis=1)).tolist()
+        is_low = height <= JOINING * self.geometry.segments.length[own]
+        if self.grounded and is_low and not self._buried[meeting].any():
+            return [own, -1]
         return [own, *(n for n in meeting if n != own)]
+
+    @cached_property
+    def _buried(self) -> np.ndarray:
+        return below(self.geometry) & self.grounded
+
+    def in_one_medium(self, one: int, other: int) -> bool:
+        """Whether both segments are in the air, or both in the soil."""
+        return bool(self._buried[one] == self._buried[other])
 
     def distance(self, one: int, other: int) -> float:
         return math.dist(*self.geometry.ends[[one, other]].mean(axis=1))

@@ -103,7 +103,7 @@ def _ground(site: Site) -> Ground:
     soil = units.soil("ground", "average")
     text = (
         "The soil of MMANA's real ground is not in the file. Average soil is taken (permittivity "
-        "{:g}, {:g} S/m). As in MMANA, it shapes the pattern and leaves the impedance alone."
+        "{:g}, {:g} S/m). As in MMANA, it shapes the fields and leaves the impedance alone."
     ).format(*soil)
     notes = (Note(site.line, NoteKind.READING, text),)
     return Ground(LOSSY, site.line, named="real ground", notes=notes, soil=soil, method=MININEC)

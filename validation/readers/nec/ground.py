@@ -11,6 +11,11 @@ _HERTZ_PER_SIEMENS = 59.96 * 299.8e6  # NEC-2's 1 / (2 pi epsilon_0)
 # The first fields of the RP cards that see each of these.
 _STRAIGHT, _CIRCULAR, _SCREENED = (2, 5), (3, 6), (4, 5, 6)
 _SHAPES = {1: _STRAIGHT[0], 2: _CIRCULAR[0]}  # NEC-4 names the cliff in GD's first field
+_NEC42_SOMMERFELD = 3
+_AS_IN_4NEC2 = (
+    "GN 3 is MININEC's ground, as in 4nec2: the currents are those over a perfect ground, and only "
+    "their fields see the soil. If you mean NEC-4.2's GN 3, write GN 2."
+)
 
 
 def ground_of(card: Card | None, closing: Card, frequency: float) -> Ground:
@@ -48,12 +53,36 @@ def _with_soil(ground: Ground, card: Card, frequency: float) -> Ground:
         notes.append(card.note(text))
     method = _METHODS.get(card.integer(0), "")
     if method == MININEC:
-        text = (
-            "GN 3 is MININEC's ground, as in 4nec2: the currents are those over a perfect ground, "
-            "and only the pattern sees the soil. If you mean NEC-4.2's GN 3, write GN 2."
-        )
-        notes.append(card.note(text))
+        notes.append(card.note(_AS_IN_4NEC2))
     return replace(ground, soil=(permittivity, conductivity), method=method, notes=tuple(notes))
+
+
+def with_buried_wires(ground: Ground, card: Card, closing: Card) -> Ground:
+    """The ground of the GN `card`, for a deck that has wires below z = 0.
+
+    NEC-4 and NEC-5 ask for GE -1 there, and for Sommerfeld's method. No other has a meaning.
+    """
+    if card.integer(0) == _NEC42_SOMMERFELD and closing.integer(0) < 0:
+        text = (
+            "With buried wires and GE -1, GN 3 is read as NEC-4.2's, which is Sommerfeld's ground, "
+            "and not as 4nec2's, which is MININEC's."
+        )
+        others = (note for note in ground.notes if note.text != _AS_IN_4NEC2)
+        return replace(ground, method=SOMMERFELD, notes=(*others, card.note(text)))
+    if not ground.half_space:
+        return ground
+    notes = []
+    if (flag := closing.integer(0)) >= 0:
+        means = "keeps every wire above the ground" if flag else "declares no ground"
+        text = (
+            f"To NEC, GE {flag} {means}, yet wires go below z = 0. They are taken as buried in the "
+            "soil, for which NEC-4 and NEC-5 need GE -1. If that is not meant, raise them."
+        )
+        notes.append(closing.note(text))
+    if ground.method == FRESNEL:
+        text = "GN 0's reflection coefficients do not hold for buried wires, so it is read as GN 2."
+        notes.append(card.note(text))
+    return replace(ground, method=SOMMERFELD, notes=(*ground.notes, *notes))
 
 
 def with_terrain(
@@ -73,7 +102,7 @@ def with_terrain(
     if second and cliff and ground.kind == PERFECT and _is_everywhere(cliff, mode):
         text = (
             "A perfect ground with a second one from distance 0 is MININEC's: the currents are "
-            "those over a perfect ground, and only the pattern sees the soil."
+            "those over a perfect ground, and only their fields see the soil."
         )
         soil = Ground(LOSSY, second.origin, ground.joined, "the second ground")
         return replace(soil, soil=cliff.soil, method=MININEC, notes=(second.note(text),))

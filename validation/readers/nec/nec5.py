@@ -100,7 +100,7 @@ class Nec5:
         self.mininec.add(card.origin)
         text = (
             "To NEC-5, GD is MININEC's ground: the currents are those over a perfect ground, and "
-            "only the pattern sees the soil."
+            "only their fields see the soil."
         )
         self.notes.append(card.note(text))
         return _soil(card)

@@ -6,10 +6,11 @@ from validation.model.antenna import Model
 from validation.model.ground import Ground
 from validation.model.origin import Note
 from validation.model.sleeves import clothed
+from validation.model.surface import below
 from validation.readers.nec import attachments
 from validation.readers.nec.card import Card, DeckError
 from validation.readers.nec.geometry import GEOMETRY_CARDS, Tagged, build
-from validation.readers.nec.ground import ground_of, with_terrain
+from validation.readers.nec.ground import ground_of, with_buried_wires, with_terrain
 from validation.readers.nec.runs import Run, Setup, frequencies, read_runs
 from validation.readers.nec.symmetry import Symmetry
 from validation.readers.nec.waves import probes, waves_of
@@ -27,7 +28,10 @@ class Structure(NamedTuple):
         ground = ground_of(setup.ground, self.closing, first.frequencies[0])
         if not (setup.ground and ground.present):
             return ground
-        return with_terrain(ground, setup.ground, setup.second, setup.mode, bool(setup.wave))
+        ground = with_terrain(ground, setup.ground, setup.second, setup.mode, bool(setup.wave))
+        if below(self.geometry.untagged()).any():
+            return with_buried_wires(ground, setup.ground, self.closing)
+        return ground
 
     def model(self, setup: Setup, notes: list[Note]) -> Model:
         geometry = self.geometry
@@ -75,7 +79,9 @@ def read_structure(cards: list[Card], notes: list[Note], strict: bool = False) -
     if not len(geometry.tag):
         raise DeckError(cards[0].line, "the deck has no wires")
     if not closings:
-        notes.append(shaping[-1].note("There is no GE card; GE 1 is taken if there is a ground."))
         grounded = any(card.name == "GN" and card.values[0] >= 0 for card in cards)
-        closings = [Card("GE", shaping[-1].line, (float(grounded),))]
+        flag = -1 if below(geometry.untagged()).any() else 1
+        text = f"There is no GE card; GE {flag} is taken if there is a ground."
+        notes.append(shaping[-1].note(text))
+        closings = [Card("GE", shaping[-1].line, (float(flag * grounded),))]
     return Structure(geometry, symmetry, closings[0], read_runs(cards, notes, strict), cards)

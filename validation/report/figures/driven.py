@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure as Canvas
 
 _MARKED_POINTS = 30
+_SOIL = "#d2b48c"
 
 
 def structure(canvas: Canvas, point: xr.Dataset) -> Any:
@@ -38,6 +39,11 @@ def structure(canvas: Canvas, point: xr.Dataset) -> Any:
         capstyle="round",
         clim=(0, None),
     )
+    buried = shown & (lines[:, :, 2].mean(axis=1) < 0) & bool(point.over_ground)
+    if buried.any():  # a depth of centimetres is too little to see
+        look = {"color": _SOIL, "linewidth": 7, "capstyle": "round", "label": "in the soil"}
+        axes.computed_zorder = False
+        axes.add_collection(Line3DCollection(lines[buried], **look), autolim=False)
     axes.add_collection(wires, autolim=False)
     if point.over_ground:
         x, y = np.meshgrid(axes.get_xlim(), axes.get_ylim())

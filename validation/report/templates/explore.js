@@ -2,6 +2,7 @@
 const element = (id) => document.getElementById(id);
 const { models, range } = JSON.parse(element("data").textContent);
 const [BLUE, RED, GREY, BAND] = ["#0072b2", "#d55e00", "#777777", "rgba(0, 114, 178, 0.3)"];
+const SOIL = "#a0641e";
 const RADIAN = Math.PI / 180;
 const SOLIDS = ["wires", "sphere"];
 let camera = { eye: { x: 1.0, y: -1.35, z: 0.75 } };
@@ -35,15 +36,16 @@ function plot(id, traces, layout, title) {
 }
 
 // A box to scale that holds the points. No side is so thin that its labels collide.
+// Over a ground it holds the surface too, and goes below it only as far as the points do.
 function scene(points, ground, unit) {
   const ends = Object.values(columns(points)).map((v) => [-greatest(v.map((x) => -x)), greatest(v)]);
-  if (ground) ends[2][0] = 0;
+  if (ground) ends[2] = [Math.min(ends[2][0], 0), Math.max(ends[2][1], 0)];
   const size = greatest(ends.map(([low, high]) => high - low));
   const box = { camera, aspectmode: "manual", aspectratio: {}, dragmode: "turntable" };
   const sides = ends.map(([low, high]) => Math.max(1.1 * (high - low), size / 2.5));
   ends.forEach(([low, high], n) => {
     const [name, side] = ["xyz"[n], sides[n]];
-    const from = ground && n === 2 ? -0.01 * size : (low + high - side) / 2;
+    const from = ground && n === 2 ? low - 0.01 * size : (low + high - side) / 2;
     box.aspectratio[name] = ((unit ? 1.25 : 1.6) * side) / Math.hypot(...sides);
     box[name + "axis"] = {
       range: [from, from + side],
@@ -73,6 +75,12 @@ function wires(model, stop) {
   const current = stop.current.flatMap((value) => [value, value, value]);
   const marks = model.findings.map(({ at }, n) => [...at, n + 1]).filter(([x]) => x !== null);
   const numbers = (mark) => marks.filter((m) => [0, 1, 2].every((n) => m[n] === mark[n])).map((m) => m[3]);
+  // A depth of centimetres is too little to see, so what is buried is marked.
+  const buried = model.pieces.filter(([start, end]) => model.ground && start[2] + end[2] < 0);
+  const soil = {
+    type: "scatter3d", mode: "lines", name: "in the soil", hoverinfo: "skip", opacity: 0.35,
+    ...columns(buried.flatMap((ends) => [...ends, [null, null, null]])), line: { width: 18, color: SOIL },
+  };
   const traces = [
     {
       type: "scatter3d", mode: "lines", ...columns(points), customdata: current, showlegend: false,
@@ -91,6 +99,7 @@ function wires(model, stop) {
       marker: { color: "#000", size: 7, symbol: "diamond-open" }, hoverinfo: "skip",
       text: marks.map((mark) => numbers(mark).join(", ")), textfont: { size: 14 },
     },
+    ...(buried.length ? [soil] : []),
   ];
   return solid("wires", traces, scene(model.pieces.flat(), model.ground, "m"), model.ground);
 }
@@ -113,7 +122,7 @@ function sphere(model, stop) {
     hoverinfo: "text", lighting: { ambient: 0.75, diffuse: 0.5, specular: 0.05 },
     contours: { x: { highlight: false }, y: { highlight: false }, z: { highlight: false } },
   };
-  const corners = [[-1, -1, -1], [1, 1, 1]];
+  const corners = [[-1, -1, model.ground ? 0 : -1], [1, 1, 1]];
   return solid("sphere", [trace], scene(corners, model.ground, ""), model.ground);
 }
 
