@@ -36,13 +36,14 @@ bench: $(VENV)/with-bench
 		--benchmark-json=momcheck-out/bench/times.json
 	$(BIN)/python tests/benchmarks/page.py momcheck-out/bench/times.json
 
-reports: $(VENV)/with-nec scorecard
+reports: $(VENV)/with-solvers scorecard
 	rm -rf momcheck-out/reports
 	$(BIN)/momcheck paper --out momcheck-out/reports/paper
 	$(BIN)/momcheck converge square --size 1 --out momcheck-out/reports/convergence
 	$(BIN)/python -m validation.measured momcheck-out/reports/nbs-yagis
+	$(BIN)/python -m validation.measured --radials momcheck-out/reports/radials
 	$(BIN)/momcheck resegment examples/thin-yagi.nec --out momcheck-out/reports/segments
-	for name in paper convergence segments nbs-yagis; do \
+	for name in paper convergence segments nbs-yagis radials; do \
 		rm -rf reports/$$name && mkdir -p reports/$$name && \
 		cp -R momcheck-out/reports/$$name/report.md momcheck-out/reports/$$name/figures reports/$$name || exit 1; \
 	done

@@ -18,6 +18,12 @@ def own(field):
     return 1024 * int(re.search(rf"{field}:\s*(\d+)", Path("/proc/self/status").read_text())[1])
 
 
+def forget_the_peak():
+    """The bytes that are resident now."""
+    Path("/proc/self/clear_refs").write_text("5")
+    return own("VmRSS")
+
+
 def peak(solver, segments):
     def solve(count):
         if solver == "forced":
@@ -28,8 +34,7 @@ def peak(solver, segments):
         return SOLVERS[solver](dipole_array(count // 21))
 
     solve(400)
-    before = own("VmRSS")
-    Path("/proc/self/clear_refs").write_text("5")  # forgets the peak so far
+    before = forget_the_peak()
     found = solve(segments)
     if solver == "sweep":
         print(found)

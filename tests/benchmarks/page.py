@@ -62,6 +62,17 @@ def over_ground(runs):
     return f"The converged Yagi takes {ratio} times as long over soil as over a perfect ground."
 
 
+def radials(runs):
+    (run,) = runs
+    ours, theirs = run["momcheck"], run["momwire"]
+    return (
+        f"Cebik's {run['radials']} buried radials converge in {rough(ours['seconds'])} s, with "
+        f"{ours['unknowns']:,} unknowns. That is {rough(ours['seconds'] / theirs['seconds'], 2)} "
+        f"of momwire's {rough(theirs['seconds'])} s for one solve on three times his segments. The "
+        f"processes peak at {ours['bytes'] / 1e6:,.0f} and {theirs['bytes'] / 1e6:,.0f} MB."
+    )
+
+
 def memory(runs):
     by_solver = {run["solver"]: run for run in runs}
     forced, unknowns = by_solver.pop("forced"), by_solver["momcheck"]["unknowns"]
@@ -113,6 +124,7 @@ def main(path):
         to_accuracy(groups["Yagi"]),
         "![Error against time on a five-element Yagi](speed.svg)",
         over_ground(groups["ground"]),
+        radials(groups["radials"]) if "radials" in groups else "",
         memory(groups["memory"]) if "memory" in groups else "",
         fill(groups["fill, 4,000 segments"]),
         f"Measured on {cpu['count']} cores of {cpu['brand_raw']}, with Python "

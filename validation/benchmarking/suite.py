@@ -4,7 +4,8 @@ Unless a deck has an FR card, a metre is a wavelength. No mesh has a segment sho
 or a thousandth of a wavelength, so all are within what the NEC-2 manual allows.
 
 The outside values come from an exact-kernel hp Galerkin code, with the soil's field from the
-plane-wave spectrum. It was written apart from momcheck; tests/data/README.md describes it.
+plane-wave spectrum. The ground rod's comes from finite elements in (rho, z). Both codes were
+written apart from momcheck; tests/data/README.md describes them.
 """
 
 from collections.abc import Callable, Sequence
@@ -22,6 +23,7 @@ _ODD = 11, 21, 41, 81, 161  # so that a segment lies at the middle
 _THICK = 5, 11, 21, 41, 81
 _MULTIPLES = 1, 3, 5, 9, 15  # odd, so that a feed off the middle keeps its place
 _TUBE, _GROUND = 1e-7, 1e-5  # how good the outside values are, relatively
+_LEVEL_IN_SOIL = 2e-4  # the outside code takes the surface's field between the wires' axes
 _DIPOLE = 85.020355 + 49.381552j  # half a wavelength, of radius 0.001, on a gap of 1/21 of it
 _SERIES, _SHUNT = 50 - 120j, 0.004 + 0.006j  # ohms and siemens
 _AVERAGE = "GN 2 0 0 0 13 0.005"
@@ -183,6 +185,23 @@ def _radials(n: int) -> list[str]:
     return [mast, *radials, _AVERAGE, _feed(1, _in(1, n)), "FR 0 1 0 0 3.6"]
 
 
+def _ground_rod(n: int) -> list[str]:
+    wires = _chain([(0, 0, -2), (0, 0, 0), (0, 0, 10.7)], (n // 5, n), [1e-3] * 2)
+    return [*wires, _AVERAGE, _feed(2, 1), "FR 0 1 0 0 7"]
+
+
+def _slanted_crossing(n: int) -> list[str]:
+    wires = _chain([(-1.5, 0, -1.5), (0, 0, 0), (7.5, 0, 7.5)], (2 * n, 10 * n), [1e-3] * 2)
+    return [*wires, _AVERAGE, _feed(2, _in(2, n)), "FR 0 1 0 0 7"]
+
+
+def _buried_radials(n: int) -> list[str]:
+    """One of the four is fed against the others."""
+    tips = (10, 0, -0.1), (0, 10, -0.1), (-10, 0, -0.1), (0, -10, -0.1)
+    wires = [_wire(tag, 11 * n, (0, 0, -0.1), tip, 1e-3) for tag, tip in enumerate(tips, 1)]
+    return [*wires, _AVERAGE, _feed(1, _in(1, n)), "FR 0 1 0 0 7.1"]
+
+
 def _over_soil(
     name: str, deck: Deck, impedance: complex, *gains_dbi: float, given_on: int = 21
 ) -> Entry:
@@ -268,5 +287,24 @@ SUITE = (
         "MININEC's ground",
         _straight((0, 0, 2), (0, 0, 12.5), 1e-3, "GN 3 0 0 0 13 0.005", "FR 0 1 0 0 14"),
         towards=(70.0, 0.0),
+    ),
+    Entry(
+        "ground rod",
+        _ground_rod,
+        (10, 20, 40, 80),
+        Outside(40, 118.70187 + 10.621913j, _GROUND, 10 ** (-5.0777 / 10)),
+        towards=(70.0, 0.0),
+    ),
+    Entry(
+        "buried dipole",
+        _level(20, -0.15, 1e-3, _AVERAGE, "FR 0 1 0 0 1.8"),
+        known=Outside(41, 131.65286 + 86.890512j, _LEVEL_IN_SOIL),
+    ),
+    Entry("slanted crossing", _slanted_crossing, _MULTIPLES[:4], towards=(60.0, 30.0)),
+    Entry(
+        "buried radials",
+        _buried_radials,
+        _MULTIPLES[:4],
+        Outside(1, 147.29302 + 79.221228j, _LEVEL_IN_SOIL),
     ),
 )

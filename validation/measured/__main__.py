@@ -1,25 +1,42 @@
-"""`python -m validation.measured DIR` writes the report on the measured Yagis."""
+"""`python -m validation.measured DIR` writes the report on the measured Yagis.
+
+With `--radials` before the folder, it writes that on buried radials.
+"""
 
 import sys
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
+import xarray as xr
+
 from validation.errors import InputError
-from validation.measured.nbs_yagis import compared
+from validation.files import require_writable
+from validation.measured import nbs_yagis, radials
 from validation.peer.interface import PeerError
 from validation.report.output import write_report
 from validation.results.checks import PASSED
 
-if len(sys.argv) != 2 or sys.argv[1].startswith("-"):
-    print("usage: python -m validation.measured DIR", file=sys.stderr)
+# By the flags before the folder: what makes the results, and the peer that it runs.
+_REPORTS: dict[tuple[str, ...], tuple[Callable[[], xr.Dataset], str]] = {
+    (): (nbs_yagis.compared, "nec2c"),
+    ("--radials",): (partial(radials.compared, progress=sys.stderr.isatty()), radials.PEER),
+}
+
+flags, folder = tuple(sys.argv[1:-1]), sys.argv[-1]
+if len(sys.argv) < 2 or flags not in _REPORTS or folder.startswith("-"):
+    print("usage: python -m validation.measured [--radials] DIR", file=sys.stderr)
     sys.exit(2)
+compared, peer = _REPORTS[flags]
 try:
+    require_writable(Path(folder))  # before the minutes of solving
     results = compared()
-    write_report(results, sys.argv[1])
+    write_report(results, folder)
 except (InputError, PeerError) as error:
     print(
-        f"momcheck: {'nec2c gave no answer: ' * isinstance(error, PeerError)}{error}",
+        f"momcheck: {f'{peer} gave no answer: ' * isinstance(error, PeerError)}{error}",
         file=sys.stderr,
     )
     sys.exit(2)
-print(f"{results.attrs['verdict'].capitalize()}. Report: {Path(sys.argv[1], 'report.html')}")
+print(f"{results.attrs['verdict'].capitalize()}. Report: {Path(folder, 'report.html')}")
 sys.exit(results.attrs["verdict"] != PASSED)

@@ -20,6 +20,7 @@ from validation.report import document
 from validation.results.scores import Diagnosis, Feature, Property, ReferenceSource, Status
 
 EXAMPLE = Path(__file__).parents[3] / "examples" / "straight.py"
+IN_THE_SOIL = {"ground rod", "buried dipole", "slanted crossing", "buried radials"}
 _solved = {}
 
 
@@ -161,9 +162,8 @@ def test_momchecks_converged_answer_agrees_with_each_independent_reference(entry
     settings = Settings(5e-4)
     if isinstance(entry.known, Outside):
         ours = converged(model_of(entry.deck(entry.known.given_on)), entry.towards, settings)
-        assert abs(ours.impedance - entry.known.impedance) <= ours.uncertainty + 1e-5 * abs(
-            entry.known.impedance
-        )
+        own = max(entry.known.good_to, 1e-5) * abs(entry.known.impedance)
+        assert abs(ours.impedance - entry.known.impedance) <= ours.uncertainty + own
         if entry.towards:
             assert ours.gain == pytest.approx(entry.known.gain, rel=ours.gain_uncertainty + 2.4e-4)
         return
@@ -196,9 +196,11 @@ def test_a_solver_of_under_twenty_lines_is_benchmarked_by_one_command(momcheck):
     assert errors == sorted(errors, reverse=True)
 
 
-def test_nec2c_is_wrong_at_a_step_and_right_on_plain_wires(program):
+def test_nec2c_is_wrong_at_a_step_right_on_plain_wires_and_not_asked_about_buried_ones(program):
     program("nec2c")
     results = validation.benchmark().sel(solver="nec2c")
-    wrong = results.case.values[results.status != Status.REACHES]
+    declined = results.status == Status.DECLINED
+    assert set(results.case.values[declined]) == IN_THE_SOIL
+    wrong = results.case.values[(results.status != Status.REACHES) & ~declined]
     assert set(wrong) == {"stepped radius", "capacity hats"}
     assert Feature.STEP in results.diagnosis_kind

@@ -17,7 +17,7 @@ _QUANTITIES = {
     "resistance": ("Resistance (Ω)", "resistance_uncertainty", "model_resistance_uncertainty"),
     "gain_db": ("Peak gain (dBi)", "gain_uncertainty_db", "model_gain_uncertainty_db"),
 }
-_PUBLISHED = HOLLOW | {"markersize": 7, "markeredgewidth": 1.0}
+_PUBLISHED: dict = HOLLOW | {"markersize": 7, "markeredgewidth": 1.0}
 
 
 def against_radials(canvas: Canvas, series: Sequence[xr.Dataset], name: str) -> None:
