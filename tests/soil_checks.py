@@ -193,14 +193,16 @@ def step_at_the_surface(soil, reach):
 
 
 def continuous_at_the_surface(soil=AVERAGE):
-    """The step vanishes as that of a tip of length d, whose admittance goes as d / ln(d / a).
+    """The step vanishes with the length d of the buried tip. A true jump would stay.
 
-    From 1,000 radii to 100 that is a factor of 10 ln(100) / ln(1000), or 6.7. The logarithm's
-    unknown constant is worth up to a tenth of this. A true jump would give 1.
+    In a soil like air it goes as d. In a far denser one the tip is an electrode, whose admittance
+    goes as d / ln(d / a), and the logarithm's unknown constant is worth up to a tenth. From 1,000
+    radii to 100 the step must fall by a factor between those two.
     """
     (wide, _), (narrow, bar) = (step_at_the_surface(soil, reach) for reach in (1e-4, 1e-5))
-    expected = 10 * np.log(100) / np.log(1000)
-    return abs(wide / narrow / expected - 1) / (0.1 + bar / abs(narrow))
+    least, most = 0.9 * 10 * np.log(100) / np.log(1000), 10
+    fall = wide / narrow
+    return abs(fall - (least + most) / 2) / ((most - least) / 2 + abs(fall * bar / narrow))
 
 
 def _one_of_two_electrodes(electrode, spacing, loads=()):

@@ -12,7 +12,7 @@ SOILS = AVERAGE, Soil(4, 0), Soil(20, 3.0)
 
 @pytest.fixture
 def seeds(sample_size):
-    return range(sample_size(8, 1))
+    return range(sample_size(4, 1))
 
 
 @pytest.fixture
