@@ -13,7 +13,7 @@ import numpy as np
 
 import mom
 from validation.measured.vertical import Vertical
-from validation.report.kinds.radials import Origin
+from validation.report.kinds.radials import PublishedBy
 
 _AVERAGE = mom.Soil(13, 0.005)
 _COPPER = 5.8e7
@@ -68,7 +68,7 @@ class Published(NamedTuple):
     """One antenna's impedance in ohms, or its resistance alone, and its peak gain in dBi or NaN."""
 
     series: str
-    origin: Origin
+    published_by: PublishedBy
     vertical: Vertical
     resistance: float
     reactance: float
@@ -77,7 +77,7 @@ class Published(NamedTuple):
 
 def _series(
     name: str,
-    origin: Origin,
+    source: PublishedBy,
     vertical: Vertical,
     ohms: dict[int, complex],
     gains_db: Sequence[float] = (),
@@ -85,15 +85,15 @@ def _series(
     """`ohms` is by the number of radials."""
     gains = gains_db or [np.nan] * len(ohms)
     for (count, impedance), gain in zip(ohms.items(), gains, strict=True):
-        reactance = np.nan if origin == Origin.MEASURED else impedance.imag
+        reactance = np.nan if source == PublishedBy.MEASURED else impedance.imag
         antenna = vertical._replace(radials=count)
-        yield Published(name, origin, antenna, impedance.real, reactance, gain)
+        yield Published(name, source, antenna, impedance.real, reactance, gain)
 
 
 PUBLISHED = (
     *_series(
         "7.15 MHz, average soil",
-        Origin.NEC4,
+        PublishedBy.NEC4,
         FORTY_METRES,
         {
             4: 64.600 + 7.492j,
@@ -106,7 +106,7 @@ PUBLISHED = (
     ),
     *_series(
         "7.15 MHz, poor soil",
-        Origin.NEC4,
+        PublishedBy.NEC4,
         FORTY_METRES._replace(soil=mom.Soil(5, 0.001)),
         {
             4: 88.943 + 29.218j,
@@ -118,7 +118,7 @@ PUBLISHED = (
     ),
     *_series(
         "1.85 MHz, average soil",
-        Origin.NEC4,
+        PublishedBy.NEC4,
         _TOP_BAND,
         {
             4: 53.830 + 9.584j,
@@ -129,11 +129,13 @@ PUBLISHED = (
         },
         (-0.29, 0.24, 0.69, 1.03, 1.24),
     ),
-    *_series("7.1 MHz, thin wire", Origin.NEC5, _THIN, {4: 78.08 + 45.97j}),
-    *_series("3 MHz, long radials", Origin.MEASURED, _OF_1937, {15: 34, 30: 30, 60: 26, 113: 24.3}),
+    *_series("7.1 MHz, thin wire", PublishedBy.NEC5, _THIN, {4: 78.08 + 45.97j}),
+    *_series(
+        "3 MHz, long radials", PublishedBy.MEASURED, _OF_1937, {15: 34, 30: 30, 60: 26, 113: 24.3}
+    ),
     *_series(
         "3 MHz, short radials",
-        Origin.MEASURED,
+        PublishedBy.MEASURED,
         _OF_1937._replace(tip=13.72),
         {15: 33, 30: 31, 60: 31, 113: 31},
     ),

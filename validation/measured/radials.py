@@ -15,7 +15,7 @@ from validation.options.solver import Solver, how_to_get, is_installed
 from validation.peer.choice import peer_for
 from validation.peer.interface import Question
 from validation.readers import parse_file
-from validation.report.kinds.radials import Origin
+from validation.report.kinds.radials import PublishedBy
 from validation.results.checks import Checks, gathered, verdict, with_checks
 from validation.results.dataset import as_section, provenance
 from validation.results.records import NO_BAR, Record, Values, along, as_dataset, variable
@@ -24,9 +24,9 @@ from validation.sweeps.progress import track
 # With fewer radials, the published codes differ among themselves by more than is allowed here.
 FEWEST_JUDGED = 16
 ALLOWED_OHMS = {
-    Origin.NEC4: 2.5,  # about 6 % of these impedances, each of which is on one coarse mesh
-    Origin.NEC5: 0.7,  # its extrapolation is good to about 0.5
-    Origin.MEASURED: 5.0,  # 1 for reading the curves, and 3.6 for the unknown permittivity
+    PublishedBy.NEC4: 2.5,  # about 6 % of these impedances, each of which is on one coarse mesh
+    PublishedBy.NEC5: 0.7,  # its extrapolation is good to about 0.5
+    PublishedBy.MEASURED: 5.0,  # 1 for reading the curves, and 3.6 for the unknown permittivity
 }
 ALLOWED_DB = 0.15  # what 1.5 ohm of loss, within the allowance above, takes from 44
 MULTIPLES = (1, 3, 9)  # of Cebik's segments, for momwire
@@ -47,7 +47,7 @@ REDRAWINGS: dict[str, Callable[[Vertical], Vertical]] = {
 
 class _Vertical(Record):
     series: Values = variable("name of the antennas that differ only in their number of radials")
-    origin: Values = variable("where the published figures come from")
+    published_by: Values = variable("where the published figures come from")
     radials: Values = variable("number of radials")
     frequency: Values = variable("frequency", "Hz")
     permittivity: Values = variable("relative permittivity of the soil")
@@ -126,10 +126,14 @@ def _judged(results: xr.Dataset) -> xr.Dataset:
     ohms = results.published_distance + results.uncertainty, results.allowed_distance
     decibels = abs(results.gain_db - results.published_gain_db) + results.gain_uncertainty_db
     checks = {
-        "nec4": ("ohms from NEC-4's impedance", results.origin == Origin.NEC4, *ohms),
+        "nec4": ("ohms from NEC-4's impedance", results.published_by == PublishedBy.NEC4, *ohms),
         "nec4_gain": ("decibels from NEC-4's gain", decibels.notnull(), decibels, ALLOWED_DB),
-        "nec5": ("ohms from NEC-5's impedance", results.origin == Origin.NEC5, *ohms),
-        "measured": ("ohms from the measured resistance", results.origin == Origin.MEASURED, *ohms),
+        "nec5": ("ohms from NEC-5's impedance", results.published_by == PublishedBy.NEC5, *ohms),
+        "measured": (
+            "ohms from the measured resistance",
+            results.published_by == PublishedBy.MEASURED,
+            *ohms,
+        ),
     }
     sections = xr.Dataset()
     for section, (name, applies, residual, tolerance) in checks.items():
@@ -141,7 +145,7 @@ def _judged(results: xr.Dataset) -> xr.Dataset:
 
 
 def _described(published: Published, run: xr.Dataset, multiples: Sequence[int]) -> _Vertical:
-    vertical, by_nec4 = published.vertical, published.origin == Origin.NEC4
+    vertical, by_nec4 = published.vertical, published.published_by == PublishedBy.NEC4
     judged = not by_nec4 or vertical.radials >= FEWEST_JUDGED
     theirs = np.full(len(multiples), complex(np.nan, np.nan))
     if by_nec4 and vertical.radials == _PEER_RADIALS:
@@ -149,7 +153,7 @@ def _described(published: Published, run: xr.Dataset, multiples: Sequence[int]) 
     apart = float(run.resistance) - published.resistance, float(run.reactance) - published.reactance
     return _Vertical(
         series=published.series,
-        origin=published.origin,
+        published_by=published.published_by,
         radials=vertical.radials,
         frequency=vertical.frequency,
         permittivity=vertical.soil.permittivity,
@@ -172,7 +176,7 @@ def _described(published: Published, run: xr.Dataset, multiples: Sequence[int]) 
         published_reactance=published.reactance,
         published_gain_db=published.gain_db,
         published_distance=abs(apart[0]) if np.isnan(published.reactance) else np.hypot(*apart),
-        allowed_distance=ALLOWED_OHMS[published.origin] if judged else np.nan,
+        allowed_distance=ALLOWED_OHMS[published.published_by] if judged else np.nan,
         peer_resistance=theirs.real,
         peer_reactance=theirs.imag,
     )

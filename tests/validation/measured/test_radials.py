@@ -8,11 +8,11 @@ import validation
 from validation.measured import radials
 from validation.measured.published_radials import FORTY_METRES, PUBLISHED
 from validation.report import document
-from validation.report.kinds.radials import Origin
+from validation.report.kinds.radials import PublishedBy
 
 
-def chosen(origin, counts):
-    return [x for x in PUBLISHED if x.origin == origin and x.vertical.radials in counts]
+def chosen(source, counts):
+    return [x for x in PUBLISHED if x.published_by == source and x.vertical.radials in counts]
 
 
 def alone(published):
@@ -24,13 +24,13 @@ def impedance(results, prefix=""):
 
 
 def test_four_thin_radials_are_within_seven_tenths_of_an_ohm_of_nec5():
-    results = alone(chosen(Origin.NEC5, [4]))
+    results = alone(chosen(PublishedBy.NEC5, [4]))
     assert abs(impedance(results).item() - (78.08 + 45.97j)) + results.uncertainty.item() <= 0.7
     assert results.verdict == "passed"
 
 
 def test_from_sixteen_radials_cebiks_tables_hold_to_2_5_ohms_and_0_15_db(sample_size):
-    results = alone(chosen(Origin.NEC4, [16, 32, 64])[: sample_size(9, 1)])
+    results = alone(chosen(PublishedBy.NEC4, [16, 32, 64])[: sample_size(9, 1)])
     apart = abs(impedance(results) - impedance(results, "published_"))
     assert (apart + results.uncertainty <= 2.5).all()
     decibels = abs(results.gain_db - results.published_gain_db) + results.gain_uncertainty_db
@@ -40,7 +40,7 @@ def test_from_sixteen_radials_cebiks_tables_hold_to_2_5_ohms_and_0_15_db(sample_
 
 def test_the_resistances_of_1937_hold_to_what_the_unknown_soil_allows(sample_size):
     by_size = sorted(
-        chosen(Origin.MEASURED, range(200)), key=lambda x: x.vertical.radials * x.vertical.tip
+        chosen(PublishedBy.MEASURED, range(200)), key=lambda x: x.vertical.radials * x.vertical.tip
     )
     results = alone(by_size[: sample_size(8, 1)])
     assert (abs(results.resistance - results.published_resistance) + results.uncertainty <= 5).all()
@@ -50,7 +50,7 @@ def test_the_resistances_of_1937_hold_to_what_the_unknown_soil_allows(sample_siz
 @pytest.fixture(scope="module")
 def four(sample_size):
     pytest.importorskip("momwire")
-    published = chosen(Origin.NEC4, [4])[: sample_size(3, 1)]
+    published = chosen(PublishedBy.NEC4, [4])[: sample_size(3, 1)]
     redrawings = list(radials.REDRAWINGS)[:: sample_size(1, 3)]
     return radials.compared(published, sample_size((1, 3, 9), (1, 3)), redrawings)
 
@@ -64,7 +64,7 @@ def test_with_four_radials_momwire_approaches_momcheck_and_nec4_is_far_from_both
 
 def test_no_other_feed_or_hub_gives_nec4s_answer_for_four_radials(four):
     apart = abs(impedance(four, "redrawn_") - impedance(four, "published_")[0])
-    assert (apart - four.redrawn_uncertainty > radials.ALLOWED_OHMS[Origin.NEC4]).all()
+    assert (apart - four.redrawn_uncertainty > radials.ALLOWED_OHMS[PublishedBy.NEC4]).all()
     assert (abs(impedance(four, "redrawn_") - impedance(four)[0]) > four.redrawn_uncertainty).all()
 
 
@@ -81,13 +81,16 @@ def test_the_report_says_which_code_is_nearer_by_the_numbers(four, tmp_path):
     ("change", "check"),
     [
         ({"reactance": 44.9}, "ohms from NEC-5's impedance"),
-        ({"origin": Origin.MEASURED, "resistance": 72, "reactance": np.nan}, "measured resistance"),
-        ({"origin": Origin.NEC4, "gain_db": -2.7}, "decibels from NEC-4's gain"),
+        (
+            {"published_by": PublishedBy.MEASURED, "resistance": 72, "reactance": np.nan},
+            "measured resistance",
+        ),
+        ({"published_by": PublishedBy.NEC4, "gain_db": -2.7}, "decibels from NEC-4's gain"),
     ],
 )
 def test_a_published_figure_that_is_not_borne_out_fails_the_run(change, check, monkeypatch):
     monkeypatch.setattr(radials, "FEWEST_JUDGED", 4)
-    results = alone([chosen(Origin.NEC5, [4])[0]._replace(**change)])
+    results = alone([chosen(PublishedBy.NEC5, [4])[0]._replace(**change)])
     assert results.verdict == "failed"
     (failure,) = document.failures(results)
     assert check in failure

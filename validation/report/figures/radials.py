@@ -29,8 +29,8 @@ def against_radials(canvas: Canvas, series: Sequence[xr.Dataset], name: str) -> 
         axes.fill_between(counts, ours - wide, ours + wide, color=colour, alpha=0.2, linewidth=0)
         axes.plot(counts, ours, ".-", color=colour, label=one.series.values[0])
         axes.plot(counts, one[f"published_{name}"], marker=marker, color=colour, **_PUBLISHED)
-    origin = series[0].origin.values[0]
-    axes.plot([], [], marker="o", color=GREY, label=f"hollow marks: {origin}", **_PUBLISHED)
+    source = series[0].published_by.values[0]
+    axes.plot([], [], marker="o", color=GREY, label=f"hollow marks: {source}", **_PUBLISHED)
     counts = sorted({int(count) for one in series for count in one.radials.values})
     axes.set(xscale="log", xlabel="Radials", ylabel=label)
     axes.set_xticks(counts, map(str, counts))

@@ -14,8 +14,8 @@ from validation.report.check_table import checks_section
 from validation.report.figures.radials import against_radials
 
 
-class Origin(StrEnum):
-    """Where a published figure comes from: `origin`. Stored runs hold these strings."""
+class PublishedBy(StrEnum):
+    """Where a published figure comes from: `published_by`. Stored runs hold these strings."""
 
     NEC4 = "NEC-4"
     NEC5 = "NEC-5"
@@ -23,13 +23,17 @@ class Origin(StrEnum):
 
 
 _SOURCES = {
-    Origin.NEC4: 'NEC-4\'s figures are from L. B. Cebik, "Ground-Plane Notes", tables 4-40-1, '
+    PublishedBy.NEC4: 'NEC-4\'s figures are from L. B. Cebik, "Ground-Plane Notes", tables 4-40-1, '
     "4-40-4 and 4-160-4. Each is on one mesh.",
-    Origin.NEC5: "NEC-5's is extrapolated, and second-hand from stevenmburns/antennaknobs.",
-    Origin.MEASURED: "The measurements are figures 36 and 37 of Brown, Lewis and Epstein, Proc. "
+    PublishedBy.NEC5: "NEC-5's is extrapolated, and second-hand from stevenmburns/antennaknobs.",
+    PublishedBy.MEASURED: "The measurements are figures 36 and 37 of Brown, Lewis and Epstein, Proc. "
     "IRE 25(6), 1937, as read to about 1 Ω in stevenmburns/momwire.",
 }
-_AGAINST = {Origin.NEC4: "NEC-4", Origin.NEC5: "NEC-5", Origin.MEASURED: "the measurements"}
+_AGAINST = {
+    PublishedBy.NEC4: "NEC-4",
+    PublishedBy.NEC5: "NEC-5",
+    PublishedBy.MEASURED: "the measurements",
+}
 _BAND = "Lines are momcheck's. A band, often thinner than its line, is the bar and model's doubt."
 
 
@@ -65,17 +69,17 @@ def _with_bar(impedance: complex | np.ndarray, bar: xr.DataArray) -> str:
 
 
 def _impedances(verticals: xr.Dataset, caption: str) -> Table:
-    origin = verticals.origin.values[0]
+    source = verticals.published_by.values[0]
     body = []
     for one in _each(verticals):
         ours, theirs = _with_bar(_complex(one), one.uncertainty), rough(one.published_resistance)
-        if origin != Origin.MEASURED:
+        if source != PublishedBy.MEASURED:
             theirs = _ohms(_complex(one, "published_"))
         doubts = bound(one.model_resistance_uncertainty), rough(one.soil_sensitivity, 2)
         apart = f"{float(one.published_distance):.2f}"
         apart += " (not judged)" * bool(one.allowed_distance.isnull())
         body.append([str(int(one.radials)), ours, *doubts, theirs, apart])
-    heading = "Measured R" if origin == Origin.MEASURED else origin
+    heading = "Measured R" if source == PublishedBy.MEASURED else source
     return Table(["Radials", "momcheck", "Model, in R", "Soil", heading, "Apart"], body, caption)
 
 
@@ -102,15 +106,15 @@ def _agreement(results: xr.Dataset) -> Table:
     """How far the judged antennas are from each kind of published figure."""
     body = []
     judged = _where(results, results.allowed_distance.notnull())
-    for origin, own in _by(judged, "origin").items():
-        name = _AGAINST[Origin(origin)]
-        name += f", from {results.attrs['fewest_judged']} radials" * (origin == Origin.NEC4)
+    for source, own in _by(judged, "published_by").items():
+        name = _AGAINST[PublishedBy(source)]
+        name += f", from {results.attrs['fewest_judged']} radials" * (source == PublishedBy.NEC4)
         ohms = f"{float(own.published_distance.max()):.2f} Ω"
         body.append([name, ohms, f"{rough(own.allowed_distance.max())} Ω"])
         decibels = abs(own.gain_db - own.published_gain_db).dropna("vertical")
         if decibels.size:
             allowed = f"{rough(results.attrs['allowed_db'])} dB"
-            body.append([f"{origin}'s gains", f"{float(decibels.max()):.2f} dB", allowed])
+            body.append([f"{source}'s gains", f"{float(decibels.max()):.2f} dB", allowed])
     return Table(["Against", "Apart, at most", "Allowed"], body, prose=[0])
 
 
@@ -128,7 +132,7 @@ def summary(results: xr.Dataset) -> Summary:
         [(f"From {name}", f"{apart} at most, of {most}") for name, apart, most in agreement.rows],
         agreement,
         [
-            " ".join(_SOURCES[Origin(origin)] for origin in _by(results, "origin")),
+            " ".join(_SOURCES[PublishedBy(source)] for source in _by(results, "published_by")),
             "A bar bounds the numerics. The model's doubt is what the gap's width, the wires' "
             "ends, their crowding and their exact depth leave open. Under Soil is how far the "
             "impedance moves if the conductivity is halved or doubled.",
@@ -168,7 +172,7 @@ def _gains(verticals: xr.Dataset) -> list[Block]:
         ]
         for one in _each(given)
     ]
-    columns = ["Antenna", "Radials", "momcheck", "Model", Origin.NEC4]
+    columns = ["Antenna", "Radials", "momcheck", "Model", PublishedBy.NEC4]
     return [Table(columns, body, "Peak gain in dBi.", prose=[0])]
 
 
@@ -219,7 +223,12 @@ def _refined(few: xr.Dataset) -> list[Block]:
         ]
         for one in _each(few)
     ]
-    columns = ["Antenna", "momcheck", *(f"momwire, {n}×" for n in few.multiple.values), Origin.NEC4]
+    columns = [
+        "Antenna",
+        "momcheck",
+        *(f"momwire, {n}×" for n in few.multiple.values),
+        PublishedBy.NEC4,
+    ]
     theirs = _complex(few, "peer_")
     moved = np.abs(theirs[:, -1] - theirs[:, 0])
     apart = np.abs(theirs[:, -1] - _complex(few, "published_"))
@@ -288,13 +297,13 @@ def _checks(results: xr.Dataset) -> Section:
 
 def sections(results: xr.Dataset) -> list[Section]:
     blocks = {
-        Origin.NEC4: _against_nec4,
-        Origin.NEC5: _tables,
-        Origin.MEASURED: _against_measurement,
+        PublishedBy.NEC4: _against_nec4,
+        PublishedBy.NEC5: _tables,
+        PublishedBy.MEASURED: _against_measurement,
     }
     against = [
-        Section(f"Against {_AGAINST[Origin(origin)]}", blocks[Origin(origin)](own))
-        for origin, own in _by(results, "origin").items()
+        Section(f"Against {_AGAINST[PublishedBy(source)]}", blocks[PublishedBy(source)](own))
+        for source, own in _by(results, "published_by").items()
     ]
     return [*against, *_few_radials(results), _checks(results)]
 
