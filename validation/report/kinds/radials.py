@@ -26,8 +26,8 @@ _SOURCES = {
     PublishedBy.NEC4: 'NEC-4\'s figures are from L. B. Cebik, "Ground-Plane Notes", tables 4-40-1, '
     "4-40-4 and 4-160-4. Each is on one mesh.",
     PublishedBy.NEC5: "NEC-5's is extrapolated, and second-hand from stevenmburns/antennaknobs.",
-    PublishedBy.MEASURED: "The measurements are figures 36 and 37 of Brown, Lewis and Epstein, Proc. "
-    "IRE 25(6), 1937, as read to about 1 Ω in stevenmburns/momwire.",
+    PublishedBy.MEASURED: "The measurements are figures 36 and 37 of Brown, Lewis and Epstein, "
+    "Proc. IRE 25(6), 1937, as read to about 1 Ω in stevenmburns/momwire.",
 }
 _AGAINST = {
     PublishedBy.NEC4: "NEC-4",
