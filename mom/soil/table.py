@@ -14,6 +14,7 @@ from mom.arrays import Complexes, Floats, Integers
 from mom.geometry.segments import Segments, offsets
 from mom.kernel.reflected import TERMS, Table
 from mom.soil.kernels import Kernels, Reflected, Transmitted
+from mom.threads import one_blas_thread
 
 _WIDEST = 1.5  # of a patch's distance from the image, where the integrals are singular
 _MOST_PATCHES = 4000
@@ -184,7 +185,8 @@ def _series(kernels: Kernels, box: Floats, tolerance: float) -> Complexes:
         for limits, (nodes, _) in zip(box, grids, strict=True)
     )
     distance = np.hypot(rho[:, None, None], second[:, None] + third)[..., None]
-    found = distance * kernels.on_grid(rho, second, third)
+    with one_blas_thread():
+        found = distance * kernels.on_grid(rho, second, third)
     found = 1j * found.imag if kernels.flux else found * np.exp(1j * distance)
     for _, transform in grids:
         found = np.moveaxis(np.tensordot(transform, found, 1), 0, 2)
