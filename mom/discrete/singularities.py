@@ -45,6 +45,7 @@ class _Ends(NamedTuple):
     """What meets each end of each element, as (elements, 2)."""
 
     is_free: np.ndarray
+    at_surface: np.ndarray  # of a soil, where the wire goes on beyond it
     kink: Floats  # the potential that the other arms add near the joint, per unit of charge
     reach: Floats  # how far along the element that is felt, in metres
 
@@ -105,7 +106,8 @@ def _ends(mesh: Mesh) -> _Ends:
     cosine = np.einsum("ij,ij->i", outwards[own], outwards[other])
     # On the ground, or where a wire enters a soil, another arm is its image.
     buried_arms = np.bincount(node, np.repeat(mesh.is_buried, 2))
-    grounded = np.flatnonzero((node == 0) | ((buried_arms > 0) & (buried_arms < arms))[node])
+    at_surface = ((buried_arms > 0) & (buried_arms < arms))[node]
+    grounded = np.flatnonzero((node == 0) | at_surface)
     own = np.append(own, grounded)
     cosine = np.append(cosine, 1 - 2 * outwards[grounded, 2] ** 2)
     half_sine = np.sqrt(((1 - cosine) / 2).clip(_SHARPEST**2, 1))
@@ -117,7 +119,10 @@ def _ends(mesh: Mesh) -> _Ends:
     np.minimum.at(sharpest, own, half_sine)
     is_free = (arms[node] == 1) & (node > 0)
     return _Ends(
-        *(x.reshape(-1, 2) for x in (is_free, kink, calibration.JOINT_REACH * radius / sharpest))
+        *(
+            x.reshape(-1, 2)
+            for x in (is_free, at_surface, kink, calibration.JOINT_REACH * radius / sharpest)
+        )
     )
 
 
@@ -131,10 +136,13 @@ def _at_joints(mesh: Mesh, ends: _Ends) -> Unresolved:
 
 
 def _at_long_tips(mesh: Mesh, ends: _Ends) -> Unresolved:
-    """There the wave's own terms can cancel those of the tip."""
+    """There the wave's own terms can cancel those of the tip.
+
+    Charge also gathers where a wire enters a soil, whose surface is close and at another potential.
+    """
     length, radius = mesh.segments.length, mesh.segments.radius
-    is_long = (mesh.degree > 2) & (length > _LONG_TIP * radius)
-    element, end = np.nonzero(ends.is_free & is_long[:, None])
+    gathers = (ends.is_free & (mesh.degree > 2)[:, None]) | ends.at_surface
+    element, end = np.nonzero(gathers & (length > _LONG_TIP * radius)[:, None])
     resolved = length[element] / mesh.degree[element] ** 2
     metres = calibration.TIP_ENERGY * resolved / np.log(resolved / radius[element]).clip(1.5)
     return Unresolved(element, end, metres, np.ones(len(element), np.int64))

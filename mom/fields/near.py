@@ -49,6 +49,7 @@ def of_each_slot(
         return sample(place[chosen], degree[chosen], degree[chosen] + 1, tolerance)
 
     sides = [(sampled(place, ~is_buried), factor) for place, factor in [(pieces, 1.0), *images]]
+    nepers = 3 - np.log(tolerance)
     in_soil = sampled(pieces, is_buried)
     buried_slots = np.repeat(is_buried, degree + 1)
     step = max(1, _BLOCK // len(buried_slots))
@@ -59,14 +60,14 @@ def of_each_slot(
         total, own = np.zeros((2, len(part), 3, 2, sides[0][0].first_slot[-1]), complex)
         for side, factor in sides:
             own[:] = 0
-            nearby.add_direct(part, side, k, electric, 3 - np.log(tolerance), work, own)
+            nearby.add_direct(part, side, k, electric, nepers, work, own)
             total += factor * own
         if tables:
-            nearby.add_reflected(part, sides[0][0], tables, electric, work, total)
+            nearby.add_reflected(part, sides[0][0], tables, electric, nepers, work, total)
         if not from_soil:
             return reduce(total)
         passed = np.zeros((len(part), 3, 2, in_soil.first_slot[-1]), complex)
-        nearby.add_reflected(part, in_soil, from_soil, electric, work, passed)
+        nearby.add_reflected(part, in_soil, from_soil, electric, nepers, work, passed)
         both = np.empty((len(part), 3, 2, len(buried_slots)), complex)
         both[..., ~buried_slots] = total
         both[..., buried_slots] = passed

@@ -182,12 +182,27 @@ def _add_line(
             _spread(sources, j, node, work, 0, swirl, out)
 
 
+@inlined
+def _round_the_wire(girth: float, cosine: float, lines: int) -> float:
+    """J0(ka sin psi), to as many terms as the direct wave has. `girth` is ka.
+
+    Along the ground the two waves cancel, so they must have this factor alike.
+    """
+    q = girth * girth * (1 - cosine * cosine) / 4
+    total = term = 1.0
+    for n in range(1, 2 if lines == 1 else 9):
+        term *= -q / (n * n)
+        total += term
+    return total
+
+
 @compiled
 def add_reflected(
     points: Floats,
     sources: Sampled,
     tables: tuple[Table, ...],
     electric: bool,
+    nepers: float,
     work: Scratch,
     out: Complexes,
 ) -> None:
@@ -201,15 +216,20 @@ def add_reflected(
         point = points[p, 0], points[p, 1], points[p, 2]
         for j in range(len(sources.length)):
             tx, ty, tz = sources.direction[j, 0], sources.direction[j, 1], sources.direction[j, 2]
+            girth = 0.0 if table.across else k * sources.radius[j]
+            lines = _ring_points(point, sources, j, k, nepers)
             for node in range(_rule(point, sources, j, mirror, wave, table.nepers, work)):
                 x, y, z = _offset(point, sources, j, node, mirror, work)
                 rho = math.sqrt(x * x + y * y) + 1e-150
+                inverse = 1 / math.sqrt(rho * rho + z * z)
+                ring = _round_the_wire(girth, (x * tx + y * ty - z * tz) * inverse, lines)
                 for which in range(3):
                     look_up(tables[which], rho, z, point[2], work.series, work.kernels)
                     for n in range(4):
-                        found[which, n] = complex(work.kernels[2 * n], work.kernels[2 * n + 1])
+                        found[which, n] = ring * complex(
+                            work.kernels[2 * n], work.kernels[2 * n + 1]
+                        )
                 # The tables leave out exp(-jkR) / R, which has a gradient too.
-                inverse = 1 / math.sqrt(rho * rho + z * z)
                 fall = complex(inverse * inverse, k * inverse)
                 for n in range(4):
                     found[1, n] = k * found[1, n] - fall * rho * found[0, n]

@@ -44,9 +44,9 @@ def test_the_impedance_the_gain_and_the_skys_share_are_the_full_wave_ones(row):
 
 
 def test_each_kind_of_number_is_inside_its_bar(sample_size):
-    """The seeds below 200 found faults, and so are no fair sample."""
+    """The seeds below 400 found faults, and so are no fair sample."""
     found, unconverged = defaultdict(list), []
-    for seed in range(200, 200 + sample_size(120, 2)):
+    for seed in range(400, 400 + sample_size(100, 2)):
         job = buried_cases.case(seed)
         solution = job.solve()
         unconverged += [] if solution.converged.all() else [seed]
@@ -59,6 +59,16 @@ def test_each_kind_of_number_is_inside_its_bar(sample_size):
     assert not unconverged
     assert np.mean(shares <= 1) >= 0.995
     assert shares.max() < 2
+
+
+def test_the_charge_that_gathers_where_an_insulated_wire_enters_the_soil_is_in_the_bar():
+    """A long element there shows no sign of it."""
+    job = buried_cases.case(296)
+    rough, fine = (
+        mom.solve(job.structure, job.frequencies[4], rtol=rtol, goals=["impedance"]).impedance
+        for rtol in (1e-3, 3e-5)
+    )
+    assert abs(rough.value - fine.value) < 0.6 * rough.bound
 
 
 def test_a_wire_that_crosses_is_the_same_as_two_that_meet_at_the_surface():

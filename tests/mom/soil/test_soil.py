@@ -245,3 +245,17 @@ def test_panels_give_what_their_elements_do(seed, soil):
         flux = apart.power.soil
     assert_allclose(merged.impedance, apart.impedance, 1e-6)
     assert_allclose(merged.power.soil, flux, 1e-5)
+
+
+@pytest.mark.parametrize("radius", [0.003, 0.03])
+def test_a_thick_wires_ground_wave_falls_as_the_square_of_the_distance(radius):
+    """Its direct and reflected waves cancel to a part in 10,000, and its girth acts on both."""
+    wire = mom.Wire((0, 0, 0.2), (0.2, 0.3, 0.5), radius)
+    structure = mom.Structure(
+        [wire], [mom.VoltageSource(mom.Span(0, 0.45, 0.55))], ground=Soil(6, 0.01)
+    )
+    distance = np.array([3e3, 1e4])
+    points = np.column_stack([distance, 0 * distance, 0 * distance + 0.1])
+    found = mom.solve(structure, FREQUENCY, mom.Requests(electric=points), goals=["near_field"])
+    near, far = np.linalg.norm(found.electric.field.value[0], axis=1) * distance**2
+    assert_allclose(far, near, rtol=1e-3)  # the next term goes as one over the distance
