@@ -77,7 +77,8 @@ def _errors(case, rough, exact):
         yield _plain("load current", rough.load_current, exact.load_current)
         if exact.efficiency.value < 1 - 1e-9:
             yield _plain("efficiency", rough.efficiency, exact.efficiency)
-        yield _plain("radiation efficiency", rough.radiation.efficiency, exact.radiation.efficiency)
+        if exact.power.soil:  # or else it is the efficiency
+            yield _plain("sky's share", rough.radiation.efficiency, exact.radiation.efficiency)
         yield _root("gain in a direction", rough.radiation.gain, exact.radiation.gain)
         yield from _figures(rough.radiation.figures, exact.radiation.figures)
         yield from _near("near field", rough, exact)

@@ -101,7 +101,10 @@ class Pattern:
         """The share of the input that is radiated. Over a ground, it is what reaches the sky."""
         share = self.radiators.power
         typical = self.towards(self.radiators.typical_directions(_TYPICAL))
-        relative = (2 * typical.bound / (typical.size + _TINY)).mean(axis=1)
+        weight = 2 / (typical.size + _TINY) / _TYPICAL
+        changes = np.einsum("fd,fdg->fg", weight, typical.changes)
+        whole, rest = ((weight * part).sum(axis=1) for part in (typical.whole, typical.rest))
+        relative = margins.of_real(changes, whole) + rest
         relative += _OF_THE_SUM * self.radiators.tolerance + 2 * self.ripple**2 / (share + _TINY)
         # A cliff or a screen does not conserve power, and its pattern can jump.
         return Bounded(share, share * (np.nan if self.radiators.terrain else relative))

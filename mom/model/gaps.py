@@ -6,6 +6,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from mom.model.ground import CONTACT
 from mom.model.parts import Gap, Load, Span
 from mom.model.structure import Spans, Structure
 
@@ -50,7 +51,8 @@ def _reversed(spans: list[Span]) -> list[Span]:
 class Scaler:
     """Scales a gap about its middle.
 
-    A gap on the ground keeps its foot there. None grows past a free end or a branch.
+    One that stands on the ground, on a soil's surface or on a branch keeps its foot there. None
+    grows past a free end or a branch.
     """
 
     def __init__(self, structure: Structure, factor: float) -> None:
@@ -75,9 +77,10 @@ class Scaler:
     def _scaled(self, spans: list[Span]) -> list[Span]:
         change = (self.factor - 1) * width(self.structure, spans)
         ends = _reversed(spans)[-1], spans[-1]
-        free = np.array(
-            [not (stop % 1 == 0 and self.grounded[wire, int(stop)]) for wire, _, stop in ends]
-        )
+        free = np.array([not self._is_on_the_ground(wire, stop) for wire, _, stop in ends])
+        on_a_branch = np.array([self._is_a_branch(wire, stop) for wire, _, stop in ends])
+        if free.all() and not on_a_branch.all():
+            free = ~on_a_branch
         reach = change / max(free.sum(), 1)
         if change < 0:
             kept = self._first(spans, width(self.structure, spans) + reach * free[1])
@@ -93,6 +96,23 @@ class Scaler:
         )
         before, after = (self._first(way, min(reach, room)) for way in ways)
         return _reversed(before) + spans + after
+
+    def _is_on_the_ground(self, wire: int, at: float) -> bool:
+        if not self.structure.is_buried:
+            return bool(at % 1 == 0 and self.grounded[wire, int(at)])
+        axes = self.structure.axes
+        height = (1 - at) * axes.start[wire, 2] + at * axes.end[wire, 2]
+        return bool(abs(height) <= CONTACT * axes.radius[wire])
+
+    def _is_a_branch(self, wire: int, at: float) -> bool:
+        """Whether three or more arms meet there."""
+        places = {(wire, at)}
+        reached: set[tuple[int, float]] = set()
+        while places != reached and len(reached) < 3:
+            reached = set(places)
+            for own, fraction in reached:
+                places |= self.joined[int(own)].get(fraction, set())
+        return sum(1 if fraction % 1 == 0 else 2 for _, fraction in places) > 2
 
     def _first(self, spans: list[Span], length: float) -> list[Span]:
         """So many metres from the beginning of a chain."""

@@ -139,10 +139,15 @@ class Evaluation:
         )
         drawn = job.has_sphere(state.frequency) | (not now and len(state.k) == 1)
         with_doubt = job.model_doubt and len(self.steps) > 1
+        radiation = _radiation(pattern, goal.gain(state, now), gain_tolerance(job.rtol))
+        if solution.efficiency and not power.soil.any():  # then all that is not lost is radiated
+            share, bar = radiation.efficiency
+            bar = np.minimum(bar, solution.efficiency.bound + np.abs(power.imbalance))
+            radiation = replace(radiation, efficiency=Bounded(share, bar))
         return replace(
             solution,
             power=power,
-            radiation=_radiation(pattern, goal.gain(state, now), gain_tolerance(job.rtol)),
+            radiation=radiation,
             spheres=_spheres(job, pattern, state.frequency, drawn),
             doubt=doubts(state, pattern.direction) if with_doubt else None,
             interpolated=np.zeros(len(state.k), bool) if now else None,

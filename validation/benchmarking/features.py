@@ -8,6 +8,7 @@ from scipy.spatial import KDTree
 import mom
 from validation.model.antenna import Line, Load, Metal, Model
 from validation.model.layout import Layout
+from validation.model.surface import has_buried_wires
 from validation.results.scores import Feature
 from validation.results.vocabulary import MININEC
 
@@ -46,6 +47,7 @@ def features(model: Model, frequency: float) -> dict[Feature, bool]:
         Feature.SOIL: ground.half_space,
         Feature.MININEC: ground.method == MININEC,
         Feature.CONTACT: layout.touching.any(),
+        Feature.BURIED: has_buried_wires(model),
     }
 
 

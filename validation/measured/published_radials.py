@@ -13,7 +13,7 @@ import numpy as np
 
 import mom
 from validation.measured.vertical import Vertical
-from validation.report.kinds.radials import PublishedBy
+from validation.results.vocabulary import PublishedBy
 
 _AVERAGE = mom.Soil(13, 0.005)
 _COPPER = 5.8e7

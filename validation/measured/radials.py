@@ -15,10 +15,10 @@ from validation.options.solver import Solver, how_to_get, is_installed
 from validation.peer.choice import peer_for
 from validation.peer.interface import Question
 from validation.readers import parse_file
-from validation.report.kinds.radials import PublishedBy
 from validation.results.checks import Checks, gathered, verdict, with_checks
 from validation.results.dataset import as_section, provenance
 from validation.results.records import NO_BAR, Record, Values, along, as_dataset, variable
+from validation.results.vocabulary import PublishedBy
 from validation.sweeps.progress import track
 
 # With fewer radials, the published codes differ among themselves by more than is allowed here.

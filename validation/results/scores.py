@@ -66,6 +66,7 @@ class Feature(StrEnum):
     SOIL = "a soil"
     MININEC = "MININEC's ground"
     CONTACT = "a wire on the ground"
+    BURIED = "a wire in the soil"
 
 
 class Diagnosis(StrEnum):

@@ -186,3 +186,11 @@ class ClaimVerdict(StrEnum):
     HOLDS = "holds"
     HOLDS_IN_PART = "holds in part"
     FAILS = "fails"
+
+
+class PublishedBy(StrEnum):
+    """Where a published figure comes from: `published_by`."""
+
+    NEC4 = "NEC-4"
+    NEC5 = "NEC-5"
+    MEASURED = "measured"

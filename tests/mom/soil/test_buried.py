@@ -196,3 +196,16 @@ def test_what_cannot_be_solved_is_refused_with_its_remedy(wire, ground, options,
         mom.solve(
             Structure([wire], [VoltageSource(Span(0, 0.4, 0.5))], ground=ground), HERTZ, **options
         )
+
+
+@pytest.mark.parametrize("ground", [None, AVERAGE], ids=["on raised radials", "on a rod"])
+def test_a_gap_at_a_masts_foot_grows_upwards(ground):
+    below = [(0, 0, -2)] if ground else [(10, 0, 0), (-10, 0, 0)]
+    wires = [Wire((0, 0, 0), end, 0.002) for end in [(0, 0, 10), *below]]
+
+    def fed_over(share):
+        structure = Structure(wires, [VoltageSource(Span(0, 0, share))], ground=ground)
+        return mom.solve(structure, HERTZ, goals=["impedance", "far_field"])
+
+    doubled = fed_over(0.2).impedance.value
+    assert_allclose(fed_over(0.1).doubt.rescaled[:, 1], doubled, rtol=2e-3)  # the two bars

@@ -92,6 +92,12 @@ def loose_junctions(problem):
     return sound(replace(problem, wires=(*problem.wires[:-1], short)))
 
 
+def buried_wires_in_air(problem):
+    """It has the soil's field only for wires that are all above it."""
+    is_buried = problem.ground and min(min(x.start[2], x.end[2]) for x in problem.wires) < 0
+    return sound(replace(problem, ground=None) if is_buried else problem)
+
+
 def one_radius(problem):
     wires = tuple(wire._replace(radius=problem.wires[0].radius) for wire in problem.wires)
     return sound(replace(problem, wires=wires))
@@ -127,6 +133,7 @@ FAULTS = {
         on_a_ground("mininec", lambda ground: type(ground)("perfect")),
         Feature.MININEC,
     ),
+    "buried wires taken as in air": (buried_wires_in_air, Feature.BURIED),
     "one radius for all wires": (one_radius, Feature.STEP),
     "a loose junction": (loose_junctions, Feature.JUNCTION),
     "lost reciprocity": (one_way_coupling, Property.RECIPROCITY),

@@ -8,7 +8,7 @@ import validation
 from validation.measured import radials
 from validation.measured.published_radials import FORTY_METRES, PUBLISHED
 from validation.report import document
-from validation.report.kinds.radials import PublishedBy
+from validation.results.vocabulary import PublishedBy
 
 
 def chosen(source, counts):

@@ -1,7 +1,6 @@
 """The report on masts over buried radials."""
 
 from dataclasses import replace
-from enum import StrEnum
 from functools import partial
 
 import numpy as np
@@ -12,15 +11,7 @@ from validation.report.bars import barred
 from validation.report.blocks import Block, Figure, Row, Section, Summary, Table
 from validation.report.check_table import checks_section
 from validation.report.figures.radials import against_radials
-
-
-class PublishedBy(StrEnum):
-    """Where a published figure comes from: `published_by`. Stored runs hold these strings."""
-
-    NEC4 = "NEC-4"
-    NEC5 = "NEC-5"
-    MEASURED = "measured"
-
+from validation.results.vocabulary import PublishedBy
 
 _SOURCES = {
     PublishedBy.NEC4: 'NEC-4\'s figures are from L. B. Cebik, "Ground-Plane Notes", tables 4-40-1, '
