@@ -118,12 +118,8 @@ def _ends(mesh: Mesh) -> _Ends:
     sharpest = np.ones(len(node))
     np.minimum.at(sharpest, own, half_sine)
     is_free = (arms[node] == 1) & (node > 0)
-    return _Ends(
-        *(
-            x.reshape(-1, 2)
-            for x in (is_free, at_surface, kink, calibration.JOINT_REACH * radius / sharpest)
-        )
-    )
+    reach = calibration.JOINT_REACH * radius / sharpest
+    return _Ends._make(np.reshape(x, (-1, 2)) for x in (is_free, at_surface, kink, reach))
 
 
 def _at_joints(mesh: Mesh, ends: _Ends) -> Unresolved:
