@@ -1,0 +1,45 @@
+"""How far the peer is from us at the featured point, and a likely cause of that."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+
+NOTABLE = 1 / 3  # of the distance: an effect this large is worth naming
+
+
+class Likely(NamedTuple):
+    """A likely cause of the peer's distance.
+
+    `share` is the part of that distance which it explains, from 0 to 1, or NaN if nothing measures
+    that. `weight` only orders the causes that are weighed against each other, the greatest first.
+    """
+
+    kind: str
+    text: str
+    share: float = np.nan
+    weight: float = 0.0
+
+
+class Apart(NamedTuple):
+    """The point, the peer's relative distance there, and the measure of any other impedance."""
+
+    point: xr.Dataset
+    peer: str
+    ours: complex
+    theirs: complex
+    distance: float
+    off: Callable[[complex], float]
+    check: str
+    in_impedance: bool
+    in_gain: bool
+
+    def share_removed(self, left: float) -> float:
+        """The share of the distance that a remedy takes away, if it leaves the distance `left`."""
+        return float(np.clip(1 - left / self.distance, 0.0, 1.0))
+
+
+def excess_ratio(decibels: float) -> float:
+    """By what share the greater of two gains exceeds the other. It is finite for any `decibels`."""
+    return 10 ** (min(decibels, 99) / 10) - 1
