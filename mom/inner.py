@@ -6,8 +6,12 @@ from mom.fields.radiation import filament_field
 from mom.geometry.proximity import approaches
 from mom.geometry.segments import enumerate_runs, offsets
 from mom.kernel.gauss import MAX_ORDER
+from mom.model.conductors import conductors
+from mom.model.lengthening import lengthened
 from mom.records import padded
+from mom.solver.design import Design, Outcome
 from mom.solver.driven import driver_on
 from mom.solver.forced import TOLERANCE as FORCED_TOLERANCE
+from mom.solver.tips import plain_lengths
 from mom.sweep.equations import require_room
 from mom.threads import thread_count

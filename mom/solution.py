@@ -25,6 +25,8 @@ class Radiation:
     `cuts` is (frequencies, 2, 361): the gain at each degree of theta in the peak's vertical plane,
     and at each degree of phi on the cone at `cut_theta`. `gain` is (frequencies, directions, 2):
     that of the theta and phi polarisations in the directions requested, with one bar for both.
+    `phasor` has the complex fields whose squares those are, with one bar on their vector. Their
+    phase is that of r exp(jkr) E, with r from the origin.
     `efficiency` is the share of the input that reaches the sky, with a bar on itself.
     """
 
@@ -32,6 +34,7 @@ class Radiation:
     cuts: Bounded
     cut_theta: Floats
     gain: Bounded
+    phasor: Bounded
     efficiency: Bounded
     tolerance: float = shared()  # of the peak gain, in dB
 

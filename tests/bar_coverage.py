@@ -80,6 +80,9 @@ def _errors(case, rough, exact):
         if exact.power.soil:  # or else it is the efficiency
             yield _plain("sky's share", rough.radiation.efficiency, exact.radiation.efficiency)
         yield _root("gain in a direction", rough.radiation.gain, exact.radiation.gain)
+        phasor, tight = rough.radiation.phasor, exact.radiation.phasor
+        apart = np.linalg.norm(phasor.value - tight.value, axis=-1)
+        yield "far field with its phase", apart, phasor.bound, tight.bound
         yield from _figures(rough.radiation.figures, exact.radiation.figures)
         yield from _near("near field", rough, exact)
     if case.waves:

@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from validation.benchmarking.benchmark import benchmark as benchmark
     from validation.design.realize import realize as realize
     from validation.driven.solve import solve as solve
+    from validation.driven.structure import read_structure as read_structure
     from validation.errors import InputError as InputError
     from validation.estimator import Estimate as Estimate
     from validation.estimator import estimate as estimate
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
     from validation.stored.storage import save as save
     from validation.uniform.compare import compare as compare
     from validation.uniform.converge import converge as converge
+    from validation.varying.vary import vary as vary
     from validation.verification.survey import survey as survey
     from validation.verification.verify import verify as verify
     from validation.zimmerman.run import paper as paper
@@ -37,12 +39,14 @@ _HOMES = {
     "estimate": "estimator",
     "load": "stored.storage",
     "paper": "zimmerman.run",
+    "read_structure": "driven.structure",
     "realize": "design.realize",
     "resegment": "resegmenting.resegment",
     "save": "stored.storage",
     "section": "results.dataset",
     "solve": "driven.solve",
     "survey": "verification.survey",
+    "vary": "varying.vary",
     "verify": "verification.verify",
     "write_report": "report.output",
 }

@@ -14,8 +14,9 @@ Quantity = float | str
 Reader = Callable[[Quantity], float]
 MAX_SWEEP = 10_000
 
-_METRES = {"m": 1.0, "cm": 1e-2, "mm": 1e-3, "um": 1e-6, "km": 1e3, "in": 0.0254, "ft": 0.3048}
+METRES = {"m": 1.0, "cm": 1e-2, "mm": 1e-3, "um": 1e-6, "km": 1e3, "in": 0.0254, "ft": 0.3048}
 _HERTZ = {"": 1.0, "Hz": 1.0, "kHz": 1e3, "MHz": 1e6, "GHz": 1e9}
+_LEAST_BARE_HERTZ = 1e4
 # In S/m. Antennas are made of alloys such as 6061-T6, and not of pure aluminium.
 METALS = {"copper": 5.8e7, "aluminium": 2.5e7, "aluminum": 2.5e7, "silver": 6.3e7}
 # Relative permittivity and S/m, as in the ARRL Antenna Book's table.
@@ -38,6 +39,20 @@ def positive(name: str, given: Quantity, units: Mapping[str, float] | None = Non
     if not 0 < value < math.inf:
         raise InputError(f"{name} must be positive and finite, not {given}")
     return value
+
+
+def finite(name: str, given: Quantity, units: Mapping[str, float] | None = None) -> float:
+    """The same, of either sign or zero."""
+    value = _number(name, given, units)
+    if not math.isfinite(value):
+        raise InputError(f"{name} must be finite, not {given}")
+    return value
+
+
+def unit_of(text: str) -> str:
+    """What follows the number in a text. It is the whole text if that begins with no number."""
+    match = _NUMBER.fullmatch(text)
+    return match[2] if match else text.strip()
 
 
 def _number(name: str, given: Quantity, units: Mapping[str, float] | None) -> float:
@@ -70,6 +85,14 @@ def count(name: str, given: int, least: int, most: int) -> int:
 
 def hertz(name: str, given: Quantity) -> float:
     return positive(name, given, _HERTZ)
+
+
+def stated_hertz(name: str, given: Quantity) -> float:
+    """The same where decks count in megahertz, so that a small number with no unit is a slip."""
+    value = hertz(name, given)
+    if isinstance(given, str) and not unit_of(given) and value < _LEAST_BARE_HERTZ:
+        raise InputError(f"{name} {given} has no unit: write {given}MHz, or {given}Hz if it is so")
+    return value
 
 
 def ohms(name: str, given: Quantity) -> float:
@@ -147,7 +170,7 @@ def wavelengths(name: str, given: Quantity, frequency: float | None) -> float:
     import mom
 
     per_metre = (frequency or mom.SPEED_OF_LIGHT) / mom.SPEED_OF_LIGHT
-    units = {"": 1.0} | {unit: metres * per_metre for unit, metres in _METRES.items()}
+    units = {"": 1.0} | {unit: metres * per_metre for unit, metres in METRES.items()}
     value = positive(name, given, units)
     if frequency is None and isinstance(given, str) and given.rstrip()[-1].isalpha():
         raise InputError(f"{name} {given!r} has a unit, so it needs a frequency")
@@ -179,5 +202,7 @@ def _range(name: str, item: Quantity, read: Reader) -> list[float]:
     points = count(
         f"the count in {name} {item!r}", int(parts[2][:12]), 1 + (first != last), MAX_SWEEP
     )
+    if parts[3:] and not first * last > 0:
+        raise InputError(f"{name} {item!r}: the ends of a logarithmic range need one sign")
     values = (np.geomspace if parts[3:] else np.linspace)(first, last, points)
     return [float(f"{value:.15g}") for value in values]  # 0.3, not 0.30000000000000004

@@ -1,6 +1,7 @@
 """The driven mode's equations on one mesh, ready for any frequency of a band."""
 
 from copy import copy
+from dataclasses import replace
 from functools import cached_property
 from typing import Self, TypeVar
 
@@ -9,7 +10,7 @@ from scipy.sparse import csr_array, vstack
 
 from mom.arrays import Complexes, Floats, Integers
 from mom.constants import SPEED_OF_LIGHT, WAVE_IMPEDANCE
-from mom.discrete.basis import basis_on
+from mom.discrete.basis import Basis, basis_on
 from mom.discrete.blocks import Blocks
 from mom.discrete.crowding import Crowding, Images, Terms
 from mom.discrete.details import Details
@@ -38,10 +39,16 @@ class System:
     """`band` is the lowest and highest frequency, `tolerance` that of the integrals.
 
     Across a band, the near integrals are computed once: they do not depend on the frequency.
+    With `like`, the functions are those of that basis, whose mesh has the same elements elsewhere.
     """
 
     def __init__(
-        self, mesh: Mesh, band: tuple[float, float], tolerance: float, eta: float = WAVE_IMPEDANCE
+        self,
+        mesh: Mesh,
+        band: tuple[float, float],
+        tolerance: float,
+        eta: float = WAVE_IMPEDANCE,
+        like: Basis | None = None,
     ) -> None:
         self.mesh, self.structure, self.tolerance, self.eta = mesh, mesh.structure, tolerance, eta
         self._band, self.ground = band, self.structure.environment
@@ -49,7 +56,7 @@ class System:
         self.remainder_error = 0.0
         _require_thin_and_short(mesh, wavenumber(band[1]))
         require_memory(mesh.unknowns)
-        self.basis = basis_on(mesh, wavenumber(band[0]))
+        self.basis = replace(like, mesh=mesh) if like else basis_on(mesh, wavenumber(band[0]))
         self._lumped = [load for load in self.structure.loads if isinstance(load, Load)]
         self._spread = [
             load for load in self.structure.loads if isinstance(load, DistributedLoad | Conductor)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mom import margins
+from mom import calibration, margins
 from mom.arrays import Complexes, Floats
 from mom.bounded import Bounded
 from mom.fields import sphere
@@ -122,13 +122,30 @@ class Pattern:
         above_ground = field.any(axis=-1)
         return sample_of(field, errors, np.where(above_ground, (self.floor * height)[:, None], 0.0))
 
-    def fields(self, theta: ArrayLike, phi: ArrayLike) -> tuple[Floats, Floats]:
-        """As `at`, for any number of directions: each polarisation's gain, and the bound."""
+    def fields(self, theta: ArrayLike, phi: ArrayLike) -> tuple[Bounded, Bounded]:
+        """As `at`, for any number of directions: each polarisation's gain, and its phasor.
+
+        The first bar is on the root of the two gains' sum, and the second on the complex vector.
+        """
         angles = self._angles(theta, phi)
         pieces = -(-angles[..., 0].size // _MOST_AT_ONCE)
-        parts = map(self.towards, np.array_split(angles, min(pieces, angles.shape[1]), axis=1))
-        gains, bounds = zip(*((np.abs(part.field) ** 2, part.bound) for part in parts), strict=True)
-        return np.concatenate(gains, axis=1), np.concatenate(bounds, axis=1)
+        parts = map(self._phasors, np.array_split(angles, min(pieces, angles.shape[1]), axis=1))
+        phasor, of_phasor, of_size = (np.concatenate(x, axis=1) for x in zip(*parts, strict=True))
+        return Bounded(np.abs(phasor) ** 2, of_size), Bounded(phasor, of_phasor)
+
+    def _phasors(self, angles: Floats) -> tuple[Complexes, Floats, Floats]:
+        """The fields with their phase at the origin, a bar on each, and one on its size alone."""
+        sample, turn = self.towards(angles), self._reference[0]
+        net = np.linalg.norm(sample.errors.sum(axis=2), axis=-1)
+        # The errors' turn of the whole pattern was taken out of them, and counts here.
+        common = margins.of_sites(turn.sum(axis=1), np.abs(turn).sum(axis=1))
+        common += self.floor / calibration.INTEGRALS_IN_PATTERN
+        bar = margins.of_groups(net, sample.whole) + sample.rest + common[:, None] * sample.size
+        sine, cosine, sin_phi, cos_phi = np.moveaxis(angles, -1, 0)
+        x, y, z = self.radiators.centre
+        nearer = sine * (x * cos_phi + y * sin_phi) + z * cosine
+        shift = np.exp(1j * self.radiators.k[:, None] * nearer)
+        return sample.field * shift[..., None], bar, sample.bound
 
     def cuts(self, theta: Floats, phi: Floats) -> tuple[Floats, Floats]:
         """The gain and the bound along cuts, given as (frequencies, cuts, even steps round a turn).

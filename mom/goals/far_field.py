@@ -37,10 +37,15 @@ class FarField(FieldGoal):
 
     def gain(self, state: State, now: Assessments) -> Bounded:
         """Of each polarisation in the `directions`, with a bar on the root of their sum."""
+        return self.fields(state, now)[0]
+
+    def fields(self, state: State, now: Assessments) -> tuple[Bounded, Bounded]:
+        """That gain, and the phasors whose squares it is."""
         if not len(self.directions):
-            return Bounded(np.zeros((len(state.k), 0, 2)), np.zeros((len(state.k), 0)))
+            none = np.zeros((len(state.k), 0, 2))
+            return Bounded(none, none[..., 0]), Bounded(none + 0j, none[..., 0])
         pattern = self.pattern(state, now)
-        return state.once((self, Bounded), lambda: Bounded(*pattern.fields(*self.directions.T)))
+        return state.once((self, Bounded), lambda: pattern.fields(*self.directions.T))
 
     def relative_bars(self, peak: Bounded, bound: Floats) -> Floats:
         """Each place's bar over its tolerance, from the peak's gain and the directions' bars."""

@@ -8,7 +8,7 @@ it at a gap, and at a step the current must cross a face. docs/conductors.md has
 """
 
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -18,7 +18,8 @@ from mom.arrays import Floats, Integers
 from mom.constants import SPEED_OF_LIGHT, WAVE_IMPEDANCE
 from mom.geometry.segments import Segments
 from mom.model.ground import Environment
-from mom.model.parts import Gap, Insulation, Load, Network, Span
+from mom.model.lengthening import lengthened, moved_fraction, moved_gap
+from mom.model.parts import Insulation, Network, Span
 from mom.model.structure import SOLID, Spans, Structure, Wire
 
 CAP = 0.099  # radii: a flat end holds as much charge as so much more tube
@@ -78,37 +79,22 @@ def as_tubes(structure: Structure) -> Structure:
         radius[wires] *= np.exp(sleeve.nepers(radius[wires]))
     # Full-wave solutions show that a sleeved end is better left as it is.
     added = CAP * radius[:, None] * (own.is_tip & is_solid & ~own.is_sleeved[:, None])
-    start = axes.start - added[:, :1] * axes.direction
-    end = axes.end + added[:, 1:] * axes.direction
-
-    def moved(gap: Gap) -> list[Span]:
-        return [_stretched(span, axes, added) for span in ([gap] if isinstance(gap, Span) else gap)]
-
-    def loaded(load: Any) -> Any:
-        if isinstance(load, Load):
-            return replace(load, gap=moved(load.gap))
-        is_everywhere = isinstance(load, Insulation) or load.spans is None
-        return load if is_everywhere else replace(load, spans=moved(load.spans))
-
-    networks = [
-        replace(x, first=moved(x.first), second=moved(x.second)) for x in structure.networks
-    ]
+    longer = lengthened(structure, added)
+    networks = list(longer.networks)
     if is_solid:
         for gap, farads in zip(structure.ports.gaps, own.inner_capacitance, strict=True):
             middle = gap[len(gap) // 2]
             low, high = structure.buried[middle.wire]
             soil = structure.ground if low < (middle.start + middle.stop) / 2 < high else None
-            networks.append(Network(moved(gap), moved(gap), _Susceptance(-farads, soil), 0j, 0j))
-    places = structure.links.reshape(-1, 2)
-    wire = places[:, 0].astype(np.int64)
-    joined = list(zip(wire.tolist(), _along(axes, added, wire, places[:, 1]).tolist(), strict=True))
+            there = moved_gap(gap, axes, added)
+            networks.append(Network(there, there, _Susceptance(-farads, soil), 0j, 0j))
     return _Tubes(
-        list(map(Wire, start, end, radius)),
-        [replace(source, gap=moved(source.gap)) for source in structure.sources],
-        list(map(loaded, structure.loads)),
+        list(map(Wire, longer.axes.start, longer.axes.end, radius)),
+        longer.sources,
+        longer.loads,
         networks,
         structure.ground,
-        joints=list(zip(joined[::2], joined[1::2], strict=True)),
+        joints=longer.joints,
         ends=structure.ends,
         drawn=structure,
         added=added,
@@ -119,19 +105,7 @@ def on_tubes(tubes: Structure, wire: Integers, fraction: Floats) -> Floats:
     """The fractions of the solved tubes that are these fractions of the wires as drawn."""
     if not isinstance(tubes, _Tubes):
         return fraction
-    return _along(tubes.drawn.axes, tubes.added, wire, fraction)
-
-
-def _along(axes: Segments, added: Floats, wire: Integers, fraction: Floats) -> Floats:
-    """A wire's ends stay its ends."""
-    length = axes.length[wire]
-    moved = (fraction * length + added[wire, 0]) / (length + added[wire].sum(axis=-1))
-    return np.where((fraction % 1 == 0) | ~added[wire].any(axis=-1), fraction, moved)
-
-
-def _stretched(span: Span, axes: Segments, added: Floats) -> Span:
-    start, stop = _along(axes, added, np.full(2, span.wire), np.array(span[1:], float))
-    return Span(span.wire, float(start), float(stop))
+    return moved_fraction(tubes.drawn.axes, tubes.added, wire, fraction)
 
 
 def sleeves(structure: Structure) -> list[tuple[Insulation, Integers]]:

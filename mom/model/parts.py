@@ -13,6 +13,7 @@ from mom.constants import SPEED_OF_LIGHT, WAVE_IMPEDANCE
 from mom.errors import ModelError, require_finite, require_positive
 
 _OPEN = 1e-15  # siemens: a circuit that is exactly open is taken as this
+_MOST_LOSS = 100  # dB: beyond, the two rows of a line's equations are too nearly alike
 
 
 class Span(NamedTuple):
@@ -213,10 +214,11 @@ class Network:
 
 @dataclass(frozen=True)
 class TransmissionLine:
-    """A lossless line that does not radiate. `length` is electrical, in metres of free space.
+    """A line that does not radiate. `length` is electrical, in metres of free space.
 
-    `crossed` gives it a half twist. `shunts` are admittances across its ends, in siemens: numbers,
-    or functions of the frequency.
+    `crossed` gives it a half twist. `shunts` are admittances across its ends, in siemens. `loss` is
+    that of the whole line when it is matched, in dB. Each is a number, or a function of the
+    frequency in hertz. The characteristic `impedance` stays real, as on a line of low loss.
     """
 
     first: Gap
@@ -225,6 +227,7 @@ class TransmissionLine:
     length: float
     crossed: bool = False
     shunts: tuple[Admittance, Admittance] = (0.0, 0.0)
+    loss: float | Callable[[float], float] = field(default=0.0, kw_only=True)
 
     def __post_init__(self) -> None:
         require_positive("a line's impedance", self.impedance)
@@ -233,19 +236,29 @@ class TransmissionLine:
         for shunt in self.shunts:
             if not callable(shunt):
                 require_finite("a line's shunt admittance", shunt)
+        if not callable(self.loss):
+            _nepers(self.loss)
 
     def equations(self, frequency: float) -> Complexes:
         """The chain form, which unlike the admittances is finite at every half wavelength."""
         angle = 2 * np.pi * frequency * self.length / SPEED_OF_LIGHT
+        nepers = _nepers(self.loss(frequency) if callable(self.loss) else self.loss)
         twist = 1 - 2 * self.crossed
-        cos = twist * np.cos(angle)
-        sin = twist * 1j * np.sin(angle)
+        cosh = twist * np.cosh(nepers + 1j * angle)
+        sinh = twist * np.sinh(nepers + 1j * angle)
         y = 1 / self.impedance
-        rows = np.array([[y, -y * cos, 0, sin], [0, -y * sin, 1, cos]])
+        rows = np.array([[y, -y * cosh, 0, sinh], [0, -y * sinh, 1, cosh]]) / np.exp(nepers)
         rows[:, :2] -= rows[:, 2:] * [
             _value_at("a line's shunt admittance", x, frequency) for x in self.shunts
         ]
         return rows
+
+
+def _nepers(decibels: float) -> float:
+    """Of a line's loss."""
+    if not (isinstance(decibels, numbers.Real) and 0 <= float(decibels) <= _MOST_LOSS):
+        raise ModelError(f"a line's loss must be from 0 to {_MOST_LOSS} dB, not {decibels}")
+    return float(decibels) * np.log(10) / 20
 
 
 def network_equations(network: Network | TransmissionLine, frequencies: Floats) -> Complexes:

@@ -139,7 +139,7 @@ class Evaluation:
         )
         drawn = job.has_sphere(state.frequency) | (not now and len(state.k) == 1)
         with_doubt = job.model_doubt and len(self.steps) > 1
-        radiation = _radiation(pattern, goal.gain(state, now), gain_tolerance(job.rtol))
+        radiation = _radiation(pattern, *goal.fields(state, now), gain_tolerance(job.rtol))
         if solution.efficiency and not power.soil.any():  # then all that is not lost is radiated
             share, bar = radiation.efficiency
             bar = np.minimum(bar, solution.efficiency.bound + np.abs(power.imbalance))
@@ -209,7 +209,7 @@ def _near(points: NearPoints | None, state: State, now: Assessments) -> NearFiel
     return NearField(field, points.closeness.clip(max=1) ** 2 + girth**2 / 2, points.inside)
 
 
-def _radiation(pattern: Pattern, gain: Bounded, tolerance: float) -> Radiation:
+def _radiation(pattern: Pattern, gain: Bounded, phasor: Bounded, tolerance: float) -> Radiation:
     theta, phi = pattern.direction
     count = len(theta)
     # A beam at the zenith has no cone round it, and a level cut says more.
@@ -220,7 +220,7 @@ def _radiation(pattern: Pattern, gain: Bounded, tolerance: float) -> Radiation:
     thetas = np.stack([_TURN * ones, cone[:, None] * ones], axis=1)
     phis = np.stack([phi[:, None] * ones, _TURN * ones], axis=1)
     cuts = Bounded(*pattern.cuts(thetas, phis))
-    return Radiation(figures(pattern), cuts, cone, gain, pattern.sky_share, tolerance)
+    return Radiation(figures(pattern), cuts, cone, gain, phasor, pattern.sky_share, tolerance)
 
 
 def _spheres(job: Job, pattern: Pattern, frequency: Floats, drawn: np.ndarray) -> Spheres | None:

@@ -44,6 +44,15 @@ class Interpolant:
         error = error.max(axis=-1) if error.ndim > known.bound.ndim else error
         return Bounded(self._positive(known.value), self._widened(known.bound, error))
 
+    def phasor(self, known: Bounded) -> Bounded:
+        """Complex vectors along a last axis. They get no more anchors, only a wider bar."""
+        error = np.linalg.norm(self._stencil.error(known.value), axis=-1)
+        wider = np.maximum(known.bound[:-1], known.bound[1:]) + error
+        return Bounded(
+            self._at_anchors(known.value, self._stencil.everywhere(known.value)),
+            self._at_anchors(known.bound, wider[self._stencil.interval]),
+        )
+
     def angle(self, known: Bounded, period: float | None = None) -> Bounded:
         """An angle that is never negative, and comes round to zero at `period` if it has one."""
         value = self._periodic(known.value, period) if period else self._positive(known.value)

@@ -163,6 +163,7 @@ def _radiation(between: Interpolant, known: Radiation) -> Radiation:
         cuts=between.pattern(known.cuts),
         cut_theta=cut_theta,
         gain=between.pattern(known.gain),
+        phasor=between.phasor(known.phasor),
     )
 
 

@@ -25,6 +25,7 @@ from validation.options.option import taking
 from validation.options.solver import NEC2C
 from validation.peer.choice import NONE_AT_HAND, STANDS_IN, chosen, peer_for
 from validation.peer.interface import Peer, PeerError, Question
+from validation.readers import Template
 from validation.results.check_names import Convergence
 from validation.results.checks import Checks, gathered, with_checks
 from validation.results.dataset import provenance
@@ -45,7 +46,8 @@ def benchmark(options: Benchmark) -> xr.Dataset:
     `solver` is one or several of: a ready name, "FILE.py:FUNCTION", or a function that takes a
     `Problem`. `engine` is a NEC program, as for `verify`. A solver passes if it answers some case,
     if every case that it does not decline ends within `accept` of the reference, and, on the suite,
-    if its answers are reciprocal, symmetric and invariant. `dialect` is as for `verify`.
+    if its answers are reciprocal, symmetric and invariant. `set`, `frequency` and `dialect` are
+    as for `verify`.
     """
     peers = _peers(options)
     rtol = float(np.clip(options.accept / _FINER, _TIGHTEST, DEFAULT_RTOL))
@@ -94,7 +96,8 @@ def _peers(options: Benchmark) -> list[Peer]:
 
 def _cases(options: Benchmark, settings: Settings) -> list[Case]:
     """Every file is read before any is solved, so that a bad one is refused at once."""
-    own = [sample.case for path in options.models for sample in samples(path, options.dialect)]
+    changed = options.dialect, options.set, options.frequency
+    own = [each.case for path in options.models for each in samples(Template.of(path, *changed))]
     makers = own or [partial(of_the_suite, entry) for entry in SUITE]
     cases = [make(settings) for make in track(makers, "Finding the references", options.progress)]
     names = _distinct(case.name for case in cases)

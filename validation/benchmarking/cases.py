@@ -10,6 +10,7 @@ import numpy as np
 
 from validation.benchmarking.references import CircularLoop, Outside, Reference, converged
 from validation.benchmarking.suite import Entry
+from validation.driven.placed import at_its_origin
 from validation.driven.sweep import Settings
 from validation.errors import InputError, printable
 from validation.model.antenna import Load, Metal, Model, Source
@@ -20,9 +21,8 @@ from validation.model.series import is_lump
 from validation.model.split import halved, meeting
 from validation.model.wiring import Wiring
 from validation.numbers import rough
-from validation.readers import parse_file, read_file
+from validation.readers import Template, parse_file
 from validation.results.scores import ReferenceSource
-from validation.verification.verify import at_its_origin
 
 _MULTIPLES = 1, 3, 5, 9, 15  # odd, so that every feed and load keeps its place
 _MOST_SEGMENTS = 1500  # nec2c then takes some seconds
@@ -106,9 +106,9 @@ class Sample(NamedTuple):
         return Case(self.name, meshes, references, ReferenceSource.CONVERGED, remark=remark)
 
 
-def samples(path: Path, dialect: str | None = None) -> Iterator[Sample]:
+def samples(template: Template) -> Iterator[Sample]:
     """Each model of a file that has a source."""
-    file = read_file(path, dialect)
+    path, file = template.path, template.read()
     with in_file(file.path):
         models = list(file.models())
         sending = [Wiring(for_nec2(model)[0]) for model in models if not model.waves]

@@ -16,6 +16,7 @@ from validation.options.benchmark import Benchmark
 from validation.options.driven import Survey, Verify
 from validation.options.resegment import Resegment
 from validation.options.uniform import Compare, Converge, Realize
+from validation.options.vary import Vary
 
 _INTERRUPTED = 130
 
@@ -65,7 +66,16 @@ def converge(out: Path | None, json: bool, **options: Any) -> None:
 @app.command(params=[*flags_of(Verify), OUT, JSON, ROWS])
 def verify(out: Path | None, json: bool, rows: str | None, **options: Any) -> None:
     """Converge a model's impedances, and judge NEC's by them."""
+    against = Path(options["against"])
+    if out and against.name.lower() == "results.s1p" and against.parent.resolve() == out.resolve():
+        raise InputError(f"--out would overwrite {against}: rename it, or write to another folder")
     deliver_sweep(partial(validation.verify, **options), out, json, rows)
+
+
+@app.command(params=[*flags_of(Vary), OUT, JSON])
+def vary(out: Path | None, json: bool, **options: Any) -> None:
+    """Set several models, or values of their symbols, side by side."""
+    deliver_sweep(partial(validation.vary, **options), out, json)
 
 
 @app.command(params=[*flags_of(Survey), OUT, JSON])

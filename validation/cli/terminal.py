@@ -29,7 +29,7 @@ def print_summary(summary: Summary, verdict: str, closing: Sequence[str]) -> Non
         console.print(shown(text, style), soft_wrap=True)
 
     say(summary.title, "bold")
-    for body in filter(None, [summary.table, summary.second_table]):
+    for body in filter(None, [summary.table, summary.second_table, summary.builds]):
         rows = [[shown(cell) for cell in row] for row in [body.columns, *body.rows]]
         for table in _tables(rows, body.prose, console.width):
             console.print(table)

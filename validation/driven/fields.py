@@ -27,7 +27,8 @@ class _Figures(Record):
     gain: Values = variable("peak power gain", on=_AT, bar="gain_uncertainty_db")
     gain_uncertainty_db: Values = variable("bound on the peak gain's error", "dB", _AT)
     gain_tolerance_db: Values = variable("what that bound is to be within", "dB")
-    directivity: Values = variable("peak directivity", on=_AT, bar=NO_BAR)
+    directivity: Values = variable("peak directivity", on=_AT, bar="directivity_uncertainty_db")
+    directivity_uncertainty_db: Values = variable("bound on the directivity's error", "dB", _AT)
     radiation_efficiency: Values = variable(
         "share of the input that reaches the sky", on=_AT, bar="radiation_efficiency_uncertainty"
     )
@@ -91,6 +92,21 @@ class _Gains(Record):
         "gain of the horizontal polarisation", on=_DIRECTION, bar="direction_uncertainty"
     )
     direction_uncertainty: Values = variable("bound on the error of the gain's root", on=_DIRECTION)
+    direction_phase_theta: Values = variable(
+        "phase of the vertical polarisation, from the origin",
+        "degree",
+        _DIRECTION,
+        bar="direction_phasor_uncertainty",
+    )
+    direction_phase_phi: Values = variable(
+        "phase of the horizontal polarisation, from the origin",
+        "degree",
+        _DIRECTION,
+        bar="direction_phasor_uncertainty",
+    )
+    direction_phasor_uncertainty: Values = variable(
+        "bound on the error of the complex field whose square is the gain", on=_DIRECTION
+    )
 
 
 class _Near(Record):
@@ -117,11 +133,14 @@ def labelled(solution: mom.Solution, places: Places) -> Iterator[Record]:
     if solution.radiation:
         yield _figures(solution)
     if solution.radiation and len(places.directions):
-        gain = solution.radiation.gain
+        gain, phasor = solution.radiation.gain, solution.radiation.phasor
         yield _Gains(
             direction_gain_theta=gain.value[..., 0],
             direction_gain_phi=gain.value[..., 1],
             direction_uncertainty=gain.bound,
+            direction_phase_theta=np.angle(phasor.value[..., 0], deg=True),
+            direction_phase_phi=np.angle(phasor.value[..., 1], deg=True),
+            direction_phasor_uncertainty=phasor.bound,
         )
     excited = solution.reception or solution
     if parts := [part for part in (excited.electric, excited.magnetic) if part]:
@@ -141,11 +160,15 @@ def labelled(solution: mom.Solution, places: Places) -> Iterator[Record]:
 def _figures(solution: mom.Solution) -> _Figures:
     assert solution.radiation is not None
     figures, cuts = solution.radiation.figures, solution.radiation.cuts
+    sky, of_sky = solution.radiation.efficiency
+    with np.errstate(all="ignore"):  # the directivity is the gain over the sky's share
+        of_directivity = figures.gain.bound - 10 * np.log10((1 - of_sky / sky).clip(0))
     return _Figures(
         gain=figures.gain.value,
         gain_uncertainty_db=figures.gain.bound,
         gain_tolerance_db=solution.radiation.tolerance,
         directivity=figures.directivity,
+        directivity_uncertainty_db=of_directivity,
         radiation_efficiency=solution.radiation.efficiency.value,
         radiation_efficiency_uncertainty=solution.radiation.efficiency.bound,
         peak_lobe=figures.lobe,

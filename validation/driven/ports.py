@@ -6,7 +6,7 @@ import numpy as np
 
 import mom
 from mom.inner import Floats
-from validation.driven.swr import swr, swr_band
+from validation.driven.meter import Meter, Reading
 from validation.results.records import NO_BAR, Record, Values, variable
 
 _AT, _PORT = "frequency", "frequency port"
@@ -29,7 +29,7 @@ class _Ports(Record):
     reactance: Values = variable("reactance, with all sources on", "ohm", _PORT, bar="uncertainty")
     uncertainty: Values = variable("bound on the impedance's error", "ohm", _PORT)
     resistance_uncertainty: Values = variable("bound on the resistance's error", "ohm", _PORT)
-    swr: Values = variable("standing-wave ratio", on=_PORT, bar="swr_low swr_high")
+    swr: Values = variable("standing-wave ratio, at the meter", on=_PORT, bar="swr_low swr_high")
     swr_low: Values = variable("least standing-wave ratio within the error bars", on=_PORT)
     swr_high: Values = variable("greatest standing-wave ratio within the error bars", on=_PORT)
     port_resistance: Values = variable(
@@ -128,9 +128,9 @@ class _ModelDoubt(Record):
     )
 
 
-def labelled(solution: mom.Solution, structure: mom.Structure, line: float) -> Iterator[Record]:
-    """`line` is the impedance to which the SWR refers, in ohms."""
-    yield _ports(solution, structure, line)
+def labelled(solution: mom.Solution, structure: mom.Structure, meter: Meter) -> Iterator[Record]:
+    reading = meter.at(solution.frequency)
+    yield _ports(solution, structure, reading)
     if power := solution.power:
         yield _Powers(
             power_input=power.input,
@@ -153,10 +153,10 @@ def labelled(solution: mom.Solution, structure: mom.Structure, line: float) -> I
     if doubt := solution.doubt:
         assert solution.radiation is not None
         total, soil, impedance = doubt.total, doubt.soil, solution.impedance.value
-        low, high = swr_band(impedance, total.impedance, total.resistance, line)
+        low, high = reading.swr_band(impedance, total.impedance, total.resistance)
         behind = 10 ** (-solution.radiation.figures.front_to_back.value / 20)
         with np.errstate(all="ignore"):  # the doubt has no end where it could reach a null
-            of_swr = np.maximum(high - swr(impedance, line), swr(impedance, line) - low)
+            of_swr = np.maximum(high - reading.swr(impedance), reading.swr(impedance) - low)
             of_ratio = -20 * np.log10((1 - total.back / behind).clip(0)) + 0.0
         yield _ModelDoubt(
             model_uncertainty=total.impedance,
@@ -186,11 +186,11 @@ def labelled(solution: mom.Solution, structure: mom.Structure, line: float) -> I
         )
 
 
-def _ports(solution: mom.Solution, structure: mom.Structure, line: float) -> _Ports:
+def _ports(solution: mom.Solution, structure: mom.Structure, reading: Reading) -> _Ports:
     assert solution.efficiency is not None
     matrix = solution.port_matrix
     impedance, bar = solution.impedance
-    low, high = swr_band(impedance, bar, solution.resistance.bound, line)
+    low, high = reading.swr_band(impedance, bar, solution.resistance.bound)
     numbers = 1 + np.arange(len(structure.sources))
     middles, widths = gap_places(structure, structure.ports.gaps[: len(numbers)])
     return _Ports(
@@ -198,14 +198,14 @@ def _ports(solution: mom.Solution, structure: mom.Structure, line: float) -> _Po
         source_port=numbers,
         port_position=middles,
         gap_width=widths,
-        line_impedance=line,
+        line_impedance=reading.meter.line,
         efficiency=solution.efficiency.value,
         efficiency_uncertainty=solution.efficiency.bound,
         resistance=impedance.real,
         reactance=impedance.imag,
         uncertainty=bar,
         resistance_uncertainty=solution.resistance.bound,
-        swr=swr(impedance, line),
+        swr=reading.swr(impedance),
         swr_low=low,
         swr_high=high,
         port_resistance=matrix.value.real if matrix else None,

@@ -8,6 +8,7 @@ import xarray as xr
 
 from mom.inner import Complexes, Floats, Integers
 from validation.results.check_names import Convergence
+from validation.results.dataset import at_the_meter
 from validation.results.goals import is_refined, met
 from validation.results.records import NO_BAR, Record, Values, as_dataset, rename_bars, variable
 
@@ -59,35 +60,36 @@ def with_bands(results: xr.Dataset, limit: float) -> xr.Dataset:
         return results
     frequency, line = results.frequency.values, float(results.line_impedance)
     runs = results["run"].values if "run" in results else np.ones(len(frequency))
-    impedance = results.resistance.values + 1j * results.reactance.values
-    bar = results.uncertainty.values
-    bar = np.where(met(results, Convergence.IMPEDANCE)[:, None] | np.isnan(bar), bar, np.inf)
+    metered = at_the_meter(results)
 
-    def stretches(step: float) -> Iterator[tuple[int, Samples]]:
+    def stretches(seen: xr.Dataset, step: float) -> Iterator[tuple[int, Samples]]:
+        impedance = seen.resistance.values + 1j * seen.reactance.values
+        bar = seen.uncertainty.values
+        bar = np.where(met(results, Convergence.IMPEDANCE)[:, None] | np.isnan(bar), bar, np.inf)
         for n, port in enumerate(results.port.values):
             for at in _neighbours(frequency, runs, step):
                 yield port, Samples(frequency[at], impedance[at, n], bar[at, n], line)
 
-    zeros = [(port, *x) for port, s in stretches(_RESONANCE_STEP) for x in resonances(s)]
-    spans = [(port, x) for port, s in stretches(_BAND_STEP) for x in bands(s, limit)]
+    zeros = [(port, *x) for port, s in stretches(results, _RESONANCE_STEP) for x in resonances(s)]
+    spans = [(port, x) for port, s in stretches(metered, _BAND_STEP) for x in bands(s, limit)]
     edges = np.array([span for _, span in spans], float).reshape(-1, 2, 3)
     is_doubted = "model_uncertainty" in results
 
-    def doubts(ports: list[int], hertz: Floats, measure: Measure) -> Floats | None:
+    def doubts(
+        seen: xr.Dataset, ports: list[int], hertz: Floats, measure: Measure
+    ) -> Floats | None:
         rows = zip(ports, np.reshape(hertz, (len(ports), -1)) if ports else [], strict=True)
-        each = [
-            [_doubt(results, port, x, measure) for x in row] for port, row in rows if is_doubted
-        ]
+        each = [[_doubt(seen, port, x, measure) for x in row] for port, row in rows if is_doubted]
         return np.reshape(each, np.shape(hertz)) if is_doubted else None
 
     resonant = np.array([zero[2] for zero in zeros], float)
-    of_edges = doubts([port for port, _ in spans], edges[..., 0], _outside(line, limit))
+    of_edges = doubts(metered, [port for port, _ in spans], edges[..., 0], _outside(line, limit))
     found = Bands(
         swr_limit=limit,
         resonance_port=np.array([zero[0] for zero in zeros], int),
         resonance_kind=np.array([zero[1] for zero in zeros], str),
         resonance_frequency=resonant,
-        resonance_model_uncertainty=doubts([zero[0] for zero in zeros], resonant, np.imag),
+        resonance_model_uncertainty=doubts(results, [zero[0] for zero in zeros], resonant, np.imag),
         resonance_uncertainty=np.array([zero[3] for zero in zeros], float),
         band_port=np.array([port for port, _ in spans], int),
         band_edge=edges[..., 0],

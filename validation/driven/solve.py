@@ -3,6 +3,7 @@
 import xarray as xr
 
 from validation.driven.checks import checks_of
+from validation.driven.meter import Meter
 from validation.driven.resonances import with_bands
 from validation.driven.sweep import Settings, Sweep
 from validation.options.driven import Solve
@@ -19,16 +20,19 @@ def solve(options: Solve) -> xr.Dataset:
     `frequency` is one or several, in hertz or as text with a unit. If `max_unknowns` runs out
     first, the best value is returned and marked as not converged. With `gap_sensitivity`, the
     model's own uncertainty stands beside each error bar. The SWR refers to `line_impedance`,
-    and a sweep's bands to `swr_limit`. `matrix` adds each frequency's whole impedance matrix,
+    and a sweep's bands to `swr_limit`. With `coax`, such as "20m,RG-58", they are those at its far
+    end. `matrix` adds each frequency's whole impedance matrix,
     with its right-hand side, its solution and each basis function's place.
     """
     structure, rtol, budget = options.structure, options.rtol, options.max_unknowns
-    settings = Settings(rtol, budget, options.eta, options.line_impedance, options.gap_sensitivity)
+    meter = Meter(options.line_impedance, options.coax)
+    settings = Settings(rtol, budget, options.eta, meter, options.gap_sensitivity)
     sweep = Sweep(structure, options.frequency, settings)
     results = sweep.dataset(Runner.of(options), matrix=options.matrix)
     results = with_bands(results, options.swr_limit)
     results = with_checks(results, checks_of(results, structure, rtol), "frequency")
     keywords = f"rtol={rtol}, max_unknowns={budget}" + ", matrix=True" * bool(options.matrix)
+    keywords += f", coax={options.given['coax']!r}" * bool(options.coax)
     call = f"validation.solve(structure, frequency, {keywords})"
     return results.assign_attrs(
         provenance("solve", call, settings.eta, rtol=rtol, max_unknowns=budget)

@@ -9,10 +9,11 @@ import xarray as xr
 
 import mom
 from mom.inner import Floats, MatrixSizeError, OverBudgetError
-from validation.driven import convergence, coupling, fields, loads, matrix, pictures, ports
+from validation.driven import convergence, coupling, drive, fields, loads, matrix, pictures, ports
 from validation.driven.fields import Places
+from validation.driven.meter import Meter
 from validation.errors import InputError
-from validation.options.driven import DEFAULT_BUDGET, DEFAULT_LINE, DEFAULT_RTOL
+from validation.options.driven import DEFAULT_BUDGET, DEFAULT_RTOL
 from validation.results.records import NO_BAR, as_dataset, rename_bars
 from validation.sweeps.runner import Runner
 
@@ -28,7 +29,7 @@ class Settings:
     rtol: float = DEFAULT_RTOL
     budget: int = DEFAULT_BUDGET
     eta: float = mom.WAVE_IMPEDANCE
-    line_impedance: float = DEFAULT_LINE
+    meter: Meter = field(default_factory=Meter)
     with_doubt: bool = True  # whether the model's uncertainty is wanted
     max_meshes: int | None = None
 
@@ -64,6 +65,13 @@ class Sweep:
 
     def dataset(self, runner: Runner, **options: Any) -> xr.Dataset:
         """Solve it and label the solution. `options` are further ones of `mom.solve`."""
+        return self.labelled(self.solution(runner, **options))
+
+    def solution(self, runner: Runner, **options: Any) -> mom.Solution:
+        if self.settings.meter.coax and len(self.structure.sources) != 1:
+            raise InputError(
+                f"coax leads to one feed, and this model has {len(self.structure.sources)} sources"
+            )
         requests = mom.Requests(
             directions=np.radians(self.places.directions),
             electric=self.places.electric,
@@ -72,14 +80,18 @@ class Sweep:
             sphere=(np.radians(self._sphere[0]), np.radians(self._sphere[1])),
         )
         schedule = partial(runner.run, label="Solving")
-        solution = self.settings.solve(
+        return self.settings.solve(
             self.structure, self.frequencies, requests, schedule=schedule, **options
         )
+
+    def labelled(self, solution: mom.Solution) -> xr.Dataset:
+        meter = self.settings.meter
         results = as_dataset(
             convergence.labelled(solution),
             *loads.labelled(solution, self.structure),
-            *ports.labelled(solution, self.structure, self.settings.line_impedance),
-            *coupling.labelled(solution, self.settings.line_impedance),
+            *ports.labelled(solution, self.structure, meter),
+            *drive.labelled(solution, self.structure, meter),
+            *coupling.labelled(solution, meter.line),
             *fields.labelled(solution, self.places),
             *pictures.labelled(solution, self.structure, self._pieces, self._sphere),
             *matrix.labelled(solution, self.structure),

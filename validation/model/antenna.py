@@ -1,7 +1,7 @@
 """What every reader gives. Units are SI, and segments are numbered from 0."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
@@ -10,6 +10,7 @@ import numpy as np
 
 import mom
 from mom.inner import Integers
+from validation.errors import InputError
 from validation.model.geometry import Geometry
 from validation.model.grids import Grid
 from validation.model.ground import Ground
@@ -169,6 +170,12 @@ class Model:
     ends: str | None = None  # "open" or "solid", if the user has said
     at_ends: AtEnds | None = None  # if the wires were cut anew, to make gaps of segments' ends
 
+    def at(self, frequencies: Sequence[float]) -> "Model":
+        """As one run at other frequencies, which asks for all the fields that its runs did."""
+        run = min(self.runs.values())
+        grids = dict.fromkeys(grid for own in self.requests.values() for grid in own)
+        return replace(self, runs=dict.fromkeys(frequencies, run), requests={run: tuple(grids)})
+
     def without(self, gone: np.ndarray) -> "Model":
         """Less the marked segments and their loads. No source or link may be on one."""
         new = np.cumsum(~gone) - 1
@@ -201,10 +208,29 @@ class ModelFile(ABC):
     notes: list[Note]
     line_impedance: float | None
     nec_text: list[str] | None  # its own lines, if it is a deck for NEC-2
+    frequencies: tuple[float, ...] = field(default=(), kw_only=True)  # in place of its own
 
     @abstractmethod
+    def own_models(self) -> Iterator[Model]:
+        """At the file's own frequencies."""
+
     def models(self) -> Iterator[Model]:
         """At least one. Each is built when it is asked for."""
+        for model in self.own_models():
+            yield model.at(self.frequencies) if self.frequencies else model
+
+    def coupled(self) -> list[Model]:
+        """For each group of CP cards, the antenna with a source on each segment that they name."""
+        return []
+
+    def model_of(self, run: int | None) -> tuple[Model, int]:
+        """The model that has this run, or else the first; and how many the file has."""
+        models = list(self.own_models())
+        for model in models:
+            if run is None or run in model.runs.values():
+                return model.at(self.frequencies) if self.frequencies else model, len(models)
+        last = max(number for model in models for number in model.runs.values())
+        raise InputError(f"{self.path} has no run {run} of its own; its last is run {last}")
 
     @abstractmethod
     def outline(self) -> tuple[Geometry, float | None]:

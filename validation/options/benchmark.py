@@ -8,14 +8,14 @@ from typing import Any, TypeVar
 from validation import units
 from validation.errors import InputError
 from validation.options.driven import Verify
-from validation.options.option import Option, Options
+from validation.options.option import Option, Options, optional
 from validation.options.solver import READY, solver
 
 Item = TypeVar("Item")
 _VERIFY = Verify.declared()
 
 
-def _each(check: Callable[[str, Any], Item]) -> Callable[[str, Any], list[Item]]:
+def each(check: Callable[[str, Any], Item]) -> Callable[[str, Any], list[Item]]:
     """For none, one or several."""
 
     def checked(name: str, given: Any) -> list[Item]:
@@ -25,27 +25,36 @@ def _each(check: Callable[[str, Any], Item]) -> Callable[[str, Any], list[Item]]
     return checked
 
 
-def _model(name: str, given: Any) -> Path:
+def model_file(name: str, given: Any) -> Path:
     if not isinstance(given, str | PathLike):
         raise InputError(f"{name} must be paths of files, not {given!r}; a solver goes in solver=")
     return Path(given)
 
 
+def _one_frequency(name: str, given: Any) -> list[float]:
+    frequencies = _VERIFY["frequency"].check(name, given)
+    if len(frequencies) > 1:
+        raise InputError(f"a benchmark takes one {name}, and no range")
+    return frequencies
+
+
 class Benchmark(Options):
     models = Option(
         "[MODEL]...: NEC, EZNEC or MMANA files, in place of the suite.",
-        _each(_model),
+        each(model_file),
         typed=list[str],
         positional=True,
     )
     solver = Option(
         f"SOLVER: {', '.join(READY)}, or FILE.py:FUNCTION. Repeat it to compare. By default nec2c, "
         "or else pynec.",
-        _each(solver),
+        each(solver),
         typed=list[str],
     )
     engine = _VERIFY["engine"]
     accept = Option("X: How far from each reference a solver may end.", units.fraction, "2%")
+    set = _VERIFY["set"]
+    frequency = optional("F: The frequency for the models, such as 14.15MHz.", _one_frequency)
     dialect = _VERIFY["dialect"]
     max_unknowns = _VERIFY["max_unknowns"]
     peer_timeout = Option("SECONDS: Time limit for each run of a solver.", units.seconds, "60")
@@ -54,3 +63,5 @@ class Benchmark(Options):
         super().__init__(*arguments, **keywords)
         if self.dialect and not self.models:
             raise InputError("dialect is that of the decks in models, and none is given")
+        if (self.set or self.frequency) and not self.models:
+            raise InputError("set and frequency change the files in models, and none is given")

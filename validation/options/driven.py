@@ -1,14 +1,19 @@
 """The options of `solve`, `verify` and `survey`."""
 
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from validation import units
 from validation.errors import InputError
+from validation.options import symbols
+from validation.options.coax import coax
 from validation.options.engine import Command, command
 from validation.options.option import (
     REQUIRED,
+    SET,
     Option,
+    Options,
     Sweeping,
     as_given,
     counted,
@@ -21,6 +26,7 @@ from validation.options.uniform import ETA
 DEFAULT_RTOL = 1e-3
 DEFAULT_BUDGET = 8000  # unknowns: a matrix of 1 GB
 DEFAULT_LINE = 50.0  # ohms
+DEFAULT_ACCURACY = 0.02  # of a small analyser after calibration, in the reflection coefficient
 
 _RTOL = Option("X: Relative accuracy of Z and of R.", units.fraction, DEFAULT_RTOL)
 _BUDGET = Option("N: The budget for refinement.", counted(1, 10**6), DEFAULT_BUDGET, int)
@@ -68,12 +74,21 @@ def _swr(name: str, given: Any) -> float:
 _SWR_LIMIT = Option("SWR: A sweep's band is where the SWR is within this.", _swr, 2.0)
 
 
+_COAX = optional(
+    "LENGTH: Read the SWR through so much coax, such as 20m or 66ft,RG-58. RG-213 by default.", coax
+)
+
+
 def _path(_: str, given: str) -> Path:
     return Path(given)
 
 
 def _frequencies(name: str, given: Any) -> list[float]:
     return units.sweep(name, given, lambda each: units.hertz(name, each))
+
+
+def _in_place_of_a_files(name: str, given: Any) -> list[float]:
+    return units.sweep(name, given, lambda each: units.stated_hertz(name, each))
 
 
 def _ground(name: str, given: Any) -> str:
@@ -114,6 +129,7 @@ class Solve(Sweeping):
     gap_sensitivity = switch("", True)
     line_impedance = Option("", units.ohms, DEFAULT_LINE)
     swr_limit = _SWR_LIMIT
+    coax = _COAX
     matrix = switch("")
 
 
@@ -121,8 +137,16 @@ class Verify(NamingAPeer):
     deck = Option(
         "DECK: A NEC-2, NEC-5, 4nec2, EZNEC or MMANA file.", _path, REQUIRED, positional=True
     )
+    set = SET
+    frequency = optional(
+        "F: In place of the file's own, such as 14.15MHz or 14MHz:14.35MHz:36. It may be repeated.",
+        _in_place_of_a_files,
+        typed=list[str],
+    )
     against = Option(
-        "PEER: nec2c (or else PyNEC), none, or a file of NEC's output.", as_given, NEC2C
+        "PEER: nec2c (or else PyNEC), none, a file of NEC's output, or a measurement (.s1p).",
+        as_given,
+        NEC2C,
     )
     rtol = optional(f"{_RTOL.help} {DEFAULT_RTOL} by default.", units.fraction)
     accept = Option("X: How far off the peer may be.", units.fraction, "5%")
@@ -144,17 +168,46 @@ class Verify(NamingAPeer):
     max_unknowns = _BUDGET
     line_impedance = optional("OHMS: For the SWR. By default the deck's Z0, or 50.", units.ohms)
     swr_limit = _SWR_LIMIT
+    coax = _COAX
+    tolerance = Option(
+        "NAME=AMOUNT: Give the range of 95 % of builds, if a symbol, tips, height or loads may be "
+        "so far off: tips=0.5mm, loads=5%. Repeat it for others.",
+        symbols.tolerances,
+        typed=list[str],
+    )
+    meter_accuracy = optional(
+        f"X: A measurement's error in the reflection coefficient. {DEFAULT_ACCURACY} by default.",
+        units.fraction,
+    )
     matrix = switch("")
     peer_timeout = Option("SECONDS: Time limit for each run of the peer.", units.seconds, "300")
-    power = optional("WATTS: Scale the near fields and the loads to this input power.", _watts)
+    power = optional(
+        "WATTS: Scale the sources, loads and near fields to this power at the feed.", _watts
+    )
 
     def __init__(self, *arguments: Any, **keywords: Any) -> None:
         super().__init__(*arguments, **keywords)
         if self.as_segmented and self.rtol is not None:
             raise InputError("rtol does not apply when solving as segmented, which refines nothing")
+        if self.as_segmented and self.tolerance:
+            raise InputError("tolerance needs the converged mesh, so leave out as_segmented")
         if self.peer and self.against != NEC2C:
             other = "engine" if self.engine else "solver"
             raise InputError(f"{other} and against each name the peer: give only one of them")
+
+
+def _file_or_text(name: str, given: Any) -> Path | str:
+    if not isinstance(given, str | PathLike):
+        raise InputError(f"{name} must be a file's path or a deck's text, not {given!r}")
+    return given if isinstance(given, str) and len(given.splitlines()) > 1 else Path(given)
+
+
+class ReadStructure(Options):
+    model = Option("", _file_or_text, REQUIRED, positional=True)
+    set = Option("", SET.check, positional=True)
+    run = optional("", counted(1, 10**9))
+    ground, ends = (Verify.declared()[name] for name in ("ground", "ends"))
+    dialect = _DIALECT
 
 
 class Survey(NamingAPeer):

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 from validation import units
 from validation.errors import printable
+from validation.options import symbols
 
 Value = TypeVar("Value")
 Check = Callable[[str, Any], Value]
@@ -52,6 +53,13 @@ def optional(help: str, check: Check[Value] = as_given, **more: Any) -> Option[V
     return Option(help, lambda name, given: given if given is None else check(name, given), **more)
 
 
+SET = Option(
+    "NAME=VALUE: Give a deck's symbol this value, such as len=5.1m. Repeat it for others.",
+    symbols.one_each,
+    typed=list[str],
+)
+
+
 def switch(help: str, default: bool = False) -> Option[bool]:
     return Option(help, as_given, default, bool)
 
@@ -89,6 +97,7 @@ class Options:
             given["engine"] = shlex.join(map(str, given["engine"]))
         if "solver" in given:
             given["solver"] = _solver_words(given["solver"])
+        given = {name: symbols.as_words(value) for name, value in given.items()}
         for name, option in self.declared().items():
             if option.help and not option.is_argument and name not in _WHERE:
                 several = (

@@ -12,6 +12,7 @@ class Resegment(NamingAPeer):
     model = Option(
         "MODEL: A NEC, EZNEC or MMANA file.", _VERIFY["deck"].check, REQUIRED, positional=True
     )
+    set, frequency = _VERIFY["set"], _VERIFY["frequency"]
     accept = Option("X: How far off the peer's Z and R may be.", units.fraction, "5%")
     keep_segments = switch("Only convert to NEC-2, on the model's own segments.")
     max_segments = optional(

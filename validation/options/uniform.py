@@ -9,6 +9,7 @@ from validation import units
 from validation.errors import InputError
 from validation.options.option import (
     REQUIRED,
+    SET,
     Option,
     Options,
     Sweeping,
@@ -65,6 +66,7 @@ class Shaped(Options):
     )
     size = optional(_SIZE, positional=True)
     frequency = optional("F: Such as 144.5MHz; in hertz when bare.", units.hertz)
+    set = SET
     sides = optional("N: The polygon's number of sides.", counted(3, MAX_SIDES), typed=int)
     aspect = optional("R: The rectangle's width over its height.", units.positive)
 

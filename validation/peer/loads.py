@@ -47,6 +47,11 @@ def places(wiring: Wiring) -> LoadPlaces:
     )
 
 
+def origins(wiring: Wiring) -> list[Origin]:
+    """Where the file has each of the structure's lumped loads."""
+    return [origin for origin, _ in _lumps(wiring.driven)]
+
+
 def as_written(wiring: Wiring, currents: Sequence[complex]) -> list[complex]:
     """The repaired model's segment currents, numbered as in the file. NaN for one left out."""
     if len(currents) < len(wiring.driven.geometry):

@@ -1,77 +1,17 @@
 """Read a user's file, whatever its format, into models."""
 
-from collections.abc import Callable
-from pathlib import Path
-from typing import NamedTuple
+from validation.readers.formats import MAX_BYTES, SUFFIXES, is_model, parse_file, read_file
+from validation.readers.template import Template
+from validation.readers.touchstone import Measurement, is_measurement, read_measurement
 
-from validation.errors import InputError
-from validation.files import read_bytes
-from validation.model.antenna import ModelFile
-from validation.model.origin import Note, Origin, in_file
-from validation.readers.ez.file import parse_ez
-from validation.readers.ez.frame import has_signature
-from validation.readers.foreign import foreign_format
-from validation.readers.maa.file import looks_like_mmana, parse_mmana
-from validation.readers.nec.deck import looks_like_deck, parse_deck
-from validation.results.vocabulary import NoteKind
-from validation.text import as_lines
-
-MAX_BYTES = 5_000_000
-
-
-class Format(NamedTuple):
-    """`recognises` is true only of contents that are clearly in this format, and never raises."""
-
-    suffix: str
-    recognises: Callable[[bytes], bool]
-    parse: Callable[[Path, bytes], ModelFile]
-
-
-def _parse_deck(path: Path, data: bytes, dialect: str | None = None) -> ModelFile:
-    return parse_deck(path, as_lines(path, data), dialect)
-
-
-_DECK = Format(".nec", looks_like_deck, _parse_deck)
-# The surest signs come first. The last is taken when neither contents nor suffix decide.
-FORMATS = (
-    Format(".ez", has_signature, parse_ez),
-    Format(".maa", looks_like_mmana, parse_mmana),
-    _DECK,
-)
-SUFFIXES = tuple(sorted(known.suffix for known in FORMATS))
-
-
-def read_file(path: Path, dialect: str | None = None) -> ModelFile:
-    """`dialect` is "nec2" or "nec5", for a deck. Without it, the deck's own cards decide."""
-    return parse_file(path, read_bytes(path, MAX_BYTES), dialect)
-
-
-def parse_file(path: Path, data: bytes, dialect: str | None = None) -> ModelFile:
-    named = (known for known in FORMATS if known.suffix == path.suffix.lower())
-    recognised = _by_content(data)
-    taken = recognised or next(named, _DECK)
-    try:
-        with in_file(path):
-            file = _parse_deck(path, data, dialect) if taken is _DECK else taken.parse(path, data)
-    except InputError as error:
-        if recognised is None and (foreign := foreign_format(path, data)):
-            raise InputError(f"{path} {foreign}") from error
-        raise
-    if dialect and taken is not _DECK:
-        text = f"This file is no NEC deck, so the dialect {dialect} has no effect on it."
-        file.notes.append(Note(Origin(0, "settings"), NoteKind.READING, text))
-    return file
-
-
-def is_model(path: Path) -> bool:
-    """Whether a file that was found in a folder is one, by its suffix or its contents."""
-    if not path.is_file() or path.suffix.lower() in SUFFIXES:
-        return path.is_file()
-    try:
-        return _by_content(read_bytes(path, MAX_BYTES)) is not None
-    except InputError:
-        return False
-
-
-def _by_content(data: bytes) -> Format | None:
-    return next((known for known in FORMATS if known.recognises(data)), None)
+__all__ = [
+    "MAX_BYTES",
+    "SUFFIXES",
+    "Measurement",
+    "Template",
+    "is_measurement",
+    "is_model",
+    "parse_file",
+    "read_file",
+    "read_measurement",
+]

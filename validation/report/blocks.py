@@ -71,6 +71,7 @@ class Summary:
     table: Table
     notes: Sequence[str] = field(default_factory=list)
     second_table: Table | None = None
+    builds: Table | None = None  # the ranges that tolerances give
 
 
 def some(count: int, most: int = 16) -> tuple[list[int], str]:

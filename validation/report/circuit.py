@@ -1,15 +1,18 @@
 """The lumped loads and the coupling between ports, as small tables at the featured frequency."""
 
+from collections.abc import Iterator
+from itertools import combinations
+
 import numpy as np
 import xarray as xr
 
 from validation.numbers import MISSING, rough
 from validation.report import bars
 from validation.report.blocks import Block, Table
-from validation.report.driven import megahertz, peer_label
+from validation.report.driven import megahertz, ohms, peer_label
 from validation.report.rows import coupling_columns, load_columns, written_loads
 from validation.results.check_names import Convergence
-from validation.results.dataset import featured
+from validation.results.dataset import couplings, featured
 from validation.results.goals import met
 
 _MOST_LISTED = 12
@@ -90,6 +93,48 @@ def _coupling(point: xr.Dataset) -> list[Block]:
         caption += f" These {len(strongest)} of {count**2:,} entries are the greatest."
     columns = ["From port", "To port", "S (dB)", "Phase (°)"]
     return [Table(columns, sorted((row(n) for n in strongest), key=_ports), caption)]
+
+
+def maximum_coupling(results: xr.Dataset) -> list[Block]:
+    """For each group of CP cards, at its middle frequency."""
+    found: list[Block] = []
+    for asked in couplings(results):
+        point = asked.isel(frequency=asked.sizes["frequency"] // 2)
+        body = [
+            [source, port, level, ohms(float(x.matched_resistance), float(x.matched_reactance))]
+            for source, port, level, x in _pairs(point)
+        ]
+        caption = (
+            f"The greatest coupling that CP asks for, at {megahertz(point.frequency)} MHz: with "
+            "the source and the load both matched, and any other segments shorted."
+        )
+        titles = ["From segment", "To segment", "Coupling (dB)", "Load for it (Ω)"]
+        found.append(Table(titles, body, caption))
+    return found
+
+
+def coupling_notes(results: xr.Dataset) -> list[str]:
+    """For the first screen: the strongest pair of the first group of CP cards."""
+    for asked in couplings(results):
+        point = asked.isel(frequency=asked.sizes["frequency"] // 2)
+        source, port, level, _ = max(
+            _pairs(point), key=lambda pair: np.nan_to_num(pair[3].maximum_coupling_db, nan=-np.inf)
+        )
+        return [
+            f"CP: segments {source} and {port} couple by {level} dB at most, at "
+            f"{megahertz(point.frequency)} MHz. --json --rows coupling has every pair."
+        ]
+    return []
+
+
+def _pairs(point: xr.Dataset) -> Iterator[tuple[str, str, str, xr.Dataset]]:
+    """Each pair's two segments, its greatest coupling in words, and its own values."""
+    sure = met(point, Convergence.PORT_MATRIX)
+    for source, port in combinations(range(point.sizes["port"]), 2):
+        pair = point.isel(source_port=source, port=port)
+        bar = pair.maximum_coupling_uncertainty_db if sure else np.nan
+        segments = (str(point.port_segment.values[n]) for n in (source, port))
+        yield next(segments), next(segments), bars.barred(pair.maximum_coupling_db, bar), pair
 
 
 def _ports(row: list[str]) -> tuple[int, int]:

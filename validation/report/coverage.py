@@ -27,7 +27,9 @@ def notes(results: xr.Dataset, model: xr.Dataset) -> list[str]:
     if "power" in results.attrs and any(map(receives, each)):
         lines.append("--power does not scale a plane wave, which has 1 V/m as in NEC-2.")
     elif "power" in results.attrs and not near:
-        lines.append("--power scales only near fields, and no NE or NH card asks for any.")
+        lines.append("For the near field at that power, add an NE or NH card.")
+    if any(map(receives, each)) and ("tolerance" in results.attrs or "coax_length" in model):
+        lines.append("--tolerance and --coax do not apply to the runs with plane waves.")
     point = featured(model)
     if 0 < point.get("peer_gain_reference", np.nan) < 0.998 * point.gain:
         below = rough(10 * np.log10(float(point.gain / point.peer_gain_reference)), 2)

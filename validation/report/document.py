@@ -25,6 +25,7 @@ _KINDS = (
     "resegment",
     "solve",
     "survey",
+    "vary",
     "verify",
     "yagis",
 )

@@ -11,7 +11,7 @@ from validation.report import bars, doubt
 from validation.report.blocks import Block, Figure, Row, Table, some
 from validation.report.figures import driven
 from validation.results.check_names import Convergence
-from validation.results.dataset import engine_name, featured
+from validation.results.dataset import engine_name, featured, is_measured
 from validation.results.goals import met, promised
 
 NUMERICS = (
@@ -29,6 +29,8 @@ def megahertz(frequency: xr.DataArray | float) -> str:
 
 def peer_label(model: xr.Dataset) -> str:
     """A label that is safe to draw: a file's name is the user's text."""
+    if is_measured(model):
+        return "measured"
     name = model.attrs.get("peer", "")
     return name if name in ("", engine_name(model)) else "your NEC"
 
@@ -78,7 +80,15 @@ def sky_fact(point: xr.Dataset) -> list[tuple[str, str]]:
 
 def _swr_fact(port: xr.Dataset) -> list[tuple[str, str]]:
     beside = doubt.beside(port, "swr_model_uncertainty")
-    return [(f"SWR on {float(port.line_impedance):g} Ω", _swr(port) + beside)] if beside else []
+    return [(f"SWR {swr_place(port)}", _swr(port) + beside)] if beside else []
+
+
+def swr_place(run: xr.Dataset) -> str:
+    """What an SWR refers to."""
+    line = f"on {float(run.line_impedance):g} Ω"
+    return (
+        line + f", through {rough(run.coax_length, 4)} m of coax" if "coax_length" in run else line
+    )
 
 
 def _soil_fact(port: xr.Dataset) -> list[tuple[str, str]]:
@@ -163,7 +173,7 @@ def without_bars(body: Sequence[Sequence[str]]) -> str:
 def table(run: xr.Dataset) -> Table:
     chosen, caption = ports(run)
     body = [cells(port) for port in chosen]
-    said = f"SWR is on {float(run.line_impedance):g} Ω.{without_bars(body)} {caption}"
+    said = f"SWR is {swr_place(run)}.{without_bars(body)} {caption}"
     return Table(COLUMNS, body, said.strip())
 
 

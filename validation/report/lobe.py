@@ -93,6 +93,8 @@ def _degrees(angle: float, turn: int) -> str:
 
 def _is_straight(run: xr.Dataset) -> bool:
     """Whether all the wires lie on one line, which over a ground is upright."""
+    if "piece_start" not in run:  # a variant, which keeps no wires
+        return False
     offsets = np.vstack([run.piece_start.values, run.piece_end.values]) - run.piece_start.values[0]
     distances = np.linalg.norm(offsets, axis=1)
     axis = [0, 0, 1] if run.over_ground else offsets[distances.argmax()] / distances.max()

@@ -7,7 +7,7 @@ from validation.numbers import MISSING, rough, with_bar
 from validation.report import doubt, lobe
 from validation.report.bars import NO_BAR, barred, mark
 from validation.report.blocks import Block, Table, some
-from validation.report.driven import decibels, megahertz
+from validation.report.driven import decibels, megahertz, swr_place
 from validation.results.check_names import Convergence
 from validation.results.goals import met
 from validation.results.vocabulary import Lobe, Polarisation
@@ -118,6 +118,14 @@ def far_field(point: xr.Dataset) -> list[tuple[str, str]]:
     found += [(f"Its {name}", angle) for name, angle in _angles(point).items()]
     if "polarisation" not in point:
         return found
+    for label, name in (
+        ("Directivity, or RDF", "directivity"),
+        ("Gain after mismatch", "realized_gain"),
+    ):
+        if f"{name}_uncertainty_db" in point:
+            value = barred(decibels(point[name]), _bar(point, f"{name}_uncertainty_db"))
+            value += doubt.beside(point, f"{name}_model_uncertainty_db")
+            found.append((f"{label} (dBi)", value))
     return [
         *found,
         ("Front-to-back (dB)", _ratio(point, "front_to_back")),
@@ -185,7 +193,7 @@ def sweep_note(run: xr.Dataset, port: int) -> list[str]:
 def sweep_table(run: xr.Dataset) -> list[Block]:
     if "swr_limit" not in run:
         return []
-    within = f"SWR within {rough(run.swr_limit)} on {float(run.line_impedance):g} Ω"
+    within = f"SWR within {rough(run.swr_limit)} {swr_place(run)}"
     resonances, bands = _resonances(run), _bands(run)
     body = [[str(port), f"{kind.capitalize()} resonance", at] for port, kind, at in resonances]
     body += [[str(port), within, f"{span}; {wide} wide"] for port, span, wide in bands]

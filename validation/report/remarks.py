@@ -10,7 +10,7 @@ from validation.results.dataset import models
 from validation.results.vocabulary import GRAVE_FINDINGS, NoteKind
 
 _MOST_OF_A_KIND, _MOST_READINGS_SAID, _MOST_SKIPPED_SAID = 5, 4, 8
-_IN_FULL = NoteKind.TERRAIN, NoteKind.SCREEN
+_IN_FULL = NoteKind.TERRAIN, NoteKind.SCREEN, NoteKind.SET
 
 Remark = tuple[str, str, str]  # its place, kind and text
 

@@ -11,7 +11,7 @@ from validation.report import lobe
 from validation.report.bars import decibel_bar
 from validation.report.blocks import Row
 from validation.results.check_names import Convergence
-from validation.results.dataset import engine_name, sending
+from validation.results.dataset import couplings, engine_name, sending
 from validation.results.goals import has_borrowed_bars, met
 
 Point = dict[str, Any]  # a run's arrays at one frequency, by name
@@ -29,6 +29,13 @@ _FIGURES = (
     "polarisation_tilt_uncertainty",  # no run has one, and a null says so
     "peak_lobe",
     "front_to_back_model_uncertainty_db",
+)
+
+_OF_CP = (
+    "maximum_coupling_db",
+    "maximum_coupling_uncertainty_db",
+    "matched_resistance",
+    "matched_reactance",
 )
 
 
@@ -63,7 +70,19 @@ def pattern(results: xr.Dataset) -> Iterator[Row]:
                         "gain_theta_uncertainty_db": decibel_bar(np.sqrt(theta), bar),
                         "gain_phi_uncertainty_db": decibel_bar(np.sqrt(phi), bar),
                     }
+                    values |= _phases(point if not prefix else {})
                 yield from flat_rows(method, point, place | values, ~np.isnan(size))
+
+
+def _phases(point: Point) -> dict[str, Any]:
+    """In degrees. A field that is no greater than its bar has none, and nor has an older run."""
+    bar, columns = point.get("direction_phasor_uncertainty", np.nan), {}
+    for part in ("theta", "phi"):
+        size = np.sqrt(point.get(f"direction_gain_{part}", np.nan))
+        phase = point.get(f"direction_phase_{part}", np.nan)
+        columns[f"phase_{part}"] = np.where((size <= bar) | (size == 0), np.nan, phase)
+        columns[f"phase_{part}_uncertainty"] = np.degrees(np.arcsin(bar / size))
+    return columns
 
 
 def near(results: xr.Dataset) -> Iterator[Row]:
@@ -145,6 +164,22 @@ def load_columns(point: Point, power: float | None, prefix: str = "") -> dict[st
 
 def coupling(results: xr.Dataset) -> Iterator[Row]:
     """A peer has none, since it is run with all the sources on."""
+    return in_one_table(_between_sources(results), _between_segments(results))
+
+
+def _between_segments(results: xr.Dataset) -> Iterator[Row]:
+    """Those that CP cards name."""
+    for asked in couplings(results):
+        segments = asked.port_segment.values
+        for point in _frequencies(asked, "source_port", Convergence.PORT_MATRIX):
+            columns = coupling_columns(point)
+            for name in ("port", "source_port"):
+                columns[name.replace("port", "segment")] = segments[columns[name] - 1]
+            columns |= {name: point[name].ravel() for name in _OF_CP}
+            yield from flat_rows("mom", point, columns, np.full(point["s_real"].size, True))
+
+
+def _between_sources(results: xr.Dataset) -> Iterator[Row]:
     for model in sending(results):
         for point in _frequencies(model, "source_port", Convergence.PORT_MATRIX):
             columns = coupling_columns(point)

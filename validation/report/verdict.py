@@ -4,12 +4,23 @@ import numpy as np
 import xarray as xr
 
 from validation.numbers import percent, rough
-from validation.report import coverage, doubt, driven, lobe, near_verdict, received_verdict, remarks
+from validation.report import (
+    circuit,
+    coverage,
+    doubt,
+    driven,
+    lobe,
+    measurement,
+    near_verdict,
+    received_verdict,
+    remarks,
+)
 from validation.results.check_names import PeerCheck, Requirement
 from validation.results.checks import Outcome, outcomes
 from validation.results.dataset import (
     engine_name,
     featured_port,
+    is_measured,
     models,
     receives,
     receiving,
@@ -116,6 +127,8 @@ def _of_the_limits(results: xr.Dataset) -> list[str]:
 
 
 def _of_the_peer(results: xr.Dataset, model: xr.Dataset, found: list[Outcome]) -> str:
+    if is_measured(model):
+        return measurement.sentence(model)
     peer = model.attrs["peer"]
     each = [m for m in sending(results) if "peer" in m.attrs]
     compared = [m for m in each if not m.get("peer_screened", False)]
@@ -267,6 +280,7 @@ def _of_the_sources(each: list[xr.Dataset], model: xr.Dataset) -> list[str]:
     """The notes on the models that have sources, of which `model` is featured."""
     explained = model if model.sizes["cause"] else max(each, key=lambda m: m.sizes["cause"])
     lines = [f"Likely cause: {text}" for text in explained.cause_text.values]
+    lines += measurement.notes(model) if is_measured(model) else []
     lines += next(filter(None, map(_of_the_soil, [model, *each])), [])
     lines += next(filter(None, map(_of_the_insulation, [model, *each])), [])
     lines += _of_the_budget(each)
@@ -281,6 +295,7 @@ def notes(results: xr.Dataset, model: xr.Dataset) -> list[str]:
     driving = sending(results)
     lines = _of_the_sources(driving, model) if driving else []
     lines += received_verdict.notes(each)
+    lines += circuit.coupling_notes(results)
     lines += near_verdict.notes(each, results.attrs.get("power"))
     differing = (
         m

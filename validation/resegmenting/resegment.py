@@ -8,9 +8,10 @@ import xarray as xr
 
 import mom
 from validation.driven.checks import checks_of
+from validation.driven.placed import at_its_origin
 from validation.driven.sweep import Settings, Sweep
 from validation.errors import InputError, printable
-from validation.model.antenna import Model, ModelFile
+from validation.model.antenna import Model
 from validation.model.crossings import Crossings
 from validation.model.equivalents import for_nec2
 from validation.model.findings import findings, hopeless
@@ -24,7 +25,7 @@ from validation.options.resegment import DEFAULT_SEGMENTS, Resegment
 from validation.options.solver import NEC2C
 from validation.peer.buried import NOT_FOR_NEC2, WHO_CAN
 from validation.peer.choice import NONE_AT_HAND, STANDS_IN, chosen
-from validation.readers import read_file
+from validation.readers import Template
 from validation.resegmenting.deck import deck_text
 from validation.resegmenting.meshes import Meshes
 from validation.resegmenting.obstacles import obstacles
@@ -39,7 +40,7 @@ from validation.results.vocabulary import NoteKind, Spacing
 from validation.sweeps.runner import Runner
 from validation.verification.cross_check import name_of
 from validation.verification.remarks import remarks
-from validation.verification.verify import at_its_origin, thinned
+from validation.verification.verify import thinned
 
 _KEPT = "resistance", "reactance", "uncertainty", "resistance_uncertainty", "converged"
 
@@ -79,11 +80,11 @@ def resegment(options: Resegment) -> xr.Dataset:
     balance. If no mesh gets there, the best is chosen, and the verdict is a failure. Feeds and
     loads keep their place and width. The attribute `nec_deck` is the chosen mesh as a NEC-2 deck.
     `keep_segments` solves nothing, and only writes that deck for the model's own segments.
-    `dialect` is as for `verify`.
+    `set`, `frequency` and `dialect` are as for `verify`.
     """
-    file = read_file(options.model, options.dialect)
+    file = Template.of(options.model, options.dialect, options.set, options.frequency).read()
     with in_file(file.path):
-        model, count = _taken(file, options.run)
+        model, count = file.model_of(options.run)
         if model.waves:
             raise PlacedError(
                 model.waves.origin,
@@ -118,16 +119,6 @@ def resegment(options: Resegment) -> xr.Dataset:
     results = results.assign_attrs(provenance("resegment", command, mom.WAVE_IMPEDANCE, **inputs))
     comments = [*_comments(results, wiring), *(f"{x.origin}: {x.text}" for x in fed)]
     return results.assign_attrs(nec_deck=deck_text(written, comments))
-
-
-def _taken(file: ModelFile, run: int | None) -> tuple[Model, int]:
-    """The model that has this run, and how many the file has."""
-    models = list(file.models())
-    for model in models:
-        if run is None or run in model.runs.values():
-            return model, len(models)
-    last = max(number for model in models for number in model.runs.values())
-    raise InputError(f"{file.path} has no run {run} of its own; its last is run {last}")
 
 
 def _cut_at_the_surface(model: Model) -> tuple[Model, list[Note]]:

@@ -31,6 +31,8 @@ class Requirement(StrEnum):
     POWER_BALANCE = "power balance"
     POWER_INTO_SOIL = "power into the soil"
     FINITE_ANSWER = "a finite answer"
+    SOLVED = "an answer for the variant"
+    RESONANCE = "a resonance nearby"
     RIPPLE_TARGET = "ripple target"
     MEASURED_GAIN = "gain, with its bar, against the measurement"
 
@@ -47,6 +49,7 @@ class PeerCheck(StrEnum):
     RECEIVED = "the peer's received currents"
     CROSS_SECTION = "the peer's cross-section"
     BALANCE = "the peer's power balance"
+    REFLECTION = "the measured reflection"
     READING = "the reading of the file"
     ANSWER = "the engine's answer"
 

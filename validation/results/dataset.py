@@ -10,6 +10,7 @@ import xarray as xr
 from validation.results.records import rename_bars
 
 FORMAT_VERSION = 3
+SET = "set_"  # before a symbol's name, in the results of `vary`
 
 
 def provenance(kind: str, command: str, eta: float, **inputs: Any) -> dict[str, Any]:
@@ -62,6 +63,16 @@ def receives(model: xr.Dataset) -> bool:
     return "wave" in model.coords
 
 
+def is_measured(model: xr.Dataset) -> bool:
+    """Whether its peer is a measurement."""
+    return "measurement" in model.attrs
+
+
+def couplings(results: xr.Dataset) -> list[xr.Dataset]:
+    """What each group of a deck's CP cards asked for."""
+    return [section(results, f"cp{n + 1}") for n in range(results.attrs.get("couplings", 0))]
+
+
 def sending(results: xr.Dataset) -> list[xr.Dataset]:
     """The models of a verified file that have sources."""
     return [model for model in models(results) if not receives(model)]
@@ -70,6 +81,18 @@ def sending(results: xr.Dataset) -> list[xr.Dataset]:
 def receiving(results: xr.Dataset) -> list[xr.Dataset]:
     """The models of a verified file on which plane waves fall."""
     return [model for model in models(results) if receives(model)]
+
+
+def variant_axes(results: xr.Dataset) -> list[str]:
+    """The dimensions of the variants of `vary`: the models, and then each symbol that is set."""
+    return results.attrs["axes"].split()
+
+
+def at_the_meter(run: xr.Dataset) -> xr.Dataset:
+    """With the impedance and its bars at the far end of the coax, if the run has any."""
+    names = "resistance", "reactance", "uncertainty", "model_uncertainty"
+    seen = {name: run[f"meter_{name}"] for name in names if f"meter_{name}" in run}
+    return run.assign(seen) if seen else run
 
 
 def engine_name(results: xr.Dataset) -> str:

@@ -11,6 +11,7 @@ SOMMERFELD = "Sommerfeld"
 FRESNEL = "reflection coefficients"
 MININEC = "MININEC"
 
+MEASUREMENT = "measurement"  # the `engine`, and the rows' `method`, if that is the peer
 IGNORED_CARDS = "ignored cards"  # the `reading_cause` if an engine passes over some of a deck's own
 
 
@@ -65,6 +66,7 @@ class NoteKind(StrEnum):
 
     READING = "reading"
     SKIPPED = "skipped"
+    SET = "set"  # a symbol has the user's value
     RP_OPTIONS = "RP options"
     TERRAIN = "cliff or screen"  # the pattern is over one, in NEC-2's approximation
     SCREEN = "screen not in the currents"
@@ -95,10 +97,39 @@ class Cause(StrEnum):
     INSULATION = "insulation"
     SEGMENTS = "segments"
     DETUNING = "detuning"
+    FEED_LINE = "line before the feed"
+    EXTRA_LOSS = "extra loss"
     SCREEN = "screen"
     NOT_CONVERGED = "not converged"
     AS_SEGMENTED = "as segmented"
     NONE = "none"
+
+
+class Sampling(StrEnum):
+    """How the builds within the tolerances were found: `tolerance_sampling`."""
+
+    SLOPES = "first order"
+    BUILDS = "solved"
+
+
+class Status(StrEnum):
+    """What became of a variant: `status`."""
+
+    SOLVED = "solved"
+    NOT_CONVERGED = "not converged"
+    UNBALANCED = "unbalanced"
+    NO_RESONANCE = "no resonance"
+    NOT_SOLVED = "not solved"
+
+
+class Varied(StrEnum):
+    """A figure that builds or variants move: `varied`."""
+
+    IMPEDANCE = "impedance"
+    SWR = "SWR"
+    RESONANCE = "resonance"
+    GAIN = "gain"
+    FRONT_TO_BACK = "front-to-back"
 
 
 class Part(StrEnum):

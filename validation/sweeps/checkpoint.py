@@ -12,6 +12,7 @@ from typing import Any, get_args, get_origin, get_type_hints
 from zipfile import BadZipFile
 
 import numpy as np
+import xarray as xr
 
 import mom
 from validation.errors import InputError
@@ -72,6 +73,12 @@ def _flat(name: str, value: Any) -> Iterator[tuple[str, Any]]:
     if isinstance(value, Record) or _name(type(value)) in _solution_kinds():
         kind = _name(type(value))
         parts = value._asdict() if isinstance(value, tuple) else vars(value)  # type: ignore[attr-defined]
+    elif isinstance(value, xr.Dataset):
+        kind = "dataset"
+        parts = {
+            str(key): {"dims": np.array(each.dims, str), "data": each.values, "attrs": each.attrs}
+            for key, each in value.variables.items()
+        }
     elif isinstance(value, dict):
         kind, parts = "dict", value
     elif isinstance(value, list) and all(isinstance(x, Record | mom.Solution) for x in value):
@@ -92,10 +99,16 @@ def _grown(tree: Any) -> Any:
         return list(parts.values())
     if kind == "dict":
         return parts
+    if kind == "dataset":
+        return xr.Dataset({key: _variable(**each) for key, each in parts.items()})
     if kind in Record.kinds:
         return Record.kinds[kind](**parts)
     part = _solution_kinds()[kind]
     return part(**dict.fromkeys(get_type_hints(part)) | parts)  # None is not stored
+
+
+def _variable(dims: np.ndarray, data: Any, attrs: dict[str, Any]) -> xr.Variable:
+    return xr.Variable(dims.tolist(), data, {name: str(text) for name, text in attrs.items()})
 
 
 def _name(kind: type) -> str:

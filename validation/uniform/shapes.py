@@ -18,7 +18,7 @@ from validation import units
 from validation.errors import InputError, printable
 from validation.model.path import one_path
 from validation.options.uniform import MAX_SIDES, Shaped
-from validation.readers import read_file
+from validation.readers import Template
 
 Spectrum = analytic.CircleOverGround | analytic.PolylineOverGround
 
@@ -221,6 +221,9 @@ def choose(options: Shaped) -> Shape:
             raise InputError(f"a {owner} needs its {option} (--{option})")
         if value is not None and shape != owner:
             raise InputError(f"{option} applies to a {owner} only")
+    is_named = isinstance(shape, str) and shape in (*_PLAIN, "polygon", "rectangle")
+    if options.set and (is_named or isinstance(shape, mom.Path)):
+        raise InputError("set applies to a deck's symbols only")
     if sides is not None:
         return Polygon(sides)
     if aspect is not None:
@@ -230,7 +233,7 @@ def choose(options: Shaped) -> Shape:
     if isinstance(shape, mom.Path):
         drawn = Drawn(shape)
     elif isinstance(shape, str | PathLike) and (Path(shape).suffix or lexists(shape)):
-        path, frequency = one_path(read_file(Path(shape)))
+        path, frequency = one_path(Template.of(Path(shape), given=options.set).read())
         drawn = Drawn(path, str(shape), frequency)
     else:
         raise InputError(

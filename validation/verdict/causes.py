@@ -7,10 +7,10 @@ import xarray as xr
 
 from validation.options.solver import NEC2C
 from validation.results.check_names import PeerCheck
-from validation.results.dataset import featured_port
+from validation.results.dataset import featured_port, is_measured
 from validation.results.records import Record, Values, as_dataset, variable
 from validation.results.vocabulary import FRESNEL, MININEC, SOMMERFELD, Cause, Finding
-from validation.verdict import gaps, in_the_model, in_the_peer
+from validation.verdict import gaps, in_the_build, in_the_model, in_the_peer
 from validation.verdict.apart import NOTABLE, Apart, Likely, excess_ratio
 from validation.verdict.doubts import is_nec
 from validation.verdict.effects import FAULTS, NEC_FAULTS, NEC_STRAINS, STRAINS
@@ -33,7 +33,11 @@ class _Causes(Record):
 
 def with_causes(model: xr.Dataset, limits: Limits) -> xr.Dataset:
     """There are none unless the peer is outside the limits, whether or not it is blamed."""
-    found = _causes(model, limits) if "peer" in model.attrs else []
+    found: list[Likely] = []
+    if is_measured(model):
+        found = in_the_build.causes(model)
+    elif "peer" in model.attrs:
+        found = _causes(model, limits)
     causes = _Causes(
         cause_kind=np.array([cause.kind for cause in found], str),
         cause_share=np.array([cause.share for cause in found], float),

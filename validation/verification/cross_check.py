@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from validation.driven.swr import swr
+from validation.driven.meter import Meter
 from validation.errors import printable
 from validation.model.antenna import ModelFile
 from validation.model.findings.soil import screen_is_left_out
@@ -72,7 +72,7 @@ class CrossCheck:
         """Whether the peer takes NEC's cards, or is a listing."""
         return isinstance(self.peer, NecPeer) or not self.peer.is_live
 
-    def compared(self, results: xr.Dataset, asked: Asked) -> xr.Dataset:
+    def compared(self, results: xr.Dataset, asked: Asked, meter: Meter) -> xr.Dataset:
         """With the peer's numbers, and the check of our reading."""
         live = self.peer.is_live
         requests = peer_fields.requested_grids(asked, self.wiring, results) if live else {}
@@ -118,7 +118,7 @@ class CrossCheck:
             peer_screened=screened,
             peer_resistance=theirs.real,
             peer_reactance=theirs.imag,
-            peer_swr=swr(theirs, float(results.line_impedance)),
+            peer_swr=meter.at(results.frequency.values).swr(theirs),
             peer_distance=distance,
             peer_solved=solved,
             peer_gain=gain,

@@ -34,7 +34,7 @@ class EznecFile(ModelFile):
     def outline(self) -> tuple[Geometry, float | None]:
         return self.bare, self.frequency
 
-    def models(self) -> Iterator[Model]:
+    def own_models(self) -> Iterator[Model]:
         blocks, notes = self.blocks, self.notes
         header, tables, _ = blocks.frame
         if blocks.plane_wave:

@@ -40,7 +40,7 @@ class MmanaFile(ModelFile):
                 self.frame, [], mom.SPEED_OF_LIGHT / self.frequency, []
             ).geometry, self.frequency
 
-    def models(self) -> Iterator[Model]:
+    def own_models(self) -> Iterator[Model]:
         notes, site = self.notes, self.sections.site
         feeds, lumps = self._feeds(), self._lumps()
         spots = {part.origin: spots_of(part, self.frame, notes) for part in [*feeds, *lumps]}

@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from validation.model.origin import Note, Origin
+from validation.model.symbols import Changes, Symbol
 from validation.readers.nec import fields
 from validation.readers.nec.card import Card, DeckError
 from validation.readers.nec.columns import in_columns
@@ -16,6 +17,7 @@ from validation.readers.nec.expression import (
     uses_logic,
     without_calls,
 )
+from validation.readers.nec.symbols import Symbols
 from validation.readers.nec.waves import HANDS
 from validation.results.vocabulary import NoteKind
 
@@ -50,7 +52,7 @@ _LAYOUTS = {
     **dict.fromkeys(("NX", "EN"), (0, 0, 0)),
 }
 _PLANE_WAVE = 4, 6, 1  # EX's, when its first field says so
-_PRINTING = 4, 0, 0  # PT's
+_PRINTING = 4, 0, 0  # PT's and CP's
 _Layout = tuple[int, int, int]
 # Requests are often pasted in from other decks, so they do not show how the rest is written.
 _WITNESSES = _LAYOUTS.keys() - {"RP", "NE", "NH"}
@@ -80,16 +82,24 @@ _LOGIC = (
 )
 
 
-def read_cards(lines: Sequence[str], notes: list[Note]) -> list[Card]:
+def read_symbols(lines: Sequence[str], changes: Changes) -> dict[str, Symbol]:
+    """The deck's symbols, by their names in lower case."""
+    symbols = Symbols(changes)
+    return symbols.described(read_cards(lines, [], symbols))
+
+
+def read_cards(lines: Sequence[str], notes: list[Note], symbols: Symbols) -> list[Card]:
+    """`symbols` brings the user's changes, and gathers what the SY cards define."""
     raw = list(_card_lines(lines, notes))
     if len(raw) > MAX_CARDS:
         raise DeckError(raw[MAX_CARDS][0], f"a deck may have up to {MAX_CARDS:,} cards")
-    reader, cards = _Reader(raw, notes), []
+    reader, cards = _Reader(raw, notes, symbols), []
     for line, name, text in raw:
         if name == "SY":
             reader.define(line, text)
         elif name in OUTPUT_CARDS:
-            cards.append(reader.printing(line, text) if name == "PT" else Card(name, line))
+            is_read = name in ("PT", "CP")
+            cards.append(reader.printing(line, name, text) if is_read else Card(name, line))
             notes.append(cards[-1].skipped(f"{name} only asks for {OUTPUT_CARDS[name]}."))
         else:
             cards.append(reader.card(line, name, text))
@@ -180,9 +190,10 @@ class _Commas:
 class _Reader:
     """Where a card has two readings, the rest of the deck shows which its author meant."""
 
-    def __init__(self, raw: list[tuple[int, str, str]], notes: list[Note]) -> None:
+    def __init__(self, raw: list[tuple[int, str, str]], notes: list[Note], table: Symbols) -> None:
         self.notes, self.commas = notes, _Commas(raw, notes)
-        self.symbols: dict[str, float] = {}
+        self.table = table
+        self.symbols = table.values
         self.gauges: dict[float, str] = {}  # those that the deck has named, by radius
         self.calculates = any(name == "SY" or _ARITHMETIC.search(text) for _, name, text in raw)
         self.punched = all(
@@ -196,7 +207,8 @@ class _Reader:
             if not (equals and re.fullmatch(NAME, name)):
                 raise DeckError(line, f"SY: {definition[:40]!r} is not of the form name = value")
             expression = re.sub(r"(?<![.\d])(\d+),(?=\d)", r"\1.", expression)
-            self.symbols[name.lower()] = _value(line, f"SY {name}", expression, self.symbols)
+            value = _value(line, f"SY {name}", expression, self.symbols)
+            self.notes += self.table.define(line, name, expression, value)
             self._notice(line, expression)
 
     def card(self, line: int, name: str, text: str) -> Card:
@@ -211,6 +223,7 @@ class _Reader:
                 departures.append(note)
         self.notes += [note._replace(kind=NoteKind.READING) for note in departures]
         card = _card(line, name, tokens, self.symbols, layout)
+        self.table.use(card, tokens[: card.given])
         for token in tokens[: card.given]:
             self._notice(line, token)
         if departures:
@@ -223,11 +236,11 @@ class _Reader:
         gauge = next((self.gauges[radius] for radius in radii if radius in self.gauges), "")
         return replace(card, gauge=gauge, decimal_commas=decimal and bool(self.commas.proven))
 
-    def printing(self, line: int, text: str) -> Card:
-        """A PT card. One that cannot be read has no values, and is skipped like most."""
+    def printing(self, line: int, name: str, text: str) -> Card:
+        """A PT or CP card. One that cannot be read has no values, and is skipped like most."""
         with suppress(DeckError):
-            return _card(line, "PT", fields.split(text, self.symbols), self.symbols, _PRINTING)
-        return Card("PT", line)
+            return _card(line, name, fields.split(text, self.symbols), self.symbols, _PRINTING)
+        return Card(name, line)
 
     def _layout(self, name: str, tokens: list[str]) -> _Layout:
         with suppress(ExpressionError):

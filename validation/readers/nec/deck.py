@@ -10,13 +10,16 @@ from validation.errors import InputError
 from validation.model.antenna import MAX_MODELS, Literal, Model, ModelFile
 from validation.model.geometry import Geometry
 from validation.model.origin import Note
+from validation.model.symbols import Changes
 from validation.readers.nec.card import DeckError
 from validation.readers.nec.cards import read_cards
+from validation.readers.nec.coupling import coupled_setups
 from validation.readers.nec.dialect import NEC5, dialect_of
 from validation.readers.nec.literal import INDENTED, literal
 from validation.readers.nec.nec5 import Nec5
 from validation.readers.nec.runs import Run
 from validation.readers.nec.structure import Structure, read_structure
+from validation.readers.nec.symbols import Symbols
 
 _MOST_RETUNED = 1000  # runs at one new frequency each, as of a sweep whose loads have no card
 
@@ -32,7 +35,7 @@ class Deck(ModelFile):
         geometry, runs = self.structures[0].geometry, self.structures[0].runs
         return geometry.untagged(), runs[0].frequencies[0] if runs else None
 
-    def models(self) -> Iterator[Model]:
+    def own_models(self) -> Iterator[Model]:
         model, count, number = None, 0, 0
         retuned: set[float] = set()
         for structure in self.structures:
@@ -57,6 +60,17 @@ class Deck(ModelFile):
             raise InputError(f"{self.path} has no source: it needs an EX card")
         yield model
 
+    def coupled(self) -> list[Model]:
+        models, before = [], 0
+        for structure in [] if self.nec5 else self.structures:
+            for number, setup in coupled_setups(structure):
+                model = structure.model(setup, [])
+                frequencies = self.frequencies or structure.runs[number].frequencies
+                model.runs = dict.fromkeys(frequencies, before + number + 1)
+                models.append(model)
+            before += len(structure.runs)
+        return models[:MAX_MODELS]
+
     def literal(self, model: Model, ground: str | None) -> Literal | None:
         if self.nec5:
             return None
@@ -70,9 +84,11 @@ def looks_like_deck(data: bytes) -> bool:
     return all(re.search(sign, data, re.IGNORECASE | re.MULTILINE) for sign in signs)
 
 
-def parse_deck(file: Path, lines: list[str], dialect: str | None = None) -> Deck:
+def parse_deck(
+    file: Path, lines: list[str], dialect: str | None = None, changes: Changes | None = None
+) -> Deck:
     notes: list[Note] = []
-    cards = read_cards(lines, notes)
+    cards = read_cards(lines, notes, Symbols(changes or Changes()))
     notes += [card.note(INDENTED) for card in cards if card.indented][:1]
     nec5 = Nec5(notes) if cards and dialect_of(lines, cards, dialect, notes) == NEC5 else None
     cards = nec5.translated(cards) if nec5 else cards

@@ -205,10 +205,15 @@ def _reflect(geometry: Tagged, card: Card, notes: list[Note]) -> Tagged:
     return geometry
 
 
+def scale_of(card: Card) -> float:
+    """The factor of a GS card. Without one, a first field of 1 means feet, and 2 inches."""
+    return card.values[2] or {1: 0.3048, 2: 0.0254}.get(card.integer(0), 0.0)
+
+
 def _scale(geometry: Tagged, card: Card, notes: list[Note]) -> Tagged:
-    first, last, factor = card.integer(0), card.integer(1), card.values[2]
-    if factor == 0 and first in (1, 2):
-        unit, factor = [("feet", 0.3048), ("inches", 0.0254)][first - 1]
+    first, last, factor = card.integer(0), card.integer(1), scale_of(card)
+    if factor != card.values[2]:
+        unit = ("feet", "inches")[first - 1]
         notes.append(card.note(f"GS {first} without a factor is read as {unit}."))
     elif 0 < first <= last:
         text = (

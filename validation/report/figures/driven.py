@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from validation.report.figures.geometry import frame
-from validation.report.figures.style import BLACK, BLUE, GREEN, GREY, HOLLOW, RED
+from validation.report.figures.style import BLACK, BLUE, GREEN, GREY, HOLLOW, ORANGE, RED
 from validation.results.check_names import Convergence
 from validation.results.dataset import receives
 from validation.results.goals import met, promised
@@ -84,6 +84,23 @@ def banded(
         )
 
 
+def _builds(axes: Any, run: xr.Dataset, name: str) -> None:
+    """The range that tolerances give, if the run has any."""
+    if name in run:
+        known = np.isfinite(run[name].values).all(axis=1)
+        look = {"color": ORANGE, "alpha": 0.3, "linewidth": 0, "label": "95 % of builds"}
+        axes.fill_between(run.frequency.values[known] / 1e6, *run[name].values[known].T, **look)
+
+
+def _fitted(axes: Any, run: xr.Dataset, name: str) -> None:
+    """The model with the faults that best explain a measurement, if any were looked for."""
+    if name in run:
+        values = np.where(np.isfinite(run[name].values), run[name].values, np.nan)
+        axes.plot(
+            run.frequency.values / 1e6, values, "--", color=BLACK, label="fitted faults", zorder=3
+        )
+
+
 def impedance_sweep(canvas: Canvas, port: xr.Dataset, peer: str = "") -> None:
     panels = canvas.subplots(2, sharex=True)
     megahertz = port.frequency.values / 1e6
@@ -91,15 +108,17 @@ def impedance_sweep(canvas: Canvas, port: xr.Dataset, peer: str = "") -> None:
     for axes, name, bar in zip(panels, ("resistance", "reactance"), bars, strict=True):
         value, bar = port[name].values, np.where(np.isfinite(bar), bar, np.nan)
         banded(axes, megahertz, value, value - bar, value + bar, "momcheck")
+        _builds(axes, port, f"tolerance_{name}")
         if peer:
             axes.plot(megahertz, port["peer_" + name], marker="o", color=RED, label=peer, **HOLLOW)
+        _fitted(axes, port, f"fitted_{name}")
         doubtful = ~met(port, Convergence.IMPEDANCE) & ~np.isnan(port.uncertainty.values)
         if doubtful.any():
             axes.plot(megahertz[doubtful], value[doubtful], "x", color=BLACK, label="not converged")
         axes.set_ylabel(f"{name.capitalize()} (Ω)")
     panels[1].locator_params(axis="x", nbins=6)
     panels[1].set_xlabel("Frequency (MHz)")
-    canvas.legend(*panels[0].get_legend_handles_labels(), loc="outside upper center", ncols=4)
+    canvas.legend(*panels[0].get_legend_handles_labels(), loc="outside upper center", ncols=3)
 
 
 def swr_sweep(canvas: Canvas, port: xr.Dataset, peer: str = "") -> None:
@@ -111,13 +130,18 @@ def swr_sweep(canvas: Canvas, port: xr.Dataset, peer: str = "") -> None:
     sure = met(port, Convergence.IMPEDANCE)
     low, high = (np.where(sure, finite(name), np.nan) for name in ("swr_low", "swr_high"))
     banded(axes, megahertz, finite("swr"), low, high, "momcheck")
+    _builds(axes, port, "tolerance_swr")
     if peer:
         axes.plot(megahertz, finite("peer_swr"), marker="o", color=RED, label=peer, **HOLLOW)
+    _fitted(axes, port, "fitted_swr")
     if (finite("swr") > 20).any():
         axes.set_yscale("log")
     if "swr_limit" in port:
         axes.axhline(float(port.swr_limit), color=GREY, linestyle=":")
-    axes.set(xlabel="Frequency (MHz)", ylabel=f"SWR on {float(port.line_impedance):g} Ω")
+    label = f"SWR on {float(port.line_impedance):g} Ω" + ", through the coax" * (
+        "coax_length" in port
+    )
+    axes.set(xlabel="Frequency (MHz)", ylabel=label)
     axes.set_ylim(bottom=1)
     axes.locator_params(axis="x", nbins=6)
     canvas.legend(loc="outside upper center", ncols=3)
@@ -141,6 +165,8 @@ def gain_sweep(canvas: Canvas, run: xr.Dataset, peer: str = "") -> None:
         value, bar = (np.where(np.isfinite(x), x, np.nan) for x in pair)
         banded(axes, megahertz, value, value - bar, value + bar, "momcheck")
         axes.set_ylabel(label)
+    for axes, name in zip(panels, ("gain_dbi", "front_to_back_db"), strict=False):
+        _builds(axes, run, f"tolerance_{name}")
     if np.isfinite(theirs).any():
         panels[0].plot(megahertz, theirs, marker="o", color=RED, label=peer, **HOLLOW)
     panels[-1].locator_params(axis="x", nbins=6)

@@ -9,7 +9,7 @@ import xarray as xr
 
 from validation.numbers import rough
 from validation.report.cuts import RANGE, Cut, level, rim
-from validation.report.figures.style import BLUE, GREY, HOLLOW, RED
+from validation.report.figures.style import BLACK, BLUE, GREY, HOLLOW, RED
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure as Canvas
@@ -74,6 +74,9 @@ def smith(canvas: Canvas, port: xr.Dataset, peer: str = "") -> None:
     if peer:
         theirs = (port.peer_resistance.values + 1j * port.peer_reactance.values) / line
         axes.plot(*_on_chart(theirs), marker="o", color=RED, label=peer, **HOLLOW)
+    if "fitted_resistance" in port:
+        fitted = (port.fitted_resistance.values + 1j * port.fitted_reactance.values) / line
+        axes.plot(*_on_chart(fitted), "--", color=BLACK, label="fitted faults")
     for end, marker in dict(zip((0, len(x) - 1), "s^", strict=True)).items():
         at = f"{rough(port.frequency[end] / 1e6, 7)} MHz"
         axes.plot(x[end], y[end], marker, color=BLUE, markersize=5, label=at)

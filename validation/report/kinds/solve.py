@@ -2,7 +2,7 @@
 
 import xarray as xr
 
-from validation.report import circuit, doubt, driven, explore, lobe, pictures, quoted
+from validation.report import circuit, doubt, drive, driven, explore, lobe, pictures, quoted
 from validation.report.blocks import Row, Section, Summary
 from validation.report.check_table import checks_section, tally
 from validation.report.touchstone import touchstone
@@ -22,6 +22,7 @@ def summary(results: xr.Dataset) -> Summary:
         (f"Port 1 at {driven.megahertz(port.frequency)} MHz (Ω)", driven.impedance(port)),
         ("Error bar (Ω)", driven.error_bar(port)),
         *driven.doubt_fact(port),
+        *drive.coax_facts(port),
         ("Peak gain (dBi)", quoted.gain(port)),
         *quoted.facts(port),
         *driven.sky_fact(port),
@@ -44,7 +45,13 @@ def summary(results: xr.Dataset) -> Summary:
 def sections(results: xr.Dataset) -> list[Section]:
     return [
         Section(
-            "Impedance", [*pictures.sweep(results), driven.table(results), *circuit.tables(results)]
+            "Impedance",
+            [
+                *pictures.sweep(results),
+                driven.table(results),
+                *drive.sources(results),
+                *circuit.tables(results),
+            ],
         ),
         Section(
             "Current and pattern",

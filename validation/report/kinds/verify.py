@@ -6,9 +6,12 @@ import xarray as xr
 from validation.numbers import MISSING, percent, rough
 from validation.report import (
     bars,
+    builds,
     circuit,
+    drive,
     driven,
     explore,
+    measurement,
     pictures,
     quoted,
     received_rows,
@@ -24,22 +27,27 @@ from validation.report.rows import in_one_table
 from validation.report.touchstone import touchstone
 from validation.report.verdict import notes, sentence
 from validation.results.check_names import Convergence, is_peer_check
-from validation.results.dataset import engine_name, featured_port, receives, sending
+from validation.results.dataset import engine_name, featured_port, is_measured, receives, sending
 from validation.results.dataset import models as _models
 from validation.results.dataset import receiving as receiving_models
 from validation.verdict.doubts import is_nec
 from validation.verdict.gaps import impedance
 
 _MOST_MODELS_DRAWN = 4
+_OF_A_MEASUREMENT = "reflection_distance", "reflection_allowed"
 
 
 def _theirs(port: xr.Dataset) -> str:
     if "peer_resistance" not in port:
         return MISSING
-    return driven.ohms(float(port.peer_resistance), float(port.peer_reactance))
+    resistance, reactance = float(port.peer_resistance), float(port.peer_reactance)
+    digit = np.hypot(resistance, reactance) / 100 if is_measured(port) else np.nan
+    return driven.ohms(resistance, reactance, (digit, digit))
 
 
 def _distance(port: xr.Dataset) -> str:
+    if is_measured(port):
+        return rough(port.peer_swr)
     return (
         percent(port.peer_distance) if np.isfinite(port.get("peer_distance", np.nan)) else MISSING
     )
@@ -70,9 +78,12 @@ def _table(results: xr.Dataset, most: int) -> Table:
             own.append(driven.cells(port))
             theirs = [_theirs(port), _distance(port)] * peers
             body.append([str(int(port.run))] * several + own[-1] + theirs)
-    columns = ["Run"] * several + driven.COLUMNS + [f"Z by {peer} (Ω)", "Distance"] * peers
+    of_peer = (
+        ["Z measured (Ω)", "Its SWR"] if is_measured(results) else [f"Z by {peer} (Ω)", "Distance"]
+    )
+    columns = ["Run"] * several + driven.COLUMNS + of_peer * peers
     caption = (
-        f"SWR is on {float(models[0].line_impedance):g} Ω."
+        f"SWR is {driven.swr_place(models[0])}."
         + driven.without_bars(own)
         + " Some rows are left out; --json and results.csv have them all." * cut
     )
@@ -89,13 +100,19 @@ def _tables(results: xr.Dataset, most: int) -> list[Table]:
 def summary(results: xr.Dataset) -> Summary:
     """The first screen has room for one model's facts, and one that sends comes first."""
     model = _worst(sending(results) or _models(results))
-    facts = receiving.facts(model) if receives(model) else _facts(model)
+    power = results.attrs.get("power")
+    facts = (
+        receiving.facts(model)
+        if receives(model)
+        else _facts(model) + drive.power_facts(model, power)
+    )
     said = notes(results, model)
     if not receives(model):
         said += quoted.sweep_note(model, int(featured_port(model).port))
     title = f"Verification of {results.attrs['deck']}"
-    first, *second = _tables(results, 16)
-    return Summary(title, sentence(results, model), facts, first, said, *second)
+    first, *others = _tables(results, 16)
+    ranges = builds.table(model, results.attrs.get("tolerance", ""))
+    return Summary(title, sentence(results, model), facts, first, said, *others, builds=ranges)
 
 
 def _facts(model: xr.Dataset) -> list[tuple[str, str]]:
@@ -104,11 +121,13 @@ def _facts(model: xr.Dataset) -> list[tuple[str, str]]:
         model.sizes["port"] > 1
     )
     facts = [(f"Z {where} (Ω)", driven.impedance(port)), ("Error bar (Ω)", driven.error_bar(port))]
-    facts += driven.doubt_fact(port)
+    facts += driven.doubt_fact(port) + drive.coax_facts(port)
     gain = quoted.gain(port)
     efficiency = driven.efficiency(port)
     efficiency += bars.mark(port, "efficiency_uncertainty", Convergence.EFFICIENCY)
-    if peer := _peer(model):
+    if is_measured(model):
+        facts += measurement.facts(model)
+    elif peer := _peer(model):
         facts.append((f"Z by {peer} (Ω)", _theirs(port)))
         if np.isfinite(port.peer_gain):
             gain += f"; {peer} {driven.dbi(port.peer_gain)}"
@@ -124,7 +143,7 @@ def _facts(model: xr.Dataset) -> list[tuple[str, str]]:
 
 
 def _peer_tests(model: xr.Dataset) -> list[Block]:
-    if "peer" not in model.attrs:
+    if "peer" not in model.attrs or is_measured(model):
         return []
     port = featured_port(model)
     ours = complex(port.resistance + 1j * port.reactance)
@@ -180,17 +199,25 @@ def sections(results: xr.Dataset) -> list[Section]:
         if receives(model):
             found.append(Section("Receiving" + which, receiving.blocks(model, prefix)))
             continue
+        swept = pictures.sweep(model, prefix)
+        if is_measured(model):  # the overlays go with the verdict on them
+            found.append(Section("The measurement", measurement.blocks(model) + swept))
         figures = [
             *pictures.antenna(model, prefix),
-            *pictures.sweep(model, prefix),
+            *([] if is_measured(model) else swept),
             *pictures.asked_for(model, prefix, results.attrs.get("power")),
+            *drive.sources(model, results.attrs.get("power")),
             *circuit.tables(model, results.attrs.get("power")),
         ]
         evidence = [*driven.evidence(model, prefix, _peer(model)), *_peer_tests(model)]
+        as_built = builds.blocks(model, results.attrs.get("tolerance", ""))
+        found += [Section("Tolerances" + which, as_built)] if as_built else []
         found += [
             Section("The antenna" + which, figures),
             Section("The evidence" + which, evidence),
         ]
+    if asked := circuit.maximum_coupling(results):
+        found.append(Section("Coupling", asked))
     if len(drawn) < len(models):
         found.append(
             Section("Other runs", ["The other runs are not drawn; results.nc has them whole."])
@@ -223,21 +250,34 @@ def rows(results: xr.Dataset) -> list[Row]:
     return list(in_one_table(_impedance_rows(results), received_rows.backscatter(results)))
 
 
+def own_rows(model: xr.Dataset, power: float | None = None) -> list[Row]:
+    """momcheck's, for each frequency and port."""
+    runs, count = model.run.values, model.sizes["port"]
+    quoted = quoted_figures(model)
+    further = drive.columns(model, power) | builds.columns(model)
+    blank = dict.fromkeys(["distance", *_OF_A_MEASUREMENT * is_measured(model)])
+    return [
+        {"method": "mom", "run": runs[n // count]}
+        | row
+        | blank
+        | quoted[n // count]
+        | {name: values[n // count, n % count] for name, values in further.items()}
+        for n, row in enumerate(driven.rows(model))
+    ]
+
+
 def _impedance_rows(results: xr.Dataset) -> list[Row]:
     found = []
     for model in sending(results):
-        runs, count = model.run.values, model.sizes["port"]
+        count = model.sizes["port"]
         theirs = {
             name.removeprefix("peer_"): model[name].values
             for name in map(str, model.data_vars)
             if name.startswith("peer_")
         }
-        quoted = quoted_figures(model)
-        for n, row in enumerate(driven.rows(model)):
+        for n, row in enumerate(own_rows(model, results.attrs.get("power"))):
             at = n // count, n % count
-            found.append(
-                {"method": "mom", "run": runs[at[0]]} | row | {"distance": None} | quoted[at[0]]
-            )
+            found.append(row)
             if "solved" in theirs and theirs["solved"][at[0]]:
                 peer = dict.fromkeys(found[-1]) | {
                     key: found[-1][key] for key in ("run", "frequency", "port")
@@ -250,10 +290,21 @@ def _impedance_rows(results: xr.Dataset) -> list[Row]:
                     "efficiency": theirs["efficiency"][at[0]],
                     "gain_dbi": driven.decibels(theirs["gain"][at[0]]),
                 }
-                found.append(
-                    peer | {"method": engine_name(model), "unknowns": model.segments.values}
-                )
+                if is_measured(model):
+                    peer |= {name: model[name].values[at[0]] for name in _OF_A_MEASUREMENT}
+                else:
+                    peer["unknowns"] = model.segments.values
+                found.append(peer | {"method": engine_name(model)})
     return found
+
+
+def cautions(results: xr.Dataset) -> list[str]:
+    """A measurement's likely causes, for which the rows have no place."""
+    return (
+        [f"Likely cause: {text}" for text in results.cause_text.values]
+        if is_measured(results)
+        else []
+    )
 
 
 def files(results: xr.Dataset) -> dict[str, str]:

@@ -1,0 +1,169 @@
+"""What a transmitter sees and gives: the sources' volts and amperes, the coax, and the stresses."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from validation.numbers import rough
+from validation.report import bars
+from validation.report.blocks import Block, Table, some
+from validation.report.driven import decibels, megahertz, ohms
+from validation.report.rows import load_columns, written_loads
+from validation.results.check_names import Convergence
+from validation.results.dataset import featured
+from validation.results.goals import met, promised
+
+_DIGITS = 4
+_UNITS = {"E": "V/m", "H": "A/m"}
+
+
+def columns(run: xr.Dataset, power: float | None) -> dict[str, Any]:
+    """For the rows, as arrays over frequency and port. An older run lacks most.
+
+    With `power`, in watts, the sources' peak volts and amperes are for that input.
+    """
+    absent = np.nan * run.resistance.values
+
+    def own(name: str) -> np.ndarray:
+        return run[name].values.reshape(len(absent), -1) + 0 * absent if name in run else absent
+
+    with np.errstate(all="ignore"):
+        found = {
+            "directivity_dbi": 10 * np.log10(own("directivity")),
+            "directivity_uncertainty_db": own("directivity_uncertainty_db"),
+            "realized_gain_dbi": 10 * np.log10(own("realized_gain")),
+            "realized_gain_uncertainty_db": own("realized_gain_uncertainty_db"),
+            "realized_gain_model_uncertainty_db": own("realized_gain_model_uncertainty_db"),
+        }
+        scale = widening = np.float64(1.0)
+        if power is not None:
+            given = own("power_input")
+            scale = np.sqrt(power / given)
+            widening = np.sqrt(given / (given - own("power_input_uncertainty")).clip(0))
+        for name in ("voltage", "current"):
+            value = own(f"source_{name}_real") + 1j * own(f"source_{name}_imag")
+            size, bar = np.abs(value), own(f"source_{name}_uncertainty")
+            found[name] = scale * size
+            found[f"{name}_uncertainty"] = scale * (bar * widening + size * (widening - 1))
+            found[f"{name}_phase"] = np.angle(value, deg=True)
+            found[f"{name}_phase_uncertainty"] = np.degrees(np.arcsin(bar / size))
+    if "coax_length" in run:
+        names = (
+            "feed_swr",
+            "meter_resistance",
+            "meter_reactance",
+            "meter_uncertainty",
+            "coax_loss_db",
+        )
+        found |= {name: own(name) for name in names}
+    return found
+
+
+def sources(run: xr.Dataset, power: float | None = None) -> list[Block]:
+    """A table at the featured frequency."""
+    if "source_voltage_real" not in run:
+        return []
+    point = run.sel(frequency=[float(run.featured_frequency)])
+    found = {name: values[0] for name, values in columns(point, power).items()}
+    sure = met(point, Convergence.IMPEDANCE).all()
+
+    def cells(name: str, n: int) -> list[str]:
+        size, phase = (found[f"{name}{x}_uncertainty"][n] for x in ("", "_phase"))
+        size, phase = (bar if sure and bar else np.nan for bar in (size, phase))
+        return [
+            bars.to_digits(found[name][n], size, _DIGITS),
+            bars.barred(found[f"{name}_phase"][n], phase),
+        ]
+
+    chosen, cut = some(run.sizes["port"], 12)
+    body = [[str(n + 1), *cells("voltage", n), *cells("current", n)] for n in chosen]
+    drive = "as the model gives them" if power is None else f"for {rough(power, 6)} W put in"
+    caption = (
+        f"The sources at {megahertz(run.featured_frequency)} MHz, {drive}, as peak values. {cut}"
+    )
+    titles = ["Port", "Voltage (V)", "Its phase (°)", "Current (A)", "Its phase (°)"]
+    return [Table(titles, body, caption.strip())]
+
+
+def coax_facts(port: xr.Dataset) -> list[tuple[str, str]]:
+    """For the first screen, at one frequency."""
+    if "coax_length" not in port:
+        return []
+    bar = float(promised(port, "meter_uncertainty", "meter_resistance", Convergence.IMPEDANCE))
+    seen = ohms(float(port.meter_resistance), float(port.meter_reactance), (bar, bar))
+    gain_bar = promised(port, "realized_gain_uncertainty_db", "gain", Convergence.GAIN)
+    cable = (
+        f"{rough(port.coax_length, 4)} m, {rough(port.coax_impedance, 4)} Ω, velocity factor "
+        f"{rough(port.coax_velocity_factor)}; it loses {float(port.coax_loss_db):.2f} dB, and "
+        f"would lose {float(port.coax_matched_loss_db):.2f} if matched"
+    )
+    return [
+        ("Coax", cable),
+        ("Z at the meter (Ω)", seen),
+        ("SWR at the feed", rough(port.feed_swr)),
+        ("Gain after coax and mismatch (dBi)", bars.barred(decibels(port.realized_gain), gain_bar)),
+    ]
+
+
+def power_facts(run: xr.Dataset, power: float | None) -> list[tuple[str, str]]:
+    """What so many watts do to the feed, the loads and the surroundings."""
+    if power is None:
+        return []
+    point, watts = featured(run), f"at {rough(power, 6)} W"
+    found = []
+    if "source_voltage_real" in run:
+        at_feed = columns(run.sel(frequency=[float(point.frequency)]), power)
+        n, sure = np.nan_to_num(at_feed["voltage"][0]).argmax(), met(point, Convergence.IMPEDANCE)
+        volts, amperes = (
+            bars.to_digits(
+                at_feed[x][0, n], at_feed[f"{x}_uncertainty"][0, n] if sure else np.nan, 3
+            )
+            for x in ("voltage", "current")
+        )
+        which = f"Feed {n + 1}" if run.sizes["port"] > 1 else "The feed"
+        found.append((f"{which} {watts}", f"{volts} V and {amperes} A, peak"))
+    return found + _of_loads(point, power, watts) + _of_near_fields(run, watts)
+
+
+def _of_loads(point: xr.Dataset, power: float, watts: str) -> list[tuple[str, str]]:
+    values = {str(name): each.values for name, each in point.variables.items()}
+    if "load_voltage" not in values or not written_loads(values).any():
+        return []
+    loads, sure = load_columns(values, power), met(point, Convergence.LOAD_CURRENT)
+    found = []
+    for name, label, unit in (
+        ("voltage", "Highest voltage on", "V peak"),
+        ("power", "Most heat in", "W"),
+    ):
+        n = (np.nan_to_num(loads[name]) * written_loads(values)).argmax()
+        size = bars.to_digits(
+            loads[name][n], loads[f"{name}_uncertainty"][n] if sure else np.nan, 3
+        )
+        where = f"load {loads['load'][n]} at {_place(values['load_position'][n])}"
+        found.append((f"{label} a load {watts}", f"{size} {unit}, {where}"))
+    return found
+
+
+def _of_near_fields(run: xr.Dataset, watts: str) -> list[tuple[str, str]]:
+    """The greatest among the points and the frequencies that were asked for."""
+    if "near_scale" not in run:
+        return []
+    scale = run.near_scale.values[:, None] / np.sqrt(2)
+    size = np.where(run.near_asked.values, scale * run.near_magnitude.values, np.nan)
+    bar = scale * promised(run, "near_uncertainty", "near_magnitude", Convergence.NEAR_FIELD)
+    bar += size * run.near_scale_uncertainty.values[:, None]
+    found = []
+    for field, unit in _UNITS.items():
+        own = np.where(run.near_field.values == field, size, np.nan)
+        if np.isfinite(own).any():
+            at = np.unravel_index(np.nanargmax(own), own.shape)
+            where = _place(run.near_position.values[at[1]])
+            where += f" and {megahertz(run.frequency[at[0]])} MHz" * (run.sizes["frequency"] > 1)
+            said = f"{bars.to_digits(own[at], bar[at], 3)} {unit} RMS, at {where}"
+            found.append((f"Greatest {field} of the deck's points {watts}", said))
+    return found
+
+
+def _place(point: np.ndarray) -> str:
+    return f"({', '.join(rough(round(x, 9) + 0.0, 4) for x in point)}) m"

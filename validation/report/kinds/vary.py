@@ -1,0 +1,287 @@
+"""The report on variants of one or more models."""
+
+from collections import Counter
+from functools import partial
+
+import numpy as np
+import xarray as xr
+
+from validation.numbers import MISSING, bound, counted, percent, rough, with_bar
+from validation.report import bars, driven, variants
+from validation.report.blocks import Block, Figure, Row, Section, Summary, Table, some
+from validation.report.check_table import checks_section
+from validation.report.figures import variants as drawn
+from validation.report.kinds.verify import own_rows
+from validation.results.check_names import Convergence
+from validation.results.dataset import SET, variant_axes
+from validation.results.goals import promised
+from validation.results.vocabulary import Status, Varied
+
+_MOST_ROWS, _MOST_ROWS_IN_A_REPORT, _MOST_SAID, _MOST_PAIRS = 25, 200, 4, 40
+_UNCLEAR = "≈ "
+_UNITS: dict[str, tuple[str, float]] = {
+    Varied.IMPEDANCE: (" Ω", 1.0),
+    Varied.SWR: ("", 1.0),
+    Varied.RESONANCE: (" kHz", 1e-3),
+    Varied.GAIN: (" dB", 1.0),
+    Varied.FRONT_TO_BACK: (" dB", 1.0),
+}
+_DOUBT = (
+    "A difference's doubt is the sum of the two error bars, and the greater of the two doubts "
+    "about the model."
+)
+
+
+def summary(results: xr.Dataset) -> Summary:
+    names = results.model.values
+    title = f"Variants of {names[0]}" if len(names) == 1 else f"{len(names)} models, side by side"
+    counts = Counter(results.status.values.ravel().tolist())
+    sentence = (
+        f"{counted(counts[Status.SOLVED], 'variant')} converged to {percent(results.attrs['rtol'])}"
+    )
+    if trim := results.attrs.get("trim"):
+        sentence += f", with {trim} trimmed to resonance"
+    others = [f"{status}: {count:,}" for status, count in counts.items() if status != Status.SOLVED]
+    sentence += f"; {', '.join(others)}." if others else "."
+    notes = [*_unclear(results), results.attrs.get("remarks", ""), *_remarks(results, True)]
+    return Summary(
+        title, sentence, _facts(results), _table(results, _MOST_ROWS), list(filter(None, notes))
+    )
+
+
+def failures(results: xr.Dataset) -> list[str]:
+    return _remarks(results, False)
+
+
+def _remarks(results: xr.Dataset, of_the_solved: bool) -> list[str]:
+    """Each different one once, with the first variant of which it is said."""
+    pairs = zip(results.status.values.flat, results.remark.values.flat, strict=True)
+    having: dict[tuple[str, str], list[int]] = {}
+    for number, (status, remark) in enumerate(pairs):
+        if (status == Status.SOLVED) == of_the_solved and (remark or not of_the_solved):
+            having.setdefault((status, remark), []).append(number)
+    lines = [
+        variants.label(results, numbers[0])
+        + f" and {len(numbers) - 1} more" * (len(numbers) > 1)
+        + f": {status}" * (not of_the_solved)
+        + f". {remark}".rstrip()
+        for (status, remark), numbers in having.items()
+    ]
+    more = len(lines) - _MOST_SAID
+    return lines[:_MOST_SAID] + [f"--json and results.csv have {more} more remarks."] * (more > 0)
+
+
+def _facts(results: xr.Dataset) -> list[tuple[str, str]]:
+    """The best of each, among the variants that converged."""
+    lead = drawn.leads(results)
+    facts = []
+    for label, name, sign in (("Least SWR", "swr", 1), ("Most gain (dBi)", "gain", -1)):
+        values = np.where(results.status.values == Status.SOLVED, lead[name].values, np.nan).ravel()
+        if np.isfinite(values).sum() > 1:
+            best = int(np.nanargmin(sign * values))
+            shown = rough(values[best]) if name == "swr" else driven.dbi(values[best])
+            facts.append((label, f"{shown}, for {variants.label(results, best)}"))
+    return facts
+
+
+def _table(results: xr.Dataset, most: int) -> Table:
+    axes, trim = variants.axes(results), results.attrs.get("trim")
+    shown = [n for n, axis in enumerate(axes) if len(axis.values) > 1] or [0]
+    leads = set(results.lead_frequency.values[np.isfinite(results.lead_frequency.values)].tolist())
+    has_resonance = "resonance_frequency" in results
+    has_back = bool((results.front_to_back_db > 0.05).any())
+    is_marked = bool((results.status != Status.SOLVED).any())
+    columns = [axes[n].title for n in shown] + [f"{trim} for resonance", "Its model doubt"] * bool(
+        trim
+    )
+    columns += ["MHz"] * (len(leads) > 1) + ["Z (Ω)", "± (Ω)", "Model (Ω)", "SWR", "Gain (dBi)"]
+    columns += (
+        ["F/B (dB)"] * has_back + ["Resonance (MHz)"] * has_resonance + ["Status"] * is_marked
+    )
+
+    chosen, cut = some(results.status.size, most)
+    unclear = _like_the_row_above(results, chosen)
+    body = []
+    for number in chosen:
+        own, index = (
+            variants.variant(results, number),
+            np.unravel_index(number, results.status.shape),
+        )
+        cells = [axes[n].cell(int(index[n])) for n in shown]
+        if (port := variants.lead(own)) is not None:
+            marks = {figure: _UNCLEAR * (figure in unclear.get(number, ())) for figure in Varied}
+            _, _, impedance, bar, doubt, swr, gain, _ = driven.cells(port)
+            cells += _trimmed(port, SET + trim) if trim else []
+            cells += [driven.megahertz(port.frequency)] * (len(leads) > 1)
+            cells += [marks[Varied.IMPEDANCE] + impedance, bar, doubt, marks[Varied.SWR] + swr]
+            cells += [marks[Varied.GAIN] + gain]
+            cells += [marks[Varied.FRONT_TO_BACK] + _front_to_back(port)] * has_back
+            cells += [marks[Varied.RESONANCE] + _resonance(port)] if has_resonance else []
+        cells += [MISSING] * (len(columns) - is_marked - len(cells))
+        body.append(cells + [str(own.status.item())] * is_marked)
+
+    where = (
+        f"At {driven.megahertz(min(leads))} MHz"
+        if len(leads) == 1
+        else "At the middle of each sweep"
+    )
+    fixed = [axis.label(0) for axis in axes[1:] if len(axis.values) == 1]
+    caption = (
+        where
+        + ", port 1" * (results.sizes["port"] > 1)
+        + f", with {', '.join(fixed)}" * bool(fixed)
+    )
+    lines = {
+        driven.swr_place(own)
+        for own in map(partial(variants.variant, results), chosen)
+        if own.line_impedance > 0
+    }
+    caption += f". SWR is {' or '.join(sorted(lines))}."
+    caption += f" {trim} is in the deck's own unit." * bool(trim)
+    is_used = any(_UNCLEAR in cell for row in body for cell in row[len(shown) :])
+    caption += f" {_UNCLEAR}marks a value that is within the doubt of the one above." * is_used
+    return Table(columns, body, f"{caption} {cut}".strip())
+
+
+def _trimmed(port: xr.Dataset, name: str) -> list[str]:
+    if np.isnan(port[name]):
+        return ["none nearby", MISSING]
+    return [
+        with_bar(port[name], port[f"{name}_uncertainty"]),
+        bound(port[f"{name}_model_uncertainty"]),
+    ]
+
+
+def _front_to_back(port: xr.Dataset) -> str:
+    bar = promised(port, "front_to_back_uncertainty_db", "gain", Convergence.GAIN)
+    return bars.barred(port.front_to_back_db, float(bar))
+
+
+def _resonance(port: xr.Dataset) -> str:
+    return with_bar(port.resonance_frequency / 1e6, port.resonance_uncertainty / 1e6)
+
+
+def _like_the_row_above(results: xr.Dataset, chosen: list[int]) -> dict[int, list[str]]:
+    """For each of these variants, the figures in which it is not clearly unlike the one before."""
+    above = dict(zip(chosen[1:], chosen, strict=False))
+    return {
+        second: results.varied.values[unclear].tolist()
+        for (first, second), unclear in zip(
+            results.pair_variant.values.tolist(), results.difference_unclear.values, strict=True
+        )
+        if above.get(second) == first
+    }
+
+
+def _telling(results: xr.Dataset) -> list[str]:
+    """The figures worth comparing. Front and back are alike on many antennas."""
+    has_back = bool((results.front_to_back_db > 0.05).any())
+    return [x for x in results.varied.values if x != Varied.FRONT_TO_BACK or has_back]
+
+
+def _unclear(results: xr.Dataset) -> list[str]:
+    """A line for each thing that is varied."""
+    lines = []
+    for axis in variants.axes(results):
+        pairs = results.isel(pair=results.pair_axis.values == axis.dim).sel(
+            varied=_telling(results)
+        )
+        compared = np.isfinite(pairs.difference.values).sum(axis=0)
+        if not compared.any():
+            continue
+        counts = zip(
+            pairs.varied.values, pairs.difference_unclear.values.sum(axis=0), compared, strict=True
+        )
+        said = [
+            f"{figure} ({n} of {count})" if count > 1 else figure
+            for figure, n, count in counts
+            if n
+        ]
+        what = "between the models" if axis.dim == "model" else f"between steps of {axis.name}"
+        if said:
+            lines.append(f"Differences {what} are smaller than their doubt in {', '.join(said)}.")
+        else:
+            lines.append(f"Every difference {what} is greater than its doubt.")
+    return lines
+
+
+def _pairs(results: xr.Dataset) -> Block:
+    """Each difference that is smaller than its doubt."""
+    own = results.sel(varied=_telling(results))
+    found = np.argwhere(own.difference_unclear.values)
+    body = []
+    for pair, n in found[:_MOST_PAIRS]:
+        figure = str(own.varied.values[n])
+        unit, factor = _UNITS[figure]
+        sizes = (factor * own[name].values[pair, n] for name in ("difference", "difference_doubt"))
+        labels = [variants.label(results, number) for number in own.pair_variant.values[pair]]
+        body.append(
+            [
+                *labels,
+                figure,
+                *(rough(x, 2) + unit if np.isfinite(x) else "no bound" for x in sizes),
+            ]
+        )
+    caption = f"The differences that are smaller than their doubt. {_DOUBT}"
+    caption += f" results.nc has all {len(found):,}." * (len(found) > len(body))
+    columns = ["Variant", "And", "Figure", "Difference", "Doubt"]
+    return (
+        Table(columns, body, caption, [0, 1])
+        if body
+        else f"None is smaller than its doubt. {_DOUBT}"
+    )
+
+
+def _figures(results: xr.Dataset) -> list[Block]:
+    found: list[Block] = []
+    solved = np.flatnonzero(results.status.values != Status.NOT_SOLVED)
+    for n, axis in enumerate(variants.axes(results)[1:], 1):
+        if len(axis.values) > 1:
+            curves = results.status.size // len(axis.values)
+            caption = (
+                f"Against {axis.name}. A band is the error bar and the model's doubt together."
+            )
+            caption += f" Only {drawn.MOST_CURVES} of {curves} curves are drawn." * (
+                curves > drawn.MOST_CURVES
+            )
+            found.append(
+                Figure(
+                    f"against-{n}", caption, partial(drawn.against, results=results, number=n), 6.4
+                )
+            )
+    chosen = solved[some(len(solved), drawn.MOST_CURVES)[0]].tolist()
+    cut = f" These are {len(chosen)} of {len(solved):,} variants." * (len(chosen) < len(solved))
+    shown = {variants.label(results, n): variants.variant(results, n) for n in chosen}
+    if max(own.sizes["frequency"] for own in shown.values()) > 1:
+        caption = f"The sweeps. A band is the error bar and the model's doubt together.{cut}"
+        found.append(Figure("sweeps", caption, partial(drawn.sweeps, shown=shown), 6.4))
+    caption = f"Gain in dBi, in two cuts through each one's own peak, at its middle frequency.{cut}"
+    return [*found, Figure("patterns", caption, partial(drawn.patterns, shown=shown), 3.9)]
+
+
+def sections(results: xr.Dataset) -> list[Section]:
+    said = "A variant's residual is 1 where it fails. verify tells more of any one of them."
+    return [
+        Section("Results", [_table(results, _MOST_ROWS_IN_A_REPORT), driven.NUMERICS]),
+        Section("Side by side", _figures(results)),
+        *[Section("Differences", [_pairs(results)])] * bool(results.sizes["pair"]),
+        checks_section(results, said),
+    ]
+
+
+def rows(results: xr.Dataset) -> list[Row]:
+    """As those of `verify`. A variant that was not solved has one, with no values."""
+    names = variant_axes(results)
+    if trim := results.attrs.get("trim"):
+        names += [f"{SET}{trim}{x}" for x in ("", "_uncertainty", "_model_uncertainty")]
+    names += ["status", "remark"]
+    of_sweeps = [f"resonance_{x}" for x in ("frequency", "uncertainty", "model_uncertainty")]
+    found = []
+    for own in variants.each(results):
+        head = {name: own[name].values for name in names}
+        head["remark"] = str(head["remark"]) or None
+        tail = {name: own[name].values for name in of_sweeps if name in own}
+        solved = [{"method": "mom"}] if own.status == Status.NOT_SOLVED else own_rows(own)
+        found += [head | row | tail for row in solved]
+    blank = dict.fromkeys(max(found, key=len))
+    return [blank | row for row in found]

@@ -1,0 +1,1 @@
+"""The range of results over the builds that a builder's tolerances allow."""

@@ -1,0 +1,1 @@
+"""Several models, or one over ranges of its symbols, in one dataset."""

@@ -1,0 +1,152 @@
+"""Fit a builder's usual faults to a measurement: detuning, a line before the feed, and loss."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+from scipy.optimize import least_squares
+
+import mom
+from mom.inner import Complexes, Floats
+from validation.driven.meter import Reading
+from validation.results.vocabulary import Cause
+
+MOST_SHIFT = 0.12  # of the frequency, either way
+CAUSES = Cause.DETUNING, Cause.FEED_LINE, Cause.EXTRA_LOSS
+_LONGEST_LINE, _MOST_LENGTHS = 300.0, 20_000  # metres of free space
+_MOST_NEPERS = 1.0
+_FOR_A_SEARCH = 150  # points of a measurement
+_WORTH_NAMING = 0.7  # a further cause must leave less than this share of what was left
+_ALIKE = 9.0  # variances: lengths of line that fit within three standard errors are not told apart
+
+
+class Fault(NamedTuple):
+    """The antenna acts at f as the model does at f (1 + `shift`), with `ohms` more in its feed.
+
+    It is seen through `metres` of matched line, in free space, which loses `nepers` at the middle.
+    """
+
+    shift: float = 0.0
+    ohms: float = 0.0
+    metres: float = 0.0
+    nepers: float = 0.0
+
+
+_FIELDS = {Cause.DETUNING: [0], Cause.EXTRA_LOSS: [1], Cause.FEED_LINE: [2, 3]}
+
+
+class Fit(NamedTuple):
+    causes: tuple[Cause, ...]
+    fault: Fault
+    left: Floats  # the distance at each frequency that remains
+
+    @property
+    def rms(self) -> float:
+        return float(np.sqrt(np.mean(self.left**2)))
+
+
+@dataclass(frozen=True)
+class Fitting:
+    """`measured` is the reflection at the meter. The model has the impedance `wide` on `grid`.
+
+    That rises, and reaches `MOST_SHIFT` beyond the measured frequencies.
+    """
+
+    frequency: Floats
+    measured: Complexes
+    reading: Reading
+    grid: Floats
+    wide: Complexes
+
+    @cached_property
+    def alone(self) -> dict[Cause, Fit]:
+        return {cause: self.fit([cause]) for cause in CAUSES}
+
+    def best(self, allowed: Floats) -> Fit:
+        """The fewest causes that bring every point within what is `allowed`, or else nearest."""
+        found = min(self.alone.values(), key=lambda fit: fit.rms)
+        for count in range(2, len(CAUSES) + 1):
+            more = min(map(self.fit, combinations(CAUSES, count)), key=lambda fit: fit.rms)
+            if (found.left > allowed).any() and more.rms < _WORTH_NAMING * found.rms:
+                found = more
+        return found
+
+    def fit(self, causes: Collection[Cause]) -> Fit:
+        """By least squares, from the best point of a search."""
+        has_line = Cause.FEED_LINE in causes
+        fault = Fault()
+        if Cause.DETUNING in causes:
+            fault = self._likeliest_shift(by_size=has_line)
+        of_antenna = [n for cause in causes if cause != Cause.FEED_LINE for n in _FIELDS[cause]]
+        if has_line:  # a line turns the reflection, and nearly leaves its size alone
+            fault = self._refined(fault, [*of_antenna, 3], by_size=True) if of_antenna else fault
+            fault = self._likeliest_line(fault)
+        if causes:
+            fault = self._refined(fault, [n for cause in causes for n in _FIELDS[cause]])
+        return Fit(tuple(causes), fault, np.abs(self.reflection(fault) - self.measured))
+
+    def reflection(self, fault: Fault) -> Complexes:
+        """What the meter would read."""
+        line, frequency = self.reading.meter.line, self.frequency
+        own = self._spline(frequency * (1 + fault.shift))
+        feed = line * (1 + own) / (1 - own) + fault.ohms
+        lost = fault.nepers * np.sqrt(frequency / np.median(frequency))
+        turned = 2 * np.pi * frequency * fault.metres / mom.SPEED_OF_LIGHT
+        return self.reading.reflection(feed[:, None])[:, 0] * np.exp(-2 * (lost + 1j * turned))
+
+    @cached_property
+    def _spline(self) -> CubicSpline:
+        """Of the reflection at the feed, which unlike the impedance has no sharp peaks."""
+        line = self.reading.meter.line
+        return CubicSpline(self.grid, (self.wide - line) / (self.wide + line))
+
+    def _misses(self, fault: Fault, by_size: bool) -> Floats:
+        found = self.reflection(fault)
+        if by_size:
+            return np.abs(found) - np.abs(self.measured)
+        return (found - self.measured).view(float)
+
+    def _likeliest_shift(self, by_size: bool) -> Fault:
+        step = np.log(self.grid[1] / self.grid[0])
+        shifts = np.linspace(-MOST_SHIFT, MOST_SHIFT, 2 * round(MOST_SHIFT / step) + 1)
+        faults = map(Fault, sorted(shifts.tolist(), key=abs))
+        return min(faults, key=lambda fault: np.linalg.norm(self._misses(fault, by_size)))
+
+    def _likeliest_line(self, fault: Fault) -> Fault:
+        """The shortest that fits. In a narrow sweep, half a wavelength more fits nearly as well."""
+        chosen = np.linspace(0, len(self.frequency) - 1, _FOR_A_SEARCH).round().astype(int)
+        chosen = np.unique(chosen)
+        k = 2 * np.pi * self.frequency[chosen] / mom.SPEED_OF_LIGHT
+        product = (self.measured * self.reflection(fault).conj())[chosen]
+        step = 0.1 / k.max()
+        lengths = step * np.arange(min(_MOST_LENGTHS, round(_LONGEST_LINE / step) + 2))
+        match = (np.exp(2j * np.outer(lengths, k)) @ product).real
+        padded = np.pad(match, 1, constant_values=-np.inf)
+        tops = lengths[(match >= padded[:-2]) & (match >= padded[2:])]
+        for _ in range(3):  # Newton's steps to each summit
+            turned = np.exp(2j * np.outer(tops, k)) * product
+            tops = (tops - (turned.imag @ k) / (2 * turned.real @ k**2).clip(1e-30)).clip(0)
+        whole = np.sum(np.abs([self.measured[chosen], self.reflection(fault)[chosen]]) ** 2)
+        squares = whole - 2 * (np.exp(2j * np.outer(tops, k)) @ product).real
+        least = squares.min()
+        fits = squares <= least + _ALIKE * abs(least) / (2 * len(chosen)) + 1e-12
+        return fault._replace(metres=float(tops[fits].min()))
+
+    def _refined(self, fault: Fault, free: list[int], by_size: bool = False) -> Fault:
+        values = np.array(fault)
+        low = np.array(Fault(-MOST_SHIFT))[free]
+        high = np.array(Fault(MOST_SHIFT, np.inf, np.inf, _MOST_NEPERS))[free]
+        wavelength = mom.SPEED_OF_LIGHT / self.frequency.max()
+        scale = np.array(Fault(1e-3, 1.0, wavelength / 1000, 0.01))[free]
+
+        def misses(own: Floats) -> Floats:
+            values[free] = own
+            return self._misses(Fault(*values), by_size)
+
+        start = values[free].clip(low + scale / 100, high - scale / 100)
+        values[free] = least_squares(misses, start, bounds=(low, high), x_scale=scale).x
+        return Fault(*values.tolist())
