@@ -9,9 +9,9 @@ from mom.kernel.gauss import MAX_ORDER
 from mom.model.conductors import conductors
 from mom.model.lengthening import lengthened
 from mom.records import padded
-from mom.solver.design import Design, Outcome
 from mom.solver.driven import driver_on
 from mom.solver.forced import TOLERANCE as FORCED_TOLERANCE
 from mom.solver.tips import plain_lengths
+from mom.sweep.design import Design, Outcome
 from mom.sweep.equations import require_room
 from mom.threads import thread_count

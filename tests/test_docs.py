@@ -15,7 +15,7 @@ ROOT = Path(__file__).parents[1]
 PAGES = {
     page.name: page.read_text("utf-8") for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")]
 }
-FAILS_NEC = "with NEC, exits with 1"  # the remark that a command may bear
+FAILING = "with NEC, exits with 1", "exits with 1"  # the remarks that a command may bear
 
 
 def blocks(text, language):
@@ -35,6 +35,7 @@ def peer_commands(text):
         (command, remark)
         for command, remark in commands(text)
         if command.split()[0] in ("verify", "survey", "resegment") or "--deck" in command
+        if not re.search(r"--against (none|\S+\.s1p)", command)
     ]
 
 
@@ -57,14 +58,14 @@ def test_commands_end_as_their_remarks_say_without_nec2c(name, momcheck, program
     if peer_commands(PAGES[name]):
         program("PyNEC")
     for command, remark in commands(PAGES[name]):
-        assert momcheck(command).status == int(remark == FAILS_NEC), command
+        assert momcheck(command).status == int(remark in FAILING), command
 
 
 @pytest.mark.parametrize("name", [name for name in PAGES if peer_commands(PAGES[name])])
 def test_commands_that_run_nec2c_end_as_their_remarks_say(name, momcheck, program):
     program("nec2c")
     for command, remark in peer_commands(PAGES[name]):
-        assert momcheck(command).status == int(remark == FAILS_NEC), command
+        assert momcheck(command).status == int(remark in FAILING), command
 
 
 def test_the_readme_shows_the_example_deck_as_it_is():
@@ -88,4 +89,5 @@ def test_every_dataset_variable_is_documented():
     parts = [part for record in Record.kinds.values() for part in fields(record)]
     pages = (PAGES[name] for name in ("datasets.md", "matrix.md", "benchmark.md"))
     documented = set(re.findall(r"`(\w+)`", "".join(pages)))
-    assert {part.name for part in parts if "label" in part.metadata} - documented == set()
+    renamed = {"trimmed", "trimmed_uncertainty", "trimmed_model_uncertainty"}  # for their symbol
+    assert {part.name for part in parts if "label" in part.metadata} - documented == renamed

@@ -60,7 +60,7 @@ def extension(
     count = np.abs(border - last).clip(1)
     tip, index = enumerate_runs(count)
     element = last[tip] + index * (1 - 2 * end[tip])
-    step = _STEP * np.bincount(tip, mesh.segments.length[element])
+    step = _STEP * np.bincount(tip, mesh.segments.length[element]).astype(float)
 
     added = np.zeros((len(axes), 2))
     added[wire, end] = step

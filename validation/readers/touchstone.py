@@ -184,4 +184,4 @@ def _in_order(
     np.add.at(total, group, reflection[alternating])
     remarks = ["Its point at 0 Hz is left out."] * (not alternating.all())
     remarks += ["Its points at the same frequency are averaged."] * bool((counts > 1).any())
-    return Measurement(frequency, total / counts, reference, remarks)
+    return Measurement(frequency, np.asarray(total / counts, complex), reference, remarks)

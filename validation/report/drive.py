@@ -26,7 +26,8 @@ def columns(run: xr.Dataset, power: float | None) -> dict[str, Any]:
     absent = np.nan * run.resistance.values
 
     def own(name: str) -> np.ndarray:
-        return run[name].values.reshape(len(absent), -1) + 0 * absent if name in run else absent
+        values = run[name].values.reshape(len(absent), -1) if name in run else absent
+        return np.broadcast_to(values, absent.shape)
 
     with np.errstate(all="ignore"):
         found = {

@@ -120,7 +120,7 @@ def _evenly(items: Floats, most: int) -> Floats:
 
 
 def _at(figures: Figures, number: int) -> Figures:
-    return Figures(*(part[:, number] for part in figures))
+    return Figures._make(part[:, number] for part in figures)
 
 
 def _bars(results: xr.Dataset, frequencies: Floats) -> Figures:

@@ -78,7 +78,7 @@ def _brackets(reactance: Callable[[float], float]) -> Iterator[tuple[float, floa
 def _polished(solve: Solver, value: float, slope: float) -> Trim | None:
     """By Newton's steps at a tighter tolerance. None where X jumps, as when a segment is added."""
     plain = solve(value, 1.0)
-    step = float(np.clip(_CLEAR * plain.bar / abs(slope), 1e-7 * abs(value), 0.01 * abs(value)))
+    step = float(np.clip(_CLEAR * plain.bar / abs(slope), 1e-7 * abs(value), 0.1 * abs(value)))
     try:
         above, below = (solve(value + sign * step, _TIGHTER) for sign in (1, -1))
     except InputError:
@@ -92,7 +92,7 @@ def _polished(solve: Solver, value: float, slope: float) -> Trim | None:
             is_sure = plain.converged and abs(slope) * step > _CLEAR / 3 * max(above.bar, below.bar)
             bar = _OF_THE_SLOPE * (abs(here.value) + here.bar) / abs(slope)
             return Trim(value, bar if is_sure else np.inf, slope)
-        if abs(here.value / slope) > step:
+        if abs(here.value) > _CLEAR * plain.bar:
             return None
         value -= here.value / slope
     return None

@@ -12,6 +12,7 @@ from measurements import through_coax
 import mom
 import validation
 from validation.options.coax import coax
+from validation.report import document
 
 FEED, TERMINAL = mom.Span(0, 0.48, 0.52), mom.Span(1)
 DIPOLE = mom.Wire((0, -5.1, 0), (0, 5.1, 0), 1e-3)
@@ -111,7 +112,7 @@ def test_coax_that_cannot_be_read_is_refused(given, cause):
 
 def listing(program, tmp_path, cards):
     (deck := tmp_path / "pair.nec").write_text("CE\n" + PAIR.format(cards))
-    subprocess.run([program("nec2c"), "-i", deck, "-o", tmp_path / "pair.out"], check=True)
+    subprocess.run([program("nec2c"), "-i", deck.name, "-o", "pair.out"], check=True, cwd=tmp_path)
     return deck, (tmp_path / "pair.out").read_text()
 
 
@@ -135,17 +136,19 @@ def test_the_phases_of_the_sources_and_the_pattern_are_nec2cs(program, tmp_path,
             assert found == pytest.approx(expected, rel=0.05)
 
 
-def test_cp_gives_the_greatest_coupling_as_nec2c_does(program, tmp_path, momcheck):
+def test_cp_gives_the_greatest_coupling_as_nec2c_does(program, tmp_path):
     cards = "CP 1 16 2 16\nEX 0 1 16 0 1 0\nXQ\nEX 0 2 16 0 1 0\nXQ"
     deck, text = listing(program, tmp_path, cards)
     theirs = next(
         x for x in text.partition("ISOLATION DATA")[2].splitlines() if x.split()[:2] == ["1", "16"]
     )
     decibels, resistance, reactance = map(float, theirs.split()[6:9])
-    run = momcheck("verify --against none --out o", deck)
-    assert "CP: segments 16 and 47 couple by" in run.out
-    assert "Left out" not in run.out
-    rows = momcheck("report o/results.nc --json --rows coupling").rows
+    results = validation.verify(deck, against="none")
+    summary = document.summary(results)
+    assert any(note.startswith("CP: segments 16 and 47 couple by") for note in summary.notes)
+    assert "Left out" not in summary.sentence
+    assert "Coupling" in [section.title for section in document.sections(results)]
+    rows = list(document.further_rows(results)["coupling"])
     (row,) = [x for x in rows if (x["source_segment"], x["segment"]) == (16, 47)]
     assert row["maximum_coupling_db"] == pytest.approx(decibels, abs=0.1)
     load = complex(row["matched_resistance"], row["matched_reactance"])
@@ -183,6 +186,7 @@ def test_with_a_power_the_first_screen_has_the_stresses(tmp_path, momcheck):
         momcheck(f"{line} --json --rows {x}", deck).rows for x in ("impedance", "loads")
     )
     near = momcheck(f"{line} --json --rows near", deck).rows
+    assert feed["realized_gain_dbi"] < feed["gain_dbi"] < feed["directivity_dbi"]
     assert feed["current"] ** 2 * feed["resistance"] / 2 == pytest.approx(100)
     assert f"The feed at 100 W: {feed['voltage']:.0f} ± " in out
     assert f"Highest voltage on a load at 100 W: {load['voltage']:.3g}" in out

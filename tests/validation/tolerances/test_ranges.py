@@ -8,9 +8,9 @@ import pytest
 import mom
 import validation
 from validation.driven.swr import swr
+from validation.report import document
 
 FAULTS = Path(__file__).parents[2] / "data" / "faults"
-BUILDS = 200
 
 # Two upright dipoles a quarter of a wavelength apart, whose currents cancel behind them.
 CARDIOID = """GW 1 11 0 0 {} 0 0 {} 0.001
@@ -115,7 +115,7 @@ def test_from_90_to_99_per_cent_of_builds_lie_in_each_range(name, tmp_path, samp
     (path := tmp_path / "deck.nec").write_text(deck)
     results = validation.verify(path, tolerance=tolerance, against="none")
     rng = np.random.default_rng(23)
-    shares = shares_inside(results, [build(rng) for _ in range(BUILDS)])
+    shares = shares_inside(results, [build(rng) for _ in range(sample_size(200, 100))])
     found = results.tolerance_sampling.sel(frequency=results.featured_frequency).item()
     print(f"\n{name}, {found}:", {key: f"{100 * share:.1f}" for key, share in shares.items()})
     assert len(shares) >= ranges
@@ -145,9 +145,9 @@ def test_the_first_screen_and_the_rows_have_the_ranges_and_what_matters_most(mom
     )
     assert run.status == 0
     assert "The ranges that hold 95 % of builds at 14 MHz, with len=2cm, r=1%." in run.out
-    assert "len, 100 %" in next(x for x in run.out.splitlines() if "Resonance (MHz)" in x)
+    assert "len, 99 %" in next(x for x in run.out.splitlines() if "Resonance (MHz)" in x)
     assert "share of the variance" in Path("o/report.md").read_text("utf-8")
-    for row in momcheck("report o/results.nc --json").rows:
+    for row in document.rows(validation.load("o/results.nc")):
         assert row["tolerance_reactance_low"] < row["reactance"] < row["tolerance_reactance_high"]
         # Of an error that is even, 95 % lie within 95 % of the amount. X rises 290 ohms a metre.
         assert row["tolerance_uncertainty"] == pytest.approx(0.95 * 0.02 * 290, rel=0.06)

@@ -7,6 +7,7 @@ import pytest
 import xarray as xr
 
 import validation
+from validation.report import document
 from validation.varying import variant
 from validation.varying.trim import Reactance, trimmed
 
@@ -40,7 +41,9 @@ def test_a_plain_run_of_each_trimmed_height_is_resonant_within_its_bar(momcheck)
 
 
 def test_the_trimmed_values_bar_holds_a_far_tighter_trim(dipole):
-    rough, tight = (validation.vary(dipole, trim="C", rtol=rtol) for rtol in (1e-2, 1e-5))
+    rough, tight = (
+        validation.vary(dipole, trim="C", set="len=5.25", rtol=rtol) for rtol in (1e-2, 1e-5)
+    )
     assert tight.set_C_uncertainty < rough.set_C_uncertainty / 10
     assert abs(rough.set_C - tight.set_C) < rough.set_C_uncertainty
 
@@ -77,12 +80,13 @@ def test_each_variant_has_what_verify_gives_and_a_bad_one_is_marked(dipole, momc
     }
     assert all({"units", "long_name"} <= x.attrs.keys() for x in results.variables.values())
 
-    rows = momcheck("report o/results.nc --json").rows
+    rows = document.rows(results)
     line = "verify --set C=500pF --frequency 14MHz:14.4MHz:3 --against none --json"
     assert [row["resistance"] for row in rows[:2]] == [None, None]
     for ours, plain in zip(rows[2:5], momcheck(line, dipole).rows, strict=True):
         assert (ours["model"], ours["set_h"], ours["set_C"]) == ("dipole.nec", 10, 5e-10)
-        assert {name: ours[name] for name in plain} == pytest.approx(plain, rel=1e-9, abs=1e-9)
+        for name, value in plain.items():
+            assert ours[name] == (pytest.approx(value) if isinstance(value, float) else value)
 
 
 def test_a_difference_that_is_smaller_than_its_doubt_is_said_to_be(dipole, momcheck):

@@ -93,7 +93,7 @@ def _overlay(canvas: Canvas, title: str, each: dict[str, tuple[np.ndarray, Curve
         _legend(canvas, panels[0], "outside upper center")
 
 
-def _legend(canvas: Canvas, axes: Any, place: str) -> None:
+def _legend(canvas: Canvas, axes: Any, place: Any) -> None:
     handles, labels = axes.get_legend_handles_labels()
     columns = int(np.clip(64 // (8 + max(map(len, labels))), 1, 4))
     canvas.legend(handles, labels, loc=place, ncols=columns)

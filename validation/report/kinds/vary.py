@@ -278,7 +278,7 @@ def rows(results: xr.Dataset) -> list[Row]:
     of_sweeps = [f"resonance_{x}" for x in ("frequency", "uncertainty", "model_uncertainty")]
     found = []
     for own in variants.each(results):
-        head = {name: own[name].values for name in names}
+        head: Row = {name: own[name].values for name in names}
         head["remark"] = str(head["remark"]) or None
         tail = {name: own[name].values for name in of_sweeps if name in own}
         solved = [{"method": "mom"}] if own.status == Status.NOT_SOLVED else own_rows(own)

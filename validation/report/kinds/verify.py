@@ -111,8 +111,9 @@ def summary(results: xr.Dataset) -> Summary:
         said += quoted.sweep_note(model, int(featured_port(model).port))
     title = f"Verification of {results.attrs['deck']}"
     first, *others = _tables(results, 16)
+    second = others[0] if others else None
     ranges = builds.table(model, results.attrs.get("tolerance", ""))
-    return Summary(title, sentence(results, model), facts, first, said, *others, builds=ranges)
+    return Summary(title, sentence(results, model), facts, first, said, second, ranges)
 
 
 def _facts(model: xr.Dataset) -> list[tuple[str, str]]:

@@ -7,9 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from mom.arrays import Complexes, Floats, Integers
-from mom.constants import SPEED_OF_LIGHT
 from mom.discrete.incident import impressed_by_waves
-from mom.discrete.mesh import Elements, Mesh, feature_mesh, natural_mesh
+from mom.discrete.mesh import Elements, Mesh, feature_mesh
 from mom.discrete.system import System
 from mom.fields import sphere
 from mom.fields.peak import peaks
@@ -18,12 +17,13 @@ from mom.model.structure import Structure
 from mom.solver import tips as free_ends
 from mom.solver.operator import operator_at
 from mom.solver.state import State, solved, solved_by
+from mom.sweep.goals import FAR_FIELD
+from mom.sweep.solve import solve
 from mom.threads import one_blas_thread
 
 _INTEGRALS = 1e-6
 _SAME_LOBE = 0.1  # radians: a peak that moves further has jumped to another lobe, or along a ring
 _DECIBELS = 10 / np.log(10)
-_AFRESH = 1e-3, 3  # the tolerance and the layers of a mesh for a build with other joints or gaps
 
 
 class Outcome(NamedTuple):
@@ -97,8 +97,13 @@ class Design:
         band = min(frequencies), max(frequencies)
         mesh = self._mesh
         if structure is not self.structure:
-            mesh = _carried(mesh, as_tubes(structure), SPEED_OF_LIGHT / band[1])
+            mesh = _carried(mesh, as_tubes(structure)) or self._refined(structure, band[1])
         return System(mesh, band, _INTEGRALS, self.eta)
+
+    def _refined(self, structure: Structure, frequency: float) -> Mesh:
+        """For a build with other joints or gaps, as when a symbol adds a segment."""
+        found = solve(structure, frequency, goals=[FAR_FIELD], model_doubt=False, eta=self.eta)
+        return Mesh(**vars(found.mesh), structure=as_tubes(structure))
 
     @cached_property
     def _solved(self) -> tuple[Outcome, Outcome, _Lobe]:
@@ -148,13 +153,11 @@ class Design:
         return outcome, slopes, lobe
 
 
-def _carried(mesh: Mesh, structure: Structure, wavelength: float) -> Mesh:
-    """The same elements between the same ends, joints and gaps of another structure."""
+def _carried(mesh: Mesh, structure: Structure) -> Mesh | None:
+    """The same elements between the ends, joints and gaps of a structure, if it has those too."""
     old, new = feature_mesh(mesh.structure), feature_mesh(structure)
     if not np.array_equal(old.wire, new.wire):
-        tolerance, layers = _AFRESH
-        fresh = natural_mesh(structure, wavelength, tolerance)
-        return fresh.layered(np.full(len(fresh), layers))
+        return None
     piece = old.element_at(mesh.wire, (mesh.low + mesh.high) / 2)
     share = (np.array([mesh.low, mesh.high]) - old.low[piece]) / (old.high - old.low)[piece]
     low, high = (1 - share) * new.low[piece] + share * new.high[piece]
