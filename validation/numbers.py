@@ -4,6 +4,7 @@ import math
 from typing import SupportsFloat
 
 MISSING = "n/a"
+LEAST_DECIBELS = 0.005  # half of the last digit to which a gain is given
 
 
 def rough(value: SupportsFloat, digits: int = 3) -> str:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from validation.numbers import MISSING, bound, counted, earned, percent, rough
+from validation.numbers import LEAST_DECIBELS, MISSING, bound, counted, earned, percent, rough
 from validation.report.blocks import Block, Table
 from validation.report.driven import megahertz
 from validation.results.dataset import featured_port
@@ -38,7 +38,8 @@ def table(model: xr.Dataset, given: str) -> Table | None:
     within = f"within {bound(port.tolerance_uncertainty)}"
     body = [["Z, from the design's (Ω)", within, _what_matters(port, Varied.IMPEDANCE)]]
     for name, label, bar, figure in _RANGES:
-        span = _span(port[name].values, float(port.get(bar, 0.0)))
+        least = LEAST_DECIBELS if figure else 0.0
+        span = _span(port[name].values, max(least, float(port.get(bar, 0.0))))
         body.append([label, span, _what_matters(port, figure) if figure and span != _ALIKE else ""])
     for n, (number, edges) in enumerate(
         zip(model.tuning_port.values, model.tolerance_resonance.values, strict=True)

@@ -9,6 +9,7 @@ import xarray as xr
 import mom
 from mom.inner import Design, Floats, Integers, Outcome
 from validation.driven.sweep import Settings
+from validation.numbers import LEAST_DECIBELS
 from validation.results.records import NO_BAR, Record, Values, as_dataset, variable
 from validation.results.vocabulary import Sampling, Varied
 from validation.sweeps.runner import Runner
@@ -132,8 +133,8 @@ def _bars(results: xr.Dataset, frequencies: Floats) -> Figures:
 
     return Figures(
         bar("resistance_uncertainty") + 1j * bar("uncertainty"),
-        bar("gain_uncertainty_db"),
-        bar("front_to_back_uncertainty_db"),
+        bar("gain_uncertainty_db").clip(LEAST_DECIBELS),
+        bar("front_to_back_uncertainty_db").clip(LEAST_DECIBELS),
     )
 
 

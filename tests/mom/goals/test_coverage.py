@@ -22,7 +22,7 @@ def test_each_kind_of_number_is_inside_its_bar_and_the_bar_is_not_idle(sample_si
         print(f"| {kind} | {count:,} | {100 * covered:.1f} % | {worst:.2f} | {wider:.1f} |")
     print("Not converged:", unconverged)
     assert len(unconverged) <= sample_size(4, 0)
-    assert len(table) >= sample_size(20, 19)
+    assert len(table) >= sample_size(21, 20)
     assert [row for row in table if row[3] > 2] == []
     # A small sample says too little of one kind, so there all are taken together.
     together = bar_coverage.table({"all": np.concatenate(list(found.values()))})

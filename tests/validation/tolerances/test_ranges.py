@@ -91,8 +91,8 @@ def shares_inside(results, builds):
         "resistance": (impedance.real, port.resistance_uncertainty),
         "reactance": (impedance.imag, port.uncertainty),
         "swr": (swr(impedance, 50.0), port.swr_high - port.swr),
-        "gain_dbi": (10 * np.log10([x.gain.value[0] for x in figures]), port.gain_uncertainty_db),
-        "front_to_back_db": (np.array([x.front_to_back.value[0] for x in figures]), 0.01),
+        "gain_dbi": (10 * np.log10([x.gain.value[0] for x in figures]), 0.005),
+        "front_to_back_db": (np.array([x.front_to_back.value[0] for x in figures]), 0.005),
     }
     if results.sizes["tuning"]:
         port = port.isel(tuning=0)
