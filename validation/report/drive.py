@@ -107,7 +107,7 @@ def coax_facts(port: xr.Dataset) -> list[tuple[str, str]]:
     ]
 
 
-def power_facts(run: xr.Dataset, power: float | None) -> list[tuple[str, str]]:
+def at_full_power(run: xr.Dataset, power: float | None) -> list[str]:
     """What so many watts do to the feed, the loads and the surroundings."""
     if power is None:
         return []
@@ -124,7 +124,8 @@ def power_facts(run: xr.Dataset, power: float | None) -> list[tuple[str, str]]:
         )
         which = f"Feed {n + 1}" if run.sizes["port"] > 1 else "The feed"
         found.append((f"{which} {watts}", f"{volts} V and {amperes} A, peak"))
-    return found + _of_loads(point, power, watts) + _of_near_fields(run, watts)
+    found += _of_loads(point, power, watts) + _of_near_fields(run, watts)
+    return [f"{label}: {value}." for label, value in found]
 
 
 def _of_loads(point: xr.Dataset, power: float, watts: str) -> list[tuple[str, str]]:

@@ -252,7 +252,9 @@ def test_rows_that_the_deck_does_not_ask_for_are_none_and_it_is_said(deck, capsy
         main(["verify", str(deck(DIPOLE)), "--against", "none", "--json", "--rows", "near"])
     printed = capsys.readouterr()
     assert (json.loads(printed.out), "NE or NH" in printed.err) == ([], True)
-    assert "--power scales only" in screen(validation.verify(deck(DIPOLE), power=5, against="none"))
+    assert "For the near field at that power, add" in screen(
+        validation.verify(deck(DIPOLE), power=5, against="none")
+    )
 
 
 def test_a_long_sweep_says_how_many_frequencies_have_near_fields(deck, monkeypatch):

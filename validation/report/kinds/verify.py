@@ -100,15 +100,11 @@ def _tables(results: xr.Dataset, most: int) -> list[Table]:
 def summary(results: xr.Dataset) -> Summary:
     """The first screen has room for one model's facts, and one that sends comes first."""
     model = _worst(sending(results) or _models(results))
-    power = results.attrs.get("power")
-    facts = (
-        receiving.facts(model)
-        if receives(model)
-        else _facts(model) + drive.power_facts(model, power)
-    )
+    facts = receiving.facts(model) if receives(model) else _facts(model)
     said = notes(results, model)
     if not receives(model):
         said += quoted.sweep_note(model, int(featured_port(model).port))
+        said += drive.at_full_power(model, results.attrs.get("power"))
     title = f"Verification of {results.attrs['deck']}"
     first, *others = _tables(results, 16)
     second = others[0] if others else None
