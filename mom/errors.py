@@ -124,10 +124,14 @@ def free_memory() -> float:
 
 def require_memory(rows: int) -> None:
     """Refuse a complex square matrix that would not fit, before any of it is allocated."""
-    needed, free = 16 * rows**2, free_memory()
-    if needed > free:
+    require_bytes(16 * rows**2, f"a {rows:,} x {rows:,} matrix takes")
+
+
+def require_bytes(needed: float, subject: str) -> None:
+    """`subject` says what needs them, as in "its 9,000 unknowns take"."""
+    if needed > (free := free_memory()):
         raise ModelError(
-            f"the mesh is too large for memory: a {rows:,} x {rows:,} matrix takes "
+            f"the mesh is too large for memory: {subject} "
             f"{needed / 1e9:,.2f} GB, and {free / 1e9:,.2f} GB is free"
             + " within this container's limit"
             * (needed > memory_left())

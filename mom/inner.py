@@ -11,6 +11,7 @@ from mom.model.lengthening import lengthened
 from mom.records import padded
 from mom.solver.driven import driver_on
 from mom.solver.forced import TOLERANCE as FORCED_TOLERANCE
+from mom.solver.limits import MOST_UNKNOWNS
 from mom.solver.tips import plain_lengths
 from mom.sweep.design import Design, Outcome
 from mom.sweep.equations import require_room

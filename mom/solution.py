@@ -16,6 +16,7 @@ from mom.fields.figures import Figures
 from mom.records import RAGGED, not_by_frequency, shared
 from mom.solver.doubt import ModelDoubt
 from mom.solver.driven import PowerBudget
+from mom.solver.limits import Shortfall
 
 
 @dataclass(frozen=True)
@@ -141,6 +142,7 @@ class Solution:
     doubt: ModelDoubt | None = None
     interpolated: np.ndarray | None = None  # whether radiation and doubt come from neighbours
     history: History | None = None
+    shortfall: Shortfall | None = None  # where the refinement had to stop
     equations: Equations | None = None
     seconds: Floats | None = None  # each frequency's share of the time taken
     mesh: Elements = shared()  # that of the highest frequency

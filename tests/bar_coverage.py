@@ -87,7 +87,8 @@ def _errors(case, rough, exact):
         yield from _near("near field", rough, exact)
     if case.waves:
         rough, exact = rough.reception, exact.reception
-        yield _plain("received current", rough.load_current, exact.load_current)
+        if rough.load_current:
+            yield _plain("received current", rough.load_current, exact.load_current)
         yield _plain("backscatter", rough.backscatter, exact.backscatter)
         yield _root("bistatic cross-section", rough.cross_section, exact.cross_section)
         yield from _near("scattered near field", rough, exact)

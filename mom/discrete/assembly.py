@@ -7,11 +7,11 @@ from itertools import pairwise
 import numpy as np
 from scipy.sparse import csr_array
 
-from mom.arrays import Floats, Integers
+from mom.arrays import Complexes, Floats, Integers
 from mom.discrete.triangle import Matrix, Triangle, addressed
-from mom.geometry.segments import offsets
+from mom.geometry.segments import offsets, runs
 from mom.kernel import near, reflected, rows
-from mom.kernel.layout import Corrections, Weights
+from mom.kernel.layout import Corrections, Sampled, Weights
 from mom.kernel.reflected import Table
 from mom.kernel.rows import Medium, Side, Workspace
 from mom.threads import in_order, thread_count
@@ -44,6 +44,44 @@ def no_weights(slots: int) -> Weights:
     return weights(slots, none, none, np.zeros(0))
 
 
+def part_of(side: Side, chosen: Integers, column: Integers | None = None) -> Side:
+    """The side on these segments alone, in this order. `column` gives its functions new numbers."""
+    whole = side.segments
+    points, slots = (runs(first, chosen) for first in (whole.first_point, whole.first_slot))
+    segments = Sampled(
+        start=whole.start[chosen],
+        direction=whole.direction[chosen],
+        length=whole.length[chosen],
+        radius=whole.radius[chosen],
+        reach=whole.reach[chosen],
+        first_point=offsets(whole.first_point[chosen + 1] - whole.first_point[chosen]),
+        first_slot=offsets(whole.first_slot[chosen + 1] - whole.first_slot[chosen]),
+        slot_direction=whole.slot_direction.take(slots, axis=1),
+        x=whole.x[points],
+        y=whole.y[points],
+        z=whole.z[points],
+        radius_squared=whole.radius_squared[points],
+    )
+
+    def on_them(series: Weights) -> Weights:
+        entries = runs(series.first, slots)
+        counts = series.first[slots + 1] - series.first[slots]
+        function = series.function[entries]
+        return Weights(
+            offsets(counts),
+            function if column is None else column[function],
+            series.value[entries],
+            np.repeat(np.arange(len(slots)), counts),
+        )
+
+    return Side(segments, on_them(side.current), on_them(side.charge))
+
+
+def entries_on(side: Side, series: Weights, chosen: Integers) -> Integers:
+    """The entries of the side's current or charge that lie on these segments."""
+    return runs(series.first, runs(side.segments.first_slot, chosen))
+
+
 @dataclass(frozen=True, eq=False)
 class Coupling:
     """The reaction of one set of basis functions on another, at any frequency.
@@ -53,6 +91,7 @@ class Coupling:
     With `reuse` they are `kept` for the next frequency.
     With `both_ways` the sides share no segment, and the reaction and its transpose are both added,
     likewise to the upper triangle.
+    `meets` may narrow each test segment's sources in another way, as `rows.add_rows` describes.
     """
 
     test: Side
@@ -62,6 +101,7 @@ class Coupling:
     reuse: bool = False
     costly: bool = False  # whether it is to be used with a table
     both_ways: bool = False
+    meets: Integers | None = None
     kept: dict[Block, Corrections] = field(default_factory=dict, repr=False)
 
     def add_to(self, matrix: Matrix, medium: Medium | Table, scale: complex) -> None:
@@ -76,14 +116,15 @@ class Coupling:
             functions, row_of, first_column = self._footprints[block]
             out = np.zeros((2, len(functions), columns - first_column))
             pairs, target = (
-                (self.test, self.source, block, self.triangle),
+                (self.test, self.source, block, self._meets),
                 (row_of, first_column, out),
             )
             if isinstance(medium, Table):
                 reflected.add_rows(*pairs, medium, reflected.scratch(columns), *target)
             else:
                 close = self._corrections(block)
-                rows.add_rows(*pairs, medium, close, self._workspace(columns), *target)
+                work = _workspace(self.source, self._degrees, columns)
+                rows.add_rows(*pairs, medium, close, work, *target)
             return out, functions, first_column
 
         fold = self.triangle or self.both_ways
@@ -96,19 +137,17 @@ class Coupling:
         if block in self.kept:
             return self.kept[block]
         found = near.corrections(
-            self.test.segments, self.source.segments, block, self.triangle, self.tolerance
+            self.test.segments, self.source.segments, block, self._meets, self.tolerance
         )
         if self.reuse:
             self.kept[block] = found
         return found
 
-    def _workspace(self, columns: int) -> Workspace:
-        sources = self.source.segments
-        degrees = self._degrees
-        points = len(sources.x)
-        slots = sources.first_slot[-1]
-        shapes = (2, points), (2, degrees, points), (2, degrees, slots), (2, columns), slots
-        return Workspace(*(np.zeros(shape) for shape in shapes))
+    @cached_property
+    def _meets(self) -> Integers:
+        if self.meets is not None:
+            return self.meets
+        return _later(len(self.test.segments.length)) * self.triangle
 
     @cached_property
     def _degrees(self) -> int:
@@ -117,7 +156,7 @@ class Coupling:
     def _blocks(self) -> list[Block]:
         tests, sources = self.test.segments, self.source.segments
         count = len(tests.length)
-        partners = len(sources.x) - (sources.first_point[:-1] if self.triangle else 0)
+        partners = len(sources.x) - sources.first_point[self._meets[:, 0]]
         work = np.diff(tests.first_point) * partners * (_TABLE_WORK if self.costly else 1)
         if self.tolerance and not self.reuse:
             work += _CORRECTION_WORK
@@ -134,9 +173,37 @@ class Coupling:
             functions = np.unique(_functions_on(self.test, low, high))
             row_of = np.zeros(functions.max(initial=0) + 1, np.int32)
             row_of[functions] = np.arange(len(functions))
-            reached = _functions_on(self.source, low if self.triangle else 0, -1)
+            reached = _functions_on(self.source, self._meets[low, 0], -1)
             footprints[low, high] = functions, row_of, int(reached.min()) if len(reached) else 0
         return footprints
+
+
+def half_rows(
+    test: Side, source: Side, count: int, shape: tuple[int, int], medium: Medium, tolerance: float
+) -> Complexes:
+    """The first `count` segments' reaction with those that follow them, and with half of their own.
+
+    It is k <current, g current> - <charge, g charge> / k, found on the calling thread alone.
+    """
+    block, out = (0, count), np.zeros((2, *shape))
+    meets = _later(count)
+    close = near.corrections(test.segments, source.segments, block, meets, tolerance)
+    work = _workspace(source, int(np.diff(test.segments.first_slot).max()), shape[1])
+    row_of: np.ndarray = np.arange(shape[0], dtype=np.int32)
+    rows.add_rows(test, source, block, meets, medium, close, work, row_of, 0, out)
+    return out[0] + 1j * out[1]
+
+
+def _later(count: int) -> Integers:
+    """Each segment meets those after it, and half of itself."""
+    return np.arange(count)[:, None] + np.arange(2)
+
+
+def _workspace(source: Side, degrees: int, columns: int) -> Workspace:
+    points = len(source.segments.x)
+    slots = source.segments.first_slot[-1]
+    shapes = (2, points), (2, degrees, points), (2, degrees, slots), (2, columns), slots
+    return Workspace(*(np.zeros(shape) for shape in shapes))
 
 
 def _functions_on(side: Side, low: int, high: int) -> Integers:

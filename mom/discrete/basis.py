@@ -86,6 +86,26 @@ class Basis:
         entries = share[part] * means, (gap[part], slot[element[part]] + n)
         return csr_array(entries, shape=(len(gaps), slot[-1])) @ self.current
 
+    def expressed(self, current: csr_array, charge: csr_array) -> csr_array:
+        """The coefficients of continuous currents that have these series, as columns.
+
+        The basis must have no loop functions and no hubs. A tent carries all that flows into its
+        node through its own entering end and those before it.
+        """
+        count, node = len(self.mesh), self.mesh.nodes.ravel()
+        element, end = np.divmod(np.arange(2 * count), 2)
+        sense = (2.0 * end - 1)[:, None]
+        own, inflow = (
+            self.on_elements(x, element, 1.0 * end) * sense for x in (self.current, current)
+        )
+        order = np.argsort(node, kind="stable")
+        before = np.arange(2 * count) - np.searchsorted(node[order], node[order])
+        later, back = enumerate_runs(np.where(node[order] == GROUND, 0, before) + 1)
+        so_far = csr_array((np.ones(len(later)), (order[later], order[later - back])))
+        is_bubble = self.slots[1] > 0
+        tents = (own > 0.5).astype(float).T @ (so_far @ inflow)
+        return csr_array(tents + self.charge[is_bubble].T @ charge[is_bubble])
+
     def on_elements(self, series: csr_array, element: Integers, fraction: Floats) -> csr_array:
         """`current` or `charge` at these fractions of these elements."""
         place, degree = enumerate_runs(self.mesh.degree[element] + 1)
@@ -98,11 +118,14 @@ class Basis:
         return offsets(self.mesh.degree + 1)
 
 
-def basis_on(mesh: Mesh, k: float) -> Basis:
-    """`k` is the least wavenumber at which it will serve."""
+def basis_on(mesh: Mesh, k: float, is_hub: np.ndarray | None = None) -> Basis:
+    """`k` is the least wavenumber at which it will serve.
+
+    At a node, each tent leads from one element end to the next, or else to the one that `is_hub`.
+    """
     slot = offsets(mesh.degree + 1)
     count = len(mesh)
-    tents = _tents(mesh.nodes.ravel())
+    tents = _tents(mesh.nodes.ravel(), is_hub)
     tent, end, sign = _with_loops(tents, k * mesh.segments.length)
     owner, index = enumerate_runs(mesh.degree - 1)
 
@@ -135,13 +158,15 @@ def basis_on(mesh: Mesh, k: float) -> Basis:
     return Basis(mesh, current, charge, first)
 
 
-def _tents(node: Integers) -> Integers:
+def _tents(node: Integers, is_hub: np.ndarray | None) -> Integers:
     """The element end through which each tent enters its node, and that through which it leaves."""
-    order = np.argsort(node, kind="stable")
+    order = np.argsort(node, kind="stable") if is_hub is None else np.lexsort((is_hub, node))
     joined = np.flatnonzero((node[order][1:] == node[order][:-1]) & (node[order][1:] != GROUND))
     grounded = np.flatnonzero(node == GROUND)
     entering = np.concatenate([order[joined], grounded])
-    return np.column_stack([entering, np.concatenate([order[joined + 1], 0 * grounded + GROUND])])
+    last = np.searchsorted(node[order], node[order][joined], "right") - 1
+    leaving = order[joined + 1 if is_hub is None else last]
+    return np.column_stack([entering, np.concatenate([leaving, 0 * grounded + GROUND])])
 
 
 def _with_loops(tents: Integers, phase: Floats) -> tuple[Integers, Integers, Floats]:

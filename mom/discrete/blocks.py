@@ -1,54 +1,77 @@
 """A symmetric matrix that is a sum of dense blocks, each on a few of the functions."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
+from scipy.sparse import csr_array, triu
 
 from mom.arrays import Complexes, Floats, Integers
 from mom.discrete.triangle import Matrix, addressed, whole
 from mom.kernel.crowding import scatter
 
+Block = tuple[Integers, np.ndarray]  # its functions, in rising order, and its upper triangle
 
-@dataclass
+_WORTH_MERGING = 0.7  # of their entries together
+
+
 class Blocks:
-    """All lie within these `functions`. Where they overlap much, they are kept as one.
+    """Of `size` rows. Blocks that overlap much are kept as one."""
 
-    Only the upper triangle counts, so each block's functions must ascend.
-    """
+    def __init__(self, size: int) -> None:
+        self._size = size
+        self._parts: list[Block] = []
 
-    functions: Integers
-    _parts: list[tuple[Integers, np.ndarray]] = field(default_factory=list)
-    _whole: np.ndarray | None = None
-
-    def add(self, functions: Integers, values: np.ndarray) -> None:
-        self._parts.append((functions, values))
-        count = len(self.functions)
-        if self._whole is None and sum(x.size for _, x in self._parts) > count**2 / 2:
-            self._whole = np.zeros((count, count), values.dtype)
-        while self._whole is not None and self._parts:
-            functions, values = self._parts.pop()
-            _add(self._whole, np.searchsorted(self.functions, functions), values, 1.0)
+    def add(self, blocks: Sequence[Block]) -> None:
+        """These should be neighbours of each other, and of the last ones."""
+        for functions, values in _merged(blocks):
+            if self._parts and np.isin(functions, (last := self._parts[-1])[0]).all():
+                _add(last[1], np.searchsorted(last[0], functions), values, 1.0)
+            else:
+                self._parts[-1:] = _merged([*self._parts[-1:], (functions, values)])
 
     def add_to(self, matrix: Matrix, scale: complex) -> None:
-        for functions, values in self._each():
+        for functions, values in self._parts:
             _add(matrix, functions, values, scale)
 
     def times(self, coefficients: Complexes) -> Complexes:
         """The matrix times each row of coefficients."""
         product = np.zeros(coefficients.shape, complex)
-        for functions, values in self._each():
+        for functions, values in self._parts:
             both = whole(values)
             own = coefficients[:, functions]
             product[:, functions] += own.real @ both + 1j * (own.imag @ both)
         return product
 
+    @cached_property
+    def sparse(self) -> csr_array:
+        """Both triangles, for a matrix that is applied many times. No block may be added later."""
+        sums = [csr_array((self._size, self._size))]
+        for functions, values in self._parts:
+            row, column = np.nonzero(np.triu(values))
+            entries = values[row, column], (functions[row], functions[column])
+            sums.append(csr_array(entries, shape=sums[0].shape))
+            while len(sums) > 1 and sums[-1].nnz >= sums[-2].nnz:  # so each is added few times
+                sums.append(sums.pop() + sums.pop())
+        upper = sum(sums[1:], sums[0])
+        return csr_array(upper + triu(upper, 1).T)
+
     def energy(self, coefficients: Complexes) -> Complexes:
         """conj(c) @ matrix @ c, for each row c."""
         return (coefficients.conj() * self.times(coefficients)).sum(axis=1)
 
-    def _each(self) -> Iterator[tuple[Integers, np.ndarray]]:
-        yield from self._parts if self._whole is None else [(self.functions, self._whole)]
+
+def _merged(blocks: Sequence[Block]) -> list[Block]:
+    """Their sum as one block, if that saves much memory. Otherwise they stay as they are."""
+    if len(blocks) < 2:
+        return list(blocks)
+    functions = np.unique(np.concatenate([own for own, _ in blocks]))
+    if len(functions) ** 2 > _WORTH_MERGING * sum(values.size for _, values in blocks):
+        return list(blocks)
+    total = np.zeros((len(functions),) * 2, np.result_type(*(values for _, values in blocks)))
+    for own, values in blocks:
+        _add(total, np.searchsorted(functions, own), values, 1.0)
+    return [(functions, total)]
 
 
 def _add(matrix: Matrix, at: Integers, values: np.ndarray, scale: complex) -> None:

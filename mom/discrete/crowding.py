@@ -46,6 +46,16 @@ class _Seen(NamedTuple):
     own: Floats  # (2, samples, functions): the current and the charge on the wire itself
 
 
+class _Part(NamedTuple):
+    """What a block of samples, on one kind of element, adds to the `Terms`."""
+
+    functions: Integers
+    kind: int
+    inductance: np.ndarray
+    elastance: np.ndarray
+    eddies: np.ndarray
+
+
 class Images(NamedTuple):
     """The strength of the ground's images, relative to a perfect one's."""
 
@@ -98,25 +108,22 @@ class Crowding:
 
     def _terms(self, images: Images) -> Terms:
         element = self._samples.element
-        functions = self._functions(np.arange(len(self._own)))
+        size = self._charge.shape[1]
         kinds = [kind for kind in np.unique(self._kind[self._elements]).tolist() if kind >= 0]
-        terms = Terms(Blocks(functions), Blocks(functions), {n: Blocks(functions) for n in kinds})
+        terms = Terms(Blocks(size), Blocks(size), {n: Blocks(size) for n in kinds})
         metal = self._kind[self._elements][element]
         cuts = {*range(0, len(element), _BLOCK), *np.flatnonzero(np.diff(metal)) + 1, len(element)}
         blocks = list(pairwise(sorted(cuts)))
         # A few at a time, or finished ones would pile up.
         for some in (blocks[n : n + 16] for n in range(0, len(blocks), 16)):
-            found = in_order(partial(self._block, images), some)
-            for (first, _), (at, inductance, elastance, eddies) in zip(some, found, strict=True):
-                terms.inductance.add(at, inductance)
-                terms.elastance.add(at, elastance)
-                if eddies is not None:
-                    terms.eddies[metal[first]].add(at, eddies)
+            parts = list(in_order(partial(self._block, images), some))
+            terms.inductance.add([(part.functions, part.inductance) for part in parts])
+            terms.elastance.add([(part.functions, part.elastance) for part in parts])
+            for kind, total in terms.eddies.items():
+                total.add([(part.functions, part.eddies) for part in parts if part.kind == kind])
         return terms
 
-    def _block(
-        self, images: Images, block: tuple[int, int]
-    ) -> tuple[Integers, np.ndarray, np.ndarray, np.ndarray | None]:
+    def _block(self, images: Images, block: tuple[int, int]) -> _Part:
         seen = self._kept.get(block) or self._seen(*block)
         if images != PERFECT:  # a soil's images change with the frequency
             self._kept[block] = seen
@@ -132,14 +139,15 @@ class Crowding:
             (root * fields[n : n + 2]).reshape(2 * len(root), -1) for n in (2, 4)
         )
         inductance, elastance = magnetic_field.T @ magnetic_field, electric_field.T @ electric_field
-        eddies = inductance.copy() if self._kind[self._elements[element[0]]] >= 0 else None
+        kind = int(self._kind[self._elements[element[0]]])
+        eddies = inductance.copy() if kind >= 0 else np.zeros((0, 0))
         weights = weight / 2, weight / 2 / self._own.length[element]
         for n, total in enumerate((inductance, elastance)):
             (rows,) = np.nonzero(seen.own[n].any(axis=0))
             half = (weights[n][:, None] * seen.own[n][:, rows]).T @ fields[n]
             total[rows] -= half
             total[:, rows] -= half.T
-        return seen.functions, inductance, elastance, eddies
+        return _Part(seen.functions, kind, inductance, elastance, eddies)
 
     @cached_property
     def _charge(self) -> csr_array:

@@ -1,14 +1,18 @@
 """The reaction between wires that are all in the air: direct, and through any ground."""
 
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
 
+from mom.arrays import Integers
 from mom.discrete.assembly import Coupling, add_constant_term, weights_of
 from mom.discrete.basis import Basis
 from mom.discrete.panels import panels
+from mom.discrete.sector import SectorMatrix
 from mom.discrete.triangle import Triangle
+from mom.geometry.segments import Segments, enumerate_runs
 from mom.kernel.quadrature import order_for, sample
 from mom.kernel.reflected import Table
 from mom.kernel.rows import Medium, Side
@@ -26,6 +30,7 @@ class InAir:
         self._highest = highest
         self._tolerance = tolerance
         self._reuse = reuse
+        self._of_sector: dict[int, Coupling] = {}
 
     def add_to(self, matrix: Triangle, ground: Environment, k: float, eta: float) -> float:
         """Returns the error of any ground's table, relative to the wires' stored energy."""
@@ -37,15 +42,50 @@ class InAir:
         for n, (coupling, factor) in enumerate(self.couplings):
             strength = ground.terms.image_strength(k) if n else 1.0
             coupling.add_to(matrix, medium, strength * factor * scale)
-        axes = self._basis.mesh.structure.axes
-        if not (table := ground.terms.remainder(k, axes, self._tolerance)):
+        if not (remainder := soil_remainder(self._basis, ground, k, self._tolerance)):
             return 0.0
-        self._through_soil(table).add_to(matrix, table, scale)
-        return ground.terms.remainder_error(axes, table.error + self._tolerance)
+        remainder.add_to(matrix, remainder.current, remainder.charge, eta)
+        return remainder.error
+
+    def add_sector(self, matrix: SectorMatrix, ground: Environment, k: float, eta: float) -> float:
+        """The same for one sector of a symmetric mesh."""
+        sector, basis, scale = matrix.sector, self._basis, eta / (4 * np.pi)
+        matrix.outer.append((scale * k * k * basis.moments, ground.net_moment(basis.moments)))
+        every = np.arange(len(basis.mesh))
+        medium = Medium(k, reactive=True, radiating=True, ring=1.0)
+        for n, (side, factor) in enumerate(self.sides):
+            if n not in self._of_sector:
+                options = {"tolerance": self._tolerance, "reuse": self._reuse}
+                self._of_sector[n] = sector.coupling(
+                    self.sides[0][0], side, every, every, **options
+                )
+            strength = ground.terms.image_strength(k) if n else 1.0
+            self._of_sector[n].add_to(matrix.half, medium, strength * factor * scale)
+        if not (remainder := soil_remainder(basis, ground, k, self._tolerance)):
+            return 0.0
+        # The runs of elements need not be symmetric, so they serve only as sources.
+        mesh = basis.mesh
+        elements = sample(mesh.segments, mesh.degree, mesh.degree + 1, self._tolerance)
+        tested = sector.tests(self.sides[0][0]._replace(segments=elements), every)
+        runs = remainder.side(remainder.current, remainder.charge)
+        sources = sector.sources(runs, np.arange(len(runs.segments.length)))
+        Coupling(tested, sources, False, None, costly=True).add_to(
+            matrix.half, remainder.table, scale / 2
+        )
+        return remainder.error
 
     @cached_property
     def couplings(self) -> list[tuple[Coupling, float]]:
         """The wires' reaction with themselves and with each image, and the factor on it."""
+        own = self.sides[0][0]
+        return [
+            (Coupling(own, side, True, self._tolerance, self._reuse), factor)
+            for side, factor in self.sides
+        ]
+
+    @cached_property
+    def sides(self) -> list[tuple[Side, float]]:
+        """The wires and each image, with the factor on it."""
         basis, mesh = self._basis, self._basis.mesh
         segments = mesh.segments
         order = order_for(self._highest * segments.length, mesh.degree, self._tolerance)
@@ -53,23 +93,57 @@ class InAir:
         current = weights_of(basis.current, length)
         charge = weights_of(basis.charge, 0 * length + 1)
         places = [(segments, 1.0), *mesh.structure.environment.images(segments)]
-        sides = [
+        return [
             (Side(sample(place, mesh.degree, order, self._tolerance), current, charge), factor)
             for place, factor in places
         ]
-        return [
-            (Coupling(sides[0][0], side, True, self._tolerance, self._reuse), factor)
-            for side, factor in sides
-        ]
 
-    def _through_soil(self, table: Table) -> Coupling:
-        """The functions' reaction through a ground's table, taken over whole runs of elements."""
-        basis, mesh = self._basis, self._basis.mesh
-        pieces, degree, moments = panels(mesh.segments, mesh.wire, mesh.degree, table)
-        current = moments @ (basis.current * mesh.segments.length[basis.slots[0], None])
-        ones = np.ones(moments.shape[0])
-        side = Side(
-            sample(pieces, degree, degree + 1, self._tolerance),
-            *(weights_of(csr_array(each), ones) for each in (current, moments @ basis.charge)),
+
+class SoilRemainder(NamedTuple):
+    """What a soil reflects besides the images, taken over whole runs of elements.
+
+    `current` and `charge` are the functions' moments on the `pieces`. `error` is that of the table,
+    relative to the wires' stored energy.
+    """
+
+    table: Table
+    pieces: Segments
+    degree: Integers
+    tolerance: float
+    current: csr_array
+    charge: csr_array
+    error: float
+
+    def add_to(self, matrix: Triangle, current: csr_array, charge: csr_array, eta: float) -> None:
+        """The reaction between any functions that have these moments."""
+        side = self.side(current, charge)
+        Coupling(side, side, True, None, costly=True).add_to(matrix, self.table, eta / (4 * np.pi))
+
+    def side(self, current: csr_array, charge: csr_array) -> Side:
+        """Those functions, on the pieces that they reach."""
+        piece = enumerate_runs(self.degree + 1)[0]
+        is_used = np.bincount(piece, np.diff(current.indptr) + np.diff(charge.indptr)) > 0
+        slots, degree = np.flatnonzero(is_used[piece]), self.degree[is_used]
+        return Side(
+            sample(self.pieces[is_used], degree, degree + 1, self.tolerance),
+            *(weights_of(each[slots], np.ones(len(slots))) for each in (current, charge)),
         )
-        return Coupling(side, side, True, None, costly=True)
+
+
+def soil_remainder(
+    basis: Basis, ground: Environment, k: float, tolerance: float
+) -> SoilRemainder | None:
+    """None if the images are all."""
+    mesh, axes = basis.mesh, basis.mesh.structure.axes
+    if not (table := ground.terms.remainder(k, axes, tolerance)):
+        return None
+    pieces, degree, moments = panels(mesh.segments, mesh.wire, mesh.degree, table)
+    return SoilRemainder(
+        table,
+        pieces,
+        degree,
+        tolerance,
+        csr_array(moments @ (basis.current * mesh.segments.length[basis.slots[0], None])),
+        csr_array(moments @ basis.charge),
+        ground.terms.remainder_error(axes, table.error + tolerance),
+    )

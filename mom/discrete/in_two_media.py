@@ -7,7 +7,7 @@ wavenumber of the medium, and the bounded rest through three tables.
 from collections import defaultdict
 from collections.abc import Iterator
 from enum import Enum, auto
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -16,10 +16,12 @@ from mom.arrays import Complexes
 from mom.discrete.assembly import Block, Coupling, weights_of
 from mom.discrete.basis import Basis
 from mom.discrete.buried_sleeves import buried_sleeves
-from mom.discrete.triangle import Matrix, Triangle, mirror
+from mom.discrete.sector import Sector, SectorMatrix
+from mom.discrete.triangle import Matrix, Triangle
 from mom.geometry.segments import Segments
 from mom.kernel.layout import Corrections, Sampled
 from mom.kernel.quadrature import order_for, sample
+from mom.kernel.reflected import Table
 from mom.kernel.rows import Medium, Side
 from mom.model.ground import Environment
 from mom.soil.kernels import BothInAir, BothInSoil, OneInEach, singular_strengths
@@ -77,7 +79,7 @@ class InTwoMedia:
         structure = mesh.structure
         self._basis = basis
         self._tolerance = tolerance
-        self._near: dict[tuple[_Place, _Place], dict[Block, Corrections]] = defaultdict(dict)
+        self._near: dict[tuple[_Place, _Place, bool], dict[Block, Corrections]] = defaultdict(dict)
         self._wires = dict(zip((_Place.AIR, _Place.SOIL), structure.in_air_and_soil, strict=True))
         self._elements = {
             _Place.AIR: ~mesh.is_buried,
@@ -94,28 +96,44 @@ class InTwoMedia:
                 own = pieces[chosen], mesh.degree[chosen], order[chosen]
                 self._sampled[place] = sample(*own, tolerance)
         self._functions = self._sides(basis.current, basis.charge)
-        self._sleeves = buried_sleeves(basis)
+        self.sleeves = buried_sleeves(basis)
 
-    def add_to(self, matrix: Triangle, ground: Environment, k: float, eta: float) -> float:
+    def add_to(
+        self, matrix: Triangle | SectorMatrix, ground: Environment, k: float, eta: float
+    ) -> float:
         """Returns the error of the tables, relative to the energy stored round the wires."""
-        matrix.add_on(self._sleeves.probes, self._sleeves.ohms(_permittivity(ground, k), k, eta))
+        matrix.add_on(self.sleeves.probes, self.sleeves.ohms(_permittivity(ground, k), k, eta))
         return self._add(matrix, self._functions, ground, k, eta, into_soil=False)
 
-    def power(self, coefficients: Complexes, ground: Environment, k: float, eta: float) -> float:
+    add_sector = add_to
+
+    def power(
+        self,
+        coefficients: Complexes,
+        sector: Sector | None,
+        ground: Environment,
+        k: float,
+        eta: float,
+    ) -> float:
         """In watts: what the soil takes, but for what plane waves in the air add to that.
 
         It is what the buried currents would lose under a perfect conductor, and the reaction of all
         the currents through the waves that die out in the air.
         """
-        # The power is a real quadratic form, so the real and imaginary parts each add their own.
-        parts = np.column_stack([coefficients.real, coefficients.imag])
-        series = (csr_array(each @ parts) for each in (self._basis.current, self._basis.charge))
-        form = np.zeros((2, 2), complex)
-        self._add(form, self._sides(*series), ground, k, eta, into_soil=True)
-        mirror(form)
-        ohms = self._sleeves.ohms(_permittivity(ground, k), k, eta)
-        in_sleeves = ohms.real @ np.abs(self._sleeves.probes @ coefficients) ** 2
-        return float(form.trace().real + in_sleeves) / 2
+        if sector:
+            matrix = SectorMatrix.empty(sector)
+            self._add(matrix, self._functions, ground, k, eta, into_soil=True)
+            taken = matrix.form(coefficients).real
+        else:
+            # It is a real quadratic form, so the real and imaginary parts each add their own.
+            parts = np.column_stack([coefficients.real, coefficients.imag])
+            series = (csr_array(each @ parts) for each in (self._basis.current, self._basis.charge))
+            form = np.zeros((2, 2), complex)
+            self._add(form, self._sides(*series), ground, k, eta, into_soil=True)
+            taken = form.trace().real
+        ohms = self.sleeves.ohms(_permittivity(ground, k), k, eta)
+        in_sleeves = ohms.real @ np.abs(self.sleeves.probes @ coefficients) ** 2
+        return float(taken + in_sleeves) / 2
 
     def _sides(self, current: csr_array, charge: csr_array) -> dict[_Place, Side]:
         """For functions with these series on the mesh's slots."""
@@ -130,7 +148,7 @@ class InTwoMedia:
 
     def _add(
         self,
-        matrix: Matrix,
+        matrix: Matrix | SectorMatrix,
         sides: dict[_Place, Side],
         ground: Environment,
         k: float,
@@ -140,25 +158,31 @@ class InTwoMedia:
         permittivity = _permittivity(ground, k)
         scale = eta / (4 * np.pi)
 
-        def coupling(test: _Place, source: _Place, is_table: bool) -> Coupling:
-            across = (test, source) == (_Place.AIR, _Place.SOIL)
-            return Coupling(
-                sides[test],
-                sides[source],
-                triangle=not across,
-                tolerance=None if is_table else self._tolerance,
-                reuse=True,
-                costly=is_table,
-                both_ways=across,
-                kept=self._near[test, source],
-            )
+        def add(test: _Place, source: _Place, kernel: Medium | Table) -> None:
+            is_table = isinstance(kernel, Table)
+            options: dict[str, Any] = {
+                "tolerance": None if is_table else self._tolerance,
+                "reuse": True,
+                "costly": is_table,
+                "kept": self._near[test, source, isinstance(matrix, SectorMatrix)],
+            }
+            pair = sides[test], sides[source]
+            if isinstance(matrix, SectorMatrix):
+                own, other = (np.flatnonzero(self._elements[place]) for place in (test, source))
+                coupling = matrix.sector.coupling(*pair, own, other, **options)
+                coupling.add_to(matrix.half, kernel, scale)
+            else:
+                across = (test, source) == (_Place.AIR, _Place.SOIL)
+                Coupling(*pair, not across, both_ways=across, **options).add_to(
+                    matrix, kernel, scale
+                )
 
         for test, source, index, current, charge in _ring_terms(permittivity, into_soil):
             if test in sides and source in sides:
                 # The kernel weighs the two terms by its own wavenumber, in place of the air's.
                 strengths = complex(current / index.real), complex(charge * index.real)
                 medium = Medium(k * index.real, True, True, 1.0, True, -k * index.imag, *strengths)
-                coupling(test, source, False).add_to(matrix, medium, scale)
+                add(test, source, medium)
 
         error = 0.0
         tolerance = min(_FOR_POWER * self._tolerance, _ROUGHEST) if into_soil else self._tolerance
@@ -166,7 +190,7 @@ class InTwoMedia:
             if test in sides and source in sides:
                 wires = self._wires[test], self._wires[source]
                 table = between(kind(permittivity, into_soil), k, *wires, tolerance)
-                coupling(test, source, True).add_to(matrix, table, scale)
+                add(test, source, table)
                 error = max(error, table.error + tolerance)
         return error
 

@@ -196,16 +196,32 @@ class Mesh(Elements):
         room = np.log(_SHORTEST * scale / self.segments.length) / np.log(GRADING)
         layers = np.minimum(layers, np.maximum(room, 0).astype(int))
         cut = (layers > 0) | ((degree > MAX_DEGREE) & (room > 1))
-        rows = np.column_stack([self.wire, self.low, self.high, degree, self.singular])
-        pieces = [
-            _subdivide(row, n)
-            for row, n in zip(rows[cut].tolist(), layers[cut].tolist(), strict=True)
-        ]
-        rows = np.vstack([rows[~cut], *pieces])
-        wire, low, high, degree, *singular = rows[np.lexsort((rows[:, 1], rows[:, 0]))].T
-        degree = np.minimum(degree, MAX_DEGREE).astype(np.int64)
+        # Layers go towards each singular end, falling in degree. Without any, a cut halves.
+        before, after = (layers * end for end in self.singular.T)
+        is_halved = cut & (layers == 0)
+        parent, index = enumerate_runs(before + after + 1 + is_halved)
+        low, high = self.low[parent], self.high[parent]
+        from_end = (before + after)[parent] - index
+        before, layers = before[parent], layers[parent]
+        is_start, is_end = index < before, index > before
+        starts = np.select(
+            [index == 0, is_halved[parent], ~is_end],
+            [low, (low + high) / 2, low + (high - low) * GRADING ** (before + 1 - index)],
+            high - (high - low) * GRADING ** (index - before),
+        )
+        is_last = np.diff(parent, append=-1) != 0
+        orders = np.select(
+            [is_halved[parent], is_start, is_end, layers > 0],
+            [MAX_DEGREE - 1, 2 + index, 2 + from_end, np.maximum(degree[parent], 2 + layers)],
+            degree[parent],
+        )
         return Mesh(
-            wire.astype(np.int64), low, high, degree, np.transpose(singular) > 0, self.structure
+            self.wire[parent],
+            starts,
+            np.where(is_last, high, np.roll(starts, -1)),
+            np.minimum(orders, MAX_DEGREE).astype(np.int64),
+            self.singular[parent] & np.column_stack([index == 0, is_last]),
+            self.structure,
         )
 
 
@@ -222,25 +238,6 @@ def _raised_in_corners(mesh: Mesh) -> Mesh:
     within = (distance < _CORNER_REACH * pieces.radius) & (pieces.length > 2 * pieces.radius)
     least = calibration.CORNER_DEGREE * (within & ~mesh.singular.any(axis=1))
     return replace(mesh, degree=np.maximum(mesh.degree, least))
-
-
-def _subdivide(row: list[float], layers: int) -> list[list[float]]:
-    """Layers towards the element's singular ends, their degree falling inwards; else two halves."""
-    wire, low, high, degree, first, last = row
-    if not layers:
-        middle = (low + high) / 2
-        return [
-            [wire, low, middle, MAX_DEGREE - 1, first, 0],
-            [wire, middle, high, MAX_DEGREE - 1, 0, last],
-        ]
-    depths = [(high - low) * GRADING**n for n in range(layers, 0, -1)]
-    degrees = [2 + n for n in range(layers)]
-    before, after = (depths if first else []), (depths[::-1] if last else [])
-    cuts = [low, *(low + d for d in before), *(high - d for d in after), high]
-    orders = [*degrees[: len(before)], max(degree, 2 + layers), *degrees[: len(after)][::-1]]
-    pieces = [[wire, a, b, p, 0, 0] for a, b, p in zip(cuts, cuts[1:], orders, strict=False)]
-    pieces[0][4], pieces[-1][5] = first, last
-    return pieces
 
 
 def equal_mesh(structure: Structure, counts: Integers) -> Mesh:

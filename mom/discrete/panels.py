@@ -58,11 +58,17 @@ def panels(pieces: Segments, wire: Integers, degree: Integers, table: Table) -> 
     return Panels(joined, orders, _moments(pieces.length, degree, head, orders))
 
 
+def fastest_wave(distance: Floats, table: Table) -> Floats:
+    """The greatest wavenumber of what the soil sends to wires this far from every image."""
+    has_died_out = table.soil_decay[1] * distance > table.nepers - np.log(_MARGIN)
+    return np.where(has_died_out, table.k, table.soil_wave)
+
+
 def _longest(distance: Floats, table: Table) -> Floats:
     """For wires this far from every image, the longest panel on which each degree will do."""
     nepers = table.nepers - np.log(_MARGIN)
     n = np.arange(1, MAX_DEGREE + 2)
-    wave = np.where(table.soil_decay[1] * distance > nepers, table.k, table.soil_wave)
+    wave = fastest_wave(distance, table)
     for_wave = 4 * np.exp((gammaln(n + 1) - nepers - np.log(2)) / n) / wave[:, None]
     return np.minimum(for_wave, 2 * distance[:, None] / np.sinh(nepers / n))
 

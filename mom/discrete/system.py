@@ -10,8 +10,10 @@ from scipy.sparse import csr_array, vstack
 
 from mom.arrays import Complexes, Floats, Integers
 from mom.constants import SPEED_OF_LIGHT, WAVE_IMPEDANCE
+from mom.discrete import storage
 from mom.discrete.basis import Basis, basis_on
 from mom.discrete.blocks import Blocks
+from mom.discrete.buried_sleeves import buried_sleeves
 from mom.discrete.crowding import Crowding, Images, Terms
 from mom.discrete.details import Details
 from mom.discrete.equivalent import EquivalentSources, equivalent_sources
@@ -19,9 +21,13 @@ from mom.discrete.in_air import InAir
 from mom.discrete.in_two_media import InTwoMedia
 from mom.discrete.mesh import Mesh
 from mom.discrete.neighbours import neighbours
+from mom.discrete.partition import Partition
+from mom.discrete.sector import Sector, SectorMatrix, hubs, keeps_symmetry, on_functions
 from mom.discrete.singularities import Singularities, singularities
+from mom.discrete.storage import Kept
+from mom.discrete.symmetry import Group
 from mom.discrete.triangle import Triangle
-from mom.errors import WireError, require_memory
+from mom.errors import WireError
 from mom.model.conductors import conductors
 from mom.model.ground import Environment
 from mom.model.parts import Conductor, DistributedLoad, Load, impedance_at
@@ -40,6 +46,8 @@ class System:
 
     Across a band, the near integrals are computed once: they do not depend on the frequency.
     With `like`, the functions are those of that basis, whose mesh has the same elements elsewhere.
+    With `compress`, a large mesh gets a `partition` into clusters, or a `sector` of its `group` of
+    symmetries. `kept` has what earlier meshes of the structure have left.
     """
 
     def __init__(
@@ -49,34 +57,91 @@ class System:
         tolerance: float,
         eta: float = WAVE_IMPEDANCE,
         like: Basis | None = None,
+        kept: Kept | None = None,
+        compress: bool = False,
     ) -> None:
         self.mesh, self.structure, self.tolerance, self.eta = mesh, mesh.structure, tolerance, eta
         self._band, self.ground = band, self.structure.environment
         # Of the ground's tables so far, relative to the energy stored round the wires.
         self.remainder_error = 0.0
+        # Likewise what a compression drops, which is in phase with that energy.
+        self.dropped = 0.0
         _require_thin_and_short(mesh, wavenumber(band[1]))
-        require_memory(mesh.unknowns)
-        self.basis = replace(like, mesh=mesh) if like else basis_on(mesh, wavenumber(band[0]))
+        self.kept = Kept() if kept is None else kept
+        self._compress = compress
         self._lumped = [load for load in self.structure.loads if isinstance(load, Load)]
         self._spread = [
             load for load in self.structure.loads if isinstance(load, DistributedLoad | Conductor)
         ]
-        self._details = Details(self.basis, band[0], eta)
+        self.sector: Sector | None = None
+        self.partition, self.group = self._form_of(mesh)
+        if self.group and storage.is_by_harmonics(mesh, self.partition, self.group):
+            self._take(basis_on(mesh, wavenumber(band[0]), hubs(mesh, self.group)))
+            self.sector = self._sector(self.group)
+            self.group = self.group if self.sector else None
+        if self.sector:
+            self.partition = None
+        else:
+            self.group = None if self.partition else self.group
+            # An iteration leaves the small loops to its coarse mesh.
+            is_iterated = self.partition and not self.partition.islands
+            least = np.inf if is_iterated else wavenumber(band[0])
+            self._take(replace(like, mesh=mesh) if like else basis_on(mesh, least))
+        storage.require_room(mesh, self.partition, self.group)
+
+    def _take(self, basis: Basis) -> None:
+        vars(self).pop("probes", None)
+        self.basis = basis
+        self._details = Details(basis, self._band[0], self.eta)
+
+    def _form_of(self, mesh: Mesh) -> tuple[Partition | None, Group | None]:
+        if not self._compress:
+            return None, None
+        partition = storage.partition_for(mesh, wavenumber(self._band[1]), self.kept)
+        return partition, storage.group_for(mesh, self.tolerance)
+
+    def _sector(self, group: Group) -> Sector | None:
+        """None unless the functions, the loads and the sleeves all keep the symmetry."""
+        if not (functions := on_functions(self.basis, group)):
+            return None
+        sector = Sector(self.basis, group, functions)
+        frequencies = np.unique(np.geomspace(*self._band, 3))
+        parts = (self.loading(frequencies, others=False), self.loading(frequencies, metal=False))
+        local = [self.load_matrix(loading) for loading in np.vstack(parts) if loading.any()]
+        if self.structure.is_buried:
+            probes, weight = buried_sleeves(self.basis)
+            local.append(csr_array(probes.T @ (probes * weight[:, None])))
+        return sector if all(keeps_symmetry(sector, each) for each in local) else None
+
+    def bytes_for(self, mesh: Mesh) -> float:
+        """About the memory that it would take on another mesh."""
+        partition, group = self._form_of(mesh)
+        return storage.bytes_for(mesh, partition, self.group and group)
+
+    @property
+    def has_cheap_unknowns(self) -> bool:
+        """Whether a much finer mesh would cost little more than this one."""
+        return self._compress and storage.has_many_islands(self.mesh)
 
     @cached_property
-    def ports(self) -> Floats:
-        """Each function's mean current across each gap of a source or a network, in columns."""
-        means = self.basis.means(self.structure.ports.gaps).T.toarray()
-        for gap in np.flatnonzero(~means.any(axis=0)):
+    def port_gaps(self) -> csr_array:
+        """Each function's mean current across each gap of a source or a network, in rows."""
+        means = self.basis.means(self.structure.ports.gaps)
+        for gap in np.flatnonzero(abs(means).sum(axis=1) == 0):
             wire = self.structure.ports.gaps[gap][0].wire
             raise WireError(wire, "the gap on {} can carry no current on so coarse a mesh")
         return means
 
-    def with_gaps(self, ports: Floats, loads: Floats) -> Self:
-        """The same system, but for these columns of gap means."""
+    @property
+    def ports(self) -> Floats:
+        """The same in columns: the voltages that one volt across each gap puts on the functions."""
+        return self.port_gaps.toarray().T
+
+    def with_gaps(self, ports: csr_array, loads: csr_array) -> Self:
+        """The same system, but for these rows of gap means."""
         other = copy(self)
-        other.ports = ports
-        other.probes = vstack([self.probes[: self.first_lump], csr_array(loads.T)], "csr")
+        other.port_gaps = ports
+        other.probes = vstack([self.probes[: self.first_lump], loads], "csr")
         return other
 
     def over(self, ground: Environment) -> Self:
@@ -92,10 +157,18 @@ class System:
         matrix = Triangle(size)
         error = self.reactions.add_to(matrix, self.ground, k, self.eta)
         self.remainder_error = max(error, self.remainder_error)
-        if self._crowding:
-            for blocks, weight in self._crowded(frequency):
-                blocks.add_to(matrix, weight)
+        for blocks, weight in self._crowded(frequency):
+            blocks.add_to(matrix, weight)
         self.add_loads(matrix, loading)
+        return matrix
+
+    def sector_matrix(self, frequency: float, loading: Complexes) -> SectorMatrix:
+        """The same from one `sector`, if it has one."""
+        assert self.sector is not None
+        matrix = SectorMatrix.empty(self.sector)
+        error = self.reactions.add_sector(matrix, self.ground, wavenumber(frequency), self.eta)
+        self.remainder_error = max(error + self.sector.functions.error, self.remainder_error)
+        matrix.local += self.crowded_matrix(frequency) + self.load_matrix(loading)
         return matrix
 
     def add_loads(self, matrix: Triangle, loading: Complexes) -> None:
@@ -111,12 +184,27 @@ class System:
         reuse = self._band[0] != self._band[1] or self.ground.terms.conductivity_acts_on_currents
         return InAir(self.basis, highest, self.tolerance, reuse)
 
+    @property
+    def in_air(self) -> InAir:
+        """The same, where no wire is buried."""
+        assert isinstance(self.reactions, InAir)
+        return self.reactions
+
     def permittivity(self, k: Floats) -> Complexes:
         """Of the medium round each element, as (wavenumbers, elements)."""
         if not self.structure.is_buried:
             return np.ones((1, len(self.mesh)), complex)
         below = np.array([self.ground.half_space(each) for each in k.tolist()], complex)
         return np.where(self.mesh.is_buried, below[:, None], 1.0)
+
+    def crowded_matrix(self, frequency: float) -> csr_array:
+        """What crowding adds to the matrix."""
+        none = csr_array((self.basis.current.shape[1],) * 2, dtype=complex)
+        return sum((weight * blocks.sparse for blocks, weight in self._crowded(frequency)), none)
+
+    def load_matrix(self, loading: Complexes) -> csr_array:
+        """What these impedances, one for each of the `probes`, add to it."""
+        return csr_array(self.probes.T @ (self.probes * loading[:, None]))
 
     def crowded_power(self, frequency: float, coefficients: Complexes) -> float:
         """What crowding adds to the flux into a soil, in watts."""
@@ -125,6 +213,8 @@ class System:
 
     def _crowded(self, frequency: float) -> list[tuple[Blocks, complex]]:
         """What crowding adds to the matrix, as a weighted sum."""
+        if not self._crowding:
+            return []
         terms = self._crowded_terms(frequency)
         k = wavenumber(frequency)
         excess = self._penetration(np.array([frequency]))[0]

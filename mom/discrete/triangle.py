@@ -25,6 +25,14 @@ class Triangle:
         self.flat: Complexes = np.zeros(size * size, complex)
         self.panels = self.panels_of(self.flat)
 
+    @classmethod
+    def of(cls, square: Complexes) -> "Triangle":
+        """A copy of a symmetric matrix."""
+        matrix = cls(len(square))
+        for top, panel in zip(range(0, len(square), matrix.rows), matrix.panels, strict=True):
+            panel[:] = square[top : top + matrix.rows, top:]
+        return matrix
+
     def __len__(self) -> int:
         return self.shape[0]
 
@@ -46,6 +54,11 @@ class Triangle:
             loads = (probes.T @ (probes * ohms[:, None])).tocoo()
             upper = loads.row <= loads.col
             self.flat[self.starts[loads.row[upper]] + loads.col[upper]] += loads.data[upper]
+
+    def square(self, rows: slice) -> Integers:
+        """Where `flat` has the upper triangle of a block on the diagonal, row by row."""
+        row, column = np.triu_indices(rows.stop - rows.start)
+        return self.starts[rows.start + row] + rows.start + column
 
     def copy(self) -> "Triangle":
         other = Triangle(len(self))

@@ -39,7 +39,12 @@ def near_pairs(segments: Segments, reach: Floats) -> tuple[Integers, Integers]:
 
 def approaches(segments: Segments, reach: Floats) -> Approaches:
     """Every end, and every crossing, that is within `reach[host]` of another segment."""
-    length, (host, guest) = segments.length, near_pairs(segments, reach)
+    length = segments.length
+    host, guest = near_pairs(segments, reach)
+    middle = (segments.start + segments.end) / 2
+    apart = np.sqrt(sum((x[host] - x[guest]) ** 2 for x in middle.T))
+    may_reach = apart <= (length[host] + length[guest]) / 2 + reach[host]
+    host, guest = host[may_reach], guest[may_reach]
 
     u, v = segments.direction[host], segments.direction[guest]
     offset, cos = segments.start[guest] - segments.start[host], (u * v).sum(axis=1)

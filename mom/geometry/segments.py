@@ -72,3 +72,11 @@ def enumerate_runs(counts: Integers) -> tuple[Integers, Integers]:
 def offsets(counts: np.ndarray) -> np.ndarray:
     """Where each of a row of consecutive runs begins, and where the last one ends."""
     return np.concatenate([[0], np.cumsum(counts)])
+
+
+def runs(first: Integers, chosen: Integers) -> Integers:
+    """The numbers in these runs, in a row. Run n goes from `first[n]` up to `first[n + 1]`."""
+    low = first[chosen]
+    counts = first[chosen + 1] - low
+    ends = np.cumsum(counts)
+    return np.arange(ends[-1] if len(ends) else 0) + np.repeat(low - ends + counts, counts)

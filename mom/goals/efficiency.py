@@ -10,7 +10,7 @@ from mom.arrays import Complexes, Floats
 from mom.goals import reaction_errors
 from mom.goals.reaction import ReactionGoal
 from mom.goals.reaction_errors import ROUNDING, Errors, Reactions
-from mom.solver.operator import ROUGH_ACCURACY
+from mom.solver.factor import ROUGH_ACCURACY
 from mom.solver.state import Response, State, through
 
 
@@ -28,7 +28,7 @@ class Efficiency(ReactionGoal):
         radiating = _less_stored_energy(state, reactions)
         integrals = reaction_errors.real_of_integrals(state, radiating, 1.0)
         # A ground's table can be wrong in any phase, and so seem to take power itself.
-        stored = (reaction_errors.sizes(state, state.driven).stored ** 2).sum(axis=1, keepdims=True)
+        stored = reaction_errors.stored(state, reactions._replace(adjoint=state.driven))
         seeming = (
             state.system.remainder_error * stored / np.abs(2 * state.input_power)[:, None, None]
         )

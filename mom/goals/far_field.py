@@ -12,8 +12,8 @@ from mom.fields.pattern import Pattern
 from mom.goals.efficiency import input_power_slope
 from mom.goals.field import Excess, FieldGoal, band_part
 from mom.goals.reaction import TINY
+from mom.solver.factor import ROUGH_ACCURACY
 from mom.solver.goal import Assessments
-from mom.solver.operator import ROUGH_ACCURACY
 from mom.solver.state import Response, State
 
 _SEARCH = 1e-7  # what the search for the peak and the equivalent sources may leave, of the field

@@ -12,7 +12,7 @@ from mom import calibration
 from mom.arrays import Complexes, Floats, Integers
 from mom.goals.reaction import TINY, ReactionGoal
 from mom.solver.excitations import Excitation
-from mom.solver.goal import Assessment, Assessments, Goal
+from mom.solver.goal import FEW_FREQUENCIES, Assessment, Assessments, Goal
 from mom.solver.indicators import error_currents, tails
 from mom.solver.marking import AIM, WORTH_REFINING
 from mom.solver.state import Response, State
@@ -57,7 +57,8 @@ class FieldGoal(Goal):
         raise NotImplementedError
 
     def probes(self, frequencies: Floats, unknowns: int) -> Integers:
-        return evenly(np.arange(len(frequencies)), _PROBES)
+        every = np.arange(len(frequencies))
+        return every if len(every) <= FEW_FREQUENCIES else evenly(every, _PROBES)
 
     def trust(self, state: State, now: Assessments) -> Trust:
         """NaN if the mesh was not refined."""

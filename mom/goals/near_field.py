@@ -14,9 +14,9 @@ from mom.discrete.mesh import GRADING, Mesh
 from mom.fields.near import whereabouts
 from mom.goals.field import Excess, FieldGoal, along_the_error, band_part, evenly
 from mom.goals.reaction import TINY
+from mom.solver.factor import ROUGH_ACCURACY
 from mom.solver.goal import Assessment, Assessments
 from mom.solver.near_field import near_field, near_functionals, near_tolerance
-from mom.solver.operator import ROUGH_ACCURACY
 from mom.solver.state import Response, State
 
 _PROBES = 5  # frequencies at which a band's near fields are tested while it is refined

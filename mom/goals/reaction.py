@@ -47,7 +47,7 @@ class ReactionGoal(Goal):
 
     def shares(self, state: State, reactions: Reactions, weight: Floats) -> Floats:
         """Each site's greatest part in the numbers' errors, each of which counts by its weight."""
-        current, adjoint = (reaction_errors.sizes(state, x).tail for x in reactions[1:])
+        current, adjoint = (reaction_errors.tail_sizes(state, x) for x in reactions[1:])
         if current.shape[2] == 1 or adjoint.shape[2] != weight.shape[2]:
             products = current[..., None] * adjoint.reshape(*current.shape, -1) * weight[:, None]
             return products.max(axis=(2, 3))

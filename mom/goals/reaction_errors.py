@@ -10,6 +10,8 @@ from mom.solver.indicators import tails
 from mom.solver.state import Response, State, through
 
 ROUNDING = 16 * float(np.finfo(float).eps)
+_AT_ONCE = 400_000  # slots times frequencies times columns
+_FEWEST = 1000  # slots
 
 
 class Reactions(NamedTuple):
@@ -39,18 +41,17 @@ class Errors(NamedTuple):
     band: Floats
 
 
-class Sizes(NamedTuple):
-    """Of a response, in amperes times the root of ohms. The product of two is an error's scale."""
+class _Energies(NamedTuple):
+    """Of each reaction: sums over the slots of the reactive energy that its two currents share."""
 
-    tail: Floats  # at each site
-    energy: Floats  # of each function, in its own impedance
-    stored: Floats  # of each slot: in its current, and then in its charge
-    series: Complexes  # the same, with its phase
+    stored: Floats  # of the terms' sizes
+    in_phase: Floats  # of the sizes of their parts in the real number, if there is one current
+    cancelled: Floats  # what the electric terms' sum falls short of their sizes'
 
 
 def of_mesh(state: State, reactions: Reactions) -> Floats:
     """The error of the functions that the mesh lacks."""
-    own, other = (sizes(state, response).tail for response in reactions[1:])
+    own, other = (tail_sizes(state, response) for response in reactions[1:])
     net = reactions.paired(*(tails(state, response).amplitude for response in reactions[1:]))
     return margins.of_sites(net, reactions.paired(own, other))
 
@@ -70,12 +71,23 @@ def of_integrals(state: State, reactions: Reactions) -> Floats:
     """The error of rounding, and of the integrals, which acts on the energy that is stored."""
 
     def estimate() -> Floats:
-        own, other = sizes(state, reactions.current), sizes(state, reactions.adjoint)
-        relative = calibration.INTEGRALS * state.system.tolerance + state.system.remainder_error
-        stored = reactions.paired(own.stored, other.stored)
-        return relative * stored + ROUNDING * reactions.paired(own.energy, other.energy)
+        relative = _of_stored_energy(state) + state.system.remainder_error
+        rounding = ROUNDING * reactions.paired(*(_own_energy(state, x) for x in reactions[1:]))
+        return relative * stored(state, reactions) + rounding + _of_iteration(state, reactions)
 
     return state.once((of_integrals, *reactions[1:]), estimate)
+
+
+def _of_iteration(state: State, reactions: Reactions) -> Floats | float:
+    """Where the current is weak, what an iteration leaves is no small share of it."""
+    if (unbalanced := state.unbalanced(reactions.current)) is None:
+        return 0.0
+    return calibration.NET * np.abs(reactions.paired(unbalanced, reactions.adjoint.coefficients))
+
+
+def _of_stored_energy(state: State) -> float:
+    """The relative error of the matrix's reactive part."""
+    return calibration.INTEGRALS * state.system.tolerance + state.system.dropped
 
 
 def of_band(state: State, reactions: Reactions) -> Floats:
@@ -106,14 +118,12 @@ def real_of_integrals(state: State, reactions: Reactions, leak: Floats | float) 
 
     The stored energy is imaginary, and its error too.
     """
-    own, other = sizes(state, reactions.current), sizes(state, reactions.adjoint)
-    stored = _summed(np.abs((own.series * other.series).imag))
+    shared = _energies(state, reactions)
     voltage = state.diagonal[..., None] * reactions.current.coefficients
     energy = _summed(np.abs((voltage * reactions.adjoint.coefficients).real))
-    error = calibration.INTEGRALS * state.system.tolerance * stored + ROUNDING * energy
-    if state.system.remainder_error:  # a ground's table is wrong in any phase
-        error += state.system.remainder_error * reactions.paired(own.stored, other.stored)
-    return error + leak * of_integrals(state, reactions)
+    error = _of_stored_energy(state) * shared.in_phase + ROUNDING * energy
+    error += state.system.remainder_error * shared.stored  # a ground's table is wrong in any phase
+    return error + _of_iteration(state, reactions) + leak * of_integrals(state, reactions)
 
 
 def real_of_band(state: State, reactions: Reactions, leak: Floats | float) -> Floats:
@@ -128,23 +138,51 @@ def _summed(terms: np.ndarray) -> Floats:
     return terms.sum(axis=1, keepdims=True)
 
 
+def stored(state: State, reactions: Reactions) -> Floats:
+    """The most of each reaction that can be reactive energy, on which the integrals' error acts."""
+    return _energies(state, reactions).stored
+
+
 def cancelled(state: State, reactions: Reactions) -> Floats:
     """How much of each reaction's electric energy cancels between one place and another."""
-    own, other = sizes(state, reactions.current), sizes(state, reactions.adjoint)
-    charges = slice(own.series.shape[1] // 2, None)
-    gross = reactions.paired(own.stored[:, charges], other.stored[:, charges])
-    return gross - np.abs(reactions.paired(own.series[:, charges], other.series[:, charges]))
+    return _energies(state, reactions).cancelled
 
 
-def sizes(state: State, response: Response) -> Sizes:
-    def measure() -> Sizes:
-        coefficients = response.coefficients
-        series = through(state.system.basis.current_and_charge, coefficients)
-        series = series * state.once(_slot_roots, lambda: _slot_roots(state))
-        energy = np.abs(coefficients) * state.root_diagonal[..., None]
-        return Sizes(np.abs(tails(state, response).amplitude), energy, np.abs(series), series)
+def tail_sizes(state: State, response: Response) -> Floats:
+    """At each site, in amperes times the root of ohms. The product of two is an error's scale."""
+    return state.once((tail_sizes, response), lambda: np.abs(tails(state, response).amplitude))
 
-    return state.once((Sizes, response), measure)
+
+def _own_energy(state: State, response: Response) -> Floats:
+    """The root of each function's, in its own impedance."""
+    return np.abs(response.coefficients) * state.root_diagonal[..., None]
+
+
+def _energies(state: State, reactions: Reactions) -> _Energies:
+    """A few slots at a time, since an array's ports make a great many columns."""
+    basis, (_, current, adjoint) = state.system.basis, reactions
+
+    def measure() -> _Energies:
+        roots = np.split(state.once(_slot_roots, lambda: _slot_roots(state)), 2, axis=1)
+        step = max(_FEWEST, _AT_ONCE // max(adjoint.coefficients[:, 0].size, 1))
+        whole, in_phase, electric = (np.zeros(reactions.value.shape) for _ in range(3))
+        net = np.zeros(reactions.value.shape, complex)
+        for series, root in zip((basis.current, basis.charge), roots, strict=True):
+            for first in range(0, series.shape[0], step):
+                rows = series if series.shape[0] <= step else series[first : first + step]
+                own = other = through(rows, current.coefficients) * root[:, first : first + step]
+                if adjoint is not current:
+                    other = through(rows, adjoint.coefficients) * root[:, first : first + step]
+                gross = reactions.paired(np.abs(own), np.abs(other))
+                whole += gross
+                if own.shape[2] == 1:
+                    in_phase += _summed(np.abs((own * other).imag))
+                if series is basis.charge:
+                    electric += gross
+                    net += reactions.paired(own, other)
+        return _Energies(whole, in_phase, electric - np.abs(net))
+
+    return state.once((_Energies, current, adjoint), measure)
 
 
 def _slot_roots(state: State) -> Floats:
@@ -185,7 +223,7 @@ def _norms(state: State, response: Response) -> Floats:
     def measure() -> Floats:
         assert state.band is not None
         residual = np.abs(state.band.residual(state, response)) / state.root_diagonal[..., None]
-        parts = (calibration.RESIDUAL_GAIN, residual), (ROUNDING, sizes(state, response).energy)
+        parts = (calibration.RESIDUAL_GAIN, residual), (ROUNDING, _own_energy(state, response))
         return np.sqrt(np.stack([x * np.einsum("fnx,fnx->fx", y, y) for x, y in parts], axis=1))
 
     return state.once((_norms, response), measure)

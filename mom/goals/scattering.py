@@ -17,8 +17,8 @@ from mom.goals.reaction import TINY, ReactionGoal
 from mom.goals.reaction_errors import Reactions
 from mom.goals.reception import best_reception
 from mom.solver.excitations import PlaneWaves
+from mom.solver.factor import ROUGH_ACCURACY
 from mom.solver.goal import Assessments
-from mom.solver.operator import ROUGH_ACCURACY
 from mom.solver.state import Response, State
 
 _OFF_PEAK = 3  # the tolerance in any direction, in `rtol` times the strongest field

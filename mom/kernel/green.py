@@ -3,7 +3,7 @@
 import math
 
 from mom.arrays import Floats
-from mom.kernel.compiler import compiled
+from mom.kernel.compiler import compiled, internal
 from mom.kernel.layout import Sampled
 from mom.kernel.trig import decay, sincos
 
@@ -19,9 +19,29 @@ def tube(
     The mean round the rings is g(R) + (ab)^2 d^2g/d(R^2)^2 at R^2 = d^2 + a^2 + b^2. `ring`
     is 1 to include the second term, and 0 to leave it out.
     """
-    x, y, z, a2 = test.x[point], test.y[point], test.z[point], test.radius_squared[point]
-    xs, ys, zs = source.x[first:], source.y[first:], source.z[first:]
-    b2, real, imaginary = source.radius_squared[first:], out[0], out[1]
+    place = test.x[point], test.y[point], test.z[point], test.radius_squared[point]
+    others = source.x[first:], source.y[first:], source.z[first:], source.radius_squared[first:]
+    _tubes(place, others, k, ring, out)
+
+
+@compiled
+def between(targets: Floats, sources: Floats, k: float, out: Floats) -> None:
+    """As `tube`, into out[target]. Points are columns of x, y, z and the radius squared."""
+    for n in range(targets.shape[1]):
+        place = targets[0, n], targets[1, n], targets[2, n], targets[3, n]
+        _tubes(place, (sources[0], sources[1], sources[2], sources[3]), k, 1.0, out[n])
+
+
+@internal
+def _tubes(
+    place: tuple[float, float, float, float],
+    others: tuple[Floats, Floats, Floats, Floats],
+    k: float,
+    ring: float,
+    out: Floats,
+) -> None:
+    (x, y, z, a2), (xs, ys, zs, b2) = place, others
+    real, imaginary = out[0], out[1]
     for n in range(len(xs)):
         r2 = (xs[n] - x) ** 2 + (ys[n] - y) ** 2 + (zs[n] - z) ** 2 + (a2 + b2[n])
         r = math.sqrt(r2)

@@ -18,17 +18,17 @@ from mom.kernel.pair import Pair, Scratch, add_parallel, add_product, add_skew, 
 
 
 def corrections(
-    test: Sampled, source: Sampled, block: tuple[int, int], triangle: bool, tolerance: float
+    test: Sampled, source: Sampled, block: tuple[int, int], meets: Integers, tolerance: float
 ) -> Corrections:
-    """For the test segments in `block`; with `triangle`, against sources from their own number."""
+    """For the test segments in `block`; each against the sources from the first that it `meets`."""
     first = np.zeros(block[1] - block[0] + 1, np.int64)
     partners = np.empty(32 * len(first), np.int64)
     # The expansion round the rings is off by 1.64 (ab/R^2)^4.
     ring_reach = (1.64 / tolerance) ** (1 / 8)
-    slots = _find_pairs(test, source, block, triangle, ring_reach, first, partners)
+    slots = _find_pairs(test, source, block, meets, ring_reach, first, partners)
     if first[-1] > len(partners):
         partners = np.empty(first[-1], np.int64)
-        _find_pairs(test, source, block, triangle, ring_reach, first, partners)
+        _find_pairs(test, source, block, meets, ring_reach, first, partners)
     found = Corrections(first, partners[: first[-1]], np.zeros((slots, 3)))
     size = MAX_DEGREE + 1
     shapes = (3, MAX_NODES), (3, MAX_NODES), (3, 2), (size, 3), size, size
@@ -42,7 +42,7 @@ def _find_pairs(
     test: Sampled,
     source: Sampled,
     block: tuple[int, int],
-    triangle: bool,
+    meets: Integers,
     ring_reach: float,
     first: Integers,
     partners: Integers,
@@ -54,7 +54,7 @@ def _find_pairs(
         x = test.start[i, 0] + half * test.direction[i, 0]
         y = test.start[i, 1] + half * test.direction[i, 1]
         z = test.start[i, 2] + half * test.direction[i, 2]
-        for j in range(i if triangle else 0, len(source.length)):
+        for j in range(meets[i, 0], len(source.length)):
             other = 0.5 * source.length[j]
             d2 = (source.start[j, 0] + other * source.direction[j, 0] - x) ** 2
             d2 += (source.start[j, 1] + other * source.direction[j, 1] - y) ** 2

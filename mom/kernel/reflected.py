@@ -75,7 +75,7 @@ def add_rows(
     test: Side,
     source: Side,
     block: tuple[int, int],
-    triangle: bool,
+    meets: Integers,
     table: Table,
     work: Scratch,
     row_of: Integers,
@@ -91,9 +91,9 @@ def add_rows(
             for column in range(first_column, columns):
                 rows[0, m, column] = rows[1, m, column] = 0.0
         t = _row(tests.direction, i)
-        for j in range(i if triangle else 0, len(sources.length)):
+        for j in range(meets[i, 0], len(sources.length)):
             _integrate(tests, i, sources, j, table, work)
-            s, share = _row(sources.direction, j), 0.5 if triangle and i == j else 1.0
+            s, share = _row(sources.direction, j), 0.5 if j < meets[i, 1] else 1.0
             level, upright = k * (t[0] * s[0] + t[1] * s[1]), k * t[2] * s[2]
             for n in range(sources.first_slot[j + 1] - sources.first_slot[j]):
                 slot = sources.first_slot[j] + n

@@ -51,7 +51,7 @@ def add_rows(
     test: Side,
     source: Side,
     block: tuple[int, int],
-    triangle: bool,
+    meets: Integers,
     medium: Medium,
     near: Corrections,
     work: Workspace,
@@ -61,25 +61,24 @@ def add_rows(
 ) -> None:
     """Add k <current, g current> - <charge, g charge> / k for the test segments in `block`.
 
-    Test function f goes to out[:, row_of[f]], source functions from `first_column` on. With
-    `triangle`, a segment meets only those after it and half of itself, so that the whole matrix
-    is the result plus its transpose.
+    Test function f goes to out[:, row_of[f]], source functions from `first_column` on.
+    Test segment i takes the sources from meets[i, 0] on, and those before meets[i, 1] by half. So
+    it can fill one triangle, and the whole matrix is the result plus its transpose.
     """
     tests, sources = test.segments, source.segments
     parts = range(0 if medium.reactive else 1, 2 if medium.radiating else 1)
     k = complex(medium.k, -medium.decay)
     at: Any = np.int64(0)  # a literal would compile _correct twice
     for i in range(block[0], block[1]):
-        begin = i if triangle else 0
+        begin = meets[i, 0]
         rows = tests.first_slot[i + 1] - tests.first_slot[i]
         _product_rule(tests, i, sources, begin, medium, work)
         if len(near.first):
             at = _correct(rows, sources, near, i - block[0], at, k * k, work.at_slots)
-        if triangle:
-            for part in parts:
-                for m in range(rows):
-                    for slot in range(sources.first_slot[i], sources.first_slot[i + 1]):
-                        work.at_slots[part, m, slot] *= 0.5
+        for part in parts:
+            for m in range(rows):
+                for slot in range(sources.first_slot[begin], sources.first_slot[meets[i, 1]]):
+                    work.at_slots[part, m, slot] *= 0.5
         tx, ty, tz = tests.direction[i, 0], tests.direction[i, 1], tests.direction[i, 2]
         along = sources.slot_direction
         for n in range(np.uint64(sources.first_slot[begin]), np.uint64(along.shape[1])):

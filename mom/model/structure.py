@@ -116,6 +116,11 @@ class Structure:
         return self.ground or Environment()
 
     @cached_property
+    def lumps(self) -> list[Load]:
+        """The lumped loads."""
+        return [load for load in self.loads if isinstance(load, Load)]
+
+    @cached_property
     def axes(self) -> Segments:
         rows = np.empty((len(self.wires), 7))
         for index, wire in enumerate(self.wires):

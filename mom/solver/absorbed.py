@@ -35,7 +35,7 @@ def _evanescent_power(state: State, number: int, permittivity: complex) -> float
     k = float(state.k[number])
     coefficients = state.coefficients[number]
     if isinstance(system.reactions, InTwoMedia):
-        flux = system.reactions.power(coefficients, system.ground, k, system.eta)
+        flux = system.reactions.power(coefficients, system.sector, system.ground, k, system.eta)
     else:
         flux = _from_the_air(system, coefficients, permittivity, k)
     if system.is_crowded:

@@ -47,9 +47,11 @@ class BlockLDL:
         """Put the inverse in the diagonal block's place. Returns the planes, and their sum."""
         panel = self._panels[number]
         panel.real, panel.imag = real, imaginary = _planes(panel).copy()
-        factors, pivots, singular = lapack.cgetrf(panel[:, : self._rows])
-        panel[:, : self._rows] = np.nan if singular else lapack.cgetri(factors, pivots)[0]
+        # Any asymmetry of the pivot would grow from one panel to the next.
+        factors, pivots, singular = lapack.cgetrf(whole(panel[:, : self._rows]))
+        inverse = lapack.cgetri(factors, pivots)[0]
         with np.errstate(all="ignore"):
+            panel[:, : self._rows] = np.nan if singular else (inverse + inverse.T) / 2
             return real, imaginary, real + imaginary
 
     def _eliminate(

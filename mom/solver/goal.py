@@ -10,6 +10,8 @@ from mom.arrays import Complexes, Floats, Integers
 from mom.discrete.mesh import Mesh
 from mom.solver.state import State
 
+FEW_FREQUENCIES = 32  # so few keep their states, and all that the goals have found from them
+
 
 class Numbers(NamedTuple):
     """A goal's values on one mesh, as (frequencies, excitations, numbers), and their errors.

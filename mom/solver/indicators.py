@@ -96,6 +96,7 @@ def error_currents(state: State, response: Response, close_by: bool) -> Response
     A field's adjoint is the antenna receiving from there. By reciprocity, its sum of Z_ee c_e a_e
     is the field of one more current. Terms of either sign must not quite cancel, so the sites are
     sorted into groups by their size, each with a current of its own. A band adds one more.
+    What an iteration has left goes with the last.
 
     Each excitation's currents follow each other along the last axis. With `close_by` they also
     serve a point beside an element, which sees its missing functions themselves.
@@ -126,6 +127,8 @@ def error_currents(state: State, response: Response, close_by: bool) -> Response
     if state.band is not None:
         residual = calibration.RESIDUAL_GAIN_IN_FIELDS * state.band.residual(state, response)
         voltages[..., -1] = residual + state.band.last_term(state, response)
+    elif (unbalanced := state.unbalanced(response)) is not None:
+        voltages[..., -1] += unbalanced
     voltages = voltages.reshape(*voltages.shape[:2], -1)
     errors = state.with_gaps_open(state.inverse.solve_local(voltages), voltages)
     if not close_by:

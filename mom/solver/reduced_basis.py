@@ -28,7 +28,7 @@ from mom.solver.state import Factors, Response, State, through
 from mom.solver.widths import other_gaps
 from mom.threads import one_blas_thread
 
-_KEPT_ENTRIES = 4_000_000  # of all the samples' matrices together; larger ones are filled twice
+_KEPT_ENTRIES = 24_000_000  # of all the samples' matrices together; larger ones are filled twice
 _MOST_ISLANDS = 8  # each multiplies the size of the space
 _ROUGH = 3e-3  # the accuracy of currents that only give a doubt about the model
 
@@ -55,6 +55,7 @@ class ReducedBasis:
         self, system: System, limits: tuple[float, float], effort: Effort, snapshots: Snapshots
     ) -> None:
         self.system = system
+        self._ports = system.ports
         self._effort = effort
         self._limits = limits
         nodes = chebpts1(effort.samples)
@@ -77,14 +78,13 @@ class ReducedBasis:
 
     def residual(self, state: State, response: Response) -> Complexes:
         """The voltages that the response leaves unbalanced in the full equations."""
-        system = self.system
         reduced = self._in_space(state, response).swapaxes(1, 2)
         terms, functions, space = self._own.applied.shape
         by_term = self._weights(state.frequency)[:, None, :, None] * reduced[:, :, None]
         with one_blas_thread():
             voltage = by_term.reshape(-1, terms * space) @ self._stacked
         voltage = voltage.reshape(len(reduced), -1, functions).swapaxes(1, 2)
-        voltage[:, self._in_gaps] -= system.ports[self._in_gaps] @ response.gap_voltage
+        voltage[:, self._in_gaps] -= self._ports[self._in_gaps] @ response.gap_voltage
         if len(self._loaded):
             drop = self._loads(state.frequency)[..., None] * through(
                 self._probes, response.coefficients
@@ -105,7 +105,7 @@ class ReducedBasis:
         """Find the space. Returns the samples' smooth operators by number, if they are small."""
         system = self.system
         count = len(self._samples)
-        gaps = other_gaps(system).astype(complex)
+        gaps = other_gaps(system).T.toarray().astype(complex)
         own_width = gaps.shape[1] // 3
         loads = system.loading(self._samples, metal=False)
         diagonals = np.zeros((count, system.mesh.unknowns), complex)
@@ -128,7 +128,7 @@ class ReducedBasis:
                 self._samples[n, None],
                 (self._metal + loads)[n, None],
                 whole.diagonal[None],
-                currents[None, :, : system.ports.shape[1]],
+                currents[None, :, : system.port_gaps.shape[0]],
                 Factors(whole),
             )
             if not needed and system.structure.sources:
@@ -185,7 +185,7 @@ class ReducedBasis:
         inverse = _Inverse(self._space, projected, weights, self._probes, loads, diagonal)
         listed = frequencies.tolist()
         if not all(frequency in per_volt for frequency in listed):
-            ports = (self._space.T @ system.ports).astype(complex)[None]
+            ports = (self._space.T @ self._ports).astype(complex)[None]
             per_volt.update(zip(listed, inverse.in_space(ports), strict=True))
         currents = through(self._space, np.array([per_volt[frequency] for frequency in listed]))
         loading = system.loading(frequencies)
@@ -208,7 +208,7 @@ class ReducedBasis:
 
     @cached_property
     def _in_gaps(self) -> Integers:
-        return np.flatnonzero(self.system.ports.any(axis=1))
+        return np.flatnonzero(self._ports.any(axis=1))
 
     @cached_property
     def _probes(self) -> csr_array:

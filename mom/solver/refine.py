@@ -6,8 +6,11 @@ Schwab and Wihler, SIAM J. Numer. Anal. 51, 2013, section 1).
 The loop knows its goals only by their assessments, and nothing of what excites the wires.
 """
 
+import logging
+import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import chain
 from typing import NamedTuple
 
@@ -16,32 +19,26 @@ import numpy as np
 from mom.arrays import Floats, Integers
 from mom.constants import SPEED_OF_LIGHT
 from mom.discrete.mesh import Mesh, natural_mesh
+from mom.discrete.storage import Kept, group_for
 from mom.discrete.system import System
 from mom.errors import require_within_budget
 from mom.model.structure import Structure
 from mom.records import joined, selected
-from mom.solver.goal import Assessment, Assessments, Goal, Numbers
-from mom.solver.marking import WORTH_REFINING, next_mesh
+from mom.solver.goal import FEW_FREQUENCIES, Assessment, Assessments, Goal, Numbers
+from mom.solver.limits import MOST_UNKNOWNS, Limits, Shortfall, affordable, has_stalled, shortfall
+from mom.solver.marking import BOLD, CAREFUL, WORTH_REFINING, next_mesh
 from mom.solver.reduced_basis import Effort, ReducedBasis
 from mom.solver.series import samples_for
 from mom.solver.state import State, solved
 from mom.threads import in_order
 
-MOST_MESHES = 12
 _AT_ONCE = 100_000  # frequencies times unknowns times excitations
-_FEW = 9  # frequencies, whose state is kept
 _MOST_SAMPLES = 24
+_LOOSEST = 1e-6  # of the integrals
 _TIGHTEST = 1e-12  # of the integrals, and of a reduced basis
 _FOR_INTEGRALS = 0.1  # of a goal's tolerance: the most that they should take
+_FAR = 1000.0  # tolerances
 _FOR_BAND = 0.2  # the same for a reduced basis
-
-
-class Limits(NamedTuple):
-    """Where the refinement gives up. `admit` gets each mesh's unknowns first, and may raise."""
-
-    unknowns: int
-    meshes: int
-    admit: Callable[[int], None] = lambda _: None
 
 
 class Precision(NamedTuple):
@@ -63,11 +60,12 @@ class Level:
     columns: int  # of the widest response that a goal needs
     solve: Callable[[Floats], State]
     assessments: dict[Goal, Assessment] = field(default_factory=dict)
+    shortfall: Shortfall | None = None
     _states: dict[bytes, State] = field(default_factory=dict)
 
     def state(self, chosen: Integers) -> State:
         """At the frequencies of these numbers."""
-        if len(self.frequencies) > _FEW:
+        if len(self.frequencies) > FEW_FREQUENCIES:
             return self.solve(self.frequencies[chosen])
         if chosen.tobytes() not in self._states:
             self._states[chosen.tobytes()] = self.solve(self.frequencies[chosen])
@@ -94,22 +92,28 @@ def refine(
     columns: int,
     limits: Limits,
     eta: float,
+    compress: bool = True,
 ) -> tuple[Level, list[Step]]:
     """Find one mesh that meets the goals at one frequency, or throughout one band.
 
-    `columns` is about how many currents the goals hold at each frequency.
+    `columns` is about how many currents the goals hold at each frequency. Without `compress`, each
+    matrix is kept in full.
     Returns the finest mesh that was solved, which may fall short of them, and the steps to it.
     """
     band = min(frequencies), max(frequencies)
     rtol = min(goal.rtol for goal in goals)
     mesh = _first_mesh(structure, band[1], rtol, goals, limits.unknowns)
-    tolerance = float(np.clip(1e-3 * rtol, 1e-11, 1e-6))
+    tolerance = float(np.clip(1e-3 * rtol, 1e-11, _LOOSEST))
     precision = Precision(tolerance, Effort(samples_for(structure, band, tolerance), tolerance))
     steps: list[Step] = []
+    errors: list[float] = []
     before: Assessments = {}
+    kept = Kept()
     while True:
+        began = time.perf_counter()
         limits.admit(mesh.unknowns)
-        system = System(mesh, band, precision.integrals, eta)
+        _announce(mesh, errors)
+        system = System(mesh, band, precision.integrals, eta, kept=kept, compress=compress)
         solve = _solver(system, band, precision.band, goals)
         level = Level(mesh, np.array(frequencies), columns, solve)
         level.assessments = _assess_throughout(level, goals, before)
@@ -123,7 +127,10 @@ def refine(
             assessed += _assess_at_probes(level, goals)
             if all(map(_is_met, assessed)):
                 return level, steps
-        tighter = _tightened(precision, assessed)
+            errors.clear()  # other goals now lead
+        errors.append(max(float(goal.of_mesh.max()) for goal in assessed))
+        # Far from the goal, a tested estimate is widened by the mesh's own changes.
+        tighter = precision if tested and errors[-1] > _FAR else _tightened(precision, assessed)
         short = [goal for goal in assessed if _needs_a_finer_mesh(goal)]
         if tested and tighter == precision:
             short = list(filter(_needs_a_finer_mesh, map(_within_reach, assessed)))
@@ -131,11 +138,24 @@ def refine(
                 return level, steps
         # Even a first mesh that seems good enough is refined once, to test its estimates.
         short = short or [max(assessed, key=lambda goal: goal.of_mesh.max())]
-        finer = next_mesh(mesh, short, system.singularities.unresolved, limits.unknowns)
-        if finer is None and (tested or any(goal.of_mesh.any() for goal in assessed)):
+        pace = BOLD if system.has_cheap_unknowns and not tested else CAREFUL
+        within = partial(next_mesh, system, short, pace)
+        solves = min(len(frequencies), precision.band.samples)
+        stalled = tighter == precision and has_stalled(errors, solves * mesh.unknowns**2)
+        finer = None if stalled else affordable(within, system, limits)
+        if finer is None and (tested or errors[-1]):
+            if wanted := within(MOST_UNKNOWNS):
+                cost = time.perf_counter() - began, len(frequencies)
+                level.shortfall = shortfall(system, wanted, limits, stalled, *cost)
             return level, steps
         mesh, precision, before = finer or mesh, tighter, level.assessments
-        del level, solve, system  # their matrix must go before the next is filled
+        del level, solve, system, within  # their matrix must go before the next is filled
+
+
+def _announce(mesh: Mesh, errors: list[float]) -> None:
+    """For a progress bar."""
+    last = f"; the last mesh's error was {errors[-1]:,.1f} times the tolerance" if errors else ""
+    logging.getLogger("mom.refining").info(f"{mesh.unknowns:,} unknowns{last}")
 
 
 def _first_mesh(
@@ -144,7 +164,10 @@ def _first_mesh(
     mesh = natural_mesh(structure, SPEED_OF_LIGHT / frequency, rtol)
     require_within_budget(mesh.unknowns, budget)
     layers = np.max([goal.layers(mesh) for goal in goals], axis=0)
-    graded = mesh.layered(layers) if layers.any() else mesh
+    if not layers.any():
+        return mesh
+    group = group_for(mesh, _LOOSEST)
+    graded = mesh.layered(group.greatest(layers) if group else layers)
     return graded if graded.unknowns <= budget else mesh
 
 

@@ -21,7 +21,9 @@ from mom.errors import ModelError
 from mom.fields.radiators import Radiators
 from mom.model.ground import Environment
 from mom.solver import circuit
-from mom.solver.operator import FULL_ACCURACY, ROUGH_ACCURACY, Operator, operator_at
+from mom.solver.factor import CHANGE_ACCURACY, FULL_ACCURACY, ROUGH_ACCURACY
+from mom.solver.iterated import Iterated
+from mom.solver.operator import Operator, operator_at
 from mom.threads import one_blas_thread
 
 Kept = TypeVar("Kept")
@@ -106,6 +108,19 @@ class State:
         """At the frequency of this number alone, with an inverse that holds for any voltages."""
         return self if self.band is None else solved(self.system, [self.frequency[number]])
 
+    def unbalanced(self, response: Response) -> Complexes | None:
+        """The voltages that an iteration has left of the response's. None if there was none."""
+        if not (isinstance(self.inverse, Factors) and isinstance(self.inverse.operator, Iterated)):
+            return None
+        operator = self.inverse.operator
+
+        def residual() -> Complexes:
+            left = operator.times(response.coefficients[0])[None]
+            left -= through(self.system.port_gaps.T, response.gap_voltage)
+            return left if response.impressed is None else left - response.impressed
+
+        return self.once((Iterated, response), residual)
+
     @cached_property
     def root_diagonal(self) -> Floats:
         """The root of the size of each function's own impedance."""
@@ -114,7 +129,7 @@ class State:
     @cached_property
     def admittance(self) -> Complexes:
         """Of the wires alone, between the gaps, in siemens."""
-        own = through(self.system.ports.T, self.per_volt)
+        own = through(self.system.port_gaps, self.per_volt)
         return own if self.shunts is None else own + self.shunts[..., None] * np.eye(own.shape[1])
 
     @cached_property
@@ -151,7 +166,7 @@ class State:
 
     def with_gaps_open(self, shorted: Complexes, impressed: Complexes) -> Response:
         """The same, from the currents that flow while every gap is shorted."""
-        voltage, current = self.disturbed(through(self.system.ports.T, shorted))
+        voltage, current = self.disturbed(through(self.system.port_gaps, shorted))
         return Response(shorted + self.per_volt @ voltage, voltage, current, impressed)
 
     def disturbed(self, drawn: Complexes) -> circuit.Terminals:
@@ -267,7 +282,7 @@ class Factors:
         return self.operator.solve(right[0], accuracy)[None]
 
     def solve_local(self, right: Complexes) -> Complexes:
-        return self.solve(right, ROUGH_ACCURACY)
+        return self.solve(right, CHANGE_ACCURACY)
 
 
 def solved_by(operator: Operator, system: System, frequency: float, loading: Complexes) -> State:

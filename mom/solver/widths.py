@@ -7,12 +7,14 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array
 
-from mom.arrays import Floats
 from mom.discrete.system import System
 from mom.model.gaps import SCALES, scaled_gaps
-from mom.solver.operator import ROUGH_ACCURACY
+from mom.solver.factor import ROUGH_ACCURACY
 from mom.solver.state import State, through
+
+_AT_ONCE = 256  # gaps
 
 
 class Widths(NamedTuple):
@@ -23,10 +25,10 @@ class Widths(NamedTuple):
     both: list[State]
 
 
-def other_gaps(system: System) -> Floats:
-    """Each function's mean over the gaps of `scaled_gaps`, in columns."""
+def other_gaps(system: System) -> csr_array:
+    """Each function's mean over the gaps of `scaled_gaps`, in rows."""
     gaps = [gap for each in scaled_gaps(system.structure).by_scale for gap in each]
-    return system.basis.means(gaps).T.toarray()
+    return system.basis.means(gaps)
 
 
 def with_other_widths(state: State) -> Widths:
@@ -34,14 +36,17 @@ def with_other_widths(state: State) -> Widths:
     assert state.inverse is not None
     system = state.system
     gaps = scaled_gaps(system.structure)
-    ports = system.ports.shape[1]
+    ports = system.port_gaps.shape[0]
     count = len(gaps.in_feed)
     means = other_gaps(system)
-    right = np.broadcast_to(means[:, ports:], (len(state.k), *means[:, ports:].shape))
-    solved = np.concatenate(
-        [state.per_volt, state.inverse.solve(right.astype(complex), ROUGH_ACCURACY)], axis=2
-    )
-    admittance = through(means.T, solved)
+    solved = np.empty((len(state.k), *means.shape[::-1]), complex)
+    solved[..., :ports] = state.per_volt
+    for first in range(ports, means.shape[0], _AT_ONCE):
+        own = slice(first, first + _AT_ONCE)
+        voltages = means[own].T.astype(complex).toarray(order="C")
+        right = np.broadcast_to(voltages, (len(state.k), *voltages.shape))
+        solved[..., own] = state.inverse.solve(right, ROUGH_ACCURACY)
+    admittance = through(means, solved)
     lumps = state.load_impedance
     impedance = np.hstack([np.zeros((len(lumps), ports)), lumps])
 
@@ -54,8 +59,10 @@ def with_other_widths(state: State) -> Widths:
             np.hstack([-impedance[:, moved], impedance[:, moved]])[..., None] * admittance[:, both]
         )
         drop = np.linalg.solve(np.eye(len(both)) + rows[..., both], rows[..., column[:ports]])
-        per_volt = solved[..., column[:ports]] - solved[..., both] @ drop
-        regapped = system.with_gaps(means[:, column[:ports]], means[:, column[ports:]])
+        per_volt = solved.take(column[:ports], axis=2)
+        if len(moved):
+            per_volt -= solved[..., both] @ drop
+        regapped = system.with_gaps(means[column[:ports]], means[column[ports:]])
         return replace(state, system=regapped, per_volt=per_volt, inverse=None)
 
     def each(chosen: np.ndarray) -> list[State]:

@@ -14,7 +14,7 @@ from mom.model.structure import Structure
 from mom.records import joined
 from mom.solution import Equations, Solution
 from mom.solver.excitations import Excitation, PlaneWaves, Sources
-from mom.solver.operator import operator_at
+from mom.solver.operator import Dense
 from mom.solver.state import Response, solved_by, through
 from mom.sweep.job import Job
 
@@ -49,7 +49,7 @@ def with_equations(solution: Solution, system: System, job: Job) -> Solution:
 
 def _equations(system: System, frequency: float, excitations: list[Excitation]) -> Equations:
     loading = system.loading(np.array([frequency]))[0]
-    operator = operator_at(system, frequency, loading)
+    operator = Dense(system, system.matrix(frequency, loading))
     matrix = operator.dense()
     state = solved_by(operator, system, frequency, loading)
     responses = [excitation.response(state) for excitation in excitations]
@@ -80,7 +80,7 @@ def _right_hand_side(system: System, response: Response) -> np.ndarray:
 def _network_current(system: System, response: Response) -> np.ndarray:
     """What a gap's source gives and its wire does not take, in amperes: (1, gaps, excitations)."""
     sources = len(system.structure.sources)
-    current = -through(system.ports.T, response.coefficients)
+    current = -through(system.port_gaps, response.coefficients)
     current[:, :sources] += response.port_current
     # Where there is no network, that difference is only rounding.
     has_network = np.isin(np.arange(current.shape[1]), system.structure.ports.number[sources:])

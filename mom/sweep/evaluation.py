@@ -19,7 +19,8 @@ from mom.solver.absorbed import absorbed_power
 from mom.solver.doubt import doubts
 from mom.solver.driven import PowerBudget
 from mom.solver.goal import Assessments, Goal
-from mom.solver.refine import MOST_MESHES, Level, Step, at
+from mom.solver.limits import MOST_MESHES
+from mom.solver.refine import Level, Step, at
 from mom.solver.state import Response, State, through
 from mom.sweep.goals import EFFICIENCY, LOAD_CURRENT, PORT_MATRIX, Goals, NearPoints
 from mom.sweep.job import Job
@@ -53,6 +54,7 @@ class Evaluation:
             impedance=Bounded(no_ports + 0j, no_ports),
             resistance=Bounded(no_ports, no_ports),
             load_impedance=state.load_impedance,
+            shortfall=selected(self.level.shortfall, part),
             mesh=self.level.mesh.elements,
         )
         if goals.backscatter:

@@ -71,7 +71,13 @@ class Interpolant:
 
     def beside_a_doubt(self, known: Floats, doubt: Floats) -> Floats:
         """A number of either sign, to a share of the doubt that it illustrates."""
-        self._mark(self._error(known) > _OF_A_DOUBT * np.maximum(doubt[1:], doubt[:-1]) + 1e-12)
+        # A doubt has kinks. Even there, it strays less than it changes from one anchor to the next.
+        steps = np.abs(np.diff(_smooth(known), axis=0))
+        beside = np.maximum(
+            np.concatenate([steps[:1], steps[:-1]]), np.concatenate([steps[1:], steps[-1:]])
+        )
+        error = np.minimum(self._error(known), np.maximum(steps, beside))
+        self._mark(error > _OF_A_DOUBT * np.maximum(doubt[1:], doubt[:-1]) + 1e-12)
         return self._signed(known)
 
     def label(self, known: np.ndarray) -> np.ndarray:

@@ -24,6 +24,7 @@ from mom.sweep.stencil import LEAST_ANCHORS, Stencil
 
 _CURRENTS = 1e-3  # of the tolerance: how well the anchors must reproduce the currents
 _POWERS = 0.1  # of the tolerance: the same for the shares of the power
+_LEAST_DOUBT = 3.0  # tolerances: a pattern's own, below which its doubt need not be followed
 _TILT = np.radians(0.1)
 _SPLIT = 4  # pieces into which a rough interval is cut
 
@@ -131,7 +132,7 @@ def _filled(
         spheres=known.spheres,
         electric=near(known.electric),
         magnetic=near(known.magnetic),
-        doubt=known.doubt and _doubt(between, known.doubt),
+        doubt=known.doubt and _doubt(between, known.doubt, job.rtol),
         interpolated=between.interpolated,
     )
 
@@ -167,10 +168,12 @@ def _radiation(between: Interpolant, known: Radiation) -> Radiation:
     )
 
 
-def _doubt(between: Interpolant, known: ModelDoubt) -> ModelDoubt:
-    """Each part is held to a share of the total that it belongs to."""
+def _doubt(between: Interpolant, known: ModelDoubt, rtol: float) -> ModelDoubt:
+    """Each part is held to a share of the total that it belongs to, or of the tolerance."""
 
     def part(doubt: Doubt, total: Doubt) -> Doubt:
+        least = _LEAST_DOUBT * rtol
+        total = total._replace(gain=total.gain.clip(least), back=total.back.clip(least))
         return Doubt(*map(between.doubt, doubt, total))
 
     soil = None if known.soil is None else part(known.soil, known.soil)

@@ -16,6 +16,7 @@ from mom.discrete.mesh import equal_mesh
 from mom.discrete.system import System
 from mom.errors import (
     ModelError,
+    free_memory,
     require_count,
     require_positive,
     require_segments,
@@ -26,7 +27,8 @@ from mom.model.structure import Structure
 from mom.model.waves import PlaneWave
 from mom.records import joined, selected
 from mom.solution import Solution
-from mom.solver.refine import MOST_MESHES, Level, Limits, refine
+from mom.solver.limits import MOST_MESHES, MOST_UNKNOWNS, OF_FREE_MEMORY, Limits
+from mom.solver.refine import Level, refine
 from mom.solver.state import solved
 from mom.sweep import interpolation
 from mom.sweep.bands import bands
@@ -53,7 +55,7 @@ def solve(
     waves: PlaneWave | Sequence[PlaneWave] = (),
     goals: Collection[str] = GOALS,
     rtol: float = 1e-3,
-    max_unknowns: int = 8000,
+    max_unknowns: int | None = None,
     max_meshes: int = MOST_MESHES,
     model_doubt: bool = True,
     segments: int | Sequence[int] | None = None,
@@ -69,8 +71,9 @@ def solve(
     cross_section. One that is left out is not computed, but for the sources' impedances and the
     waves' backscatter.
 
-    If `max_unknowns` or `max_meshes` runs out first, the best values are returned, and marked as
-    not converged. `model_doubt` adds what the model's idealisations leave open.
+    If the memory, `max_unknowns` or `max_meshes` runs out first, or finer meshes stop helping, the
+    best values are returned, and marked as not converged. `model_doubt` adds what
+    the model's idealisations leave open.
 
     With `segments`, one count or one for each wire, nothing is refined and nothing has a bar: the
     current is linear on so many equal segments. `fields_at` may then name the only frequencies
@@ -90,6 +93,7 @@ def solve(
         raise ModelError(f"rtol must be a number between 0 and 1, not {rtol!r}")
     asked = _checked_frequencies(frequencies)
     structure = as_tubes(structure)
+    budget = MOST_UNKNOWNS if max_unknowns is None else max_unknowns
     job = Job(
         structure,
         list(dict.fromkeys(asked)),
@@ -97,7 +101,7 @@ def solve(
         _checked_waves(waves, structure),
         _checked_goals(goals),
         float(rtol),
-        require_count("max_unknowns", max_unknowns, 1, 10**6),
+        require_count("max_unknowns", budget, 1, MOST_UNKNOWNS),
         require_count("max_meshes", max_meshes, 1, MOST_MESHES),
         bool(model_doubt),
         require_positive("eta", eta),
@@ -192,9 +196,11 @@ def _on_one_mesh(job: Job, band: list[float]) -> tuple[list[Solution], list[Solu
     """The results that are final, and those that are worth another try."""
     began = time.perf_counter()
     goals = Goals(job)
-    limits = Limits(job.max_unknowns, job.max_meshes, job.admit)
+    limits = Limits(job.max_unknowns, job.max_meshes, OF_FREE_MEMORY * free_memory(), job.admit)
     with one_blas_thread():
-        level, steps = refine(job.structure, band, goals.all, goals.columns, limits, job.eta)
+        level, steps = refine(
+            job.structure, band, goals.all, goals.columns, limits, job.eta, not job.matrix
+        )
         evaluation = Evaluation(job, goals, level, steps)
         whole = interpolation.dense_band(evaluation)
         done, failed = ([whole], []) if whole else _one_by_one(evaluation)

@@ -1,5 +1,7 @@
 """How far a solution has converged at each frequency, as a dataset's variables."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 import mom
@@ -19,10 +21,17 @@ class _Convergence(Record):
     seconds: Values = variable("its share of the time to converge, far field included", "s", _AT)
 
 
-def labelled(solution: mom.Solution) -> Record:
+class _Shortfall(Record):
+    obstacle: Values = variable("why the refinement stopped: unknowns, memory or stalled", on=_AT)
+    next_unknowns: Values = variable("unknowns of the mesh that would have come next", on=_AT)
+    next_memory: Values = variable("about the memory that it would take", "byte", _AT)
+    next_seconds: Values = variable("about the time that it would take", "s", _AT)
+
+
+def labelled(solution: mom.Solution) -> Iterator[Record]:
     """It has no goals if the solution was not refined."""
     ratios = solution.bar_over_tolerance
-    return _Convergence(
+    yield _Convergence(
         frequency=solution.frequency,
         unknowns=solution.unknowns,
         converged=solution.converged,
@@ -30,3 +39,10 @@ def labelled(solution: mom.Solution) -> Record:
         goal_bar_over_tolerance=np.column_stack(list(ratios.values())) if ratios else None,
         seconds=solution.seconds,
     )
+    if shortfall := solution.shortfall:
+        yield _Shortfall(
+            obstacle=np.where(solution.converged, "", shortfall.obstacle),
+            next_unknowns=shortfall.unknowns,
+            next_memory=shortfall.memory,
+            next_seconds=shortfall.seconds,
+        )

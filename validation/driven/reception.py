@@ -86,7 +86,7 @@ class Illumination:
             **options,
         )
         results = as_dataset(
-            convergence.labelled(solution),
+            *convergence.labelled(solution),
             *loads.labelled(solution, sweep.structure),
             *pictures.labelled(solution, sweep.structure, pieces, (np.zeros(0), np.zeros(0))),
             *_labelled(solution),

@@ -35,5 +35,5 @@ def solve(options: Solve) -> xr.Dataset:
     keywords += f", coax={options.given['coax']!r}" * bool(options.coax)
     call = f"validation.solve(structure, frequency, {keywords})"
     return results.assign_attrs(
-        provenance("solve", call, settings.eta, rtol=rtol, max_unknowns=budget)
+        provenance("solve", call, settings.eta, rtol=rtol, max_unknowns=settings.most_unknowns)
     )

@@ -8,12 +8,12 @@ import numpy as np
 import xarray as xr
 
 import mom
-from mom.inner import Floats, MatrixSizeError, OverBudgetError
+from mom.inner import MOST_UNKNOWNS, Floats, MatrixSizeError, OverBudgetError
 from validation.driven import convergence, coupling, drive, fields, loads, matrix, pictures, ports
 from validation.driven.fields import Places
 from validation.driven.meter import Meter
 from validation.errors import InputError
-from validation.options.driven import DEFAULT_BUDGET, DEFAULT_RTOL
+from validation.options.driven import DEFAULT_RTOL
 from validation.results.records import NO_BAR, as_dataset, rename_bars
 from validation.sweeps.runner import Runner
 
@@ -27,11 +27,16 @@ class Settings:
     """How accurately to solve. `max_meshes` cuts short a model that is known to have no limit."""
 
     rtol: float = DEFAULT_RTOL
-    budget: int = DEFAULT_BUDGET
+    budget: int | None = None
     eta: float = mom.WAVE_IMPEDANCE
     meter: Meter = field(default_factory=Meter)
     with_doubt: bool = True  # whether the model's uncertainty is wanted
     max_meshes: int | None = None
+
+    @property
+    def most_unknowns(self) -> int:
+        """The budget, or with none the most that the solver ever takes."""
+        return self.budget or MOST_UNKNOWNS
 
     def solve(self, *arguments: Any, **options: Any) -> mom.Solution:
         """`mom.solve`, with these settings."""
@@ -87,7 +92,7 @@ class Sweep:
     def labelled(self, solution: mom.Solution) -> xr.Dataset:
         meter = self.settings.meter
         results = as_dataset(
-            convergence.labelled(solution),
+            *convergence.labelled(solution),
             *loads.labelled(solution, self.structure),
             *ports.labelled(solution, self.structure, meter),
             *drive.labelled(solution, self.structure, meter),

@@ -24,12 +24,15 @@ from validation.options.solver import NEC2C, READY, Solver, solver
 from validation.options.uniform import ETA
 
 DEFAULT_RTOL = 1e-3
-DEFAULT_BUDGET = 8000  # unknowns: a matrix of 1 GB
 DEFAULT_LINE = 50.0  # ohms
 DEFAULT_ACCURACY = 0.02  # of a small analyser after calibration, in the reflection coefficient
 
 _RTOL = Option("X: Relative accuracy of Z and of R.", units.fraction, DEFAULT_RTOL)
-_BUDGET = Option("N: The budget for refinement.", counted(1, 10**6), DEFAULT_BUDGET, int)
+_BUDGET = optional(
+    "N: The most unknowns to refine to. By default, as many as fit in memory.",
+    counted(1, 10**6),
+    typed=int,
+)
 _ENGINE = optional(
     "COMMAND: Another NEC program as the peer, as in 'nec2c -i {deck} -o {output}'.", command
 )

@@ -14,6 +14,7 @@ from validation.report import (
     near_verdict,
     received_verdict,
     remarks,
+    shortfall,
 )
 from validation.results.check_names import PeerCheck, Requirement
 from validation.results.checks import Outcome, outcomes
@@ -293,7 +294,8 @@ def notes(results: xr.Dataset, model: xr.Dataset) -> list[str]:
     """`model` is the one that is featured. It has sources, if any has."""
     each = models(results)
     driving = sending(results)
-    lines = _of_the_sources(driving, model) if driving else []
+    lines = shortfall.notes(each)
+    lines += _of_the_sources(driving, model) if driving else []
     lines += received_verdict.notes(each)
     lines += circuit.coupling_notes(results)
     lines += near_verdict.notes(each, results.attrs.get("power"))

@@ -225,3 +225,11 @@ class PublishedBy(StrEnum):
     NEC4 = "NEC-4"
     NEC5 = "NEC-5"
     MEASURED = "measured"
+
+
+class Obstacle(StrEnum):
+    """Why a refinement stopped short."""
+
+    UNKNOWNS = "unknowns"
+    MEMORY = "memory"
+    STALLED = "stalled"

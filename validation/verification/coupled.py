@@ -74,7 +74,7 @@ def coupled(
         matched_reactance=load.imag,
     )
     scattering = coupling.labelled(solution, settings.meter.line)
-    results = as_dataset(convergence.labelled(solution), found, *scattering)
+    results = as_dataset(*convergence.labelled(solution), found, *scattering)
     return with_checks(results, goal_checks(results, settings.rtol), "frequency")
 
 

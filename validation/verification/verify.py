@@ -162,7 +162,7 @@ def verify_models(
         "tolerance": symbols.as_text(options.given["tolerance"]),
         "as_segmented": int(options.as_segmented),
         "max_frequencies": options.max_frequencies,
-        "max_unknowns": options.max_unknowns,
+        "max_unknowns": Settings(budget=options.max_unknowns).most_unknowns,
     }
     if options.against == NEC2C and not options.peer:
         inputs |= _of_the_usual_peer(jobs[0], first)

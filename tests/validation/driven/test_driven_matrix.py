@@ -173,7 +173,7 @@ def test_the_other_results_are_as_without_it(sweep):
 
 def test_it_is_resumed_saved_and_reported(sweep, tmp_path, monkeypatch):
     validation.solve(dipole(), SWEEP[::-1], matrix=True, checkpoint=tmp_path, **QUICK)
-    monkeypatch.setattr("mom.sweep.equations.operator_at", pytest.fail)
+    monkeypatch.setattr("mom.sweep.equations.Dense", pytest.fail)
     resumed = validation.solve(dipole(), SWEEP[::-1], matrix=True, checkpoint=tmp_path, **QUICK)
     validation.save(resumed, tmp_path / "results.nc")
     loaded = validation.load(tmp_path / "results.nc")

@@ -2,7 +2,17 @@
 
 import xarray as xr
 
-from validation.report import circuit, doubt, drive, driven, explore, lobe, pictures, quoted
+from validation.report import (
+    circuit,
+    doubt,
+    drive,
+    driven,
+    explore,
+    lobe,
+    pictures,
+    quoted,
+    shortfall,
+)
 from validation.report.blocks import Row, Section, Summary
 from validation.report.check_table import checks_section, tally
 from validation.report.touchstone import touchstone
@@ -34,6 +44,7 @@ def summary(results: xr.Dataset) -> Summary:
         facts,
         driven.table(results),
         [
+            *shortfall.notes([results]),
             *quoted.sweep_note(results, 1),
             *doubt.note(port),
             *lobe.notes(port),
