@@ -8,7 +8,7 @@ from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 
-from validation.numbers import rough
+from validation.numbers import percent, rough
 from validation.report.blocks import Figure
 from validation.report.figures.style import COLOURS, MARKERS, svg
 
@@ -73,6 +73,25 @@ def radials(runs):
     )
 
 
+def large(runs):
+    rows = []
+    for run in runs:
+        ours = run["momcheck"]
+        state = "" if ours["converged"] else ", not converged"
+        cells = [
+            f"{rough(ours['seconds'])} s{state}",
+            f"{ours['unknowns']:,}",
+            percent(ours["bar"]),
+            f"{ours['bytes'] / 1e9:.1f}",
+        ]
+        for peer in PEERS:
+            seconds = run.get(peer, {}).get("seconds")
+            timed = seconds and f"{rough(seconds)} s ({rough(seconds / ours['seconds'], 2)}×)"
+            cells.append(timed or run.get(peer, {}).get("remark", ""))
+        rows.append([run["deck"], *cells])
+    return table(["Large, against one pass", "momcheck", "unknowns", "bar", "GB", *PEERS], rows)
+
+
 def memory(runs):
     by_solver = {run["solver"]: run for run in runs}
     forced, unknowns = by_solver.pop("forced"), by_solver["momcheck"]["unknowns"]
@@ -119,6 +138,7 @@ def main(path):
     segmented = {name: runs for name, runs in groups.items() if name[0].isdigit()}
     parts = [
         races("Converged, against the peers' one pass", starting(groups, "Sweep: "), PEERS),
+        large(groups["large"]) if "large" in groups else "",
         races("Whole process", starting(groups, "Process: "), ["momwire", "bare imports"]),
         races("As segmented", segmented, [*PEERS, "bare zsytrf"]),
         to_accuracy(groups["Yagi"]),
