@@ -73,24 +73,22 @@ class System:
         self._spread = [
             load for load in self.structure.loads if isinstance(load, DistributedLoad | Conductor)
         ]
+        self.partition, group = self._form_of(mesh)
         self.sector: Sector | None = None
-        self.partition, self.group = self._form_of(mesh)
-        if self.group and storage.is_by_harmonics(mesh, self.partition, self.group):
-            self._take(basis_on(mesh, wavenumber(band[0]), hubs(mesh, self.group)))
-            self.sector = self._sector(self.group)
-            self.group = self.group if self.sector else None
-        if self.sector:
-            self.partition = None
-        else:
-            self.group = None if self.partition else self.group
+        if group and storage.is_by_harmonics(mesh, self.partition, group):
+            self._take(basis_on(mesh, wavenumber(band[0]), hubs(mesh, group)))
+            self.sector = self._sector(group)
+            self.partition, group = (None, group) if self.sector else (self.partition, None)
+        if not self.sector:
             # An iteration leaves the small loops to its coarse mesh.
             is_iterated = self.partition and not self.partition.islands
             least = np.inf if is_iterated else wavenumber(band[0])
             self._take(replace(like, mesh=mesh) if like else basis_on(mesh, least))
+        self.group = None if self.partition else group  # which finer meshes should keep
         storage.require_room(mesh, self.partition, self.group)
 
     def _take(self, basis: Basis) -> None:
-        vars(self).pop("probes", None)
+        vars(self).pop("probes", None)  # they were those of a basis that has not served
         self.basis = basis
         self._details = Details(basis, self._band[0], self.eta)
 
