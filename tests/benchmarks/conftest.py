@@ -2,6 +2,7 @@ import pytest
 
 
 @pytest.fixture(autouse=True)
-def _nec2c_for_its_own_races(request, program):
-    if "solver" in request.fixturenames and request.getfixturevalue("solver") == "nec2c":
-        program("nec2c")
+def _each_nec_for_its_own_races(request, program):
+    solver = request.getfixturevalue("solver") if "solver" in request.fixturenames else None
+    if solver in ("nec2c", "PyNEC"):
+        program(solver)
