@@ -41,6 +41,14 @@ def earned(value: SupportsFloat, uncertainty: SupportsFloat) -> str:
     return f"{number:.{max(0, -place)}f}" if number or place > -6 else "0"
 
 
+def known(value: SupportsFloat, doubt: SupportsFloat, digits: int = 2) -> str:
+    """`value` as far as a doubt leaves it known, but to at least so many significant digits."""
+    number, unit = float(value), float(doubt) / 3
+    if digits and math.isfinite(number) and abs(number) > unit / 10:
+        unit = min(unit, abs(number) / 10 ** (digits - 1))
+    return earned(number, unit if digits else min(unit, 1.0))
+
+
 def with_bar(value: SupportsFloat, uncertainty: SupportsFloat) -> str:
     """`value` ± its uncertainty, which is widened by what rounding the value has moved it."""
     number, doubt = float(value), float(uncertainty)

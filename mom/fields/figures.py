@@ -22,7 +22,7 @@ _ROUNDS = 3
 _RIVALS = 3
 _ZENITH = 0.1  # a beam this near to it has no cone round it
 _UPRIGHT = np.radians(10)  # the tilt within which a polarisation is vertical, or horizontal
-_LINEAR = 0.01  # minor over major axis: 40 dB
+_LINEAR = 0.1  # minor over major axis: beyond 20 dB, no one would call a field circular
 
 
 @dataclass(frozen=True)

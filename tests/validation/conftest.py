@@ -34,7 +34,7 @@ def browse(program):
                 page.set_viewport_size({"width": width, "height": 740})
                 page.emulate_media(media=media)
                 assert page.evaluate(CLIPPED) == [], (width, media)
-                facts = page.locator(".facts").bounding_box()
+                facts = page.locator("header .lead, header .facts").first.bounding_box()
                 assert facts["y"] + facts["height"] < 740, "the key numbers are on the first screen"
             assert (messages, requests) == ([], [path.absolute().as_uri()])
             assert page.locator("script").count() == 0

@@ -3,6 +3,7 @@
 import os
 import sys
 from collections.abc import Sequence
+from glob import glob
 
 from validation.cli.commands import app
 from validation.cli.process import prepare
@@ -16,16 +17,25 @@ def main(arguments: Sequence[str] | None = None) -> None:
     with readable_streams():
         if arguments is None:
             prepare(sys.argv[1:])
+            arguments = _expanded(sys.argv[1:]) if os.name == "nt" else sys.argv[1:]
         _run(arguments)
 
 
-def _run(arguments: Sequence[str] | None) -> None:
+def _expanded(words: Sequence[str]) -> list[str]:
+    """As a shell would, which Windows' do not. Brackets are a part of a name."""
+    found = []
+    for word in words:
+        name = os.path.expandvars(os.path.expanduser(word))  # noqa: PTH111, a path would be reworded
+        pattern = name.replace("[", "[[]")
+        found += sorted(glob(pattern, recursive=True)) or [name]  # noqa: PTH207, it may be absolute
+    return found
+
+
+def _run(arguments: Sequence[str]) -> None:
     try:
         app(arguments, prog_name="momcheck")
     except MemoryError:
         _refuse("the model is too large for this machine's memory")
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or exiting complains too
     except ValueError as error:
         from mom import ModelError
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import os
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -11,6 +12,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 import validation
+from validation.cli.spelling import noticing_a_closed_pipe
 from validation.errors import InputError, printable
 from validation.files import require_writable
 
@@ -99,20 +101,39 @@ def _print_each(rows: Iterator[dict]) -> bool:
 
 
 def _show(results: xr.Dataset, folder: Path | None, as_json: bool, rows: str | None = None) -> None:
-    from validation.cli.terminal import print_summary
-    from validation.report import document
     from validation.results.checks import PASSED, verdict
 
-    outcome, failures = verdict(results), document.failures(results)
-    if as_json:
-        if rows is None or rows not in _NEEDS:
-            print(json.dumps(document.rows(results), indent=1, allow_nan=False))
-        elif not _print_each(document.further_rows(results)[rows]):
-            failures = [f"This run has no such rows: they need {_NEEDS[rows]}.", *failures]
-        for line in [*document.cautions(results), *failures]:
-            print(printable(line), file=sys.stderr)
-    else:
-        written = [] if folder is None else [f"Report: {folder / 'report.html'}"]
-        written += ["--rows changes only what --json prints."] * bool(rows)
-        print_summary(document.summary(results), outcome, failures + written)
-    raise SystemExit(0 if outcome == PASSED else 1)
+    try:
+        with noticing_a_closed_pipe():
+            if as_json:
+                _print_rows(results, rows)
+            else:
+                _print_summary(results, folder, rows)
+            sys.stdout.flush()
+    except BrokenPipeError:  # a reader such as `head` has had enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or exiting complains too
+    raise SystemExit(0 if verdict(results) == PASSED else 1)
+
+
+def _print_rows(results: xr.Dataset, rows: str | None) -> None:
+    from validation.report import document
+
+    failures = document.failures(results)
+    if rows is None or rows not in _NEEDS:
+        print(json.dumps(document.rows(results), indent=1, allow_nan=False))
+    elif not _print_each(document.further_rows(results)[rows]):
+        failures = [f"This run has no such rows: they need {_NEEDS[rows]}.", *failures]
+    for line in [*document.cautions(results), *failures]:
+        print(printable(line), file=sys.stderr)
+
+
+def _print_summary(results: xr.Dataset, folder: Path | None, rows: str | None) -> None:
+    from validation.cli.terminal import print_summary
+    from validation.report import document
+    from validation.results.checks import verdict
+
+    summary = document.summary(results)
+    closing = [] if summary.advice else document.failures(results)  # or it has said what failed
+    closing += [] if folder is None else [f"Report: {folder / 'report.html'}"]
+    closing += ["--rows changes only what --json prints."] * bool(rows)
+    print_summary(summary, verdict(results), closing, folder is not None)

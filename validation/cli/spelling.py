@@ -109,12 +109,12 @@ class _Spelling(io.TextIOBase):
         return self._stream.encoding
 
     def write(self, text: str) -> int:
-        with _noticing_a_closed_pipe():
+        with noticing_a_closed_pipe():
             self._stream.write(spelled(text, self.encoding))
         return len(text)
 
     def flush(self) -> None:
-        with _noticing_a_closed_pipe():
+        with noticing_a_closed_pipe():
             self._stream.flush()
 
     def close(self) -> None:
@@ -128,7 +128,7 @@ class _Spelling(io.TextIOBase):
 
 
 @contextmanager
-def _noticing_a_closed_pipe() -> Iterator[None]:
+def noticing_a_closed_pipe() -> Iterator[None]:
     """Windows reports one as an invalid argument."""
     try:
         yield

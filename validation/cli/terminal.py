@@ -1,7 +1,8 @@
 """Print a summary. A user's text stays text: no markup, and no control characters."""
 
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from textwrap import wrap
 
 from rich import box
 from rich.console import Console
@@ -10,41 +11,90 @@ from rich.text import Text
 
 from validation.cli.spelling import spelled
 from validation.errors import printable
+from validation.numbers import counted
 from validation.report.blocks import Summary
+from validation.report.blocks import Table as Block
 from validation.results.checks import PASSED
 
 _PIPE_WIDTH = 160
+_LINES, _COLUMNS = 24, 100  # of a screen, which holds the summary of one frequency
 _GAP = 2  # between columns, and for the two edges together
 _REPEATED = 2  # columns, which say what a row is of
 
 
-def print_summary(summary: Summary, verdict: str, closing: Sequence[str]) -> None:
-    console = Console(highlight=False, width=None if sys.stdout.isatty() else _PIPE_WIDTH)
+class _Console(Console):
+    def on_broken_pipe(self) -> None:
+        """Its own way would exit with the status of a failed check."""
+        raise BrokenPipeError
+
+
+def print_summary(summary: Summary, verdict: str, closing: Sequence[str], has_report: bool) -> None:
+    """The verdict comes last, with what to do and the `closing` lines, where the eye is."""
+    console = _Console(highlight=False, width=None if sys.stdout.isatty() else _PIPE_WIDTH)
 
     def shown(text: str, style: str = "") -> Text:
         """Spelled here, since a column's width is measured before it reaches the stream."""
         return Text(spelled(printable(text), console.encoding), style)
 
     def say(text: str, style: str = "") -> None:
-        console.print(shown(text, style), soft_wrap=True)
+        if text:
+            console.print(shown(text, style), soft_wrap=True)
 
-    say(summary.title, "bold")
-    for body in filter(None, [summary.table, summary.second_table, summary.builds]):
+    def tabulate(body: Block, frame: box.Box | None = box.SIMPLE_HEAD) -> None:
         rows = [[shown(cell) for cell in row] for row in [body.columns, *body.rows]]
-        for table in _tables(rows, body.prose, console.width):
+        for table in _tables(rows, body.prose, console.width, frame):
             console.print(table)
-        if body.caption:
-            say(body.caption, "dim")
-    for note in filter(None, summary.notes):
+        say(body.caption, "dim")
+
+    lead, notes = summary.lead, summary.notes
+    facts = [f"{label}: {value}" for label, value in summary.facts]
+    ending = [f"{verdict.capitalize()}. {summary.sentence}", *closing]
+    say(lead.heading if lead else summary.title, "bold")
+    if lead:
+        say(lead.mistake, "bold red")
+        tabulate(lead.block, None)
+        facts[:2] = ["; ".join(facts[:2])]  # the peak's direction and its polarisation
+        for line in [*facts, *lead.asked]:
+            say(line)
+        fixed = [lead.heading, lead.mistake, facts[0], *ending, summary.advice]
+        room = _LINES - 1 - len(lead.block.rows) - _height(map(shown, fixed))
+        notes, facts = _that_fit(notes, lambda note: _height([shown(note)]), room, has_report), []
+    for body in filter(None, [summary.table, summary.second_table, summary.builds]):
+        if not (lead and lead.is_whole and body is summary.table):
+            tabulate(body)
+    for note in notes:
         say(note, "dim")
-    for label, value in summary.facts:
-        say(f"{label}: {value}")
-    say(f"{verdict.capitalize()}. {summary.sentence}", "bold" if verdict == PASSED else "bold red")
-    for line in closing:
+    for line in facts:
         say(line)
+    say(ending[0], "bold" if verdict == PASSED else "bold red")
+    for line in ending[1:]:
+        say(line)
+    say(summary.advice, "bold")
 
 
-def _tables(rows: list[list[Text]], prose: Sequence[int], room: int) -> Iterator[Table]:
+def _height(lines: Iterable[Text]) -> int:
+    """On a screen of `_COLUMNS`, even if it breaks them only between words."""
+    return sum(len(wrap(line.plain, _COLUMNS)) for line in lines)
+
+
+def _that_fit(
+    notes: Sequence[str], height: Callable[[str], int], room: int, has_report: bool
+) -> list[str]:
+    """All of them, or the first ones that fit in so many lines, and where to find the others."""
+    if sum(map(height, notes)) <= room:
+        return list(notes)
+    kept: list[str] = []
+    for note in notes:
+        if height(note) < room or not kept:
+            kept.append(note)
+            room -= height(note)
+    rest = f"The report has {counted(len(notes) - len(kept), 'more note')}"
+    return [*kept, f"{rest}." if has_report else f"{rest}: add --out FOLDER to write it."]
+
+
+def _tables(
+    rows: list[list[Text]], prose: Sequence[int], room: int, frame: box.Box | None
+) -> Iterator[Table]:
     """One, or as many as keep every number on one line. The first row has the titles."""
     columns = list(zip(*rows, strict=True))
     widths = [max(cell.cell_len for cell in column) for column in columns]
@@ -58,7 +108,7 @@ def _tables(rows: list[list[Text]], prose: Sequence[int], room: int) -> Iterator
                 parts.append(parts[0][:_REPEATED])
             parts[-1].append(n)
     for part in parts:
-        table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
+        table = Table(box=frame, pad_edge=False, collapse_padding=bool(frame))
         for n in part:
             table.add_column(
                 rows[0][n],

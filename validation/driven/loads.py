@@ -6,6 +6,7 @@ import numpy as np
 
 import mom
 from validation.driven.ports import gap_places
+from validation.numbers import rough
 from validation.results.records import NO_BAR, Record, Values, variable
 
 _LOAD = "frequency load"
@@ -15,6 +16,7 @@ _EXCITED = "frequency * load"  # the wildcard is for plane waves, each of which 
 class _Loads(Record):
     load: Values = variable("lumped load, from 1", on="load")
     load_position: Values = variable("middle of the load's gap", "m", "load axis")
+    load_circuit: Values = variable("its resistor, coil and capacitor, if it has such", on="load")
     load_resistance: Values = variable("the load's resistance", "ohm", _LOAD)
     load_reactance: Values = variable("the load's reactance", "ohm", _LOAD)
 
@@ -42,12 +44,14 @@ class _Currents(Record):
 
 def labelled(solution: mom.Solution, structure: mom.Structure) -> Iterator[Record]:
     """Nothing if the structure has no lumped load."""
-    gaps = [structure.spans_of(load) for load in structure.loads if isinstance(load, mom.Load)]
+    lumped = [load for load in structure.loads if isinstance(load, mom.Load)]
+    gaps = [structure.spans_of(load) for load in lumped]
     if not gaps:
         return
     yield _Loads(
         load=1 + np.arange(len(gaps)),
         load_position=gap_places(structure, gaps)[0],
+        load_circuit=[_circuit(load) for load in lumped],
         load_resistance=solution.load_impedance.real,
         load_reactance=solution.load_impedance.imag,
     )
@@ -70,3 +74,17 @@ def labelled(solution: mom.Solution, structure: mom.Structure) -> Iterator[Recor
             load_power=size**2 * impedance.real / 2,
             load_power_uncertainty=power_bar,
         )
+
+
+def _circuit(load: mom.Load) -> str:
+    parts = load.impedance
+    if not isinstance(parts, mom.SeriesRLC | mom.ParallelRLC):
+        return ""
+    sizes = (
+        (parts.resistance, 1, "Ω"),
+        (parts.inductance, 1e6, "µH"),
+        (parts.capacitance, 1e12, "pF"),
+    )
+    named = [f"{rough(size * scale, 4)} {unit}" for size, scale, unit in sizes if size]
+    way = " in series" if isinstance(parts, mom.SeriesRLC) else " in parallel"
+    return ", ".join(named) + way * (len(named) > 1)

@@ -9,7 +9,17 @@ import xarray as xr
 
 import mom
 from mom.inner import MOST_UNKNOWNS, Floats, MatrixSizeError, OverBudgetError
-from validation.driven import convergence, coupling, drive, fields, loads, matrix, pictures, ports
+from validation.driven import (
+    convergence,
+    coupling,
+    drive,
+    fields,
+    links,
+    loads,
+    matrix,
+    pictures,
+    ports,
+)
 from validation.driven.fields import Places
 from validation.driven.meter import Meter
 from validation.errors import InputError
@@ -94,6 +104,7 @@ class Sweep:
         results = as_dataset(
             *convergence.labelled(solution),
             *loads.labelled(solution, self.structure),
+            *links.labelled(self.structure),
             *ports.labelled(solution, self.structure, meter),
             *drive.labelled(solution, self.structure, meter),
             *coupling.labelled(solution, meter.line),

@@ -7,8 +7,9 @@ import numpy as np
 import xarray as xr
 
 from validation.numbers import bound, percent, rough
-from validation.report.blocks import Figure, Row, Section, Table
+from validation.report.blocks import Figure, Link, Row, Section, Table
 from validation.report.figures import claims
+from validation.results.vocabulary import ClaimVerdict
 
 _IDENTITY = 1e-6  # a ratio that keeps this close to one is described by its residual
 
@@ -82,6 +83,19 @@ def rows(audit: xr.Dataset) -> list[Row]:
 def short_table(audit: xr.Dataset) -> Table:
     body = [[claim.claim.item(), claim.verdict.values[0], _holds(claim)] for claim in _each(audit)]
     return Table(["Claim", "Verdict", "Holds for"], body, prose=[0, 1, 2])
+
+
+def false_claims(audit: xr.Dataset) -> list[Link]:
+    """Those that do not hold as printed, each with its figure."""
+    return [
+        Link.to(
+            f"claim-{n + 1}",
+            f"{claim.verdict.values[0].capitalize()}: {claim.claim.item()}. It is up to "
+            f"{percent(abs(_deviation(claim)))} off.",
+        )
+        for n, claim in enumerate(_each(audit))
+        if claim.verdict.values[0] != ClaimVerdict.HOLDS
+    ]
 
 
 def section(audit: xr.Dataset) -> Section:

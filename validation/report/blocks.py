@@ -46,10 +46,22 @@ class Code:
 
 @dataclass(frozen=True)
 class Link:
-    """To a file beside the report."""
+    """To a file beside the report, or to one of its figures. A `main` one is also at the top."""
 
     text: str
     file: str
+    main: bool = False
+
+    @classmethod
+    def to(cls, figure: str, text: str) -> Link:
+        return cls(text, f"figures/{figure}.svg")
+
+    @property
+    def in_page(self) -> str:
+        """Its target in the page that holds the figures themselves."""
+        if self.file.startswith("figures/"):
+            return "#" + self.file.removeprefix("figures/").removesuffix(".svg")
+        return self.file
 
 
 Block = str | Table | Figure | Code | Link
@@ -62,8 +74,22 @@ class Section:
 
 
 @dataclass(frozen=True)
+class Lead:
+    """Which numbers to use and how far to trust them; and if the run failed, what to do.
+
+    `mistake` is one in the model, which comes before all else. `asked` answers the user's options.
+    """
+
+    heading: str
+    block: Table
+    mistake: str = ""
+    asked: Sequence[str] = ()
+    is_whole: bool = False  # whether the summary's table would only repeat the block
+
+
+@dataclass(frozen=True)
 class Summary:
-    """A report's first screen, and what the terminal shows."""
+    """A report's first screen, and what the terminal shows. The `notes` that matter most lead."""
 
     title: str
     sentence: str
@@ -72,6 +98,9 @@ class Summary:
     notes: Sequence[str] = field(default_factory=list)
     second_table: Table | None = None
     builds: Table | None = None  # the ranges that tolerances give
+    lead: Lead | None = None
+    advice: str = ""  # whose fault a failure is, and what to do
+    flagged: Sequence[Link] = ()  # findings that must not be missed
 
 
 def some(count: int, most: int = 16) -> tuple[list[int], str]:

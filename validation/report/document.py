@@ -12,8 +12,9 @@ from validation.errors import InputError
 from validation.numbers import rough
 from validation.report import received_rows
 from validation.report.blocks import Code, Row, Section, Summary
+from validation.report.check_table import in_words
 from validation.report.rows import TABLES, in_one_table
-from validation.results.checks import PASSED, outcomes, verdict
+from validation.results.checks import PASSED, Outcome, outcomes, verdict
 
 _KINDS = (
     "benchmark",
@@ -84,19 +85,19 @@ def failures(results: xr.Dataset) -> list[str]:
         return []
     if hasattr(kind := _kind(results), "failures"):
         return kind.failures(results)
-    lines = [
-        f"Check failed: {f'{o.section}: ' if o.section else ''}{o.name}"
-        + (
-            f" ({rough(o.residual, 2)} against {rough(o.tolerance, 2)})"
-            if math.isfinite(o.residual) and o.tolerance  # or else it is a yes or a no
-            else ""
-        )
-        + (f", at {o.failures} of {o.points} points." if o.points > 1 else ".")
-        for o in outcomes(results)
-        if o.failures
-    ]
+    lines = [_failure(results, outcome) for outcome in outcomes(results) if outcome.failures]
     more = len(lines) - _MOST_FAILURES_NAMED
     return lines[:_MOST_FAILURES_NAMED] + [f"So did {more} more."] * (more > 0)
+
+
+def _failure(results: xr.Dataset, outcome: Outcome) -> str:
+    name, residual, tolerance = in_words(results, outcome)
+    said = f"Check failed: {f'{outcome.section}: ' * bool(outcome.section)}{name}"
+    if math.isfinite(outcome.residual) and outcome.tolerance:  # or else it is a yes or a no
+        said += f" ({residual}, where {tolerance} is allowed)"
+    return said + (
+        f", at {outcome.failures} of {outcome.points} points." if outcome.points > 1 else "."
+    )
 
 
 def _kind(results: xr.Dataset) -> ModuleType:

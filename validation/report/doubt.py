@@ -7,8 +7,11 @@ import xarray as xr
 
 from validation.numbers import bound
 from validation.report.blocks import Table, some
+from validation.results.dataset import featured_port
 
 _WORTH_NAMING = 0.01  # of the greatest part
+_WORTH_CLOSING = 0.1  # the same
+_VARIES = 1.5  # the ratio over a sweep beyond which one figure would mislead
 _LEAST_SHOWN = 0.01  # of a ratio or of decibels: the figures have two decimals
 
 
@@ -40,17 +43,24 @@ def in_brackets(size: float) -> str:
     return f" (model ± {bound(size)})" if np.isfinite(size) else " (model: no bound)"
 
 
-def note(port: xr.Dataset) -> list[str]:
-    """For the first screen: the parts of the doubt in Z, if it exceeds the error bar."""
+def note(run: xr.Dataset) -> list[str]:
+    """For the first screen: the parts of the doubt in Z, and its range over a sweep."""
+    port = featured_port(run)
     if not port.get("model_uncertainty", np.nan) > port.uncertainty:
         return []
     sizes = {part: float(port[part.variable]) for part in _PARTS if part.variable in port}
     parts = sorted(sizes, key=sizes.__getitem__, reverse=True)
     parts = [part for part in parts if sizes[part] > _WORTH_NAMING * sizes[parts[0]]]
     said = ", ".join(f"{part.words} {bound(sizes[part])} Ω" for part in parts)
-    is_open = sizes.get(_ENDS, 0) > port.uncertainty and port.solid_reactance != port.reactance
+    is_open = _ENDS in parts and sizes[_ENDS] > max(
+        port.uncertainty, _WORTH_CLOSING * sizes[parts[0]]
+    )
+    is_open = is_open and port.solid_reactance != port.reactance
     advice = " Tubes were solved; for rods, add --ends solid." if is_open else ""
-    return [f"The model's uncertainty: {said}.{advice}"]
+    swept = run.model_uncertainty.sel(port=int(port.port))
+    span = f" Over the sweep it runs from {bound(swept.min())} to {bound(swept.max())} Ω."
+    varies = bool(swept.max() > _VARIES * swept.min())
+    return [f"The model's uncertainty: {said}.{span * varies}{advice}"]
 
 
 def table(point: xr.Dataset, caption: str) -> Table:

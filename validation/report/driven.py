@@ -64,25 +64,6 @@ def error_bar(port: xr.Dataset) -> str:
     return bound(port.uncertainty) if met(port, Convergence.IMPEDANCE) else "not converged"
 
 
-def doubt_fact(port: xr.Dataset) -> list[tuple[str, str]]:
-    return [*_model_fact(port), *_soil_fact(port), *_swr_fact(port)]
-
-
-def sky_fact(point: xr.Dataset) -> list[tuple[str, str]]:
-    """Over a soil, which takes power that the efficiency does not count."""
-    if not np.isfinite(point.get("radiation_efficiency", np.nan)) or not point.power_soil:
-        return []
-    name = "radiation_efficiency"
-    bar = promised(point, f"{name}_uncertainty", "gain", Convergence.GAIN)
-    marked = bars.mark(point, f"{name}_uncertainty", Convergence.GAIN)
-    return [("Reaches the sky", _in_per_cent(float(point[name]), float(bar)) + marked)]
-
-
-def _swr_fact(port: xr.Dataset) -> list[tuple[str, str]]:
-    beside = doubt.beside(port, "swr_model_uncertainty")
-    return [(f"SWR {swr_place(port)}", _swr(port) + beside)] if beside else []
-
-
 def swr_place(run: xr.Dataset) -> str:
     """What an SWR refers to."""
     line = f"on {float(run.line_impedance):g} Ω"
@@ -91,23 +72,17 @@ def swr_place(run: xr.Dataset) -> str:
     )
 
 
-def _soil_fact(port: xr.Dataset) -> list[tuple[str, str]]:
-    if not np.isfinite(port.get("soil_sensitivity", np.nan)):
-        return []
-    gain = float(port.soil_gain_sensitivity_db)
-    moves = f"Z by {rough(port.soil_sensitivity, 2)} Ω, gain by {gain:.2f} dB"
-    return [("Half or twice the soil's conductivity moves", moves)]
-
-
-def _model_fact(port: xr.Dataset) -> list[tuple[str, str]]:
-    """For the first screen, if the model's uncertainty exceeds the error bar."""
-    size = np.hypot(port.resistance, port.reactance)
-    if port.get("model_uncertainty", np.nan) > port.uncertainty:
-        total = port.model_uncertainty
-        return [("Model uncertainty (Ω)", f"{bound(total)}, or {percent(total / size)}")]
+def sensitivities(port: xr.Dataset) -> list[str]:
+    """Lines on the soil, and for an older run on the gaps' width."""
+    lines = []
+    if np.isfinite(port.get("soil_sensitivity", np.nan)):
+        gain = float(port.soil_gain_sensitivity_db)
+        moves = f"Z by {rough(port.soil_sensitivity, 2)} Ω, and the gain by {gain:.2f} dB"
+        lines.append(f"Half or twice the soil's conductivity moves {moves}.")
     if "model_uncertainty" not in port and np.isfinite(port.get("gap_sensitivity", np.nan)):
-        return [("Effect of the feeds' and loads' width", percent(port.gap_sensitivity / size))]
-    return []
+        share = percent(port.gap_sensitivity / np.hypot(port.resistance, port.reactance))
+        lines.append(f"The width of the feeds and loads moves Z by {share}.")
+    return lines
 
 
 def decibels(gain: xr.DataArray | float) -> float:
@@ -125,8 +100,13 @@ def ports(run: xr.Dataset, most: int = 16) -> tuple[list[xr.Dataset], str]:
     return [run.isel(frequency=n // count, port=n % count) for n in chosen], caption
 
 
-def efficiency(point: xr.Dataset) -> str:
-    """In per cent, with its bar if it has one."""
+def _radiated(point: xr.Dataset) -> str:
+    """In per cent, with its bar if it has one. Over a soil, it is what reaches the sky."""
+    if point.get("power_soil", 0):
+        if np.isnan(point.get("radiation_efficiency", np.nan)):
+            return MISSING
+        bar = promised(point, "radiation_efficiency_uncertainty", "gain", Convergence.GAIN)
+        return _in_per_cent(float(point.radiation_efficiency), float(bar))
     if not np.isfinite(point.efficiency):
         return MISSING
     bar = promised(point, "efficiency_uncertainty", "efficiency", Convergence.EFFICIENCY)
@@ -143,7 +123,8 @@ def _swr(port: xr.Dataset) -> str:
     bar = max(float(port.swr_high - port.swr), float(port.swr - port.swr_low))
     if not met(port, Convergence.IMPEDANCE):
         return earned(port.swr, _leaving_a_digit(float(port.swr), bar))
-    return bars.to_digits(port.swr, bar, 4)
+    doubt = float(port.get("swr_model_uncertainty", np.nan))
+    return bars.to_digits(port.swr, bar, 2 if doubt > 0.3 * port.swr else 3)
 
 
 def cells(port: xr.Dataset) -> list[str]:
@@ -156,11 +137,11 @@ def cells(port: xr.Dataset) -> list[str]:
         bound(port.get("model_uncertainty", np.nan)),
         _swr(port),
         bars.barred(decibels(port.gain), float(gain_bar)),
-        efficiency(port),
+        _radiated(port),
     ]
 
 
-COLUMNS = ["MHz", "Port", "Z (Ω)", "± (Ω)", "Model (Ω)", "SWR", "Gain (dBi)", "Efficiency"]
+COLUMNS = ["MHz", "Port", "Z (Ω)", "± (Ω)", "Model (Ω)", "SWR", "Gain (dBi)", "Radiated"]
 
 
 def without_bars(body: Sequence[Sequence[str]]) -> str:

@@ -8,19 +8,21 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from validation.report import cuts, driven, lobe, quoted, remarks
-from validation.report.blocks import Link
+from validation.report import cuts, driven, lead, lobe, parts, quoted, remarks
+from validation.report.blocks import Link, Summary
 from validation.report.figures.driven import near_the_antenna
 from validation.results.check_names import Convergence
 from validation.results.dataset import featured, sending
 from validation.results.goals import is_refined, promised
 
-LINK = Link("Explore in 3-D", "explore.html")
+LINK = Link("Explore in 3-D", "explore.html", main=True)
 # These keep the page to a few megabytes of data.
-_MOST_MODELS, _MOST_PORTS, _MOST_STOPS, _MOST_NUMBERS, _MOST_FINDINGS = 8, 16, 41, 1_000_000, 40
+_MOST_MODELS, _MOST_PORTS, _MOST_FINDINGS = 8, 16, 40
+_MOST_STOPS, _MOST_BLOCKS, _MOST_NUMBERS = 61, 200, 1_000_000
+_NO_FIELD = 1e-20  # a gain that is only rounding, as along a soil
 
 
-def files(results: xr.Dataset) -> dict[str, str]:
+def files(results: xr.Dataset, summary: Summary) -> dict[str, str]:
     """Nothing unless a source drives the run, or one of its models."""
     if results.attrs["kind"] not in ("solve", "verify"):
         return {}
@@ -35,6 +37,7 @@ def files(results: xr.Dataset) -> dict[str, str]:
     page = template(LINK.file).render(
         title=results.attrs.get("deck", "A driven structure"),
         verdict=results.attrs["verdict"],
+        summary=summary,
         library=get_plotlyjs(),
         has_bars=is_refined(results),
         left_out=len(every) - len(shown),
@@ -58,10 +61,13 @@ def _listed(values: Any, places: int | None = None) -> Any:
 
 
 def _model(run: xr.Dataset, budget: int) -> dict[str, Any]:
-    point, run = featured(run), run.sortby("frequency")
+    worst = float(run.featured_frequency)
+    choice = lead.choose(run)
+    point, run = featured(choice.run), run.sortby("frequency")
     lines = np.stack([run.piece_start.values, run.piece_end.values], axis=1)
     drawn = near_the_antenna(lines, np.hypot(point.current_real.values, point.current_imag.values))
-    stops = _stops(run, budget)
+    stops = _stops(run, budget, [float(point.frequency), worst])
+    spheres = _spheres(run, stops)
     top = cuts.rim(float(run.gain.max()))
     with np.errstate(divide="ignore", invalid="ignore"):
         gain, theirs = (
@@ -85,42 +91,64 @@ def _model(run: xr.Dataset, budget: int) -> dict[str, Any]:
         "gainBar": _listed(promised(run, "gain_uncertainty_db", "gain", Convergence.GAIN), 4),
         "peerGain": _listed(theirs, 4),
         "ports": [_port(run.sel(port=n), stops) for n in run.port.values[:_MOST_PORTS]],
+        "reason": choice.reason,
+        "links": list(map(_part, parts.links(run))),
+        "spheres": {n: _sphere(run, n, top) for n in set(spheres) if n >= 0},
         "first": int(np.abs(run.frequency.values[stops] - float(point.frequency)).argmin()),
-        "stops": [_stop(run, n, drawn, top) for n in stops],
+        "stops": [
+            _stop(run, n, drawn, top) | {"sphere": m} for n, m in zip(stops, spheres, strict=True)
+        ],
     }
 
 
-def _stops(run: xr.Dataset, budget: int) -> list[int]:
-    """The slider's frequencies: evenly spread among those that have every picture."""
-    usable = np.isfinite(run.gain.values)
+def _stops(run: xr.Dataset, budget: int, named: list[float]) -> list[int]:
+    """The slider's frequencies: all, or the `named` ones, each best match and an even spread."""
+    at = np.flatnonzero(np.isfinite(run.gain.values))
     cost = run.sizes["piece"] + 4 * run.pattern[0].size
-    if "sphere_gain" in run:
-        whole = np.isfinite(run.sphere_gain.values).any(axis=(1, 2))
-        pictured = usable & np.isin(run.frequency.values, run.sphere_frequency.values[whole])
-        usable = pictured if pictured.any() else usable
-        cost += run.sizes["sphere_theta"] * run.sizes["sphere_phi"]
-    at = np.flatnonzero(usable)
-    count = min(len(at), _MOST_STOPS, max(3, budget // cost))
-    return at[np.round(np.linspace(0, len(at) - 1, count)).astype(int)].tolist()
+    cost += run.sizes.get("sphere_theta", 0) * run.sizes.get("sphere_phi", 0)
+    most = min(_MOST_STOPS, budget // cost, _MOST_BLOCKS // min(run.sizes["port"], _MOST_PORTS))
+    spread = at[np.round(np.linspace(0, len(at) - 1, min(len(at), max(3, most)))).astype(int)]
+    matched = at[np.nan_to_num(run.swr.values[at, :_MOST_PORTS], nan=np.inf).argmin(axis=0)]
+    wanted = at[np.isin(run.frequency.values[at], named)]
+    return np.unique([*spread, *matched, *wanted]).tolist()
+
+
+def _spheres(run: xr.Dataset, stops: list[int]) -> list[int]:
+    """For each stop, the number of the nearest frequency's picture of the gain, or else -1."""
+    if "sphere_gain" not in run:
+        return [-1] * len(stops)
+    whole = np.flatnonzero(np.isfinite(run.sphere_gain.values).any(axis=(1, 2)))
+    apart = np.abs(run.frequency.values[stops, None] - run.sphere_frequency.values[whole])
+    return whole[apart.argmin(axis=1)].tolist() if len(whole) else [-1] * len(stops)
+
+
+def _sphere(run: xr.Dataset, number: int, top: float) -> dict[str, Any]:
+    return {
+        "label": f"{driven.megahertz(run.sphere_frequency[number])} MHz",
+        "gain": _listed(cuts.level(run.sphere_gain.values[number], top), 2),
+    }
+
+
+def _part(part: parts.Part) -> dict[str, Any]:
+    text = f"{part.name} at {parts.where(part)} m: {part.value}"
+    return {"name": part.name, "at": _listed(part.places), "text": text}
 
 
 def _stop(run: xr.Dataset, index: int, drawn: np.ndarray, top: float) -> dict[str, Any]:
-    point, sphere = run.isel(frequency=index), None
-    if "sphere_gain" in run:
-        for n in np.flatnonzero(run.sphere_frequency.values == float(point.frequency)):
-            sphere = _listed(cuts.level(run.sphere_gain.values[n], top), 2)
+    point = run.isel(frequency=index)
     return {
         "index": index,
         "label": f"{driven.megahertz(point.frequency)} MHz",
         "facts": quoted.far_field(point),
         "peak": " ".join(lobe.notes(point)),
+        "loads": list(map(_part, parts.loads(point))),
         "current": _listed(np.hypot(point.current_real.values, point.current_imag.values)[drawn]),
-        "sphere": sphere,
         "cuts": {
             cut.kind: {
                 "title": cut.title,
                 "angle": _listed(cut.angle, 2),
                 "levels": _listed(cut.levels(top), 2),
+                "none": np.flatnonzero(~(cut.gain > _NO_FIELD)).tolist(),
             }
             for cut in cuts.through_the_peak(point)
         },
@@ -130,16 +158,12 @@ def _stop(run: xr.Dataset, index: int, drawn: np.ndarray, top: float) -> dict[st
 def _port(port: xr.Dataset, stops: list[int]) -> dict[str, Any]:
     names = ["resistance", "reactance", "swr"]
     names += [f"peer_{name}" for name in names if f"peer_{name}" in port]
-    needed = "resistance", "reactance", "uncertainty", "resistance_uncertainty", "converged"
-    bare = port[[name for name in (*needed, "goal_bar_over_tolerance") if name in port]]
-    facts = [
-        [["Z (Ω)", driven.impedance(at)], ["Its error bar (Ω)", driven.error_bar(at)]]
-        for at in (bare.isel(frequency=n) for n in stops)
-    ]
     curves = {name: port[name].values for name in names}
     for edge in ("swr_low", "swr_high"):
         curves[edge] = promised(port, edge, "swr", Convergence.IMPEDANCE)
-    return {name: _listed(curve, 9) for name, curve in curves.items()} | {"facts": facts}
+    tables = (lead.block(port.isel(frequency=n)) for n in stops)
+    blocks = [[table.columns, *table.rows] for table in tables]
+    return {name: _listed(curve, 9) for name, curve in curves.items()} | {"blocks": blocks}
 
 
 def _findings(run: xr.Dataset) -> list[dict[str, Any]]:

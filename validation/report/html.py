@@ -32,7 +32,8 @@ def render(
         for part in sections
     ]
     images = {name: b64encode(text.encode()).decode() for name, text in figures.items()}
-    links = {block for part in sections for block in part.blocks if isinstance(block, Link)}
+    blocks = (block for part in sections for block in part.blocks)
+    links = dict.fromkeys(block for block in blocks if isinstance(block, Link) and block.main)
     return template("report.html").render(
         summary=summary,
         verdict=verdict,

@@ -11,15 +11,19 @@ _MARKUP = re.compile(r"[\\`*_\[\]<>|&~$]|^[#+=-](?!\d)|(?<=\w):(?=//)|(?<=^\d)[.
 def render(
     summary: Summary, verdict: str, failures: Sequence[str], sections: Sequence[Section]
 ) -> str:
+    lead = summary.lead
     parts = [
-        f"# {_text(summary.title)}",
+        f"# {_text(lead.heading if lead else summary.title)}",
+        *([f"**{_text(lead.mistake)}**" * bool(lead.mistake), _block(lead.block)] if lead else []),
         f"**{verdict.capitalize()}.** {_text(summary.sentence)}",
+        f"**{_text(summary.advice)}**" * bool(summary.advice),
+        "\n".join(f"- **{_block(link)}**" for link in summary.flagged),
         "\n".join(f"- {_text(label)}: **{_text(value)}**" for label, value in summary.facts),
-        *map(_block, [*failures, *summary.notes]),
+        *map(_block, [*failures, *(lead.asked if lead else []), *summary.notes]),
     ]
     for section in sections:
         parts += [f"## {_text(section.title)}", *map(_block, section.blocks)]
-    return "\n\n".join(parts) + "\n"
+    return "\n\n".join(filter(None, parts)) + "\n"
 
 
 def _text(text: str) -> str:

@@ -10,7 +10,7 @@ import xarray as xr
 
 from validation.files import require_writable
 from validation.report import document, explore, font_cache, html, markdown
-from validation.report.blocks import Figure, Row
+from validation.report.blocks import Figure, Link, Row, Section
 from validation.report.figures.style import svg
 from validation.report.folder import fill
 from validation.results.checks import verdict
@@ -33,15 +33,24 @@ def write_report(
     sections = document.sections(results)
     figures = [block for part in sections for block in part.blocks if isinstance(block, Figure)]
     drawn = {figure.name: svg(figure) for figure in track(figures, "Drawing", progress)}
-    parts = document.summary(results), verdict(results), document.failures(results), sections
+    summary = document.summary(results)
     # Everything is rendered before anything is written, so a failure leaves the folder as it was.
     files = {f"figures/{name}.svg": text for name, text in drawn.items()}
     files |= document.further_files(results)
-    files |= explore.files(results)
+    files |= explore.files(results, summary)
     files["results.csv"] = _csv(document.rows(results))
     for name, rows in document.further_rows(results).items():
         if text := _csv(rows):
             files[f"{name}.csv"] = text
+    data = [Link(name, name) for name in files if not name.endswith((".svg", ".html"))]
+    sections.insert(-1, Section("Files", data))
+    # Advice has already said what failed.
+    parts = (
+        summary,
+        verdict(results),
+        [] if summary.advice else document.failures(results),
+        sections,
+    )
     files["report.md"] = markdown.render(*parts)
     files["report.html"] = html.render(*parts, drawn)
     fill(folder, files, _inputs(results))

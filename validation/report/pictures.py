@@ -6,8 +6,8 @@ import numpy as np
 import xarray as xr
 
 from validation.numbers import rough, with_bar
-from validation.report import bars, cuts, lobe, quoted
-from validation.report.blocks import Block, Figure, Table
+from validation.report import bars, cuts, lobe, parts, quoted
+from validation.report.blocks import Block, Figure, Link, Table
 from validation.report.driven import dbi, megahertz, peer_label
 from validation.report.figures import driven, near, polar
 from validation.results.check_names import Convergence
@@ -36,6 +36,7 @@ def antenna(run: xr.Dataset, prefix: str = "") -> list[Block]:
             partial(polar.cuts, shown=shown, over_ground=bool(point.over_ground)),
             3.4,
         ),
+        *parts.table(point),
         Table(["Far field", "momcheck"], quoted.far_field(point), caption, [0]),
     ]
 
@@ -65,18 +66,21 @@ def sweep(run: xr.Dataset, prefix: str = "") -> list[Block]:
     return [*blocks, *quoted.sweep_table(run)]
 
 
-def asked_for(run: xr.Dataset, prefix: str = "", power: float | None = None) -> list[Block]:
-    """With `power`, in watts, near fields are scaled to it and given as RMS."""
-    blocks: list[Block] = []
-    if (point := having(run, "direction", "direction_gain_theta")) is not None:
-        blocks += _directions(point, prefix)
-    if (point := having(run, "near", "near_magnitude")) is not None:
-        blocks += [
-            _near(point, name, prefix, power) for name in _UNITS if name in point.near_field.values
-        ]
-    elif "near_inside" in run and (run.near_inside != "").all():
-        blocks.append("Every point of the near field is inside a wire or the soil.")
-    return sorted(blocks, key=lambda block: not isinstance(block, Figure))
+def asked_pattern(run: xr.Dataset, prefix: str = "") -> list[Block]:
+    """In the deck's own directions."""
+    point = having(run, "direction", "direction_gain_theta")
+    return [] if point is None else _directions(point, prefix)
+
+
+def near_fields(run: xr.Dataset, prefix: str = "", power: float | None = None) -> list[Block]:
+    """With `power`, in watts, they are scaled to it and given as RMS."""
+    if (point := having(run, "near", "near_magnitude")) is None:
+        is_hidden = "near_inside" in run and (run.near_inside != "").all()
+        return ["Every point of the near field is inside a wire or the soil."] if is_hidden else []
+    kinds = [name for name in _UNITS if name in point.near_field.values]
+    blocks = [_near(point, name, prefix, power) for name in kinds]
+    blocks.sort(key=lambda block: not isinstance(block, Figure))
+    return [*blocks, Link("The near field at every point, in near.csv", "near.csv")]
 
 
 def having(run: xr.Dataset, dim: str, name: str) -> xr.Dataset | None:
@@ -126,7 +130,9 @@ def _near(point: xr.Dataset, name: str, prefix: str, power: float | None) -> Blo
     if receives(point):
         wave = f"θ, φ = {float(point.wave_theta):g}°, {float(point.wave_phi):g}°"
         drive = f"as the wires scatter the wave from {wave}, without that wave"
-    elif power is not None:
+    elif power is None:
+        drive += f", which put in {rough(point.power_input)} W (--power sets that)"
+    else:
         kind, drive = "RMS", f"for {rough(power, 6)} W put in"
         scale = float(point.near_scale) / np.sqrt(2)
         value, bar = scale * value, scale * (bar + value * float(point.near_scale_uncertainty))

@@ -38,10 +38,16 @@ def gain(point: xr.Dataset, unit: str = "") -> str:
 def _ratio(point: xr.Dataset, name: str) -> str:
     if point.over_ground and lobe.peaks(point)[0].pole:  # the back is then the peak itself
         return _NOT_DEFINED
+    value = barred(point[f"{name}_db"], _bar(point, f"{name}_uncertainty_db"))
+    return as_a_null(point, name) or value + doubt.beside(point, f"{name}_model_uncertainty_db")
+
+
+def as_a_null(point: xr.Dataset, name: str) -> str:
+    """The words for a ratio in dB that looks into a null. Empty for any other."""
     value, bar = float(point[f"{name}_db"]), _bar(point, f"{name}_uncertainty_db")
-    if value == np.inf or (bar == np.inf and value > _NULL):
-        return f"about {value:.0f}, in a null" if value < np.inf else "a null"
-    return barred(value, bar) + doubt.beside(point, f"{name}_model_uncertainty_db")
+    if value == np.inf:
+        return "a null"
+    return f"about {value:.0f}, in a null" if bar == np.inf and value > _NULL else ""
 
 
 def _angles(point: xr.Dataset) -> dict[str, str]:
@@ -102,12 +108,11 @@ def _beamwidths(point: xr.Dataset) -> list[tuple[str, str]]:
 
 
 def facts(point: xr.Dataset) -> list[tuple[str, str]]:
-    """For the first screen, after the peak gain."""
+    """For the first screen, under its block of figures."""
     if "polarisation" not in point or np.isnan(point.gain):
         return []
     return [
         ("Towards", _direction(point)),
-        ("Front-to-back (dB)", _ratio(point, "front_to_back")),
         ("Polarisation", _polarisation(point, with_axial_ratio=True)),
     ]
 

@@ -22,7 +22,9 @@ NUMERICS = (
     "For a plane wave, the error bar (±) bounds the numerics. No doubt about the model is given "
     "beside it."
 )
-CHECKS = "The peer's distances are relative to the peak, so a null counts for what it holds."
+CHECKS = (
+    "The other solver's distances are relative to the peak, so a null counts for what it holds."
+)
 _DB = "dB λ²"
 _DIGITS, _MOST_LISTED = 4, 12
 _ANGLES = {"theta": "θ", "phi": "φ"}
@@ -111,7 +113,7 @@ def blocks(model: xr.Dataset, prefix: str = "") -> list[Block]:
         caption = f"What {wave} does."
         found.append(_figure(f"{prefix}received", caption, "Frequency (MHz)", along, one, model))
     found += _scattered(one, prefix, wave)
-    return [*found, *pictures.asked_for(one, prefix), *_loads(point, f"{at}, for {wave}")]
+    return [*found, *pictures.near_fields(one, prefix), *_loads(point, f"{at}, for {wave}")]
 
 
 def _main_load(model: xr.Dataset) -> int | None:

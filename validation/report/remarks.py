@@ -1,6 +1,7 @@
 """The model checks' findings, and the notes on how a file was read."""
 
 from collections import Counter
+from typing import NamedTuple
 
 import xarray as xr
 
@@ -33,32 +34,40 @@ def _skipped(results: xr.Dataset) -> list[str]:
     return list(dict.fromkeys(named))
 
 
-def in_brief(results: xr.Dataset) -> list[str]:
-    """Lines for the first screen. The first finding of each grave kind is given in full."""
-    found, said, lines = gathered(models(results), "finding"), gathered([results], "note"), []
+class Brief(NamedTuple):
+    """Lines for the first screen, by kind."""
+
+    grave: list[str]  # the first finding of each grave kind, in full
+    skipped: list[str]
+    readings: list[str]
+    checks: list[str]  # the other findings, by name
+
+
+def in_brief(results: xr.Dataset) -> Brief:
+    found, said = gathered(models(results), "finding"), gathered([results], "note")
     first = {kind: (place, text) for place, kind, text in reversed(found)}
-    listed = []
+    brief, listed = Brief([], [], [], []), []
     for kind, count in Counter(kind for _, kind, _ in found).items():
         place, text = first[kind]
         where = f"{kind} ({place}{f' and {count - 1} more' * (count > 1)})"
         if kind in GRAVE_FINDINGS:
-            lines.append(f"{where[0].upper()}{where[1:]}: {text}")
+            brief.grave.append(f"{where[0].upper()}{where[1:]}: {text}")
         else:
             listed.append(where)
     if listed:
-        lines.append(f"Model checks: {', '.join(listed)}.")
-    lines += [f"{place.capitalize()}: {text}" for place, kind, text in said if kind in _IN_FULL]
-    readings = [
-        f"{place.capitalize()}: {text}" for place, kind, text in said if kind == NoteKind.READING
-    ]
-    lines += readings[:_MOST_READINGS_SAID]
+        brief.checks.append(f"Model checks: {', '.join(listed)}.")
+    in_full, readings = (
+        [f"{place.capitalize()}: {text}" for place, kind, text in said if kind in kinds]
+        for kinds in (_IN_FULL, [NoteKind.READING])
+    )
+    brief.readings.extend(in_full + readings[:_MOST_READINGS_SAID])
     if (more := len(readings) - _MOST_READINGS_SAID) > 0:
-        lines.append(f"The report has {counted(more, 'more such reading')}.")
+        brief.readings.append(f"The report has {counted(more, 'more such reading')}.")
     if skipped := _skipped(results):
         more = len(skipped) - _MOST_SKIPPED_SAID
         rest = f", and {more} more" * (more > 0)
-        lines.append(f"Skipped: {', '.join(skipped[:_MOST_SKIPPED_SAID])}{rest}.")
-    return lines
+        brief.skipped.append(f"Skipped: {', '.join(skipped[:_MOST_SKIPPED_SAID])}{rest}.")
+    return brief
 
 
 def table(notes: list[Remark], columns: list[str], none: str) -> Block:

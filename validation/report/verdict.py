@@ -5,22 +5,14 @@ import xarray as xr
 
 from validation.numbers import percent, rough
 from validation.report import (
-    circuit,
-    coverage,
-    doubt,
     driven,
-    lobe,
     measurement,
-    near_verdict,
     received_verdict,
-    remarks,
-    shortfall,
 )
 from validation.results.check_names import PeerCheck, Requirement
 from validation.results.checks import Outcome, outcomes
 from validation.results.dataset import (
     engine_name,
-    featured_port,
     is_measured,
     models,
     receives,
@@ -29,18 +21,13 @@ from validation.results.dataset import (
 )
 from validation.results.goals import has_borrowed_bars, in_words
 from validation.results.vocabulary import (
-    FRESNEL,
-    IGNORED_CARDS,
     MISPLACED_SOURCES,
-    Cause,
     Finding,
     LeftOut,
     NoteKind,
-    ReadingStatus,
 )
 from validation.verdict.doubts import is_nec
 from validation.verdict.excuses import Excuse, Reason, excuses
-from validation.verdict.gaps import impedance
 from validation.verdict.judgement import Limits, field_share, fit_for
 
 _NAMES: dict[str, str] = {
@@ -58,8 +45,6 @@ _LEFT_OUT: dict[str, str] = {
     LeftOut.CLIFF: "the second ground",
     LeftOut.SCREEN: "the screen",
 }
-_NEGATIVE_LOSS = 2e-3  # of the input: less is within the accuracy of the powers
-_READ_OTHERWISE = (ReadingStatus.EXPLAINED, ReadingStatus.UNEXPLAINED)
 
 
 def convergence(results: xr.Dataset) -> str:
@@ -71,10 +56,14 @@ def convergence(results: xr.Dataset) -> str:
     failed = in_words({outcome.name for outcome in found if outcome.failures})
     held = [word for word in in_words({outcome.name for outcome in found}) if word not in failed]
     if failed:
-        said = f"momcheck did not converge to {rtol} in {_and(failed)}; its best values are shown."
-        return said + f" It did in {_and(held)}." * bool(held)
+        said = (
+            f"momcheck did not converge to {rtol} in {in_a_row(failed)}; its best values are shown."
+        )
+        return said + f" It did in {in_a_row(held)}." * bool(held)
     if has_borrowed_bars(results):
-        return f"momcheck converged to {rtol} in {_and(held)}; this older run tested nothing else."
+        return (
+            f"momcheck converged to {rtol} in {in_a_row(held)}; this older run tested nothing else."
+        )
     driving = sending(results) if "models" in results.attrs else [results]
     if not driving:
         return f"momcheck converged to {rtol}."
@@ -123,7 +112,7 @@ def _of_the_limits(results: xr.Dataset) -> list[str]:
             parts.append("A function is given neither, so its gain and pattern are not judged.")
     skipped = results.note_subject.values[kinds == NoteKind.SKIPPED]
     if names := [name for subject, name in _LEFT_OUT.items() if subject in skipped]:
-        parts.append(f"Left out, and so not judged: {_and(names)}.")
+        parts.append(f"Left out, and so not judged: {in_a_row(names)}.")
     return parts
 
 
@@ -162,9 +151,10 @@ def _judged(
         limits.append(f"{percent(field_share(attrs['accept_gain']))} of the peak field")
     if PeerCheck.NEAR_FIELD in worst:
         limits.append(f"{percent(field_share(attrs['accept_gain']))} of the near field")
-    accepted = _and(limits)
+    accepted = in_a_row(limits)
     off = [_off(name, worst[name], several) for name in _NAMES if name in worst]
-    parts = [f"{peer} is {_and(off)}, outside the accepted {accepted}."] * bool(off)
+    parts = [f"{peer} is {in_a_row(off)}, outside the accepted {accepted}."] * bool(off)
+    parts += _where_worst(compared) * bool(off)
     if PeerCheck.BALANCE in worst:
         imbalance = percent(worst[PeerCheck.BALANCE])
         parts.append(f"{'It' if off else peer} fails its own test of power, by {imbalance}.")
@@ -178,7 +168,20 @@ def _judged(
     if any(m.sizes["cause"] for m in compared):  # an older run, whose doubts were all discs
         return f"{said}, but is not blamed: beyond the limits, the model itself is as uncertain."
     judged = [word for name, word in _NAMES.items() if _was_judged(compared, name)]
-    return f"{said}. Its {_and(judged)} {'are' if judged[1:] else 'is'} inside the accepted limits."
+    limits = [percent(attrs["accept"], 3), *[f"{rough(given.accept_gain)} dB"] * ("gain" in judged)]
+    inside = f"{'are' if judged[1:] else 'is'} inside the accepted limits, {in_a_row(limits)}"
+    count = sum(int(m.peer_solved.sum()) for m in compared)
+    return (
+        f"{said}. Its {in_a_row(judged)} {inside}{f', at all {count:,} frequencies' * (count > 1)}."
+    )
+
+
+def _where_worst(compared: list[xr.Dataset]) -> list[str]:
+    """Nothing unless there is one model, with a sweep."""
+    model, *others = compared
+    if others or model.sizes["frequency"] == 1:
+        return []
+    return [f"It is worst at {driven.megahertz(model.featured_frequency)} MHz."]
 
 
 def _not_blamed(peer: str, excused: list[Excuse], several: str) -> str:
@@ -198,7 +201,7 @@ def _not_blamed(peer: str, excused: list[Excuse], several: str) -> str:
     reasons = [
         text for reason, text in words.items() if any(x.reason == reason for x in worst.values())
     ]
-    return f"{peer} is {_and(off)}, but is not blamed: {'; and '.join(reasons)}."
+    return f"{peer} is {in_a_row(off)}, but is not blamed: {'; and '.join(reasons)}."
 
 
 def _off(check: str, distance: float, several: str) -> str:
@@ -221,98 +224,5 @@ def _was_judged(compared: list[xr.Dataset], check: str) -> bool:
     )
 
 
-def _and(items: list[str]) -> str:
+def in_a_row(items: list[str]) -> str:
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
-
-
-def _of_the_soil(model: xr.Dataset) -> list[str]:
-    """What nec2c gives when it treats the soil in the other way."""
-    port = featured_port(model)
-    at = f"at {driven.megahertz(port.frequency)} MHz"
-    if "contact_segments" in port:
-        rows = (port[f"contact_{part}"].values for part in ("resistance", "reactance", "segments"))
-        values = [f"{driven.ohms(r, x)} Ω on {n:,} segments" for r, x, n in zip(*rows, strict=True)]
-        return [
-            f"With the wire ending on the soil itself, {engine_name(model)} gives "
-            f"{_and(values)}, {at}."
-        ]
-    if port.get("peer_ground") != FRESNEL or port.get("peer_screened", False):
-        return []
-    said = "GN 0 is NEC's approximation of the soil, which momcheck solves exactly."
-    if "sommerfeld_resistance" not in port:
-        return [f"{said} What it costs was not measured: run NEC with GN 2 as well."]
-    exact = complex(port.sommerfeld_resistance + 1j * port.sommerfeld_reactance)
-    with np.errstate(all="ignore"):
-        costs = [percent(abs((port.peer_resistance + 1j * port.peer_reactance) / exact - 1))]
-        gain = float(abs(10 * np.log10(port.peer_gain / port.sommerfeld_gain)))
-    costs = [f"{costs[0]} in impedance"] + [f"{gain:.2f} dB in gain"] * bool(np.isfinite(gain))
-    return [
-        f"{said} It costs {engine_name(model)} {_and(costs)} {at}: with GN 2 it gives "
-        f"{driven.ohms(exact.real, exact.imag)} Ω."
-    ]
-
-
-def _of_the_budget(each: list[xr.Dataset]) -> list[str]:
-    """MININEC's ground can send more to the sky than it is given."""
-    shares = (m.power_soil / m.power_input for m in each if "power_soil" in m)
-    least = min((float(share.fillna(0).min()) for share in shares), default=0.0)
-    if least > -_NEGATIVE_LOSS or not any(m.over_ground for m in each):
-        return []
-    return [
-        f"The soil's loss comes out negative, by {percent(-least)} of the input. This ground has "
-        "no true budget of power, and the gain is too high by at least that."
-    ]
-
-
-def _of_the_insulation(model: xr.Dataset) -> list[str]:
-    """What 4nec2's stand-in for a sleeve costs, unless a likely cause has said it."""
-    port = featured_port(model)
-    if "stand_in_resistance" not in port or Cause.INSULATION in model.cause_kind.values:
-        return []
-    given, sleeved = (complex(impedance(port, prefix)) for prefix in ("stand_in_", ""))
-    return [
-        f"4nec2 takes insulation for an inductance alone, and so {engine_name(model)} is given "
-        f"that. It costs {percent(abs(given / sleeved - 1))} in impedance at "
-        f"{driven.megahertz(port.frequency)} MHz."
-    ]
-
-
-def _of_the_sources(each: list[xr.Dataset], model: xr.Dataset) -> list[str]:
-    """The notes on the models that have sources, of which `model` is featured."""
-    explained = model if model.sizes["cause"] else max(each, key=lambda m: m.sizes["cause"])
-    lines = [f"Likely cause: {text}" for text in explained.cause_text.values]
-    lines += measurement.notes(model) if is_measured(model) else []
-    lines += next(filter(None, map(_of_the_soil, [model, *each])), [])
-    lines += next(filter(None, map(_of_the_insulation, [model, *each])), [])
-    lines += _of_the_budget(each)
-    lines += doubt.note(featured_port(model))
-    lines += lobe.notes(featured_port(model))
-    return lines
-
-
-def notes(results: xr.Dataset, model: xr.Dataset) -> list[str]:
-    """`model` is the one that is featured. It has sources, if any has."""
-    each = models(results)
-    driving = sending(results)
-    lines = shortfall.notes(each)
-    lines += _of_the_sources(driving, model) if driving else []
-    lines += received_verdict.notes(each)
-    lines += circuit.coupling_notes(results)
-    lines += near_verdict.notes(each, results.attrs.get("power"))
-    differing = (
-        m
-        for m in each
-        if m.get("reading_status") in _READ_OTHERWISE or m.get("reading_cause") == IGNORED_CARDS
-    )
-    lines += dict.fromkeys(str(m.reading_text.item()) for m in differing)
-    lines += dict.fromkeys(m.attrs["peer_trouble"] for m in each if "peer_trouble" in m.attrs)
-    lines += [results.attrs["peer_note"]] if "peer_note" in results.attrs else []
-    if absent := sum(int((~m.peer_solved).sum()) for m in driving if "peer" in m.attrs):
-        lines.append(f"The listing lacks {absent} of these frequencies, which are not compared.")
-    solved, asked = (
-        sum(m.sizes["frequency"] for m in each),
-        sum(m.attrs["frequencies"] for m in each),
-    )
-    if solved < asked:
-        lines.append(f"Solved {solved} of the {asked} frequencies.")
-    return lines + coverage.notes(results, model) + remarks.in_brief(results)

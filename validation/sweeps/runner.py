@@ -1,5 +1,6 @@
 """Run a sweep's independent tasks, in this process or on a Dask cluster, keeping what is done."""
 
+import sys
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
@@ -8,7 +9,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, Self, TypeVar
 
-from validation.errors import InputError
+from validation.errors import InputError, printable
 from validation.files import require_writable
 from validation.options.option import Sweeping
 from validation.sweeps import checkpoint
@@ -68,6 +69,13 @@ def _on_cluster(client: Any, tasks: dict[int, partial]) -> Iterator[tuple[int, A
                 )
             except (OSError, ValueError) as error:
                 raise InputError(f"cannot reach a Dask scheduler at {client!r}: {error}") from error
+        if tasks and not client.nthreads():
+            address = printable(client.scheduler.address)
+            print(
+                f"momcheck: the scheduler has no workers yet. Waiting for one: start it with "
+                f"`dask worker {address}`.",
+                file=sys.stderr,
+            )
         futures = {client.submit(task, pure=False): n for n, task in tasks.items()}
         stack.callback(client.cancel, list(futures))
         try:

@@ -1,14 +1,19 @@
 """explore.html in Chromium, offline."""
 
+import json
+import re
 import subprocess
 import sys
+from io import BytesIO
 from pathlib import Path
 
 import numpy as np
 import pytest
+from PIL import Image
 from playwright.sync_api import sync_playwright
 
 import validation
+from validation.report.document import summary
 from validation.report.explore import files
 
 ROOT = Path(__file__).parents[3]
@@ -31,22 +36,27 @@ def browser(program):
 @pytest.fixture
 def explore(browser, tmp_path):
     """Open the page of a run. It must raise no error, and ask for nothing."""
-    page = browser.new_page(offline=True, viewport={"width": 1100, "height": 900})
-    errors, requests = [], []
-    page.on("console", lambda said: said.type == "error" and errors.append(said.text))
-    page.on("pageerror", lambda error: errors.append(error))
-    page.on("dialog", lambda dialog: errors.append(dialog.message))
-    page.on("request", lambda request: requests.append(request.url))
+    pages, errors, requests = [], [], []
 
-    def visit(results):
-        (tmp_path / "explore.html").write_text(files(results)["explore.html"], "utf-8")
+    def visit(results, **device):
+        page = browser.new_page(
+            offline=True, **{"viewport": {"width": 900, "height": 700}} | device
+        )
+        pages.append(page)
+        page.on("console", lambda said: said.type == "error" and errors.append(said.text))
+        page.on("pageerror", lambda error: errors.append(error))
+        page.on("dialog", lambda dialog: errors.append(dialog.message))
+        page.on("request", lambda request: requests.append(request.url))
+        text = files(results, summary(results))["explore.html"]
+        (tmp_path / "explore.html").write_text(text, "utf-8")
         page.goto((tmp_path / "explore.html").as_uri())
         page.wait_for_selector("body[data-drawn]")
         return page
 
     yield visit
-    page.close()
-    assert (errors, requests) == ([], [(tmp_path / "explore.html").as_uri()])
+    for page in pages:
+        page.close()
+    assert (errors, [url for url in requests if not url.startswith(tmp_path.as_uri())]) == ([], [])
 
 
 def traces(page, plot):
@@ -58,28 +68,42 @@ def eye(page, plot):
     return np.array([found[name] for name in "xyz"])
 
 
+def settled(page):
+    """The eye, once it has moved. Both views must have the same."""
+    page.evaluate("new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))")
+    assert eye(page, "wires") == pytest.approx(eye(page, "sphere"))
+    return eye(page, "sphere")
+
+
+def middle(page, plot):
+    page.locator(f"#{plot}").evaluate("(plot) => plot.scrollIntoView({block: 'center'})")
+    box = page.locator(f"#{plot}").bounding_box()
+    return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+
+
+def pointed_at(page, plot, dot):
+    """The label that shows when the mouse is over this part of a plot."""
+    middle(page, plot)
+    box = page.locator(f"#{plot} {dot}").first.bounding_box()
+    page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, steps=2)
+    return page.wait_for_selector(f"#{plot} .hovertext").text_content()
+
+
 def test_it_turns_and_zooms_and_its_slider_changes_every_plot(explore):
     results = validation.verify(ROOT / "examples/yagi.nec", against="none")
     page = explore(results)
     start, picture = eye(page, "sphere"), page.locator("#sphere").screenshot()
-    box = page.locator("#sphere").bounding_box()
-    x, y = box["x"] + box["width"] / 3, box["y"] + box["height"] / 2
+    x, y = middle(page, "sphere")
     page.mouse.move(x, y)
     page.mouse.down()
-    page.mouse.move(x + 120, y + 30, steps=4)
+    page.mouse.move(x + 120, y + 30, steps=2)
     page.mouse.up()
-    page.mouse.move(0, 0)
-    turned = eye(page, "sphere")
+    turned = settled(page)
     assert np.linalg.norm(np.cross(start, turned)) > 0.1 * start @ start
     assert page.locator("#sphere").screenshot() != picture
-    assert eye(page, "wires") == pytest.approx(turned)
-
-    page.mouse.move(x, y)
-    for _ in range(3):
-        page.mouse.wheel(0, -200)
-        page.wait_for_timeout(100)
-    zoomed = eye(page, "sphere")
-    assert np.linalg.norm(zoomed) < 0.99 * np.linalg.norm(turned)
+    page.mouse.wheel(0, -200)
+    page.wait_for_function("view.distance < HOME.distance")
+    assert np.linalg.norm(settled(page)) < 0.99 * np.linalg.norm(turned)
 
     before = {plot: traces(page, plot) for plot in PLOTS}
     page.locator("#slider").press("End")
@@ -88,6 +112,99 @@ def test_it_turns_and_zooms_and_its_slider_changes_every_plot(explore):
     assert f"{10 * np.log10(float(results.gain[-1])):.2f} ±" in page.inner_text("#facts")
     last = eye(page, "sphere")  # how far the wheel zooms depends on the browser's pace
     assert np.linalg.norm(np.cross(last / np.linalg.norm(last), start)) > 0.1, "it stays turned"
+
+
+def test_traps_and_lines_are_marked_and_listed_and_the_doubt_is_beside_the_value(explore, deck):
+    page = explore(validation.verify(ROOT / "examples/trap-dipole.maa", against="none"))
+    assert page.inner_text("#parts").count("2 µH, 28.2 pF in parallel") == 2
+    assert '"name":"load"' in traces(page, "wires")
+    assert re.search(r"Impedance.*± 14\s+SWR on 50 Ω\s+1\.39", page.inner_text("#lead"), re.S)
+    horizon = page.evaluate("document.getElementById('elevation').data[0].text[0]")
+    assert horizon == "no field at 0°"
+
+    cards = "CE|GW 1 9 0 -5 0 0 5 0 0.001|GW 2 9 3 -5 0 3 5 0 0.001|GE 0|EX 0 1 5 0 1 0"
+    page = explore(validation.verify(deck(f"{cards}|TL 1 5 2 5 -75 4|FR 0 1 0 0 14 0|XQ|EN")))
+    assert "75 Ω, 4 m long electrically, crossed" in page.inner_text("#parts")
+    assert '"name":"line or network"' in traces(page, "wires")
+
+
+@pytest.fixture(scope="module")
+def swept(program):
+    program("nec2c")
+    return validation.verify(ROOT / "examples/dipole.nec", frequency="10:20.8:55")
+
+
+def test_the_keys_do_all_and_coming_back_finds_the_page_as_it_was(explore, swept, tmp_path):
+    page = explore(swept)
+    best = f"{float(swept.frequency[swept.swr[:, 0].argmin('frequency')]) / 1e6:g} MHz"
+    assert page.inner_text("#frequency") == f"{best}, the best match in its sweep"
+    assert (page.get_attribute("#slider", "max"), page.is_visible("#stops")) == ("54", False)
+    assert pointed_at(page, "swr", ".trace:nth-child(2) .point").startswith(f"{best}momcheck: 1.")
+    assert "momcheck: 7" in pointed_at(page, "smith", ".trace:nth-child(2) .point")
+
+    start = settled(page)
+    page.focus("#reset")
+    page.keyboard.press("Tab")
+    page.keyboard.press("ArrowLeft")
+    page.keyboard.press("+")
+    moved = settled(page)
+    assert np.linalg.norm(moved) < 0.9 * np.linalg.norm(start)
+    assert np.linalg.norm(np.cross(start, moved)) > 0.1
+    page.press("#reset", "Enter")
+    assert settled(page) == pytest.approx(start)
+
+    page.press("#slider", "End")
+    page.wait_for_selector("body[data-drawn='20.8 MHz']")
+    shown = page.inner_text("#lead")
+    assert float(re.search(r"SWR on 50 Ω\s+([\d.]+)", shown)[1]) == pytest.approx(
+        swept.swr[-1], 0.02
+    )
+    (tmp_path / "report.html").write_text("<link rel=icon href=data:,>")
+    page.click("text=The report")
+    page.go_back()
+    page.wait_for_selector("body[data-drawn='20.8 MHz']")
+    assert (page.input_value("#slider"), page.inner_text("#lead")) == ("54", shown)
+
+
+def test_a_long_sweep_says_what_its_slider_leaves_out_and_keeps_the_best_match(swept, monkeypatch):
+    monkeypatch.setattr("validation.report.explore._MOST_STOPS", 5)
+    page = files(swept, summary(swept))["explore.html"]
+    (model,) = json.loads(re.search(r'id="data">(.*?)</script>', page)[1])["models"]
+    offered = [stop["index"] for stop in model["stops"]]
+    assert len(offered) < 8
+    assert int(swept.swr[:, 0].argmin("frequency")) in offered
+    assert float(swept.featured_frequency) in swept.frequency.values[offered]
+
+
+def test_on_a_phone_a_swipe_scrolls_a_pinch_zooms_and_the_antenna_is_whole(explore, swept):
+    page = explore(swept, has_touch=True, is_mobile=True, viewport={"width": 360, "height": 740})
+    screen = page.context.new_cdp_session(page)
+
+    def touch(*paths):
+        """Each finger goes through its own places."""
+        for n, places in enumerate([*zip(*paths, strict=True), ()]):
+            kind = "touchEnd" if not places else "touchMove" if n else "touchStart"
+            points = [{"x": x, "y": y, "id": m} for m, (x, y) in enumerate(places)]
+            screen.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
+
+    pixels = np.array(Image.open(BytesIO(page.locator("#wires").screenshot())).convert("RGB"), int)
+    is_coloured = np.ptp(pixels, axis=2) > 60
+    assert is_coloured.any()
+    assert not is_coloured[:, np.r_[:6, -6:0]].any()
+
+    start, (x, y) = settled(page), middle(page, "wires")
+    touch(*([(x + side * reach, y) for reach in (20, 40, 60)] for side in (-1, 1)))
+    zoomed = settled(page)
+    assert np.linalg.norm(zoomed) < 0.6 * np.linalg.norm(start)
+    assert np.linalg.norm(np.cross(start, zoomed)) < 1e-6
+
+    ranges = "document.getElementById('swr').layout.xaxis.range"
+    for plot in ("swr", "wires"):
+        x, y = middle(page, plot)
+        top, before = page.evaluate("scrollY"), page.evaluate(ranges)
+        touch([(x, y + down) for down in (0, 30, 60, 90)])
+        page.wait_for_function(f"scrollY < {top} - 30")
+        assert page.evaluate(ranges) == before
 
 
 def test_a_users_text_stays_text_and_findings_stand_on_their_wires(explore, deck):

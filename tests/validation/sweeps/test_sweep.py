@@ -1,7 +1,9 @@
 import os
 import socket
 import sys
+from functools import partial
 from pathlib import Path
+from threading import Timer
 
 import psutil
 import pytest
@@ -133,3 +135,11 @@ def test_a_checkpoint_never_serves_other_inputs_or_a_damaged_point(tmp_path):
         validation.solve(
             dipole(loads=[mom.Load(mom.Span(0), lambda f: 5)]), 3e8, checkpoint=tmp_path
         )
+
+
+def test_a_scheduler_with_no_workers_says_what_it_waits_for(capsys):
+    options = {"processes": False, "dashboard_address": None}
+    with LocalCluster(n_workers=0, **options) as cluster, Client(cluster) as client:
+        Timer(0.5, cluster.scale, [1]).start()
+        assert runner.Runner(client=client).run([partial(list, "ab")], "Solving") == ["a", "b"]
+    assert "no workers yet. Waiting for one" in capsys.readouterr().err

@@ -57,6 +57,8 @@ def guidelines(model: Model, lowest: float, highest: float) -> Iterator[Note]:
         most, change = ("at least", "fewer") if sign > 0 else ("at most", "more")
         for n in broken[np.sort(np.unique(geometry.number[broken], return_index=True)[1])]:
             where = " in the soil" * bool(buried[n] and unit == "wavelengths")
+            if unit == "wavelengths" and lowest < highest:
+                where += f" at {(lowest if sign > 0 else highest) / 1e6:.6g} MHz"
             text = (
                 f"Segments are {measure[n]:.3g} {unit} long{where}; {code} wants {most} {limit:g}. "
                 f"Use {change} segments."

@@ -10,7 +10,6 @@ import xarray as xr
 from validation.report.figures.geometry import frame
 from validation.report.figures.style import BLACK, BLUE, GREEN, GREY, HOLLOW, ORANGE, RED
 from validation.results.check_names import Convergence
-from validation.results.dataset import receives
 from validation.results.goals import met, promised
 
 if TYPE_CHECKING:
@@ -48,13 +47,31 @@ def structure(canvas: Canvas, point: xr.Dataset) -> Any:
     if point.over_ground:
         x, y = np.meshgrid(axes.get_xlim(), axes.get_ylim())
         axes.plot_surface(x, y, 0 * x, color=GREY, alpha=0.2, shade=False)
-    name, label = ("load_position", "load") if receives(point) else ("port_position", "source")
-    if name in point:
-        marks = point[name].values.T
-        axes.plot(*marks, "o", color=RED, markerfacecolor="none", label=label, zorder=9)
+    _mark_the_parts(axes, point, np.array([axes.get_xlim(), axes.get_ylim(), axes.get_zlim()]))
+    if axes.get_legend_handles_labels()[0]:
         canvas.legend(loc="upper left")
     canvas.colorbar(wires, ax=axes, shrink=0.7, pad=0.16, label="Current (A)")
     return axes
+
+
+def _mark_the_parts(axes: Any, point: xr.Dataset, limits: np.ndarray) -> None:
+    """The sources, the loads and the lines, as far as they are within the axes' `limits`."""
+
+    def is_shown(places: np.ndarray) -> np.ndarray:
+        return np.asarray(((places >= limits[:, 0]) & (places <= limits[:, 1])).all(axis=-1))
+
+    for name, label, marker, colour in (
+        ("port_position", "source", "o", RED),
+        ("load_position", "load", "s", BLACK),
+    ):
+        if name in point and len(places := point[name].values[is_shown(point[name].values)]):
+            look = {"color": colour, "markerfacecolor": "none", "zorder": 9}
+            axes.plot(*places.T, marker, label=label, **look)
+    if "link" in point.dims:
+        ends = np.stack([point.link_start.values, point.link_end.values], axis=1)
+        ends[~is_shown(ends)] = np.nan
+        path = np.hstack([ends, np.nan * ends[:, :1]]).reshape(-1, 3)
+        axes.plot(*path.T, "x--", color=GREEN, label="line or network", zorder=8)
 
 
 def near_the_antenna(lines: np.ndarray, current: np.ndarray) -> np.ndarray:

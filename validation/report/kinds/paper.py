@@ -46,7 +46,14 @@ def summary(results: xr.Dataset) -> Summary:
     ]
     note = "This run uses the paper's wave impedance, 120π Ω, in place of the physical one."
     title = "Zimmerman's “Uniform Current Dipoles and Loops”, cross-validated"
-    return Summary(title, sentence, facts, audit.short_table(claims), [note])
+    return Summary(
+        title,
+        sentence,
+        facts,
+        audit.short_table(claims),
+        [note],
+        flagged=audit.false_claims(claims),
+    )
 
 
 def _figures(results: xr.Dataset) -> Section:
@@ -121,12 +128,12 @@ def sections(results: xr.Dataset) -> list[Section]:
         for loop, table in ((loop, compare.other_totals(loop)) for loop in shapes[1:])
     ]
     return [
+        audit.section(section(results, "audit")),
         _figures(results),
         Section("Geometry and matrices", matrices),
         Section("Patterns and reactance", [*map(compare.pattern_figure, shapes), *totals]),
         _convergence(results),
         _real_current(section(results, "driven")),
-        audit.section(section(results, "audit")),
         checks_section(results, compare.INVARIANTS),
     ]
 

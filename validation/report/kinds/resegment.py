@@ -1,18 +1,20 @@
 """The report on the segments that a user's antenna needs."""
 
 from functools import partial
+from itertools import chain
 
 import numpy as np
 import xarray as xr
 
-from validation.numbers import MISSING, counted, percent, rough
+from validation.numbers import MISSING, counted, percent
 from validation.report import driven, remarks
-from validation.report.blocks import Block, Code, Figure, Row, Section, Summary, Table
+from validation.report.blocks import Block, Code, Figure, Link, Row, Section, Summary, Table
 from validation.report.check_table import checks_section
 from validation.report.figures import segments
 from validation.results.checks import NOT_CONVERGED, verdict
 from validation.results.vocabulary import Spacing
 
+_DECK = "resegmented.nec"
 _MOST_CARDS_SHOWN = 150
 _CHANGES = {
     "GN 2": "The deck has GN 2 for GN 0: the same soil, without NEC's approximation of it.",
@@ -112,7 +114,7 @@ def _notes(results: xr.Dataset) -> list[str]:
             "choose another with --run."
         )
     lines += [results.peer_note] if "peer_note" in results.attrs else []
-    return lines + remarks.in_brief(results.assign_attrs(models=1))
+    return [*lines, *chain(*remarks.in_brief(results.assign_attrs(models=1)))]
 
 
 def summary(results: xr.Dataset) -> Summary:
@@ -152,7 +154,8 @@ def sections(results: xr.Dataset) -> list[Section]:
     cards = results.nec_deck.splitlines()
     deck: list[Block] = [
         Figure("wires", "Its segments.", partial(segments.chosen_segments, results=results)),
-        Code("\n".join(cards)) if len(cards) <= _MOST_CARDS_SHOWN else "It is in resegmented.nec.",
+        Link("The resegmented deck", _DECK, main=True),
+        *[Code("\n".join(cards))] * (len(cards) <= _MOST_CARDS_SHOWN),
     ]
     found = remarks.gathered([results], "finding") + remarks.gathered([results], "note")
     parts = [
@@ -168,7 +171,7 @@ def sections(results: xr.Dataset) -> list[Section]:
         parts.insert(0, Section("Accuracy against segments", _accuracy(results)))
         parts.append(Section("Every mesh tried", [tried]))
     if "check" in results:
-        said = f"momcheck's own error, up to {rough(results.rtol)}, is counted against the peer."
+        said = f"momcheck's own error, up to {percent(results.rtol)}, is counted against NEC."
         parts.append(checks_section(results, said))
     return parts
 
@@ -188,4 +191,4 @@ def rows(results: xr.Dataset) -> list[Row]:
 
 
 def files(results: xr.Dataset) -> dict[str, str]:
-    return {"resegmented.nec": results.nec_deck}
+    return {_DECK: results.nec_deck}

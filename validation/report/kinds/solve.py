@@ -3,70 +3,61 @@
 import xarray as xr
 
 from validation.report import (
+    advice,
     circuit,
     doubt,
     drive,
     driven,
     explore,
+    lead,
     lobe,
     pictures,
     quoted,
-    shortfall,
 )
 from validation.report.blocks import Row, Section, Summary
-from validation.report.check_table import checks_section, tally
+from validation.report.check_table import checks_section
 from validation.report.touchstone import touchstone
 from validation.report.verdict import convergence
 from validation.results.checks import FAILED, verdict
-from validation.results.dataset import featured
+from validation.results.dataset import featured_port
 
+_TITLE = "A driven structure"
 CHECKS = "Power balance sets the far field's own integral against the input less the losses."
 
 
 def summary(results: xr.Dataset) -> Summary:
-    port = featured(results).isel(port=0)
+    choice = lead.choose(results)
+    port, table = featured_port(choice.run), driven.table(results)
     sentence = convergence(results)
     if verdict(results) == FAILED:
         sentence = "The power does not balance, so these results are not to be trusted."
-    facts = [
-        (f"Port 1 at {driven.megahertz(port.frequency)} MHz (Ω)", driven.impedance(port)),
-        ("Error bar (Ω)", driven.error_bar(port)),
-        *driven.doubt_fact(port),
-        *drive.coax_facts(port),
-        ("Peak gain (dBi)", quoted.gain(port)),
-        *quoted.facts(port),
-        *driven.sky_fact(port),
-        ("Checks that hold", tally(results)),
-    ]
+    notes = [*doubt.note(choice.run), *quoted.sweep_note(results, 1), *driven.sensitivities(port)]
     return Summary(
-        "A driven structure",
+        _TITLE,
         sentence,
-        facts,
-        driven.table(results),
-        [
-            *shortfall.notes([results]),
-            *quoted.sweep_note(results, 1),
-            *doubt.note(port),
-            *lobe.notes(port),
-            driven.NUMERICS,
-        ],
+        quoted.facts(port) + drive.coax_facts(port),
+        table,
+        [*notes, *lobe.notes(port), driven.NUMERICS],
+        lead=lead.of(_TITLE, choice),
+        advice=advice.advice(results, [results], results),
     )
 
 
 def sections(results: xr.Dataset) -> list[Section]:
+    shown = lead.choose(results).run
     return [
         Section(
             "Impedance",
             [
                 *pictures.sweep(results),
                 driven.table(results),
-                *drive.sources(results),
-                *circuit.tables(results),
+                *drive.sources(shown),
+                *circuit.tables(shown),
             ],
         ),
         Section(
             "Current and pattern",
-            [explore.LINK, *pictures.antenna(results), *pictures.asked_for(results)],
+            [explore.LINK, *pictures.antenna(shown)],
         ),
         Section("Convergence, gaps and power", driven.evidence(results)),
         checks_section(results, CHECKS),

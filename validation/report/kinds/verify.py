@@ -1,16 +1,19 @@
 """The report on a user's model."""
 
+from dataclasses import replace
+
 import numpy as np
 import xarray as xr
 
 from validation.numbers import MISSING, percent, rough
 from validation.report import (
-    bars,
+    advice,
     builds,
     circuit,
     drive,
     driven,
     explore,
+    lead,
     measurement,
     pictures,
     quoted,
@@ -22,11 +25,13 @@ from validation.report.blocks import Block, Row, Section, Summary, Table
 from validation.report.check_table import checks_section
 from validation.report.driven import peer_label as _peer
 from validation.report.kinds import solve
+from validation.report.notes import notes
 from validation.report.rows import figures as quoted_figures
 from validation.report.rows import in_one_table
 from validation.report.touchstone import touchstone
-from validation.report.verdict import notes, sentence
-from validation.results.check_names import Convergence, is_peer_check
+from validation.report.verdict import sentence
+from validation.results.check_names import is_peer_check
+from validation.results.checks import PASSED, verdict
 from validation.results.dataset import engine_name, featured_port, is_measured, receives, sending
 from validation.results.dataset import models as _models
 from validation.results.dataset import receiving as receiving_models
@@ -97,46 +102,54 @@ def _tables(results: xr.Dataset, most: int) -> list[Table]:
     return tables + ([receiving.table(receivers, most)] if receivers else [])
 
 
+def _leading(results: xr.Dataset) -> xr.Dataset:
+    """The first model that has sources, unless a check fails: then the one that is worst."""
+    driving = sending(results)
+    if driving and verdict(results) == PASSED:
+        return driving[0]
+    return _worst(driving or _models(results))
+
+
 def summary(results: xr.Dataset) -> Summary:
-    """The first screen has room for one model's facts, and one that sends comes first."""
-    model = _worst(sending(results) or _models(results))
-    facts = receiving.facts(model) if receives(model) else _facts(model)
-    said = notes(results, model)
-    if not receives(model):
-        said += quoted.sweep_note(model, int(featured_port(model).port))
-        said += drive.at_full_power(model, results.attrs.get("power"))
-    title = f"Verification of {results.attrs['deck']}"
+    """The first screen has room for one model's figures."""
+    every, model = _models(results), _leading(results)
+    worst = _worst(sending(results) or every)
     first, *others = _tables(results, 16)
-    second = others[0] if others else None
-    ranges = builds.table(model, results.attrs.get("tolerance", ""))
-    return Summary(title, sentence(results, model), facts, first, said, second, ranges)
-
-
-def _facts(model: xr.Dataset) -> list[tuple[str, str]]:
-    port = featured_port(model)
-    where = f"at {driven.megahertz(port.frequency)} MHz" + f", port {int(port.port)}" * (
-        model.sizes["port"] > 1
+    whole = Summary(
+        f"Verification of {results.attrs['deck']}",
+        sentence(results, worst),
+        [],
+        first,
+        second_table=others[0] if others else None,
+        advice=advice.advice(results, every, _worst(every)),
     )
-    facts = [(f"Z {where} (Ω)", driven.impedance(port)), ("Error bar (Ω)", driven.error_bar(port))]
-    facts += driven.doubt_fact(port) + drive.coax_facts(port)
-    gain = quoted.gain(port)
-    efficiency = driven.efficiency(port)
-    efficiency += bars.mark(port, "efficiency_uncertainty", Convergence.EFFICIENCY)
+    if receives(model):
+        return replace(whole, facts=receiving.facts(model), notes=notes(results, worst, model))
+    choice = lead.choose(model)
+    port = featured_port(choice.run)
+    name = results.attrs["deck"] + f", run {int(port.run)}" * (len(every) > 1)
+    found = advice.mistake(results, every)
+    asked = drive.at_full_power(choice.run, results.attrs.get("power"))
+    facts = quoted.facts(port) + drive.coax_facts(port)
     if is_measured(model):
+        asked += measurement.notes(model)
         facts += measurement.facts(model)
-    elif peer := _peer(model):
-        facts.append((f"Z by {peer} (Ω)", _theirs(port)))
-        if np.isfinite(port.peer_gain):
-            gain += f"; {peer} {driven.dbi(port.peer_gain)}"
-        if np.isfinite(port.peer_efficiency):
-            efficiency += f"; {peer} {percent(port.peer_efficiency, 3)}"
-    facts += [("Peak gain (dBi)", gain), *quoted.facts(port)]
-    if (
-        not abs(float(port.efficiency) - 1) < 5e-4
-        or abs(float(port.get("peer_efficiency", 1)) - 1) > 5e-4
-    ):
-        facts.append(("Efficiency", efficiency))
-    return facts + driven.sky_fact(port)
+    top = lead.of(name, choice)
+    top = replace(
+        top,
+        mistake=f"Mend the model first. {found[0].capitalize()}: {found[2]}" if found else "",
+        asked=asked,
+        is_whole=top.is_whole and len(every) == 1,
+    )
+    return replace(
+        whole,
+        facts=facts,
+        notes=[
+            x for x in notes(results, worst, choice.run) if not (found and x.endswith(found[2]))
+        ],
+        builds=builds.table(choice.run, results.attrs.get("tolerance", "")),
+        lead=top,
+    )
 
 
 def _peer_tests(model: xr.Dataset) -> list[Block]:
@@ -196,23 +209,24 @@ def sections(results: xr.Dataset) -> list[Section]:
         if receives(model):
             found.append(Section("Receiving" + which, receiving.blocks(model, prefix)))
             continue
-        swept = pictures.sweep(model, prefix)
+        swept, shown = pictures.sweep(model, prefix), lead.choose(model).run
+        power = results.attrs.get("power")
         if is_measured(model):  # the overlays go with the verdict on them
             found.append(Section("The measurement", measurement.blocks(model) + swept))
         figures = [
-            *pictures.antenna(model, prefix),
+            *pictures.antenna(shown, prefix),
             *([] if is_measured(model) else swept),
-            *pictures.asked_for(model, prefix, results.attrs.get("power")),
-            *drive.sources(model, results.attrs.get("power")),
-            *circuit.tables(model, results.attrs.get("power")),
+            *pictures.asked_pattern(shown, prefix),
+            *drive.sources(shown, power),
+            *circuit.tables(shown, power),
         ]
         evidence = [*driven.evidence(model, prefix, _peer(model)), *_peer_tests(model)]
-        as_built = builds.blocks(model, results.attrs.get("tolerance", ""))
+        as_built = builds.blocks(shown, results.attrs.get("tolerance", ""))
         found += [Section("Tolerances" + which, as_built)] if as_built else []
-        found += [
-            Section("The antenna" + which, figures),
-            Section("The evidence" + which, evidence),
-        ]
+        near = pictures.near_fields(shown, prefix, power)
+        found.append(Section("The antenna" + which, figures))
+        found += [Section("Near field" + which, near)] if near else []
+        found.append(Section("The evidence" + which, evidence))
     if asked := circuit.maximum_coupling(results):
         found.append(Section("Coupling", asked))
     if len(drawn) < len(models):

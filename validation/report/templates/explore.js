@@ -1,11 +1,6 @@
-"use strict";
-const element = (id) => document.getElementById(id);
 const { models, range } = JSON.parse(element("data").textContent);
 const [BLUE, RED, GREY, BAND] = ["#0072b2", "#d55e00", "#777777", "rgba(0, 114, 178, 0.3)"];
-const SOIL = "#a0641e";
-const RADIAN = Math.PI / 180;
-const SOLIDS = ["wires", "sphere"];
-let camera = { eye: { x: 1.0, y: -1.35, z: 0.75 } };
+const [SOIL, GREEN] = ["#a0641e", "#009e73"];
 
 const known = (values) => Boolean(values) && values.some((value) => value !== null);
 const greatest = (values) => values.reduce((a, b) => Math.max(a, b), -Infinity);
@@ -27,32 +22,31 @@ function plot(id, traces, layout, title) {
     margin: { l: 45, r: 35, t: 30, b: 30 },
     font: { family: "system-ui, sans-serif" },
     legend: { orientation: "h", x: 0, y: -0.1 },
-    uirevision: element("run").value,
+    dragmode: false,
   };
   // The buttons are listed, so that none of the library's can send the data anywhere.
-  const modeBarButtons = [SOLIDS.includes(id) ? ["toImage", "resetCameraDefault3d"] : ["toImage"]];
-  const config = { responsive: true, displaylogo: false, modeBarButtons };
+  const config = { responsive: true, displaylogo: false, modeBarButtons: [["toImage"]], scrollZoom: false };
   return Plotly.react(id, traces, { ...shared, ...layout }, config);
 }
 
 // A box to scale that holds the points. No side is so thin that its labels collide.
 // Over a ground it holds the surface too, and goes below it only as far as the points do.
-function scene(points, ground, unit) {
+function scene(id, points, ground, unit) {
   const ends = Object.values(columns(points)).map((v) => [-greatest(v.map((x) => -x)), greatest(v)]);
   if (ground) ends[2] = [Math.min(ends[2][0], 0), Math.max(ends[2][1], 0)];
   const size = greatest(ends.map(([low, high]) => high - low));
-  const box = { camera, aspectmode: "manual", aspectratio: {}, dragmode: "turntable" };
-  const sides = ends.map(([low, high]) => Math.max(1.1 * (high - low), size / 2.5));
+  const box = { camera: cameraFor(id), aspectmode: "manual", aspectratio: {}, dragmode: false };
+  const sides = ends.map(([low, high]) => Math.max(1.1 * (high - low), size / 4));
   ends.forEach(([low, high], n) => {
     const [name, side] = ["xyz"[n], sides[n]];
     const from = ground && n === 2 ? low - 0.01 * size : (low + high - side) / 2;
-    box.aspectratio[name] = ((unit ? 1.25 : 1.6) * side) / Math.hypot(...sides);
+    box.aspectratio[name] = ((unit ? 1.5 : 1.7) * side) / Math.hypot(...sides);
     box[name + "axis"] = {
       range: [from, from + side],
       title: { text: unit ? `${name} (${unit})` : name },
       showticklabels: Boolean(unit),
       showspikes: false,
-      nticks: 5,
+      nticks: side < size / 2 ? 3 : 5,
     };
   });
   return box;
@@ -64,11 +58,13 @@ function solid(id, traces, box, ground) {
     type: "mesh3d", x: [x[0], x[1], x[1], x[0]], y: [y[0], y[0], y[1], y[1]], z: [0, 0, 0, 0],
     i: [0, 0], j: [1, 2], k: [2, 3], color: "#a08c64", opacity: 0.3, hoverinfo: "skip",
   };
-  const layout = { scene: box, margin: { l: 0, r: 0, t: 0, b: 0 }, legend: { x: 0, y: 1 } };
+  const layout = { scene: box, margin: { l: 0, r: 0, t: 0, b: 0 }, legend: { x: 0, y: 1, orientation: "h" } };
   return plot(id, ground ? [...traces, floor] : traces, layout);
 }
 
-const colourBar = (text) => ({ title: { text }, thickness: 12, len: 0.7, exponentformat: "e" });
+const colourBar = (text) => ({
+  title: { text, side: "right" }, orientation: "h", y: 0, yanchor: "bottom", thickness: 8, len: 0.8, exponentformat: "e",
+});
 
 function wires(model, stop) {
   const points = model.pieces.flatMap((ends) => [...ends, [null, null, null]]);
@@ -80,6 +76,17 @@ function wires(model, stop) {
   const soil = {
     type: "scatter3d", mode: "lines", name: "in the soil", hoverinfo: "skip", opacity: 0.35,
     ...columns(buried.flatMap((ends) => [...ends, [null, null, null]])), line: { width: 18, color: SOIL },
+  };
+  const loads = {
+    type: "scatter3d", mode: "markers+text", name: "load", ...columns(stop.loads.map(({ at }) => at[0])),
+    marker: { color: "#000", size: 5, symbol: "square" }, hoverinfo: "text", hovertext: stop.loads.map(({ text }) => text),
+    text: stop.loads.map(({ name }) => (stop.loads.length > 8 ? "" : name)),
+  };
+  const links = {
+    type: "scatter3d", mode: "lines+markers", name: "line or network", hoverinfo: "text",
+    ...columns(model.links.flatMap(({ at }) => [...at, [null, null, null]])),
+    line: { color: GREEN, width: 4, dash: "dash" }, marker: { color: GREEN, size: 4 },
+    hovertext: model.links.flatMap(({ text }) => [text, text, ""]),
   };
   const traces = [
     {
@@ -100,16 +107,25 @@ function wires(model, stop) {
       text: marks.map((mark) => numbers(mark).join(", ")), textfont: { size: 14 },
     },
     ...(buried.length ? [soil] : []),
+    ...(stop.loads.length ? [loads] : []),
+    ...(model.links.length ? [links] : []),
   ];
-  return solid("wires", traces, scene(model.pieces.flat(), model.ground, "m"), model.ground);
+  // A ground far below would leave the antenna small. The scale of z still gives its height.
+  const ends = model.pieces.flat();
+  const size = greatest(Object.values(columns(ends)).map((v) => greatest(v) + greatest(v.map((x) => -x))));
+  const ground = model.ground && ends.some(([, , z]) => z < size / 2);
+  return solid("wires", traces, scene("wires", ends, ground, "m"), ground);
 }
 
 // The distance from the centre is the gain in decibels, as in the cuts.
 function sphere(model, stop) {
-  if (!stop.sphere) return plot("sphere", null);
+  const picture = model.spheres[stop.sphere];
+  if (!picture) return plot("sphere", null);
+  const nearest = picture.label === stop.label ? "" : ` at ${picture.label}, the nearest that has this picture`;
+  element("sphere").previousElementSibling.textContent = "Gain" + nearest;
   const closed = model.phi.at(-1) - model.phi[0] === 360;
   const round = (row) => (closed ? row : [...row, row[0]]);
-  const [phi, gain, low] = [round(model.phi), stop.sphere.map(round), model.top - range];
+  const [phi, gain, low] = [round(model.phi), picture.gain.map(round), model.top - range];
   const over = (value) => gain.map((row, i) => row.map((g, j) => value(g, model.theta[i], phi[j])));
   const along = (part) => over((g, t, p) => ((g - low) / range) * part(t * RADIAN, p * RADIAN));
   const trace = {
@@ -123,19 +139,23 @@ function sphere(model, stop) {
     contours: { x: { highlight: false }, y: { highlight: false }, z: { highlight: false } },
   };
   const corners = [[-1, -1, model.ground ? 0 : -1], [1, 1, 1]];
-  return solid("sphere", [trace], scene(corners, model.ground, ""), model.ground);
+  return solid("sphere", [trace], scene("sphere", corners, model.ground, ""), model.ground);
 }
 
 function cut(model, stop, kind) {
-  const { title, angle, levels: [gain, low, high] } = stop.cuts[kind];
+  const { title, angle, none, levels: [gain, low, high] } = stop.cuts[kind];
   const half = model.ground && kind === "elevation";
   const named = (a) => (kind === "azimuth" ? a : Math.round(Math.asin(Math.sin(a * RADIAN)) / RADIAN));
   const tickvals = Array.from({ length: half ? 7 : 12 }, (_, n) => 30 * n);
   const polar = { type: "scatterpolar", mode: "lines" };
-  const traces = [{
-    ...polar, theta: angle, r: gain, line: { color: BLUE }, hoverinfo: "text",
-    text: gain.map((g, n) => `${g} dBi at ${named(angle[n])}°` + (high[n] === null ? "" : ` (${low[n]} to ${high[n]})`)),
-  }];
+  const floor = model.top - range;
+  const said = (g, n) => {
+    if (none.includes(n)) return "no field";
+    if (g <= floor) return `below ${floor} dBi`;
+    return `${g} dBi` + (high[n] === null ? "" : ` ± ${Math.max(0.01, g - low[n], high[n] - g).toFixed(2)}`);
+  };
+  const text = gain.map((g, n) => `${said(g, n)} at ${named(angle[n])}°`);
+  const traces = [{ ...polar, theta: angle, r: gain, line: { color: BLUE }, hoverinfo: "text", text }];
   if (known(high)) {
     traces.push({
       ...polar, theta: [...angle, ...[...angle].reverse()], r: [...high, ...[...low].reverse()],
@@ -151,18 +171,27 @@ function cut(model, stop, kind) {
 }
 
 const OURS = { mode: "lines", name: "momcheck", line: { color: BLUE } };
-const HERE = { mode: "markers", marker: { color: BLUE, size: 11 }, showlegend: false, hoverinfo: "skip" };
+const HERE = { mode: "markers", marker: { color: BLUE, size: 11 }, showlegend: false };
 const theirs = (model) => ({ mode: "markers", name: model.peer, marker: { color: RED, symbol: "circle-open" } });
+
+// Two solvers' points often coincide, so each one's label gives both, by name.
+function labels(model, ours, peer) {
+  const hovertext = model.megahertz.map((megahertz, n) => {
+    const beside = peer(n) ? `<br>${model.peer}: ${peer(n)}` : "";
+    return `${+megahertz.toPrecision(7)} MHz<br>momcheck: ${ours(n)}${beside}`;
+  });
+  return { hoverinfo: "text", hovertext };
+}
 
 function smith(model, port, { index }) {
   const scaled = (values) => values.map((value) => (value === null ? null : value / model.line));
-  const locus = (r, x) => ({
-    type: "scattersmith", real: scaled(r), imag: scaled(x), hoverinfo: "text",
-    text: r.map((_, n) => `${model.megahertz[n]} MHz: R ${r[n]?.toPrecision(4)}, X ${x[n]?.toPrecision(4)} Ω`),
-  });
+  const ohms = (r, x) => (n) =>
+    Number.isFinite(r?.[n]) && `${r[n].toPrecision(4)} ${x[n] < 0 ? "−" : "+"} j${Math.abs(x[n]).toPrecision(4)} Ω`;
+  const said = labels(model, ohms(port.resistance, port.reactance), ohms(port.peer_resistance, port.peer_reactance));
+  const locus = (r, x) => ({ type: "scattersmith", real: scaled(r), imag: scaled(x), ...said });
   const traces = [
     { ...locus(port.resistance, port.reactance), ...OURS },
-    { ...locus([port.resistance[index]], [port.reactance[index]]), ...HERE },
+    { ...locus([port.resistance[index]], [port.reactance[index]]), ...HERE, hovertext: [said.hovertext[index]] },
   ];
   if (known(port.peer_resistance)) {
     traces.push({ ...locus(port.peer_resistance, port.peer_reactance), ...theirs(model) });
@@ -174,12 +203,15 @@ function sweep(id, model, { index }, [value, low, high], peer, yaxis, shapes = [
   if (value.filter((v) => v !== null).length < 2) return plot(id, null);
   const x = model.megahertz;
   const edge = { x, mode: "lines", line: { width: 0 }, hoverinfo: "skip", showlegend: false };
-  const traces = [{ x, y: value, ...OURS }, { x: [x[index]], y: [value[index]], ...HERE }];
+  const figure = (values) => (n) => Number.isFinite(values?.[n]) && values[n].toFixed(2);
+  const said = labels(model, figure(value), figure(peer));
+  const here = { x: [x[index]], y: [value[index]], ...HERE, ...said, hovertext: [said.hovertext[index]] };
+  const traces = [{ x, y: value, ...OURS, ...said }, here];
   if (known(high)) traces.push({ ...edge, y: low }, { ...edge, y: high, fill: "tonexty", fillcolor: BAND });
-  if (known(peer)) traces.push({ x, y: peer, ...theirs(model) });
-  const xaxis = { title: { text: "Frequency (MHz)" }, automargin: true };
+  if (known(peer)) traces.push({ x, y: peer, ...theirs(model), ...said });
+  const xaxis = { title: { text: "Frequency (MHz)" }, automargin: true, fixedrange: true };
   const legend = { orientation: "h", x: 0, y: 1.12, traceorder: "normal" };
-  return plot(id, traces, { xaxis, yaxis: { ...yaxis, automargin: true }, shapes, legend });
+  return plot(id, traces, { xaxis, yaxis: { ...yaxis, automargin: true, fixedrange: true }, shapes, legend });
 }
 
 function sweeps(model, port, stop) {
@@ -202,33 +234,23 @@ async function draw() {
   const model = models[element("run").value];
   const [port, at] = [model.ports[element("port").value], element("slider").value];
   const stop = model.stops[at];
-  element("frequency").textContent = stop.label;
+  const reason = +at === model.first && model.reason ? `, ${model.reason}` : "";
+  element("frequency").textContent = stop.label + reason;
+  history.replaceState(null, "", `#${CONTROLS.map((id) => element(id).value).join("-")}`);
+  const [titles, ...rows] = port.blocks[at];
+  const line = (cells, tag) => made("tr", made("th", cells[0]), ...cells.slice(1).map((cell) => made(tag, cell)));
+  element("lead").replaceChildren(made("thead", line(titles, "th")), made("tbody", ...rows.map((row) => line(row, "td"))));
+  element("parts").replaceChildren(...[...stop.loads, ...model.links].map(({ text }) => made("li", text)));
   element("slider").setAttribute("aria-valuetext", stop.label);
-  const facts = [...port.facts[at], ...stop.facts];
-  element("facts").replaceChildren(...facts.map(([name, value]) => made("div", made("dt", name), made("dd", value))));
+  element("facts").replaceChildren(...stop.facts.map(([name, value]) => made("div", made("dt", name), made("dd", value))));
   Object.assign(element("peak"), { textContent: stop.peak, hidden: !stop.peak });
   // A hidden plot gives its room to its neighbour, so that is settled before either is measured.
-  element("sphere").parentElement.hidden = !stop.sphere;
+  element("sphere").parentElement.hidden = !model.spheres[stop.sphere];
   await Promise.all([
     wires(model, stop), sphere(model, stop), cut(model, stop, "elevation"), cut(model, stop, "azimuth"),
     smith(model, port, stop), ...sweeps(model, port, stop),
   ]);
-  SOLIDS.forEach(follow);
   document.body.dataset.drawn = stop.label;
-}
-
-// The wires and the pattern are always seen from the same side.
-function follow(id) {
-  const own = element(id);
-  if (!own.on || own.dataset.followed) return;
-  own.dataset.followed = "yes";
-  own.on("plotly_relayout", (change) => {
-    const turned = change["scene.camera"];
-    if (!turned || JSON.stringify(turned) === JSON.stringify(camera)) return;
-    camera = turned;
-    const other = element(SOLIDS.find((name) => name !== id));
-    if (other.on) Plotly.relayout(other, { "scene.camera": camera });
-  });
 }
 
 // Dragging the slider asks for more pictures than can be drawn; only the latest is.
@@ -253,6 +275,9 @@ function choose() {
   Object.assign(element("slider"), { max: model.stops.length - 1, value: model.first, hidden: model.stops.length < 2 });
   element("findings").replaceChildren(...model.findings.map(({ text }) => made("li", text)));
   element("remote").hidden = !model.remote;
+  const [offered, count] = [model.stops.length, model.megahertz.length];
+  element("stops").hidden = offered === count;
+  element("stops").textContent = `The slider has ${offered} of the ${count} frequencies, with the best match and the report's. The curves have all.`;
   redraw();
 }
 
@@ -260,4 +285,11 @@ offer("run", models.map((model) => model.run));
 element("run").addEventListener("change", choose);
 element("port").addEventListener("change", redraw);
 element("slider").addEventListener("input", redraw);
+
+// The address keeps the controls, so that a reader who comes back finds the page as it was.
+const CONTROLS = ["run", "port", "slider"];
+const [run, port, stop] = location.hash.slice(1).split("-").map(Number);
+const isKept = Boolean(models[run]?.ports[port] && models[run].stops[stop]);
+element("run").value = isKept ? run : 0;
 choose();
+if (isKept) [element("port").value, element("slider").value] = [port, stop];

@@ -1,0 +1,64 @@
+"""A model's lumped loads, lines and networks: where each is, and what it is."""
+
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from validation.numbers import rough
+from validation.report.blocks import Block, Table
+from validation.report.driven import megahertz, ohms
+from validation.report.rows import written_loads
+
+_MOST_LISTED = 40
+
+
+class Part(NamedTuple):
+    name: str
+    places: np.ndarray  # a row of x, y and z for a load, and two for a line or a network
+    value: str
+
+
+def loads(point: xr.Dataset) -> list[Part]:
+    """At one frequency."""
+    if "load_resistance" not in point:
+        return []
+    values = {str(name): each.values for name, each in point.variables.items()}
+    circuits = values.get("load_circuit", np.full(point.sizes["load"], ""))
+    at = megahertz(point.frequency)
+
+    def part(n: int) -> Part:
+        value = f"{ohms(values['load_resistance'][n], values['load_reactance'][n])} Ω at {at} MHz"
+        value = f"{circuits[n]}: {value}" if circuits[n] else value
+        return Part(f"Load {n + 1}", values["load_position"][n, None], value)
+
+    return [part(n) for n in np.flatnonzero(written_loads(values))[:_MOST_LISTED].tolist()]
+
+
+def links(run: xr.Dataset) -> list[Part]:
+    """The lines and the networks. An older run has none."""
+    found = []
+    for n in range(min(run.sizes.get("link", 0), _MOST_LISTED)):
+        places = np.array([run.link_start.values[n], run.link_end.values[n]])
+        impedance, length = run.link_impedance.values[n], run.link_length.values[n]
+        if np.isnan(impedance):
+            found.append(Part(f"Network {n + 1}", places, "a two-port, given by its admittances"))
+        else:
+            value = f"{rough(impedance, 4)} Ω, {rough(length, 4)} m long electrically"
+            value += ", crossed" * bool(run.link_crossed.values[n])
+            found.append(Part(f"Line {n + 1}", places, value))
+    return found
+
+
+def where(part: Part) -> str:
+    """In metres."""
+    places = (", ".join(rough(round(x, 9) + 0.0, 4) for x in row) for row in part.places)
+    return " to ".join(f"({place})" for place in places)
+
+
+def table(point: xr.Dataset) -> list[Block]:
+    body = [[part.name, where(part), part.value] for part in loads(point) + links(point)]
+    caption = "The loads, lines and networks."
+    if max(point.sizes.get(kind, 0) for kind in ("load", "link")) > _MOST_LISTED:
+        caption += f" Beyond {_MOST_LISTED} of a kind, they are in results.nc."
+    return [Table(["Part", "At (m)", "Value"], body, caption, [0, 1, 2])] if body else []
