@@ -49,7 +49,8 @@ def reflection(permittivity: complex, c: NDArray) -> tuple[NDArray, NDArray]:
     if cmath.isinf(permittivity) or permittivity == 1:
         whole = np.full(np.shape(c), float(permittivity != 1))
         return -whole, whole
-    w, contrast = vertical_wavenumber(permittivity, c), permittivity - 1
+    w = vertical_wavenumber(permittivity, c)
+    contrast = permittivity - 1
     return (
         -contrast / (c + w) ** 2,
         contrast * ((permittivity + 1) * c * c - 1) / (permittivity * c + w) ** 2,

@@ -69,7 +69,8 @@ class _OverGround:
         """Twice the power that one ampere sends to the sky, in ohms."""
         total = 0.0
         for c, weight in half_space.travelling(self._permittivity, self._rate, FINE):
-            s, half = np.sqrt((1 - c) * (1 + c)), self._bearings(1.0)
+            s = np.sqrt((1 - c) * (1 + c))
+            half = self._bearings(1.0)
             rings = [
                 self._strength(*one, np.append(half, half + np.pi))
                 for one in zip(c, s, strict=True)
@@ -101,7 +102,8 @@ class _OverGround:
         # Mirror images share a height, and one of them is enough.
         first = np.unique(np.round(survey[tall] / survey.max(), 11), return_index=True)[1]
         rows, columns = np.argwhere(tall)[first].T
-        here, each = np.column_stack([theta[rows], phi[columns]]), np.arange(len(first))
+        here = np.column_stack([theta[rows], phi[columns]])
+        each = np.arange(len(first))
         moves = step * np.array([(i, j) for i in (0, -1, 1) for j in (0, -1, 1)])
         stride = np.ones(len(first))
         for _ in range(400):
@@ -146,7 +148,10 @@ class _OverGround:
 
     def _sum(self, rule: Rule, end: float, by_side: bool) -> tuple[NDArray, Real, Real]:
         """The integral, and the sums of its terms' magnitudes in the real and imaginary parts."""
-        soil, total, real, imaginary = self._permittivity, [], [], []
+        soil = self._permittivity
+        total = []
+        real = []
+        imaginary = []
         for c, weight in half_space.travelling(soil, self._rate, rule):
             terms = self._rings(c, np.sqrt((1 - c) * (1 + c)), weight, by_side)
             total.append(terms.sum(axis=0))
@@ -163,7 +168,8 @@ class _OverGround:
 
     def _rings(self, c: NDArray, s: Real, weight: NDArray, by_side: bool) -> NDArray:
         """What the waves of each c add, over all bearings: a matrix for TE and one for TM."""
-        phi, clings = self._bearings(s.max()), np.iscomplexobj(c)
+        phi = self._bearings(s.max())
+        clings = np.iscomplexobj(c)
         chunks = int(np.ceil(len(c) * len(phi) * self._corners / _AT_ONCE))
         products: Any = 0.0
         for part in np.array_split(phi, min(chunks, len(phi))):

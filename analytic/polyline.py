@@ -57,7 +57,8 @@ def polyline_directivity(vertices: ArrayLike, closed: bool) -> float:
     rows, columns = np.nonzero(survey >= windows.max(axis=(2, 3)))
     # Mirror images share a height, and one of them is enough.
     heights, first = np.unique(np.round(survey[rows, columns] / survey.max(), 9), return_index=True)
-    scale, peak = survey.max(), 1.0
+    scale = survey.max()
+    peak = 1.0
     for lobe in first[heights > 0.7][-_LOBES_CLIMBED:]:
         start = np.array([theta[rows[lobe]], phi[columns[lobe]]])
         simplex = start + np.pi / count * np.array([[0, 0], [0.5, 0], [0, 0.5]])
@@ -100,7 +101,8 @@ def _latitudes(chain: Real) -> Iterator[tuple[Real, float]]:
 def _factor_less_one(chain: Real, towards: Real) -> NDArray:
     """Each side's mean of exp(jk r.direction), less one: the ones sum to nothing round a loop."""
     phase = 2 * np.pi * towards @ chain.T
-    half, middle = np.diff(phase) / 2, (phase[..., 1:] + phase[..., :-1]) / 2
+    half = np.diff(phase) / 2
+    middle = (phase[..., 1:] + phase[..., :-1]) / 2
     taper = sinc(half)
     return taper * np.expm1(1j * middle) + series_below(0.5, half, _SINC_LESS_ONE, taper - 1)
 

@@ -53,7 +53,8 @@ def equation_a10(side: ArrayLike, epsilon: float) -> NDArray:
 def equation_a12(side: ArrayLike) -> NDArray:
     """V13(1), the vector potential's part of the voltage between opposite sides."""
     side = positive("side", side)
-    length, phase = side[..., None, None], _BETA * side + 24
+    length = side[..., None, None]
+    phase = _BETA * side + 24
 
     def inner(u1: Real) -> NDArray:
         def integrand(u3: Real) -> NDArray:

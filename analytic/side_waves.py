@@ -17,14 +17,18 @@ def side_waves(
     The last axis is the sides, or of length one for their sum. A complex c clings, and then no
     corner may lie below z = 0, where its wave would overflow.
     """
-    (x, y, z), steps = chain.T, np.diff(chain, axis=0)
+    x, y, z = chain.T
+    steps = np.diff(chain, axis=0)
     c, s, cos, sin = (np.asarray(each)[..., None] for each in (c, s, np.cos(phi), np.sin(phi)))
     phase = 1j * _K * s * (cos * x + sin * y) - 1j * _K * c * z
     # The ones that are left out of a small chain's waves would only cancel round a loop.
     if np.abs(phase).max(initial=0.0) < _SMALL:
-        wave, mean, left_out = np.expm1(phase), _mean_less_one(phase[..., :-1], phase[..., 1:]), 1
+        wave = np.expm1(phase)
+        mean = _mean_less_one(phase[..., :-1], phase[..., 1:])
+        left_out = 1
     else:
-        wave, left_out = np.exp(phase), 0
+        wave = np.exp(phase)
+        left_out = 0
         mean = _mean(phase, wave)
     if by_side:
         fx, fy, fz = ((mean + left_out) * step for step in steps.T)
@@ -51,7 +55,9 @@ def _mean(phase: NDArray, wave: NDArray) -> NDArray:
 
 def _mean_less_one(start: NDArray | float, end: NDArray) -> NDArray:
     """The mean of exp(p) - 1 from `start` to `end`, term by term."""
-    total, term, power = np.zeros_like(end), np.ones_like(end), np.ones_like(start)
+    total = np.zeros_like(end)
+    term = np.ones_like(end)
+    power = np.ones_like(start)
     for n in range(2, _TERMS + 1):
         power = power * start / n
         term = term * end / n + power

@@ -18,11 +18,13 @@ def sinusoidal_directivity(length: ArrayLike) -> Real:
     """The pattern's peak, which leaves broadside beyond about 1.44 wavelengths."""
     half = np.pi * positive("length", length)[..., None, None]
     count = 8 + int(2 * half.max(initial=0.0))
-    cosine, width = np.linspace(0, 1, count)[:, None] + 0 * half, 1 / (count - 1)
+    cosine = np.linspace(0, 1, count)[:, None] + 0 * half
+    width = 1 / (count - 1)
     for _ in range(16):  # every start climbs its own lobe
         trials = np.clip(cosine + width * np.linspace(-1, 1, 9), 0, 1)
         best = _intensity(half, trials).argmax(axis=-1, keepdims=True)
-        cosine, width = np.take_along_axis(trials, best, axis=-1), width / 4
+        cosine = np.take_along_axis(trials, best, axis=-1)
+        width = width / 4
     return 2 * _intensity(half, cosine).max(axis=(-2, -1)) / _power(half[..., 0, 0])
 
 

@@ -71,7 +71,8 @@ def _groups(root: Path, controller: str) -> Iterator[Path]:
         match = re.fullmatch(r"(?:\S+ ){3}(\S+) /(\S*) .* - cgroup(2?) \S+ (\S+)", line)
         if not match or not (match[3] or controller in match[4].split(",")):
             continue
-        top, mounted = _unescaped(match[1]), root / _unescaped(match[2])
+        top = _unescaped(match[1])
+        mounted = root / _unescaped(match[2])
         own = PurePosixPath(member.get("" if match[3] else controller, top))
         # Docker mounts the container's own group, so the path to it is no part of the folder's.
         below = own.relative_to(top) if own.is_relative_to(top) else PurePosixPath()

@@ -34,7 +34,8 @@ class WireError(ModelError):
 
     def __init__(self, wire: int | np.integer, template: str) -> None:
         super().__init__(wire, template)
-        self.wire, self._template = int(wire), template
+        self.wire = int(wire)
+        self._template = template
 
     def __str__(self) -> str:
         return self.said_of(f"wire {self.wire}")

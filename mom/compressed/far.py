@@ -61,7 +61,8 @@ class FarField:
 
     def __init__(self, partition: Partition, nodes: Nodes, k: float, tolerance: float) -> None:
         grounded = partition.panels.structure.ground is not None
-        points, owner = nodes.points, partition.leaf[nodes.panel]
+        points = nodes.points
+        owner = partition.leaf[nodes.panel]
         self._levels: list[_Level] = []
         self.error = 0.0
         for far, meets in _pairs(partition):
@@ -113,7 +114,8 @@ def _pairs(partition: Partition) -> Iterator[tuple[np.ndarray, np.ndarray]]:
 
     The second has each pair only once.
     """
-    pieces, count = partition.panels.segments, partition.leaves
+    pieces = partition.panels.segments
+    count = partition.leaves
     low, high = np.full((count, 3), np.inf), np.full((count, 3), -np.inf)
     np.minimum.at(low, partition.leaf, np.minimum(pieces.start, pieces.end))
     np.maximum.at(high, partition.leaf, np.maximum(pieces.start, pieces.end))

@@ -47,7 +47,8 @@ class _Skeletons(NamedTuple):
 
 def islands_of(system: System, frequency: float) -> tuple[list[Island], Triangle]:
     """D and V, and K. They leave out the loads."""
-    partition, basis = system.partition, system.basis
+    partition = system.partition
+    basis = system.basis
     assert partition is not None
     k = wavenumber(frequency)
     given = partition, k, min(system.tolerance, _SKELETON_TOLERANCE)
@@ -94,7 +95,8 @@ def diagonal_blocks(
 ) -> list[np.ndarray]:
     """Of a matrix that has no other entries. Each row, and each column, is in one block."""
     entries = matrix.tocoo()
-    (block, row), column = _places(rows)[:, entries.row], _places(columns)[1, entries.col]
+    block, row = _places(rows)[:, entries.row]
+    column = _places(columns)[1, entries.col]
     heights, widths = (np.array(list(map(len, each))) for each in (rows, columns))
     first = offsets(heights * widths)
     flat = np.zeros(first[-1], matrix.dtype)
@@ -129,7 +131,8 @@ def _own_blocks(
     system: System, frequency: float, soil: SoilRemainder | None
 ) -> tuple[list[Integers], list[Complexes]]:
     """Each island's functions, and its block of D."""
-    k, moments = wavenumber(frequency), system.basis.moments
+    k = wavenumber(frequency)
+    moments = system.basis.moments
     constant = system.eta / (4 * np.pi) * k * k * system.ground.net_moment(moments)
     blocks = near_blocks(system, k)
     functions = [block.rows for block in blocks]
@@ -153,7 +156,9 @@ def _seen_by_the_soil(
 
     That is in the field which another island's soil reflects.
     """
-    partition, basis, k = system.partition, system.basis, soil.table.k
+    partition = system.partition
+    basis = system.basis
+    k = soil.table.k
     assert partition is not None
     pieces = partition.panels.segments
     lowest = np.minimum(pieces.start[:, 2], pieces.end[:, 2])
@@ -197,7 +202,8 @@ def _coupling(
 
     def fill(number: int) -> None:
         """A panel of rows, from the islands that they belong to and those that follow."""
-        panel, top = coupling.panels[number], number * coupling.rows
+        panel = coupling.panels[number]
+        top = number * coupling.rows
         rows = slice(top, top + len(panel))
         low, high = np.searchsorted(first, [top, rows.stop - 1], "right") - 1
         own = slice(bones.points[low][0], bones.points[high][-1] + 1)

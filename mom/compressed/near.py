@@ -47,7 +47,8 @@ class _Leaf(NamedTuple):
 
 def near_blocks(system: System, k: float) -> list[NearBlock]:
     """With the ground's images, but without the kernel's constant term or a soil's table."""
-    partition, tolerance = system.partition, system.tolerance
+    partition = system.partition
+    tolerance = system.tolerance
     assert partition is not None
     sides, factors = zip(*system.in_air.sides, strict=True)
     strength = system.ground.terms.image_strength(k)

@@ -48,7 +48,8 @@ def ellipses(partition: Partition) -> Floats:
 
 def weights_at(nodes: Nodes, partition: Partition, basis: Basis) -> csr_array:
     """Each function's ampere metres and charge, with a row for each channel of each node."""
-    mesh, counts = basis.mesh, nodes.counts
+    mesh = basis.mesh
+    counts = nodes.counts
     index = enumerate_runs(counts)[1]
     order = counts[nodes.panel]
     node, m = enumerate_runs(order)

@@ -86,10 +86,12 @@ def _fields(targets: Floats, own: Floats, k: float, grounded: bool) -> Floats:
 
 def _interpolated(rows: Floats, tolerance: float) -> tuple[Integers, Floats]:
     """By a QR factorisation with pivoted columns."""
-    count, whole = rows.shape[1], np.linalg.norm(rows)
+    count = rows.shape[1]
+    whole = np.linalg.norm(rows)
     constant = np.full((1, count), _CONSTANT * whole / np.sqrt(count))
     factors, pivots, *_ = lapack.dgeqp3(np.vstack([constant, rows]))
-    upper, order = np.triu(factors[:count]), pivots.astype(np.int64) - 1
+    upper = np.triu(factors[:count])
+    order = pivots.astype(np.int64) - 1
     left = np.sqrt(np.cumsum((upper**2).sum(axis=1)[::-1])[::-1])
     rank = max(1, int((left > tolerance / 4 * whole).sum()))
     interpolation = np.zeros((rank, count))

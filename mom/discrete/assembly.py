@@ -115,10 +115,8 @@ class Coupling:
         def compute(block: Block) -> tuple[Floats, Integers, int]:
             functions, row_of, first_column = self._footprints[block]
             out = np.zeros((2, len(functions), columns - first_column))
-            pairs, target = (
-                (self.test, self.source, block, self._meets),
-                (row_of, first_column, out),
-            )
+            pairs = self.test, self.source, block, self._meets
+            target = row_of, first_column, out
             if isinstance(medium, Table):
                 reflected.add_rows(*pairs, medium, reflected.scratch(columns), *target)
             else:
@@ -185,7 +183,8 @@ def half_rows(
 
     It is k <current, g current> - <charge, g charge> / k, found on the calling thread alone.
     """
-    block, out = (0, count), np.zeros((2, *shape))
+    block = 0, count
+    out = np.zeros((2, *shape))
     meets = _later(count)
     close = near.corrections(test.segments, source.segments, block, meets, tolerance)
     work = _workspace(source, int(np.diff(test.segments.first_slot).max()), shape[1])

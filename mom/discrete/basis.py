@@ -76,7 +76,8 @@ class Basis:
         spans = [span for gap in gaps for span in gap]
         span, element, sense, low, high = mesh.overlapping(spans)
         gap = np.repeat(np.arange(len(gaps)), [len(spans) for spans in gaps])[span]
-        length, slot = mesh.segments.length[element], self.first_slot
+        length = mesh.segments.length[element]
+        slot = self.first_slot
         share = sense * length / np.bincount(gap, length * (high - low))[gap]
         part, n = enumerate_runs(np.where(high - low == 1, 1, mesh.degree[element] + 1))
         # The integral of P_n over the element's fraction is (P_{n+1} - P_{n-1}) / (4n + 2).
@@ -92,7 +93,8 @@ class Basis:
         The basis must have no loop functions and no hubs. A tent carries all that flows into its
         node through its own entering end and those before it.
         """
-        count, node = len(self.mesh), self.mesh.nodes.ravel()
+        count = len(self.mesh)
+        node = self.mesh.nodes.ravel()
         element, end = np.divmod(np.arange(2 * count), 2)
         sense = (2.0 * end - 1)[:, None]
         own, inflow = (
@@ -213,7 +215,8 @@ def _small_loops(edges: Integers, phase: Floats) -> list[list[tuple[int, int, in
     loops = []
     for closing in sorted(set(short.tolist()) - set(up)):
         # The closing tent takes charge from `ahead` to `behind`; the tree must bring it back.
-        (behind, ahead), loop = ends[closing], []
+        behind, ahead = ends[closing]
+        loop = []
         total = 0.0
         while ahead != behind and total < _SMALL_LOOP:
             forward = rank[ahead] > rank[behind]

@@ -55,7 +55,8 @@ def _layer(mesh: Mesh) -> Floats:
 
 def _collars(features: Mesh) -> tuple[list[Span], Floats]:
     """Each one's span, which begins at the surface, and its nepers there."""
-    node, pieces = features.nodes, features.segments
+    node = features.nodes
+    pieces = features.segments
     buried = features.is_buried
     thinnest_layer = np.full(node.max() + 1, np.inf)
     np.minimum.at(thinnest_layer, node[buried], _layer(features)[buried, None])

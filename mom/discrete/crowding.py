@@ -85,7 +85,9 @@ class Crowding:
     """
 
     def __init__(self, basis: Basis, crowded: np.ndarray, kind: Integers) -> None:
-        self._basis, self._mesh, self._kind = basis, basis.mesh, kind
+        self._basis = basis
+        self._mesh = basis.mesh
+        self._kind = kind
         self._elements = np.flatnonzero(crowded[self._mesh.wire])
         whole = self._mesh.segments
         self._own = whole[self._elements]
@@ -127,7 +129,8 @@ class Crowding:
         seen = self._kept.get(block) or self._seen(*block)
         if images != PERFECT:  # a soil's images change with the frequency
             self._kept[block] = seen
-        element, weight = self._samples.element[slice(*block)], self._samples.weight[slice(*block)]
+        element = self._samples.element[slice(*block)]
+        weight = self._samples.weight[slice(*block)]
         fields = seen.fields[0]
         if self._has_images:
             # The first two mend the kernel's own images, and the others are the true fields.
@@ -138,7 +141,8 @@ class Crowding:
         magnetic_field, electric_field = (
             (root * fields[n : n + 2]).reshape(2 * len(root), -1) for n in (2, 4)
         )
-        inductance, elastance = magnetic_field.T @ magnetic_field, electric_field.T @ electric_field
+        inductance = magnetic_field.T @ magnetic_field
+        elastance = electric_field.T @ electric_field
         kind = int(self._kind[self._elements[element[0]]])
         eddies = inductance.copy() if kind >= 0 else np.zeros((0, 0))
         weights = weight / 2, weight / 2 / self._own.length[element]
@@ -230,7 +234,9 @@ class Crowding:
     @cached_property
     def _samples(self) -> _Samples:
         """A guest's field is rough abreast of its ends, and where the two lines come closest."""
-        places, (host, guest), own = self._places, self._pairs, self._own
+        places = self._places
+        host, guest = self._pairs
+        own = self._own
         first, last = (abreast(ends[guest], places, host) for ends in (places.start, places.end))
         u, v = places.direction[[host, guest]]
         cos = (u * v).sum(axis=1)
@@ -265,7 +271,9 @@ class Crowding:
     @cached_property
     def _geometry(self) -> tuple[Floats, Floats, Floats]:
         """The samples and places as `kernel.fields` takes them, and the strength of each pair."""
-        places, (element, fraction, _), (host, guest) = self._places, self._samples, self._pairs
+        places = self._places
+        element, fraction, _ = self._samples
+        host, guest = self._pairs
         tangent = places.direction[element]
         sideways = np.cross(tangent, np.eye(3)[np.abs(tangent).argmin(axis=1)])
         sideways /= np.linalg.norm(sideways, axis=1, keepdims=True)
@@ -284,7 +292,8 @@ class Crowding:
         return [self._basis.on_elements(x, *where) for x in (self._basis.current, self._charge)]
 
     def _seen(self, first: int, last: int) -> _Seen:
-        element, (points, guests, strength) = self._samples.element[first:last], self._geometry
+        element = self._samples.element[first:last]
+        points, guests, strength = self._geometry
         mine = slice(*np.searchsorted(self._pairs[0], [element[0], element[-1] + 1]))
         host, guest = (each[mine] for each in self._pairs)
         functions = self._functions(np.union1d(host, guest))

@@ -39,7 +39,8 @@ def equivalent_sources(basis: Basis, k: float, tolerance: float) -> EquivalentSo
     Along a stretch of wire a wave is a polynomial to `tolerance`, so the current matters only
     through its Legendre moments there. Gauss points with the same moments stand in for it.
     """
-    mesh, axes = basis.mesh, basis.mesh.structure.axes
+    mesh = basis.mesh
+    axes = basis.mesh.structure.axes
     # A wave from the air goes along the surface as it does there, but downwards as in the soil.
     wave = k + mesh.wavenumbers(k) * np.abs(axes.direction[mesh.wire, 2]) * mesh.is_buried
     cuts = np.ceil(wave * axes.length[mesh.wire] / _PANEL)
@@ -64,7 +65,8 @@ def equivalent_sources(basis: Basis, k: float, tolerance: float) -> EquivalentSo
 
     orders = order_for(wave * mesh.segments.length, mesh.degree, tolerance)
     element, index = enumerate_runs(orders)
-    fraction, home = NODES[orders[element], index], panel[element]
+    fraction = NODES[orders[element], index]
+    home = panel[element]
     weight = WEIGHTS[orders[element], 0, index] * mesh.segments.length[element]
     along = (mesh.low[element] + fraction * (mesh.high - mesh.low)[element] - low[home]) / (
         high - low

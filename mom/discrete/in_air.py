@@ -49,7 +49,9 @@ class InAir:
 
     def add_sector(self, matrix: SectorMatrix, ground: Environment, k: float, eta: float) -> float:
         """The same for one sector of a symmetric mesh."""
-        sector, basis, scale = matrix.sector, self._basis, eta / (4 * np.pi)
+        sector = matrix.sector
+        basis = self._basis
+        scale = eta / (4 * np.pi)
         matrix.outer.append((scale * k * k * basis.moments, ground.net_moment(basis.moments)))
         every = np.arange(len(basis.mesh))
         medium = Medium(k, reactive=True, radiating=True, ring=1.0)
@@ -86,7 +88,8 @@ class InAir:
     @cached_property
     def sides(self) -> list[tuple[Side, float]]:
         """The wires and each image, with the factor on it."""
-        basis, mesh = self._basis, self._basis.mesh
+        basis = self._basis
+        mesh = self._basis.mesh
         segments = mesh.segments
         order = order_for(self._highest * segments.length, mesh.degree, self._tolerance)
         length = segments.length[basis.slots[0]]
@@ -123,7 +126,8 @@ class SoilRemainder(NamedTuple):
         """Those functions, on the pieces that they reach."""
         piece = enumerate_runs(self.degree + 1)[0]
         is_used = np.bincount(piece, np.diff(current.indptr) + np.diff(charge.indptr)) > 0
-        slots, degree = np.flatnonzero(is_used[piece]), self.degree[is_used]
+        slots = np.flatnonzero(is_used[piece])
+        degree = self.degree[is_used]
         return Side(
             sample(self.pieces[is_used], degree, degree + 1, self.tolerance),
             *(weights_of(each[slots], np.ones(len(slots))) for each in (current, charge)),
@@ -134,7 +138,8 @@ def soil_remainder(
     basis: Basis, ground: Environment, k: float, tolerance: float
 ) -> SoilRemainder | None:
     """None if the images are all."""
-    mesh, axes = basis.mesh, basis.mesh.structure.axes
+    mesh = basis.mesh
+    axes = basis.mesh.structure.axes
     if not (table := ground.terms.remainder(k, axes, tolerance)):
         return None
     pieces, degree, moments = panels(mesh.segments, mesh.wire, mesh.degree, table)

@@ -140,7 +140,8 @@ class Mesh(Elements):
                 at > 0.5, self.high[node - 1], self.low[np.minimum(node, len(self) - 1)]
             )
             on_node = np.abs(place - at) <= _SAME_PLACE
-            bound[on_node], at[on_node] = node[on_node], place[on_node]
+            bound[on_node] = node[on_node]
+            at[on_node] = place[on_node]
         span, index = enumerate_runs(last - first)
         element = first[span] + index
         ends = (np.array([low[span], high[span]]) - self.low[element]) / (self.high - self.low)[
@@ -319,7 +320,8 @@ def _neighbours_marks(mesh: Mesh, longest: float) -> list[tuple[int, float]]:
     candidates = np.flatnonzero(clear < np.minimum(near.host_at, 1 - near.host_at))
     nodes: dict[int, list[float]] = defaultdict(lambda: [0.0, 1.0])
     for n in candidates[np.argsort(clear[candidates], kind="stable")]:
-        taken, at = nodes[near.host[n]], near.host_at[n]
+        taken = nodes[near.host[n]]
+        at = near.host_at[n]
         place = bisect(taken, at)
         if min(at - taken[place - 1], taken[place] - at) > clear[n]:
             insort(taken, at)

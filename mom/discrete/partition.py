@@ -81,7 +81,8 @@ class Partition:
 
         The rows are the mesh's slots. The columns are so many `terms` on each panel.
         """
-        panel, panels = self.panel_of(mesh), self.panels
+        panel = self.panel_of(mesh)
+        panels = self.panels
         order = (MAX_DEGREE + int(terms.max())) // 2 + 1
         place = mesh.low[:, None] + (mesh.high - mesh.low)[:, None] * NODES[order, :order]
         along = (place - panels.low[panel, None]) / (panels.high - panels.low)[panel, None]

@@ -150,7 +150,8 @@ class Sector:
 
         Those must be the same elements, or have none in common.
         """
-        tested, fixing = self.tests(test, own), self.elements.fixing
+        tested = self.tests(test, own)
+        fixing = self.elements.fixing
         if own[0] != other[0] and (fixing[own] == self.order).all():
             # A mast on the axis sees each radial alike.
             chosen = self._one_of_each(other)
@@ -203,7 +204,8 @@ class SectorMatrix:
         self.local = csr_array(self.local + probes.T @ (probes * ohms[:, None]))
 
     def diagonal(self) -> Complexes:
-        sector, group = self.sector, self.sector.functions
+        sector = self.sector
+        group = self.sector.functions
         own = np.zeros(len(sector.column), complex)
         own[sector.rows] = self.half[np.arange(len(sector.rows)), sector.column[sector.rows]]
         found = 2 * (own * sector.sign)[group.image].sum(axis=0) + self.local.diagonal()
@@ -237,7 +239,8 @@ class SectorMatrix:
     @cached_property
     def _all_summed(self) -> Complexes:
         """Whatever excites a second of many harmonics excites most."""
-        order, phases = self.sector.order, self.sector.functions.characters.conj()
+        order = self.sector.order
+        phases = self.sector.functions.characters.conj()
         return (phases @ self.half.reshape(-1, order).T).reshape(order, len(self.half), -1)
 
     def form(self, coefficients: Complexes) -> complex:

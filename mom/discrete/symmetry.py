@@ -81,7 +81,8 @@ def group_on(mesh: Mesh) -> Group | None:
 
 def _largest_group(features: Mesh) -> Group | None:
     """Of a rotation, or of mirrors at right angles. The mirrors are the cheaper for their order."""
-    pieces, structure = features.segments, features.structure
+    pieces = features.segments
+    structure = features.structure
     middle = (pieces.start + pieces.end) / 2
     centre = np.average(middle, axis=0, weights=pieces.length)
     centred = Segments(pieces.start - centre, pieces.end - centre, pieces.radius)
@@ -129,7 +130,8 @@ class _Matcher:
 
     def group(self, operation: Floats, order: int) -> Group | None:
         """The powers of this matrix, if it maps the pieces onto each other."""
-        pieces, count = self.pieces, len(self.pieces)
+        pieces = self.pieces
+        count = len(self.pieces)
         moved = np.hstack([pieces.start @ operation.T, pieces.end @ operation.T])
         found = self._both_ways.query(moved, distance_upper_bound=self.tolerance)[1]
         is_reversed, step = np.divmod(found, count)
@@ -137,7 +139,8 @@ class _Matcher:
             return None
         if not np.allclose(pieces.radius[step], pieces.radius, rtol=1e-12, atol=0):
             return None
-        image, sense = [np.arange(count)], [np.ones(count, np.int64)]
+        image = [np.arange(count)]
+        sense = [np.ones(count, np.int64)]
         error = 0.0
         for _ in range(1, order):
             sense.append(sense[-1] * (1 - 2 * is_reversed[image[-1]]))

@@ -60,8 +60,12 @@ class System:
         kept: Kept | None = None,
         compress: bool = False,
     ) -> None:
-        self.mesh, self.structure, self.tolerance, self.eta = mesh, mesh.structure, tolerance, eta
-        self._band, self.ground = band, self.structure.environment
+        self.mesh = mesh
+        self.structure = mesh.structure
+        self.tolerance = tolerance
+        self.eta = eta
+        self._band = band
+        self.ground = self.structure.environment
         # Of the ground's tables so far, relative to the energy stored round the wires.
         self.remainder_error = 0.0
         # Likewise what a compression drops, which is in phase with that energy.

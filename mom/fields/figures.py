@@ -133,7 +133,8 @@ def _cuts(theta: Floats, phi: Floats, is_cone: np.ndarray, grounded: bool) -> _C
 
 def _ratio(pattern: Pattern, top: Summit, behind: Sample) -> Bounded:
     """The peak over the first of these directions, in dB. The others are where that could move."""
-    peak, size = pattern.peak, behind.size[:, 0]
+    peak = pattern.peak
+    size = behind.size[:, 0]
     share = size / (peak.size[:, 0] + 1e-300)
     # An error that scales the whole pattern leaves the ratio alone.
     changes = behind.changes[:, 0] - share[:, None] * peak.changes[:, 0]

@@ -135,7 +135,8 @@ class Pattern:
 
     def _phasors(self, angles: Floats) -> tuple[Complexes, Floats, Floats]:
         """The fields with their phase at the origin, a bar on each, and one on its size alone."""
-        sample, turn = self.towards(angles), self._reference[0]
+        sample = self.towards(angles)
+        turn = self._reference[0]
         net = np.linalg.norm(sample.errors.sum(axis=2), axis=-1)
         # The errors' turn of the whole pattern was taken out of them, and counts here.
         common = margins.of_sites(turn.sum(axis=1), np.abs(turn).sum(axis=1))

@@ -187,7 +187,8 @@ def _climbed(
         here, step, gain = _newton_step(pattern, which[active], at, reach[active])
         higher = here > heights[active]
         fallen = here < 0.98 * heights[active]
-        tops[active[higher]], heights[active[higher]] = at[higher], here[higher]
+        tops[active[higher]] = at[higher]
+        heights[active[higher]] = here[higher]
         reach[active[fallen]] /= 4
         at = np.where(fallen[:, None], tops[active], _unit(at + step))
         best = _highest(which, heights, count)[which[active]]

@@ -229,7 +229,8 @@ class Radiators:
             theta = np.arccos(cosines)
         else:
             psi, weights = elevations(self.ground, 2 * whole)
-            theta, weights = np.pi / 2 - psi, weights * np.cos(psi)
+            theta = np.pi / 2 - psi
+            weights = weights * np.cos(psi)
         grid = sphere.unit_vectors(theta[:, None], np.arange(2 * spokes) * np.pi / spokes)[0]
         angles = sphere.angles_of(grid.reshape(-1, 3) @ axes)
         count = len(self.k)

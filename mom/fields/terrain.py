@@ -149,7 +149,8 @@ class Terrain:
     @cached_property
     def _points(self) -> tuple[Integers, Floats, Complexes]:
         """Gauss points: each one's element, its place, and its ampere metres."""
-        elements, terms = self.elements, self.series.shape[2]
+        elements = self.elements
+        terms = self.series.shape[2]
         degree = terms - 1 - np.argmax(np.abs(self.series).max(axis=(0, 3))[:, ::-1] > 0, axis=1)
         orders = order_for(self.k.max() * elements.length, degree, self.tolerance)
         orders = (orders + _SCREEN_POINTS * bool(self.screen)).clip(max=MAX_ORDER)
@@ -221,7 +222,8 @@ class Terrain:
     def _cuts(self, tracks: _Tracks) -> Floats:
         """For each of these tracks, a row of fractions from 0 to 1 with smooth parts between."""
         x, y, dx, dy = tracks
-        length, nearest = tracks.length, tracks.nearest
+        length = tracks.length
+        nearest = tracks.nearest
         cuts = [np.zeros(len(x)), np.ones(len(x))]
         with np.errstate(divide="ignore", invalid="ignore"):
             if self.cliff and not self.cliff.circular:

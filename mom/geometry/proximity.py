@@ -25,7 +25,8 @@ class Approaches(NamedTuple):
 
 def near_pairs(segments: Segments, reach: Floats) -> tuple[Integers, Integers]:
     """In both orders, all the pairs that could lie within the sum of their `reach`."""
-    length, middle = segments.length, (segments.start + segments.end) / 2
+    length = segments.length
+    middle = (segments.start + segments.end) / 2
     size = length / 2 + reach
     # Each pair is found from its larger member, so that one long wire widens no other's search.
     found = KDTree(middle).query_ball_point(middle, 2 * size)
@@ -47,7 +48,8 @@ def approaches(segments: Segments, reach: Floats) -> Approaches:
     host, guest = host[may_reach], guest[may_reach]
 
     u, v = segments.direction[host], segments.direction[guest]
-    offset, cos = segments.start[guest] - segments.start[host], (u * v).sum(axis=1)
+    offset = segments.start[guest] - segments.start[host]
+    cos = (u * v).sum(axis=1)
     skew = 1 - cos**2 > 1e-12
     across = (offset * (cos[:, None] * u - v)).sum(axis=1)
     crossing = across / np.where(skew, 1 - cos**2, 1.0) / length[guest]
@@ -70,7 +72,8 @@ class Abreast(NamedTuple):
 
 
 def abreast(points: Floats, segments: Segments, index: Integers) -> Abreast:
-    offset, direction = points - segments.start[index], segments.direction[index]
+    offset = points - segments.start[index]
+    direction = segments.direction[index]
     along = np.einsum("...i,...i", offset, direction)
     offset -= along[..., None] * direction
     return Abreast(along, np.sqrt(np.einsum("...i,...i", offset, offset)))

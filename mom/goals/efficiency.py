@@ -72,7 +72,8 @@ def _less_stored_energy(state: State, reactions: Reactions) -> Reactions:
 
 def _adjoint(state: State) -> Response:
     """The current whose reaction with a small impressed voltage is the efficiency's change."""
-    system, current = state.system, state.coefficients
+    system = state.system
+    current = state.coefficients
     drop = through(system.probes.T, state.loading.real * through(system.probes, current))
     drop = drop + system.eddy_voltage(state.frequency, current)
     heat = state.response_to(drop.conj()[..., None], ROUGH_ACCURACY)
@@ -100,7 +101,8 @@ def input_power_slope(state: State) -> Complexes:
 
     As (frequencies, gaps, 1), in volts.
     """
-    ports, gaps = state.port_current.shape[1], state.admittance.shape[1]
+    ports = state.port_current.shape[1]
+    gaps = state.admittance.shape[1]
     identity = np.broadcast_to(np.eye(gaps, dtype=complex), state.admittance.shape)
     voltage, current = state.disturbed(identity)
     slope = voltage[:, :ports].swapaxes(1, 2) @ state.port_current.conj()[..., None]

@@ -140,6 +140,7 @@ def _at_points(
         )
         by_group = fields[..., count:].reshape(len(some), 3, count, errors.shape[1] // count)
         bars = calibration.EACH_IN_NEAR_FIELD * np.linalg.norm(by_group, axis=1)
-        error, of_band = bars.sum(axis=2), band_part(bars)
+        error = bars.sum(axis=2)
+        of_band = band_part(bars)
         parts.append((fields[..., :count].transpose(2, 0, 1), error.T, of_band.T, gross.T))
     return _AtPoints._make(np.concatenate(part, axis=1) for part in zip(*parts, strict=True))

@@ -160,7 +160,8 @@ def _own_energy(state: State, response: Response) -> Floats:
 
 def _energies(state: State, reactions: Reactions) -> _Energies:
     """A few slots at a time, since an array's ports make a great many columns."""
-    basis, (_, current, adjoint) = state.system.basis, reactions
+    basis = state.system.basis
+    _, current, adjoint = reactions
 
     def measure() -> _Energies:
         roots = np.split(state.once(_slot_roots, lambda: _slot_roots(state)), 2, axis=1)

@@ -135,7 +135,8 @@ class Bistatic(FieldGoal):
         strongest = np.sqrt(value.sum(axis=3).max(axis=2))
         scale = np.maximum(strongest, calibration.NULL * best)[..., None] + TINY
         floor = trust.floor[:, None, None] * scale + state.system.tolerance / 5 * best[..., None]
-        of_all, band = np.stack(of_mesh, axis=1), np.stack(of_band, axis=1)
+        of_all = np.stack(of_mesh, axis=1)
+        band = np.stack(of_band, axis=1)
         bound = of_all + floor
         parts = bound, of_all - band, floor, band
         allowed = _OFF_PEAK * self.rtol * scale

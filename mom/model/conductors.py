@@ -74,7 +74,8 @@ def as_tubes(structure: Structure) -> Structure:
     is_solid = structure.ends == SOLID
     if not (is_solid or own.is_sleeved.any()):
         return structure
-    axes, radius = structure.axes, own.metal_radius.copy()
+    axes = structure.axes
+    radius = own.metal_radius.copy()
     for sleeve, wires in sleeves(structure):
         radius[wires] *= np.exp(sleeve.nepers(radius[wires]))
     # Full-wave solutions show that a sleeved end is better left as it is.

@@ -56,7 +56,8 @@ class Scaler:
     """
 
     def __init__(self, structure: Structure, factor: float) -> None:
-        self.structure, self.factor = structure, factor
+        self.structure = structure
+        self.factor = factor
         self.grounded = structure.environment.contacts(structure.axes)
         # For each wire, its joints' fractions, and for each of those the places joined to it.
         self.joined: dict[int, dict[float, set]] = defaultdict(lambda: defaultdict(set))

@@ -66,7 +66,8 @@ def with_slopes(
     `clear` metres from them.
     """
     ends = _ends(wires)
-    heights, apart = points[:, 2], np.abs(ends[:, 2])
+    heights = points[:, 2]
+    apart = np.abs(ends[:, 2])
     least = 2.0 ** np.floor(np.log2(k * clear))
     # A derivative needs a patch of some width, however few heights there are.
     scale = max(k * (heights.min() + apart.min()), least)
@@ -104,8 +105,12 @@ def _tabulate(
     least: float = 0.0,
 ) -> tuple[Table, ...]:
     """No pair of points is nearer than `least` radians, so the patches there are empty."""
-    boxes, tree, error = deque([np.array(whole)]), list[tuple[int, int]](), 0.0
-    cuts, limits, patches = [], list[list[Floats]](), []
+    boxes = deque([np.array(whole)])
+    tree = list[tuple[int, int]]()
+    error = 0.0
+    cuts = []
+    limits = list[list[Floats]]()
+    patches = []
     while boxes:
         box = boxes.popleft()
         widths = box[:, 1] - box[:, 0]

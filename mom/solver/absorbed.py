@@ -47,7 +47,9 @@ def _from_the_air(
     system: System, coefficients: Complexes, permittivity: complex, k: float
 ) -> float:
     """From all but remote wires that carry next to nothing."""
-    basis, mesh, axes = system.basis, system.mesh, system.structure.axes
+    basis = system.basis
+    mesh = system.mesh
+    axes = system.structure.axes
     current, charge = basis.current @ coefficients, basis.charge @ coefficients
     moments = np.bincount(mesh.wire, np.abs(current[basis.first_slot[:-1]]) * mesh.segments.length)
     kept = ~remote(k * (axes.start + axes.end) / 2, moments, k * axes.length / 2)[mesh.wire]

@@ -65,7 +65,8 @@ def respond(
         right = solution[:, free]
         drawn = disturbances[:, :count]
         solution = 0 * solution
-    square, delivered = matrix[:, free[:, None], free], matrix[:, :count]
+    square = matrix[:, free[:, None], free]
+    delivered = matrix[:, :count]
     try:
         solution[:, free] = np.linalg.solve(square, right)
     except np.linalg.LinAlgError:

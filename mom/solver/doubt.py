@@ -67,7 +67,8 @@ class ModelDoubt:
 def doubts(state: State, peak: tuple[Floats, Floats]) -> ModelDoubt:
     """The model's doubts at a state's frequencies. `peak` is theta and phi of the gain at each."""
     widths = with_other_widths(state)
-    structure, (theta, phi) = state.system.structure, peak
+    structure = state.system.structure
+    theta, phi = peak
     # Over a ground the back is at the same elevation; in free space it is straight behind.
     behind = theta if structure.ground else np.pi - theta, phi + np.pi
     angles = np.vstack([sphere.angles(*peak), sphere.angles(*behind)])
@@ -124,7 +125,8 @@ def _crowding(state: State) -> Doubt:
 
     Terms of unknown sign each count in full.
     """
-    basis, system = state.system.basis, state.system
+    basis = state.system.basis
+    system = state.system
     responses = state.driven, state.impedance_adjoint, state.each_load
     both = np.concatenate([response.coefficients for response in responses], axis=2)
     element, fraction, stored, lost = _beside(state)
@@ -175,7 +177,8 @@ def _beside(state: State) -> tuple[np.ndarray, Floats, Floats, Floats]:
     element = first[host[pair]] + index // _POINTS
     node = index % _POINTS
     guest = guest[pair]
-    pieces, fraction = mesh.segments, NODES[_POINTS, node]
+    pieces = mesh.segments
+    fraction = NODES[_POINTS, node]
     along, apart = abreast(pieces.at(element, fraction), places, guest)
     keep = (along >= 0) & (along < places.length[guest])
     element, node, guest = element[keep], node[keep], guest[keep]

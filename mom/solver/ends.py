@@ -55,7 +55,8 @@ def _longer(state: State, chosen: np.ndarray, metres: Floats) -> tuple[csr_array
 
     `chosen` marks the starts and ends of wires, and `metres` is by wire.
     """
-    system, axes = state.system, state.system.structure.axes
+    system = state.system
+    axes = state.system.structure.axes
     wire, end = np.nonzero(chosen)
     reach = np.clip(axes.radius[wire] / axes.length[wire], 1e-7, 0.5)
     edges: Floats = np.sort([end, np.abs(end - reach)], axis=0)

@@ -165,7 +165,9 @@ class ForcedSolution:
         """With one grouping, the upper triangle. The pieces come first, and then their ends."""
         if self.ground is None:
             return
-        (pieces, parent), nodes, sides = self._pieces, self._nodes[0], []
+        pieces, parent = self._pieces
+        nodes = self._nodes[0]
+        sides = []
         for group in groups:
             node, owner, sign = self._charges(group)
             used, slot = np.unique(node, return_inverse=True)

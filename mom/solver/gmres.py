@@ -27,11 +27,14 @@ def gmres(
 
     `approximate` is a rough inverse of `times`. A current's size is its norm, weighed by `scale`.
     """
-    solution, worst, weight = np.zeros(right.shape, complex), 0.0, scale[:, None]
+    solution = np.zeros(right.shape, complex)
+    worst = 0.0
+    weight = scale[:, None]
     for first in range(0, right.shape[1], _AT_ONCE):
         own = slice(first, first + _AT_ONCE)
         given = np.ascontiguousarray(right[:, own], complex)
-        error, before = weight * approximate(given), np.inf
+        error = weight * approximate(given)
+        before = np.inf
         size = np.linalg.norm(error, axis=0) + _TINY
         for _ in range(_RESTARTS):
             start = np.linalg.norm(error, axis=0)

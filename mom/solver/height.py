@@ -19,7 +19,8 @@ _LEVEL = 0.5  # the sine of the steepest slope that counts
 def further_from_the_surface(state: State) -> State | None:
     """By `STEP` times `UNEVEN`. None unless a level wire is near a real soil."""
     system = state.system
-    terms, pieces = system.ground.terms, system.mesh.segments
+    terms = system.ground.terms
+    pieces = system.mesh.segments
     if not terms.conductivity_acts_on_currents:
         return None
     distance = np.maximum(np.abs(pieces.start[:, 2] + pieces.end[:, 2]) / 2, pieces.radius)

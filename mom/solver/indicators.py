@@ -40,7 +40,8 @@ def tails(state: State, response: Response) -> Tails:
 
 
 def _tails(state: State, coefficients: Complexes) -> Tails:
-    system, mesh = state.system, state.system.mesh
+    system = state.system
+    mesh = state.system.mesh
     terms = [coefficients[:, n] * root for n, root in state.once(_roots, lambda: _roots(state))]
     top, below, lower = (term.real**2 + term.imag**2 for term in terms)
     has_lower = (mesh.degree > 3)[:, None]
@@ -84,7 +85,8 @@ def _top(state: State) -> Integers:
 
 def _unresolved_weight(state: State) -> np.ndarray:
     """The factor that makes an amplitude of the charge at each unresolved singularity."""
-    system, sites = state.system, state.system.singularities.unresolved
+    system = state.system
+    sites = state.system.singularities.unresolved
     ohms = -1j * system.eta / (4 * np.pi * state.k[:, None]) * sites.metres
     index = np.sqrt(system.permittivity(state.k)[:, sites.element])
     return np.sqrt(ohms) / index / system.mesh.segments.length[sites.element]

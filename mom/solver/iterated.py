@@ -54,7 +54,9 @@ class _Reactions:
     @cached_property
     def far(self) -> tuple[FarField, csr_array]:
         """With the functions' weights at its nodes."""
-        system, partition, k = self.system, self.partition, wavenumber(self.frequency)
+        system = self.system
+        partition = self.partition
+        k = wavenumber(self.frequency)
         nodes = nodes_of(partition, k, system.tolerance)
         key = partition, k, system.tolerance
         field = system.kept.get(
@@ -66,13 +68,16 @@ class _Reactions:
     @cached_property
     def soil(self) -> tuple[Triangle, csr_array] | None:
         """Its reaction between moments, and the functions' own."""
-        system, k = self.system, wavenumber(self.frequency)
+        system = self.system
+        k = wavenumber(self.frequency)
         if not (remainder := soil_remainder(system.basis, system.ground, k, system.tolerance)):
             return None
         system.remainder_error = max(system.remainder_error, remainder.error)
         count = remainder.current.shape[0]
         require_memory(2 * count)
-        matrix, one, none = Triangle(2 * count), eye_array(count), csr_array((count, count))
+        matrix = Triangle(2 * count)
+        one = eye_array(count)
+        none = csr_array((count, count))
         remainder.add_to(
             matrix, csr_array(hstack([one, none])), csr_array(hstack([none, one])), system.eta
         )
@@ -88,8 +93,11 @@ class _Reactions:
         return found
 
     def times(self, columns: Complexes) -> Complexes:
-        system, k, shares = self.system, wavenumber(self.frequency), thread_count()
-        (field, weights), near = self.far, self.near
+        system = self.system
+        k = wavenumber(self.frequency)
+        shares = thread_count()
+        field, weights = self.far
+        near = self.near
 
         def add(share: int) -> Complexes:
             total = np.zeros_like(columns)
@@ -172,12 +180,11 @@ class Iterated:
     @cached_property
     def _from_coarse(self) -> csr_array:
         """The coarse functions, as sums of this mesh's."""
-        system, partition = self.reactions.system, self.reactions.partition
-        basis, mesh, coarse = (
-            system.basis,
-            system.mesh,
-            _coarse(system, self.reactions.frequency).basis,
-        )
+        system = self.reactions.system
+        partition = self.reactions.partition
+        basis = system.basis
+        mesh = system.mesh
+        coarse = _coarse(system, self.reactions.frequency).basis
         element, degree = basis.slots
         again = partition.overlaps(mesh, coarse.mesh.degree + 1) * (2.0 * degree[:, None] + 1)
         share: Floats = mesh.segments.length / coarse.mesh.segments.length[partition.panel_of(mesh)]
@@ -192,8 +199,10 @@ class Iterated:
     @cached_property
     def _local(self) -> list[tuple[Integers, Complexes]]:
         """For each leaf, the functions that end within a panel, and the inverse of their block."""
-        basis, partition = self.reactions.system.basis, self.reactions.partition
-        mesh, panel = basis.mesh, partition.panel_of(basis.mesh)
+        basis = self.reactions.system.basis
+        partition = self.reactions.partition
+        mesh = basis.mesh
+        panel = partition.panel_of(basis.mesh)
         first = np.flatnonzero(np.diff(panel, prepend=-1))
         last = np.append(first[1:], len(mesh)) - 1
         ends = np.append(first, last), np.repeat([0.0, 1.0], len(first))

@@ -34,7 +34,9 @@ def next_mesh(system: System, goals: Sequence[Assessment], pace: Pace, budget: i
 
     It keeps any symmetry that the system has.
     """
-    mesh, unresolved, group = system.mesh, system.singularities.unresolved, system.group
+    mesh = system.mesh
+    unresolved = system.singularities.unresolved
+    group = system.group
     need = np.max([_need(goal, unresolved, pace.aim) for goal in goals], axis=0)
     predicted = np.all([goal.predicted.all(axis=0) for goal in goals], axis=0)
     # A coarse mesh's estimates are rough, so a costly mesh is approached in stages.

@@ -54,7 +54,8 @@ def near_functionals(system: System, k: float, points: Floats, electric: bool) -
 
 def _sources(system: System, k: float, points: Floats) -> tuple[near.Wires, csr_array]:
     """The pieces of wire, and each function's current on their slots, and then its charge."""
-    mesh, terms = system.mesh, system.ground.terms
+    mesh = system.mesh
+    terms = system.ground.terms
     tolerance = near_tolerance(system)
     for_slopes = max(tolerance / _DIFFERENTIATED, 1e-11)
     axes = system.structure.axes
@@ -63,7 +64,9 @@ def _sources(system: System, k: float, points: Floats) -> tuple[near.Wires, csr_
         terms.near_tables(k, wires, points, clear, for_slopes) if len(wires) else ()
         for wires in system.structure.in_air_and_soil
     )
-    pieces, degree, is_buried = mesh.segments, mesh.degree, mesh.is_buried
+    pieces = mesh.segments
+    degree = mesh.degree
+    is_buried = mesh.is_buried
     series = system.basis.current_and_charge
     if tables and (mesh.nodes == GROUND).any():
         feet, charge = _feet(system.basis)

@@ -148,7 +148,9 @@ def refine(
                 cost = time.perf_counter() - began, len(frequencies)
                 level.shortfall = shortfall(system, wanted, limits, stalled, *cost)
             return level, steps
-        mesh, precision, before = finer or mesh, tighter, level.assessments
+        mesh = finer or mesh
+        precision = tighter
+        before = level.assessments
         del level, solve, system, within  # their matrix must go before the next is filled
 
 

@@ -16,7 +16,8 @@ def samples_for(structure: Structure, limits: tuple[float, float], tolerance: fl
     phase = phase_across(structure, limits)
     width = (limits[1] - limits[0]) / (limits[1] + limits[0])
     # The series converges as the wave's does, and as that of a power of the frequency.
-    count, term = 1, 2.0
+    count = 1
+    term = 2.0
     while count < 4 or term > 30 * tolerance:
         term *= max((phase / 4 + 1.5 * width) / count, width / 2)
         count += 1

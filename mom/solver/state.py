@@ -171,7 +171,8 @@ class State:
 
     def disturbed(self, drawn: Complexes) -> circuit.Terminals:
         """What the dead sources and the networks make of currents `drawn` from shorted gaps."""
-        structure, by_voltage = self.system.structure, self.drives.by_voltage
+        structure = self.system.structure
+        by_voltage = self.drives.by_voltage
         return circuit.respond(structure, self.admittance, self.frequency, by_voltage, drawn)
 
     def _joined(self, by_voltage: np.ndarray) -> circuit.Terminals:
@@ -240,7 +241,8 @@ class State:
     @cached_property
     def losses(self) -> Floats:
         """In the wires, the lumped loads and the networks, in watts, along a first axis."""
-        system, voltage = self.system, self.driven.gap_voltage[..., 0]
+        system = self.system
+        voltage = self.driven.gap_voltage[..., 0]
         heat = self.loading.real * np.abs(through(system.probes, self.coefficients)) ** 2 / 2
         lumps = system.first_lump
         eddies = system.eddy_voltage(self.frequency, self.coefficients) * self.coefficients.conj()
@@ -304,7 +306,9 @@ def solved(system: System, frequencies: Sequence[float]) -> State:
     if not system.mesh.unknowns:
         raise ModelError("so coarse a mesh can carry no current: give a wire two or more segments")
     loading = system.loading(np.array(frequencies))
-    diagonals, per_volt, operator = [], [], None
+    diagonals = []
+    per_volt = []
+    operator = None
     for frequency, loads in zip(frequencies, loading, strict=True):
         operator = None  # the last one must go before the next is filled
         operator = operator_at(system, frequency, loads)

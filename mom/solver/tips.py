@@ -52,7 +52,8 @@ def extension(
     system: System, drawn: Structure, tips: Integers, band: tuple[float, float]
 ) -> Extension:
     """`system` is that of the structure as `drawn`, on a mesh from `graded_at`."""
-    mesh, axes = system.mesh, system.structure.axes
+    mesh = system.mesh
+    axes = system.structure.axes
     wire, end = tips.T
     reach = _ZONE * _plain_shares(mesh.structure, tips)
     last = _last_elements(mesh, tips)

@@ -202,7 +202,8 @@ def _slopes(
     """From the rows of `changes`: those of each impedance, and of the four `fields` of `_waves`."""
     of_impedance, of_ahead, of_behind = np.split(changes, [-4, -2], axis=1)
     ahead, behind = fields[:2], fields[2:]
-    impedance, squared = state.impedance[0], np.abs(state.port_current[0]) ** 2
+    impedance = state.impedance[0]
+    squared = np.abs(state.port_current[0]) ** 2
     # A voltage source gives its conductance's power, and a current source its resistance's.
     weight = np.where(state.drives.by_voltage, -impedance.conj() / impedance, 1.0) * squared / 2
     of_power = (of_impedance @ weight).real / state.input_power[0]

@@ -69,7 +69,8 @@ class Evaluation:
     def _with_sources(
         self, state: State, part: Integers, now: Assessments, solution: Solution
     ) -> Solution:
-        goals, asked = self.goals, self.job.goals
+        goals = self.goals
+        asked = self.job.goals
         assert goals.impedance is not None
         assert goals.resistance is not None
         impedance = _bounded(goals.impedance, state, now)
@@ -129,7 +130,8 @@ class Evaluation:
         return self._with_far_field(state, now, solution) if goals.far_field else solution
 
     def _with_far_field(self, state: State, now: Assessments, solution: Solution) -> Solution:
-        job, goal = self.job, self.goals.far_field
+        job = self.job
+        goal = self.goals.far_field
         assert goal is not None
         assert solution.power is not None
         pattern = goal.pattern(state, now)

@@ -86,7 +86,8 @@ class Goals:
         return goal
 
     def _add_for_sources(self) -> None:
-        structure, rtol = self._job.structure, self._job.rtol
+        structure = self._job.structure
+        rtol = self._job.rtol
         self.impedance, self.resistance = witnesses = Impedance(rtol), Resistance(rtol)
         self._names |= dict.fromkeys(witnesses, IMPEDANCE)
         self.port_matrix = self._add(PORT_MATRIX, PortMatrix(rtol), len(structure.sources) > 1)
@@ -103,7 +104,8 @@ class Goals:
                 "a cliff or a screen shapes only the pattern that sources send: take it away to "
                 "receive plane waves"
             )
-        rtol, directions = self._job.rtol, self._job.requests.directions
+        rtol = self._job.rtol
+        directions = self._job.requests.directions
         waves = PlaneWaves(self._job.waves)
         self.backscatter = Backscatter(rtol, waves)
         self._names[self.backscatter] = CROSS_SECTION
@@ -115,7 +117,8 @@ class Goals:
     def _near(
         self, excitation: Excitation, count: int, witnesses: tuple[ReactionGoal, ...]
     ) -> tuple[NearPoints | None, ...]:
-        job, structure = self._job, self._job.structure
+        job = self._job
+        structure = self._job.structure
 
         def of_one_field(points: Floats, electric: bool) -> NearPoints | None:
             if not len(points) or NEAR_FIELD not in job.goals:

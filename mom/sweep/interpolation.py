@@ -31,7 +31,8 @@ _SPLIT = 4  # pieces into which a rough interval is cut
 
 def dense_band(evaluation: Evaluation) -> Solution | None:
     """The whole band's solution. None unless the band is dense, and converged throughout."""
-    job, level = evaluation.job, evaluation.level
+    job = evaluation.job
+    level = evaluation.level
     if job.waves or evaluation.goals.far_field is None:
         return None
     if (anchors := _first_anchors(job, level)) is None:
@@ -103,9 +104,11 @@ def _filled(
     assert solution.power is not None
     assert known.power is not None
     assert known.radiation is not None
-    job, far_field = evaluation.job, evaluation.goals.far_field
+    job = evaluation.job
+    far_field = evaluation.goals.far_field
     assert far_field is not None
-    everywhere, at_anchors = np.abs(solution.power.input), np.abs(known.power.input)
+    everywhere = np.abs(solution.power.input)
+    at_anchors = np.abs(known.power.input)
 
     def power(watts: Floats) -> Floats:
         return everywhere * between.within(watts / at_anchors, _POWERS * max(job.rtol, 1e-5))

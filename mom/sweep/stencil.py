@@ -20,7 +20,8 @@ class Stencil:
 
     def __init__(self, places: Floats, anchors: Integers) -> None:
         places = (places - places[0]) / (places[-1] - places[0])
-        self._known, self.anchors = places[anchors], anchors
+        self._known = places[anchors]
+        self.anchors = anchors
         self._first = np.arange(len(anchors) - 1) - (_POINTS // 2 - 1)
         self._first = self._first.clip(0, len(anchors) - _POINTS)
         self.interval = np.searchsorted(anchors[1:-1], np.arange(len(places)), "right")
