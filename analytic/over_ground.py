@@ -103,7 +103,7 @@ class _OverGround:
         first = np.unique(np.round(survey[tall] / survey.max(), 11), return_index=True)[1]
         rows, columns = np.argwhere(tall)[first].T
         here = np.column_stack([theta[rows], phi[columns]])
-        each = np.arange(len(first))
+        lobes = np.arange(len(first))
         moves = step * np.array([(i, j) for i in (0, -1, 1) for j in (0, -1, 1)])
         stride = np.ones(len(first))
         for _ in range(400):
@@ -111,7 +111,7 @@ class _OverGround:
             values = self.pattern(np.minimum(tried[..., 0], np.pi / 2), tried[..., 1])
             values[:, 0] *= 1 + 1e-14  # rounding is no reason to move
             best = values.argmax(axis=1)
-            here, stride = tried[each, best], np.where(best == 0, stride / 2, stride)
+            here, stride = tried[lobes, best], np.where(best == 0, stride / 2, stride)
             if stride.max() < 1e-7:
                 break
         return float(values.max())

@@ -62,13 +62,13 @@ def polyline_directivity(vertices: ArrayLike, closed: bool) -> float:
     for lobe in first[heights > 0.7][-_LOBES_CLIMBED:]:
         start = np.array([theta[rows[lobe]], phi[columns[lobe]]])
         simplex = start + np.pi / count * np.array([[0, 0], [0.5, 0], [0, 0.5]])
-        found = minimize(
+        search = minimize(
             lambda angles: -_strength(chain, _towards(*angles)) / scale,
             start,
             method="Nelder-Mead",
             options={"initial_simplex": simplex, "xatol": 1e-6 / count, "fatol": 1e-13},
         )
-        peak = max(peak, -found.fun)
+        peak = max(peak, -search.fun)
     return float(np.pi * peak * scale / polyline_resistance(vertices, closed, eta=1.0))
 
 

@@ -65,19 +65,19 @@ def require_matrices_fit(count: int, rows: int, waves: int = 0, may_grow: bool =
     Each plane wave adds two columns: its voltages and its currents. `may_grow` says that the mesh
     is still being refined.
     """
-    each = rows * (rows + 2 * waves)
-    if count * each <= MAX_MATRIX_ENTRIES:
+    entries = rows * (rows + 2 * waves)
+    if count * entries <= MAX_MATRIX_ENTRIES:
         return
     subject = "a matrix" if count == 1 else f"{count:,} matrices"
     subject += f" of {'at least ' * may_grow}{rows:,} x {rows:,}"
     subject += f" with {waves:,} plane waves" * (waves > 1)
     remedy = "a looser rtol" if may_grow else "fewer segments"
     remedy += ", or fewer waves" * (waves > rows)
-    if fitting := MAX_MATRIX_ENTRIES // each:
+    if fitting := MAX_MATRIX_ENTRIES // entries:
         remedy = f"no more than {fitting:,} at a time, or {remedy}"
     raise MatrixSizeError(
-        f"matrix=True would keep {subject}: {count * each:,} entries, or "
-        f"{16e-6 * count * each:,.0f} MB. The limit is {MAX_MATRIX_ENTRIES:,} entries in all. "
+        f"matrix=True would keep {subject}: {count * entries:,} entries, or "
+        f"{16e-6 * count * entries:,.0f} MB. The limit is {MAX_MATRIX_ENTRIES:,} entries in all. "
         f"Ask for {remedy}"
     )
 

@@ -70,10 +70,10 @@ def joined(records: Sequence[Record | None], counts: Sequence[int]) -> Record:
         return np.concatenate(arrays)  # type: ignore[return-value,arg-type]
     members = [None if record is None else _members(record) for record in records]
     parts = {}
-    for name, (own, marks) in _members(last).items():
+    for name, (value, marks) in _members(last).items():
         column = [None if member is None else member[name][0] for member in members]
         if _SHARED in marks:
-            parts[name] = own
+            parts[name] = value
         elif _RAGGED in marks:
             parts[name] = padded(column)  # type: ignore[arg-type]
         else:

@@ -50,13 +50,17 @@ def skeletons(
     def find(n: int) -> Skeleton:
         return skeleton(points[:, members[n]], points[:, far[n][owner]], k, grounded, tolerance)
 
-    found = list(in_order(find, range(len(far))))
-    whole = csr_array(block_diag([each.interpolation for each in found]))[:, np.argsort(order)]
-    chosen = np.concatenate([own[each.chosen] for own, each in zip(members, found, strict=True)])
-    return found, whole, chosen
+    by_cluster = list(in_order(find, range(len(far))))
+    whole = csr_array(block_diag([cluster.interpolation for cluster in by_cluster]))[
+        :, np.argsort(order)
+    ]
+    chosen = np.concatenate(
+        [points_of[cluster.chosen] for points_of, cluster in zip(members, by_cluster, strict=True)]
+    )
+    return by_cluster, whole, chosen
 
 
-class FarField:
+class FarInteractions:
     """Between the nodes of leaves that are not near. `error` is the skeletons' greatest."""
 
     def __init__(self, partition: Partition, nodes: Nodes, k: float, tolerance: float) -> None:
@@ -66,12 +70,12 @@ class FarField:
         self._levels: list[_Level] = []
         self.error = 0.0
         for far, meets in _pairs(partition):
-            found, upwards, chosen = skeletons(points, owner, far, k, grounded, tolerance)
+            by_cluster, upwards, chosen = skeletons(points, owner, far, k, grounded, tolerance)
             points, owner = points[:, chosen], owner[chosen]
             meet = partial(_meeting, points, owner, meets, k, grounded)
             meetings = list(in_order(meet, np.flatnonzero(meets.any(axis=1)).tolist()))
             self._levels.append(_Level(upwards, meetings))
-            self.error = max(self.error, *(each.error for each in found))
+            self.error = max(self.error, *(cluster.error for cluster in by_cluster))
             owner = owner // 2
 
     def times(self, weights: Complexes, image_strength: complex) -> Complexes:
@@ -82,11 +86,11 @@ class FarField:
         signs = image_strength * np.repeat(IMAGE_SIGNS, weights.shape[1] // CHANNELS)
         potential = np.zeros_like(gathered[-1])
         for level in reversed(self._levels):
-            own = gathered.pop()
+            sources = gathered.pop()
             for rows, columns, kernels in level.meetings:
                 for kernel, factor in zip(kernels, (1.0, signs), strict=False):
-                    potential[rows] += factor * (kernel @ own[columns])
-                    potential[columns] += factor * (kernel.T @ own[rows])
+                    potential[rows] += factor * (kernel @ sources[columns])
+                    potential[columns] += factor * (kernel.T @ sources[rows])
             potential = real_times(level.upwards.T, potential)
         return potential
 

@@ -29,8 +29,8 @@ _SKELETON_TOLERANCE = 1e-7  # at most: so they still serve if the integrals are 
 
 class Island(NamedTuple):
     functions: Integers
-    own: Complexes  # its block of D
-    seen: Floats  # its block of V
+    block: Complexes  # its block of D
+    visible: Floats  # its block of V
     rows: slice  # of K
 
 
@@ -52,42 +52,46 @@ def islands_of(system: System, frequency: float) -> tuple[list[Island], Triangle
     assert partition is not None
     k = wavenumber(frequency)
     given = partition, k, min(system.tolerance, _SKELETON_TOLERANCE)
-    bones = system.kept.get(_Skeletons, given, lambda: _skeletons(*given))
+    skeleton_set = system.kept.get(_Skeletons, given, lambda: _skeletons(*given))
     soil = soil_remainder(basis, system.ground, k, system.tolerance)
     functions, squares = _own_blocks(system, frequency, soil)
 
-    at_nodes = weights_at(bones.nodes, partition, basis)
-    channels = (bones.interpolation @ at_nodes[n::CHANNELS] for n in range(CHANNELS))
+    at_nodes = weights_at(skeleton_set.nodes, partition, basis)
+    channels = (skeleton_set.interpolation @ at_nodes[n::CHANNELS] for n in range(CHANNELS))
     weights = list(
         map(
             np.array,
-            zip(*(diagonal_blocks(x, bones.points, functions) for x in channels), strict=True),
+            zip(
+                *(diagonal_blocks(x, skeleton_set.points, functions) for x in channels), strict=True
+            ),
         )
     )
     balance = np.sqrt([k, k, k, 1 / k])[:, None, None]  # current and charge count by their energies
     fields = [
-        np.vstack([*(balance * visible @ own), np.sqrt(k) * basis.moments[rows].T])
-        for visible, own, rows in zip(bones.visible, weights, functions, strict=True)
+        np.vstack([*(balance * visible @ part), np.sqrt(k) * basis.moments[rows].T])
+        for visible, part, rows in zip(skeleton_set.visible, weights, functions, strict=True)
     ]
     if soil:
         fields = list(
             map(np.vstack, zip(fields, _seen_by_the_soil(system, soil, functions), strict=True))
         )
     pairs = list(zip(fields, squares, strict=True))
-    seen, currents = zip(*in_order(lambda x: _moments(*x, system.tolerance), pairs), strict=True)
-    first = offsets(np.array([each.shape[1] for each in seen]))
+    blocks_of_v, currents = zip(
+        *in_order(lambda x: _moments(*x, system.tolerance), pairs), strict=True
+    )
+    first = offsets(np.array([block.shape[1] for block in blocks_of_v]))
     rows = list(map(slice, first[:-1], first[1:]))
 
     to_functions = csr_array(block_diag(currents))[np.argsort(np.concatenate(functions))]
     moments = to_functions.T @ basis.moments
-    coupling = _coupling(system, bones, list(map(np.matmul, weights, currents)), moments, k)
+    coupling = _coupling(system, skeleton_set, list(map(np.matmul, weights, currents)), moments, k)
     if soil:
         soil.add_to(coupling, soil.current @ to_functions, soil.charge @ to_functions, system.eta)
         system.remainder_error = max(system.remainder_error, soil.error + system.tolerance)
-    for own in rows:
-        coupling.flat[coupling.square(own)] = 0.0
-    system.dropped = max(system.dropped, bones.error + system.tolerance)
-    return list(map(Island, functions, squares, seen, rows)), coupling
+    for part in rows:
+        coupling.flat[coupling.square(part)] = 0.0
+    system.dropped = max(system.dropped, skeleton_set.error + system.tolerance)
+    return list(map(Island, functions, squares, blocks_of_v, rows)), coupling
 
 
 def diagonal_blocks(
@@ -97,7 +101,7 @@ def diagonal_blocks(
     entries = matrix.tocoo()
     block, row = _places(rows)[:, entries.row]
     column = _places(columns)[1, entries.col]
-    heights, widths = (np.array(list(map(len, each))) for each in (rows, columns))
+    heights, widths = (np.array(list(map(len, groups))) for groups in (rows, columns))
     first = offsets(heights * widths)
     flat = np.zeros(first[-1], matrix.dtype)
     flat[first[block] + row * widths[block] + column] = entries.data
@@ -116,14 +120,16 @@ def _skeletons(partition: Partition, k: float, tolerance: float) -> _Skeletons:
     grounded = partition.panels.structure.ground is not None
     others = ~np.eye(partition.leaves, dtype=bool)
     owner = partition.leaf[nodes.panel]
-    found, interpolation, chosen = skeletons(nodes.points, owner, others, k, grounded, tolerance)
+    by_island, interpolation, chosen = skeletons(
+        nodes.points, owner, others, k, grounded, tolerance
+    )
     return _Skeletons(
         nodes,
         interpolation,
         np.split(np.arange(len(chosen)), np.flatnonzero(np.diff(owner[chosen])) + 1),
-        [each.visible for each in found],
+        [island.visible for island in by_island],
         nodes.points[:, chosen],
-        max(each.error for each in found),
+        max(island.error for island in by_island),
     )
 
 
@@ -136,15 +142,15 @@ def _own_blocks(
     constant = system.eta / (4 * np.pi) * k * k * system.ground.net_moment(moments)
     blocks = near_blocks(system, k)
     functions = [block.rows for block in blocks]
-    squares = [block.own() + moments[block.rows] @ constant[block.rows].T for block in blocks]
+    squares = [block.square() + moments[block.rows] @ constant[block.rows].T for block in blocks]
     if system.is_crowded:
         crowding = diagonal_blocks(system.crowded_matrix(frequency), functions, functions)
         squares = list(map(np.add, squares, crowding))
     if soil:
         for square, rows in zip(squares, functions, strict=True):
-            own = Triangle(len(rows))
-            soil.add_to(own, soil.current[:, rows], soil.charge[:, rows], system.eta)
-            mirror(reflected := own.unpacked())
+            of_soil = Triangle(len(rows))
+            soil.add_to(of_soil, soil.current[:, rows], soil.charge[:, rows], system.eta)
+            mirror(reflected := of_soil.unpacked())
             square += reflected
     return functions, squares
 
@@ -172,30 +178,30 @@ def _seen_by_the_soil(
     length = basis.mesh.segments.length[basis.slots[0], None]
     rows = [np.flatnonzero(partition.leaf[panel] == leaf) for leaf in range(partition.leaves)]
     series = basis.current * length * np.sqrt(k), basis.charge / np.sqrt(k)
-    both = (diagonal_blocks(moments @ each, rows, functions) for each in series)
+    both = (diagonal_blocks(moments @ of_slots, rows, functions) for of_slots in series)
     return list(map(np.vstack, zip(*both, strict=True)))
 
 
-def _moments(fields: Floats, own: Complexes, tolerance: float) -> tuple[Floats, Floats]:
+def _moments(fields: Floats, block: Complexes, tolerance: float) -> tuple[Floats, Floats]:
     """An island's block of V, and the currents that have each of its moments alone.
 
     The rows of `fields` are all that is seen of its functions. Those count by their own impedances.
     """
-    root = np.sqrt(np.abs(own.diagonal()))
+    root = np.sqrt(np.abs(block.diagonal()))
     _, sizes, ways = np.linalg.svd(fields[fields.any(axis=1)] / root, full_matrices=False)
     ways = ways[: max(1, int((sizes > tolerance * sizes[0]).sum()))].T
     return ways * root[:, None], ways / root[:, None]
 
 
 def _coupling(
-    system: System, bones: _Skeletons, weights: list[Floats], moments: Floats, k: float
+    system: System, skeleton_set: _Skeletons, weights: list[Floats], moments: Floats, k: float
 ) -> Triangle:
     """K, for currents with these skeleton `weights` and dipole `moments`. It leaves out a soil."""
-    first = offsets(np.array([own.shape[2] for own in weights]))
-    used = [n for n in range(CHANNELS) if any(own[n].any() for own in weights)]
+    first = offsets(np.array([island.shape[2] for island in weights]))
+    used = [n for n in range(CHANNELS) if any(island[n].any() for island in weights)]
     scale = system.eta / (4 * np.pi)
     factors = 1j * scale * np.array([k, k, k, -1 / k])
-    channels = {n: csr_array(block_diag([own[n].T for own in weights])) for n in used}
+    channels = {n: csr_array(block_diag([island[n].T for island in weights])) for n in used}
     strength = system.ground.terms.image_strength(k)
     constant = scale * k * k * system.ground.net_moment(moments)
     coupling = Triangle(int(first[-1]))
@@ -206,14 +212,14 @@ def _coupling(
         top = number * coupling.rows
         rows = slice(top, top + len(panel))
         low, high = np.searchsorted(first, [top, rows.stop - 1], "right") - 1
-        own = slice(bones.points[low][0], bones.points[high][-1] + 1)
-        given = bones.places[:, own], bones.places[:, own.start :], k
+        points = slice(skeleton_set.points[low][0], skeleton_set.points[high][-1] + 1)
+        given = skeleton_set.places[:, points], skeleton_set.places[:, points.start :], k
         direct = between(*given)
         image = strength * between(*given, mirrored=True) if system.structure.ground else 0.0
         panel[:] = moments[rows] @ constant[top:].T
         for n, channel in channels.items():
-            tested = real_times(channel[rows, own].toarray(), direct + IMAGE_SIGNS[n] * image)
-            panel += factors[n] * real_times(channel[top:, own.start :], tested.T).T
+            tested = real_times(channel[rows, points].toarray(), direct + IMAGE_SIGNS[n] * image)
+            panel += factors[n] * real_times(channel[top:, points.start :], tested.T).T
 
     list(in_order(fill, range(len(coupling.panels))))
     return coupling

@@ -30,7 +30,7 @@ class NearBlock(NamedTuple):
     def rows(self) -> Integers:
         return self.functions[: len(self.half)]
 
-    def own(self) -> Complexes:
+    def square(self) -> Complexes:
         """The square block between its rows."""
         square = self.half[:, : len(self.half)]
         return square + square.T
@@ -89,12 +89,12 @@ def near_blocks(system: System, k: float) -> list[NearBlock]:
 def _leaf(side: Side, elements: Sequence[Integers]) -> _Leaf:
     """From the elements of a leaf, and of each of its later neighbours."""
     every = np.concatenate(elements)
-    own, reached = (
+    on_leaf, reached = (
         np.unique(side.current.function[entries_on(side, side.current, chosen)])
         for chosen in (elements[0], every)
     )
-    functions = np.append(own, np.setdiff1d(reached, own, assume_unique=True))
-    return _Leaf(every, functions, len(elements[0]), len(own))
+    functions = np.append(on_leaf, np.setdiff1d(reached, on_leaf, assume_unique=True))
+    return _Leaf(every, functions, len(elements[0]), len(on_leaf))
 
 
 def _fingerprint(side: Side, keeps_height: bool) -> bytes:

@@ -38,19 +38,19 @@ def between(targets: Floats, sources: Floats, k: float, mirrored: bool = False) 
     return out[:, 0] + 1j * out[:, 1]
 
 
-def skeleton(own: Floats, far: Floats, k: float, grounded: bool, tolerance: float) -> Skeleton:
-    """Of the points `own`, for the points `far` and any images of those."""
-    count = own.shape[1]
+def skeleton(cluster: Floats, far: Floats, k: float, grounded: bool, tolerance: float) -> Skeleton:
+    """Of the points `cluster`, for the points `far` and any images of those."""
+    count = cluster.shape[1]
     if not far.shape[1]:
         return Skeleton(np.zeros(0, np.int64), np.zeros((0, count)), np.zeros((0, 0)), 0.0)
-    far = far[:, _by_importance(own, far)]
+    far = far[:, _by_importance(cluster, far)]
     size = _FIRST_SAMPLE
     while True:
         is_whole = 2 * size >= far.shape[1]
         taken = far if is_whole else far[:, :size]
-        rows = _triangular(_fields(taken, own, k, grounded))
+        rows = _triangular(_fields(taken, cluster, k, grounded))
         chosen, interpolation = _interpolated(rows, tolerance)
-        others = rows if is_whole else _fields(far[:, size : 2 * size], own, k, grounded)
+        others = rows if is_whole else _fields(far[:, size : 2 * size], cluster, k, grounded)
         missed = others - others[:, chosen] @ interpolation
         error = float(np.linalg.norm(missed) / np.linalg.norm(others))
         if error <= tolerance or is_whole:
@@ -64,19 +64,19 @@ def _triangular(rows: Floats) -> Floats:
     return np.asarray(np.linalg.qr(rows, "r"))
 
 
-def _by_importance(own: Floats, far: Floats) -> Integers:
+def _by_importance(cluster: Floats, far: Floats) -> Integers:
     """The far points in a seeded order, in which the nearer tend to come first."""
-    low, high = own[:3].min(axis=1)[:, None], own[:3].max(axis=1)[:, None]
+    low, high = cluster[:3].min(axis=1)[:, None], cluster[:3].max(axis=1)[:, None]
     squared = ((far[:3] - far[:3].clip(low, high)) ** 2).sum(axis=0)
     squared += 0.01 * ((high - low) ** 2).sum()
     return np.argsort(np.random.default_rng(0).exponential(size=len(squared)) * squared)
 
 
-def _fields(targets: Floats, own: Floats, k: float, grounded: bool) -> Floats:
+def _fields(targets: Floats, cluster: Floats, k: float, grounded: bool) -> Floats:
     """A row for each real and imaginary part, less its mean and over the size that it has."""
     rows = []
     for mirrored in range(1 + grounded):
-        field = between(targets, own, k, bool(mirrored))
+        field = between(targets, cluster, k, bool(mirrored))
         size = np.abs(field - 1j * k).max(axis=1, keepdims=True)
         # On a small antenna the imaginary part is far less, and is all of the resistance.
         radiating = np.minimum(size, np.abs(field.imag).max(axis=1, keepdims=True))

@@ -134,12 +134,12 @@ class Coupling:
             return _UNCORRECTED
         if block in self.kept:
             return self.kept[block]
-        found = near.corrections(
+        corrections = near.corrections(
             self.test.segments, self.source.segments, block, self._meets, self.tolerance
         )
         if self.reuse:
-            self.kept[block] = found
-        return found
+            self.kept[block] = corrections
+        return corrections
 
     @cached_property
     def _meets(self) -> Integers:
@@ -229,4 +229,4 @@ def add_constant_term(matrix: Matrix, test: Floats, source: Floats, scale: float
     # Each thread takes one stretch of the memory, so that none waits for another's fresh pages.
     rest = np.linspace(1, 0, shares + 1) ** (0.5 if upper else 1.0)
     edges = list(pairwise((len(test) * (1 - rest)).round().astype(int).tolist()))
-    list(in_order(lambda each: rows.add_outer(left, right, *each, upper, *entries), edges))
+    list(in_order(lambda stretch: rows.add_outer(left, right, *stretch, upper, *entries), edges))

@@ -97,7 +97,7 @@ class Basis:
         node = self.mesh.nodes.ravel()
         element, end = np.divmod(np.arange(2 * count), 2)
         sense = (2.0 * end - 1)[:, None]
-        own, inflow = (
+        of_functions, inflow = (
             self.on_elements(x, element, 1.0 * end) * sense for x in (self.current, current)
         )
         order = np.argsort(node, kind="stable")
@@ -105,7 +105,7 @@ class Basis:
         later, back = enumerate_runs(np.where(node[order] == GROUND, 0, before) + 1)
         so_far = csr_array((np.ones(len(later)), (order[later], order[later - back])))
         is_bubble = self.slots[1] > 0
-        tents = (own > 0.5).astype(float).T @ (so_far @ inflow)
+        tents = (of_functions > 0.5).astype(float).T @ (so_far @ inflow)
         return csr_array(tents + self.charge[is_bubble].T @ charge[is_bubble])
 
     def on_elements(self, series: csr_array, element: Integers, fraction: Floats) -> csr_array:

@@ -38,9 +38,9 @@ class Blocks:
         """The matrix times each row of coefficients."""
         product = np.zeros(coefficients.shape, complex)
         for functions, values in self._parts:
-            both = whole(values)
-            own = coefficients[:, functions]
-            product[:, functions] += own.real @ both + 1j * (own.imag @ both)
+            square = whole(values)
+            local = coefficients[:, functions]
+            product[:, functions] += local.real @ square + 1j * (local.imag @ square)
         return product
 
     @cached_property
@@ -65,12 +65,12 @@ def _merged(blocks: Sequence[Block]) -> list[Block]:
     """Their sum as one block, if that saves much memory. Otherwise they stay as they are."""
     if len(blocks) < 2:
         return list(blocks)
-    functions = np.unique(np.concatenate([own for own, _ in blocks]))
+    functions = np.unique(np.concatenate([rows for rows, _ in blocks]))
     if len(functions) ** 2 > _WORTH_MERGING * sum(values.size for _, values in blocks):
         return list(blocks)
     total = np.zeros((len(functions),) * 2, np.result_type(*(values for _, values in blocks)))
-    for own, values in blocks:
-        _add(total, np.searchsorted(functions, own), values, 1.0)
+    for rows, values in blocks:
+        _add(total, np.searchsorted(functions, rows), values, 1.0)
     return [(functions, total)]
 
 

@@ -38,12 +38,12 @@ class _Samples(NamedTuple):
     weight: Floats  # metres
 
 
-class _Seen(NamedTuple):
+class _BlockFields(NamedTuple):
     """At a block of samples, of the functions in range."""
 
     functions: Integers
     fields: Floats  # as `kernel.fields` gives them: of the wires, then of any images
-    own: Floats  # (2, samples, functions): the current and the charge on the wire itself
+    on_wire: Floats  # (2, samples, functions): the current and the charge on the wire itself
 
 
 class _Part(NamedTuple):
@@ -90,12 +90,12 @@ class Crowding:
         self._kind = kind
         self._elements = np.flatnonzero(crowded[self._mesh.wire])
         whole = self._mesh.segments
-        self._own = whole[self._elements]
-        images = self._mesh.structure.environment.images(self._own)
-        self._places = joined([self._own, *(image for image, _ in images)])
-        self._factor = np.repeat([1.0, *(factor for _, factor in images)], len(self._own))
+        self._crowded = whole[self._elements]
+        images = self._mesh.structure.environment.images(self._crowded)
+        self._places = joined([self._crowded, *(image for image, _ in images)])
+        self._factor = np.repeat([1.0, *(factor for _, factor in images)], len(self._crowded))
         self._last: tuple[Images, Terms] | None = None
-        self._kept: dict[tuple[int, int], _Seen] = {}
+        self._kept: dict[tuple[int, int], _BlockFields] = {}
 
     def terms(self, images: Images) -> Terms:
         images = images if self._has_images else PERFECT
@@ -106,7 +106,7 @@ class Crowding:
 
     @property
     def height(self) -> float:
-        return float(np.median(self._own.start[:, 2] + self._own.end[:, 2]) / 2)
+        return float(np.median(self._crowded.start[:, 2] + self._crowded.end[:, 2]) / 2)
 
     def _terms(self, images: Images) -> Terms:
         element = self._samples.element
@@ -126,18 +126,18 @@ class Crowding:
         return terms
 
     def _block(self, images: Images, block: tuple[int, int]) -> _Part:
-        seen = self._kept.get(block) or self._seen(*block)
+        sampled = self._kept.get(block) or self._fields_at(*block)
         if images != PERFECT:  # a soil's images change with the frequency
-            self._kept[block] = seen
+            self._kept[block] = sampled
         element = self._samples.element[slice(*block)]
         weight = self._samples.weight[slice(*block)]
-        fields = seen.fields[0]
+        fields = sampled.fields[0]
         if self._has_images:
             # The first two mend the kernel's own images, and the others are the true fields.
             electric, magnetic, in_kernel = images
             strengths = np.array([in_kernel, electric, magnetic, magnetic, electric, electric])
-            fields = fields + strengths[:, None, None] * seen.fields[1]
-        root = np.sqrt(weight / 2)[:, None] * self._own.radius[element, None]
+            fields = fields + strengths[:, None, None] * sampled.fields[1]
+        root = np.sqrt(weight / 2)[:, None] * self._crowded.radius[element, None]
         magnetic_field, electric_field = (
             (root * fields[n : n + 2]).reshape(2 * len(root), -1) for n in (2, 4)
         )
@@ -145,13 +145,13 @@ class Crowding:
         elastance = electric_field.T @ electric_field
         kind = int(self._kind[self._elements[element[0]]])
         eddies = inductance.copy() if kind >= 0 else np.zeros((0, 0))
-        weights = weight / 2, weight / 2 / self._own.length[element]
+        weights = weight / 2, weight / 2 / self._crowded.length[element]
         for n, total in enumerate((inductance, elastance)):
-            (rows,) = np.nonzero(seen.own[n].any(axis=0))
-            half = (weights[n][:, None] * seen.own[n][:, rows]).T @ fields[n]
+            (rows,) = np.nonzero(sampled.on_wire[n].any(axis=0))
+            half = (weights[n][:, None] * sampled.on_wire[n][:, rows]).T @ fields[n]
             total[rows] -= half
             total[:, rows] -= half.T
-        return _Part(seen.functions, kind, inductance, elastance, eddies)
+        return _Part(sampled.functions, kind, inductance, elastance, eddies)
 
     @cached_property
     def _charge(self) -> csr_array:
@@ -164,12 +164,12 @@ class Crowding:
         features = feature_mesh(self._mesh.structure)
         node = features.nodes.ravel() - GROUND
         wire = np.repeat(features.wire, 2)
-        own = np.isin(node, node[np.isin(wire, self._mesh.wire[self._elements])])
+        is_crowded = np.isin(node, node[np.isin(wire, self._mesh.wire[self._elements])])
         radius = np.repeat(features.segments.radius, 2)
         stepped = (
             np.abs(np.bincount(node, radius)[node] / np.bincount(node)[node] / radius - 1) > 1e-9
         )
-        (ends,) = np.nonzero(own & ((turns(features) > STRAIGHT) | stepped | (node == 0)))
+        (ends,) = np.nonzero(is_crowded & ((turns(features) > STRAIGHT) | stepped | (node == 0)))
         if not len(ends):
             return basis.charge
         piece, end = np.divmod(ends, 2)
@@ -200,7 +200,7 @@ class Crowding:
 
     def _functions(self, places: Integers) -> Integers:
         """Those with current or charge on these places."""
-        degree, slot = (each[places] for each in self._slots)
+        degree, slot = (column[places] for column in self._slots)
         used = np.zeros(self._charge.shape[1], bool)
         for series in self._series:
             first = series.first[slot]
@@ -211,17 +211,17 @@ class Crowding:
     @cached_property
     def _slots(self) -> tuple[Integers, Integers]:
         """Each place's degree and first slot."""
-        copies = len(self._places) // len(self._own)
+        copies = len(self._places) // len(self._crowded)
         degree = self._mesh.degree
-        each = np.tile(self._elements, copies)
-        return degree[each], offsets(degree + 1)[each]
+        element = np.tile(self._elements, copies)
+        return degree[element], offsets(degree + 1)[element]
 
     @cached_property
     def _pairs(self) -> tuple[Integers, Integers]:
         """Elements, in order, and the places that are in range of each and not on its line."""
         places = self._places
         host, guest = near_pairs(places, kernel.CUT / 2**0.5 * places.radius)
-        keep = (host < len(self._own)) & (alignment(*places.direction[[host, guest]]) > 0)
+        keep = (host < len(self._crowded)) & (alignment(*places.direction[[host, guest]]) > 0)
         host, guest = host[keep], guest[keep]
         sides = (host, guest), (guest, host)
         apart = [
@@ -236,7 +236,7 @@ class Crowding:
         """A guest's field is rough abreast of its ends, and where the two lines come closest."""
         places = self._places
         host, guest = self._pairs
-        own = self._own
+        crowded = self._crowded
         first, last = (abreast(ends[guest], places, host) for ends in (places.start, places.end))
         u, v = places.direction[[host, guest]]
         cos = (u * v).sum(axis=1)
@@ -250,23 +250,23 @@ class Crowding:
             [*first, *last, closest, np.maximum(width, distance_to(point, places, guest))], axis=1
         ).reshape(-1, 3, 2)
         poles[:, :, 1] = np.maximum(poles[:, :, 1], least[:, None])
-        bounds = np.searchsorted(host, np.arange(len(own) + 1))
+        bounds = np.searchsorted(host, np.arange(len(crowded) + 1))
         rule = np.empty((3, MAX_NODES))
-        found = []
+        rules = []
         for n in np.unique(host):
             mine = slice(bounds[n], bounds[n + 1])
             # Its own polynomial meets a guest's, and so do two guests'.
             degree = int(self._slots[0][n]) + 2
-            count = kernel.host_rule(own.length[n], poles[mine].reshape(-1, 2), degree, rule)
-            found.append(
-                np.vstack([np.full(count, n), rule[0, :count] / own.length[n], rule[1, :count]])
+            count = kernel.host_rule(crowded.length[n], poles[mine].reshape(-1, 2), degree, rule)
+            rules.append(
+                np.vstack([np.full(count, n), rule[0, :count] / crowded.length[n], rule[1, :count]])
             )
-        element, fraction, weight = np.hstack([np.zeros((3, 0)), *found])
+        element, fraction, weight = np.hstack([np.zeros((3, 0)), *rules])
         return _Samples(element.astype(np.int64), fraction, weight)
 
     @cached_property
     def _has_images(self) -> bool:
-        return bool((self._pairs[1] >= len(self._own)).any())
+        return bool((self._pairs[1] >= len(self._crowded)).any())
 
     @cached_property
     def _geometry(self) -> tuple[Floats, Floats, Floats]:
@@ -291,26 +291,26 @@ class Crowding:
         where = self._elements[self._samples.element], self._samples.fraction
         return [self._basis.on_elements(x, *where) for x in (self._basis.current, self._charge)]
 
-    def _seen(self, first: int, last: int) -> _Seen:
+    def _fields_at(self, first: int, last: int) -> _BlockFields:
         element = self._samples.element[first:last]
         points, guests, strength = self._geometry
         mine = slice(*np.searchsorted(self._pairs[0], [element[0], element[-1] + 1]))
-        host, guest = (each[mine] for each in self._pairs)
+        host, guest = (indices[mine] for indices in self._pairs)
         functions = self._functions(np.union1d(host, guest))
         column = np.zeros(self._charge.shape[1], np.int64)
         column[functions] = np.arange(len(functions))
         ranges = (np.searchsorted(element, host + n) for n in (0, 1))
-        pairs = np.column_stack([*ranges, guest, *(each[guest] for each in self._slots)])
+        pairs = np.column_stack([*ranges, guest, *(indices[guest] for indices in self._slots)])
         fields = np.zeros((1 + self._has_images, 6, len(element), len(functions)))
         for image, out in enumerate(fields):
-            part = (guest >= len(self._own)) == image
+            part = (guest >= len(self._crowded)) == image
             work = np.empty((8, MAX_DEGREE + 1))
             given = points[first:last], guests, pairs[part], strength[mine][part]
             kernel.fields(*given, self._series, column, work, out)
-        own = np.zeros((2, len(element), len(functions)))
-        for out, series in zip(own, self._on_wire, strict=True):
+        on_wire = np.zeros((2, len(element), len(functions)))
+        for out, series in zip(on_wire, self._on_wire, strict=True):
             bounds = series.indptr[first : last + 1]
             row = enumerate_runs(np.diff(bounds))[0]
             at = slice(bounds[0], bounds[-1])
             out[row, column[series.indices[at]]] = series.data[at]
-        return _Seen(functions, fields, own)
+        return _BlockFields(functions, fields, on_wire)

@@ -22,12 +22,12 @@ class Details:
 
     def __init__(self, basis: Basis, lowest: float, eta: float) -> None:
         mesh = basis.mesh
-        own = conductors(mesh.structure)
+        real = conductors(mesh.structure)
         element, degree = basis.slots
         self._eta = eta
         self._length = mesh.segments.length[element]
         self._norm = 1 / (2 * degree + 1)
-        self._radius = own.metal_radius[mesh.wire[element]]
+        self._radius = real.metal_radius[mesh.wire[element]]
         self._sleeves = []
         for sleeve, wires in sleeves(mesh.structure):
             if (tangent := sleeve.tangent(lowest) - sleeve.loss_tangent) > _MOST_TANGENT:
@@ -39,9 +39,9 @@ class Details:
             self._sleeves.append((sleeve, np.flatnonzero(np.isin(mesh.wire[element], wires))))
         self._lossy = [(x, slots) for x, slots in self._sleeves if x.tangent(lowest)]
         self.probes = [basis.charge[slots] for _, slots in self._lossy]
-        self._steps = own.step_inductance if mesh.structure.ends == SOLID else np.zeros(0)
+        self._steps = real.step_inductance if mesh.structure.ends == SOLID else np.zeros(0)
         if len(self._steps):
-            self.probes.append(basis.means(own.steps))
+            self.probes.append(basis.means(real.steps))
 
     def add_to(self, loading: Complexes, frequencies: Floats) -> None:
         """Add their ohms to a row for each frequency, with a column for each slot and probe."""
@@ -57,5 +57,5 @@ class Details:
             / k
             for sleeve, slots in self._lossy
         ]
-        own = np.hstack([*columns, 1j * omega * self._steps])
-        loading[:, len(self._norm) : len(self._norm) + own.shape[1]] = own
+        ohms = np.hstack([*columns, 1j * omega * self._steps])
+        loading[:, len(self._norm) : len(self._norm) + ohms.shape[1]] = ohms

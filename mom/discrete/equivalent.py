@@ -74,10 +74,10 @@ def equivalent_sources(basis: Basis, k: float, tolerance: float) -> EquivalentSo
     start = offsets(counts)
     degrees = int(counts.max()) - 1
 
-    def legendre(x: Floats, own: np.ndarray, scale: Floats) -> csr_array:
-        row, n = enumerate_runs(counts[own])
+    def legendre(x: Floats, stretch: np.ndarray, scale: Floats) -> csr_array:
+        row, n = enumerate_runs(counts[stretch])
         values = legvander(2 * x - 1, degrees)[row, n] * scale[row] * np.sqrt(2 * n + 1)
-        return csr_array((values, (row, start[own[row]] + n)), (len(x), start[-1]))
+        return csr_array((values, (row, start[stretch[row]] + n)), (len(x), start[-1]))
 
     moments = legendre(along, home, weight).T @ basis.on_elements(basis.current, element, fraction)
     currents = (

@@ -79,9 +79,9 @@ class InAir:
     @cached_property
     def couplings(self) -> list[tuple[Coupling, float]]:
         """The wires' reaction with themselves and with each image, and the factor on it."""
-        own = self.sides[0][0]
+        wires = self.sides[0][0]
         return [
-            (Coupling(own, side, True, self._tolerance, self._reuse), factor)
+            (Coupling(wires, side, True, self._tolerance, self._reuse), factor)
             for side, factor in self.sides
         ]
 
@@ -130,7 +130,7 @@ class SoilRemainder(NamedTuple):
         degree = self.degree[is_used]
         return Side(
             sample(self.pieces[is_used], degree, degree + 1, self.tolerance),
-            *(weights_of(each[slots], np.ones(len(slots))) for each in (current, charge)),
+            *(weights_of(series[slots], np.ones(len(slots))) for series in (current, charge)),
         )
 
 

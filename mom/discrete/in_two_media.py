@@ -93,8 +93,8 @@ class InTwoMedia:
         for place, chosen in self._elements.items():
             pieces: Segments = mesh.segments if place in self._wires else images
             if chosen.any():
-                own = pieces[chosen], mesh.degree[chosen], order[chosen]
-                self._sampled[place] = sample(*own, tolerance)
+                elements = pieces[chosen], mesh.degree[chosen], order[chosen]
+                self._sampled[place] = sample(*elements, tolerance)
         self._functions = self._sides(basis.current, basis.charge)
         self.sleeves = buried_sleeves(basis)
 
@@ -127,7 +127,7 @@ class InTwoMedia:
         else:
             # It is a real quadratic form, so the real and imaginary parts each add their own.
             parts = np.column_stack([coefficients.real, coefficients.imag])
-            series = (csr_array(each @ parts) for each in (self._basis.current, self._basis.charge))
+            series = (csr_array(rows @ parts) for rows in (self._basis.current, self._basis.charge))
             form = np.zeros((2, 2), complex)
             self._add(form, self._sides(*series), ground, k, eta, into_soil=True)
             taken = form.trace().real
@@ -168,8 +168,10 @@ class InTwoMedia:
             }
             pair = sides[test], sides[source]
             if isinstance(matrix, SectorMatrix):
-                own, other = (np.flatnonzero(self._elements[place]) for place in (test, source))
-                coupling = matrix.sector.coupling(*pair, own, other, **options)
+                tested, radiating = (
+                    np.flatnonzero(self._elements[place]) for place in (test, source)
+                )
+                coupling = matrix.sector.coupling(*pair, tested, radiating, **options)
                 coupling.add_to(matrix.half, kernel, scale)
             else:
                 across = (test, source) == (_Place.AIR, _Place.SOIL)

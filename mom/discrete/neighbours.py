@@ -35,13 +35,13 @@ class Neighbours(NamedTuple):
     )  # for each wire, whether it is in the air, with another in the kernel's range
 
 
-_found: WeakKeyDictionary[Segments, Neighbours] = WeakKeyDictionary()
+_by_axes: WeakKeyDictionary[Segments, Neighbours] = WeakKeyDictionary()
 
 
 def neighbours(structure: Structure) -> Neighbours:
-    if structure.axes not in _found:
-        _found[structure.axes] = _search(structure)
-    return _found[structure.axes]
+    if structure.axes not in _by_axes:
+        _by_axes[structure.axes] = _search(structure)
+    return _by_axes[structure.axes]
 
 
 def alignment(one: Floats, other: Floats) -> Floats:
@@ -63,7 +63,7 @@ def _search(structure: Structure) -> Neighbours:
     host = guest = np.zeros(0, np.int64)
     if len(kept):
         chosen = places[kept]
-        host, guest = (kept[each] for each in near_pairs(chosen, FARTHEST / 2**0.5 * chosen.radius))
+        host, guest = (kept[pair] for pair in near_pairs(chosen, FARTHEST / 2**0.5 * chosen.radius))
     keep = (host < len(axes)) & (alignment(places.direction[host], places.direction[guest]) > 0)
     # An image is seen only from its source's side of the surface.
     is_buried = np.tile(structure.buried.any(axis=1), len(places) // len(axes))

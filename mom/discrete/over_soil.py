@@ -33,8 +33,8 @@ def evanescent_power(
     part = np.repeat([0, 1], len(piece))
     # The flux is a real quadratic form, so the real and imaginary parts each add their own.
     current, charge = (
-        weights(len(piece), slot, part, np.append(each.real, each.imag))
-        for each in (moments @ (series[0] * lengths), moments @ series[1])
+        weights(len(piece), slot, part, np.append(terms.real, terms.imag))
+        for terms in (moments @ (series[0] * lengths), moments @ series[1])
     )
     side = Side(sample(pieces, degree, degree + 1, tolerance), current, charge)
     form = np.zeros((2, 2), complex)

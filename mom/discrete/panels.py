@@ -31,18 +31,18 @@ def panels(pieces: Segments, wire: Integers, degree: Integers, table: Table) -> 
     starts = np.flatnonzero(np.diff(wire, prepend=-1))
     if len(starts) == len(wire):
         return Panels(pieces, degree, eye_array((degree + 1).sum(), format="csr"))
-    own = np.cumsum(np.diff(wire, prepend=wire[0]) != 0)
+    run = np.cumsum(np.diff(wire, prepend=wire[0]) != 0)
     reach = np.cumsum(pieces.length)
-    high = reach - (reach - pieces.length)[starts][own]
+    high = reach - (reach - pieces.length)[starts][run]
     lowest = np.minimum.reduceat(np.minimum(pieces.start[:, 2], pieces.end[:, 2]), starts)
-    longest = _longest(lowest + lowest.min(), table)[own]
+    longest = _longest(lowest + lowest.min(), table)[run]
 
-    length = np.maximum.reduceat(high, starts)[own]
+    length = np.maximum.reduceat(high, starts)[run]
     step = length / np.ceil(length / longest[:, -1])
     first, last = (
         np.floor(x / step) for x in (high - 0.999 * pieces.length, high - 0.001 * pieces.length)
     )
-    begins = (np.diff(own, prepend=-1) != 0) | (first != last)
+    begins = (np.diff(run, prepend=-1) != 0) | (first != last)
     begins[1:] |= first[1:] != first[:-1]
     begins[1:] |= (first != last)[:-1]
     panel = np.cumsum(begins) - 1
@@ -86,6 +86,6 @@ def _moments(length: Floats, degree: Integers, head: Integers, orders: Integers)
     slot, m = enumerate_runs(orders[panel[element]] + 1)
     first = offsets(orders + 1)
     where = first[panel[element[slot]]] + m, slot
-    found = csr_array((means[element[slot], n[slot], m], where), (first[-1], len(element)))
-    found.eliminate_zeros()
-    return found
+    moments = csr_array((means[element[slot], n[slot], m], where), (first[-1], len(element)))
+    moments.eliminate_zeros()
+    return moments

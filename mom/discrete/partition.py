@@ -148,9 +148,9 @@ def into_a_tree(panels: Mesh) -> Partition:
     clusters = [np.arange(len(panels))]
     while len(clusters[0]) > _LEAF:
         halves = []
-        for own in clusters:
-            along = middle[own, np.ptp(middle[own], axis=0).argmax()]
-            halves += np.array_split(own[np.argsort(along, kind="stable")], 2)
+        for cluster in clusters:
+            along = middle[cluster, np.ptp(middle[cluster], axis=0).argmax()]
+            halves += np.array_split(cluster[np.argsort(along, kind="stable")], 2)
         clusters = halves
     leaf = np.zeros(len(panels), np.int64)
     leaf[np.concatenate(clusters)] = enumerate_runs(np.array(list(map(len, clusters))))[0]

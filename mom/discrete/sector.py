@@ -144,24 +144,24 @@ class Sector:
         return Side(part.segments, *series)
 
     def coupling(
-        self, test: Side, source: Side, own: Integers, other: Integers, **options: Any
+        self, test: Side, source: Side, on_test: Integers, on_source: Integers, **options: Any
     ) -> Coupling:
-        """What fills H, from sides whose segments are the elements `own` and `other`.
+        """What fills H, from sides whose segments are the elements `on_test` and `on_source`.
 
         Those must be the same elements, or have none in common.
         """
-        tested = self.tests(test, own)
+        tested = self.tests(test, on_test)
         fixing = self.elements.fixing
-        if own[0] != other[0] and (fixing[own] == self.order).all():
+        if on_test[0] != on_source[0] and (fixing[on_test] == self.order).all():
             # A mast on the axis sees each radial alike.
-            chosen = self._one_of_each(other)
-            sources = _scaled(self.sources(source, chosen), self.order / fixing[other[chosen]])
+            chosen = self._one_of_each(on_source)
+            sources = _scaled(self.sources(source, chosen), self.order / fixing[on_source[chosen]])
             return Coupling(tested, sources, False, **options)
-        chosen = np.argsort(self._rank[other], kind="stable")
+        chosen = np.argsort(self._rank[on_source], kind="stable")
         meets = None
-        if own[0] == other[0]:
-            ranks = self._rank[own[self._one_of_each(own)], None]
-            meets = np.searchsorted(self._rank[other[chosen]], ranks + np.arange(2))
+        if on_test[0] == on_source[0]:
+            ranks = self._rank[on_test[self._one_of_each(on_test)], None]
+            meets = np.searchsorted(self._rank[on_source[chosen]], ranks + np.arange(2))
         return Coupling(tested, self.sources(source, chosen), False, meets=meets, **options)
 
     def _one_of_each(self, elements: Integers) -> Integers:
@@ -206,10 +206,10 @@ class SectorMatrix:
     def diagonal(self) -> Complexes:
         sector = self.sector
         group = self.sector.functions
-        own = np.zeros(len(sector.column), complex)
-        own[sector.rows] = self.half[np.arange(len(sector.rows)), sector.column[sector.rows]]
-        found = 2 * (own * sector.sign)[group.image].sum(axis=0) + self.local.diagonal()
-        return found + sum((left * right).sum(axis=1) for left, right in self.outer)
+        of_tested = np.zeros(len(sector.column), complex)
+        of_tested[sector.rows] = self.half[np.arange(len(sector.rows)), sector.column[sector.rows]]
+        diagonal = 2 * (of_tested * sector.sign)[group.image].sum(axis=0) + self.local.diagonal()
+        return diagonal + sum((left * right).sum(axis=1) for left, right in self.outer)
 
     def block(self, number: int) -> Complexes:
         """Between the orbits, in the harmonic of this number."""

@@ -99,24 +99,24 @@ def _ends(mesh: Mesh) -> _Ends:
     radius = np.repeat(pieces.radius, 2)
     arms = np.bincount(node)
     joined = np.flatnonzero((node > 0) & mesh.singular.ravel())
-    own, index = enumerate_runs(arms[node[joined]])
-    own = joined[own]
-    other = np.argsort(node, kind="stable")[offsets(arms)[node[own]] + index]
-    own, other = own[own != other], other[own != other]
-    cosine = np.einsum("ij,ij->i", outwards[own], outwards[other])
+    arm, index = enumerate_runs(arms[node[joined]])
+    arm = joined[arm]
+    other = np.argsort(node, kind="stable")[offsets(arms)[node[arm]] + index]
+    arm, other = arm[arm != other], other[arm != other]
+    cosine = np.einsum("ij,ij->i", outwards[arm], outwards[other])
     # On the ground, or where a wire enters a soil, another arm is its image.
     buried_arms = np.bincount(node, np.repeat(mesh.is_buried, 2))
     at_surface = ((buried_arms > 0) & (buried_arms < arms))[node]
     grounded = np.flatnonzero((node == 0) | at_surface)
-    own = np.append(own, grounded)
+    arm = np.append(arm, grounded)
     cosine = np.append(cosine, 1 - 2 * outwards[grounded, 2] ** 2)
     half_sine = np.sqrt(((1 - cosine) / 2).clip(_SHARPEST**2, 1))
 
-    kink = np.bincount(own, -2 * np.log(half_sine), len(node)).astype(float)
+    kink = np.bincount(arm, -2 * np.log(half_sine), len(node)).astype(float)
     mean_radius = np.bincount(node, radius)[node] / arms[node]
     kink += calibration.STEP_KINK * np.abs(np.log(radius / mean_radius)) * (node > 0)
     sharpest = np.ones(len(node))
-    np.minimum.at(sharpest, own, half_sine)
+    np.minimum.at(sharpest, arm, half_sine)
     is_free = (arms[node] == 1) & (node > 0)
     reach = calibration.JOINT_REACH * radius / sharpest
     return _Ends._make(np.reshape(x, (-1, 2)) for x in (is_free, at_surface, kink, reach))

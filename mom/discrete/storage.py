@@ -19,7 +19,7 @@ SYMMETRY_KEPT_FROM = 120  # unknowns: a smaller first mesh is seldom refined as 
 _LARGEST_HARMONIC = 2000  # unknowns: beyond, an iteration is faster
 _OUT_OF_TRUE = 20.0  # times the integrals' tolerance: what a symmetry may be in error
 _MANY_ISLANDS = 20
-_SEEN = 9  # about how many moments of an island the others see, unless it has more panels
+_MOMENTS = 9  # about how many moments of an island the others see, unless it has more panels
 _LARGEST_ISLAND = 5000  # unknowns
 _FOR_ONE_COLUMN = 2000  # unknowns, from which it pays to iterate for one gap or lumped load
 MOST_NEAR = 0.25  # of the matrix: if more lies in near blocks, compression saves nothing
@@ -52,7 +52,7 @@ def partition_for(mesh: Mesh, k: float, kept: Kept) -> Partition | None:
     largest = min(unknowns / 3, _LARGEST_ISLAND)
     if unknowns >= ISLANDS_FROM and _largest_joined(mesh) < largest:
         islands = kept.get(into_islands, key, lambda: into_islands(panels))
-        if islands.sizes(mesh).max() < largest and _seen(islands, mesh) < unknowns / 2:
+        if islands.sizes(mesh).max() < largest and _coupled_unknowns(islands, mesh) < unknowns / 2:
             return islands
     # The factorisation's cost grows faster with the size than each column's iteration does.
     is_few = _columns(mesh) <= max(1.0, (unknowns / _FOR_ONE_COLUMN) ** 2)
@@ -75,7 +75,9 @@ def is_by_harmonics(mesh: Mesh, partition: Partition | None, group: Group | None
     if partition is None:
         return True
     block = mesh.unknowns / group.order
-    return block < (_seen(partition, mesh) / 2 if partition.islands else _LARGEST_HARMONIC)
+    return block < (
+        _coupled_unknowns(partition, mesh) / 2 if partition.islands else _LARGEST_HARMONIC
+    )
 
 
 def bytes_for(mesh: Mesh, partition: Partition | None, group: Group | None) -> float:
@@ -89,7 +91,7 @@ def bytes_for(mesh: Mesh, partition: Partition | None, group: Group | None) -> f
         return _BYTES * unknowns**2 + columns
     near = _BYTES * partition.near_entries(mesh)
     if partition.islands:
-        return 3 * near + 3 * _BYTES * _seen(partition, mesh) ** 2 + columns
+        return 3 * near + 3 * _BYTES * _coupled_unknowns(partition, mesh) ** 2 + columns
     # The coarse matrix is a triangle, which goes once it has its factors in single precision.
     factors = _BYTES / 4 * partition.panels.unknowns**2
     rest = 1.3 * near + _FAR_BYTES * len(partition.panels) + columns
@@ -120,10 +122,10 @@ def _largest_joined(mesh: Mesh) -> float:
     return float(np.bincount(joined_wires(mesh.structure)[mesh.wire], mesh.degree).max())
 
 
-def _seen(islands: Partition, mesh: Mesh) -> float:
+def _coupled_unknowns(islands: Partition, mesh: Mesh) -> float:
     """About how many unknowns are left once each island's own are eliminated."""
     panels = np.bincount(islands.leaf)
-    return float(np.minimum(islands.sizes(mesh), _SEEN * np.sqrt(panels / 3).clip(1)).sum())
+    return float(np.minimum(islands.sizes(mesh), _MOMENTS * np.sqrt(panels / 3).clip(1)).sum())
 
 
 def _columns(mesh: Mesh) -> int:

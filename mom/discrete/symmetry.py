@@ -54,16 +54,16 @@ class Group:
         return values[self.image].max(axis=0)
 
 
-_found: WeakKeyDictionary[Structure, Group | None] = WeakKeyDictionary()
+_by_structure: WeakKeyDictionary[Structure, Group | None] = WeakKeyDictionary()
 
 
 def group_on(mesh: Mesh) -> Group | None:
     """On its elements. None if the structure has no symmetry, or the mesh does not keep it."""
     structure = mesh.structure
     features = feature_mesh(structure)
-    if structure not in _found:
-        _found[structure] = _largest_group(features)
-    if (group := _found[structure]) is None:
+    if structure not in _by_structure:
+        _by_structure[structure] = _largest_group(features)
+    if (group := _by_structure[structure]) is None:
         return None
     piece = features.element_at(mesh.wire, (mesh.low + mesh.high) / 2)
     counts = np.bincount(piece)
@@ -95,7 +95,7 @@ def _largest_group(features: Mesh) -> Group | None:
         normals = frame[:2] if is_level else frame
         mirrors = [matcher.group(np.eye(3) - 2 * np.outer(n, n), 2) for n in normals]
         # A mirror in whose plane most of the wires lie saves nothing.
-        useful = [each for each in mirrors if each and (each.fixing == 1).mean() > 0.5]
+        useful = [mirror for mirror in mirrors if mirror and (mirror.fixing == 1).mean() > 0.5]
         groups[:0] = [reduce(_product, useful)] if useful else []
     return max(groups, key=lambda group: group.order, default=None)
 
@@ -133,8 +133,8 @@ class _Matcher:
         pieces = self.pieces
         count = len(self.pieces)
         moved = np.hstack([pieces.start @ operation.T, pieces.end @ operation.T])
-        found = self._both_ways.query(moved, distance_upper_bound=self.tolerance)[1]
-        is_reversed, step = np.divmod(found, count)
+        nearest = self._both_ways.query(moved, distance_upper_bound=self.tolerance)[1]
+        is_reversed, step = np.divmod(nearest, count)
         if is_reversed.max() > 1 or np.bincount(step).max() > 1:
             return None
         if not np.allclose(pieces.radius[step], pieces.radius, rtol=1e-12, atol=0):

@@ -80,18 +80,18 @@ class System:
         self.partition, group = self._form_of(mesh)
         self.sector: Sector | None = None
         if group and storage.is_by_harmonics(mesh, self.partition, group):
-            self._take(basis_on(mesh, wavenumber(band[0]), hubs(mesh, group)))
+            self._set_basis(basis_on(mesh, wavenumber(band[0]), hubs(mesh, group)))
             self.sector = self._sector(group)
             self.partition, group = (None, group) if self.sector else (self.partition, None)
         if not self.sector:
             # An iteration leaves the small loops to its coarse mesh.
             is_iterated = self.partition and not self.partition.islands
             least = np.inf if is_iterated else wavenumber(band[0])
-            self._take(replace(like, mesh=mesh) if like else basis_on(mesh, least))
+            self._set_basis(replace(like, mesh=mesh) if like else basis_on(mesh, least))
         self.group = None if self.partition else group  # which finer meshes should keep
         storage.require_room(mesh, self.partition, self.group)
 
-    def _take(self, basis: Basis) -> None:
+    def _set_basis(self, basis: Basis) -> None:
         vars(self).pop("probes", None)  # they were those of a basis that has not served
         self.basis = basis
         self._details = Details(basis, self._band[0], self.eta)
@@ -113,7 +113,7 @@ class System:
         if self.structure.is_buried:
             probes, weight = buried_sleeves(self.basis)
             local.append(csr_array(probes.T @ (probes * weight[:, None])))
-        return sector if all(keeps_symmetry(sector, each) for each in local) else None
+        return sector if all(keeps_symmetry(sector, matrix) for matrix in local) else None
 
     def bytes_for(self, mesh: Mesh) -> float:
         """About the memory that it would take on another mesh."""
@@ -196,7 +196,7 @@ class System:
         """Of the medium round each element, as (wavenumbers, elements)."""
         if not self.structure.is_buried:
             return np.ones((1, len(self.mesh)), complex)
-        below = np.array([self.ground.half_space(each) for each in k.tolist()], complex)
+        below = np.array([self.ground.half_space(in_air) for in_air in k.tolist()], complex)
         return np.where(self.mesh.is_buried, below[:, None], 1.0)
 
     def crowded_matrix(self, frequency: float) -> csr_array:
@@ -314,26 +314,26 @@ class System:
         """
         element, degree = self.basis.slots
         radii, kind = self._radii
-        each = frequencies.tolist()
-        found = np.zeros((len(each), self.probes.shape[0]), complex)
+        hertz = frequencies.tolist()
+        ohms = np.zeros((len(hertz), self.probes.shape[0]), complex)
         if metal:
-            self._details.add_to(found, frequencies)
+            self._details.add_to(ohms, frequencies)
         if others and self._lumped:
-            lumps = [[impedance_at(load.impedance, f) for load in self._lumped] for f in each]
-            found[:, self.first_lump :] = lumps
+            lumps = [[impedance_at(load.impedance, f) for load in self._lumped] for f in hertz]
+            ohms[:, self.first_lump :] = lumps
         if not self._spread:
-            return found
-        per_metre = np.zeros((len(self.mesh), len(each)), complex)
+            return ohms
+        per_metre = np.zeros((len(self.mesh), len(hertz)), complex)
         for load, covered in zip(self._spread, self._covered, strict=True):
             if isinstance(load, Conductor) and metal:
                 np.add.at(
                     per_metre, covered, load.per_metre(frequencies, radii[:, None])[kind[covered]]
                 )
             elif others and not isinstance(load, Conductor):
-                np.add.at(per_metre, covered, [impedance_at(load.impedance, f) for f in each])
+                np.add.at(per_metre, covered, [impedance_at(load.impedance, f) for f in hertz])
         metres = self.mesh.segments.length[element] / (2 * degree + 1)
-        found[:, : len(element)] += per_metre[element].T * metres
-        return found
+        ohms[:, : len(element)] += per_metre[element].T * metres
+        return ohms
 
     @cached_property
     def _radii(self) -> tuple[Floats, np.ndarray]:

@@ -39,11 +39,11 @@ class Triangle:
     def panels_of(self, flat: np.ndarray) -> list[np.ndarray]:
         """Views of an array that is packed likewise."""
         size = len(self)
-        found = []
+        views = []
         for top in range(0, size, self.rows):
             rows = min(self.rows, size - top)
-            found.append(flat[self.starts[top] + top :][: rows * (size - top)].reshape(rows, -1))
-        return found
+            views.append(flat[self.starts[top] + top :][: rows * (size - top)].reshape(rows, -1))
+        return views
 
     def diagonal(self) -> Complexes:
         return self.flat[self.starts + np.arange(len(self))]
@@ -62,8 +62,8 @@ class Triangle:
 
     def copy(self) -> "Triangle":
         other = Triangle(len(self))
-        for theirs, own in zip(other.panels, self.panels, strict=True):
-            theirs[:] = own
+        for copied, panel in zip(other.panels, self.panels, strict=True):
+            copied[:] = panel
         return other
 
     def unpacked(self) -> Complexes:
@@ -84,11 +84,11 @@ class Triangle:
             for number in range(share, len(self.panels), shares):
                 top = self.rows * number
                 block, beside = np.hsplit(self.panels[number], [self.rows])
-                own = slice(top, top + self.rows)
+                rows = slice(top, top + self.rows)
                 later = slice(top + self.rows, None)
-                total[own] += _transposed_times(whole(block), columns[own])
-                total[own] += beside @ as_complex[later]
-                total[later] += _transposed_times(beside, columns[own])
+                total[rows] += _transposed_times(whole(block), columns[rows])
+                total[rows] += beside @ as_complex[later]
+                total[later] += _transposed_times(beside, columns[rows])
             return total
 
         return np.sum(list(in_order(add, range(shares))), axis=0)
@@ -113,9 +113,9 @@ def whole(block: np.ndarray) -> np.ndarray:
 def mirror(matrix: Complexes) -> None:
     """Write a square's lower triangle."""
     for top in range(0, len(matrix), _ROWS):
-        own = slice(top, top + _ROWS)
+        rows = slice(top, top + _ROWS)
         later = slice(top + _ROWS, None)
-        matrix[own, own], matrix[later, own] = whole(matrix[own, own]), matrix[own, later].T
+        matrix[rows, rows], matrix[later, rows] = whole(matrix[rows, rows]), matrix[rows, later].T
 
 
 def _transposed_times(block: Complexes, columns: np.ndarray) -> Complexes:

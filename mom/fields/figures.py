@@ -73,7 +73,7 @@ def figures(pattern: Pattern) -> Figures:
     # Over a ground the back is at the same elevation; in free space it is straight behind.
     back = pattern.towards(_above(pattern, thetas if grounded else np.pi - thetas, phis + np.pi))
     worst = _worst_behind(pattern, cuts[0].rear, turns)
-    rear = pattern.towards(np.hstack([each.rear(worst) for each in cuts]))
+    rear = pattern.towards(np.hstack([through.rear(worst) for through in cuts]))
     axial_ratio, sense, tilt = _polarisation(
         pattern, pattern.towards(_above(pattern, thetas, phis))
     )
@@ -89,8 +89,10 @@ def figures(pattern: Pattern) -> Figures:
         phi=Bounded(phi % (2 * np.pi), top.phi_bound),
         front_to_back=unless_adrift(_ratio(pattern, top, back)),
         front_to_rear=unless_adrift(_ratio(pattern, top, rear)),
-        elevation_width=unless_adrift(_width(pattern, [each.upright for each in cuts], turns)),
-        azimuth_width=unless_adrift(_width(pattern, [each.level for each in cuts], turns)),
+        elevation_width=unless_adrift(
+            _width(pattern, [through.upright for through in cuts], turns)
+        ),
+        azimuth_width=unless_adrift(_width(pattern, [through.level for through in cuts], turns)),
         axial_ratio=unless_adrift(axial_ratio),
         polarisation=np.select(
             kinds, ["right-hand", "left-hand", "horizontal", "vertical"], "slant"
@@ -171,16 +173,16 @@ def _width(pattern: Pattern, cuts: list[Cut], turns: Floats) -> Bounded:
     edge = (low + (high - low) * over / fall)[..., 0]
     slope = np.abs(fall / (high - low))[..., 0]
 
-    there = pattern.towards(np.hstack([each(np.nan_to_num(edge)) for each in cuts]))
+    there = pattern.towards(np.hstack([shifted(np.nan_to_num(edge)) for shifted in cuts]))
     changes = (there.changes[:, :2] - pattern.peak.changes / np.sqrt(2)) / slope[..., None]
-    own = margins.of_real(changes.sum(axis=1), (there.whole[:, :2] / slope).sum(axis=1))
+    of_edges = margins.of_real(changes.sum(axis=1), (there.whole[:, :2] / slope).sum(axis=1))
     rest = (there.rest[:, :2] + pattern.peak.rest / np.sqrt(2)) / slope
     # At the horizon the pattern breaks off, and the edge is known only to its last interval.
     at_horizon = under[..., 0] <= -half[..., 0]
     sizes = there.size.reshape(count, len(cuts), 2)
     with_the_cut = (sizes[:, 1:] - sizes[:, :1]) * ~at_horizon[:, None] / slope[:, None]
     cliff = np.abs(high - low)[..., 0] * at_horizon + np.fmax(np.abs(edge) - dip, 0)
-    bound = own + (rest + cliff).sum(axis=1) + np.abs(with_the_cut.sum(axis=2)).sum(axis=1)
+    bound = of_edges + (rest + cliff).sum(axis=1) + np.abs(with_the_cut.sum(axis=2)).sum(axis=1)
     return Bounded(edge[:, 0] - edge[:, 1], bound)
 
 

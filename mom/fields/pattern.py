@@ -39,11 +39,11 @@ class Sample(NamedTuple):
 
 def sample_of(field: Complexes, errors: Complexes, floor: Floats) -> Sample:
     """From the fields of the currents and of their errors, and what the integrals may add."""
-    own = field.view(np.float64)
-    others = errors.view(np.float64)
-    size = np.sqrt(np.einsum("...i,...i", own, own))
-    whole = np.sqrt(np.einsum("...i,...i", others, others)).sum(axis=-1)
-    changes = np.einsum("...gi,...i->...g", others, own) / (size[..., None] + _TINY)
+    field_parts = field.view(np.float64)
+    error_parts = errors.view(np.float64)
+    size = np.sqrt(np.einsum("...i,...i", field_parts, field_parts))
+    whole = np.sqrt(np.einsum("...i,...i", error_parts, error_parts)).sum(axis=-1)
+    changes = np.einsum("...gi,...i->...g", error_parts, field_parts) / (size[..., None] + _TINY)
     # In a null, an error of any phase adds all of itself.
     most = margins.of_groups(whole, whole)
     second_order = most**2 / (2 * size + most + _TINY)
@@ -83,7 +83,7 @@ class Pattern:
     @cached_property
     def peak(self) -> Sample:
         """The field at the peak, as a sample of one direction."""
-        peak = self.at(*(each[:, None] for each in self.direction))
+        peak = self.at(*(angle[:, None] for angle in self.direction))
         return peak._replace(rest=peak.rest + 2 * self.ripple[:, None])
 
     @property
@@ -159,7 +159,7 @@ class Pattern:
         most = _BOUND_PHASE / (self.radiators.extent.whole + 2) * steps / (2 * np.pi)
         most = 1 if self.radiators.terrain else most  # its pattern can jump
         stride = max(n for n in range(1, 11) if steps % n == 0 and (n <= most or n == 1))
-        rough = (each[..., ::stride].reshape(shape[0], -1) for each in (theta, phi))
+        rough = (angle[..., ::stride].reshape(shape[0], -1) for angle in (theta, phi))
         bound = self.at(*rough).bound.reshape(*shape[:2], -1)
         before = np.arange(steps + 1) // stride
         after = -(-np.arange(steps + 1) // stride)
@@ -174,7 +174,7 @@ class Pattern:
     @cached_property
     def _reference(self) -> tuple[Complexes, Floats]:
         """How far each error turns the peak's phase, which matters to no gain; and the peak."""
-        angles = self._angles(*(each[:, None] for each in self.direction))
+        angles = self._angles(*(angle[:, None] for angle in self.direction))
         waves = self._waves(angles, self.radiators.currents.shape[1])[:, 0]
         products = np.einsum("fgi,fi->fg", waves, waves[:, 0].conj())
         gain = products[:, 0].real

@@ -35,8 +35,8 @@ class FarField:
     def intensity(self, theta: ArrayLike, phi: ArrayLike) -> Floats:
         """Power per solid angle, in W/sr."""
         angles = sphere.angles(theta, phi)
-        found = self._radiators.intensity(np.zeros(len(angles), np.int64), angles)
-        return found.reshape(np.broadcast(theta, phi).shape)[()]
+        intensity = self._radiators.intensity(np.zeros(len(angles), np.int64), angles)
+        return intensity.reshape(np.broadcast(theta, phi).shape)[()]
 
     def directivity(self, theta: ArrayLike, phi: ArrayLike) -> Floats:
         return 4 * np.pi * self.intensity(theta, phi) / self.power

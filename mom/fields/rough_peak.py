@@ -53,11 +53,11 @@ def rough_peaks(radiators: Radiators) -> tuple[Floats, Floats]:
         tried = at[active, None] + step[active, None, None] * moves
         tried[..., 0] = tried[..., 0].clip(max=np.pi / 2)
         angles = sphere.angles(tried[..., 0], tried[..., 1])
-        found = radiators.intensity(np.repeat(which[active], len(moves)), angles)
-        found = found.reshape(len(active), -1)
-        chosen = np.arange(len(active)), _first_of_the_highest(found)
+        intensity = radiators.intensity(np.repeat(which[active], len(moves)), angles)
+        intensity = intensity.reshape(len(active), -1)
+        chosen = np.arange(len(active)), _first_of_the_highest(intensity)
         at[active] = tried[chosen]
-        heights[active] = found[chosen]
+        heights[active] = intensity[chosen]
         step[active[chosen[1] == 0]] /= 2
 
     highest = _first_of_the_highest(heights.reshape(count, -1))

@@ -29,9 +29,9 @@ def near_pairs(segments: Segments, reach: Floats) -> tuple[Integers, Integers]:
     middle = (segments.start + segments.end) / 2
     size = length / 2 + reach
     # Each pair is found from its larger member, so that one long wire widens no other's search.
-    found = KDTree(middle).query_ball_point(middle, 2 * size)
-    i = np.repeat(np.arange(len(length)), [len(row) for row in found])
-    j = np.fromiter(chain.from_iterable(found), np.int64, len(i))
+    in_reach = KDTree(middle).query_ball_point(middle, 2 * size)
+    i = np.repeat(np.arange(len(length)), [len(row) for row in in_reach])
+    j = np.fromiter(chain.from_iterable(in_reach), np.int64, len(i))
     larger = np.flatnonzero((size[i] > size[j]) | ((size[i] == size[j]) & (i < j)))
     i, j = i[larger], j[larger]
     keep = np.sqrt(sum((x[i] - x[j]) ** 2 for x in middle.T)) <= size[i] + size[j]

@@ -64,8 +64,8 @@ def _less_stored_energy(state: State, reactions: Reactions) -> Reactions:
 
     def rest() -> Response:
         lost = (1 - state.efficiency) / (2 * state.input_power)
-        own = lost[:, None, None] * state.driven.coefficients.conj()
-        return replace(reactions.adjoint, coefficients=reactions.adjoint.coefficients + own)
+        conjugate = lost[:, None, None] * state.driven.coefficients.conj()
+        return replace(reactions.adjoint, coefficients=reactions.adjoint.coefficients + conjugate)
 
     return reactions._replace(adjoint=state.once(_less_stored_energy, rest))
 

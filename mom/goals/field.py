@@ -83,8 +83,8 @@ class FieldGoal(Goal):
     def assess(self, state: State, now: Assessments, before: Assessments) -> Assessment:
         excess = self.excess(state, now)
         of_mesh = excess.of_mesh.clip(0)
-        own = tails(state, self.excitation.response(state))
-        shares = np.zeros(own.amplitude.shape[:2])
+        of_current = tails(state, self.excitation.response(state))
+        shares = np.zeros(of_current.amplitude.shape[:2])
         if WORTH_REFINING < of_mesh.max() < np.inf and excess.whole.max() > 1:
             worst = int(of_mesh.max(axis=(1, 2)).argmax())
             shares[worst] = self._shares(state.in_full(worst), of_mesh.max(axis=0))
@@ -95,7 +95,7 @@ class FieldGoal(Goal):
             of_integrals=integrals,
             of_band=band,
             shares=shares,
-            predicted=np.tile(own.predicted, (len(state.k), 1)),
+            predicted=np.tile(of_current.predicted, (len(state.k), 1)),
         )
 
     def _shares(self, state: State, excess: Floats) -> Floats:
@@ -104,9 +104,9 @@ class FieldGoal(Goal):
         worst = short[np.argsort(-excess.flat[short])[: _MOST_ADJOINTS // 2]]
         chosen = np.union1d(worst, evenly(short, _MOST_ADJOINTS // 2))
         excitation, place = np.divmod(chosen, excess.shape[1])
-        own = tails(state, self.excitation.response(state))
-        other = tails(state, self.adjoints(state, excitation, place))
-        terms = np.abs(own.amplitude[0][:, excitation] * other.amplitude[0])
+        of_current = tails(state, self.excitation.response(state))
+        of_adjoint = tails(state, self.adjoints(state, excitation, place))
+        terms = np.abs(of_current.amplitude[0][:, excitation] * of_adjoint.amplitude[0])
         terms *= excess.flat[chosen] / (terms.sum(axis=0) + TINY)
         return terms.max(axis=1)
 

@@ -78,8 +78,10 @@ class NearField(FieldGoal):
         voltages = near_functionals(
             state.system, float(state.k[0]), self.points[place], self.electric
         )
-        own = errors.coefficients[0].reshape(-1, response.coefficients.shape[2], calibration.GROUPS)
-        axis = along_the_error(np.einsum("pin,npg->pgi", voltages, own[:, excitation]))
+        by_group = errors.coefficients[0].reshape(
+            -1, response.coefficients.shape[2], calibration.GROUPS
+        )
+        axis = along_the_error(np.einsum("pin,npg->pgi", voltages, by_group[:, excitation]))
         return state.response_to(np.einsum("pin,pi->np", voltages, axis)[None], ROUGH_ACCURACY)
 
     def _evaluated(self, state: State, now: Assessments) -> tuple[Bounded, Excess]:
@@ -100,11 +102,11 @@ class NearField(FieldGoal):
         # With too small a budget, the first mesh was not graded towards the points.
         unseen = np.inf if now and self.layers(system.mesh).any() else 0.0
         for n in wanted.tolist():
-            own = response.coefficients[n]
-            others = own[:, :0] if errors is None else errors.coefficients[n]
-            at = _at_points(state, n, self.points, self.electric, own, others)
+            currents = response.coefficients[n]
+            of_errors = currents[:, :0] if errors is None else errors.coefficients[n]
+            at = _at_points(state, n, self.points, self.electric, currents, of_errors)
             # On a straight wire's axis each current's magnetic field is nothing, to rounding.
-            faintest = _FAINTEST * state.k[n] * np.abs(own).max(axis=0)[:, None]
+            faintest = _FAINTEST * state.k[n] * np.abs(currents).max(axis=0)[:, None]
             gross = np.maximum(at.gross, faintest * (system.eta if self.electric else 1.0))
             scale = np.maximum(np.linalg.norm(at.field, axis=-1), calibration.NULL * gross) + TINY
             floor = (trust.floor[n] / 4 + _RING * near_tolerance(system)) * scale
@@ -126,11 +128,16 @@ class _AtPoints(NamedTuple):
 
 
 def _at_points(
-    state: State, number: int, points: Floats, electric: bool, own: Complexes, errors: Complexes
+    state: State,
+    number: int,
+    points: Floats,
+    electric: bool,
+    currents: Complexes,
+    errors: Complexes,
 ) -> _AtPoints:
     """At the frequency of this number, for columns of coefficients and those of their errors."""
-    count = own.shape[1]
-    sets = np.hstack([own, errors])
+    count = currents.shape[1]
+    sets = np.hstack([currents, errors])
     step = max(1, _AT_ONCE // sets.shape[1])
     parts = []
     for low in range(0, len(points), step):

@@ -55,5 +55,5 @@ class PortMatrix(CouplingGoal):
         return state.open_circuit, state.open_circuit
 
     def full_size(self, state: State) -> Floats:
-        own = np.sqrt(np.abs(np.diagonal(state.port_matrix, axis1=1, axis2=2)))
-        return own[:, :, None] * own[:, None]
+        roots = np.sqrt(np.abs(np.diagonal(state.port_matrix, axis1=1, axis2=2)))
+        return roots[:, :, None] * roots[:, None]

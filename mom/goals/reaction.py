@@ -52,11 +52,15 @@ class ReactionGoal(Goal):
             products = current[..., None] * adjoint.reshape(*current.shape, -1) * weight[:, None]
             return products.max(axis=(2, 3))
         # For many currents and many adjoints, a high norm takes only one matrix product.
-        own, other = (part.max(axis=1, keepdims=True) + TINY for part in (current, adjoint))
-        weight = weight * own.swapaxes(1, 2) * other
+        current_peak, adjoint_peak = (
+            part.max(axis=1, keepdims=True) + TINY for part in (current, adjoint)
+        )
+        weight = weight * current_peak.swapaxes(1, 2) * adjoint_peak
         greatest = weight.max() + TINY
         raised = (
-            (current / own) ** _NORM @ (weight / greatest) ** _NORM * (adjoint / other) ** _NORM
+            (current / current_peak) ** _NORM
+            @ (weight / greatest) ** _NORM
+            * (adjoint / adjoint_peak) ** _NORM
         )
         return greatest * raised.sum(axis=2) ** (1 / _NORM)
 

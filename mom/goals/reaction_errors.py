@@ -51,9 +51,9 @@ class _Energies(NamedTuple):
 
 def of_mesh(state: State, reactions: Reactions) -> Floats:
     """The error of the functions that the mesh lacks."""
-    own, other = (tail_sizes(state, response) for response in reactions[1:])
+    of_current, of_adjoint = (tail_sizes(state, response) for response in reactions[1:])
     net = reactions.paired(*(tails(state, response).amplitude for response in reactions[1:]))
-    return margins.of_sites(net, reactions.paired(own, other))
+    return margins.of_sites(net, reactions.paired(of_current, of_adjoint))
 
 
 def in_phase_of_mesh(state: State, reactions: Reactions) -> Floats:
@@ -61,8 +61,10 @@ def in_phase_of_mesh(state: State, reactions: Reactions) -> Floats:
 
     The adjoint must have a column for each number of each excitation.
     """
-    own, other = (tails(state, response).amplitude for response in reactions[1:])
-    terms = own * np.einsum("fsxy,fxy->fsx", other.reshape(*own.shape, -1), reactions.value.conj())
+    of_current, of_adjoint = (tails(state, response).amplitude for response in reactions[1:])
+    terms = of_current * np.einsum(
+        "fsxy,fxy->fsx", of_adjoint.reshape(*of_current.shape, -1), reactions.value.conj()
+    )
     gross = np.abs(terms.real) + calibration.ASKEW * np.abs(terms)
     return margins.of_sites(terms.real.sum(axis=1), gross.sum(axis=1))
 
@@ -171,16 +173,18 @@ def _energies(state: State, reactions: Reactions) -> _Energies:
         for series, root in zip((basis.current, basis.charge), roots, strict=True):
             for first in range(0, series.shape[0], step):
                 rows = series if series.shape[0] <= step else series[first : first + step]
-                own = other = through(rows, current.coefficients) * root[:, first : first + step]
+                of_current = of_adjoint = (
+                    through(rows, current.coefficients) * root[:, first : first + step]
+                )
                 if adjoint is not current:
-                    other = through(rows, adjoint.coefficients) * root[:, first : first + step]
-                gross = reactions.paired(np.abs(own), np.abs(other))
+                    of_adjoint = through(rows, adjoint.coefficients) * root[:, first : first + step]
+                gross = reactions.paired(np.abs(of_current), np.abs(of_adjoint))
                 whole += gross
-                if own.shape[2] == 1:
-                    in_phase += _summed(np.abs((own * other).imag))
+                if of_current.shape[2] == 1:
+                    in_phase += _summed(np.abs((of_current * of_adjoint).imag))
                 if series is basis.charge:
                     electric += gross
-                    net += reactions.paired(own, other)
+                    net += reactions.paired(of_current, of_adjoint)
         return _Energies(whole, in_phase, electric - np.abs(net))
 
     return state.once((_Energies, current, adjoint), measure)

@@ -125,10 +125,12 @@ class Bistatic(FieldGoal):
         for wave, amplitude in enumerate(self.excitation.amplitudes):
             fields = state.radiators(sets[:, :, wave]).waves(which, angles, sets.shape[3])
             fields = fields.reshape(count, -1, *fields.shape[1:]) * np.sqrt(4 * np.pi) / amplitude
-            own, others = (np.ascontiguousarray(x) for x in (fields[:, :, 0], fields[:, :, 1:]))
-            area.append(np.abs(own) ** 2)
-            of_mesh.append(sample_of(own, others, np.zeros(1)).bound)
-            of_band.append(band_part(np.linalg.norm(others, axis=-1)))
+            scattered, of_errors = (
+                np.ascontiguousarray(x) for x in (fields[:, :, 0], fields[:, :, 1:])
+            )
+            area.append(np.abs(scattered) ** 2)
+            of_mesh.append(sample_of(scattered, of_errors, np.zeros(1)).bound)
+            of_band.append(band_part(np.linalg.norm(of_errors, axis=-1)))
         value = np.stack(area, axis=1)
 
         best = _root_area(state, self.excitation) * best_reception(state, response)

@@ -70,20 +70,20 @@ def as_tubes(structure: Structure) -> Structure:
 
     The sleeves' inductance and loss, and the steps', are left to the equations.
     """
-    own = conductors(structure)
+    real = conductors(structure)
     is_solid = structure.ends == SOLID
-    if not (is_solid or own.is_sleeved.any()):
+    if not (is_solid or real.is_sleeved.any()):
         return structure
     axes = structure.axes
-    radius = own.metal_radius.copy()
+    radius = real.metal_radius.copy()
     for sleeve, wires in sleeves(structure):
         radius[wires] *= np.exp(sleeve.nepers(radius[wires]))
     # Full-wave solutions show that a sleeved end is better left as it is.
-    added = CAP * radius[:, None] * (own.is_tip & is_solid & ~own.is_sleeved[:, None])
+    added = CAP * radius[:, None] * (real.is_tip & is_solid & ~real.is_sleeved[:, None])
     longer = lengthened(structure, added)
     networks = list(longer.networks)
     if is_solid:
-        for gap, farads in zip(structure.ports.gaps, own.inner_capacitance, strict=True):
+        for gap, farads in zip(structure.ports.gaps, real.inner_capacitance, strict=True):
             middle = gap[len(gap) // 2]
             low, high = structure.buried[middle.wire]
             soil = structure.ground if low < (middle.start + middle.stop) / 2 < high else None
@@ -123,12 +123,12 @@ def outlines(structure: Structure) -> Segments:
     return replace(structure.axes, radius=conductors(structure).outer_radius)
 
 
-_known: WeakKeyDictionary[Structure, Conductors] = WeakKeyDictionary()
+_by_structure: WeakKeyDictionary[Structure, Conductors] = WeakKeyDictionary()
 
 
 def conductors(structure: Structure) -> Conductors:
     """Of a structure as drawn, or of its tubes."""
-    if structure not in _known:
+    if structure not in _by_structure:
         drawn = structure.drawn if isinstance(structure, _Tubes) else structure
         metal = drawn.axes.radius
         outer = metal.copy()
@@ -140,18 +140,18 @@ def conductors(structure: Structure) -> Conductors:
             is_tip[wire, end] = False
         inner = [_inner_capacitance(drawn.axes, gap) for gap in drawn.ports.gaps]
         steps, henries = _steps(structure.axes, metal, partners)
-        _known[structure] = Conductors(metal, outer, is_tip, steps, henries, np.array(inner))
-    return _known[structure]
+        _by_structure[structure] = Conductors(metal, outer, is_tip, steps, henries, np.array(inner))
+    return _by_structure[structure]
 
 
 def _partners(structure: Structure) -> dict[tuple[int, int], set[tuple[int, float]]]:
     """For each wire's start (0) or end (1) that is joined, the places to which it is."""
-    found: dict[tuple[int, int], set[tuple[int, float]]] = {}
+    partners: dict[tuple[int, int], set[tuple[int, float]]] = {}
     for one, other in structure.links.tolist():
         for (wire, at), (partner, there) in ((one, other), (other, one)):
             if at % 1 == 0 and (wire, at) != (partner, there):
-                found.setdefault((int(wire), int(at)), set()).add((int(partner), there))
-    return found
+                partners.setdefault((int(wire), int(at)), set()).add((int(partner), there))
+    return partners
 
 
 def _steps(

@@ -111,8 +111,8 @@ class Scaler:
         reached: set[tuple[int, float]] = set()
         while places != reached and len(reached) < 3:
             reached = set(places)
-            for own, fraction in reached:
-                places |= self.joined[int(own)].get(fraction, set())
+            for arm, fraction in reached:
+                places |= self.joined[int(arm)].get(fraction, set())
         return sum(1 if fraction % 1 == 0 else 2 for _, fraction in places) > 2
 
     def _first(self, spans: list[Span], length: float) -> list[Span]:

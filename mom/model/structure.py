@@ -182,15 +182,15 @@ class Structure:
         for n, network in enumerate(self.networks):
             named += [(f"networks[{n}]", network.first), (f"networks[{n}]", network.second)]
         gaps: list[Spans] = []
-        known: dict[frozenset[Span], tuple[int, int]] = {}
+        terminal_of: dict[frozenset[Span], tuple[int, int]] = {}
         terminals = []
         for name, gap in named:
             spans = self._checked(gap, name)
-            if frozenset(spans) not in known:
-                known[frozenset(spans)] = len(gaps), 1
-                known[frozenset(Span(w, b, a) for w, a, b in spans)] = len(gaps), -1
+            if frozenset(spans) not in terminal_of:
+                terminal_of[frozenset(spans)] = len(gaps), 1
+                terminal_of[frozenset(Span(w, b, a) for w, a, b in spans)] = len(gaps), -1
                 gaps.append(spans)
-            terminals.append(known[frozenset(spans)])
+            terminals.append(terminal_of[frozenset(spans)])
         return Ports(gaps, [number for number, _ in terminals], [sign for _, sign in terminals])
 
     def spans_of(

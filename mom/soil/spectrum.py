@@ -98,7 +98,7 @@ def integrals(
 
     `evanescent` leaves out the waves that travel in the air.
     """
-    found = np.zeros((len(rho), len(zeta), 4), complex)
+    total = np.zeros((len(rho), len(zeta), 4), complex)
     parts = list(dying(permittivity, rho, zeta, np.zeros(1)))
     if not evanescent:
         parts.append(travelling(permittivity, rho, zeta.max()))
@@ -106,8 +106,8 @@ def integrals(
         te, tm, q = reflection(permittivity, gamma)
         factors = np.stack([te + image, tm - image - gamma**2 * q, gamma * q, tm - image - q], -1)
         rest = (weight * np.exp(-gamma * zeta[:, None])).T[:, :, None] * factors[:, None]
-        found += (across @ rest.reshape(len(gamma), -1)).reshape(found.shape)
-    return found
+        total += (across @ rest.reshape(len(gamma), -1)).reshape(total.shape)
+    return total
 
 
 def surface_kernels(permittivity: complex, gamma: Complexes) -> Complexes:
@@ -140,16 +140,16 @@ def surface_integrals(
         elif not height.any():
             factors[:, 1] = 2 * part.gamma / downward(permittivity, part.gamma)
 
-    found = np.zeros((len(rho), 4, len(height), len(depth)), complex)
+    total = np.zeros((len(rho), 4, len(height), len(depth)), complex)
     for (gamma, weight, across), spectra in [*parts, (part, factors)]:
         up = np.exp(-np.outer(gamma, height))
         down = np.exp(-np.outer(downward(permittivity, gamma), depth))
         outer = across[:, None] * (weight * spectra.T)
         inner = up[:, :, None] * down[:, None]
-        found += (outer.reshape(-1, len(gamma)) @ inner.reshape(len(gamma), -1)).reshape(
-            found.shape
+        total += (outer.reshape(-1, len(gamma)) @ inner.reshape(len(gamma), -1)).reshape(
+            total.shape
         )
-    return np.moveaxis(found, 1, -1)
+    return np.moveaxis(total, 1, -1)
 
 
 class Leg(NamedTuple):

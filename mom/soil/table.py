@@ -191,11 +191,11 @@ def _series(kernels: Kernels, box: Floats, tolerance: float) -> Complexes:
     )
     distance = np.hypot(rho[:, None, None], second[:, None] + third)[..., None]
     with one_blas_thread():
-        found = distance * kernels.on_grid(rho, second, third)
-        found = 1j * found.imag if kernels.flux else found * np.exp(1j * distance)
+        series = distance * kernels.on_grid(rho, second, third)
+        series = 1j * series.imag if kernels.flux else series * np.exp(1j * distance)
         for _, transform in grids:
-            found = np.moveaxis(np.tensordot(transform, found, 1), 0, 2)
-    return found
+            series = np.moveaxis(np.tensordot(transform, series, 1), 0, 2)
+    return series
 
 
 @cache

@@ -79,9 +79,9 @@ class BlockLDL:
             (*np.vsplit(solution[rows * n :], [rows]), *np.hsplit(panel, [rows]))
             for n, panel in enumerate(self._panels)
         ]
-        for own, later, inverse, beside in steps:
-            own[:] = inverse @ own
-            later -= beside.T @ own
-        for own, later, inverse, beside in reversed(steps):
-            own -= inverse @ (beside @ later)
+        for part, later, inverse, beside in steps:
+            part[:] = inverse @ part
+            later -= beside.T @ part
+        for part, later, inverse, beside in reversed(steps):
+            part -= inverse @ (beside @ later)
         return solution

@@ -61,7 +61,7 @@ class ModelDoubt:
     @property
     def total(self) -> Doubt:
         parts = self.feeds, self.loads, self.crowding, self.ends, self.insulation, self.height
-        return Doubt(*(np.sum(each, axis=0) for each in zip(*parts, strict=True)))
+        return Doubt(*(np.sum(figure, axis=0) for figure in zip(*parts, strict=True)))
 
 
 def doubts(state: State, peak: tuple[Floats, Floats]) -> ModelDoubt:
@@ -73,17 +73,17 @@ def doubts(state: State, peak: tuple[Floats, Floats]) -> ModelDoubt:
     behind = theta if structure.ground else np.pi - theta, phi + np.pi
     angles = np.vstack([sphere.angles(*peak), sphere.angles(*behind)])
 
-    def gain(each: State) -> Floats:
+    def gain(variant: State) -> Floats:
         """Towards the peak, and behind it."""
-        found = each.radiators().intensity(np.tile(np.arange(len(theta)), 2), angles)
-        return np.abs(found.reshape(2, -1) / each.input_power) + np.finfo(float).tiny ** 0.5
+        intensity = variant.radiators().intensity(np.tile(np.arange(len(theta)), 2), angles)
+        return np.abs(intensity.reshape(2, -1) / variant.input_power) + np.finfo(float).tiny ** 0.5
 
-    own = gain(state)
+    nominal = gain(state)
 
     def moved(others: list[State]) -> Doubt:
         """How far the results of these other states lie from this one's."""
         change = np.array([other.impedance - state.impedance for other in [state, *others]])
-        ahead, back = np.array([own, *map(gain, others)]).swapaxes(0, 1)
+        ahead, back = np.array([nominal, *map(gain, others)]).swapaxes(0, 1)
         share = np.sqrt(back / ahead)
         efficiencies = [np.abs(other.efficiency - state.efficiency) for other in [state, *others]]
         most = np.abs(change).max(axis=0), np.abs(change.real).max(axis=0)

@@ -85,8 +85,8 @@ class DrivenSolution:
 
     def current(self, wire: ArrayLike, fraction: ArrayLike) -> Complexes:
         """In amperes, towards the wire's end, at these fractions of its length."""
-        found = self._sampler(wire, fraction) @ self._state.coefficients[0]
-        return found.reshape(np.broadcast(wire, fraction).shape)[()]
+        amperes = self._sampler(wire, fraction) @ self._state.coefficients[0]
+        return amperes.reshape(np.broadcast(wire, fraction).shape)[()]
 
     def current_per_volt(self, wire: ArrayLike, fraction: ArrayLike) -> Complexes:
         """As `current`, with a column for one volt at each port and the other ports shorted."""

@@ -30,23 +30,23 @@ def if_solid(state: State) -> State:
     The state must have its inverse.
     """
     system = state.system
-    own = conductors(system.structure)
-    probes, ohms = _longer(state, own.is_tip & ~own.is_sleeved[:, None], CAP * own.metal_radius)
+    real = conductors(system.structure)
+    probes, ohms = _longer(state, real.is_tip & ~real.is_sleeved[:, None], CAP * real.metal_radius)
     omega = SPEED_OF_LIGHT * state.k[:, None]
-    probes = vstack([probes, system.basis.means(own.steps)], format="csr")
-    ohms = np.hstack([ohms, 1j * omega * own.step_inductance])
+    probes = vstack([probes, system.basis.means(real.steps)], format="csr")
+    ohms = np.hstack([ohms, 1j * omega * real.step_inductance])
     middles = [gap[len(gap) // 2] for gap in system.structure.ports.gaps]
     wire, start, stop = np.reshape(middles, (-1, 3)).T
     inside = system.permittivity(state.k)[:, system.mesh.element_at(wire, (start + stop) / 2)]
-    shunts = -1j * omega * own.inner_capacitance * inside
+    shunts = -1j * omega * real.inner_capacitance * inside
     return replace(loaded(state, probes, ohms), shunts=shunts)
 
 
 def with_longer_sleeves(state: State) -> State | None:
     """With each sleeved wire's free ends as much longer as they may be. None if it has none."""
-    own = conductors(state.system.structure)
-    chosen = own.is_tip & own.is_sleeved[:, None]
-    metres = CAP * own.metal_radius + _OF_A_SLEEVE * (own.outer_radius - own.metal_radius)
+    real = conductors(state.system.structure)
+    chosen = real.is_tip & real.is_sleeved[:, None]
+    metres = CAP * real.metal_radius + _OF_A_SLEEVE * (real.outer_radius - real.metal_radius)
     return loaded(state, *_longer(state, chosen, metres)) if chosen.any() else None
 
 

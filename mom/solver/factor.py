@@ -43,9 +43,9 @@ class Factored:
         if self._rough or (not self._exact and pays and 8 * size**2 < free_memory()):
             with one_blas_thread(), np.errstate(all="ignore"):
                 self._rough = self._rough or BlockLDL(self._matrix)
-                found = _refined_from_single(self._matrix, self._rough, right, settled)
-                if found is not None:
-                    return found
+                solution = _refined_from_single(self._matrix, self._rough, right, settled)
+                if solution is not None:
+                    return solution
             self._rough = None
         work = size**2 * (size + 6 * right.shape[1])
         with allowed_blas_threads() if work >= _WORTH_THREADS**3 else one_blas_thread():

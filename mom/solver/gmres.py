@@ -31,8 +31,8 @@ def gmres(
     worst = 0.0
     weight = scale[:, None]
     for first in range(0, right.shape[1], _AT_ONCE):
-        own = slice(first, first + _AT_ONCE)
-        given = np.ascontiguousarray(right[:, own], complex)
+        batch = slice(first, first + _AT_ONCE)
+        given = np.ascontiguousarray(right[:, batch], complex)
         error = weight * approximate(given)
         before = np.inf
         size = np.linalg.norm(error, axis=0) + _TINY
@@ -40,12 +40,12 @@ def gmres(
             start = np.linalg.norm(error, axis=0)
             goal = np.maximum(0.7 * tolerance * size, _WITHIN_A_CYCLE * start)
             step, rest = _cycle(lambda x: weight * approximate(times(x / weight)), error, goal)
-            solution[:, own] += step / weight
-            size = np.linalg.norm(weight * solution[:, own], axis=0) + _TINY
+            solution[:, batch] += step / weight
+            size = np.linalg.norm(weight * solution[:, batch], axis=0) + _TINY
             left = float((np.maximum(rest, _TRUSTED * start) / size).max())
             if left <= tolerance:
                 break
-            error = weight * approximate(given - times(solution[:, own]))
+            error = weight * approximate(given - times(solution[:, batch]))
             left = float((np.linalg.norm(error, axis=0) / size).max())
             if left <= tolerance or not left < before / 2:
                 break
@@ -62,11 +62,11 @@ def _cycle(apply: Linear, right: Complexes, goal: Floats) -> tuple[Complexes, Fl
     vectors[:, 0] = (right / (start + _TINY)).T
     hessenberg = np.zeros((count, _STEPS + 1, _STEPS), complex)
     for step in range(1, _STEPS + 1):
-        known = vectors[:, :step]
-        new = np.ascontiguousarray(apply(np.ascontiguousarray(known[:, -1].T)).T)[:, None]
+        krylov = vectors[:, :step]
+        new = np.ascontiguousarray(apply(np.ascontiguousarray(krylov[:, -1].T)).T)[:, None]
         for _ in range(2):  # once is not enough, in rounding
-            parts = (new.conj() @ known.swapaxes(1, 2)).conj()
-            new -= parts @ known
+            parts = (new.conj() @ krylov.swapaxes(1, 2)).conj()
+            new -= parts @ krylov
             hessenberg[:, :step, step - 1] += parts[:, 0]
         hessenberg[:, step, step - 1] = size = np.linalg.norm(new[:, 0], axis=1)
         vectors[:, step] = new[:, 0] / (size[:, None] + _TINY)

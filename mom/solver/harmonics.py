@@ -46,13 +46,13 @@ class Harmonics:
         return replace(self, matrix=matrix)
 
     def times(self, columns: np.ndarray) -> Complexes:
-        return self._by_harmonic(columns, lambda n, own: self.matrix.block(n) @ own)
+        return self._by_harmonic(columns, lambda n, part: self.matrix.block(n) @ part)
 
     def solve(self, right: Complexes, accuracy: float = FULL_ACCURACY) -> Complexes:
-        def solve(number: int, own: Complexes) -> Complexes:
+        def solve(number: int, part: Complexes) -> Complexes:
             if number not in self._solvers:
                 self._solvers[number] = _solver(self.matrix, number, _exact)
-            return self._solvers[number](own, accuracy)
+            return self._solvers[number](part, accuracy)
 
         return self._by_harmonic(right, solve)
 
@@ -63,7 +63,7 @@ class Harmonics:
 
         def solve(right: Complexes) -> Complexes:
             pairs = zip(solvers, sector.to_harmonics(right), strict=True)
-            return sector.from_harmonics(np.array([each(own, 1.0) for each, own in pairs]))
+            return sector.from_harmonics(np.array([solver(part, 1.0) for solver, part in pairs]))
 
         return solve
 
@@ -74,10 +74,10 @@ class Harmonics:
             return np.zeros(columns.shape, complex)
         with one_blas_thread():
             harmonics = self.matrix.sector.to_harmonics(columns)
-            found = np.zeros_like(harmonics)
+            applied = np.zeros_like(harmonics)
             for number in excited(harmonics).tolist():
-                found[number] = apply(number, harmonics[number])
-            return self.matrix.sector.from_harmonics(found)
+                applied[number] = apply(number, harmonics[number])
+            return self.matrix.sector.from_harmonics(applied)
 
 
 def _exact(matrix: Triangle) -> Solve:
@@ -102,11 +102,11 @@ def _solver(matrix: SectorMatrix, number: int, of_symmetric: Callable[[Triangle]
         solve = of_symmetric(Triangle.of(block))
 
     def within(right: Complexes, accuracy: float) -> Complexes:
-        found = np.zeros_like(right)
+        solution = np.zeros_like(right)
         used = np.ix_(is_in, np.flatnonzero(right[is_in].any(axis=0)))
         if right[used].size:
-            found[used] = solve(right[used], accuracy)
-        return found
+            solution[used] = solve(right[used], accuracy)
+        return solution
 
     return within
 

@@ -105,8 +105,8 @@ def error_currents(state: State, response: Response, close_by: bool) -> Response
     """
     assert state.inverse is not None
     system = state.system
-    own = tails(state, response)
-    rank = np.argsort(np.argsort(-np.abs(own.amplitude), axis=1, kind="stable"), axis=1)
+    missing = tails(state, response)
+    rank = np.argsort(np.argsort(-np.abs(missing.amplitude), axis=1, kind="stable"), axis=1)
     groups = calibration.GROUPS + (state.band is not None)
     of_elements, of_unresolved = np.split(rank % calibration.GROUPS, [len(system.mesh)], axis=1)
 
@@ -121,9 +121,11 @@ def error_currents(state: State, response: Response, close_by: bool) -> Response
 
     highest = _top(state)
     top, below = response.coefficients[:, highest], response.coefficients[:, highest - 1]
-    voltages = state.diagonal[..., None, None] * on_highest(own.top * top, own.below * below)
+    voltages = state.diagonal[..., None, None] * on_highest(
+        missing.top * top, missing.below * below
+    )
     if of_unresolved.size:
-        gathered = _unresolved_weight(state)[..., None] * own.amplitude[:, len(system.mesh) :]
+        gathered = _unresolved_weight(state)[..., None] * missing.amplitude[:, len(system.mesh) :]
         grouped = gathered[..., None] * (of_unresolved[..., None] == np.arange(groups))
         voltages += through(system.unresolved_charge.T, grouped)
     if state.band is not None:
@@ -138,13 +140,15 @@ def error_currents(state: State, response: Response, close_by: bool) -> Response
     # A smooth element's top term can cancel against the slowly decaying ones that the wire's ends
     # give it. So it is taken to be no less than a slow decay leaves of the term below.
     (_, of_top), (_, of_below), _ = state.once(_roots, lambda: _roots(state))
-    amplitude = own.amplitude[:, : len(system.mesh)]
+    amplitude = missing.amplitude[:, : len(system.mesh)]
     is_smooth = ~system.mesh.singular.any(axis=1) & (system.mesh.degree > 3)
-    least = below * of_below * np.sqrt(calibration.DECAY_CLOSE_BY * own.top) * is_smooth[:, None]
+    least = (
+        below * of_below * np.sqrt(calibration.DECAY_CLOSE_BY * missing.top) * is_smooth[:, None]
+    )
     amplitude = np.where(np.abs(amplitude) < np.abs(least), least, amplitude)
     # A tail is an energy, and the missing functions' own size is its root. Two functions stand
     # for them, since the field of either has zeros along the element.
-    size = calibration.CLOSE_BY * amplitude * (1 - np.sqrt(own.top)).clip(0)
+    size = calibration.CLOSE_BY * amplitude * (1 - np.sqrt(missing.top)).clip(0)
     below = np.divide(size / 2, of_below, out=np.zeros_like(size), where=of_below != 0)
     local = on_highest(size / of_top, below).reshape(voltages.shape)
     return replace(errors, coefficients=errors.coefficients + local)

@@ -43,60 +43,64 @@ class Islands:
     @cached_property
     def diagonal(self) -> Complexes:
         """But for what a soil's table adds."""
-        found = np.zeros(self.system.basis.current.shape[1], complex)
+        diagonal = np.zeros(self.system.basis.current.shape[1], complex)
         for island in self.islands:
-            found[island.functions] = island.own.diagonal()
-        return found
+            diagonal[island.functions] = island.block.diagonal()
+        return diagonal
 
     @property
     def entries(self) -> int:
-        return len(self.coupling) ** 2 + sum(island.own.size for island in self.islands)
+        return len(self.coupling) ** 2 + sum(island.block.size for island in self.islands)
 
     def loaded(self, loading: Complexes, keep: bool) -> Self:
         if not loading.any():
             return self
         functions = [island.functions for island in self.islands]
         blocks = diagonal_blocks(self.system.load_matrix(loading), functions, functions)
-        islands = [x._replace(own=x.own + y) for x, y in zip(self.islands, blocks, strict=True)]
+        islands = [x._replace(block=x.block + y) for x, y in zip(self.islands, blocks, strict=True)]
         return replace(self, islands=islands)
 
     def times(self, columns: np.ndarray) -> Complexes:
         total = np.empty(columns.shape, complex)
         with one_blas_thread():
-            moments = np.vstack([each.seen.T @ columns[each.functions] for each in self.islands])
+            moments = np.vstack(
+                [island.visible.T @ columns[island.functions] for island in self.islands]
+            )
             voltages = self.coupling.times(moments)
-            for functions, own, seen, rows in self.islands:
-                total[functions] = own @ columns[functions] + real_times(seen, voltages[rows])
+            for functions, block, visible, rows in self.islands:
+                total[functions] = block @ columns[functions] + real_times(visible, voltages[rows])
         return total
 
     def solve(self, right: Complexes, accuracy: float = FULL_ACCURACY) -> Complexes:
-        found = np.empty(right.shape, complex)
+        solution = np.empty(right.shape, complex)
         if not right.shape[1]:
-            return found
+            return solution
         drive = np.zeros((len(self.coupling), right.shape[1]), complex)
 
         def alone(n: int) -> tuple[Integers, Complexes]:
             """The columns that drive an island, and the currents there that no other can see."""
-            functions, _, seen, rows = self.islands[n]
+            functions, _, visible, rows = self.islands[n]
             inverse, driven, _ = eliminated[n]
-            own = right[functions]
-            used = np.flatnonzero(own.any(axis=0))  # a gap or a load drives only its own island
-            drive[rows, used] = driven.T @ own[:, used]
-            current = inverse @ own[:, used]
-            return used, current - driven @ real_times(seen.T, current)
+            voltages = right[functions]
+            used = np.flatnonzero(
+                voltages.any(axis=0)
+            )  # a gap or a load drives only its own island
+            drive[rows, used] = driven.T @ voltages[:, used]
+            current = inverse @ voltages[:, used]
+            return used, current - driven @ real_times(visible.T, current)
 
         def together(n: int) -> None:
-            used, unseen = hidden[n]
+            used, unseen = internal[n]
             current = eliminated[n].driven @ moments[self.islands[n].rows]
             current[:, used] += unseen
-            found[self.islands[n].functions] = current
+            solution[self.islands[n].functions] = current
 
         with one_blas_thread():
             eliminated, factors = self._factorised
-            hidden = list(in_order(alone, range(len(self.islands))))
+            internal = list(in_order(alone, range(len(self.islands))))
             moments = np.ascontiguousarray(factors.solve(drive, accuracy))
             list(in_order(together, range(len(self.islands))))
-        return found
+        return solution
 
     @cached_property
     def _factorised(self) -> tuple[list[_Eliminated], Factored]:
@@ -107,16 +111,16 @@ class Islands:
                 "the matrix is singular: do two wires lie on top of each other?"
             ) from error
         matrix = self.coupling.copy()
-        for island, each in zip(self.islands, eliminated, strict=True):
-            matrix.flat[matrix.square(island.rows)] += each.stiffness[
-                np.triu_indices(len(each.stiffness))
+        for island, reduced in zip(self.islands, eliminated, strict=True):
+            matrix.flat[matrix.square(island.rows)] += reduced.stiffness[
+                np.triu_indices(len(reduced.stiffness))
             ]
         return eliminated, Factored(matrix)
 
 
 def _eliminated(island: Island) -> _Eliminated:
-    scale = 1 / np.sqrt(np.abs(island.own.diagonal()))[:, None]
-    inverse: np.ndarray = scale * np.linalg.inv(scale * island.own * scale.T) * scale.T
-    driven = inverse @ island.seen
-    stiffness: np.ndarray = np.linalg.inv(island.seen.T @ driven)
+    scale = 1 / np.sqrt(np.abs(island.block.diagonal()))[:, None]
+    inverse: np.ndarray = scale * np.linalg.inv(scale * island.block * scale.T) * scale.T
+    driven = inverse @ island.visible
+    stiffness: np.ndarray = np.linalg.inv(island.visible.T @ driven)
     return _Eliminated(inverse, driven @ stiffness, stiffness)

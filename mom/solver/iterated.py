@@ -13,7 +13,7 @@ import numpy as np
 from scipy.sparse import csr_array, eye_array, hstack, vstack
 
 from mom.arrays import Complexes, Floats, Integers
-from mom.compressed.far import FarField, real_times
+from mom.compressed.far import FarInteractions, real_times
 from mom.compressed.near import NearBlock, near_blocks
 from mom.compressed.nodes import CHANNELS, nodes_of, weights_at
 from mom.discrete.basis import Basis
@@ -52,7 +52,7 @@ class _Reactions:
         return near_blocks(self.system, wavenumber(self.frequency))
 
     @cached_property
-    def far(self) -> tuple[FarField, csr_array]:
+    def far(self) -> tuple[FarInteractions, csr_array]:
         """With the functions' weights at its nodes."""
         system = self.system
         partition = self.partition
@@ -60,7 +60,7 @@ class _Reactions:
         nodes = nodes_of(partition, k, system.tolerance)
         key = partition, k, system.tolerance
         field = system.kept.get(
-            FarField, key, lambda: FarField(partition, nodes, k, system.tolerance)
+            FarInteractions, key, lambda: FarInteractions(partition, nodes, k, system.tolerance)
         )
         system.dropped = max(system.dropped, field.error)
         return field, weights_at(nodes, partition, system.basis)
@@ -87,10 +87,10 @@ class _Reactions:
         """But for what a soil's table adds."""
         system = self.system
         moments = system.basis.moments
-        found = self._constant * (moments * system.ground.net_moment(moments)).sum(axis=1) + 0j
+        diagonal = self._constant * (moments * system.ground.net_moment(moments)).sum(axis=1) + 0j
         for block in self.near:
-            found[block.rows] += 2 * block.half.diagonal()
-        return found
+            diagonal[block.rows] += 2 * block.half.diagonal()
+        return diagonal
 
     def times(self, columns: Complexes) -> Complexes:
         system = self.system
@@ -115,8 +115,8 @@ class _Reactions:
         moments = system.basis.moments
         total += self._constant * moments @ (system.ground.net_moment(moments).T @ columns)
         if self.soil:
-            matrix, own = self.soil
-            total += real_times(own.T, matrix.times(real_times(own, columns)))
+            matrix, of_functions = self.soil
+            total += real_times(of_functions.T, matrix.times(real_times(of_functions, columns)))
         return total
 
     @property
@@ -172,10 +172,12 @@ class Iterated:
 
     def _approximate(self, right: Complexes) -> Complexes:
         coarse = _coarse(self.reactions.system, self.reactions.frequency)
-        found = real_times(self._from_coarse, coarse.solve(real_times(self._from_coarse.T, right)))
+        currents = real_times(
+            self._from_coarse, coarse.solve(real_times(self._from_coarse.T, right))
+        )
         for functions, inverse in self._local:
-            found[functions] += inverse @ right[functions]
-        return found
+            currents[functions] += inverse @ right[functions]
+        return currents
 
     @cached_property
     def _from_coarse(self) -> csr_array:
@@ -186,15 +188,15 @@ class Iterated:
         mesh = system.mesh
         coarse = _coarse(system, self.reactions.frequency).basis
         element, degree = basis.slots
-        again = partition.overlaps(mesh, coarse.mesh.degree + 1) * (2.0 * degree[:, None] + 1)
+        reexpanded = partition.overlaps(mesh, coarse.mesh.degree + 1) * (2.0 * degree[:, None] + 1)
         share: Floats = mesh.segments.length / coarse.mesh.segments.length[partition.panel_of(mesh)]
-        found = basis.expressed(
-            csr_array(again @ coarse.current),
-            csr_array(again @ coarse.charge * share[element, None]),
+        prolongation = basis.expressed(
+            csr_array(reexpanded @ coarse.current),
+            csr_array(reexpanded @ coarse.charge * share[element, None]),
         )
-        found.data[np.abs(found.data) < _NOISE] = 0.0
-        found.eliminate_zeros()
-        return found
+        prolongation.data[np.abs(prolongation.data) < _NOISE] = 0.0
+        prolongation.eliminate_zeros()
+        return prolongation
 
     @cached_property
     def _local(self) -> list[tuple[Integers, Complexes]]:
@@ -211,7 +213,7 @@ class Iterated:
         def inverted(block: NearBlock) -> tuple[Integers, Complexes]:
             kept = is_inner[block.rows]
             functions = block.rows[kept]
-            square = block.own()[np.ix_(kept, kept)]
+            square = block.square()[np.ix_(kept, kept)]
             if self.loads.nnz:
                 square += self.loads[functions][:, functions].toarray()
             return functions, np.linalg.inv(square)
@@ -226,12 +228,15 @@ def _coarse(system: System, frequency: float) -> _Coarse:
 
     def factorised() -> _Coarse:
         band = frequency, frequency
-        own = System(panels, band, _COARSE_TOLERANCE, system.eta, compress=True).over(system.ground)
-        loading = own.loading(np.array([frequency]))[0]
-        if own.sector:
+        coarse = System(panels, band, _COARSE_TOLERANCE, system.eta, compress=True).over(
+            system.ground
+        )
+        loading = coarse.loading(np.array([frequency]))[0]
+        if coarse.sector:
             return _Coarse(
-                own.basis, Harmonics(own, own.sector_matrix(frequency, loading)).rough_inverse()
+                coarse.basis,
+                Harmonics(coarse, coarse.sector_matrix(frequency, loading)).rough_inverse(),
             )
-        return _Coarse(own.basis, Factored(own.matrix(frequency, loading)).rough_inverse())
+        return _Coarse(coarse.basis, Factored(coarse.matrix(frequency, loading)).rough_inverse())
 
     return system.kept.get(_Coarse, (panels, frequency, system.ground), factorised)

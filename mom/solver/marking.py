@@ -43,8 +43,8 @@ def next_mesh(system: System, goals: Sequence[Assessment], pace: Pace, budget: i
     stage = min(budget, max(_CHEAP, pace.growth * mesh.unknowns))
     most_steps = _MOST_COSTLY_STEPS if mesh.unknowns > _CHEAP else _MOST_STEPS
     while need.max() > 1:
-        own, at_sites = np.split(need, [len(mesh)])
-        steps = np.ceil(np.log(np.maximum(own, 1.0)) / np.log(_GAIN_PER_STEP))
+        on_elements, at_sites = np.split(need, [len(mesh)])
+        steps = np.ceil(np.log(np.maximum(on_elements, 1.0)) / np.log(_GAIN_PER_STEP))
         # An unresolved singularity yields nothing until its element is short enough.
         layers = np.zeros(len(mesh), np.int64)
         np.maximum.at(layers, unresolved.element, unresolved.layers * (at_sites > 1))
@@ -63,8 +63,8 @@ def next_mesh(system: System, goals: Sequence[Assessment], pace: Pace, budget: i
 def _need(goal: Assessment, unresolved: Unresolved, of_tolerance: float) -> Floats:
     """The factor by which the error must fall: on each element, then at each unresolved site."""
     by_site = goal.shares.max(axis=0)
-    own, at_sites = np.split(by_site, [len(by_site) - len(unresolved.element)])
-    share = own + np.bincount(unresolved.element, at_sites, len(own))
+    on_elements, at_sites = np.split(by_site, [len(by_site) - len(unresolved.element)])
+    share = on_elements + np.bincount(unresolved.element, at_sites, len(on_elements))
     if not 0 < share.sum() < np.inf:
         return np.zeros(len(by_site))
     aim = share.sum() / max(goal.of_mesh.max() / of_tolerance, 1 / _LEAST_CUT)

@@ -20,16 +20,17 @@ def near_tolerance(system: System) -> float:
 
 
 def near_field(
-    system: System, k: float, points: Floats, electric: bool, sets: Complexes, own: int = 0
+    system: System, k: float, points: Floats, electric: bool, sets: Complexes, with_gross: int = 0
 ) -> tuple[Complexes, Floats]:
     """The field of each column of coefficients, as (points, 3, sets), in V/m or A/m.
 
-    With it, for the first `own` columns, the sum of the sizes of the currents' fields. The points
-    must be outside the wires and the ground.
+    With it comes, for the first `with_gross` columns, the size that the currents' field would have
+    if nothing cancelled, as (points, with_gross). The points must be outside the wires and the
+    ground.
     """
     wires, of_functions = _sources(system, k, points)
     series = of_functions @ sets
-    currents = np.abs(series[: len(series) // 2, :own])
+    currents = np.abs(series[: len(series) // 2, :with_gross])
 
     def summed(of_slots: Complexes) -> Complexes:
         fields = of_slots.reshape(-1, len(series)) @ series

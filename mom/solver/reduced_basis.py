@@ -29,7 +29,7 @@ from mom.solver.widths import other_gaps
 from mom.threads import one_blas_thread
 
 _KEPT_ENTRIES = 24_000_000  # of all the samples' matrices together; larger ones are filled twice
-_MOST_ISLANDS = 8  # each multiplies the size of the space
+_MOST_REGIONS = 8  # each multiplies the size of the space
 _ROUGH = 3e-3  # the accuracy of currents that only give a doubt about the model
 
 # Given the full solution at a sample: further currents that the space must hold, as columns.
@@ -64,10 +64,10 @@ class ReducedBasis:
         self._metal = system.loading(self._samples, others=False)
         self._other_soils: dict[Environment, _Projected] = {}
         self._per_volt: dict[float, Complexes] = {}  # by frequency, in the space
-        self._own = self._project(system, self._solve_samples(snapshots))
+        self._projected = self._project(system, self._solve_samples(snapshots))
 
     def state(self, frequencies: Floats) -> State:
-        return self._state(self.system, self._own, frequencies, self._per_volt)
+        return self._state(self.system, self._projected, frequencies, self._per_volt)
 
     def over(self, ground: Environment, frequencies: Floats) -> State:
         """The state over another soil, in the same space."""
@@ -79,7 +79,7 @@ class ReducedBasis:
     def residual(self, state: State, response: Response) -> Complexes:
         """The voltages that the response leaves unbalanced in the full equations."""
         reduced = self._in_space(state, response).swapaxes(1, 2)
-        terms, functions, space = self._own.applied.shape
+        terms, functions, space = self._projected.applied.shape
         by_term = self._weights(state.frequency)[:, None, :, None] * reduced[:, :, None]
         with one_blas_thread():
             voltage = by_term.reshape(-1, terms * space) @ self._stacked
@@ -96,7 +96,7 @@ class ReducedBasis:
         """The voltages that the response gives in the last term of the matrix's series."""
         reduced = self._in_space(state, response) / state.frequency[:, None, None]
         with one_blas_thread():
-            return np.tensordot(reduced, self._own.applied[-1], (1, 1)).swapaxes(1, 2)
+            return np.tensordot(reduced, self._projected.applied[-1], (1, 1)).swapaxes(1, 2)
 
     def _in_space(self, state: State, response: Response) -> Complexes:
         return state.once((self, response), lambda: through(self._dual, response.coefficients))
@@ -106,7 +106,7 @@ class ReducedBasis:
         system = self.system
         count = len(self._samples)
         gaps = other_gaps(system).T.toarray().astype(complex)
-        own_width = gaps.shape[1] // 3
+        as_given = gaps.shape[1] // 3
         loads = system.loading(self._samples, metal=False)
         diagonals = np.zeros((count, system.mesh.unknowns), complex)
         kept: dict[int, Operator] = {}
@@ -118,11 +118,11 @@ class ReducedBasis:
             if count * smooth.entries <= _KEPT_ENTRIES:
                 kept[n] = smooth
             whole = smooth.loaded(loads[n], keep=n in kept)
-            currents = whole.solve(gaps[:, :own_width] if needed else gaps)
+            currents = whole.solve(gaps[:, :as_given] if needed else gaps)
             if not needed:
                 self._scale = np.sqrt(np.abs(diagonals[n]))
                 # Other widths differ by a current that is local, and the same at every frequency.
-                rough = currents[:, own_width:]
+                rough = currents[:, as_given:]
             state = State(
                 system,
                 self._samples[n, None],
@@ -133,7 +133,7 @@ class ReducedBasis:
             )
             if not needed and system.structure.sources:
                 rough = np.column_stack([rough, _spread_of_the_error(state)])
-            needed += [currents[:, :own_width], *snapshots(state)]
+            needed += [currents[:, :as_given], *snapshots(state)]
         smooth = whole = state = None
         self._diagonal = self._to_series @ (self._samples[:, None] * diagonals)
         self._span(np.hstack(needed), rough)
@@ -143,16 +143,18 @@ class ReducedBasis:
         """By a proper orthogonal decomposition, in the norm of the matrix's diagonal.
 
         The space is real, so that the small system keeps the large one's symmetry and sign of loss.
-        Each island of wires has vectors of its own. If they were shared, a voltage on one island
+        Each remote region has vectors of its own. If they were shared, a voltage in one region
         would seem to drive the others, whose true currents may be far weaker.
         """
-        island = _islands(self.system, self._limits[1])
+        region = _remote_regions(self.system, self._limits[1])
         blocks = []
-        for rows in (np.flatnonzero(island == n) for n in np.unique(island)):
+        for rows in (np.flatnonzero(region == n) for n in np.unique(region)):
             scale = self._scale[rows, None]
-            own = _principal(needed[rows] * scale, self._effort.tolerance, rough[rows] * scale)
-            blocks.append(np.zeros((len(island), own.shape[1])))
-            blocks[-1][rows] = own
+            principal = _principal(
+                needed[rows] * scale, self._effort.tolerance, rough[rows] * scale
+            )
+            blocks.append(np.zeros((len(region), principal.shape[1])))
+            blocks[-1][rows] = principal
         vectors = np.hstack(blocks)
         self._space = vectors / self._scale[:, None]
         self._dual = vectors.T * self._scale
@@ -204,7 +206,7 @@ class ReducedBasis:
 
     @cached_property
     def _stacked(self) -> Complexes:
-        return np.vstack(list(self._own.applied.swapaxes(1, 2)))
+        return np.vstack(list(self._projected.applied.swapaxes(1, 2)))
 
     @cached_property
     def _in_gaps(self) -> Integers:
@@ -287,10 +289,10 @@ def _principal(needed: Complexes, tolerance: float, rough: Complexes) -> Floats:
     return vectors[:, : max(1, int((sizes > 1).sum()))]
 
 
-def _islands(system: System, frequency: float) -> Integers:
+def _remote_regions(system: System, frequency: float) -> Integers:
     """A label for each basis function, which differs across a wavelength of empty space."""
     of_wire = system.structure.axes.islands(SPEED_OF_LIGHT / frequency)
-    if of_wire.max() >= _MOST_ISLANDS:
+    if of_wire.max() >= _MOST_REGIONS:
         return np.zeros(system.mesh.unknowns, np.int64)
     by_function = system.basis.current.tocsc()
     slot = by_function.indices[by_function.indptr[:-1]]

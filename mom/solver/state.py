@@ -26,7 +26,7 @@ from mom.solver.iterated import Iterated
 from mom.solver.operator import Operator, operator_at
 from mom.threads import one_blas_thread
 
-Kept = TypeVar("Kept")
+Value = TypeVar("Value")
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,7 +90,7 @@ class State:
     def k(self) -> Floats:
         return wavenumber(self.frequency)
 
-    def once(self, key: Hashable, compute: Callable[[], Kept]) -> Kept:
+    def once(self, key: Hashable, compute: Callable[[], Value]) -> Value:
         """What `compute` gives, kept under this key for as long as the state lives."""
         if key not in self._kept:
             self._kept[key] = compute()
@@ -129,8 +129,12 @@ class State:
     @cached_property
     def admittance(self) -> Complexes:
         """Of the wires alone, between the gaps, in siemens."""
-        own = through(self.system.port_gaps, self.per_volt)
-        return own if self.shunts is None else own + self.shunts[..., None] * np.eye(own.shape[1])
+        wires = through(self.system.port_gaps, self.per_volt)
+        return (
+            wires
+            if self.shunts is None
+            else wires + self.shunts[..., None] * np.eye(wires.shape[1])
+        )
 
     @cached_property
     def drives(self) -> circuit.Drives:

@@ -27,7 +27,7 @@ class Widths(NamedTuple):
 
 def other_gaps(system: System) -> csr_array:
     """Each function's mean over the gaps of `scaled_gaps`, in rows."""
-    gaps = [gap for each in scaled_gaps(system.structure).by_scale for gap in each]
+    gaps = [gap for at_scale in scaled_gaps(system.structure).by_scale for gap in at_scale]
     return system.basis.means(gaps)
 
 
@@ -42,10 +42,10 @@ def with_other_widths(state: State) -> Widths:
     solved = np.empty((len(state.k), *means.shape[::-1]), complex)
     solved[..., :ports] = state.per_volt
     for first in range(ports, means.shape[0], _AT_ONCE):
-        own = slice(first, first + _AT_ONCE)
-        voltages = means[own].T.astype(complex).toarray(order="C")
+        batch = slice(first, first + _AT_ONCE)
+        voltages = means[batch].T.astype(complex).toarray(order="C")
         right = np.broadcast_to(voltages, (len(state.k), *voltages.shape))
-        solved[..., own] = state.inverse.solve(right, ROUGH_ACCURACY)
+        solved[..., batch] = state.inverse.solve(right, ROUGH_ACCURACY)
     admittance = through(means, solved)
     lumps = state.load_impedance
     impedance = np.hstack([np.zeros((len(lumps), ports)), lumps])
@@ -65,10 +65,10 @@ def with_other_widths(state: State) -> Widths:
         regapped = system.with_gaps(means[column[:ports]], means[column[ports:]])
         return replace(state, system=regapped, per_volt=per_volt, inverse=None)
 
-    def each(chosen: np.ndarray) -> list[State]:
+    def at_each_scale(chosen: np.ndarray) -> list[State]:
         return [changed(scale, chosen) for scale in range(len(SCALES))]
 
-    feeds = each(gaps.in_feed)
+    feeds = at_each_scale(gaps.in_feed)
     if gaps.in_feed.all():
         return Widths(feeds, [], feeds)
-    return Widths(feeds, each(~gaps.in_feed), each(np.ones(count, bool)))
+    return Widths(feeds, at_each_scale(~gaps.in_feed), at_each_scale(np.ones(count, bool)))

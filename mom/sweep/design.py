@@ -102,8 +102,8 @@ class Design:
 
     def _refined(self, structure: Structure, frequency: float) -> Mesh:
         """For a build with other joints or gaps, as when a symbol adds a segment."""
-        found = solve(structure, frequency, goals=[FAR_FIELD], model_doubt=False, eta=self.eta)
-        return Mesh(**vars(found.mesh), structure=as_tubes(structure))
+        solution = solve(structure, frequency, goals=[FAR_FIELD], model_doubt=False, eta=self.eta)
+        return Mesh(**vars(solution.mesh), structure=as_tubes(structure))
 
     @cached_property
     def _solved(self) -> tuple[Outcome, Outcome, _Lobe]:
@@ -113,8 +113,10 @@ class Design:
             longer = None
             if len(self.tips):
                 longer = free_ends.extension(system, self.structure, self.tips, band)
-            each = [self._at(system, longer, frequency) for frequency in self.frequencies]
-        outcomes, slopes, lobes = (zip(*part, strict=True) for part in zip(*each, strict=True))
+            by_frequency = [self._at(system, longer, frequency) for frequency in self.frequencies]
+        outcomes, slopes, lobes = (
+            zip(*part, strict=True) for part in zip(*by_frequency, strict=True)
+        )
         return (
             Outcome(*map(np.concatenate, outcomes)),
             Outcome(*(np.stack(part, axis=1) for part in slopes)),
@@ -172,8 +174,8 @@ def _ahead_and_behind(state: State, theta: Floats, phi: Floats) -> Floats:
 
 def _outcome(state: State, like: _Lobe | None = None) -> tuple[Outcome, _Lobe]:
     radiators = state.radiators()
-    found = peaks(radiators)
-    theta, phi = found.theta, found.phi
+    peak = peaks(radiators)
+    theta, phi = peak.theta, peak.phi
     if like:
         turn = np.angle(np.exp(1j * (phi - like.phi)))
         is_near = np.abs(theta - like.theta) + np.abs(turn) < _SAME_LOBE

@@ -43,8 +43,10 @@ def with_equations(solution: Solution, system: System, job: Job) -> Solution:
     excitations: list[Excitation] = [Sources()] if job.structure.sources else []
     if job.waves:
         excitations.append(PlaneWaves(job.waves))
-    each = [_equations(system, frequency, excitations) for frequency in solution.frequency.tolist()]
-    return replace(solution, equations=joined(each, [1] * len(each)))
+    by_frequency = [
+        _equations(system, frequency, excitations) for frequency in solution.frequency.tolist()
+    ]
+    return replace(solution, equations=joined(by_frequency, [1] * len(by_frequency)))
 
 
 def _equations(system: System, frequency: float, excitations: list[Excitation]) -> Equations:

@@ -70,10 +70,10 @@ class Goals:
         self.columns = 1 + (len(job.structure.sources) + self._lumped) // 4 + 2 * len(job.waves)
 
     def by_name(
-        self, excess: Mapping[Goal, Floats], known: Mapping[str, Floats] | None = None
+        self, excess: Mapping[Goal, Floats], earlier: Mapping[str, Floats] | None = None
     ) -> dict[str, Floats]:
-        """Under each of the public names, the greatest of its goals' values and of the `known`."""
-        named = dict(known or {})
+        """Under each public name, the greatest `excess` of its goals and any `earlier` one."""
+        named = dict(earlier or {})
         for goal, ratio in excess.items():
             name = self._names[goal]
             named[name] = np.maximum(ratio, named.get(name, 0.0))

@@ -84,8 +84,8 @@ def _first_anchors(job: Job, level: Level) -> Integers | None:
     """The frequencies that need their own fields, and enough others. None if that is most."""
     frequencies = level.frequencies
     count = len(level.frequencies)
-    own = job.has_sphere(frequencies) | job.has_near_field(frequencies, level.mesh.unknowns)
-    anchors = np.union1d(np.flatnonzero(own), [0, count - 1])
+    is_required = job.has_sphere(frequencies) | job.has_near_field(frequencies, level.mesh.unknowns)
+    anchors = np.union1d(np.flatnonzero(is_required), [0, count - 1])
     while len(anchors) < min(count, 2 * LEAST_ANCHORS):
         anchors = _split(anchors, np.diff(anchors) >= np.diff(anchors).max() / 2, 2)
     return anchors if 2 * len(anchors) < count else None
@@ -98,17 +98,17 @@ def _split(anchors: Integers, chosen: np.ndarray, pieces: int) -> Integers:
 
 
 def _filled(
-    evaluation: Evaluation, between: Interpolant, solution: Solution, known: Solution
+    evaluation: Evaluation, between: Interpolant, solution: Solution, anchored: Solution
 ) -> Solution:
-    """`solution`, with the fields that `known` has at the anchors."""
+    """`solution`, with the fields that `anchored` has at the anchors."""
     assert solution.power is not None
-    assert known.power is not None
-    assert known.radiation is not None
+    assert anchored.power is not None
+    assert anchored.radiation is not None
     job = evaluation.job
     far_field = evaluation.goals.far_field
     assert far_field is not None
     everywhere = np.abs(solution.power.input)
-    at_anchors = np.abs(known.power.input)
+    at_anchors = np.abs(anchored.power.input)
 
     def power(watts: Floats) -> Floats:
         return everywhere * between.within(watts / at_anchors, _POWERS * max(job.rtol, 1e-5))
@@ -119,59 +119,59 @@ def _filled(
         vectors = Bounded(*map(between.only_at_anchors, field.field))
         return replace(field, field=vectors, doubt=between.only_at_anchors(field.doubt))
 
-    radiation = _radiation(between, known.radiation)
+    radiation = _radiation(between, anchored.radiation)
     excess = dict(solution.bar_over_tolerance)
-    for name in known.bar_over_tolerance.keys() - excess:
-        excess[name] = np.nan_to_num(between.only_at_anchors(known.bar_over_tolerance[name]))
+    for name in anchored.bar_over_tolerance.keys() - excess:
+        excess[name] = np.nan_to_num(between.only_at_anchors(anchored.bar_over_tolerance[name]))
     widened = far_field.relative_bars(radiation.figures.gain, radiation.gain.bound).max(axis=1)
     between.require(widened <= 1)
     return replace(
         solution,
         power=replace(
-            solution.power, radiated=power(known.power.radiated), soil=power(known.power.soil)
+            solution.power, radiated=power(anchored.power.radiated), soil=power(anchored.power.soil)
         ),
         bar_over_tolerance=excess | {FAR_FIELD: widened},
         radiation=radiation,
-        spheres=known.spheres,
-        electric=near(known.electric),
-        magnetic=near(known.magnetic),
-        doubt=known.doubt and _doubt(between, known.doubt, job.rtol),
+        spheres=anchored.spheres,
+        electric=near(anchored.electric),
+        magnetic=near(anchored.magnetic),
+        doubt=anchored.doubt and _doubt(between, anchored.doubt, job.rtol),
         interpolated=between.interpolated,
     )
 
 
-def _radiation(between: Interpolant, known: Radiation) -> Radiation:
-    own = known.figures
+def _radiation(between: Interpolant, anchored: Radiation) -> Radiation:
+    quoted = anchored.figures
     figures = replace(
-        own,
-        gain=between.gain(own.gain),
-        directivity=between.gain(own.gain._replace(value=own.directivity)).value,
-        lobe=between.label(own.lobe),
-        theta=between.angle(own.theta),
-        phi=between.angle(own.phi, period=2 * np.pi),
-        front_to_back=between.decibels(own.front_to_back),
-        front_to_rear=between.decibels(own.front_to_rear),
-        elevation_width=between.angle(own.elevation_width),
-        azimuth_width=between.angle(own.azimuth_width),
-        axial_ratio=between.decibels(own.axial_ratio),
-        polarisation=between.label(own.polarisation),
-        tilt=between.within(own.tilt + np.pi / 2, _TILT, period=np.pi) - np.pi / 2,
+        quoted,
+        gain=between.gain(quoted.gain),
+        directivity=between.gain(quoted.gain._replace(value=quoted.directivity)).value,
+        lobe=between.label(quoted.lobe),
+        theta=between.angle(quoted.theta),
+        phi=between.angle(quoted.phi, period=2 * np.pi),
+        front_to_back=between.decibels(quoted.front_to_back),
+        front_to_rear=between.decibels(quoted.front_to_rear),
+        elevation_width=between.angle(quoted.elevation_width),
+        azimuth_width=between.angle(quoted.azimuth_width),
+        axial_ratio=between.decibels(quoted.axial_ratio),
+        polarisation=between.label(quoted.polarisation),
+        tilt=between.within(quoted.tilt + np.pi / 2, _TILT, period=np.pi) - np.pi / 2,
     )
-    cut_theta = between.angle(own.theta._replace(value=known.cut_theta)).value
-    share, bar = known.efficiency
+    cut_theta = between.angle(quoted.theta._replace(value=anchored.cut_theta)).value
+    share, bar = anchored.efficiency
     share, decibels = between.gain(Bounded(share, 10 * np.log10(1 + bar / share)))
     return replace(
-        known,
+        anchored,
         efficiency=Bounded(share, share * (10 ** (decibels / 10) - 1)),
         figures=figures,
-        cuts=between.pattern(known.cuts),
+        cuts=between.pattern(anchored.cuts),
         cut_theta=cut_theta,
-        gain=between.pattern(known.gain),
-        phasor=between.phasor(known.phasor),
+        gain=between.pattern(anchored.gain),
+        phasor=between.phasor(anchored.phasor),
     )
 
 
-def _doubt(between: Interpolant, known: ModelDoubt, rtol: float) -> ModelDoubt:
+def _doubt(between: Interpolant, anchored: ModelDoubt, rtol: float) -> ModelDoubt:
     """Each part is held to a share of the total that it belongs to, or of the tolerance."""
 
     def part(doubt: Doubt, total: Doubt) -> Doubt:
@@ -179,20 +179,20 @@ def _doubt(between: Interpolant, known: ModelDoubt, rtol: float) -> ModelDoubt:
         total = total._replace(gain=total.gain.clip(least), back=total.back.clip(least))
         return Doubt(*map(between.doubt, doubt, total))
 
-    soil = None if known.soil is None else part(known.soil, known.soil)
-    moved = known.gap_sensitivity[:, None]
+    soil = None if anchored.soil is None else part(anchored.soil, anchored.soil)
+    moved = anchored.gap_sensitivity[:, None]
     return replace(
-        known,
-        feeds=part(known.feeds, known.total),
-        loads=part(known.loads, known.total),
-        crowding=part(known.crowding, known.total),
-        ends=part(known.ends, known.total),
-        insulation=part(known.insulation, known.total),
-        height=part(known.height, known.total),
-        to_solid=between.beside_a_doubt(known.to_solid.real, known.total.impedance)
-        + 1j * between.beside_a_doubt(known.to_solid.imag, known.total.impedance),
+        anchored,
+        feeds=part(anchored.feeds, anchored.total),
+        loads=part(anchored.loads, anchored.total),
+        crowding=part(anchored.crowding, anchored.total),
+        ends=part(anchored.ends, anchored.total),
+        insulation=part(anchored.insulation, anchored.total),
+        height=part(anchored.height, anchored.total),
+        to_solid=between.beside_a_doubt(anchored.to_solid.real, anchored.total.impedance)
+        + 1j * between.beside_a_doubt(anchored.to_solid.imag, anchored.total.impedance),
         soil=soil,
-        rescaled=between.beside_a_doubt(known.rescaled.real, moved)
-        + 1j * between.beside_a_doubt(known.rescaled.imag, moved),
-        gap_sensitivity=between.doubt(known.gap_sensitivity, known.gap_sensitivity),
+        rescaled=between.beside_a_doubt(anchored.rescaled.real, moved)
+        + 1j * between.beside_a_doubt(anchored.rescaled.imag, moved),
+        gap_sensitivity=between.doubt(anchored.gap_sensitivity, anchored.gap_sensitivity),
     )

@@ -234,9 +234,10 @@ def _part_of(solution: Solution, chosen: np.ndarray) -> Solution:
     part = selected(solution, chosen)
     if (spheres := part.spheres) is None:
         return part
-    own = np.isin(spheres.frequency, part.frequency)
+    is_kept = np.isin(spheres.frequency, part.frequency)
     return replace(
-        part, spheres=replace(spheres, frequency=spheres.frequency[own], gain=spheres.gain[own])
+        part,
+        spheres=replace(spheres, frequency=spheres.frequency[is_kept], gain=spheres.gain[is_kept]),
     )
 
 
@@ -260,7 +261,7 @@ def _segmented(
     runs = [list(run) for _, run in groupby(block, None if job.waves else fields_at.__contains__)]
     parts = []
     for run in runs:
-        level = Level(mesh, np.array(run), 1, lambda each: solved(system, each.tolist()))
+        level = Level(mesh, np.array(run), 1, lambda hertz: solved(system, hertz.tolist()))
         evaluation = Evaluation(job, goals, level, [])
         every = np.arange(len(run))
         state = level.state(every)

@@ -20,23 +20,23 @@ class Stencil:
 
     def __init__(self, places: Floats, anchors: Integers) -> None:
         places = (places - places[0]) / (places[-1] - places[0])
-        self._known = places[anchors]
+        self._abscissae = places[anchors]
         self.anchors = anchors
         self._first = np.arange(len(anchors) - 1) - (_POINTS // 2 - 1)
         self._first = self._first.clip(0, len(anchors) - _POINTS)
         self.interval = np.searchsorted(anchors[1:-1], np.arange(len(places)), "right")
-        middles = (self._known[1:] + self._known[:-1]) / 2
+        middles = (self._abscissae[1:] + self._abscissae[:-1]) / 2
         self._middle = self._weights(middles, self._first)
         self._all = self._weights(places, self._first[self.interval])
         # The next term of Newton's series, from two runs of anchors: one can vanish by chance.
         nodes = self._first[:, None] + np.arange(_POINTS)
         # On a smooth curve that is about the error. At a kink, such as that of the greater of two
         # lobes, it is as little as a 36th of it.
-        reach = np.abs(middles[:, None] - self._known[nodes]).prod(axis=1)
+        reach = np.abs(middles[:, None] - self._abscissae[nodes]).prod(axis=1)
         self._term = calibration.INTERPOLATION * reach
         self._run = (self._first - 1).clip(0, len(anchors) - LEAST_ANCHORS)
         nodes = np.arange(len(anchors) - _POINTS)[:, None] + np.arange(_POINTS + 1)
-        self._divided = self._matrix(nodes, 1 / _apart(self._known[nodes]).prod(axis=2))
+        self._divided = self._matrix(nodes, 1 / _apart(self._abscissae[nodes]).prod(axis=2))
 
     def everywhere(self, values: np.ndarray) -> np.ndarray:
         return _times(self._all, values)
@@ -59,13 +59,13 @@ class Stencil:
     def _weights(self, at: Floats, first: Integers) -> csr_array:
         """Lagrange's, on the anchors from each `first`."""
         nodes = first[:, None] + np.arange(_POINTS)
-        x = self._known[nodes]
+        x = self._abscissae[nodes]
         factors = np.where(np.eye(_POINTS, dtype=bool), 1.0, (at[:, None] - x)[:, None] / _apart(x))
         return self._matrix(nodes, factors.prod(axis=2))
 
     def _matrix(self, nodes: Integers, weights: Floats) -> csr_array:
         rows = nodes.shape[1] * np.arange(len(nodes) + 1)
-        return csr_array((weights.ravel(), nodes.ravel(), rows), (len(nodes), len(self._known)))
+        return csr_array((weights.ravel(), nodes.ravel(), rows), (len(nodes), len(self._abscissae)))
 
 
 def _apart(x: Floats) -> Floats:
