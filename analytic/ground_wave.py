@@ -57,7 +57,9 @@ def mast_ground_wave(
     height: ArrayLike = 0.0,
     eta: float = WAVE_IMPEDANCE,
 ) -> NDArray:
-    """The same of a mast on the ground with a sinusoidal current, for one ampere at its foot.
+    """The upright field of a grounded mast's sinusoidal current, for one ampere at its foot.
+
+    It is in volts per wavelength, at `height`.
 
     The mast has an ideal ground system, too small to change the wave. The field is infinite at
     whole half wavelengths of `length`, where the foot has no current.

@@ -30,7 +30,7 @@ class ModelError(ValueError):
 
 
 class WireError(ModelError):
-    """`template` has "{}" where the wire is named."""
+    """An error of one wire. `template` is the message, with "{}" where the wire is named."""
 
     def __init__(self, wire: int | np.integer, template: str) -> None:
         super().__init__(wire, template)
@@ -129,7 +129,7 @@ def require_memory(rows: int) -> None:
 
 
 def require_bytes(needed: float, subject: str) -> None:
-    """`subject` says what needs them, as in "its 9,000 unknowns take"."""
+    """Refuse to need more memory than is free. `subject` is as "its 9,000 unknowns take"."""
     if needed > (free := free_memory()):
         raise ModelError(
             f"the mesh is too large for memory: {subject} "

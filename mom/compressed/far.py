@@ -33,6 +33,8 @@ class _Meeting(NamedTuple):
 
 
 class _Level(NamedTuple):
+    """One level of the tree of clusters."""
+
     upwards: csr_array  # from the skeletons of the level below, or from the nodes
     meetings: list[_Meeting]
 
@@ -40,9 +42,10 @@ class _Level(NamedTuple):
 def skeletons(
     points: Floats, owner: Integers, far: np.ndarray, k: float, grounded: bool, tolerance: float
 ) -> tuple[list[Skeleton], csr_array, Integers]:
-    """Of each cluster that `owner` names, for the clusters that are `far` from it.
+    """Each cluster's skeleton, for the clusters that are `far` from it.
 
-    With them come their interpolations as one matrix, and their points' numbers in a row.
+    `owner` is each point's cluster, and `far` is (clusters, clusters). Also returns the
+    interpolations as one matrix of (skeleton points, points), and the skeleton points' numbers.
     """
     order = np.argsort(owner, kind="stable")
     members = np.split(order, offsets(np.bincount(owner, minlength=len(far)))[1:-1])
@@ -61,7 +64,10 @@ def skeletons(
 
 
 class FarInteractions:
-    """Between the nodes of leaves that are not near. `error` is the skeletons' greatest."""
+    """The Green's function between the nodes of leaves that are not near, as an operator.
+
+    `error` is the greatest relative error of its skeletons.
+    """
 
     def __init__(self, partition: Partition, nodes: Nodes, k: float, tolerance: float) -> None:
         grounded = partition.panels.structure.ground is not None
@@ -114,9 +120,9 @@ def _meeting(
 
 
 def _pairs(partition: Partition) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-    """For each level from the leaves up: the pairs that are far, and those that first are there.
+    """For each level from the leaves up: the pairs of clusters that are far, and that meet.
 
-    The second has each pair only once.
+    Clusters meet where they are far and their parents are not. Those pairs are marked only once.
     """
     pieces = partition.panels.segments
     count = partition.leaves

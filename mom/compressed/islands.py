@@ -28,6 +28,8 @@ _SKELETON_TOLERANCE = 1e-7  # at most: so they still serve if the integrals are 
 
 
 class Island(NamedTuple):
+    """One island's part of D + V K V^T, on the basis `functions` that lie on it."""
+
     functions: Integers
     block: Complexes  # its block of D
     visible: Floats  # its block of V
@@ -35,18 +37,18 @@ class Island(NamedTuple):
 
 
 class _Skeletons(NamedTuple):
-    """Of the islands. They do not depend on the mesh."""
+    """The skeletons of all the islands. They do not depend on the mesh."""
 
     nodes: Nodes
     interpolation: csr_array
     points: list[Integers]  # the numbers of each island's
-    visible: list[Floats]
+    visible: list[Floats]  # of each island, as in `Skeleton`
     places: Floats  # of all those points, as in `Nodes`
     error: float
 
 
 def islands_of(system: System, frequency: float) -> tuple[list[Island], Triangle]:
-    """D and V, and K. They leave out the loads."""
+    """The matrix without its loads: the islands, which hold D and V, and K."""
     partition = system.partition
     basis = system.basis
     assert partition is not None
@@ -97,7 +99,10 @@ def islands_of(system: System, frequency: float) -> tuple[list[Island], Triangle
 def diagonal_blocks(
     matrix: csr_array, rows: Sequence[Integers], columns: Sequence[Integers]
 ) -> list[np.ndarray]:
-    """Of a matrix that has no other entries. Each row, and each column, is in one block."""
+    """The dense blocks of a sparse matrix that has no entries outside them.
+
+    Block n is on `rows[n]` and `columns[n]`. Each row, and each column, is in one block.
+    """
     entries = matrix.tocoo()
     block, row = _places(rows)[:, entries.row]
     column = _places(columns)[1, entries.col]

@@ -21,7 +21,10 @@ _PLACES = 2.0**44  # to which positions count, in a block's size: about 1e-13
 
 
 class NearBlock(NamedTuple):
-    """The matrix holds `half` and its transpose. Its rows are the first of the `functions`."""
+    """One leaf's rows, against its own `functions` and then those of its later neighbours.
+
+    The matrix holds `half` plus its transpose. Its rows are the first of the `functions`.
+    """
 
     functions: Integers
     half: Complexes
@@ -37,7 +40,7 @@ class NearBlock(NamedTuple):
 
 
 class _Leaf(NamedTuple):
-    """With its later neighbours. Its own elements and functions come first, so many of each."""
+    """A leaf with its later neighbours. Its own elements and functions come first."""
 
     elements: Integers
     functions: Integers
@@ -46,7 +49,7 @@ class _Leaf(NamedTuple):
 
 
 def near_blocks(system: System, k: float) -> list[NearBlock]:
-    """With the ground's images, but without the kernel's constant term or a soil's table."""
+    """Each leaf's block in ohms, with any images, but no constant term and no soil's table."""
     partition = system.partition
     tolerance = system.tolerance
     assert partition is not None
@@ -87,7 +90,7 @@ def near_blocks(system: System, k: float) -> list[NearBlock]:
 
 
 def _leaf(side: Side, elements: Sequence[Integers]) -> _Leaf:
-    """From the elements of a leaf, and of each of its later neighbours."""
+    """A `_Leaf`, from the elements of a leaf and then those of each later neighbour."""
     every = np.concatenate(elements)
     on_leaf, reached = (
         np.unique(side.current.function[entries_on(side, side.current, chosen)])
@@ -98,7 +101,7 @@ def _leaf(side: Side, elements: Sequence[Integers]) -> _Leaf:
 
 
 def _fingerprint(side: Side, keeps_height: bool) -> bytes:
-    """The same for sides that differ only by a translation, which over a ground must be level."""
+    """A hash that is equal for translations of a side: level ones only, if `keeps_height`."""
     pieces = side.segments
     start = pieces.start - pieces.start[0] * [1, 1, not keeps_height]
     places = np.column_stack([start, pieces.direction * pieces.length[:, None], pieces.radius])

@@ -28,7 +28,7 @@ class Nodes(NamedTuple):
 
 
 def nodes_of(partition: Partition, k: float, tolerance: float) -> Nodes:
-    """As many as interpolate the wave, and the field of the nearest far wire."""
+    """The nodes: on each panel, enough to follow the wave and the nearest far wire's field."""
     pieces = partition.panels.segments
     n = np.arange(1, MOST_NODES)
     longest = 4 * np.exp((np.log(tolerance / 2) + gammaln(n + 1)) / n)

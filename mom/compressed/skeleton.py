@@ -39,7 +39,7 @@ def between(targets: Floats, sources: Floats, k: float, mirrored: bool = False) 
 
 
 def skeleton(cluster: Floats, far: Floats, k: float, grounded: bool, tolerance: float) -> Skeleton:
-    """Of the points `cluster`, for the points `far` and any images of those."""
+    """The skeleton of the points `cluster`, for the points `far` and any images of those."""
     count = cluster.shape[1]
     if not far.shape[1]:
         return Skeleton(np.zeros(0, np.int64), np.zeros((0, count)), np.zeros((0, 0)), 0.0)
@@ -60,7 +60,7 @@ def skeleton(cluster: Floats, far: Floats, k: float, grounded: bool, tolerance: 
 
 
 def _triangular(rows: Floats) -> Floats:
-    """The R of their QR factorisation: fewer rows, with the same products of columns."""
+    """The R of the rows' QR factorisation: fewer rows, with the same products of columns."""
     return np.asarray(np.linalg.qr(rows, "r"))
 
 
@@ -73,7 +73,10 @@ def _by_importance(cluster: Floats, far: Floats) -> Integers:
 
 
 def _fields(targets: Floats, cluster: Floats, k: float, grounded: bool) -> Floats:
-    """A row for each real and imaginary part, less its mean and over the size that it has."""
+    """The kernel from a cluster to the targets, as real rows that are scaled to about one.
+
+    Each target and each image has a row for the real part, and one for the imaginary part.
+    """
     rows = []
     for mirrored in range(1 + grounded):
         field = between(targets, cluster, k, bool(mirrored))
@@ -85,7 +88,10 @@ def _fields(targets: Floats, cluster: Floats, k: float, grounded: bool) -> Float
 
 
 def _interpolated(rows: Floats, tolerance: float) -> tuple[Integers, Floats]:
-    """By a QR factorisation with pivoted columns."""
+    """The columns that span the others, and the matrix that gives all from them.
+
+    They are chosen by a QR factorisation with pivoted columns.
+    """
     count = rows.shape[1]
     whole = np.linalg.norm(rows)
     constant = np.full((1, count), _CONSTANT * whole / np.sqrt(count))

@@ -34,7 +34,7 @@ def weights(slots: int, slot: Integers, function: Integers, value: Floats) -> We
 
 
 def weights_of(matrix: csr_array, scale: Floats) -> Weights:
-    """The same from a matrix with a row for each slot, which `scale` multiplies."""
+    """`Weights` from a matrix of (slots, functions), whose rows `scale` multiplies."""
     entries = matrix.tocoo()
     return weights(len(scale), entries.row, entries.col, entries.data * scale[entries.row])
 
@@ -143,6 +143,7 @@ class Coupling:
 
     @cached_property
     def _meets(self) -> Integers:
+        """For each test segment: its first source, and the first that is not counted by half."""
         if self.meets is not None:
             return self.meets
         return _later(len(self.test.segments.length)) * self.triangle
@@ -152,6 +153,7 @@ class Coupling:
         return int(np.diff(self.test.segments.first_slot).max())
 
     def _blocks(self) -> list[Block]:
+        """Ranges of test segments of about equal work, each a task for one thread."""
         tests, sources = self.test.segments, self.source.segments
         count = len(tests.length)
         partners = len(sources.x) - sources.first_point[self._meets[:, 0]]

@@ -27,7 +27,10 @@ _SMALL_LOOP = 0.3  # radians round
 
 @dataclass(frozen=True, eq=False)
 class Basis:
-    """`current` and `charge` take functions to slots: the series of I, and of dI/du on [0, 1].
+    """The basis functions on a mesh. A slot is one Legendre polynomial on one element.
+
+    `current` and `charge` are (slots, functions): each function's series of I, and of dI/du for u
+    from 0 to 1 along the element.
 
     `bubble` is each element's first bubble; its others follow.
     """
@@ -121,7 +124,7 @@ class Basis:
 
 
 def basis_on(mesh: Mesh, k: float, is_hub: np.ndarray | None = None) -> Basis:
-    """`k` is the least wavenumber at which it will serve.
+    """The tents, bubbles and loops on a mesh. `k` is the least wavenumber that they serve.
 
     At a node, each tent leads from one element end to the next, or else to the one that `is_hub`.
     """

@@ -16,14 +16,14 @@ _WORTH_MERGING = 0.7  # of their entries together
 
 
 class Blocks:
-    """Of `size` rows. Blocks that overlap much are kept as one."""
+    """The sum of the blocks added, with `size` rows. Those that overlap much are merged."""
 
     def __init__(self, size: int) -> None:
         self._size = size
         self._parts: list[Block] = []
 
     def add(self, blocks: Sequence[Block]) -> None:
-        """These should be neighbours of each other, and of the last ones."""
+        """Add these blocks. They merge only if they overlap each other, or the last added."""
         for functions, values in _merged(blocks):
             if self._parts and np.isin(functions, (last := self._parts[-1])[0]).all():
                 _add(last[1], np.searchsorted(last[0], functions), values, 1.0)
@@ -75,7 +75,10 @@ def _merged(blocks: Sequence[Block]) -> list[Block]:
 
 
 def _add(matrix: Matrix, at: Integers, values: np.ndarray, scale: complex) -> None:
-    """The kernel adds real numbers to real numbers, so it is called for each pair of parts."""
+    """Add `scale` times a block's upper triangle to the rows and columns `at` of a matrix.
+
+    The kernel adds real numbers to real numbers, so it is called for each pair of parts.
+    """
     out, starts = addressed(matrix)
     width = 1 if isinstance(matrix, np.ndarray) and np.isrealobj(matrix) else 2
     parts: list[tuple[Floats, complex]] = [(values.real, complex(scale))]

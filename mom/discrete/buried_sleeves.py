@@ -27,7 +27,11 @@ _ORDER = MAX_DEGREE + 1
 
 
 class BuriedSleeves(NamedTuple):
-    """Rows that give a charge, as `Basis.charge` does, and the layer's nepers over their metres."""
+    """The places where insulation lies between a charge and the soil.
+
+    Each row of `probes` gives a charge, as `Basis.charge` does. Its `weight` is the layer's nepers
+    over the metres that the row stands for.
+    """
 
     probes: csr_array
     weight: Floats
@@ -54,7 +58,7 @@ def _layer(mesh: Mesh) -> Floats:
 
 
 def _collars(features: Mesh) -> tuple[list[Span], Floats]:
-    """Each one's span, which begins at the surface, and its nepers there."""
+    """Each collar's span, which begins at the surface, and its nepers there."""
     node = features.nodes
     pieces = features.segments
     buried = features.is_buried
@@ -73,7 +77,7 @@ def _collars(features: Mesh) -> tuple[list[Span], Floats]:
 
 
 def _on_collars(basis: Basis) -> BuriedSleeves:
-    """By Gauss's rule on each element's part of each collar."""
+    """The collars' rows: the points of a Gauss rule on each element's part of each collar."""
     mesh = basis.mesh
     spans, nepers = _collars(feature_mesh(mesh.structure))
     if not spans:

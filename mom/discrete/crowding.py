@@ -39,7 +39,7 @@ class _Samples(NamedTuple):
 
 
 class _BlockFields(NamedTuple):
-    """At a block of samples, of the functions in range."""
+    """The static fields at a block of samples, of each of the `functions` in their range."""
 
     functions: Integers
     fields: Floats  # as `kernel.fields` gives them: of the wires, then of any images
@@ -79,7 +79,12 @@ class Terms(NamedTuple):
 
 
 class Crowding:
-    """`crowded` says for each wire whether it takes part.
+    """The crowding terms of one basis, integrated over samples along the crowded elements.
+
+    A host is an element that is polarised, and a guest is an element or an image whose field does
+    that. The places are the crowded elements, and then their images.
+
+    `crowded` says for each wire whether it takes part.
 
     `kind` groups the elements of one metal, and is negative for a perfect conductor.
     """
@@ -98,6 +103,7 @@ class Crowding:
         self._kept: dict[tuple[int, int], _BlockFields] = {}
 
     def terms(self, images: Images) -> Terms:
+        """The terms for images of these strengths. The latest are kept."""
         images = images if self._has_images else PERFECT
         if self._last is None or self._last[0] != images:
             with one_blas_thread():
@@ -106,6 +112,7 @@ class Crowding:
 
     @property
     def height(self) -> float:
+        """The median height of the crowded elements, in metres."""
         return float(np.median(self._crowded.start[:, 2] + self._crowded.end[:, 2]) / 2)
 
     def _terms(self, images: Images) -> Terms:
@@ -233,7 +240,10 @@ class Crowding:
 
     @cached_property
     def _samples(self) -> _Samples:
-        """A guest's field is rough abreast of its ends, and where the two lines come closest."""
+        """A rule on each host, graded towards the places where a guest's field is rough.
+
+        Those are abreast of the guest's ends, and where the two lines come closest.
+        """
         places = self._places
         host, guest = self._pairs
         crowded = self._crowded
@@ -292,6 +302,7 @@ class Crowding:
         return [self._basis.on_elements(x, *where) for x in (self._basis.current, self._charge)]
 
     def _fields_at(self, first: int, last: int) -> _BlockFields:
+        """The fields at the samples from `first` up to `last`."""
         element = self._samples.element[first:last]
         points, guests, strength = self._geometry
         mine = slice(*np.searchsorted(self._pairs[0], [element[0], element[-1] + 1]))

@@ -14,7 +14,10 @@ _MOST_TANGENT = 0.2
 
 
 class Details:
-    """A sleeve's inductance acts on the current, and its loss on the charge. A step's is a lump.
+    """The impedances of sleeves and steps, as loads on the rows of `System.probes`.
+
+    A sleeve's inductance acts on the current, and its loss on the charge. A step's inductance is a
+    lump.
 
     `probes` are the rows that they need besides the slots' currents, which come first.
     `lowest` is the least frequency, in hertz.

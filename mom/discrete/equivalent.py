@@ -22,7 +22,7 @@ class EquivalentSources(NamedTuple):
     moments: Floats  # each function's dipole moment
 
     def parted(self, is_buried: bool) -> tuple[Self, Self | None]:
-        """Those in the air, and those in the soil if the structure `is_buried`."""
+        """The points in the air, and those in the soil, or None unless `is_buried`."""
         if not is_buried:
             return self, None
         above, below = (np.flatnonzero(x) for x in (self.places[:, 2] >= 0, self.places[:, 2] < 0))

@@ -20,7 +20,7 @@ from mom.model.ground import Environment
 
 
 class InAir:
-    """`highest` is the greatest wavenumber, and `tolerance` that of the integrals.
+    """Fills a basis's matrix, at any wavenumber up to `highest`, with integrals to `tolerance`.
 
     With `reuse` the near integrals are kept, since they depend on neither frequency nor soil.
     """
@@ -33,7 +33,7 @@ class InAir:
         self._of_sector: dict[int, Coupling] = {}
 
     def add_to(self, matrix: Triangle, ground: Environment, k: float, eta: float) -> float:
-        """Returns the error of any ground's table, relative to the wires' stored energy."""
+        """Add the reactions in ohms. Returns any table's error, relative to the stored energy."""
         scale = eta / (4 * np.pi)
         # This goes first, since it lets all threads share the cost of fresh memory.
         moments = self._basis.moments
@@ -48,7 +48,7 @@ class InAir:
         return remainder.error
 
     def add_sector(self, matrix: SectorMatrix, ground: Environment, k: float, eta: float) -> float:
-        """The same for one sector of a symmetric mesh."""
+        """As `add_to`, for one sector of a symmetric mesh."""
         sector = matrix.sector
         basis = self._basis
         scale = eta / (4 * np.pi)
@@ -118,12 +118,12 @@ class SoilRemainder(NamedTuple):
     error: float
 
     def add_to(self, matrix: Triangle, current: csr_array, charge: csr_array, eta: float) -> None:
-        """The reaction between any functions that have these moments."""
+        """Add the reaction, in ohms, between any functions that have these moments."""
         side = self.side(current, charge)
         Coupling(side, side, True, None, costly=True).add_to(matrix, self.table, eta / (4 * np.pi))
 
     def side(self, current: csr_array, charge: csr_array) -> Side:
-        """Those functions, on the pieces that they reach."""
+        """The functions with these moments, on the pieces that they reach."""
         piece = enumerate_runs(self.degree + 1)[0]
         is_used = np.bincount(piece, np.diff(current.indptr) + np.diff(charge.indptr)) > 0
         slots = np.flatnonzero(is_used[piece])
@@ -137,7 +137,7 @@ class SoilRemainder(NamedTuple):
 def soil_remainder(
     basis: Basis, ground: Environment, k: float, tolerance: float
 ) -> SoilRemainder | None:
-    """None if the images are all."""
+    """What the ground reflects at the wavenumber `k` besides its images, or None if nothing."""
     mesh = basis.mesh
     axes = basis.mesh.structure.axes
     if not (table := ground.terms.remainder(k, axes, tolerance)):

@@ -48,7 +48,9 @@ class _Term(NamedTuple):
 
 
 def _ring_terms(permittivity: complex, into_soil: bool) -> Iterator[_Term]:
-    """An image is mirrored, with the sign of its source. Currents have none here.
+    """The kernels' terms in 1 / R: the direct waves, and the images.
+
+    An image is mirrored, with the sign of its source. In the matrix, only charges have one.
 
     With `into_soil`, what the wires in the air would have over a perfect ground is left out.
     """
@@ -72,7 +74,7 @@ _TABLES = (
 
 
 class InTwoMedia:
-    """The arguments are as for `InAir`. The near integrals are always kept."""
+    """Fills the matrix as `InAir` does, where some wires are buried. It keeps near integrals."""
 
     def __init__(self, basis: Basis, highest: float, tolerance: float) -> None:
         mesh = basis.mesh
@@ -101,7 +103,7 @@ class InTwoMedia:
     def add_to(
         self, matrix: Triangle | SectorMatrix, ground: Environment, k: float, eta: float
     ) -> float:
-        """Returns the error of the tables, relative to the energy stored round the wires."""
+        """Add the reactions in ohms. Returns the tables' error, relative to the stored energy."""
         matrix.add_on(self.sleeves.probes, self.sleeves.ohms(_permittivity(ground, k), k, eta))
         return self._add(matrix, self._functions, ground, k, eta, into_soil=False)
 
@@ -136,7 +138,7 @@ class InTwoMedia:
         return float(taken + in_sleeves) / 2
 
     def _sides(self, current: csr_array, charge: csr_array) -> dict[_Place, Side]:
-        """For functions with these series on the mesh's slots."""
+        """The wires and images in each medium, for functions with these series on the slots."""
         element = self._basis.slots[0]
         length = self._basis.mesh.segments.length[element]
         sides = {}

@@ -43,7 +43,10 @@ def impressed_by_waves(
 
 
 def _tested(sources: EquivalentSources, k: float, towards: Floats, field: Complexes) -> Complexes:
-    """For waves that come from the unit vectors `towards`, with these fields at the origin."""
+    """The volts of waves in free space on each function, as (functions, waves).
+
+    They come from the unit vectors `towards`, and have the vectors `field` at the origin.
+    """
     places, currents, moments = sources
     position, tangent, radius = places[:, :3], places[:, 3:6], places[:, 6:]
     centre = np.median(position, axis=0) if len(position) else np.zeros(3)

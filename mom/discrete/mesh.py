@@ -193,6 +193,10 @@ class Mesh(Elements):
         return np.maximum(layers, np.ceil(needed).astype(np.int64))
 
     def _changed(self, degree: Integers, layers: Integers) -> Mesh:
+        """The mesh with these degrees, and so many layers towards each singular end.
+
+        An element whose degree would pass the highest is halved instead.
+        """
         scale = np.abs(self.segments.start).max(axis=1) + self.structure.axes.length[self.wire]
         room = np.log(_SHORTEST * scale / self.segments.length) / np.log(GRADING)
         layers = np.minimum(layers, np.maximum(room, 0).astype(int))
@@ -227,7 +231,7 @@ class Mesh(Elements):
 
 
 def _raised_in_corners(mesh: Mesh) -> Mesh:
-    """With enough terms to judge by, where the arms of an acute corner are still close.
+    """The mesh with a higher degree where the arms of an acute corner are still close.
 
     Their charge changes there in ways that two terms can both miss.
     """

@@ -27,7 +27,7 @@ class Panels(NamedTuple):
 
 
 def panels(pieces: Segments, wire: Integers, degree: Integers, table: Table) -> Panels:
-    """`pieces` follow each other along each `wire`."""
+    """Merge the elements `pieces`, which follow each other along each `wire`, into panels."""
     starts = np.flatnonzero(np.diff(wire, prepend=-1))
     if len(starts) == len(wire):
         return Panels(pieces, degree, eye_array((degree + 1).sum(), format="csr"))

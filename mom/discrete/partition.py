@@ -32,7 +32,10 @@ _LINEAR_PHASE = 0.5  # radians: a panel gets one more coarse degree for each suc
 
 @dataclass(frozen=True, eq=False)
 class Partition:
-    """Each of the `panels` is in a `leaf`. `near` marks the pairs of leaves kept in full.
+    """The `panels` of a mesh, grouped into the smallest clusters: its leaves.
+
+    `leaf` is each panel's. `near` is (leaves, leaves), and marks the pairs whose blocks are kept in
+    full.
 
     If there are `islands`, a leaf is near only to itself. Otherwise the leaves are those of a
     binary tree, in order. `clearance` is each panel's least distance from a far leaf, or less.
@@ -49,11 +52,11 @@ class Partition:
         return self.near.shape[0]
 
     def panel_of(self, mesh: Mesh) -> Integers:
-        """For each element."""
+        """The number of the panel that holds each of the mesh's elements."""
         return self.panels.element_at(mesh.wire, (mesh.low + mesh.high) / 2)
 
     def elements(self, mesh: Mesh) -> list[Integers]:
-        """Those of each leaf."""
+        """For each leaf, the numbers of the mesh's elements in it."""
         leaf = self.leaf[self.panel_of(mesh)]
         bounds = offsets(np.bincount(leaf, minlength=self.leaves))
         return np.split(np.argsort(leaf, kind="stable"), bounds[1:-1])
@@ -96,7 +99,7 @@ class Partition:
 
 
 def panels_of(mesh: Mesh, k: float) -> Mesh:
-    """As a coarse mesh, whose degrees roughly follow a wave of this wavenumber."""
+    """The mesh's panels, as a coarse mesh whose degrees roughly follow the wavenumber `k`."""
     features = feature_mesh(mesh.structure)
     middle = (mesh.low + mesh.high) / 2
     piece = features.element_at(mesh.wire, middle)
@@ -112,7 +115,7 @@ def panels_of(mesh: Mesh, k: float) -> Mesh:
 
 
 def close_pairs(panels: Mesh) -> Approaches:
-    """Those that are too close for their nodes to stand for them in any case."""
+    """The pairs of panels that are too close for their Gauss nodes to stand for them."""
     pieces = panels.segments
     return approaches(pieces, np.maximum(NEAR * pieces.length, _NEAR_RADII * pieces.radius))
 
@@ -129,7 +132,7 @@ def joined_wires(structure: Structure, pairs: Integers | None = None) -> Integer
 
 
 def into_islands(panels: Mesh) -> Partition:
-    """Wires are on one island if they are joined, crowd each other, or nearly meet."""
+    """A leaf for each island: wires that are joined, crowd each other, or nearly meet."""
     pieces = panels.segments
     close = approaches(pieces, np.maximum(NEAR * pieces.length, CUT * pieces.radius))
     least = np.maximum(_APART * pieces.length, CUT * pieces.radius)[close.host]
@@ -142,7 +145,7 @@ def into_islands(panels: Mesh) -> Partition:
 
 
 def into_a_tree(panels: Mesh) -> Partition:
-    """By halving each cluster across its longest side."""
+    """The leaves of a binary tree, made by halving each cluster across its longest side."""
     pieces = panels.segments
     middle = (pieces.start + pieces.end) / 2
     clusters = [np.arange(len(panels))]

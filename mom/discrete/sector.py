@@ -2,6 +2,9 @@
 
 With R an operation of the group and H those rows, the matrix is the sum over the group of
 R^T (H + H^T) R. In the group's harmonics it is block-diagonal, with a row for each orbit.
+
+An orbit is an element or a function together with all its images. A harmonic is a current that each
+operation only multiplies by a phase, as even and odd currents are under a mirror.
 """
 
 from dataclasses import dataclass, field, replace
@@ -24,7 +27,11 @@ _FEW = 8  # harmonics
 
 
 def hubs(mesh: Mesh, group: Group) -> np.ndarray:
-    """Marks one element end at each node, alike at a node's images. It is on any axis or mirror."""
+    """Marks the one element end at each node to which all its tents lead, for `basis_on`.
+
+    The choice is alike at a node's images, so the functions keep the symmetry. At a node on an axis
+    or a mirror, it is an end that lies there too.
+    """
     is_end = np.arange(2) == (group.sense[..., None] > 0)
     image = (2 * group.image[..., None] + is_end).reshape(group.order, -1)
     ends = replace(group, image=image)
@@ -36,7 +43,7 @@ def hubs(mesh: Mesh, group: Group) -> np.ndarray:
 
 
 def on_functions(basis: Basis, group: Group) -> Group | None:
-    """How the group takes functions to each other. None unless it does, as with loop functions.
+    """The group as it permutes the basis functions. None if it does not, as loops may not.
 
     A function is recognised by its signature: a sum of its series, with seeded weights.
     """
@@ -56,7 +63,9 @@ def on_functions(basis: Basis, group: Group) -> Group | None:
 
 @dataclass(frozen=True, eq=False)
 class Sector:
-    """Its tests are the first element of each orbit. H has a row for each function on those.
+    """The layout of H, from the group's action on a basis's `elements` and `functions`.
+
+    The first element of each orbit is tested, and H has a row for each function on those.
 
     H has a column for each operation on each orbit of functions. A function takes the first that
     leads to it.
@@ -83,17 +92,18 @@ class Sector:
 
     @cached_property
     def column(self) -> Integers:
-        """Each function's."""
+        """Each function's column of H."""
         orbit = np.searchsorted(self.firsts, self.functions.orbit)
         return orbit * self.order + self._operation
 
     @cached_property
     def sign(self) -> Integers:
-        """Of each function, against the image of its orbit's first."""
+        """Each function's sign, +1 or -1, against the image of its orbit's first function."""
         return self.functions.sense[self._operation, self.functions.orbit]
 
     @cached_property
     def _operation(self) -> Integers:
+        """For each function, the first operation that takes its orbit's first to it."""
         group = self.functions
         return (group.image[:, group.orbit] == group.image[0]).argmax(axis=0)
 
@@ -110,7 +120,7 @@ class Sector:
         return np.abs(group.characters @ fixed) > 0.5
 
     def to_harmonics(self, columns: np.ndarray) -> Complexes:
-        """A unitary change of basis, to an array of (harmonics, orbits, columns)."""
+        """A unitary change of basis, from (functions, columns) to (harmonics, orbits, columns)."""
         spread = np.zeros((len(self.firsts) * self.order, columns.shape[1]), complex)
         spread[self.column] = self.sign[:, None] * columns
         by_orbit = spread.reshape(len(self.firsts), self.order, -1)
@@ -118,26 +128,27 @@ class Sector:
         return harmonics * (self.is_in / self.sizes)[..., None]
 
     def from_harmonics(self, harmonics: Complexes) -> Complexes:
+        """The inverse of `to_harmonics`."""
         spread = np.tensordot(self.functions.characters.conj(), harmonics, (0, 0))
         orbit, operation = np.divmod(self.column, self.order)
         return spread[operation, orbit] * (self.sign / self.sizes[orbit])[:, None]
 
     def harmonic(self, number: int) -> csr_array:
-        """That change for one harmonic, as a matrix of (orbits, functions)."""
+        """`to_harmonics` for one harmonic, as a matrix of (orbits, functions)."""
         orbit, operation = np.divmod(self.column, self.order)
         phase = self.functions.characters[number, operation]
         values = phase * self.sign * (self.is_in[number] / self.sizes)[orbit]
         return csr_array((values, (orbit, np.arange(len(orbit)))))
 
     def tests(self, side: Side, elements: Integers) -> Side:
-        """Of a side whose segments are these elements: the tested ones, with H's rows."""
+        """The tested part of a side on these `elements`, its functions numbered as H's rows."""
         row = np.zeros(len(self.column), np.int64)
         row[self.rows] = np.arange(len(self.rows))
         chosen = self._one_of_each(elements)
         return _scaled(part_of(side, chosen, row), 1 / self.elements.fixing[elements[chosen]])
 
     def sources(self, side: Side, chosen: Integers) -> Side:
-        """On these of its segments, with its functions as H's columns."""
+        """The side on its `chosen` segments, with its functions numbered as H's columns."""
         part = part_of(side, chosen, self.column)
         signs = (self.sign[x.function[entries_on(side, x, chosen)]] for x in side[1:])
         series = (x._replace(value=x.value * y) for x, y in zip(part[1:], signs, strict=True))
@@ -165,18 +176,18 @@ class Sector:
         return Coupling(tested, self.sources(source, chosen), False, meets=meets, **options)
 
     def _one_of_each(self, elements: Integers) -> Integers:
-        """Which of these are the first of their orbits, by rank."""
+        """The places in `elements` of those that are first in their orbits, in order of rank."""
         chosen = np.flatnonzero(self.elements.orbit[elements] == elements)
         return chosen[np.argsort(self._rank[elements[chosen]])]
 
     @cached_property
     def _rank(self) -> Integers:
-        """Of each element's orbit. A test meets only later ones, so the small orbits come last."""
+        """A key that orders the elements by orbit, the small ones last. A test meets later ones."""
         return self.elements.fixing * len(self.basis.mesh) + self.elements.orbit
 
 
 def _scaled(side: Side, factors: Floats) -> Side:
-    """With a factor on each segment."""
+    """The side with its currents and charges times a factor for each segment."""
     segment = enumerate_runs(np.diff(side.segments.first_slot))[0]
     series = (x._replace(value=x.value * factors[segment[x.slot]]) for x in side[1:])
     return Side(side.segments, *series)
@@ -184,9 +195,10 @@ def _scaled(side: Side, factors: Floats) -> Side:
 
 @dataclass(eq=False)
 class SectorMatrix:
-    """A symmetric matrix that starts as zeros. It is that of `half`, which is H, and of the rest.
+    """A matrix with the sector's symmetry, as a sum of three parts that start as zeros.
 
-    `local` is sparse and whole, and so is the product of each pair in `outer`.
+    `half` is H. `local` has the loads and the crowding, between all the functions. Each pair (left,
+    right) in `outer` adds left @ right.T, likewise between all.
     """
 
     sector: Sector
@@ -212,7 +224,7 @@ class SectorMatrix:
         return diagonal + sum((left * right).sum(axis=1) for left, right in self.outer)
 
     def block(self, number: int) -> Complexes:
-        """Between the orbits, in the harmonic of this number."""
+        """The matrix within the harmonic of this number, as (orbits, orbits)."""
         sector = self.sector
         change = sector.harmonic(number)
         tested = change[:, sector.rows]
@@ -238,7 +250,7 @@ class SectorMatrix:
 
     @cached_property
     def _all_summed(self) -> Complexes:
-        """Whatever excites a second of many harmonics excites most."""
+        """`_summed` for every harmonic at once: what excites a second of many excites most."""
         order = self.sector.order
         phases = self.sector.functions.characters.conj()
         return (phases @ self.half.reshape(-1, order).T).reshape(order, len(self.half), -1)
@@ -251,7 +263,7 @@ class SectorMatrix:
 
 
 def excited(harmonics: Complexes) -> Integers:
-    """The numbers of those that are more than rounding, in any column."""
+    """The numbers of the harmonics that are more than rounding, in any column."""
     sizes = np.abs(harmonics).max(axis=1)
     return np.flatnonzero((sizes > 1e-14 * sizes.max(axis=0)).any(axis=1))
 

@@ -51,7 +51,10 @@ class _Ends(NamedTuple):
 
 
 def singularities(mesh: Mesh) -> Singularities:
-    """The mesh must have a node at each of its structure's features."""
+    """Each element's tail and decay, and what it cannot resolve, from the geometry alone.
+
+    The mesh must have a node at each of its structure's features.
+    """
     ends = _ends(mesh)
     sites = _at_joints(mesh, ends), _at_long_tips(mesh, ends), _on_lines(mesh)
     unresolved = Unresolved._make(map(np.concatenate, zip(*sites, strict=True)))
@@ -80,7 +83,10 @@ def _decay_beside_neighbours(mesh: Mesh) -> Floats:
 
 
 def _tail(mesh: Mesh, ends: _Ends) -> Floats:
-    """Beside a singularity the terms fall as a power of the degree, so their sum grows with it."""
+    """What each element's missing terms are worth, in units of its highest.
+
+    Beside a singularity the terms fall as a power of the degree, so their sum grows with it.
+    """
     slenderness = mesh.segments.length / mesh.segments.radius
     at_tip = np.interp(np.log10(slenderness), [0, 1.5], calibration.TIP_TAIL)[:, None]
     at_joint = np.where(ends.kink > STRAIGHT, calibration.JOINT_TAIL, calibration.GAP_TAIL)
@@ -92,7 +98,10 @@ def _tail(mesh: Mesh, ends: _Ends) -> Floats:
 
 
 def _ends(mesh: Mesh) -> _Ends:
-    """An arm at the angle alpha adds ln(2 / (1 - cos alpha)) to the potential near the joint."""
+    """What meets each end of each element, and how much that disturbs the charge.
+
+    An arm at the angle alpha adds ln(2 / (1 - cos alpha)) to the potential near the joint.
+    """
     pieces = mesh.segments
     node = mesh.nodes.ravel() - GROUND
     outwards = np.stack([pieces.direction, -pieces.direction], axis=1).reshape(-1, 3)
@@ -123,6 +132,7 @@ def _ends(mesh: Mesh) -> _Ends:
 
 
 def _at_joints(mesh: Mesh, ends: _Ends) -> Unresolved:
+    """The bends, steps and junctions whose element is longer than its radius."""
     length, radius = mesh.segments.length, mesh.segments.radius
     element, end = np.nonzero((ends.kink > 1e-6) & (length > radius)[:, None])
     reach = ends.reach[element, end]
@@ -132,7 +142,7 @@ def _at_joints(mesh: Mesh, ends: _Ends) -> Unresolved:
 
 
 def _at_long_tips(mesh: Mesh, ends: _Ends) -> Unresolved:
-    """There the wave's own terms can cancel those of the tip.
+    """Free ends on long elements, where the wave's own terms can cancel those of the tip.
 
     Charge also gathers where a wire enters a soil, whose surface is close and at another potential.
     """
@@ -145,7 +155,10 @@ def _at_long_tips(mesh: Mesh, ends: _Ends) -> Unresolved:
 
 
 def _on_lines(mesh: Mesh) -> Unresolved:
-    """Where a neighbour or the ground shields a wire, its charge is smooth almost to its end."""
+    """The ends of wires that a neighbour or the ground shields.
+
+    Their charge is smooth to within a spacing of the end.
+    """
     wire, at, end, spacing, weight = _of_structure(mesh.structure).shielded
     element = mesh.locate(wire, at) - end
     length = mesh.segments.length[element]
@@ -154,12 +167,12 @@ def _on_lines(mesh: Mesh) -> Unresolved:
 
 
 def _layers(length: Floats, wanted: Floats) -> Integers:
-    """How many bring elements of this length down to the length wanted."""
+    """How many layers of grading bring elements of this length down to the length wanted."""
     return np.ceil(np.log(wanted / length) / np.log(GRADING)).clip(0).astype(np.int64)
 
 
 class _Places(NamedTuple):
-    """On a structure's wires, whatever its mesh."""
+    """A structure's `_shielded_places` and `_poles`, which are the same for all its meshes."""
 
     shielded: tuple[np.ndarray, ...]
     poles: tuple[Integers, np.ndarray]

@@ -30,12 +30,13 @@ _ARRAYS = 11  # of a column's size, that the goals hold at once for each gap and
 
 
 class Kept:
-    """What a structure's meshes share. Of each kind, only the latest is kept."""
+    """A cache of what a structure's meshes share. Of each kind, only the latest is kept."""
 
     def __init__(self) -> None:
         self._items: dict[Hashable, tuple[Hashable, Any]] = {}
 
     def get(self, kind: Hashable, key: Hashable, compute: Callable[[], Value]) -> Value:
+        """The item of this kind, which is computed anew unless it was made under this `key`."""
         if kind not in self._items or self._items[kind][0] != key:
             self._items.pop(kind, None)  # it must go before the next is made
             self._items[kind] = key, compute()
@@ -43,7 +44,10 @@ class Kept:
 
 
 def partition_for(mesh: Mesh, k: float, kept: Kept) -> Partition | None:
-    """None where the whole matrix is best. `k` is the greatest wavenumber."""
+    """The mesh's islands or tree of clusters, or None where the whole matrix is best.
+
+    `k` is the greatest wavenumber.
+    """
     unknowns = mesh.unknowns
     if unknowns < min(ISLANDS_FROM, ITERATED_FROM) or mesh.structure.is_buried:
         return None
@@ -69,7 +73,7 @@ def group_for(mesh: Mesh, tolerance: float) -> Group | None:
 
 
 def is_by_harmonics(mesh: Mesh, partition: Partition | None, group: Group | None) -> bool:
-    """Whether its symmetry is the best way to solve it."""
+    """Whether the mesh is solved faster by its symmetry than in full or by its partition."""
     if group is None or mesh.unknowns < HARMONICS_FROM:
         return False
     if partition is None:
@@ -81,7 +85,7 @@ def is_by_harmonics(mesh: Mesh, partition: Partition | None, group: Group | None
 
 
 def bytes_for(mesh: Mesh, partition: Partition | None, group: Group | None) -> float:
-    """About the most that solving it takes at once."""
+    """About the peak memory of solving the mesh, in the form that it would be given."""
     unknowns = mesh.unknowns
     columns = _BYTES * _ARRAYS * unknowns * _columns(mesh)
     if group and is_by_harmonics(mesh, partition, group):
@@ -129,4 +133,5 @@ def _coupled_unknowns(islands: Partition, mesh: Mesh) -> float:
 
 
 def _columns(mesh: Mesh) -> int:
+    """How many right-hand sides the gaps and the lumped loads need."""
     return len(mesh.structure.ports.gaps) + len(mesh.structure.lumps)

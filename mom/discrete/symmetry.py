@@ -23,7 +23,9 @@ _CROWDED = 4.0  # radii: over so short a way, a crowded wire's place matters
 
 @dataclass(frozen=True, eq=False)
 class Group:
-    """Operation g takes piece n to `image[g, n]`, and turns it end for end if `sense` is -1.
+    """A symmetry group, as it permutes pieces: a mesh's elements, or its basis functions.
+
+    Operation g takes piece n to `image[g, n]`, and turns it end for end if `sense` is -1.
 
     The first operation changes nothing. A row of `characters` has the phase by which one harmonic
     turns under each. `error` is how far the pieces are from their images, as a share of the energy
@@ -58,7 +60,7 @@ _by_structure: WeakKeyDictionary[Structure, Group | None] = WeakKeyDictionary()
 
 
 def group_on(mesh: Mesh) -> Group | None:
-    """On its elements. None if the structure has no symmetry, or the mesh does not keep it."""
+    """The symmetry of a mesh's elements. None if its structure has none, or it breaks that."""
     structure = mesh.structure
     features = feature_mesh(structure)
     if structure not in _by_structure:
@@ -80,7 +82,10 @@ def group_on(mesh: Mesh) -> Group | None:
 
 
 def _largest_group(features: Mesh) -> Group | None:
-    """Of a rotation, or of mirrors at right angles. The mirrors are the cheaper for their order."""
+    """The largest group of one rotation, or of mirrors at right angles, if there is any.
+
+    Mirrors win a tie, since they are the cheaper for their order.
+    """
     pieces = features.segments
     structure = features.structure
     middle = (pieces.start + pieces.end) / 2
@@ -153,7 +158,7 @@ class _Matcher:
 
 
 def _rotations(matcher: _Matcher, axis: Floats) -> Iterator[Group]:
-    """That of the highest order about this axis, if any."""
+    """The rotation of the highest order about this axis that is a symmetry, if any is."""
     middle = (matcher.pieces.start + matcher.pieces.end) / 2
     height = middle @ axis
     off_axis = np.linalg.norm(np.cross(middle, axis), axis=1)
@@ -172,12 +177,12 @@ def _rotations(matcher: _Matcher, axis: Floats) -> Iterator[Group]:
 
 
 def _divisors(number: int) -> Sequence[int]:
-    """From the greatest, and without 1."""
+    """The number's divisors but 1, greatest first."""
     return [n for n in range(number, 1, -1) if number % n == 0]
 
 
 def _product(one: Group, other: Group) -> Group:
-    """Of two that commute."""
+    """The direct product of two groups that commute."""
     count = one.image.shape[1]
     image = one.image[:, other.image].reshape(-1, count)
     sense = (one.sense[:, other.image] * other.sense).reshape(-1, count)

@@ -42,7 +42,9 @@ def wavenumber(frequency: Number) -> Number:
 
 
 class System:
-    """`band` is the lowest and highest frequency, `tolerance` that of the integrals.
+    """A mesh's basis functions, loads and gaps, and the means to fill their matrix.
+
+    `band` is the lowest and highest frequency, `tolerance` that of the integrals.
 
     Across a band, the near integrals are computed once: they do not depend on the frequency.
     With `like`, the functions are those of that basis, whose mesh has the same elements elsewhere.
@@ -97,13 +99,14 @@ class System:
         self._details = Details(basis, self._band[0], self.eta)
 
     def _form_of(self, mesh: Mesh) -> tuple[Partition | None, Group | None]:
+        """The clusters and the symmetry by which a mesh could be solved. Either may be None."""
         if not self._compress:
             return None, None
         partition = storage.partition_for(mesh, wavenumber(self._band[1]), self.kept)
         return partition, storage.group_for(mesh, self.tolerance)
 
     def _sector(self, group: Group) -> Sector | None:
-        """None unless the functions, the loads and the sleeves all keep the symmetry."""
+        """The group's sector. None unless the functions, loads and sleeves keep the symmetry."""
         if not (functions := on_functions(self.basis, group)):
             return None
         sector = Sector(self.basis, group, functions)
@@ -116,7 +119,7 @@ class System:
         return sector if all(keeps_symmetry(sector, matrix) for matrix in local) else None
 
     def bytes_for(self, mesh: Mesh) -> float:
-        """About the memory that it would take on another mesh."""
+        """About the peak memory of solving another mesh of this structure."""
         partition, group = self._form_of(mesh)
         return storage.bytes_for(mesh, partition, self.group and group)
 
@@ -136,7 +139,7 @@ class System:
 
     @property
     def ports(self) -> Floats:
-        """The same in columns: the voltages that one volt across each gap puts on the functions."""
+        """The volts on each function from one volt across each gap, as (functions, gaps)."""
         return self.port_gaps.toarray().T
 
     def with_gaps(self, ports: csr_array, loads: csr_array) -> Self:
@@ -165,7 +168,7 @@ class System:
         return matrix
 
     def sector_matrix(self, frequency: float, loading: Complexes) -> SectorMatrix:
-        """The same from one `sector`, if it has one."""
+        """The impedance matrix as the rows of one `sector`, which the system must have."""
         assert self.sector is not None
         matrix = SectorMatrix.empty(self.sector)
         error = self.reactions.add_sector(matrix, self.ground, wavenumber(frequency), self.eta)
@@ -188,12 +191,12 @@ class System:
 
     @property
     def in_air(self) -> InAir:
-        """The same, where no wire is buried."""
+        """`reactions`, for a caller that knows that no wire is buried."""
         assert isinstance(self.reactions, InAir)
         return self.reactions
 
     def permittivity(self, k: Floats) -> Complexes:
-        """Of the medium round each element, as (wavenumbers, elements)."""
+        """The relative permittivity round each element, as (wavenumbers or 1, elements)."""
         if not self.structure.is_buried:
             return np.ones((1, len(self.mesh)), complex)
         below = np.array([self.ground.half_space(in_air) for in_air in k.tolist()], complex)
@@ -205,7 +208,7 @@ class System:
         return sum((weight * blocks.sparse for blocks, weight in self._crowded(frequency)), none)
 
     def load_matrix(self, loading: Complexes) -> csr_array:
-        """What these impedances, one for each of the `probes`, add to it."""
+        """What these impedances, one for each of the `probes`, add to the matrix."""
         return csr_array(self.probes.T @ (self.probes * loading[:, None]))
 
     def crowded_power(self, frequency: float, coefficients: Complexes) -> float:
@@ -343,11 +346,12 @@ class System:
 
     @cached_property
     def _covered(self) -> list[np.ndarray]:
+        """For each load that is spread along wires, the numbers of its elements."""
         return [self.mesh.covering(list(self.structure.spans_of(load)))[1] for load in self._spread]
 
 
 def _require_thin_and_short(mesh: Mesh, k: float) -> None:
-    """For the wavenumber `k` in the air."""
+    """Refuse wires too thick, or buried elements too long, for the air's wavenumber `k`."""
     waves = mesh.wavenumbers(k)
     girth = waves * mesh.segments.radius
     if girth[n := girth.argmax()] > MAX_GIRTH:

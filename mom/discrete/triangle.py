@@ -106,7 +106,7 @@ def addressed(matrix: np.ndarray | Triangle) -> tuple[Floats, Integers]:
 
 
 def whole(block: np.ndarray) -> np.ndarray:
-    """A copy of a small one, with its lower triangle."""
+    """A copy of a small symmetric block, with its lower triangle filled from the upper."""
     return np.where(np.tri(len(block), dtype=bool), block.T, block)
 
 
@@ -119,7 +119,7 @@ def mirror(matrix: Complexes) -> None:
 
 
 def _transposed_times(block: Complexes, columns: np.ndarray) -> Complexes:
-    """Real columns take half the work."""
+    """block.T @ columns, in half the work if the columns are real."""
     if np.iscomplexobj(columns):
         return block.T @ columns
     return (columns.T @ block.view(np.float64)).view(complex).T

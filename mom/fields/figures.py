@@ -27,7 +27,7 @@ _LINEAR = 0.1  # minor over major axis: beyond 20 dB, no one would call a field 
 
 @dataclass(frozen=True)
 class Figures:
-    """Each is an array over the frequencies."""
+    """A pattern's figures, each an array over the frequencies."""
 
     gain: Bounded  # at the peak, as a power ratio; its bar is in dB
     directivity: Floats
@@ -44,7 +44,7 @@ class Figures:
 
 
 class _Cuts(NamedTuple):
-    """Through a peak, each from the peak on."""
+    """The cuts through a peak. Each takes angles from the peak, and gives directions."""
 
     upright: Cut  # in the vertical plane
     level: Cut  # across that: over a ground a cone, and else a great circle
@@ -110,7 +110,7 @@ def _above(pattern: Pattern, theta: Floats, phi: Floats) -> Floats:
 
 
 def _cuts(theta: Floats, phi: Floats, is_cone: np.ndarray, grounded: bool) -> _Cuts:
-    """`is_cone` says at each frequency whether the level cut is one."""
+    """The cuts through these peaks. `is_cone` says by frequency if the level one is a cone."""
     theta, phi = theta[:, None], phi[:, None]
     if grounded:
         theta = np.minimum(theta, np.pi - theta)
@@ -150,7 +150,7 @@ def _ratio(pattern: Pattern, top: Summit, behind: Sample) -> Bounded:
 
 
 def _width(pattern: Pattern, cuts: list[Cut], turns: Floats) -> Bounded:
-    """Between the first half-power points on either side, in the first of these cuts.
+    """The beamwidth between the first half-power points on either side, in the first cut.
 
     The others are where the errors could move that cut.
     """
@@ -217,6 +217,12 @@ def _worst_behind(pattern: Pattern, cut: Cut, turns: Floats) -> Floats:
 
 
 def _polarisation(pattern: Pattern, nearby: Sample) -> tuple[Bounded, Floats, Floats]:
+    """At the peak: the axial ratio in dB, the sense, and the tilt from the vertical.
+
+    The sense is 1 for right-hand, -1 for left-hand, and 0 if the field is linear or its sense is in
+    doubt. `nearby` has the peak, and then the places to which the errors could move it.
+    """
+
     def roundness(field: np.ndarray) -> Floats:
         """The minor axis over the major, positive if it turns to the right."""
         right, left = (np.abs(field[..., 0] + sign * field[..., 1]) for sign in (1j, -1j))

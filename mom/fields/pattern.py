@@ -38,7 +38,7 @@ class Sample(NamedTuple):
 
 
 def sample_of(field: Complexes, errors: Complexes, floor: Floats) -> Sample:
-    """From the fields of the currents and of their errors, and what the integrals may add."""
+    """A `Sample`, from the currents' field, their errors', and what the integrals may add."""
     field_parts = field.view(np.float64)
     error_parts = errors.view(np.float64)
     size = np.sqrt(np.einsum("...i,...i", field_parts, field_parts))
@@ -52,7 +52,9 @@ def sample_of(field: Complexes, errors: Complexes, floor: Floats) -> Sample:
 
 @dataclass(frozen=True)
 class Pattern:
-    """`radiators` has the antenna's currents and then the errors', all for an input of one watt.
+    """An antenna's far field at some frequencies, with its error bars.
+
+    `radiators` has the antenna's currents and then the errors', all for an input of one watt.
 
     `floor` is what the integrals and rounding may add, relative to the peak; NaN if nothing is
     known.
@@ -114,7 +116,7 @@ class Pattern:
         return self.towards(self._angles(theta, phi))
 
     def towards(self, angles: Floats) -> Sample:
-        """The same towards (frequencies, directions, 4) sines and cosines, as `sphere.angles`."""
+        """The field towards (frequencies, directions, 4) sines and cosines, as `sphere.angles`."""
         waves = self._waves(angles, self.radiators.currents.shape[1])
         turn, height = self._reference
         field, errors = waves[..., 0, :], waves[..., 1:, :]

@@ -16,7 +16,8 @@ from mom.fields import sphere
 from mom.fields.radiators import Radiators
 from mom.fields.rough_peak import rough_peaks
 
-Pattern = Callable[[Integers, Floats], Floats]
+# From the numbers of frequencies, and a unit vector for each, to W/sr.
+Intensity = Callable[[Integers, Floats], Floats]
 
 _STENCIL = np.array([(u, v) for u in (-1.0, 0.0, 1.0) for v in (-1.0, 0.0, 1.0)])
 _FIRST_CELL, _LAST_PHASE = 1.4, 0.3  # radians of phase: across a cell, and from its middle
@@ -33,7 +34,9 @@ class Peaks(NamedTuple):
 
 
 def peaks(radiators: Radiators) -> Peaks:
-    """The intensity there is within about 1e-7 of the greatest, but for `Radiators.ripple`.
+    """The direction of the greatest intensity at each frequency.
+
+    The intensity there is within about 1e-7 of the greatest, but for `Radiators.ripple`.
 
     Of equal lobes, the plainest is taken, so that a sweep keeps to one. A ring round a straight
     antenna is named by its point nearest the horizon. A beam straight up or down has no azimuth,
@@ -130,7 +133,7 @@ def _highest(which: Integers, values: Floats, count: int) -> Floats:
     return best
 
 
-def _lobes(radiators: Radiators, pattern: Pattern) -> tuple[Integers, Floats, float]:
+def _lobes(radiators: Radiators, pattern: Intensity) -> tuple[Integers, Floats, float]:
     """A frequency and a direction on each lobe that could be the highest, and the cells' size."""
     axes, whole, across = radiators.extent
     count = len(radiators.k)
@@ -176,9 +179,12 @@ def _best(chosen: Integers, share: Floats, most: int) -> Integers:
 
 
 def _climbed(
-    pattern: Pattern, which: Integers, at: Floats, cell: float, count: int
+    pattern: Intensity, which: Integers, at: Floats, cell: float, count: int
 ) -> tuple[Floats, Floats]:
-    """By Newton's method. A step may lose a little height, since a curved ridge needs that."""
+    """Climb from the unit vectors `at` by Newton's method. Returns the tops and their heights.
+
+    A step may lose a little height, since a curved ridge needs that.
+    """
     tops = at.copy()
     heights = np.zeros(len(at))
     reach = np.full(len(at), 2 * cell)
@@ -200,7 +206,7 @@ def _climbed(
 
 
 def _newton_step(
-    pattern: Pattern, which: Integers, at: Floats, reach: Floats
+    pattern: Intensity, which: Integers, at: Floats, reach: Floats
 ) -> tuple[Floats, Floats, Floats]:
     """The pattern at these directions, a step uphill from each, and the gain that it promises."""
     # Any two tangents will do; these are well defined everywhere.

@@ -49,7 +49,7 @@ class Radiators:
         eta: float,
         tolerance: float,
     ) -> Radiators:
-        """`places` has rows of position, tangent and radius.
+        """Build them from `places`, which has rows of position, tangent and radius.
 
         `currents` is (wavenumbers, points, sets), in ampere metres, and `moments` is their sum as a
         vector, which the caller knows without cancellation.
@@ -176,7 +176,7 @@ class Radiators:
 
     @cached_property
     def _parted(self) -> tuple[PointCurrents, PointCurrents | None]:
-        """Those in the air, and any in a soil, whose z is then from its surface."""
+        """The currents in the air, and any in a soil, whose z is then from its surface."""
         is_soil = self.ground is not None and bool(np.isfinite(self.ground).all())
         is_buried = (self.points[2, :-3] + self.centre[2] < 0) & is_soil
         whole = PointCurrents(self.points, self.currents, self.k, self.eta)
@@ -220,7 +220,10 @@ class Radiators:
 
     @cached_property
     def _all_round(self) -> tuple[Integers, Floats, Floats]:
-        """Sources within kr of an axis radiate harmonics round it up to a little above kr."""
+        """A rule over all directions: the numbers of wavenumbers, the angles, and steradians.
+
+        Sources within kr of an axis radiate harmonics round it up to a little above kr.
+        """
         axes, whole, across = self.extent
         margin = np.log(self.tolerance) / np.log(1e-14)
         rings, spokes = (int(x + (5 * np.cbrt(x) + 5) * margin) + 2 for x in (whole, across))
@@ -243,7 +246,9 @@ class Radiators:
 
 
 def remote(points: Floats, strength: np.ndarray, size: Floats | float = 0.0) -> np.ndarray:
-    """Models park the ends of their stubs on far wires, whose current is too small to count.
+    """Which points are far from the rest, and together carry too little current to count.
+
+    Models park the ends of their stubs on such wires.
 
     The points, and the `size` round each, are in radians.
     """

@@ -39,7 +39,7 @@ def angles(theta: ArrayLike, phi: ArrayLike) -> Floats:
 
 
 def angles_of(vectors: Floats) -> Floats:
-    """The same, for unit vectors."""
+    """As `angles`, for unit vectors."""
     x, y, z = vectors.reshape(-1, 3).T
     x = np.where(x == 0, 1e-150, x)
     sine = np.sqrt(x * x + y * y)

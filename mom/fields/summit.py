@@ -29,7 +29,9 @@ class Lobe(StrEnum):
 
 
 class Summit(NamedTuple):
-    """By frequency. The bars on the peak's angles are pi where an angle is not defined.
+    """What kind of peak a pattern has at each frequency, and how far it could move.
+
+    The bars on its angles are pi where an angle is not defined.
 
     They are NaN over a cliff or a screen, where nothing bounds them.
 
@@ -93,7 +95,7 @@ def summit(pattern: Pattern) -> Summit:
 
 
 def _unbounded(pattern: Pattern) -> Summit:
-    """Over a cliff or a screen the peak may be at a kink or a jump, which has no curvature."""
+    """A summit with no bars: over a cliff or a screen, a peak may have no curvature."""
     count, _, groups = pattern.peak.changes.shape
     is_ring = pattern.radiators.axis is not None
     return Summit(

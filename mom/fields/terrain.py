@@ -99,7 +99,7 @@ class _Tracks(NamedTuple):
 
     @property
     def least_distance(self) -> Floats:
-        """From the origin."""
+        """Each track's least distance from the origin, in metres."""
         closest = self.nearest.clip(0, 1)
         return np.sqrt((self.x + closest * self.dx) ** 2 + (self.y + closest * self.dy) ** 2)
 
@@ -264,12 +264,13 @@ class Terrain:
 
 
 def _fresnel(permittivity: complex, cosine: Floats) -> Complexes:
+    """Fresnel's coefficients along a first axis: for the theta polarisation, then for phi."""
     te, tm, _ = reflection(permittivity, 1j * cosine)
     return np.array([tm, te])
 
 
 def _of_a_surface(impedance: Complexes, cosine: Floats) -> Complexes:
-    """The same for the medium that has this wave impedance, which may be zero."""
+    """As `_fresnel`, for the medium of this relative wave impedance, which may be zero."""
     below = np.sqrt(1 - impedance**2 * (1 - cosine**2))
     polar = impedance * below
     level = impedance * cosine

@@ -16,7 +16,7 @@ from mom.solver.state import Response, State, through
 
 @dataclass(frozen=True, eq=False)
 class Efficiency(ReactionGoal):
-    """It is (accepted - heat) / input, where `accepted` is the power that enters the gaps."""
+    """The goal (accepted - heat) / input, where `accepted` is the power that enters the gaps."""
 
     def value(self, state: State) -> np.ndarray:
         return state.efficiency[:, None, None]
@@ -44,17 +44,17 @@ class Efficiency(ReactionGoal):
         return (terms * weight)[..., 0]
 
     def floor(self, state: State, reactions: Reactions) -> Floats:
-        """It is a difference from 1."""
+        """Rounding, which is absolute since the efficiency is a difference from 1."""
         return np.full(reactions.value.shape, ROUNDING)
 
     def snapshots(self, state: State) -> Iterator[Complexes]:
-        """Where little is radiated, the heat's adjoint must cancel most of the input's."""
+        """The adjoint, if little is radiated: its part for the heat must then cancel the rest."""
         if state.efficiency[0] < 0.5:
             yield self.responses(state)[1].coefficients[0]
 
 
 def _less_stored_energy(state: State, reactions: Reactions) -> Reactions:
-    """Without the adjoint's part conj(c), whose reaction through a reactance has no real part.
+    """The reactions without the adjoint's part conj(c), which has no real part in a reactance.
 
     Where little is radiated, that part is nearly all of the adjoint, and would swamp the rest.
     In a soil the stored energy has a loss of its own, so there the part stays.
@@ -97,9 +97,9 @@ def _adjoint(state: State) -> Response:
 
 
 def input_power_slope(state: State) -> Complexes:
-    """A small current d, drawn from the shorted gaps, adds Re(slope . d) to the input power.
+    """The input power's slope, as (frequencies, gaps, 1), in volts.
 
-    As (frequencies, gaps, 1), in volts.
+    A small current d, drawn from the shorted gaps, adds Re(slope . d) to that power.
     """
     ports = state.port_current.shape[1]
     gaps = state.admittance.shape[1]

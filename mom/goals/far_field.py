@@ -21,22 +21,22 @@ _OFF_PEAK = 3  # the tolerance in any direction, in `rtol` times the peak's fiel
 
 
 def gain_tolerance(rtol: float) -> float:
-    """Of the peak gain, in dB: 0.01 at the default `rtol`, and 1e-4 at the best."""
+    """The peak gain's tolerance, in dB: 0.01 at the default `rtol`, and 1e-4 at the best."""
     return max(10 * rtol, 1e-4)
 
 
 @dataclass(frozen=True, eq=False)
 class FarField(FieldGoal):
-    """`directions` has rows of theta and phi. The goal's places are the peak, and then those."""
+    """The gain, whose places are the peak and then the `directions`: rows of theta and phi."""
 
     directions: Floats
 
     def pattern(self, state: State, now: Assessments) -> Pattern:
-        """For an input of one watt."""
+        """The pattern of the sources' current and of its errors, for an input of one watt."""
         return state.once(self, lambda: self._pattern(state, now))
 
     def gain(self, state: State, now: Assessments) -> Bounded:
-        """Of each polarisation in the `directions`, with a bar on the root of their sum."""
+        """The gain, as (frequencies, directions, 2 polarisations), with a bar on its root."""
         return self.fields(state, now)[0]
 
     def fields(self, state: State, now: Assessments) -> tuple[Bounded, Bounded]:

@@ -42,7 +42,10 @@ class Excess(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class FieldGoal(Goal):
-    """`witnesses` are cheap goals of the same excitation, which have tested the estimates."""
+    """A field of one `excitation`, at many places.
+
+    Its `witnesses` are cheap goals of the same excitation, which have tested the estimates.
+    """
 
     excitation: Excitation
     witnesses: tuple[ReactionGoal, ...]
@@ -53,7 +56,7 @@ class FieldGoal(Goal):
         raise NotImplementedError
 
     def adjoints(self, state: State, excitation: Integers, place: Integers) -> Response:
-        """A column for each of these pairs. The state is at one frequency."""
+        """The adjoint of each pair of an excitation and a place, at the state's one frequency."""
         raise NotImplementedError
 
     def probes(self, frequencies: Floats, unknowns: int) -> Integers:
@@ -61,7 +64,7 @@ class FieldGoal(Goal):
         return every if len(every) <= FEW_FREQUENCIES else evenly(every, _PROBES)
 
     def trust(self, state: State, now: Assessments) -> Trust:
-        """NaN if the mesh was not refined."""
+        """What the witnesses say of the estimates. It is NaN if the mesh was not refined."""
         if not now:
             return Trust(np.nan * state.k, np.nan * state.k)
         assessed = [now[witness] for witness in self.witnesses]

@@ -45,7 +45,7 @@ class ReceivedCurrents(ReactionGoal):
         return self.waves.response(state), state.each_load
 
     def scale(self, state: State, reactions: Reactions) -> Floats:
-        """A wave that comes from a null has a least scale."""
+        """Each current's size, but no less than a floor for a wave that comes from a null."""
         return np.maximum(np.abs(reactions.value), calibration.NULL * self._best(state))
 
     def floor(self, state: State, reactions: Reactions) -> Floats:
@@ -53,4 +53,5 @@ class ReceivedCurrents(ReactionGoal):
         return state.system.tolerance / 10 * self._best(state)
 
     def _best(self, state: State) -> Floats:
+        """About each load's current if each wave came from the best direction, in amperes."""
         return self.waves.amplitudes[:, None] * best_reception(state, state.each_load)[:, None]

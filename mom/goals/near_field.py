@@ -28,7 +28,7 @@ _AT_ONCE = 2_000_000  # points times error currents
 
 @dataclass(frozen=True, eq=False)
 class NearField(FieldGoal):
-    """`points` has rows of x, y and z, all outside the wires and the ground.
+    """E or H at the `points`: rows of x, y and z, all outside the wires and the ground.
 
     `wanted` says which of some frequencies get the field, given the number of unknowns.
     """
@@ -47,7 +47,7 @@ class NearField(FieldGoal):
         return self._evaluated(state, now)[1]
 
     def assess(self, state: State, now: Assessments, before: Assessments) -> Assessment:
-        """Of very many points, all are tried only once the hardest have converged."""
+        """As for any field. Of very many points, all are tried only once the hardest are met."""
         if len(self.points) > 4 * _HARDEST:
             closeness = whereabouts(state.system.structure.axes, self.points, False)[1]
             spread = evenly(np.arange(len(self.points)), _HARDEST)
@@ -135,7 +135,7 @@ def _at_points(
     currents: Complexes,
     errors: Complexes,
 ) -> _AtPoints:
-    """At the frequency of this number, for columns of coefficients and those of their errors."""
+    """The fields of the columns `currents` and `errors`, at the frequency of this number."""
     count = currents.shape[1]
     sets = np.hstack([currents, errors])
     step = max(1, _AT_ONCE // sets.shape[1])

@@ -24,7 +24,7 @@ class Impedance(ReactionGoal):
 
 @dataclass(frozen=True, eq=False)
 class Resistance(ReactionGoal):
-    """Its real part, which in a small antenna is far below the impedance's error."""
+    """The impedance's real part, which in a small antenna is far below the whole's error."""
 
     def value(self, state: State) -> np.ndarray:
         return state.impedance.real[:, None]

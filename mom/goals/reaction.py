@@ -23,7 +23,7 @@ class ReactionGoal(Goal):
     """Numbers each of which is a current's reaction with an adjoint, or the real part of one."""
 
     def value(self, state: State) -> np.ndarray:
-        """As (frequencies, excitations, numbers)."""
+        """The goal's numbers, as (frequencies, excitations, numbers)."""
         raise NotImplementedError
 
     def responses(self, state: State) -> tuple[Response, Response]:
@@ -90,7 +90,10 @@ class ReactionGoal(Goal):
 
 
 def _safety(value: np.ndarray, estimate: Floats, before: Numbers | None) -> Floats:
-    """Hold the estimates to account: the last change should be within what they said it could."""
+    """The factor on each estimate: above 1 where the last change came close to its promise.
+
+    It is infinite on the first mesh, whose estimates nothing has tested.
+    """
     if before is None:
         return np.full(estimate.shape, np.inf)
     promised = np.maximum(before.estimate - estimate, calibration.LEAST_PROMISE * before.estimate)

@@ -81,7 +81,7 @@ def of_integrals(state: State, reactions: Reactions) -> Floats:
 
 
 def _of_iteration(state: State, reactions: Reactions) -> Floats | float:
-    """Where the current is weak, what an iteration leaves is no small share of it."""
+    """The error that an iteration leaves in each reaction: its residual on the adjoint."""
     if (unbalanced := state.unbalanced(reactions.current)) is None:
         return 0.0
     return calibration.NET * np.abs(reactions.paired(unbalanced, reactions.adjoint.coefficients))
@@ -116,7 +116,7 @@ def real_of_mesh(state: State, reactions: Reactions, askew: float) -> Floats:
 
 
 def real_of_integrals(state: State, reactions: Reactions, leak: Floats | float) -> Floats:
-    """The integrals' error in them, with the share `leak` of that in the complex numbers.
+    """The integrals' error in the real parts, plus the share `leak` of the complex error.
 
     The stored energy is imaginary, and its error too.
     """
@@ -129,7 +129,7 @@ def real_of_integrals(state: State, reactions: Reactions, leak: Floats | float) 
 
 
 def real_of_band(state: State, reactions: Reactions, leak: Floats | float) -> Floats:
-    """A reduced basis's error in them, with `leak` likewise."""
+    """A reduced basis's error in the real parts, plus the share `leak` of its last term."""
     if state.band is None:
         return np.zeros(reactions.value.shape)
     last = _last_term(state, reactions)
@@ -151,17 +151,23 @@ def cancelled(state: State, reactions: Reactions) -> Floats:
 
 
 def tail_sizes(state: State, response: Response) -> Floats:
-    """At each site, in amperes times the root of ohms. The product of two is an error's scale."""
+    """The size of a response's tail at each site, in amperes times the root of ohms.
+
+    The product of two is an error's scale.
+    """
     return state.once((tail_sizes, response), lambda: np.abs(tails(state, response).amplitude))
 
 
 def _own_energy(state: State, response: Response) -> Floats:
-    """The root of each function's, in its own impedance."""
+    """Each coefficient's size times the root of its function's own impedance."""
     return np.abs(response.coefficients) * state.root_diagonal[..., None]
 
 
 def _energies(state: State, reactions: Reactions) -> _Energies:
-    """A few slots at a time, since an array's ports make a great many columns."""
+    """The reactive energy that each reaction's current and adjoint share.
+
+    It is summed a few slots at a time, since an array's ports make a great many columns.
+    """
     basis = state.system.basis
     _, current, adjoint = reactions
 
@@ -223,7 +229,10 @@ def _missed(state: State, reactions: Reactions) -> Floats:
 
 
 def _norms(state: State, response: Response) -> Floats:
-    """Of the residual and of the response, weighted so that two such multiply to an error."""
+    """The norms of a response's residual and of its rounding, as (frequencies, 2, columns).
+
+    They are weighted so that a current's times an adjoint's is an error.
+    """
 
     def measure() -> Floats:
         assert state.band is not None

@@ -36,7 +36,7 @@ class Backscatter(ReactionGoal):
     waves: PlaneWaves
 
     def cross_section(self, state: State, now: Assessments) -> Bounded:
-        """The monostatic one, as (frequencies, waves), in square metres."""
+        """The monostatic cross-section, as (frequencies, waves), in square metres."""
         factor = _root_area(state, self.waves) ** 2
         reactions = Reactions(self.value(state), *self.responses(state))
         size = np.abs(reactions.value)
@@ -79,7 +79,7 @@ class Backscatter(ReactionGoal):
         return state.system.tolerance / 5 * best_reception(state, reactions.current)[..., None]
 
     def snapshots(self, state: State) -> Iterator[Complexes]:
-        """The two polarisations make up the wave itself."""
+        """The adjoints, whose two polarisations also make up the wave's own current."""
         yield self.responses(state)[1].coefficients[0]
 
 

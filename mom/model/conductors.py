@@ -46,7 +46,7 @@ class Conductors(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class _Tubes(Structure):
-    """They stand for the structure as it was `drawn`. `added` is what each wire's ends gained."""
+    """The tubes that stand for a structure as `drawn`. `added` is what their ends gained."""
 
     drawn: Structure = field(kw_only=True)
     added: Floats = field(kw_only=True)  # (wires, 2), in metres
@@ -54,7 +54,7 @@ class _Tubes(Structure):
 
 @dataclass(frozen=True)
 class _Susceptance:
-    """Of so many farads, or of that much space if it is filled with `soil`."""
+    """A capacitor's admittance by frequency. Any `soil` fills it in place of the air."""
 
     farads: float
     soil: Environment | None
@@ -66,7 +66,9 @@ class _Susceptance:
 
 
 def as_tubes(structure: Structure) -> Structure:
-    """What is solved for it: sleeved wires thicker, and solid ones longer. Numbers are kept.
+    """The open, bare tubes that are solved: sleeved wires thicker, and solid ones longer.
+
+    Wires and parts keep their numbers.
 
     The sleeves' inductance and loss, and the steps', are left to the equations.
     """
@@ -110,7 +112,7 @@ def on_tubes(tubes: Structure, wire: Integers, fraction: Floats) -> Floats:
 
 
 def sleeves(structure: Structure) -> list[tuple[Insulation, Integers]]:
-    """Each one, with the numbers of its wires."""
+    """Each of the structure's `Insulation`s, with the numbers of its wires."""
     return [
         (load, np.array([span.wire for span in structure.spans_of(load)]))
         for load in structure.loads
@@ -127,7 +129,7 @@ _by_structure: WeakKeyDictionary[Structure, Conductors] = WeakKeyDictionary()
 
 
 def conductors(structure: Structure) -> Conductors:
-    """Of a structure as drawn, or of its tubes."""
+    """The radii, free ends and steps of a structure, as drawn or as tubes. It is cached."""
     if structure not in _by_structure:
         drawn = structure.drawn if isinstance(structure, _Tubes) else structure
         metal = drawn.axes.radius
@@ -157,7 +159,7 @@ def _partners(structure: Structure) -> dict[tuple[int, int], set[tuple[int, floa
 def _steps(
     axes: Segments, radius: Floats, partners: dict[tuple[int, int], set[tuple[int, float]]]
 ) -> tuple[list[Spans], Floats]:
-    """Where just two wires meet, end to end, and the metal of one is thicker."""
+    """Where just two wires of unlike radius meet end to end: a span there, and its henries."""
     spans: list[Spans] = []
     henries = []
     for (wire, end), others in partners.items():
@@ -172,7 +174,10 @@ def _steps(
 
 
 def _inner_capacitance(axes: Segments, gap: Spans) -> float:
-    """Of the tube's own modes below cut-off, in farads. On a wide gap it is eps0 pi a^2 / w."""
+    """The farads inside an open tube at a gap, from its modes below cut-off.
+
+    On a wide gap it is eps0 pi a^2 / w.
+    """
     wire, start, stop = map(np.array, zip(*gap, strict=True))
     widths = np.abs(stop - start) * axes.length[wire]
     width = widths.sum()

@@ -37,6 +37,7 @@ def scaled_gaps(structure: Structure) -> ScaledGaps:
 
 
 def width(structure: Structure, gap: Gap) -> float:
+    """The gap's length along its wires, in metres."""
     return sum(abs(stop - start) * structure.axes.length[wire] for wire, start, stop in _spans(gap))
 
 

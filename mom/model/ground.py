@@ -61,7 +61,11 @@ class Screen:
 
 @dataclass(frozen=True)
 class Environment:
-    """Free space, and the methods that any ground must have."""
+    """Free space, and the base of every ground.
+
+    A ground fills z < 0, and overrides the methods whose answer differs from free space's. It must
+    be a frozen dataclass, since it is a key of caches.
+    """
 
     cliff: Cliff | None = field(default=None, kw_only=True)
     screen: Screen | None = field(default=None, kw_only=True)
@@ -111,7 +115,7 @@ class Environment:
         return []
 
     def half_space(self, k: float) -> complex | None:
-        """The complex permittivity that acts on the currents, if the images are not all."""
+        """The ground's complex relative permittivity, or None if images alone act on currents."""
         return None
 
     def reflector(self, k: float) -> complex | None:
@@ -119,7 +123,7 @@ class Environment:
         return self.half_space(k)
 
     def with_conductivity_times(self, factor: float) -> "Environment | None":
-        """None if there is no conductivity to doubt."""
+        """This ground with its conductivity scaled, or None if it has no conductivity."""
         return None
 
     def net_moment(self, moment: np.ndarray) -> np.ndarray:
@@ -135,6 +139,7 @@ class Environment:
         eta: float,
         tolerance: float,
     ) -> FarField:
+        """The far field over this ground. The arguments are those of `point_currents`."""
         # A moment found from the charges lacks the current that enters the ground.
         if self.contacts(segments).any():
             moment = current[:, 0] @ (segments.end - segments.start)
@@ -272,5 +277,6 @@ def _require_above(wires: Segments) -> None:
 
 
 def _heights(wires: Segments) -> tuple[Floats, Floats]:
+    """The z of each wire's start and end, as (wires, 2), and the height that is contact."""
     contact = CONTACT * np.minimum(wires.radius, wires.length)
     return np.column_stack([wires.start[:, 2], wires.end[:, 2]]), contact[:, None]

@@ -20,7 +20,7 @@ EvanescentPower = Callable[[int, complex], float]
 
 
 class ImageTerms:
-    """Those of free space and of a perfect ground: the wires' images, if any, and nothing more."""
+    """The terms of free space and of a perfect ground: any images, and nothing more."""
 
     conductivity_acts_on_currents = False
     near_field_cost = 1  # relative to free space's
@@ -100,6 +100,6 @@ class SommerfeldTerms(_OverSoil):
         return self.image_strength(k), -complex(te[0])
 
     def absorbed(self, radiators: Radiators, evanescent: EvanescentPower) -> Floats:
-        """That of the waves that travel in the air, and that of the others."""
+        """The watts that enter the soil: of waves that travel in the air, and evanescent ones."""
         permittivities = map(self.permittivity, radiators.k.tolist())
         return radiators.transmitted_power + [evanescent(*x) for x in enumerate(permittivities)]

@@ -12,7 +12,7 @@ from mom.model.structure import Structure, Wire
 
 
 def lengthened(structure: Structure, added: Floats) -> Structure:
-    """`added` is what each wire gains at its start and at its end: (wires, 2), in metres.
+    """The structure with longer wires. `added` is (wires, 2): metres at each start and end.
 
     A part that reaches an end grows with it. An end that is joined must gain nothing.
     """
@@ -52,7 +52,7 @@ def moved_fraction(axes: Segments, added: Floats, wire: Integers, fraction: Floa
 
 
 def moved_gap(gap: Gap, axes: Segments, added: Floats) -> list[Span]:
-    """The same for a gap."""
+    """The gap's spans, as fractions of the longer wires."""
     spans = []
     for wire, *edges in [gap] if isinstance(gap, Span) else gap:
         start, stop = moved_fraction(axes, added, np.full(2, wire), np.array(edges, float))

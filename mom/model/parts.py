@@ -255,12 +255,12 @@ class TransmissionLine:
 
 
 def _nepers(decibels: float) -> float:
-    """Of a line's loss."""
+    """A line's loss in nepers, once it is checked."""
     if not (isinstance(decibels, numbers.Real) and 0 <= float(decibels) <= _MOST_LOSS):
         raise ModelError(f"a line's loss must be from 0 to {_MOST_LOSS} dB, not {decibels}")
     return float(decibels) * np.log(10) / 20
 
 
 def network_equations(network: Network | TransmissionLine, frequencies: Floats) -> Complexes:
-    """Its `equations` at each frequency."""
+    """A two-port's `equations` at each frequency, as (frequencies, 2, 4)."""
     return np.array([network.equations(frequency) for frequency in frequencies.tolist()])

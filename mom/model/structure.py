@@ -155,7 +155,7 @@ class Structure:
 
     @cached_property
     def in_air_and_soil(self) -> tuple[Segments, Segments]:
-        """The parts of the wires that are in each."""
+        """The parts of the wires that are in the air, and those that are in the soil."""
         low, high = self.buried.T
         rest = np.where(low > 0, 0.0, high), np.where(low > 0, low, 1.0)
         parts = (self.axes.pieces(np.arange(len(low)), a, b)[b > a] for a, b in (rest, (low, high)))

@@ -16,7 +16,10 @@ _ON_THE_SURFACE = np.zeros(1)
 
 @dataclass(frozen=True)
 class Kernels:
-    """With `flux`, only the imaginary parts are wanted, and those of the evanescent waves."""
+    """The four Sommerfeld kernels of a soil of this complex `permittivity`.
+
+    With `flux`, only the imaginary parts are wanted, and those of the evanescent waves.
+    """
 
     permittivity: complex
     flux: bool = False
@@ -25,7 +28,7 @@ class Kernels:
     bounded: ClassVar[bool] = False
 
     def on_grid(self, rho: Floats, second: Floats, third: Floats) -> Complexes:
-        """As (rho, second, third, 4)."""
+        """The kernels on a grid of the three variables in radians, as (rho, second, third, 4)."""
         raise NotImplementedError
 
     def weights(self, box: Floats) -> Floats:
@@ -39,6 +42,7 @@ class Kernels:
 
     @property
     def index(self) -> complex:
+        """The soil's complex index of refraction, or 0 for a perfect conductor."""
         return np.sqrt(self.permittivity) if np.isfinite(self.permittivity) else 0j
 
 
@@ -89,7 +93,7 @@ class BothInAir(Kernels):
 
 @dataclass(frozen=True)
 class BothInSoil(BothInAir):
-    """The same between buried points, whose terms in 1 / R have the soil's wavenumber."""
+    """As `BothInAir`, between buried points, whose terms in 1 / R have the soil's wavenumber."""
 
     def on_grid(self, rho: Floats, second: Floats, third: Floats) -> Complexes:
         whole = surface_integrals(self.permittivity, rho, _ON_THE_SURFACE, second, self.flux)
@@ -101,7 +105,7 @@ class BothInSoil(BothInAir):
 
 @dataclass(frozen=True)
 class OneInEach(BothInAir):
-    """The same across the surface, with the air's wavenumber."""
+    """As `BothInAir`, across the surface, with the air's wavenumber."""
 
     across: ClassVar[bool] = True
 
@@ -114,11 +118,14 @@ class OneInEach(BothInAir):
 
 
 def singular_strengths(permittivity: complex) -> tuple[complex, complex]:
-    """Of T close up, relative to free space: between currents, and between charges."""
+    """The factors on T's terms in 1 / R, over free space's: for currents, and for charges."""
     return 1 + 0j, 2 / (1 + permittivity)
 
 
 def _of_buried_charges(permittivity: complex, count: int) -> Floats:
-    """For the same energy, a buried charge is larger by the soil's index."""
+    """The kernels' weights when `count` of the two points are buried.
+
+    For the same energy, a buried charge is larger by the soil's index.
+    """
     index = abs(permittivity) ** 0.5
     return np.array([1.0, 1.0, index, index**count])

@@ -42,7 +42,7 @@ class Reflection(NamedTuple):
 
 
 def reflection(permittivity: complex | Complexes, gamma: np.ndarray) -> Reflection:
-    """For a wave that comes down at the elevation psi, gamma is j sin(psi)."""
+    """Fresnel's coefficients and Q. A wave from the elevation psi has gamma = j sin(psi)."""
     if not np.isfinite(permittivity).all():
         return Reflection(0 * gamma - 1, 0 * gamma + 1, 0 * gamma)
     contrast = permittivity - 1
@@ -74,7 +74,7 @@ def downward(permittivity: complex | Complexes, gamma: np.ndarray) -> Complexes:
 
 
 def image_strength(permittivity: complex) -> complex:
-    """Of a static charge's image."""
+    """The strength of a static charge's image: (eps - 1) / (eps + 1)."""
     return 1 - 2 / (permittivity + 1) if np.isfinite(permittivity) else 1.0
 
 
@@ -167,7 +167,7 @@ def travelling(permittivity: complex, rho: Floats, zeta: float) -> Leg:
 
 
 def dying(permittivity: complex, rho: Floats, height: Floats, depth: Floats) -> Iterator[Leg]:
-    """The other waves: along the real axis, and perhaps from there on two rays."""
+    """The evanescent waves: along the real axis, and perhaps from there on two rays."""
     branch = np.sqrt(permittivity - 1 + 0j) if np.isfinite(permittivity) else 0j
     farthest = height.max() + depth.max()
     end, turns = _end(branch, rho, height.min(), depth.min())

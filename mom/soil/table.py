@@ -34,7 +34,7 @@ def tabulate(
     image: complex,
     flux: bool = False,
 ) -> Table:
-    """For all pairs of points on `wires` in the air, less a perfect ground's times `image`.
+    """The table between all points on `wires` in the air, less a perfect ground's times `image`.
 
     With `flux`, it holds the imaginary parts of the evanescent waves alone, which is what they
     carry into the soil.
@@ -46,7 +46,7 @@ def tabulate(
 
 
 def between(kernels: Kernels, k: float, one: Segments, other: Segments, tolerance: float) -> Table:
-    """For bounded kernels, from the rings of `one` set of wires to those of the `other`."""
+    """The table of bounded kernels, from the rings of `one` set of wires to the `other`'s."""
     radii = k * np.append(one.radius, other.radius)
     ends = k * _ends(one), k * _ends(other)
     rho = radii.min(), np.hypot(_span(np.vstack(ends)), 2 * radii.max())
@@ -91,7 +91,7 @@ def _ends(wires: Segments) -> Floats:
 
 
 def _span(points: Floats) -> float:
-    """No two of them are further apart along the ground."""
+    """An upper bound on the distance along the ground between any two of the points."""
     return float(np.hypot(*np.ptp(points[:, :2], axis=0)))
 
 
@@ -104,7 +104,10 @@ def _tabulate(
     slopes: bool = False,
     least: float = 0.0,
 ) -> tuple[Table, ...]:
-    """No pair of points is nearer than `least` radians, so the patches there are empty."""
+    """The table over the box `whole`, and with `slopes` those of its first two variables' slopes.
+
+    No pair of points is nearer than `least` radians, so the patches there are empty.
+    """
     boxes = deque([np.array(whole)])
     tree = list[tuple[int, int]]()
     error = 0.0

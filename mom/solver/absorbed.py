@@ -30,7 +30,7 @@ def absorbed_power(state: State, radiators: Radiators, watts: Floats) -> Floats:
 
 
 def _evanescent_power(state: State, number: int, permittivity: complex) -> float:
-    """At the frequency of this number: all that the radiators' plane waves leave out."""
+    """The watts into the soil that the far field's plane waves leave out, at one frequency."""
     system = state.system
     k = float(state.k[number])
     coefficients = state.coefficients[number]
@@ -46,7 +46,7 @@ def _evanescent_power(state: State, number: int, permittivity: complex) -> float
 def _from_the_air(
     system: System, coefficients: Complexes, permittivity: complex, k: float
 ) -> float:
-    """From all but remote wires that carry next to nothing."""
+    """The evanescent waves' watts, from all wires but remote ones that carry next to nothing."""
     basis = system.basis
     mesh = system.mesh
     axes = system.structure.axes

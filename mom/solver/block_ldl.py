@@ -16,11 +16,12 @@ from mom.threads import in_order
 
 
 def _planes(panel: np.ndarray) -> np.ndarray:
+    """A panel's memory as two real arrays of its shape: the real and the imaginary part."""
     return panel.view(np.float32).reshape(2, *panel.shape)
 
 
 class BlockLDL:
-    """They are the matrix's own: blocks of rows, from the diagonal block on.
+    """The factors, in panels as the matrix is: blocks of rows, from the diagonal block on.
 
     Until a panel is finished it is a real and an imaginary plane, so that three real products can
     do the work of a complex one, which takes four.
@@ -57,7 +58,7 @@ class BlockLDL:
     def _eliminate(
         self, pivot: int, planes: tuple[np.ndarray, ...], number: int
     ) -> tuple[np.ndarray, ...]:
-        """Finishes the panel if it is the next pivot."""
+        """Take a pivot's share from a later panel, and finish that if it is the next pivot."""
         panel = self._panels[pivot]
         target = _planes(self._panels[number])
         rows = self._rows

@@ -12,9 +12,10 @@ from mom.model.structure import Structure
 
 
 class Terminals(NamedTuple):
-    """At each frequency, a column for each source at unit strength, with the others dead.
+    """The voltages and currents at the gaps, as (frequencies, gaps or sources, columns).
 
-    Or, with all of them dead, a column for each disturbance.
+    A column is for one source at unit strength with the others dead, or for one disturbance with
+    all of them dead.
     """
 
     voltage: Complexes  # across every gap; the sources' come first
@@ -77,7 +78,10 @@ def respond(
 
 
 def _one_of_many(matrix: Complexes, right: Complexes, seen: Complexes) -> Complexes:
-    """Any current may circle in lines of no length: harmless, if no row of `seen` sees it."""
+    """The least-squares solution of a singular circuit, if its terminals are still unique.
+
+    Any current may circle in lines of no length: harmless, if no row of `seen` sees it.
+    """
     solution = np.linalg.lstsq(matrix, right)[0].astype(complex)
     missed = matrix @ solution - right
     free = seen @ null_space(matrix)

@@ -201,9 +201,10 @@ def _beside(state: State) -> tuple[np.ndarray, Floats, Floats, Floats]:
 
 
 def _joints(state: State) -> tuple[np.ndarray, Floats, Floats, Floats, Floats]:
-    """Each wire at a bend or junction: its place there, one a little way off, and how far that is.
+    """Each arm of a bend or junction: its wire, its fraction there and one a little way off.
 
-    Last comes its weight. A right angle's crowding is worth about a radius of the integral.
+    Then come the metres between those two, and a weight in metres. A right angle's crowding is
+    worth about a radius of the integral.
     """
     mesh = feature_mesh(state.system.structure)
     pieces = mesh.segments

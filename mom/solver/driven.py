@@ -110,7 +110,7 @@ class DrivenSolution:
         return self._near(points, electric=True)
 
     def magnetic_field(self, points: ArrayLike) -> Complexes:
-        """The same in A/m."""
+        """Peak A/m at points (..., 3) in metres, as vectors. NaN inside a wire or the ground."""
         return self._near(points, electric=False)
 
     @property

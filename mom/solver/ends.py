@@ -25,7 +25,7 @@ _OF_A_SLEEVE = 0.15
 
 
 def if_solid(state: State) -> State:
-    """With flat ends on the bare wires, closed steps, and no field inside the gaps.
+    """The state with flat ends on the bare wires, closed steps, and no field inside the gaps.
 
     The state must have its inverse.
     """
@@ -43,7 +43,7 @@ def if_solid(state: State) -> State:
 
 
 def with_longer_sleeves(state: State) -> State | None:
-    """With each sleeved wire's free ends as much longer as they may be. None if it has none."""
+    """The state with its sleeved free ends as much longer as they may be, or None if none."""
     real = conductors(state.system.structure)
     chosen = real.is_tip & real.is_sleeved[:, None]
     metres = CAP * real.metal_radius + _OF_A_SLEEVE * (real.outer_radius - real.metal_radius)
@@ -71,7 +71,7 @@ def _longer(state: State, chosen: np.ndarray, metres: Floats) -> tuple[csr_array
 
 
 def loaded(state: State, probes: csr_array, ohms: Complexes) -> State:
-    """With small impedances in series with these currents."""
+    """The state, to first order, with small `ohms` in series with the currents of `probes`."""
     assert state.inverse is not None
     if not probes.shape[0]:
         return replace(state, inverse=None)

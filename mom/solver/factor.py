@@ -27,7 +27,10 @@ _MOST_STEPS, _SLOWEST = 12, 0.1
 
 
 class Factored:
-    """The matrix may be used up. Single precision is tried first, where it pays."""
+    """Solves with a matrix, which it factorises when first asked, and may overwrite.
+
+    Single precision is tried first, where it pays.
+    """
 
     def __init__(self, matrix: Triangle) -> None:
         self._matrix = matrix
@@ -36,6 +39,7 @@ class Factored:
         self._substitute = partial(lapack.zsytrs, lower=True)
 
     def solve(self, right: Complexes, settled: float = _SETTLED) -> Complexes:
+        """The solution for each column, to a relative accuracy of `settled` or better."""
         size = len(self._matrix)
         settled = min(settled, ROUGH_ACCURACY)  # a further step costs little
         # The single factors need room beside the matrix; the double ones take its place.
@@ -52,7 +56,7 @@ class Factored:
             return self._in_double(right)
 
     def rough_inverse(self) -> Callable[[Complexes], Complexes]:
-        """For a preconditioner. Where single precision will do, it keeps only those factors."""
+        """An approximate solve, for a preconditioner. It keeps only single factors if they do."""
         with one_blas_thread(), np.errstate(all="ignore"):
             solve = partial(_in_single, BlockLDL(self._matrix))
             trial = np.random.default_rng(0).normal(size=(len(self._matrix), 1)) + 0j

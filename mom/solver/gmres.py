@@ -55,7 +55,10 @@ def gmres(
 
 
 def _cycle(apply: Linear, right: Complexes, goal: Floats) -> tuple[Complexes, Floats]:
-    """Arnoldi's process on each column, until all residuals are within their `goal`."""
+    """One cycle of Arnoldi's process on each column, until all residuals are within `goal`.
+
+    Returns the solutions, and the norms of their residuals.
+    """
     count = right.shape[1]
     start = np.linalg.norm(right, axis=0)
     vectors = np.zeros((count, _STEPS + 1, len(right)), complex)

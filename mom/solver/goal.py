@@ -51,11 +51,15 @@ class Goal:
     rtol: float
 
     def assess(self, state: State, now: Assessments, before: Assessments) -> Assessment:
-        """`now` has the goals before this one on the same mesh, and `before` all on the last."""
+        """The goal's error on the state's mesh, and where it lies.
+
+        `now` has the earlier goals' assessments on the same mesh, and `before` those on the last
+        mesh, at the same frequencies.
+        """
         raise NotImplementedError
 
     def probes(self, frequencies: Floats, unknowns: int) -> Integers | None:
-        """None if it is cheap to assess at every frequency. Else the few at which to do so."""
+        """The numbers of the few frequencies at which to assess it, or None for all of them."""
         return None
 
     def snapshots(self, state: State) -> Iterable[Complexes]:

@@ -24,7 +24,7 @@ Solve = Callable[[Complexes, float], Complexes]
 
 @dataclass(frozen=True, eq=False)
 class Harmonics:
-    """An `Operator`. Solving it uses nothing up."""
+    """An `Operator` that solves each harmonic alone. It may still be applied once solved."""
 
     system: System
     matrix: SectorMatrix
@@ -57,7 +57,7 @@ class Harmonics:
         return self._by_harmonic(right, solve)
 
     def rough_inverse(self) -> Callable[[Complexes], Complexes]:
-        """For a preconditioner. It keeps only the factors."""
+        """An approximate solve, for a preconditioner. It keeps only the factors."""
         sector = self.matrix.sector
         solvers = [_solver(self.matrix, n, _rough) for n in range(sector.order)]
 
@@ -90,7 +90,10 @@ def _rough(matrix: Triangle) -> Solve:
 
 
 def _solver(matrix: SectorMatrix, number: int, of_symmetric: Callable[[Triangle], Solve]) -> Solve:
-    """A harmonic whose phases are real has a symmetric block, for which there is `of_symmetric`."""
+    """Factorise one harmonic's block. Returns the solve, for columns over all the orbits.
+
+    A harmonic whose phases are real has a symmetric block, for which there is `of_symmetric`.
+    """
     is_in = np.flatnonzero(matrix.sector.is_in[number])
     block = matrix.block(number)
     if len(is_in) < len(block):

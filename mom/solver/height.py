@@ -17,7 +17,10 @@ _LEVEL = 0.5  # the sine of the steepest slope that counts
 
 
 def further_from_the_surface(state: State) -> State | None:
-    """By `STEP` times `UNEVEN`. None unless a level wire is near a real soil."""
+    """The state with its low, level wires `STEP` times `UNEVEN` further from the surface.
+
+    None unless a level wire is near a real soil.
+    """
     system = state.system
     terms = system.ground.terms
     pieces = system.mesh.segments

@@ -35,7 +35,7 @@ class Tails(NamedTuple):
 
 
 def tails(state: State, response: Response) -> Tails:
-    """Every element needs a degree of two or more."""
+    """What the response lacks at each site. Every element needs a degree of two or more."""
     return state.once((Tails, response), lambda: _tails(state, response.coefficients))
 
 

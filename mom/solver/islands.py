@@ -22,6 +22,8 @@ from mom.threads import in_order, one_blas_thread
 
 
 class _Eliminated(NamedTuple):
+    """One island, with its own unknowns eliminated."""
+
     inverse: Complexes  # of its block of D
     driven: Complexes  # D^-1 V S^-1: its currents for each of its moments
     stiffness: Complexes  # S^-1
@@ -29,7 +31,7 @@ class _Eliminated(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Islands:
-    """An `Operator`. Solving it uses nothing up."""
+    """An `Operator`: D and V in `islands`, and K in `coupling`. Solving it uses nothing up."""
 
     system: System
     islands: list[Island]
@@ -42,7 +44,7 @@ class Islands:
 
     @cached_property
     def diagonal(self) -> Complexes:
-        """But for what a soil's table adds."""
+        """The matrix's diagonal, in ohms, which is D's."""
         diagonal = np.zeros(self.system.basis.current.shape[1], complex)
         for island in self.islands:
             diagonal[island.functions] = island.block.diagonal()

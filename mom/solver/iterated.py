@@ -35,13 +35,15 @@ _NOISE = 1e-14
 
 @dataclass(frozen=True)
 class _Coarse:
+    """The preconditioner's coarse level: the functions on the panels, and a rough inverse."""
+
     basis: Basis
     solve: Callable[[Complexes], np.ndarray]
 
 
 @dataclass(frozen=True, eq=False)
 class _Reactions:
-    """All but the loads and the crowding, at one frequency."""
+    """The compressed matrix at one frequency, without the loads and the crowding."""
 
     system: System
     partition: Partition
@@ -53,7 +55,7 @@ class _Reactions:
 
     @cached_property
     def far(self) -> tuple[FarInteractions, csr_array]:
-        """With the functions' weights at its nodes."""
+        """The interactions between far nodes, and each function's weights at those nodes."""
         system = self.system
         partition = self.partition
         k = wavenumber(self.frequency)
@@ -67,7 +69,7 @@ class _Reactions:
 
     @cached_property
     def soil(self) -> tuple[Triangle, csr_array] | None:
-        """Its reaction between moments, and the functions' own."""
+        """A soil's remainder: its matrix between moments, and each function's moments."""
         system = self.system
         k = wavenumber(self.frequency)
         if not (remainder := soil_remainder(system.basis, system.ground, k, system.tolerance)):
@@ -84,7 +86,7 @@ class _Reactions:
         return matrix, csr_array(vstack([remainder.current, remainder.charge]))
 
     def diagonal(self) -> Complexes:
-        """But for what a soil's table adds."""
+        """The matrix's diagonal, in ohms, without what a soil's table adds."""
         system = self.system
         moments = system.basis.moments
         diagonal = self._constant * (moments * system.ground.net_moment(moments)).sum(axis=1) + 0j
@@ -127,7 +129,7 @@ class _Reactions:
 
 @dataclass(frozen=True, eq=False)
 class Iterated:
-    """An `Operator`. Solving it uses nothing up."""
+    """An `Operator` that is solved by GMRES. It may still be applied once solved."""
 
     reactions: _Reactions
     loads: csr_array  # and the crowding
@@ -171,6 +173,7 @@ class Iterated:
         return solution
 
     def _approximate(self, right: Complexes) -> Complexes:
+        """The preconditioner: the coarse mesh's currents, plus those within each leaf's panels."""
         coarse = _coarse(self.reactions.system, self.reactions.frequency)
         currents = real_times(
             self._from_coarse, coarse.solve(real_times(self._from_coarse.T, right))

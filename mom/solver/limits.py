@@ -38,7 +38,10 @@ class Shortfall(NamedTuple):
 
 
 class Limits(NamedTuple):
-    """`memory` is in bytes. `admit` gets each mesh's unknowns first, and may raise."""
+    """The most unknowns, meshes and bytes of memory that a refinement may take.
+
+    `admit` is called with each mesh's unknowns before that is solved, and may raise.
+    """
 
     unknowns: int
     meshes: int
@@ -55,9 +58,10 @@ def affordable(finer: Callable[[int], Mesh | None], system: System, limits: Limi
 
 
 def has_stalled(errors: Sequence[float], entries: float) -> bool:
-    """`errors` has each mesh's, over its tolerance. `entries` is the last mesh's size.
+    """Whether the last two meshes have failed to cut the error, and more would be costly.
 
-    The first mesh's is left out, since nothing has tested it.
+    `errors` has each mesh's, over its tolerance. The first is left out, since nothing has tested
+    it. `entries` is the size of the last mesh's matrices.
     """
     if len(errors) < 4 or entries < _WORTH_STOPPING:
         return False
@@ -67,7 +71,10 @@ def has_stalled(errors: Sequence[float], entries: float) -> bool:
 def shortfall(
     system: System, wanted: Mesh, limits: Limits, stalled: bool, seconds: float, count: int
 ) -> Shortfall:
-    """At `count` frequencies, if the system took `seconds` and the mesh `wanted` was not solved."""
+    """Why the mesh `wanted` was not solved and what it would take, at `count` frequencies.
+
+    `seconds` is what the system's own mesh took.
+    """
     if stalled:
         obstacle = Obstacle.STALLED
     else:

@@ -21,6 +21,8 @@ _MOST_COSTLY_STEPS = 7  # more layers at a few places are cheap beside another l
 
 
 class Pace(NamedTuple):
+    """How far one step of refinement goes."""
+
     growth: float  # the most by which the unknowns are multiplied, beyond `_CHEAP`
     aim: float  # of the tolerance
 

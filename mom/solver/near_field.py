@@ -15,7 +15,7 @@ _POINT = 1e-6  # radii
 
 
 def near_tolerance(system: System) -> float:
-    """Of the near fields' integrals."""
+    """The relative tolerance of the near fields' integrals."""
     return min(system.tolerance, 1e-6)
 
 

@@ -46,7 +46,7 @@ def operator_at(system: System, frequency: float, loading: Complexes) -> Operato
 
 
 class Dense:
-    """One triangle in full, factorised when it is first solved."""
+    """An `Operator` that holds one triangle in full, factorised when it is first solved."""
 
     def __init__(self, system: System, matrix: Triangle) -> None:
         self.diagonal = matrix.diagonal()

@@ -37,6 +37,8 @@ Snapshots = Callable[[State], Iterable[Complexes]]
 
 
 class Effort(NamedTuple):
+    """How many full solves a band gets, and how closely its space holds their currents."""
+
     samples: int
     tolerance: float  # of the snapshots, as the space holds them
 
@@ -140,7 +142,7 @@ class ReducedBasis:
         return kept
 
     def _span(self, needed: Complexes, rough: Complexes) -> None:
-        """By a proper orthogonal decomposition, in the norm of the matrix's diagonal.
+        """Set the space, by a proper orthogonal decomposition in the diagonal's norm.
 
         The space is real, so that the small system keeps the large one's symmetry and sign of loss.
         Each remote region has vectors of its own. If they were shared, a voltage in one region
@@ -200,7 +202,7 @@ class ReducedBasis:
         return self.system.loading(frequencies, metal=False)[:, self._loaded]
 
     def _weights(self, frequencies: Floats) -> Floats:
-        """Of the series' terms, at each frequency."""
+        """The factor on each term of the matrix's series, as (frequencies, terms)."""
         place = (frequencies - np.mean(self._limits)) / (np.ptp(self._limits) / 2)
         return chebvander(place, len(self._samples) - 1) / frequencies[:, None]
 

@@ -42,7 +42,7 @@ _FOR_BAND = 0.2  # the same for a reduced basis
 
 
 class Precision(NamedTuple):
-    """Of all but the mesh."""
+    """How exactly a mesh is solved: the integrals' tolerance, and a band's effort."""
 
     integrals: float
     band: Effort
@@ -64,7 +64,7 @@ class Level:
     _states: dict[bytes, State] = field(default_factory=dict)
 
     def state(self, chosen: Integers) -> State:
-        """At the frequencies of these numbers."""
+        """The solved equations, at the frequencies of these numbers."""
         if len(self.frequencies) > FEW_FREQUENCIES:
             return self.solve(self.frequencies[chosen])
         if chosen.tobytes() not in self._states:
@@ -155,7 +155,7 @@ def refine(
 
 
 def _announce(mesh: Mesh, errors: list[float]) -> None:
-    """For a progress bar."""
+    """Log the mesh's size and the last one's error, for a progress bar."""
     last = f"; the last mesh's error was {errors[-1]:,.1f} times the tolerance" if errors else ""
     logging.getLogger("mom.refining").info(f"{mesh.unknowns:,} unknowns{last}")
 
@@ -190,7 +190,7 @@ def _solver(
 def _assess_throughout(
     level: Level, goals: Sequence[Goal], before: Assessments
 ) -> dict[Goal, Assessment]:
-    """The goals that are cheap enough, at every frequency."""
+    """Assess the goals that are cheap enough, at every frequency."""
     cheap = [goal for goal in goals if goal.probes(level.frequencies, level.mesh.unknowns) is None]
 
     def assess(part: Integers) -> dict[Goal, Assessment]:
@@ -208,7 +208,7 @@ def _assess_throughout(
 
 
 def _assess_at_probes(level: Level, goals: Sequence[Goal]) -> Iterator[Assessment]:
-    """The other goals, each at its own few frequencies."""
+    """Assess the costly goals, each at its own few frequencies."""
     for goal in goals:
         if (probes := goal.probes(level.frequencies, level.mesh.unknowns)) is not None:
             for part in level.parts(probes):
@@ -216,7 +216,7 @@ def _assess_at_probes(level: Level, goals: Sequence[Goal]) -> Iterator[Assessmen
 
 
 def at(assessments: Assessments, chosen: Integers) -> Assessments:
-    """At the frequencies of these numbers."""
+    """The assessments at the frequencies of these numbers."""
     return {goal: selected(assessment, chosen) for goal, assessment in assessments.items()}
 
 
@@ -229,7 +229,10 @@ def _needs_a_finer_mesh(goal: Assessment) -> bool:
 
 
 def _tightened(precision: Precision, goals: Sequence[Assessment]) -> Precision:
-    """A sharp resonance magnifies the error of the integrals, and that of a reduced basis."""
+    """The precision for the next mesh: tighter where it takes too much of a tolerance.
+
+    A sharp resonance magnifies the error of the integrals, and that of a reduced basis.
+    """
     excess = max(float(goal.of_integrals.max()) for goal in goals) / _FOR_INTEGRALS
     decades = np.ceil(np.log10(np.clip(np.nan_to_num(excess), 1.0, 1 / _TIGHTEST)))
     effort = precision.band
@@ -240,7 +243,10 @@ def _tightened(precision: Precision, goals: Sequence[Assessment]) -> Precision:
 
 
 def _within_reach(goal: Assessment) -> Assessment:
-    """Where the integrals or the band cannot meet the tolerance, the mesh need only match them."""
+    """The assessment against a tolerance that the integrals and the band can meet.
+
+    Where they cannot meet the goal's own, the mesh need only match them.
+    """
     rest = goal.of_integrals + goal.of_band
     reach = np.where(rest > 1, 2 * rest, 1.0)
     return goal._replace(

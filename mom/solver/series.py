@@ -42,7 +42,7 @@ def phase_across(structure: Structure, limits: tuple[float, float]) -> float:
 
 
 def _phase_in_soil(structure: Structure, limits: tuple[float, float]) -> float:
-    """The same for the wave between the buried wires, as far as it reaches."""
+    """As `phase_across`, for the wave between the buried wires, as far as it reaches."""
     wires = structure.in_air_and_soil[1]
     size = np.linalg.norm(np.ptp(np.vstack([wires.start, wires.end]), axis=0))
     soil = structure.environment

@@ -74,7 +74,12 @@ def through(matrix: csr_array | Floats, columns: Complexes) -> Complexes:
 
 @dataclass(frozen=True, eq=False)
 class State:
-    """`per_volt` has the coefficients for one volt across each gap, with the others shorted."""
+    """A system solved at some frequencies, from which every excitation's response follows.
+
+    `per_volt` is (frequencies, functions, gaps): the coefficients for one volt across each gap,
+    with the others shorted. `inverse` solves for further voltages. `band` is the reduced basis that
+    gave the state, if one did.
+    """
 
     system: System
     frequency: Floats
@@ -105,7 +110,7 @@ class State:
         return self.band.over(ground, self.frequency)
 
     def in_full(self, number: int) -> State:
-        """At the frequency of this number alone, with an inverse that holds for any voltages."""
+        """The state at the frequency of this number, with an inverse for any voltages."""
         return self if self.band is None else solved(self.system, [self.frequency[number]])
 
     def unbalanced(self, response: Response) -> Complexes | None:
@@ -128,7 +133,7 @@ class State:
 
     @cached_property
     def admittance(self) -> Complexes:
-        """Of the wires alone, between the gaps, in siemens."""
+        """The wires' own, without networks, as (frequencies, gaps, gaps), in siemens."""
         wires = through(self.system.port_gaps, self.per_volt)
         return (
             wires
@@ -147,29 +152,29 @@ class State:
 
     @cached_property
     def open_circuit(self) -> Response:
-        """To one ampere into each port, with the others open."""
+        """The response to one ampere into each port, with the others open."""
         return self.at_ports(np.zeros_like(self.drives.by_voltage))
 
     @cached_property
     def driven(self) -> Response:
-        """To all the sources together, as one column."""
+        """The response to all the sources together, as one column."""
         strength = self.drives.strength[:, None]
         alone = self._joined(self.drives.by_voltage)
         voltage = alone.voltage @ strength
         return Response(self.per_volt @ voltage, voltage, alone.current @ strength)
 
     def at_ports(self, by_voltage: np.ndarray) -> Response:
-        """To one volt or one ampere at each port, as `by_voltage` says, with the others dead."""
+        """The response to a volt or an ampere at each port alone, as `by_voltage` says."""
         voltage, current = self._joined(by_voltage)
         return Response(self.per_volt @ voltage, voltage, current)
 
     def response_to(self, impressed: Complexes, accuracy: float = FULL_ACCURACY) -> Response:
-        """To voltages along the wires, with the sources dead and the networks in place."""
+        """The response to `impressed` volts on the functions: sources dead, networks in place."""
         assert self.inverse is not None
         return self.with_gaps_open(self.inverse.solve(impressed, accuracy), impressed)
 
     def with_gaps_open(self, shorted: Complexes, impressed: Complexes) -> Response:
-        """The same, from the currents that flow while every gap is shorted."""
+        """As `response_to`, given the currents that flow while every gap is `shorted`."""
         voltage, current = self.disturbed(through(self.system.port_gaps, shorted))
         return Response(shorted + self.per_volt @ voltage, voltage, current, impressed)
 
@@ -188,7 +193,7 @@ class State:
 
     @property
     def coefficients(self) -> Complexes:
-        """Of the current that the sources drive."""
+        """The current that the sources drive, as (frequencies, functions), in amperes."""
         return self.driven.coefficients[..., 0]
 
     @property
@@ -212,7 +217,10 @@ class State:
 
     @cached_property
     def impedance_adjoint(self) -> Response:
-        """A small change D of the matrix moves the impedances by adjoint.T @ D @ coefficients."""
+        """The adjoint of the impedances, with a column for each port.
+
+        A small change D of the matrix moves the impedances by adjoint.T @ D @ coefficients.
+        """
         factor = (np.where(self.drives.by_voltage, self.impedance, 1.0) / self.port_current)[
             :, None
         ]
@@ -221,7 +229,7 @@ class State:
 
     @cached_property
     def each_load(self) -> Response:
-        """To one volt in series with each lumped load. It is the adjoint of that load's current."""
+        """The response to one volt in series with each lumped load: its current's adjoint."""
         gaps = self.system.load_gaps.T.toarray().astype(complex)
         voltage = np.broadcast_to(gaps, (len(self.k), *gaps.shape))
         if not gaps.size:
@@ -230,7 +238,7 @@ class State:
 
     @property
     def load_impedance(self) -> Complexes:
-        """Of each lumped load, in ohms."""
+        """In ohms, as (frequencies, lumped loads)."""
         return self.loading[:, self.system.first_lump :]
 
     def load_current(self, response: Response) -> Complexes:
@@ -239,12 +247,12 @@ class State:
 
     @property
     def input_power(self) -> Floats:
-        """From all the sources, in watts."""
+        """The watts from all the sources, at each frequency."""
         return (self.impedance.real * np.abs(self.port_current) ** 2).sum(axis=1) / 2
 
     @cached_property
     def losses(self) -> Floats:
-        """In the wires, the lumped loads and the networks, in watts, along a first axis."""
+        """The watts lost in the wires, the lumped loads and the networks, as (3, frequencies)."""
         system = self.system
         voltage = self.driven.gap_voltage[..., 0]
         heat = self.loading.real * np.abs(through(system.probes, self.coefficients)) ** 2 / 2
@@ -292,7 +300,7 @@ class Factors:
 
 
 def solved_by(operator: Operator, system: System, frequency: float, loading: Complexes) -> State:
-    """At one frequency, from the operator that was filled there with the loads `loading`."""
+    """The state at one frequency, from the operator filled there with the loads `loading`."""
     per_volt = operator.solve(system.ports.astype(complex))
     return State(
         system,
@@ -305,7 +313,7 @@ def solved_by(operator: Operator, system: System, frequency: float, loading: Com
 
 
 def solved(system: System, frequencies: Sequence[float]) -> State:
-    """Each frequency by a factorisation of its own. Only a single one keeps its inverse."""
+    """The state, by a factorisation at each frequency. Only a single one keeps its inverse."""
     ports = system.ports.astype(complex)
     if not system.mesh.unknowns:
         raise ModelError("so coarse a mesh can carry no current: give a wire two or more segments")

@@ -34,7 +34,7 @@ class Extension(NamedTuple):
 
 
 def graded_at(mesh: Mesh, tips: Integers) -> Mesh:
-    """With short enough elements at these ends, which are rows of a wire and 0 or 1."""
+    """The mesh with short elements at these ends, which are rows of a wire and 0 or 1."""
     element = _last_elements(mesh, tips)
     share = (mesh.high - mesh.low)[element] / _plain_shares(mesh.structure, tips)
     layers = np.zeros(len(mesh), np.int64)
@@ -51,7 +51,10 @@ def plain_lengths(structure: Structure, tips: Integers) -> Floats:
 def extension(
     system: System, drawn: Structure, tips: Integers, band: tuple[float, float]
 ) -> Extension:
-    """`system` is that of the structure as `drawn`, on a mesh from `graded_at`."""
+    """The system with each of the `tips` a small step longer, on the same functions.
+
+    `system` is that of the structure as `drawn`, on a mesh from `graded_at`.
+    """
     mesh = system.mesh
     axes = system.structure.axes
     wire, end = tips.T
@@ -84,5 +87,6 @@ def _last_elements(mesh: Mesh, tips: Integers) -> Integers:
 
 
 def _plain_shares(structure: Structure, tips: Integers) -> Floats:
+    """`plain_lengths`, as fractions of the wires."""
     features = feature_mesh(structure)
     return (features.high - features.low)[_last_elements(features, tips)]

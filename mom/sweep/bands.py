@@ -11,7 +11,7 @@ _MOST_FREQUENCIES = 2500
 
 
 def bands(structure: Structure, frequencies: list[float]) -> list[list[float]]:
-    """In rising order. A frequency stands alone where sharing would not pay."""
+    """The frequencies as bands, in rising order. One stands alone where sharing would not pay."""
     ordered = sorted(frequencies)
     if len(ordered) == 1:
         return [ordered]

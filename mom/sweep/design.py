@@ -27,7 +27,7 @@ _DECIBELS = 10 / np.log(10)
 
 
 class Outcome(NamedTuple):
-    """At each frequency. Slopes have a further first axis, over what is changed.
+    """A build's figures, by frequency. Slopes have a further first axis, over what is changed.
 
     The field behind the peak is kept as a complex number, which stays smooth through a null.
     """
@@ -47,7 +47,7 @@ class _Lobe(NamedTuple):
 
 @dataclass(frozen=True)
 class Design:
-    """`elements` are those that `solve` found for the `structure`.
+    """A `structure` on the `elements` that `solve` found for it, so that builds share a mesh.
 
     `tips` has a row for each free end whose slope is wanted: its wire, and 0 for that one's start
     or 1 for its end. `of_loads` asks for the slopes of the lumped loads.
@@ -66,14 +66,14 @@ class Design:
 
     @property
     def slopes(self) -> Outcome:
-        """By the adjoints: for a metre on each of the `tips`, then for an ohm in each lumped load.
+        """The outcome's change for a metre on each of the `tips`, then an ohm in each load.
 
-        An ohm of reactance follows each ohm of resistance.
+        They come from the adjoints. Each lumped load has two: for resistance, then for reactance.
         """
         return self._solved[1]
 
     def build(self, structure: Structure, same_lobe: bool = False) -> Outcome:
-        """Of a structure that is nearly the same, on the same elements if it can have them.
+        """The outcome of a nearly equal structure, on the same elements if it can have them.
 
         With `same_lobe`, the peak is not let jump to another lobe, so that a slope can be taken.
         """
@@ -84,7 +84,7 @@ class Design:
             return _outcome(state, self._solved[2])[0]
 
     def impedance(self, frequencies: list[float]) -> Complexes:
-        """The design's, at other frequencies nearby."""
+        """The design's impedances at other frequencies nearby, as (frequencies, ports)."""
         with one_blas_thread():
             return solved(self._system(self.structure, frequencies), frequencies).impedance
 
@@ -101,7 +101,7 @@ class Design:
         return System(mesh, band, _INTEGRALS, self.eta)
 
     def _refined(self, structure: Structure, frequency: float) -> Mesh:
-        """For a build with other joints or gaps, as when a symbol adds a segment."""
+        """A mesh of its own, for a build with other joints or gaps than the design's."""
         solution = solve(structure, frequency, goals=[FAR_FIELD], model_doubt=False, eta=self.eta)
         return Mesh(**vars(solution.mesh), structure=as_tubes(structure))
 
@@ -126,6 +126,7 @@ class Design:
     def _at(
         self, system: System, longer: free_ends.Extension | None, frequency: float
     ) -> tuple[Outcome, Outcome, _Lobe]:
+        """The outcome, its slopes and its lobe, at one frequency."""
         loading = system.loading(np.array([frequency]))[0]
         operator = operator_at(system, frequency, loading)
         state = solved_by(operator.loaded(0 * loading, keep=True), system, frequency, loading)
@@ -173,6 +174,7 @@ def _ahead_and_behind(state: State, theta: Floats, phi: Floats) -> Floats:
 
 
 def _outcome(state: State, like: _Lobe | None = None) -> tuple[Outcome, _Lobe]:
+    """The state's outcome and its lobe. With `like`, the peak is kept on that lobe."""
     radiators = state.radiators()
     peak = peaks(radiators)
     theta, phi = peak.theta, peak.phi
@@ -201,7 +203,10 @@ def _waves(system: System, state: State, lobe: _Lobe) -> Complexes:
 def _slopes(
     state: State, outcome: Outcome, lobe: _Lobe, fields: Complexes, changes: Complexes
 ) -> Outcome:
-    """From the rows of `changes`: those of each impedance, and of the four `fields` of `_waves`."""
+    """The outcome's slopes, from those of each impedance and of the four `fields` of `_waves`.
+
+    Those are the columns of `changes`, which has a row for each thing that is changed.
+    """
     of_impedance, of_ahead, of_behind = np.split(changes, [-4, -2], axis=1)
     ahead, behind = fields[:2], fields[2:]
     impedance = state.impedance[0]

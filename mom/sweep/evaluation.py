@@ -30,7 +30,7 @@ _TURN = np.radians(np.linspace(0, 360, 361))
 
 @dataclass(frozen=True)
 class Evaluation:
-    """`steps` are the meshes that led to `level`. Without any, nothing has a bar.
+    """Builds a `Solution` from the finest mesh, `level`. Without `steps` to it, none has a bar.
 
     The methods take the level's state at some of its frequencies, and the numbers of those.
     """
@@ -41,7 +41,7 @@ class Evaluation:
     steps: list[Step]
 
     def of_circuit(self, state: State, part: Integers) -> Solution:
-        """All that needs no field, and so is cheap."""
+        """The solution with all that needs no field, and so is cheap."""
         goals = self.goals
         now = at(self.level.assessments, part)
         no_ports = np.zeros((len(part), 0))
@@ -158,7 +158,7 @@ class Evaluation:
         )
 
     def _currents(self, state: State, response: Response) -> Complexes | None:
-        """At the places requested, as (frequencies, excitations, places)."""
+        """The amperes at the places requested, as (frequencies, excitations, places)."""
         wire, fraction = self.job.requests.currents.T
         if not len(wire):
             return None
@@ -200,7 +200,7 @@ def _history(steps: list[Step], part: Integers) -> History:
 
 
 def _near(points: NearPoints | None, state: State, now: Assessments) -> NearField | None:
-    """At all the points requested, with NaN at those inside a wire or the ground."""
+    """The near field at the points requested, with NaN inside a wire or the ground."""
     if points is None:
         return None
     outside = points.inside == ""

@@ -43,7 +43,10 @@ class NearPoints(NamedTuple):
 
 
 class Goals:
-    """Each is None where the job has no use for it. `all` has the rest, in the order of testing."""
+    """A job's goals. Each is None where the job has no use for it.
+
+    `all` lists the others, in the order in which they are assessed.
+    """
 
     impedance: Impedance | None = None
     resistance: Resistance | None = None
@@ -80,6 +83,7 @@ class Goals:
         return named
 
     def _add(self, name: str, goal: Kind, useful: bool = True) -> Kind | None:
+        """Register the goal under its public name. Returns it, or None if it is not wanted."""
         if name not in self._job.goals or not useful:
             return None
         self._names[goal] = name

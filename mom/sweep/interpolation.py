@@ -81,7 +81,11 @@ def _shape_of_current(state: State) -> Floats:
 
 
 def _first_anchors(job: Job, level: Level) -> Integers | None:
-    """The frequencies that need their own fields, and enough others. None if that is most."""
+    """The numbers of the frequencies whose fields are computed first, or None if half or more.
+
+    They are the band's ends, those that get a sphere or near fields, and enough others for a
+    stencil. With the ends alone that makes 17, so a dense band has 35 frequencies or more.
+    """
     frequencies = level.frequencies
     count = len(level.frequencies)
     is_required = job.has_sphere(frequencies) | job.has_near_field(frequencies, level.mesh.unknowns)

@@ -216,7 +216,7 @@ def _on_one_mesh(job: Job, band: list[float]) -> tuple[list[Solution], list[Solu
 
 
 def _one_by_one(evaluation: Evaluation) -> tuple[list[Solution], list[Solution]]:
-    """With each frequency's own fields: the results that are final, and the others."""
+    """Compute every frequency's own fields. Returns the final results, and the others."""
     level = evaluation.level
     done, failed = [], []
     for part in level.parts():
@@ -252,6 +252,7 @@ def _segmented_tasks(job: Job, counts: Integers, fields_at: Collection[float]) -
 def _segmented(
     job: Job, counts: Integers, block: list[float], fields_at: set[float]
 ) -> list[Solution]:
+    """Solve a block of frequencies on `counts` equal segments, with no refinement."""
     mesh = equal_mesh(job.structure, counts)
     goals = Goals(job)
     require_within_budget(mesh.unknowns, job.max_unknowns)

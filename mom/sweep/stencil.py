@@ -13,7 +13,9 @@ LEAST_ANCHORS = _POINTS + 2
 
 
 class Stencil:
-    """`anchors` number some of the rising `places`, the first and the last among them.
+    """Piecewise Lagrange interpolation, each interval from the six anchors round it.
+
+    `anchors` number some of the rising `places`, the first and the last among them.
 
     Values have the anchors as their first axis. An interval lies between two anchors.
     """
@@ -39,10 +41,11 @@ class Stencil:
         self._divided = self._matrix(nodes, 1 / _apart(self._abscissae[nodes]).prod(axis=2))
 
     def everywhere(self, values: np.ndarray) -> np.ndarray:
+        """The values at all the places, from those at the anchors."""
         return _times(self._all, values)
 
     def error(self, values: Floats) -> Floats:
-        """On each interval."""
+        """An estimate of the interpolation's greatest error on each interval."""
         divided = np.abs(_times(self._divided, values))
         return (np.maximum(divided[self._run], divided[self._run + 1]).T * self._term).T
 
@@ -57,7 +60,7 @@ class Stencil:
         return changes[self._first] == changes[self._first + _POINTS - 1]
 
     def _weights(self, at: Floats, first: Integers) -> csr_array:
-        """Lagrange's, on the anchors from each `first`."""
+        """Lagrange's weights at the places `at`, on the anchors from each `first`."""
         nodes = first[:, None] + np.arange(_POINTS)
         x = self._abscissae[nodes]
         factors = np.where(np.eye(_POINTS, dtype=bool), 1.0, (at[:, None] - x)[:, None] / _apart(x))
