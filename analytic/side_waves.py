@@ -6,7 +6,9 @@ from numpy.typing import NDArray
 from analytic.inputs import Real
 
 _K = 2 * np.pi
-_SMALL, _TERMS = 0.25, 13  # a power series reaches rounding within this phase, in so many terms
+# A power series reaches rounding within this phase, in so many terms.
+_SMALL = 0.25
+_TERMS = 13
 
 
 def side_waves(

@@ -69,10 +69,13 @@ def require_matrices_fit(count: int, rows: int, waves: int = 0, may_grow: bool =
     if count * entries <= MAX_MATRIX_ENTRIES:
         return
     subject = "a matrix" if count == 1 else f"{count:,} matrices"
-    subject += f" of {'at least ' * may_grow}{rows:,} x {rows:,}"
-    subject += f" with {waves:,} plane waves" * (waves > 1)
+    subject += " of at least" if may_grow else " of"
+    subject += f" {rows:,} x {rows:,}"
+    if waves > 1:
+        subject += f" with {waves:,} plane waves"
     remedy = "a looser rtol" if may_grow else "fewer segments"
-    remedy += ", or fewer waves" * (waves > rows)
+    if waves > rows:
+        remedy += ", or fewer waves"
     if fitting := MAX_MATRIX_ENTRIES // entries:
         remedy = f"no more than {fitting:,} at a time, or {remedy}"
     raise MatrixSizeError(
@@ -92,7 +95,8 @@ def require_finite(name: str, value: complex, nonzero: bool = False) -> complex:
     if not (
         isinstance(value, numbers.Complex) and cmath.isfinite(value) and (value or not nonzero)
     ):
-        raise ModelError(f"{name} must be a finite number{' other than 0' * nonzero}, not {value}")
+        wanted = "a finite number other than 0" if nonzero else "a finite number"
+        raise ModelError(f"{name} must be {wanted}, not {value}")
     return complex(value)
 
 
@@ -131,9 +135,8 @@ def require_memory(rows: int) -> None:
 def require_bytes(needed: float, subject: str) -> None:
     """Refuse to need more memory than is free. `subject` is as "its 9,000 unknowns take"."""
     if needed > (free := free_memory()):
+        where = " within this container's limit" if needed > memory_left() else ""
         raise ModelError(
             f"the mesh is too large for memory: {subject} "
-            f"{needed / 1e9:,.2f} GB, and {free / 1e9:,.2f} GB is free"
-            + " within this container's limit"
-            * (needed > memory_left())
+            f"{needed / 1e9:,.2f} GB, and {free / 1e9:,.2f} GB is free{where}"
         )

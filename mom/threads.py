@@ -38,7 +38,10 @@ class _OneThread:
     """Entered from any thread and to any depth. Only the outermost entry costs time."""
 
     def __init__(self) -> None:
-        self._lock, self._depth, self._limit, self.usual = Lock(), 0, ExitStack(), 1
+        self._lock = Lock()
+        self._depth = 0
+        self._limit = ExitStack()
+        self.usual = 1  # BLAS's own number of threads
 
     def __enter__(self) -> None:
         with self._lock:

@@ -113,9 +113,9 @@ def _meeting(
 ) -> _Meeting:
     rows = slice(*np.searchsorted(owner, [cluster, cluster + 1]))
     columns = np.flatnonzero(meets[cluster][owner])
-    kernels = [
-        between(points[:, rows], points[:, columns], k, bool(n)) for n in range(1 + grounded)
-    ]
+    kernels = [between(points[:, rows], points[:, columns], k)]
+    if grounded:
+        kernels.append(between(points[:, rows], points[:, columns], k, mirrored=True))
     return _Meeting(rows, columns, kernels)
 
 

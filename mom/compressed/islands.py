@@ -60,14 +60,9 @@ def islands_of(system: System, frequency: float) -> tuple[list[Island], Triangle
 
     at_nodes = weights_at(skeleton_set.nodes, partition, basis)
     channels = (skeleton_set.interpolation @ at_nodes[n::CHANNELS] for n in range(CHANNELS))
-    weights = list(
-        map(
-            np.array,
-            zip(
-                *(diagonal_blocks(x, skeleton_set.points, functions) for x in channels), strict=True
-            ),
-        )
-    )
+    by_channel = (diagonal_blocks(x, skeleton_set.points, functions) for x in channels)
+    # For each island, as (channels, skeleton points, functions).
+    weights = [np.array(blocks) for blocks in zip(*by_channel, strict=True)]
     balance = np.sqrt([k, k, k, 1 / k])[:, None, None]  # current and charge count by their energies
     fields = [
         np.vstack([*(balance * visible @ part), np.sqrt(k) * basis.moments[rows].T])
@@ -115,9 +110,8 @@ def diagonal_blocks(
 
 def _places(groups: Sequence[Integers]) -> Integers:
     """For each number in the groups: its group, and its place in that."""
-    return np.array(enumerate_runs(np.array(list(map(len, groups)))))[
-        :, np.argsort(np.concatenate(groups))
-    ]
+    sizes = np.array(list(map(len, groups)))
+    return np.array(enumerate_runs(sizes))[:, np.argsort(np.concatenate(groups))]
 
 
 def _skeletons(partition: Partition, k: float, tolerance: float) -> _Skeletons:

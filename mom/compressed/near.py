@@ -55,7 +55,8 @@ def near_blocks(system: System, k: float) -> list[NearBlock]:
     assert partition is not None
     sides, factors = zip(*system.in_air.sides, strict=True)
     strength = system.ground.terms.image_strength(k)
-    scales = 1j * system.eta / (4 * np.pi) * np.array(factors) * [1.0, strength][: len(sides)]
+    strengths = [1.0, strength] if len(sides) > 1 else [1.0]  # of the wires, and of their images
+    scales = 1j * system.eta / (4 * np.pi) * np.array(factors) * strengths
     medium = Medium(k, reactive=True, radiating=True, ring=1.0)
     elements = partition.elements(system.mesh)
     leaves = [_leaf(sides[0], [elements[n] for n in later]) for later in partition.later]

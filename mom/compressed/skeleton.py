@@ -78,8 +78,8 @@ def _fields(targets: Floats, cluster: Floats, k: float, grounded: bool) -> Float
     Each target and each image has a row for the real part, and one for the imaginary part.
     """
     rows = []
-    for mirrored in range(1 + grounded):
-        field = between(targets, cluster, k, bool(mirrored))
+    for mirrored in (False, True) if grounded else (False,):
+        field = between(targets, cluster, k, mirrored)
         size = np.abs(field - 1j * k).max(axis=1, keepdims=True)
         # On a small antenna the imaginary part is far less, and is all of the resistance.
         radiating = np.minimum(size, np.abs(field.imag).max(axis=1, keepdims=True))

@@ -20,7 +20,8 @@ Block = tuple[int, int]
 
 _UNCORRECTED = Corrections(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros((0, 3)))
 # Work is counted in evaluations of the Green's function; correcting a segment costs many.
-_CORRECTION_WORK, _TABLE_WORK = 10_000, 20
+_CORRECTION_WORK = 10_000
+_TABLE_WORK = 20  # of one look-up in a soil's table
 _BLOCK_WORK = 400_000
 _BLOCK_SEGMENTS = 64
 

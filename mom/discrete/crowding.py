@@ -28,6 +28,7 @@ from mom.model.parts import Span
 from mom.threads import in_order, one_blas_thread
 
 _BLOCK = 80  # samples that are taken together: neighbours see nearly the same functions
+_AT_ONCE = 16  # blocks, or finished ones would pile up
 
 
 class _Samples(NamedTuple):
@@ -123,8 +124,7 @@ class Crowding:
         metal = self._kind[self._elements][element]
         cuts = {*range(0, len(element), _BLOCK), *np.flatnonzero(np.diff(metal)) + 1, len(element)}
         blocks = list(pairwise(sorted(cuts)))
-        # A few at a time, or finished ones would pile up.
-        for some in (blocks[n : n + 16] for n in range(0, len(blocks), 16)):
+        for some in (blocks[n : n + _AT_ONCE] for n in range(0, len(blocks), _AT_ONCE)):
             parts = list(in_order(partial(self._block, images), some))
             terms.inductance.add([(part.functions, part.inductance) for part in parts])
             terms.elastance.add([(part.functions, part.elastance) for part in parts])

@@ -27,7 +27,8 @@ from mom.model.ground import Environment
 from mom.soil.kernels import BothInAir, BothInSoil, OneInEach, singular_strengths
 from mom.soil.table import between
 
-_FOR_POWER, _ROUGHEST = 10, 1e-4  # the tables' tolerance: over the matrix's, and at most
+_FOR_POWER = 10  # the tolerance of the tables for the soil's power, over the matrix's
+_ROUGHEST = 1e-4  # the most that it may be
 
 
 class _Place(Enum):

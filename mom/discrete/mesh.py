@@ -26,7 +26,7 @@ from mom.model.parts import Load, Span
 from mom.model.structure import Structure
 
 GROUND = -1
-GRADING = 0.2
+GRADING = 0.2  # the length of each layer towards a singular end, over that of the one before
 _SAME_PLACE = 1e-9  # of a wire's length
 _SHORTEST = 1e-10  # of an element's distance from the origin, plus its wire's length
 # A neighbour leaves a mark about as wide as it is far. One this much narrower needs a node.
@@ -34,7 +34,8 @@ _NARROW = 7
 _DEGREE_BEFORE_GRADING = 4
 _CORNER_REACH = 100.0  # radii
 _SHARP = 0.1  # the cosine between the arms of an acute corner
-_LOPSIDED, _TIP = 10.0, 0.05  # its elements' ratio at most, and their share of their wire
+_LOPSIDED = 10.0  # the greatest ratio of the lengths of the two elements at such a corner
+_TIP = 0.05  # the greatest share of its wire that either may have
 
 
 @dataclass(frozen=True, eq=False)

@@ -30,9 +30,8 @@ class Neighbours(NamedTuple):
     places: Segments
     host: Integers
     guest: Integers
-    crowded: (
-        np.ndarray
-    )  # for each wire, whether it is in the air, with another in the kernel's range
+    # For each wire: whether it is in the air, with another in the kernel's range.
+    crowded: np.ndarray
 
 
 _by_axes: WeakKeyDictionary[Segments, Neighbours] = WeakKeyDictionary()

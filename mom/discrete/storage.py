@@ -14,11 +14,13 @@ from mom.errors import require_bytes
 Value = TypeVar("Value")
 
 # Unknowns from which each form can be the faster.
-HARMONICS_FROM, ISLANDS_FROM, ITERATED_FROM = 600, 1000, 5000
+HARMONICS_FROM = 600
+ISLANDS_FROM = 1000
+ITERATED_FROM = 5000
 SYMMETRY_KEPT_FROM = 120  # unknowns: a smaller first mesh is seldom refined as far
 _LARGEST_HARMONIC = 2000  # unknowns: beyond, an iteration is faster
 _OUT_OF_TRUE = 20.0  # times the integrals' tolerance: what a symmetry may be in error
-_MANY_ISLANDS = 20
+_MANY_ISLANDS = 20  # the unknowns of an array, over those of its largest island
 _MOMENTS = 9  # about how many moments of an island the others see, unless it has more panels
 _LARGEST_ISLAND = 5000  # unknowns
 _FOR_ONE_COLUMN = 2000  # unknowns, from which it pays to iterate for one gap or lumped load

@@ -101,13 +101,14 @@ def _largest_group(features: Mesh) -> Group | None:
         mirrors = [matcher.group(np.eye(3) - 2 * np.outer(n, n), 2) for n in normals]
         # A mirror in whose plane most of the wires lie saves nothing.
         useful = [mirror for mirror in mirrors if mirror and (mirror.fixing == 1).mean() > 0.5]
-        groups[:0] = [reduce(_product, useful)] if useful else []
+        if useful:
+            groups.insert(0, reduce(_product, useful))
     return max(groups, key=lambda group: group.order, default=None)
 
 
 def _frames(pieces: Segments, is_level: bool) -> list[Floats]:
     """Rows of unit vectors: x, y and z, and the principal axes. If `is_level`, the last is z."""
-    ends = np.vstack([pieces.start, pieces.end])[:, : 3 - is_level]
+    ends = np.vstack([pieces.start, pieces.end])[:, : 2 if is_level else 3]
     principal = np.eye(3)
     moments = (ends.T * np.tile(pieces.length, 2)) @ ends
     principal[: len(moments), : len(moments)] = np.linalg.eigh(moments)[1].T

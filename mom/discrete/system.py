@@ -84,7 +84,10 @@ class System:
         if group and storage.is_by_harmonics(mesh, self.partition, group):
             self._set_basis(basis_on(mesh, wavenumber(band[0]), hubs(mesh, group)))
             self.sector = self._sector(group)
-            self.partition, group = (None, group) if self.sector else (self.partition, None)
+            if self.sector:
+                self.partition = None
+            else:
+                group = None
         if not self.sector:
             # An iteration leaves the small loops to its coarse mesh.
             is_iterated = self.partition and not self.partition.islands
@@ -297,7 +300,9 @@ class System:
     def probes(self) -> csr_array:
         """What loads act on: each slot's current, the rows of `Details`, and each lumped load's."""
         gaps = [self.structure.spans_of(load) for load in self._lumped]
-        rows = [self.basis.current, *self._details.probes, *[self.basis.means(gaps)] * bool(gaps)]
+        rows = [self.basis.current, *self._details.probes]
+        if gaps:
+            rows.append(self.basis.means(gaps))
         return vstack(rows, format="csr") if len(rows) > 1 else rows[0]
 
     @property
@@ -355,9 +360,9 @@ def _require_thin_and_short(mesh: Mesh, k: float) -> None:
     waves = mesh.wavenumbers(k)
     girth = waves * mesh.segments.radius
     if girth[n := girth.argmax()] > MAX_GIRTH:
-        size = f"{girth[n] / (2 * np.pi):.3g} wavelengths" + " in the soil" * bool(
-            mesh.is_buried[n]
-        )
+        size = f"{girth[n] / (2 * np.pi):.3g} wavelengths"
+        if mesh.is_buried[n]:
+            size += " in the soil"
         raise WireError(mesh.wire[n], f"{{}} is too thick to be a wire: its radius is {size}")
     phase = waves * mesh.segments.length * mesh.is_buried
     if phase[n := phase.argmax()] > _LONGEST_BURIED:

@@ -115,7 +115,8 @@ def mirror(matrix: Complexes) -> None:
     for top in range(0, len(matrix), _ROWS):
         rows = slice(top, top + _ROWS)
         later = slice(top + _ROWS, None)
-        matrix[rows, rows], matrix[later, rows] = whole(matrix[rows, rows]), matrix[rows, later].T
+        matrix[rows, rows] = whole(matrix[rows, rows])
+        matrix[later, rows] = matrix[rows, later].T
 
 
 def _transposed_times(block: Complexes, columns: np.ndarray) -> Complexes:

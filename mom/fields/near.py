@@ -85,6 +85,5 @@ def whereabouts(wires: Segments, points: Floats, ground: bool) -> tuple[np.ndarr
     parts = (points[low : low + step, None] for low in range(0, max(len(points), 1), step))
     ratios = (wires.radius / (distance_to(part, wires, every) + 1e-300) for part in parts)
     close = np.concatenate([ratio.max(axis=1) for ratio in ratios])
-    return np.where(
-        (points[:, 2] < 0) & ground, "soil", np.where(close >= nearby.SURFACE, "wire", "")
-    ), close
+    in_wire = np.where(close >= nearby.SURFACE, "wire", "")
+    return np.where((points[:, 2] < 0) & ground, "soil", in_wire), close

@@ -20,8 +20,11 @@ from mom.fields.rough_peak import rough_peaks
 Intensity = Callable[[Integers, Floats], Floats]
 
 _STENCIL = np.array([(u, v) for u in (-1.0, 0.0, 1.0) for v in (-1.0, 0.0, 1.0)])
-_FIRST_CELL, _LAST_PHASE = 1.4, 0.3  # radians of phase: across a cell, and from its middle
-_MOST_CELLS, _MOST_LOBES, _MOST_STEPS = 20_000, 400, 40
+_FIRST_CELL = 1.4  # radians of phase across a cell, before any is halved
+_LAST_PHASE = 0.3  # radians of phase from a cell's middle, below which none is
+_MOST_CELLS = 20_000  # for each frequency
+_MOST_LOBES = 400  # that are climbed, likewise
+_MOST_STEPS = 40  # of a climb
 _LEVEL = 3e-8  # directions whose intensities are this close are as good as each other
 
 

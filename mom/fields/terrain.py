@@ -153,7 +153,7 @@ class Terrain:
         terms = self.series.shape[2]
         degree = terms - 1 - np.argmax(np.abs(self.series).max(axis=(0, 3))[:, ::-1] > 0, axis=1)
         orders = order_for(self.k.max() * elements.length, degree, self.tolerance)
-        orders = (orders + _SCREEN_POINTS * bool(self.screen)).clip(max=MAX_ORDER)
+        orders = (orders + (_SCREEN_POINTS if self.screen else 0)).clip(max=MAX_ORDER)
         owner, index = enumerate_runs(orders)
         weight = WEIGHTS[orders[owner], :terms, index] * elements.length[owner, None]
         moments = np.einsum("pn,fpns->fps", weight, self.series[:, owner])
@@ -255,9 +255,8 @@ class Terrain:
             on = distance <= screen.length
             cosine = np.broadcast_to(rays.cos_theta, on.shape)[on]
             wires = screen.impedance(k, distance[on])
-            surface = wires / (
-                1 + wires * np.sqrt(self.ground[number])
-            )  # in parallel with the soil
+            # They are in parallel with the soil.
+            surface = wires / (1 + wires * np.sqrt(self.ground[number]))
             changes[:, on] = _of_a_surface(surface, cosine)
             changes -= first * on
         return changes * np.exp(1j * k * rays.downward(places))

@@ -124,20 +124,19 @@ def _tabulate(
             series = _series(kernels, box, tolerance) if is_needed else _EMPTY
             weights = kernels.weights(box)
             size = np.abs(series * weights).max(axis=3)
-            tails = [size.take([-2, -1], n).sum() for n in range(2 + kernels.across)]
+            tails = [size.take([-2, -1], n).sum() for n in range(3 if kernels.across else 2)]
             allowed = max(tolerance, TERMS * _ROUNDING * (1 + distance))
             axis = int(np.argmax(tails))
             if sum(tails) <= allowed or len(tree) + len(boxes) > 2 * _MOST_PATCHES:
                 # Far away the rounding is larger, but so much less of the field comes from there.
-                error = max(
-                    error,
-                    (sum(tails) + min(tolerance / 2, size.sum()))
-                    / (1 + distance) ** (allowed > tolerance),
-                )
+                discount = 1 + distance if allowed > tolerance else 1.0
+                error = max(error, (sum(tails) + min(tolerance / 2, size.sum())) / discount)
                 tree.append((-1, len(limits)))
                 cuts.append(0.0)
                 limits.append([box.mean(axis=1), 2 / np.where(widths > 0, widths, np.inf)])
-                derived = (chebder(series, axis=n) * 2 / widths[n] for n in range(2 * slopes))
+                derived = (
+                    chebder(series, axis=n) * 2 / widths[n] for n in range(2 if slopes else 0)
+                )
                 patches.append([_kept(each, weights, tolerance) for each in (series, *derived)])
                 continue
         tree.append((axis, len(tree) + len(boxes) + 1))

@@ -21,12 +21,12 @@ from mom.solver.ends import if_solid, with_longer_sleeves
 from mom.solver.state import State, through
 from mom.solver.widths import with_other_widths
 
-# On the first-order change from tubes to rods. Full-wave values need up to 1.11 of it from tubes,
-# and 0.03 from the solid model.
-_OF_RODS, _LEFT_BY_RODS = 1.2, 0.1
-_POINTS = 4
+# Factors on the first-order change from tubes to rods.
+_OF_RODS = 1.2  # where tubes are solved: full-wave values need up to 1.11
+_LEFT_BY_RODS = 0.1  # where rods are: they need 0.03
+_POINTS = 4  # of the Gauss rule on each element that has a neighbour
 _SAFETY = 1.5  # a wire's own current stands in for its neighbour's
-_UNEVEN = 0.1  # of those two terms, for where they do not cancel
+_UNEVEN = 0.1  # of a line's magnetic and electric terms, for where they do not cancel
 _AT_A_JOINT = 4.0  # radii over which the charge beside a joint is averaged
 
 
@@ -108,7 +108,7 @@ def doubts(state: State, peak: tuple[Floats, Floats]) -> ModelDoubt:
         feeds=moved(widths.feeds),
         loads=moved(widths.loads),
         crowding=_crowding(state),
-        ends=Doubt(*(weight * part for part in moved([solid] * (solid is not state)))),
+        ends=Doubt(*(weight * part for part in moved([] if solid is state else [solid]))),
         insulation=moved([sleeved] if sleeved else []),
         height=Doubt(*(part / height.STEP for part in moved([raised] if raised else []))),
         to_solid=(solid.impedance - state.impedance) * (structure.ends is None),

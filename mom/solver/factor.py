@@ -21,9 +21,12 @@ ROUGH_ACCURACY = 1e-8  # for currents that only give an error bar or a doubt
 CHANGE_ACCURACY = 1e-3  # for those that are themselves an error, or a small change
 _WORTH_THREADS = 3000  # unknowns
 _SOUND = 1e-2  # the most that a preconditioner may miss of a current
-_MANY = 12  # columns
-_SETTLED, _NEAR = 1e-13, 1e-5
-_MOST_STEPS, _SLOWEST = 12, 0.1
+_MANY = 12  # columns: for more, general factors can pay
+# Of the refinement from single precision.
+_SETTLED = 1e-13  # the relative change at which it has converged
+_NEAR = 1e-5  # the relative residual below which a small step is believed
+_SLOWEST = 0.1  # the most that a step may be of the last, or it is given up
+_MOST_STEPS = 12
 
 
 class Factored:

@@ -12,11 +12,12 @@ from mom.arrays import Complexes, Floats
 
 Linear = Callable[[Complexes], Complexes]
 
-_STEPS, _RESTARTS = 40, 8
+_STEPS = 40  # in a cycle, at most
+_RESTARTS = 8
 _AT_ONCE = 10  # columns
-# Of a cycle's first error: a rough preconditioner allows no less, and below the second the residual
-# must be found anew.
-_WITHIN_A_CYCLE, _TRUSTED = 1e-7, 1e-5
+# Shares of a cycle's first error.
+_WITHIN_A_CYCLE = 1e-7  # a rough preconditioner allows no less
+_TRUSTED = 1e-5  # a cycle's own estimate is not believed below this: the residual is found anew
 _TINY = float(np.finfo(float).tiny) ** 0.5
 
 

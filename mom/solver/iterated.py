@@ -27,10 +27,10 @@ from mom.solver.gmres import gmres
 from mom.solver.harmonics import Harmonics
 from mom.threads import in_order, one_blas_thread, thread_count
 
-_COARSE_TOLERANCE = 1e-4  # of its integrals
+_COARSE_TOLERANCE = 1e-4  # of the coarse mesh's integrals
 _OF_THE_INTEGRALS = 0.1  # what the iteration may leave, of their tolerance
 _ROUGH = 100.0  # the same for a current that only gives an error bar or a doubt
-_NOISE = 1e-14
+_NOISE = 1e-14  # a smaller coefficient of a coarse function is only rounding
 
 
 @dataclass(frozen=True)

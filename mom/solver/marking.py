@@ -14,8 +14,9 @@ from mom.solver.goal import Assessment
 AIM = 0.5  # of the tolerance, so that one refinement is usually enough
 WORTH_REFINING = 0.25  # of the tolerance: below this, the mesh is not why a goal is missed
 _LEAST_CUT = 0.4  # a refinement leaves at most this much of the error, or it tests no estimate
-_GAIN_PER_STEP = 5.0
+_GAIN_PER_STEP = 5.0  # about the factor by which a layer or a degree cuts an element's error
 _CHEAP = 600  # unknowns
+_BACK_OFF = 1.3  # each further try at a mesh that is small enough aims this much lower
 _MOST_STEPS = 4
 _MOST_COSTLY_STEPS = 7  # more layers at a few places are cheap beside another large solve
 
@@ -53,7 +54,7 @@ def next_mesh(system: System, goals: Sequence[Assessment], pace: Pace, budget: i
         steps = np.maximum(steps.clip(max=most_steps).astype(np.int64), layers)
         marks = steps, predicted, layers > 0
         finer = mesh.refined(*(map(group.greatest, marks) if group else marks))
-        need /= 1.3
+        need /= _BACK_OFF
         # Like wires are refined all together, so even the least step may exceed a stage.
         if finer.unknowns <= (stage if need.max() > 1 else budget):
             # Close to the budget, a few more unknowns are not worth another factorisation.

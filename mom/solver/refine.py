@@ -37,8 +37,8 @@ _MOST_SAMPLES = 24
 _LOOSEST = 1e-6  # of the integrals
 _TIGHTEST = 1e-12  # of the integrals, and of a reduced basis
 _FOR_INTEGRALS = 0.1  # of a goal's tolerance: the most that they should take
-_FAR = 1000.0  # tolerances
 _FOR_BAND = 0.2  # the same for a reduced basis
+_FAR = 1000.0  # tolerances: with a greater error, only the mesh is refined
 
 
 class Precision(NamedTuple):

@@ -7,7 +7,9 @@ from mom.discrete.system import wavenumber
 from mom.model.parts import Load
 from mom.model.structure import Structure
 
-_REMOTE, _TINY = 20.0, 0.1  # wavelengths: a wire this far off and this short only ends a line
+# In wavelengths: a wire this far off and this short only ends a line.
+_REMOTE = 20.0
+_SHORT = 0.1
 _DIED_OUT = 4.0  # nepers
 
 
@@ -29,7 +31,7 @@ def phase_across(structure: Structure, limits: tuple[float, float]) -> float:
     axes = structure.axes
     wavelength = SPEED_OF_LIGHT / limits[1]
     distance = np.linalg.norm(axes.start - axes.start[axes.length.argmax()], axis=1)
-    terminal = (distance > _REMOTE * wavelength) & (axes.length < _TINY * wavelength)
+    terminal = (distance > _REMOTE * wavelength) & (axes.length < _SHORT * wavelength)
     # A load or a feed that no line reaches has only the wave from the antenna, however weak.
     ports = structure.ports
     gaps = ports.gaps + [structure.spans_of(x) for x in structure.loads if isinstance(x, Load)]

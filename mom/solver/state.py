@@ -146,11 +146,6 @@ class State:
         return circuit.drives(self.system.structure)
 
     @cached_property
-    def each_source(self) -> Response:
-        """To each source alone, at unit strength."""
-        return self.at_ports(self.drives.by_voltage)
-
-    @cached_property
     def open_circuit(self) -> Response:
         """The response to one ampere into each port, with the others open."""
         return self.at_ports(np.zeros_like(self.drives.by_voltage))

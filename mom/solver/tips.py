@@ -19,9 +19,9 @@ from mom.model.conductors import as_tubes
 from mom.model.lengthening import lengthened, moved_fraction
 from mom.model.structure import Structure
 
-# Shares of the plain wire behind an end. The zone that moves is short, so that two zones hardly see
-# each other. Its last element is shorter still, so that the mesh's own error moves along unchanged.
-_ZONE, _LAST_ELEMENT = 0.05, 0.01
+# Shares of the plain wire behind an end.
+_ZONE = 0.05  # the part that moves: short, so that two zones hardly see each other
+_LAST_ELEMENT = 0.01  # shorter still, so that the mesh's own error moves along unchanged
 _STEP = 0.005  # of the zone: small against the curvature, and large against the integrals' error
 
 

@@ -21,7 +21,7 @@ from mom.sweep.goals import FAR_FIELD
 from mom.sweep.solve import solve
 from mom.threads import one_blas_thread
 
-_INTEGRALS = 1e-6
+_INTEGRALS = 1e-6  # their tolerance
 _SAME_LOBE = 0.1  # radians: a peak that moves further has jumped to another lobe, or along a ring
 _DECIBELS = 10 / np.log(10)
 
@@ -129,6 +129,7 @@ class Design:
         """The outcome, its slopes and its lobe, at one frequency."""
         loading = system.loading(np.array([frequency]))[0]
         operator = operator_at(system, frequency, loading)
+        # Solving may use an operator up, and this one is applied below. So a copy is solved.
         state = solved_by(operator.loaded(0 * loading, keep=True), system, frequency, loading)
         outcome, lobe = _outcome(state)
         current = state.coefficients[0]

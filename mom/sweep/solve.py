@@ -223,8 +223,10 @@ def _one_by_one(evaluation: Evaluation) -> tuple[list[Solution], list[Solution]]
         state = level.state(part)
         solution = evaluation.with_fields(state, part, evaluation.of_circuit(state, part))
         final = solution.converged | (len(level.frequencies) == 1)
-        done += [_part_of(solution, final)] if final.any() else []
-        failed += [] if final.all() else [_part_of(solution, ~final)]
+        if final.any():
+            done.append(_part_of(solution, final))
+        if not final.all():
+            failed.append(_part_of(solution, ~final))
     return done, failed
 
 
