@@ -54,9 +54,8 @@ def skeletons(
         return skeleton(points[:, members[n]], points[:, far[n][owner]], k, grounded, tolerance)
 
     by_cluster = list(in_order(find, range(len(far))))
-    whole = csr_array(block_diag([cluster.interpolation for cluster in by_cluster]))[
-        :, np.argsort(order)
-    ]
+    interpolations = [cluster.interpolation for cluster in by_cluster]
+    whole = csr_array(block_diag(interpolations))[:, np.argsort(order)]
     chosen = np.concatenate(
         [points_of[cluster.chosen] for points_of, cluster in zip(members, by_cluster, strict=True)]
     )

@@ -84,9 +84,8 @@ class Islands:
             functions, _, visible, rows = self.islands[n]
             inverse, driven, _ = eliminated[n]
             voltages = right[functions]
-            used = np.flatnonzero(
-                voltages.any(axis=0)
-            )  # a gap or a load drives only its own island
+            # A gap or a load drives only its own island.
+            used = np.flatnonzero(voltages.any(axis=0))
             drive[rows, used] = driven.T @ voltages[:, used]
             current = inverse @ voltages[:, used]
             return used, current - driven @ real_times(visible.T, current)
@@ -114,9 +113,8 @@ class Islands:
             ) from error
         matrix = self.coupling.copy()
         for island, reduced in zip(self.islands, eliminated, strict=True):
-            matrix.flat[matrix.square(island.rows)] += reduced.stiffness[
-                np.triu_indices(len(reduced.stiffness))
-            ]
+            upper = np.triu_indices(len(reduced.stiffness))
+            matrix.flat[matrix.square(island.rows)] += reduced.stiffness[upper]
         return eliminated, Factored(matrix)
 
 

@@ -135,11 +135,9 @@ class State:
     def admittance(self) -> Complexes:
         """The wires' own, without networks, as (frequencies, gaps, gaps), in siemens."""
         wires = through(self.system.port_gaps, self.per_volt)
-        return (
-            wires
-            if self.shunts is None
-            else wires + self.shunts[..., None] * np.eye(wires.shape[1])
-        )
+        if self.shunts is None:
+            return wires
+        return wires + self.shunts[..., None] * np.eye(wires.shape[1])
 
     @cached_property
     def drives(self) -> circuit.Drives:
