@@ -74,7 +74,8 @@ class Crossings:
         return found
 
     def _geometry(self) -> Geometry:
-        old, parents = self.whole.geometry, self.parents
+        old = self.whole.geometry
+        parents = self.parents
         start, end = self._ends[self.through].swapaxes(0, 1)
         crossing = start + (end - start) * start[:, 2:] / (start - end)[:, 2:]
         crossing[:, 2] = 0.0

@@ -68,7 +68,8 @@ def _per_metre(load: Metal, model: Model) -> list[Load]:
     low, high = min(model.runs), max(model.runs)
     found = []
     for radius in np.unique(radii).tolist():
-        skin, middle = _Skin(metal, radius), (low + high) / 2
+        skin = _Skin(metal, radius)
+        middle = (low + high) / 2
         fixed = mom.SeriesRLC(skin(middle).real, skin(middle).imag / (2 * np.pi * middle))
         part = fixed if high <= _NARROW * low else skin
         found.append(Load(load.origin, load.segments[radii == radius], part, per_metre=True))

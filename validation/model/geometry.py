@@ -50,7 +50,8 @@ class Geometry:
         )
 
     def without(self, gone: np.ndarray) -> "Geometry":
-        follows, kept = self.follows & ~np.roll(gone, 1), ~gone
+        follows = self.follows & ~np.roll(gone, 1)
+        kept = ~gone
         return Geometry(
             self.ends[kept], self.radius[kept], follows[kept], self.number[kept], self.noun
         )

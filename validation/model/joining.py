@@ -15,7 +15,8 @@ _MOST_ENDS_AT_A_POINT = 1000
 
 def nodes_of(geometry: Geometry) -> Integers:
     """The node at each segment's start and end."""
-    points, reach = geometry.ends.reshape(-1, 3), JOINING * np.repeat(geometry.segments.length, 2)
+    points = geometry.ends.reshape(-1, 3)
+    reach = JOINING * np.repeat(geometry.segments.length, 2)
     tree = KDTree(points)
     crowd = tree.query_ball_point(points, reach, p=1, return_length=True)
     if crowd.max() > _MOST_ENDS_AT_A_POINT:
@@ -32,7 +33,8 @@ def nodes_of(geometry: Geometry) -> Integers:
 
 def node_positions(geometry: Geometry, nodes: Integers) -> Floats:
     """The mean of the ends at each node. Ends that already coincide keep every bit."""
-    ends, node = geometry.ends.reshape(-1, 3), nodes.ravel()
+    ends = geometry.ends.reshape(-1, 3)
+    node = nodes.ravel()
     position, offset = np.zeros((2, node.max() + 1, 3))
     position[node] = ends
     np.add.at(offset, node, ends - position[node])

@@ -57,7 +57,8 @@ class Layout:
     @cached_property
     def axes(self) -> mom.Segments:
         """The straight wires, with ends that join moved onto one point."""
-        geometry, (first, count) = self.model.geometry, self.wires
+        geometry = self.model.geometry
+        first, count = self.wires
         position = node_positions(geometry, self.nodes)
         position[self.nodes[geometry.follows, 0]] = geometry.ends[geometry.follows, 0]
         position[self.nodes[self.surface.on], 2] = 0.0

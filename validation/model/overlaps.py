@@ -34,7 +34,8 @@ def overlaps(axes: mom.Segments) -> Overlaps:
     near = approaches(axes, axes.radius)
     pairs = np.column_stack([near.guest, near.host])
     guest, host = np.unique(np.concatenate([pairs, pairs[:, ::-1]]), axis=0).T
-    direction, base = axes.direction[guest], axes.start[guest]
+    direction = axes.direction[guest]
+    base = axes.start[guest]
     along = [((end[host] - base) * direction).sum(axis=1) for end in (axes.start, axes.end)]
     start, stop = np.clip(np.sort(along, axis=0), 0, axes.length[guest])
     offsets = (base + at[:, None] * direction - axes.start[host] for at in (start, stop))
@@ -70,7 +71,8 @@ def without_strays(layout: Layout) -> tuple[Layout, list[Note]]:
 
 class _Strays:
     def __init__(self, layout: Layout) -> None:
-        self.layout, model = layout, layout.model
+        self.layout = layout
+        model = layout.model
         self.gone = np.zeros(len(model.geometry), bool)
         self.degree = np.bincount(layout.nodes.ravel())
         self.fed = {n: source.origin for source in model.sources for n in source.segments}
@@ -84,9 +86,11 @@ class _Strays:
                     self.materials[segment].add(material(load))
 
     def left_out(self, wire: int, covers: list[tuple[int, float, float]]) -> Note | None:
-        layout, own = self.layout, self.layout.segments_of(wire)
+        layout = self.layout
+        own = self.layout.segments_of(wire)
         covers = [cover for cover in covers if not self.gone[layout.wires[0][cover[0]]]]
-        slack, reached = JOINING * layout.axes.length[wire] / len(own), 0.0
+        slack = JOINING * layout.axes.length[wire] / len(own)
+        reached = 0.0
         for _, start, stop in covers:
             reached = max(reached, stop) if start <= reached + slack else reached
         if reached < layout.axes.length[wire] - slack:
@@ -116,7 +120,8 @@ class _Strays:
 
     def _under(self, wire: int, hosts: list[int], slack: float) -> list[int]:
         """The hosts' segments that a wire lies on."""
-        layout, axes = self.layout, self.layout.axes
+        layout = self.layout
+        axes = self.layout.axes
         segments = np.concatenate([layout.segments_of(host) for host in hosts])
         along = (layout.model.geometry.ends[segments] - axes.start[wire]) @ axes.direction[wire]
         lying = (along.max(axis=1) > slack) & (along.min(axis=1) < axes.length[wire] - slack)

@@ -21,7 +21,9 @@ def one_path(file: ModelFile) -> tuple[mom.Path, float | None]:
 
 
 def _walk(layout: Layout) -> mom.Path:
-    nodes, origin, axes = layout.nodes, layout.model.geometry.origin, layout.axes
+    nodes = layout.nodes
+    origin = layout.model.geometry.origin
+    axes = layout.axes
     degree = np.bincount(nodes.ravel())
     for segment in np.flatnonzero(
         (degree[nodes] > 2).any(axis=1) | (twins(layout) != np.arange(len(nodes)))
@@ -43,7 +45,10 @@ def _walk(layout: Layout) -> mom.Path:
             "this wire is not joined to the first, so they do not form one path",
         )
     free = [node for pair in ends for node in pair if degree[node] == 1]
-    node, left, vertices, radii = (free or ends[0])[0], set(range(len(ends))), [], []
+    node = (free or ends[0])[0]
+    left = set(range(len(ends)))
+    vertices = []
+    radii = []
     while onward := [wire for wire in meeting[node] if wire in left]:
         wire = onward[0]
         left.remove(wire)

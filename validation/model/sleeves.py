@@ -52,7 +52,8 @@ def clothed(model: Model, sleeves: Sequence[Sleeve]) -> Model:
     if not sleeves:
         return model
     metal = model.geometry.radius
-    growth, owner = np.ones(len(metal)), np.full(len(metal), -1)
+    growth = np.ones(len(metal))
+    owner = np.full(len(metal), -1)
     stand_ins = []
     for number, sleeve in enumerate(sleeves):
         for other in owner[sleeve.segments][owner[sleeve.segments] >= 0][:1]:
@@ -129,7 +130,8 @@ def parted(model: Model) -> Model:
 
 def stripped(model: Model) -> tuple[Model, list[Sleeve]]:
     """The bare metal, and the sleeves that the model's stand-ins are for."""
-    growth, sleeves = np.ones(len(model.geometry)), []
+    growth = np.ones(len(model.geometry))
+    sleeves = []
     for load in stand_ins(model):
         assert load.stand_in is not None
         growth[load.segments] = load.stand_in.growth

@@ -27,7 +27,8 @@ def _shares(geometry: Geometry, segments: Sequence[int]) -> list[float]:
 
 def _ratio(geometry: Geometry, source: Source) -> float:
     """Of the partner's voltage to that of the source's own segment, each in its own direction."""
-    (own, other), ends = _shares(geometry, source.segments), meeting(geometry, *source.segments)
+    own, other = _shares(geometry, source.segments)
+    ends = meeting(geometry, *source.segments)
     # A tie multiplies this and its square by a million, so both must be exact on a card.
     return float(f"{other / own:.3g}") * (-1 if ends[0] == ends[1] else 1)
 
@@ -43,7 +44,8 @@ def halves(sources: Sequence[Source], geometry: Geometry) -> list[Source]:
         if source.partner is None:
             found.append(source)
             continue
-        ratio, own = _ratio(geometry, source), source._replace(partner=None)
+        ratio = _ratio(geometry, source)
+        own = source._replace(partner=None)
         if source.by_current:
             found.append(own._replace(strength=source.strength * (1 + abs(ratio))))
             continue
@@ -57,7 +59,8 @@ def rejoined(
     sources: Sequence[Source], geometry: Geometry, impedances: Sequence[complex]
 ) -> list[complex]:
     """Each source's impedance, from those at its `halves`. A gap's current is its mean."""
-    found, left = [], iter(impedances)
+    found = []
+    left = iter(impedances)
     for source in sources:
         own = next(left)
         if source.partner is not None:

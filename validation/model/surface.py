@@ -62,7 +62,8 @@ def refractive_index(model: Model, frequency: float) -> Floats:
 
 def surface_of(model: Model, nodes: Integers) -> Surface:
     """`nodes` are those at each segment's start and end."""
-    geometry, ground = model.geometry, model.ground
+    geometry = model.geometry
+    ground = model.ground
     heights = geometry.ends[:, :, 2]
     none = np.zeros(len(geometry), bool)
     if not ground.present:

@@ -48,7 +48,8 @@ def without_twins(layout: Layout) -> Repaired:
         groups[int(twin[n])].append(n)
     if not groups:
         return Repaired(layout, list(range(len(layout.model.sources))), [])
-    twinned, model = np.bincount(twin)[twin] > 1, layout.model
+    twinned = np.bincount(twin)[twin] > 1
+    model = layout.model
     parts: list[Source | Load] = [x for x in model.loads if isinstance(x, Load) and x.split]
     parts += model.sources
     for part in parts:
@@ -63,7 +64,9 @@ def without_twins(layout: Layout) -> Repaired:
 
 class _Merger:
     def __init__(self, layout: Layout, twinned: np.ndarray) -> None:
-        self.layout, self.model, self.twinned = layout, layout.model, twinned
+        self.layout = layout
+        self.model = layout.model
+        self.twinned = twinned
         self.origin = self.model.geometry.origin
         self.fed = {source.segment: source for source in self.model.sources}
         self.linked = {end: x for x in self.model.links for end in (x.first, x.second)}
@@ -141,7 +144,8 @@ class _Merger:
         return linked
 
     def _connect(self, segment: int, kept: int, own: list[int]) -> None:
-        geometry, origin = self.model.geometry, self.origin(segment)
+        geometry = self.model.geometry
+        origin = self.origin(segment)
         loads = tuple(self.model.loads[number] for number in own)
         series = Series(loads, geometry.segments.length[segment], geometry.radius[segment])
         turned = bool(self.layout.nodes[segment, 0] != self.layout.nodes[kept, 0])
@@ -178,7 +182,8 @@ class _Merger:
             self.remarks[self.origin(n)].setdefault(sentence)
 
     def repaired(self) -> Repaired:
-        model, count = self.model, len(self.gone)
+        model = self.model
+        count = len(self.gone)
         acting = [n for n, source in enumerate(model.sources) if source.segment not in self.silent]
         loads: list[Load | Metal] = []
         for number, load in enumerate(model.loads):
@@ -210,7 +215,8 @@ class _Merger:
         return self.moved.get(segment, (segment, False))
 
     def _relinked(self, link: Link) -> Link:
-        (first, one), (second, other) = self._gap(link.first), self._gap(link.second)
+        first, one = self._gap(link.first)
+        second, other = self._gap(link.second)
         link = link._replace(first=first, second=second)
         if one == other:
             return link

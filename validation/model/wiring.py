@@ -116,7 +116,8 @@ class Wiring:
 
     def structure(self) -> mom.Structure:
         ground = self.ground.for_mom()
-        layout, axes = self.layout, self.layout.axes
+        layout = self.layout
+        axes = self.layout.axes
         model, sleeves = stripped(self.driven)
         insulation = [
             replace(sleeve.insulation, wires=np.unique(layout.places[0][sleeve.segments]).tolist())

@@ -24,7 +24,8 @@ def average_gain(wiring: Wiring, frequency: float, peer: Peer, sky: float = np.n
     radiation that it leaves. The currents over MININEC's ground are tested over a perfect one.
     A cliff or a screen does not conserve power, so a half-space that has one is not tested.
     """
-    model, ground = wiring.driven, wiring.ground
+    model = wiring.driven
+    ground = wiring.ground
     if ground.half_space and (ground.terrain or ground.screen or not sky > 0):
         return np.nan
     if ground.present and not ground.half_space:

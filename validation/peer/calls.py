@@ -59,7 +59,8 @@ class InThread:
         finally:
             if not outcomes and thread.ident:
                 # This ends Python code. A thread that is stuck in compiled code is left behind.
-                identity, error = ctypes.c_ulong(thread.ident), ctypes.py_object(SystemExit)
+                identity = ctypes.c_ulong(thread.ident)
+                error = ctypes.py_object(SystemExit)
                 ctypes.pythonapi.PyThreadState_SetAsyncExc(identity, error)
         return _returned(outcomes[0])
 

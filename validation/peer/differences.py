@@ -51,7 +51,8 @@ def _first(wiring: Wiring, solution: Solution) -> str | None:
 
 
 def _segments(wiring: Wiring, solution: Solution) -> Iterator[str]:
-    geometry, theirs = wiring.model.geometry, solution.segments
+    geometry = wiring.model.geometry
+    theirs = solution.segments
     if not len(theirs):
         return
     ours = np.column_stack([geometry.ends.mean(axis=1), geometry.segments.length, geometry.radius])
@@ -66,7 +67,8 @@ def _segments(wiring: Wiring, solution: Solution) -> Iterator[str]:
 
 def _ground(wiring: Wiring, solution: Solution) -> Iterator[str]:
     """Where a wire ends on soil, it may have the file's ground or the ideal one."""
-    ours, theirs = wiring.model.ground, solution.ground
+    ours = wiring.model.ground
+    theirs = solution.ground
     if theirs is None:
         return
     if theirs.kind == PERFECT and wiring.ground.method == MININEC:

@@ -77,7 +77,8 @@ class FunctionPeer(Peer):
         return self._solve(Posed(replace(model, sources=sources)), question)
 
     def _solve(self, posed: Posed, question: Question) -> Solution:
-        model, ground = posed.model, posed.model.ground
+        model = posed.model
+        ground = posed.model.ground
         towards = np.reshape(question.towards or (), (-1, 2)).astype(float)
         if ground.present:
             towards[:, 0] = towards[:, 0].clip(max=_HIGHEST_THETA)
@@ -138,7 +139,9 @@ def _add_gains(
 
 def _share_of_input(grid: Grid, gains: Floats) -> float:
     """The power in a pattern over the input. Each direction stands for the patch round it."""
-    (rings, spokes), (first, _), (down, around) = grid.counts, grid.first, grid.steps
+    rings, spokes = grid.counts
+    first, _ = grid.first
+    down, around = grid.steps
     edges = np.clip(np.arange(rings + 1) - 0.5, 0, rings - 1) * down + first
     by_theta = -np.diff(np.cos(np.radians(edges)))
     by_phi = np.radians(around) * np.diff(np.clip(np.arange(spokes + 1) - 0.5, 0, spokes - 1))
@@ -148,7 +151,8 @@ def _share_of_input(grid: Grid, gains: Floats) -> float:
 def _checked(returned: Any, problem: Problem) -> Answer:
     """With arrays of the right shapes. The gain has one column, or two."""
     answer = returned if isinstance(returned, Answer) else Answer(returned)
-    feeds, directions = len(problem.feeds), len(problem.directions)
+    feeds = len(problem.feeds)
+    directions = len(problem.directions)
     alone = [()] * (feeds == 1)
     impedance = _array("the impedance", answer.impedance, complex, (feeds,), *alone)
     if not (np.isfinite(impedance) & (impedance != 0)).all():

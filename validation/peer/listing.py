@@ -102,7 +102,8 @@ class _Reception:
 def read_listing(lines: Sequence[str]) -> list[Solution]:
     solutions: list[Solution] = []
     # NEC prints much only when it changes, so each solution begins as a copy of the last.
-    now, wavelength = Solution(np.nan, {}, {}, np.zeros((0, 7))), np.nan
+    now = Solution(np.nan, {}, {}, np.zeros((0, 7)))
+    wavelength = np.nan
     reception = _Reception(solutions)
     latest: Solution | None = None  # the one that further results belong to
     is_nec5 = False
@@ -157,7 +158,8 @@ def read_listing(lines: Sequence[str]) -> list[Solution]:
             voltages = {feed.segment: feed.voltage for feed in feeds}
             latest = replace(now, impedances=impedances, voltages=voltages, feeds=feeds, near={})
             solutions.append(latest)
-            now.terminals, now.links = {}, []
+            now.terminals = {}
+            now.links = []
         elif latest:
             _read_result(latest, lines, at, title, wavelength)
     return solutions
@@ -200,10 +202,12 @@ def _read_result(
         if not abs(solution.efficiency - rounded) < _PRINTED_EFFICIENCY:
             solution.efficiency = rounded
     elif title == "FAR FIELD GROUND PARAMETERS":
-        solution.cliff, solution.far_soil = True, printed.read_far_soil(lines, at)
+        solution.cliff = True
+        solution.far_soil = printed.read_far_soil(lines, at)
         solution.beyond = True
     elif match := _AVERAGE.match(text):
-        average, angle = numbers(match[1])[0], numbers(match[2])[0]
+        average = numbers(match[1])[0]
+        angle = numbers(match[2])[0]
         solution.pattern_powers += (average * angle / 4,)
         # Soil takes a share of the power that no listing gives.
         lossy = solution.cliff or (solution.ground is not None and solution.ground.kind == LOSSY)

@@ -110,7 +110,8 @@ def _same_sources(wiring: Wiring, solution: Solution) -> bool:
 
 def _nearest(runs: np.ndarray, printed: dict[int, float]) -> dict[float, int]:
     """Each frequency's row. Rows that are printed alike are taken in order."""
-    rows, takers = defaultdict(list), defaultdict(list)
+    rows = defaultdict(list)
+    takers = defaultdict(list)
     for n, frequency in printed.items():
         rows[frequency].append(n)
     values = np.array(list(rows))

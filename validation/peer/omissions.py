@@ -59,7 +59,8 @@ def lacks_networks(peer: Peer, frequency: float) -> str:
     """
     if is_stock(peer):
         return ""
-    count, wavelength = _PROBE_SEGMENTS, mom.SPEED_OF_LIGHT / frequency
+    count = _PROBE_SEGMENTS
+    wavelength = mom.SPEED_OF_LIGHT / frequency
     ends = np.zeros((count, 2, 3))
     ends[:, :, 2] = wavelength / 2 * ((np.arange(count)[:, None] + [0, 1]) / count - 0.5)
     radius = np.full(count, 1e-4 * wavelength)

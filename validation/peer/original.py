@@ -125,7 +125,8 @@ def _plain_ground(card: list[str], ideal: bool, has_cliff: bool, receives: bool)
     """nec2c would take 4nec2's GN 3 for GN 0, and stop at GN 2 with a screen."""
     fields = _fields(card)
     kind, radials = fields[:2]
-    soil, rest = fields[4:6], fields[6:]
+    soil = fields[4:6]
+    rest = fields[6:]
     if kind.lstrip("+-") == "1":
         return [" ".join(card)]
     if not (_is_zero(radials) or receives):

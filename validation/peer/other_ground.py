@@ -38,7 +38,8 @@ def other_ground(
     wiring: Wiring, frequency: float, towards: tuple[float, float], peer: Peer
 ) -> Unapproximated | OnSoil | None:
     """None if there is nothing to compare, or the model is too large for that."""
-    written, count = wiring.model.ground, len(wiring.model.geometry)
+    written = wiring.model.ground
+    count = len(wiring.model.geometry)
     if count > MOST_SEGMENTS or written.screen:  # NEC-2 has a screen only with GN 0
         return None
     if wiring.ground.method == FRESNEL:

@@ -27,7 +27,8 @@ class Posed:
 
     def __init__(self, model: Model) -> None:
         self._metal = _metals(model)
-        geometry, nodes = model.geometry, Layout(model).nodes
+        geometry = model.geometry
+        nodes = Layout(model).nodes
         plain = np.bincount(nodes.ravel())[nodes[:, 0]] == 2
         same_metal = (self._metal == np.roll(self._metal, 1, axis=0)).all(axis=1)
         ground = model.ground.plain()
@@ -79,7 +80,8 @@ class Posed:
         return wire, int(segment - self._layout.wires[0][wire])
 
     def _wires(self) -> tuple[problem.Wire, ...]:
-        axes, (first, counts) = self._layout.axes, self._layout.wires
+        axes = self._layout.axes
+        first, counts = self._layout.wires
         columns = axes.start, axes.end, axes.radius, counts, *self._metal[first].T
         return tuple(
             problem.Wire(tuple(start), tuple(end), radius, count, _finite(sigma), mu)

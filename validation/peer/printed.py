@@ -120,7 +120,8 @@ def read_loads(lines: Sequence[str], heading: int) -> list[PrintedLoad]:
         fields = [line[a:b].replace("ALL", "").strip() or "0" for a, b in pairwise(edges)]
         if not all(field.isdecimal() for field in fields):
             continue
-        values, centres = [0.0] * 3, [sum(titles[name].span()) for name in row[2]]
+        values = [0.0] * 3
+        centres = [sum(titles[name].span()) for name in row[2]]
         for value in _VALUE.finditer(line):
             apart = [abs(centre - sum(value.span())) for centre in centres]
             values[apart.index(min(apart))] = float(value[0])
@@ -130,7 +131,8 @@ def read_loads(lines: Sequence[str], heading: int) -> list[PrintedLoad]:
 
 
 def read_links(lines: Sequence[str], heading: int) -> list[PrintedLink]:
-    links, name = [], "NT"
+    links = []
+    name = "NT"
     for line in _section(lines, heading):
         if "FROM" in line:
             name = "TL" if "TRANSMISSION LINE" in line else "NT"

@@ -22,7 +22,8 @@ from validation.results.vocabulary import Failure
 NEC2C = "nec2c"
 _GEOMETRY_SECONDS = 30
 _MOST_SEGMENTS = 20_000  # of geometry cards that have not been read
-_SPARE_LINES, _LINE_BYTES = 50_000, 200
+_SPARE_LINES = 50_000
+_LINE_BYTES = 200  # more than the widest line of a listing
 _WIDE_MARGIN = 4  # on the lines that NEC-2 prints, since other programs print more
 
 
@@ -81,14 +82,19 @@ def _nec2c() -> str:
 def _most_lines(cards: list[str], segments: int) -> int:
     """Far more than any NEC prints for these cards."""
     each_solution = 3 * segments + 2 * sum(card[:2] in ("LD", "NT", "TL") for card in cards) + 200
-    lines, frequencies, waves, solved = segments + 3 * len(cards), 1.0, 1.0, False
+    lines = segments + 3 * len(cards)
+    frequencies = 1.0
+    waves = 1.0
+    solved = False
     for card in cards:
         kind, *counts = [*numbers(card[2:]), 0, 0, 0][:4]
         first, second, third = (max(1, count) for count in counts)
         if card.startswith("FR"):
-            frequencies, solved = first, False
+            frequencies = first
+            solved = False
         elif card.startswith("EX"):
-            waves, solved = first * second if kind in (1, 2, 3) else 1, False
+            waves = first * second if kind in (1, 2, 3) else 1
+            solved = False
         elif card[:2] in ("XQ", "RP", "NE", "NH"):
             places = first * second * (1 if card.startswith("RP") else third)
             lines += int(frequencies * waves * (places + 30 + each_solution * (not solved)))
@@ -125,7 +131,8 @@ def _listing(
     if text.count("\n") > most_lines:
         raise PeerError("it wrote far more than the cards ask for")
     lines = text.splitlines()
-    words, status = " ".join(" ".join([*lines[-1:], complaint]).split()), process.returncode
+    words = " ".join(" ".join([*lines[-1:], complaint]).split())
+    status = process.returncode
     ending = f"it ended with status {status}" + " and wrote no listing" * (not lines)
     return lines, status, ending + f", saying {words[-100:]!r}" * bool(words), seconds
 
@@ -134,7 +141,8 @@ def _watch(
     process: Popen, seconds: float, most_bytes: int, files: tuple[Path, ...], most_written: int
 ) -> None:
     """Until it ends, or passes one of the limits."""
-    deadline, family = time.monotonic() + seconds, Family(process)
+    deadline = time.monotonic() + seconds
+    family = Family(process)
     waiter = Thread(target=process.wait, daemon=True)  # a wait with a limit would poll, and be late
     waiter.start()
     try:

@@ -81,7 +81,8 @@ def model_cards(
     """
     model = refined(model, finer)
     model, sleeves = stripped(model) if has_buried_sleeves(model) else (model, [])
-    geometry, ground = model.geometry, model.ground
+    geometry = model.geometry
+    ground = model.ground
     frequency = frequency or next(iter(model.runs))
 
     def write(name: str, *values: float) -> str:
@@ -99,12 +100,14 @@ def model_cards(
         wires += _wire_cards(tag, b - a + 1, line, geometry.radius[a], digits, rounding)
     sources: list[str] = []
     networks: list[str] = []
-    total, extent = len(geometry), float(np.abs(geometry.ends).max())
+    total = len(geometry)
+    extent = float(np.abs(geometry.ends).max())
     step = mom.SPEED_OF_LIGHT / max(model.runs) / 500
     by_network = any(source.by_current for source in model.sources)
     linked = {end for link in model.links for end in (link.first, link.second)}
     for source in model.sources:
-        segment, strength = int(source.segment) + 1, source.strength
+        segment = int(source.segment) + 1
+        strength = source.strength
         if source.by_current:
             total += 1
             x, z = 10 * step * len(networks), 3 * extent + _FAR * 10 * step
@@ -112,7 +115,8 @@ def model_cards(
             tag = len(first) + total - len(geometry)
             wires += _wire_cards(tag, 1, line, step / 100, digits, _OF_A_SEGMENT * step)
             networks.append(write("NT", 0, total, 0, segment, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0))
-            segment, strength = total, 1j * strength
+            segment = total
+            strength = 1j * strength
         elif by_network and source.segment not in linked:
             # Once one source is on a network, nec2c counts the others' power as lost in networks,
             # unless they are on one too. This one has no admittance.

@@ -91,7 +91,8 @@ def _looked_over(lines: list[str]) -> tuple[list[str], list[int]]:
     rows: list[int] = []
     options = ""
     for number, whole in enumerate(lines, 1):
-        line, origin = whole.partition("!")[0].strip(), Origin(number)
+        line = whole.partition("!")[0].strip()
+        origin = Origin(number)
         if line.startswith("#"):
             again = _options(origin, line)
             if options and again != options:
@@ -115,7 +116,8 @@ def _looked_over(lines: list[str]) -> tuple[list[str], list[int]]:
 
 def _options(origin: Origin, line: str) -> str:
     """With every word, in the usual order."""
-    words, ohms = line[1:].lower().split(), "50"
+    words = line[1:].lower().split()
+    ohms = "50"
     if "r" in words:
         at = words.index("r")
         ohms = _ohms(origin, " ".join(words[at + 1 : at + 2]))

@@ -14,7 +14,8 @@ from validation.model.wiring import Wiring
 
 def findings(wiring: Wiring, frequencies: Iterable[float]) -> list[Note]:
     """The first of each kind at each place: the repairs, and what is wrong after them."""
-    band, layout = sorted(frequencies), _own_wires(wiring.layout)
+    band = sorted(frequencies)
+    layout = _own_wires(wiring.layout)
     found: dict[tuple[Origin, str], Note] = {}
     for note in chain(
         joints.overlapping(layout),
@@ -45,7 +46,8 @@ def hopeless(notes: Iterable[Note]) -> bool:
 
 def _own_wires(layout: Layout) -> Layout:
     """Without the terminals that a repair added, which are no fault of the author's."""
-    model, count = layout.model, len(layout.model.geometry)
+    model = layout.model
+    count = len(layout.model.geometry)
     if not model.terminals:
         return layout
     added = np.arange(count) >= count - model.terminals

@@ -15,8 +15,9 @@ from validation.model.surface import refractive_index
 from validation.results.vocabulary import Finding
 
 _UNEVEN = 2.0  # of segment lengths
-# A stub is too short to be a driven element: in wavelengths, and beside the longest unfed part.
-_STUB, _STUB_SHARE = 0.1, 0.2
+# A stub is too short to be a driven element, by both of these measures.
+_STUB = 0.1  # wavelengths
+_STUB_SHARE = 0.2  # of the longest unfed part
 
 
 def misplaced(layout: Layout, highest: float) -> Iterator[Note]:
@@ -47,7 +48,9 @@ def misplaced(layout: Layout, highest: float) -> Iterator[Note]:
 
 def _stubs(layout: Layout, highest: float) -> tuple[Integers, np.ndarray, Integers]:
     """Each segment's connected part, which parts are stubs, and the segments of unfed parts."""
-    model, nodes, part = layout.model, layout.nodes, layout.parts
+    model = layout.model
+    nodes = layout.nodes
+    part = layout.parts
     count = part.max() + 1
     of_node = np.zeros(nodes.max() + 1, np.int64)
     of_node[nodes] = part[:, None]
@@ -87,7 +90,8 @@ def surroundings(layout: Layout) -> Iterator[Note]:
     if layout.model.at_ends:  # the other rules are NEC-2's, and the segments not the author's
         yield from _off_centre_at_ends(layout.model.at_ends, layout.model.terminals)
         return
-    length, nodes = layout.model.geometry.segments.length, layout.nodes
+    length = layout.model.geometry.segments.length
+    nodes = layout.nodes
     fed = {n for source in layout.model.sources for n in source.segments}
     shortest, longest = np.full(nodes.max() + 1, np.inf), np.zeros(nodes.max() + 1)
     np.minimum.at(shortest, nodes, length[:, None])
@@ -102,7 +106,8 @@ def surroundings(layout: Layout) -> Iterator[Note]:
                 f"For a centre feed, give it {count + 1}."
             )
             yield Note(origin, Finding.FEED_OFF_CENTRE, text)
-        ends, own = nodes[segment], length[segment]
+        ends = nodes[segment]
+        own = length[segment]
         ratio = max(longest[ends].max() / own, own / shortest[ends].min())
         if ratio > _UNEVEN:
             text = (

@@ -12,7 +12,8 @@ from validation.model.overlaps import SAME_RADIUS, overlaps
 from validation.results.vocabulary import Finding
 
 _NEAR_MISS = 0.02  # of a segment, or a diameter if that is more
-_SAME_AXIS, _LONG = 0.1, 10  # radii
+_SAME_AXIS = 0.1  # radii between two axes that count as one
+_LONG = 10  # radii of overlap, beyond which no mesh converges
 
 
 class Hopeless(Note):
@@ -27,7 +28,8 @@ def _place(point: Floats) -> str:
 
 def overlapping(layout: Layout) -> Iterator[Note]:
     """The hopeless first: where two wires share a surface, any current may circle between them."""
-    axes, found = layout.axes, overlaps(layout.axes)
+    axes = layout.axes
+    found = overlaps(layout.axes)
     thin, thick = np.sort([axes.radius[found.guest], axes.radius[found.host]], axis=0)
     length = found.stop - found.start
     same = (
@@ -77,8 +79,10 @@ def contacts(layout: Layout) -> Iterator[Note]:
 
 
 def near_misses(layout: Layout) -> Iterator[Note]:
-    geometry, nodes = layout.model.geometry, layout.nodes
-    segments, wire = geometry.segments, layout.places[0]
+    geometry = layout.model.geometry
+    nodes = layout.nodes
+    segments = geometry.segments
+    wire = layout.places[0]
     reach = np.maximum(_NEAR_MISS * segments.length, 2 * segments.radius)
     near = approaches(segments, reach)
     near = near.where((near.guest_at % 1 == 0) & (wire[near.host] != wire[near.guest]))
@@ -103,7 +107,8 @@ def near_misses(layout: Layout) -> Iterator[Note]:
 
 def at_the_ground(layout: Layout) -> Iterator[Note]:
     model = layout.model
-    geometry, heights = model.geometry, model.geometry.ends[:, :, 2]
+    geometry = model.geometry
+    heights = model.geometry.ends[:, :, 2]
     if not model.ground.present:
         return
     if layout.surface.buried.any():
@@ -122,7 +127,8 @@ def at_the_ground(layout: Layout) -> Iterator[Note]:
 
 def _grazing(layout: Layout) -> Iterator[Note]:
     """Wires within a radius of a soil's surface, but not where one crosses or reaches it."""
-    geometry, axes = layout.model.geometry, layout.axes
+    geometry = layout.model.geometry
+    axes = layout.axes
     reaches = (axes.start[:, 2] * axes.end[:, 2] <= 0)[layout.places[0]]
     is_near = np.abs(geometry.ends[:, :, 2]) < geometry.radius[:, None]
     for n in np.flatnonzero((is_near & ~np.isin(layout.nodes, layout.nodes[reaches])).any(axis=1)):

@@ -13,9 +13,10 @@ from validation.results.vocabulary import MININEC, Finding
 
 _LOWEST = 0.2  # wavelengths
 _LEVEL = 0.5**0.5  # the sine of the steepest slope that counts as level
-# So little level wire, in wavelengths and as a share of all, is a feed's jog or a small hat.
-# Earthed ends that are as near as the first share one ground system, as a tower's legs do.
-_SHORT, _SMALL_SHARE = 0.05, 0.1
+# Less level wire than both of these is a feed's jog or a small hat. Earthed ends that are nearer
+# than the first share one ground system, as a tower's legs do.
+_SHORT = 0.05  # wavelengths
+_SMALL_SHARE = 0.1  # of all the wire
 
 
 def contact(wiring: Wiring) -> Iterator[Note]:
@@ -35,7 +36,8 @@ def contact(wiring: Wiring) -> Iterator[Note]:
 
 def earthed_apart(wiring: Wiring, frequency: float) -> Iterator[Note]:
     """One finding, if a current returns through the soil from one earthed end to a far one."""
-    layout, ground = wiring.layout, wiring.ground
+    layout = wiring.layout
+    ground = wiring.ground
     if ground.method != MININEC or not ground.joined:
         return
     geometry = layout.model.geometry
@@ -60,7 +62,8 @@ def earthed_apart(wiring: Wiring, frequency: float) -> Iterator[Note]:
 
 def buried_feeds(layout: Layout) -> Iterator[Note]:
     """Sources on bare wire just below the surface, which were likely meant to be just above."""
-    model, surface = layout.model, layout.surface
+    model = layout.model
+    surface = layout.surface
     in_the_air = ((model.geometry.ends[:, :, 2] > 0) & ~surface.on).any(axis=1)
     at_the_top = np.isin(layout.nodes, layout.nodes[in_the_air]).any(axis=1) & surface.buried
     for load in stand_ins(model):
@@ -87,10 +90,12 @@ def screen_is_left_out(wiring: Wiring) -> bool:
 
 def low_wires(layout: Layout, frequency: float) -> Iterator[Note]:
     """One finding, at the lowest of them."""
-    model, wavelength = layout.model, mom.SPEED_OF_LIGHT / frequency
+    model = layout.model
+    wavelength = mom.SPEED_OF_LIGHT / frequency
     if model.ground.method != MININEC:
         return
-    segments, heights = model.geometry.segments, model.geometry.ends[:, :, 2].mean(axis=1)
+    segments = model.geometry.segments
+    heights = model.geometry.ends[:, :, 2].mean(axis=1)
     low = (np.abs(segments.direction[:, 2]) < _LEVEL) & (heights < _LOWEST * wavelength)
     if segments.length[low].sum() < min(_SHORT * wavelength, _SMALL_SHARE * segments.length.sum()):
         return

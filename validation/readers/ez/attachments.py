@@ -54,7 +54,10 @@ class Attacher:
     """Adds to a model that already has its links. With NEC-5, objects are `at_ends` of segments."""
 
     def __init__(self, model: Model, places: Places, at_ends: bool, notes: list[Note]) -> None:
-        self.model, self.places, self.at_ends, self.notes = model, places, at_ends, notes
+        self.model = model
+        self.places = places
+        self.at_ends = at_ends
+        self.notes = notes
         self.linked = {end for link in model.links for end in (link.first, link.second)}
         self.loads_at: dict[Place, dict[int, Load]] = defaultdict(dict)  # numbered as in the model
 
@@ -112,7 +115,8 @@ class Attacher:
 
     def load(self, number: int, row: dict[str, Any], form: str) -> None:
         origin = Origin(number, "load")
-        impedance, gap = _impedance(origin, row, form), self._gap(origin, row["place"])
+        impedance = _impedance(origin, row, form)
+        gap = self._gap(origin, row["place"])
         if row["connection"] == "P":
             segment = self.places.segment(origin, row["place"])
             self.model.links.append(Branch(origin, segment, segment, as_function(impedance)))

@@ -111,7 +111,8 @@ class Blocks:
         return body.take("<f4", count, len(default))[: self.wires] or (default,) * self.wires
 
     def _line_losses(self) -> list[tuple[float, float]]:
-        body, lines = _Body(self.frame, 14), len(self.frame.tables["lines"])
+        body = _Body(self.frame, 14)
+        lines = len(self.frame.tables["lines"])
         count = body.count()
         if 0 < count < lines:
             raise DamageError(f"its {body.name} covers {count:,} of {lines:,} lines")
@@ -135,7 +136,8 @@ class Blocks:
             return networks
         body.count(len(networks))
         rows = len(networks) + 1
-        values, kinds = body.take("<f4", rows, 4, 2)[1:], body.take("S1", rows, 2)[1:]
+        values = body.take("<f4", rows, 4, 2)[1:]
+        kinds = body.take("S1", rows, 2)[1:]
         return [
             network._replace(parts=tuple(zip(zip(*parts, strict=True), kind, strict=True)))
             for network, parts, kind in zip(networks, values, kinds, strict=True)

@@ -32,8 +32,10 @@ class RLC:
     stated_at: float
 
     def __call__(self, frequency: float) -> complex:
-        s, ohms = 2j * math.pi * frequency, self.resistance * _skin(frequency, self.stated_at)
-        coil, susceptance = s * self.inductance, s * self.capacitance
+        s = 2j * math.pi * frequency
+        ohms = self.resistance * _skin(frequency, self.stated_at)
+        coil = s * self.inductance
+        susceptance = s * self.capacitance
         if self.arrangement == "S":
             return ohms + coil + (susceptance and 1 / susceptance)
         arms = (ohms, coil) if self.arrangement == "P" else (ohms + coil,)
@@ -93,11 +95,9 @@ class Cable:
         alpha = self.loss * math.log(10) / 20 * _skin(frequency, self.stated_at)
         metres = self.length if self.length > 0 else math.radians(-self.length) / beta
         angle = complex(min(alpha * metres, _MOST_NEPERS), beta * metres)
-        z0, cosh, sinh = (
-            self.impedance * complex(1, -alpha / beta),
-            cmath.cosh(angle),
-            cmath.sinh(angle),
-        )
+        z0 = self.impedance * complex(1, -alpha / beta)
+        cosh = cmath.cosh(angle)
+        sinh = cmath.sinh(angle)
         return cosh, z0 * sinh, sinh / z0, cosh
 
 

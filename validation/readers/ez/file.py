@@ -35,7 +35,8 @@ class EznecFile(ModelFile):
         return self.bare, self.frequency
 
     def own_models(self) -> Iterator[Model]:
-        blocks, notes = self.blocks, self.notes
+        blocks = self.blocks
+        notes = self.notes
         header, tables, _ = blocks.frame
         if blocks.plane_wave:
             raise PlacedError(_SETTINGS, "excitation by a plane wave is not supported")
@@ -62,7 +63,8 @@ class EznecFile(ModelFile):
         start, stop, step = self.blocks.sweep
         if not any(self.blocks.sweep):
             return []
-        sweep, own = f"The stored sweep from {start:g} to {stop:g} MHz", self.frequency / 1e6
+        sweep = f"The stored sweep from {start:g} to {stop:g} MHz"
+        own = self.frequency / 1e6
         if not 1e-12 < start <= own <= stop < 1e12:
             text = f"{sweep} does not cover the model's {own:g} MHz, and is left out."
         elif not 0 < stop - start < step * (MAX_SWEEP - 2):

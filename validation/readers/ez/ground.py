@@ -20,7 +20,8 @@ _IS_CIRCULAR = {b"R": True, b"X": False}
 
 def ground_of(frame: Frame, data: bytes) -> Ground:
     """`data` is the whole file, of which `frame` was made."""
-    header, media = frame.header, frame.tables["media"]
+    header = frame.header
+    media = frame.tables["media"]
     if header["ground"] == "F":
         return Ground(origin=_GROUND)
     if header["ground"] == "P":

@@ -66,7 +66,9 @@ def _line(
         notes.append(
             Note(origin, NoteKind.READING, "Its loss has no frequency, so it holds at all.")
         )
-    first, second, crossed = segments[0], segments[-1], row["ohms"] < 0
+    first = segments[0]
+    second = segments[-1]
+    crossed = row["ohms"] < 0
     if len(segments) == 1:
         return Branch(origin, first, first, Stub(cable, _SHORTED in (ends[0][0], ends[1][0])))
     if cable.loss or length < 0:
@@ -76,7 +78,8 @@ def _line(
 
 def _transformer(origin: Origin, first: int, second: int, network: Network) -> Link:
     one, other = (limits.positive(origin, "impedance", abs(ohms)) for ohms in network.values)
-    turns, y = math.copysign(math.sqrt(one / other), network.values[1]), 1 / (_WINDING * one) + 0j
+    turns = math.copysign(math.sqrt(one / other), network.values[1])
+    y = 1 / (_WINDING * one) + 0j
     return TwoPort(origin, first, second, (y, -turns * y, turns**2 * y))
 
 

@@ -23,7 +23,8 @@ class Places:
     """`virtual` is the number of segments on the wire after the last, which are circuit nodes."""
 
     def __init__(self, geometry: Geometry, virtual: int, grounded: bool) -> None:
-        self.geometry, self.grounded = geometry, grounded
+        self.geometry = geometry
+        self.grounded = grounded
         self.first = np.flatnonzero(~geometry.follows).tolist()
         self.counts = np.diff(self.first, append=len(geometry)).tolist() + [virtual] * (virtual > 0)
         self.terminals: dict[int, int] = {}  # the segment that stands for each virtual one in use

@@ -17,9 +17,11 @@ from validation.readers.ez.blocks import Blocks
 
 
 def bare_geometry(rows: list[dict[str, Any]]) -> Geometry:
-    ends, total = [], 0
+    ends = []
+    total = 0
     for number, row in enumerate(rows, 1):
-        origin, count = Origin(number, WIRE), row["segments"]
+        origin = Origin(number, WIRE)
+        count = row["segments"]
         limits.within(origin, "number of segments", count, 1)
         total += count
         if total > MAX_SEGMENTS:

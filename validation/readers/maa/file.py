@@ -41,7 +41,8 @@ class MmanaFile(ModelFile):
             ).geometry, self.frequency
 
     def own_models(self) -> Iterator[Model]:
-        notes, site = self.notes, self.sections.site
+        notes = self.notes
+        site = self.sections.site
         feeds, lumps = self._feeds(), self._lumps()
         spots = {part.origin: spots_of(part, self.frame, notes) for part in [*feeds, *lumps]}
         geometry, gaps = cut(self.frame, spots.values(), mom.SPEED_OF_LIGHT / self.frequency, notes)
@@ -123,7 +124,8 @@ def looks_like_mmana(data: bytes) -> bool:
 def parse_mmana(path: Path, data: bytes) -> MmanaFile:
     lines = as_lines(path, data, _CODE_PAGE)
     sections = parse_sections(lines)
-    notes, site = [], sections.site
+    notes = []
+    site = sections.site
     commented = any(line.lstrip().startswith("#") for line in lines[site.line.number :])
     if sections.tapers and lines[-1].strip() and not commented:
         text = "The file stops within this line. Check that the last radius has all its digits."

@@ -74,7 +74,8 @@ def build_frame(sections: Sections, wavelength: float, notes: list[Note]) -> Fra
     points = written.reshape(-1, 3)
     nodes = _nodes(points, reach)
     first = np.unique(nodes, return_index=True)[1][nodes]
-    ends, level = points[first], np.abs(points[first, 2]) <= reach[first]
+    ends = points[first]
+    level = np.abs(points[first, 2]) <= reach[first]
     grounded = level & bool(sections.site.ground)
     ends[grounded, 2] = 0.0
     moved = np.linalg.norm(ends - points, axis=1)
@@ -118,7 +119,8 @@ def _rod(wire: Wire, ends: Floats, taper: Taper) -> Rod:
     length = float(np.linalg.norm(ends[1] - ends[0]))
     if not length:
         raise PlacedError(wire.origin, "both ends of this wire are at one junction")
-    room, tubes = length / (1 + taper.from_centre), np.array(taper.lengths)
+    room = length / (1 + taper.from_centre)
+    tubes = np.array(taper.lengths)
     tubes[0] /= 1 + taper.from_centre  # the centre tube is given whole, the others for each side
     reached = np.cumsum(tubes)
     if reached[-1] < room * (1 - 1e-6):

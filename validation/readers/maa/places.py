@@ -47,7 +47,8 @@ def spots_of(part: Part, frame: Frame, notes: list[Note]) -> list[Spot]:
 
 
 def _share(part: Part, rod: Rod, notes: list[Note]) -> float:
-    position, wire = part.position, rod.wire
+    position = part.position
+    wire = rod.wire
     anchor = "bce".index(position.anchor) / 2
     if not position.offset:
         return anchor

@@ -90,7 +90,8 @@ class Rows:
 
     def table(self, head: Row, noun: str, most: int) -> Iterator[tuple[Origin, Row]]:
         """As many rows as the first field of `head` says."""
-        count, there = head.whole(0, "value", 0), 0
+        count = head.whole(0, "value", 0)
+        there = 0
         for _, text in self._lines[self._next : self._next + most + 1]:
             if text.startswith(HEADINGS):
                 break

@@ -158,7 +158,8 @@ def _load_row(row: Row) -> Row:
 def _site(row: Row) -> Site:
     _, height, _, resistance, _, _, reactance = row.numbers()
     _metres(row, [height])
-    ground, material = row.whole(0, "kind of ground", 0, 2), row.whole(2, "material", 0, 7)
+    ground = row.whole(0, "kind of ground", 0, 2)
+    material = row.whole(2, "material", 0, 7)
     return Site(row.line, ground, height, material, complex(resistance, reactance))
 
 
@@ -170,7 +171,8 @@ def _tapers(rows: Rows) -> dict[float, Taper]:
     for _, row in rows.table(rows.row("the number of tapers").sized(1), "taper", MAX_PARTS):
         if len(row.fields) not in range(4, 3 + 2 * _MAX_TUBES, 2):
             raise row.error(f"needs a key, a type, and 1 to {_MAX_TUBES} lengths with their radii")
-        key, sizes = row.number(0), _metres(row, row.numbers(2))
+        key = row.number(0)
+        sizes = _metres(row, row.numbers(2))
         taper = Taper(row.whole(1, "type", 0, 3) % 2 == 0, sizes[::2], sizes[1::2])
         if min(taper.lengths) < 0 or min(taper.radii) < _THINNEST:
             raise row.error("needs positive lengths and radii")

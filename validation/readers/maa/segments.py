@@ -59,7 +59,8 @@ def cut(frame: Frame, gaps: Iterable[list[Spot]], wavelength: float, notes: list
 
 def _joined_midway(geometry: Geometry) -> list[int]:
     """The numbers of the wires that NEC would join to another between their ends."""
-    nodes, inner = nodes_of(geometry), np.diff(geometry.number, prepend=0) == 0
+    nodes = nodes_of(geometry)
+    inner = np.diff(geometry.number, prepend=0) == 0
     for n in np.flatnonzero(nodes[:, 0] == nodes[:, 1]):
         length = geometry.segments.length[n]
         text = f"a piece of it is only {length:.2g} m long; lengthen or delete it"
@@ -70,7 +71,8 @@ def _joined_midway(geometry: Geometry) -> list[int]:
 
 class _Cutter:
     def __init__(self, frame: Frame, gaps: list[list[Spot]], wavelength: float) -> None:
-        self.frame, self.wavelength = frame, wavelength
+        self.frame = frame
+        self.wavelength = wavelength
         size = float(np.linalg.norm(np.ptp(np.vstack([rod.ends for rod in frame.rods]), axis=0)))
         self.fine = min(wavelength / _AT_GAP, size / _SMALL_GAP)
         self.even = min(wavelength / _EVEN, size / _SMALL_EVEN)
@@ -119,7 +121,12 @@ class _Cutter:
         return float(room / (own + max(beside, 0)))
 
     def cut(self) -> Cut:
-        ends, radius, follows, number, gaps, total = [], [], [], [], {}, 0
+        ends = []
+        radius = []
+        follows = []
+        number = []
+        gaps = {}
+        total = 0
         for n, rod in enumerate(self.frame.rods):
             runs = self._runs(n)
             if total + sum(run.segments for run in runs) > MAX_SEGMENTS:
@@ -128,9 +135,11 @@ class _Cutter:
                     f"with this wire of {rod.length / self.wavelength:.3g} wavelengths, the model "
                     f"needs more than {MAX_SEGMENTS:,} segments. Check its size and the frequency",
                 )
-            marks, last = [0.0], (0.0, 0.0)
+            marks = [0.0]
+            last = (0.0, 0.0)
             for stop, count in runs:
-                step, tube = (stop - marks[-1]) / count, rod.radius_at((stop + marks[-1]) / 2)
+                step = (stop - marks[-1]) / count
+                tube = rod.radius_at((stop + marks[-1]) / 2)
                 alike = abs(step - last[0]) < 1e-9 * step and tube == last[1]
                 marks += np.linspace(marks[-1], stop, count + 1)[1:].tolist()
                 follows += [alike] + [True] * (count - 1)
@@ -146,7 +155,8 @@ class _Cutter:
         return Cut(Geometry(np.concatenate(ends), *columns, WIRE), gaps)
 
     def _runs(self, n: int) -> list[_Run]:
-        rod, slack = self.frame.rods[n], 1e-9 * self.frame.rods[n].length
+        rod = self.frame.rods[n]
+        slack = 1e-9 * self.frame.rods[n].length
         # Each place at which a segment must end: the length beside it, and whether to match that.
         marks = {float(step): (np.inf, False) for step in rod.steps}
         for step, node in zip((0.0, rod.length), self.frame.nodes[n].tolist(), strict=True):

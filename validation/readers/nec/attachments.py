@@ -49,7 +49,8 @@ def _segment(card: Card, geometry: Tagged, index: int) -> int:
 
 
 def source(card: Card, geometry: Tagged, notes: list[Note]) -> Source:
-    kind, strength = card.integer(0), complex(*card.values[4:])
+    kind = card.integer(0)
+    strength = complex(*card.values[4:])
     if kind not in (VOLTAGE, SLOPE, CURRENT):
         what = _OTHER_EXCITATIONS.get(kind, "excitations of this type")
         raise card.error(f"{what} (EX {kind}) are not supported")
@@ -99,14 +100,16 @@ def loadings(
     card: Card, geometry: Tagged, symmetry: Symmetry, frequency: float, notes: list[Note]
 ) -> Sequence[Load | Metal]:
     """`frequency` is the one at which a trap's Q is meant, unless its card gives another."""
-    kind, values = card.integer(0), card.values[4:7]
+    kind = card.integer(0)
+    values = card.values[4:7]
     segments = symmetry.loaded(card, _named(card, geometry, notes), len(geometry.tag), notes)
     if not len(segments):
         return []
     if not SERIES <= kind <= _TRAP:
         raise card.error(f"there is no load of type {kind}")
     if kind == _TRAP:
-        (quality, coil, capacitor), frequency = values, 1e6 * card.values[7] or frequency
+        quality, coil, capacitor = values
+        frequency = 1e6 * card.values[7] or frequency
         if coil <= 0 or quality < 0 or frequency < 0:
             raise card.error("a trap needs a positive Q, inductance and frequency")
         parallel = (quality or 100) * 2 * np.pi * frequency * coil
@@ -140,7 +143,8 @@ def loadings(
 
 
 def _metal(card: Card, segments: Integers, notes: list[Note]) -> Metal:
-    conductivity, permeability = card.values[4], card.values[5] or 1.0
+    conductivity = card.values[4]
+    permeability = card.values[5] or 1.0
     if conductivity <= 0:
         raise card.error(f"a conductivity must be positive, not {conductivity:g}")
     if permeability < 0:
@@ -179,11 +183,9 @@ def sleeve(card: Card, geometry: Tagged, symmetry: Symmetry, notes: list[Note]) 
 
 
 def link(card: Card, geometry: Tagged, notes: list[Note]) -> Line | TwoPort:
-    first, second, values = (
-        _segment(card, geometry, 1),
-        _segment(card, geometry, 3),
-        card.values[4:],
-    )
+    first = _segment(card, geometry, 1)
+    second = _segment(card, geometry, 3)
+    values = card.values[4:]
     a, b, c = (complex(*values[n : n + 2]) for n in (0, 2, 4))
     if card.name == "NT":
         return TwoPort(card.origin, first, second, (a, b, c))

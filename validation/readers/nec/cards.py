@@ -93,7 +93,8 @@ def read_cards(lines: Sequence[str], notes: list[Note], symbols: Symbols) -> lis
     raw = list(_card_lines(lines, notes))
     if len(raw) > MAX_CARDS:
         raise DeckError(raw[MAX_CARDS][0], f"a deck may have up to {MAX_CARDS:,} cards")
-    reader, cards = _Reader(raw, notes, symbols), []
+    reader = _Reader(raw, notes, symbols)
+    cards = []
     for line, name, text in raw:
         if name == "SY":
             reader.define(line, text)
@@ -191,7 +192,8 @@ class _Reader:
     """Where a card has two readings, the rest of the deck shows which its author meant."""
 
     def __init__(self, raw: list[tuple[int, str, str]], notes: list[Note], table: Symbols) -> None:
-        self.notes, self.commas = notes, _Commas(raw, notes)
+        self.notes = notes
+        self.commas = _Commas(raw, notes)
         self.table = table
         self.symbols = table.values
         self.gauges: dict[float, str] = {}  # those that the deck has named, by radius
@@ -289,9 +291,11 @@ class _Reader:
     def _exponent(self, card: Card, head: str, tail: str) -> tuple[str, Note]:
         total, power = float(head) + float(tail), float(f"{head}e{tail}")
         if self.calculates or "." not in head:
-            token, said = head + tail, f"{total:g}, as in 4nec2. Fortran reads {power:g}"
+            token = head + tail
+            said = f"{total:g}, as in 4nec2. Fortran reads {power:g}"
         else:
-            token, said = f"{head}e{tail}", f"{power:g}, as in Fortran. 4nec2 reads {total:g}"
+            token = f"{head}e{tail}"
+            said = f"{power:g}, as in Fortran. 4nec2 reads {total:g}"
         text = f"{head[:40]}{tail} is read as {said}, and nec2c {float(head):g}."
         return token, card.note(text, "exponent without E")
 

@@ -32,11 +32,14 @@ class Deck(ModelFile):
     def outline(self) -> tuple[Geometry, float | None]:
         if len(self.structures) > 1:
             raise InputError(f"{self.path} has several structures (NX), and a path is one")
-        geometry, runs = self.structures[0].geometry, self.structures[0].runs
+        geometry = self.structures[0].geometry
+        runs = self.structures[0].runs
         return geometry.untagged(), runs[0].frequencies[0] if runs else None
 
     def own_models(self) -> Iterator[Model]:
-        model, count, number = None, 0, 0
+        model = None
+        count = 0
+        number = 0
         retuned: set[float] = set()
         for structure in self.structures:
             setup = None
@@ -46,7 +49,8 @@ class Deck(ModelFile):
                     yield from filter(None, [model])
                     is_retuned = model is not None and _is_new(run, retuned)
                     retuned.update(run.frequencies)
-                    count, setup = count + (not is_retuned), run.setup
+                    count = count + (not is_retuned)
+                    setup = run.setup
                     if count > MAX_MODELS:
                         raise DeckError(
                             run.line, f"a deck may have up to {MAX_MODELS} different runs"
@@ -61,7 +65,8 @@ class Deck(ModelFile):
         yield model
 
     def coupled(self) -> list[Model]:
-        models, before = [], 0
+        models = []
+        before = 0
         for structure in [] if self.nec5 else self.structures:
             for number, setup in coupled_setups(structure):
                 model = structure.model(setup, [])

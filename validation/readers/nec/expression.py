@@ -120,7 +120,8 @@ def evaluate(text: str, symbols: Mapping[str, float]) -> float:
 
 class _Parser:
     def __init__(self, tokens: list[str], symbols: Mapping[str, float]) -> None:
-        self.tokens, self.symbols = tokens[::-1], symbols
+        self.tokens = tokens[::-1]
+        self.symbols = symbols
 
     def _next(self) -> str:
         return self.tokens[-1] if self.tokens else ""

@@ -38,10 +38,12 @@ class Tagged(NamedTuple):
 
 def build(cards: list[Card], notes: list[Note]) -> tuple[Tagged, Symmetry]:
     parts: list[Tagged] = []
-    count, symmetry = 0, Symmetry(0)
+    count = 0
+    symmetry = Symmetry(0)
     gauged: dict[str, Card] = {}  # each gauge's first wire since the last GS
     for card, before, after in zip(cards, [None, *cards], [*cards[1:], None], strict=False):
-        earlier, partial = count, False
+        earlier = count
+        partial = False
         if card.name == "GC":
             if not (before and before.name == "GW" and before.values[8] == 0):
                 raise card.error("it must follow a GW card whose radius is 0")
@@ -104,15 +106,19 @@ def _checked(card: Card, geometry: Tagged) -> Tagged:
 
 
 def _wire(card: Card, after: Card | None) -> Tagged:
-    count, straight = card.integer(1), card.name == "GW"
-    steps, radius = np.linspace(0, 1, count + 1), np.full(count, card.values[-1])
+    count = card.integer(1)
+    straight = card.name == "GW"
+    steps = np.linspace(0, 1, count + 1)
+    radius = np.full(count, card.values[-1])
     with np.errstate(all="ignore"):
         if straight and card.values[8] == 0:
             if not (after and after.name == "GC"):
                 raise card.error("the radius is missing or 0, and no GC card follows")
-            (steps, radius), straight = _taper(after, count), False
+            steps, radius = _taper(after, count)
+            straight = False
         points = _WIRES[card.name](card, steps)
-    ends, follows = np.stack([points[:-1], points[1:]], axis=1), (np.arange(count) > 0) & straight
+    ends = np.stack([points[:-1], points[1:]], axis=1)
+    follows = (np.arange(count) > 0) & straight
     return _checked(
         card,
         Tagged(ends, radius, np.full(count, card.integer(0)), np.full(count, card.line), follows),
@@ -164,7 +170,8 @@ def _first_moved(geometry: Tagged, card: Card) -> int:
 
 
 def _move(geometry: Tagged, card: Card, notes: list[Note]) -> Tagged:
-    first, copies = _first_moved(geometry, card), card.integer(1)
+    first = _first_moved(geometry, card)
+    copies = card.integer(1)
     if card.values[8] % 1:
         text = (
             f"GM moves everything from tag {math.floor(card.values[8] + 0.5)} on, as NEC-2 does. "
@@ -193,7 +200,8 @@ def _rotate(geometry: Tagged, card: Card, notes: list[Note]) -> Tagged:
 
 
 def _reflect(geometry: Tagged, card: Card, notes: list[Note]) -> Tagged:
-    planes, increment = f"{card.integer(1):03d}", card.integer(0)
+    planes = f"{card.integer(1):03d}"
+    increment = card.integer(0)
     if not (len(planes) == 3 and planes.isdecimal()):
         raise card.error(f"the planes are three digits, such as 110, not {planes}")
     for axis in (2, 1, 0):
@@ -211,7 +219,9 @@ def scale_of(card: Card) -> float:
 
 
 def _scale(geometry: Tagged, card: Card, notes: list[Note]) -> Tagged:
-    first, last, factor = card.integer(0), card.integer(1), scale_of(card)
+    first = card.integer(0)
+    last = card.integer(1)
+    factor = scale_of(card)
     if factor != card.values[2]:
         unit = ("feet", "inches")[first - 1]
         notes.append(card.note(f"GS {first} without a factor is read as {unit}."))

@@ -20,7 +20,8 @@ _AS_IN_4NEC2 = (
 
 def ground_of(card: Card | None, closing: Card, frequency: float) -> Ground:
     """`frequency` is the first that is solved with this card."""
-    number, flag = -1 if card is None else card.integer(0), closing.integer(0)
+    number = -1 if card is None else card.integer(0)
+    flag = closing.integer(0)
     kind = {-1: FREE, 1: PERFECT}.get(number, LOSSY)
     notes = []
     if card is None and flag != 0:
@@ -98,7 +99,8 @@ def with_terrain(
         length, radius = card.values[6:8]
         screen = Screen(card.integer(1), length, radius, seen=mode in (None, *_SCREENED))
     if screen and screen[:3] == SHEET[:3] and mode not in _SCREENED:
-        ground, screen = replace(ground, method=MININEC), None
+        ground = replace(ground, method=MININEC)
+        screen = None
     if second and cliff and ground.kind == PERFECT and _is_everywhere(cliff, mode):
         text = (
             "A perfect ground with a second one from distance 0 is MININEC's: the currents are "

@@ -19,7 +19,8 @@ def literal(structure: Structure, run: Run, asked: str | None) -> Literal | None
     """`asked` is the ground that replaces the deck's. None if nec2c could only misread the deck."""
     if any(card.decimal_commas for card in structure.cards):
         return None
-    setup, flag = run.setup, structure.closing.integer(0)
+    setup = run.setup
+    flag = structure.closing.integer(0)
     used = [card for card in structure.cards if card.name in GEOMETRY_CARDS]
     used += [*setup.sources, *setup.loads, *setup.networks]
     used += filter(None, [setup.ground, setup.kernel, setup.reach])

@@ -225,7 +225,8 @@ def read_runs(cards: list[Card], notes: list[Note], strict: bool = False) -> lis
     # A second source or frequency asks for another run. Anything else was meant for the last.
     again = {card.name for card in late} & {card.name for card in cards[: last + 1]} & {"EX", "FR"}
     wants_pattern = last >= 0 and cards[last].name == "RP"
-    line, amended = late[-1].line, bool(reader.runs) and not again
+    line = late[-1].line
+    amended = bool(reader.runs) and not again
     if reader.runs:
         reader.waiting = list(reader.runs[-1].requests)
     if amended:
@@ -253,7 +254,9 @@ def read_runs(cards: list[Card], notes: list[Note], strict: bool = False) -> lis
 
 
 def frequencies(card: Card) -> list[float]:
-    kind, count, (first, step) = card.integer(0), card.integer(1) or 1, card.values[4:]
+    kind = card.integer(0)
+    count = card.integer(1) or 1
+    first, step = card.values[4:]
     if kind not in (0, 1):
         raise card.error(f"the first field is 0 for equal steps or 1 for equal ratios, not {kind}")
     if not 1 <= count <= MAX_SWEEP:

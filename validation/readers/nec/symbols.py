@@ -37,7 +37,9 @@ class Symbols:
 
     def define(self, line: int, name: str, expression: str, value: float) -> list[Note]:
         """A change takes the place of each definition that does not build on the one before."""
-        key, tokens, notes = name.lower(), _tokens(expression), []
+        key = name.lower()
+        tokens = _tokens(expression)
+        notes = []
         if not (key in self.values and key in tokens):
             if key in self.changes.values:
                 text = f"{name} is set to {self.changes.values[key]:.9g}, in place of {value:.9g}."
@@ -66,7 +68,8 @@ class Symbols:
         return {key: self._symbol(key, cards, units) for key in self._written}
 
     def _symbol(self, key: str, cards: Sequence[Card], units: Mapping[str, float]) -> Symbol:
-        dependents, reached = {key}, []
+        dependents = {key}
+        reached = []
         for use in self._uses:
             if dependents.intersection(use.tokens):
                 dependents.add(use.symbol)

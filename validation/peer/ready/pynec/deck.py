@@ -114,7 +114,8 @@ class _Deck:
 
 def _frequencies(card: Card) -> list[float]:
     """In hertz."""
-    (multiplies, count), (first, step) = card.integers[:2], card.reals[:2]
+    multiplies, count = card.integers[:2]
+    first, step = card.reals[:2]
     steps = range(max(count, 1))
     return [1e6 * (first * step**n if multiplies == 1 else first + n * step) for n in steps]
 

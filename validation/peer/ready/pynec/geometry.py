@@ -73,7 +73,8 @@ def _shaped(shapes: Sequence[Card]) -> nec_context:
 
 
 def _add(geometry: c_geometry, card: Card) -> None:
-    (tag, count), reals = card.integers[:2], card.reals
+    tag, count = card.integers[:2]
+    reals = card.reals
     match card.name:
         case "GW":
             geometry.wire(tag, count, *reals, 1.0, 1.0)
