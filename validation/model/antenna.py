@@ -173,7 +173,7 @@ class Model:
     def at(self, frequencies: Sequence[float]) -> "Model":
         """As one run at other frequencies, which asks for all the fields that its runs did."""
         run = min(self.runs.values())
-        grids = dict.fromkeys(grid for own in self.requests.values() for grid in own)
+        grids = dict.fromkeys(grid for of_run in self.requests.values() for grid in of_run)
         return replace(self, runs=dict.fromkeys(frequencies, run), requests={run: tuple(grids)})
 
     def without(self, gone: np.ndarray) -> "Model":

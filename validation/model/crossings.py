@@ -67,11 +67,11 @@ class Crossings:
         """The mean current on each segment of `whole`, from the new ones'. Both count from 1."""
         lengths = self.model.geometry.segments.length
         shares = lengths / np.bincount(self.parents, lengths)[self.parents]
-        found: dict[int, complex] = {}
+        means: dict[int, complex] = {}
         for n, (parent, share) in enumerate(zip(self.parents.tolist(), shares, strict=True)):
             if n + 1 in currents:
-                found[parent + 1] = found.get(parent + 1, 0j) + share * currents[n + 1]
-        return found
+                means[parent + 1] = means.get(parent + 1, 0j) + share * currents[n + 1]
+        return means
 
     def _geometry(self) -> Geometry:
         old = self.whole.geometry

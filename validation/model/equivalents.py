@@ -66,11 +66,11 @@ def _per_metre(load: Metal, model: Model) -> list[Load]:
     metal = mom.Conductor(load.conductivity, permeability=load.permeability)
     radii = model.geometry.radius[load.segments]
     low, high = min(model.runs), max(model.runs)
-    found = []
+    loads = []
     for radius in np.unique(radii).tolist():
         skin = _Skin(metal, radius)
         middle = (low + high) / 2
         fixed = mom.SeriesRLC(skin(middle).real, skin(middle).imag / (2 * np.pi * middle))
         part = fixed if high <= _NARROW * low else skin
-        found.append(Load(load.origin, load.segments[radii == radius], part, per_metre=True))
-    return found
+        loads.append(Load(load.origin, load.segments[radii == radius], part, per_metre=True))
+    return loads

@@ -40,25 +40,27 @@ def overlaps(axes: mom.Segments) -> Overlaps:
     start, stop = np.clip(np.sort(along, axis=0), 0, axes.length[guest])
     offsets = (base + at[:, None] * direction - axes.start[host] for at in (start, stop))
     apart = np.max([np.linalg.norm(np.cross(x, axes.direction[host]), axis=1) for x in offsets], 0)
-    found = (
+    is_overlap = (
         (np.abs((direction * axes.direction[host]).sum(axis=1)) > _PARALLEL)
         & (apart < np.maximum(axes.radius[guest], axes.radius[host]))
         & (stop - start > JOINING * np.minimum(axes.length[guest], axes.length[host]))
     )
-    return Overlaps(*(column[found] for column in (guest, host, start, stop, apart)))
+    return Overlaps(*(column[is_overlap] for column in (guest, host, start, stop, apart)))
 
 
 def without_strays(layout: Layout) -> tuple[Layout, list[Note]]:
     """Less each wire that lies wholly in others, and carries and joins nothing of its own."""
-    found = overlaps(layout.axes)
+    overlap = overlaps(layout.axes)
     radius = layout.axes.radius
-    inside = found.apart + radius[found.guest] <= SAME_RADIUS * radius[found.host] + (
-        JOINING * layout.model.geometry.segments.length[layout.wires[0][found.guest]]
+    inside = overlap.apart + radius[overlap.guest] <= SAME_RADIUS * radius[overlap.host] + (
+        JOINING * layout.model.geometry.segments.length[layout.wires[0][overlap.guest]]
     )
-    inside &= radius[found.guest] <= SAME_RADIUS * radius[found.host]
+    inside &= radius[overlap.guest] <= SAME_RADIUS * radius[overlap.host]
     covers = defaultdict(list)
-    for n in np.flatnonzero(inside)[np.argsort(found.start[inside])]:
-        covers[int(found.guest[n])].append((int(found.host[n]), found.start[n], found.stop[n]))
+    for n in np.flatnonzero(inside)[np.argsort(overlap.start[inside])]:
+        covers[int(overlap.guest[n])].append(
+            (int(overlap.host[n]), overlap.start[n], overlap.stop[n])
+        )
     if not covers:
         return layout, []
     strays = _Strays(layout)
@@ -87,24 +89,25 @@ class _Strays:
 
     def left_out(self, wire: int, covers: list[tuple[int, float, float]]) -> Note | None:
         layout = self.layout
-        own = self.layout.segments_of(wire)
+        segments = self.layout.segments_of(wire)
         covers = [cover for cover in covers if not self.gone[layout.wires[0][cover[0]]]]
-        slack = JOINING * layout.axes.length[wire] / len(own)
+        tolerance = JOINING * layout.axes.length[wire] / len(segments)
         reached = 0.0
         for _, start, stop in covers:
-            reached = max(reached, stop) if start <= reached + slack else reached
-        if reached < layout.axes.length[wire] - slack:
+            reached = max(reached, stop) if start <= reached + tolerance else reached
+        if reached < layout.axes.length[wire] - tolerance:
             return None
-        under = self._under(wire, [host for host, *_ in covers], slack)
-        nodes, count = np.unique(layout.nodes[own], return_counts=True)
+        under = self._under(wire, [host for host, *_ in covers], tolerance)
+        nodes, count = np.unique(layout.nodes[segments], return_counts=True)
         if (
-            self.fed.keys() & set(own.tolist())
-            or self.busy & {*own.tolist(), *under}  # it would short a load or a line beneath it
+            self.fed.keys() & set(segments.tolist())
+            or self.busy
+            & {*segments.tolist(), *under}  # it would short a load or a line beneath it
             or not np.isin(nodes[self.degree[nodes] > count], layout.nodes[under]).all()
-            or not all(self.materials[n] <= self.materials[under[0]] for n in own.tolist())
+            or not all(self.materials[n] <= self.materials[under[0]] for n in segments.tolist())
         ):
             return None
-        self.gone[own] = True
+        self.gone[segments] = True
         self.degree[nodes] -= count
         origin = layout.origin(wire)
         shorts = [
@@ -118,11 +121,13 @@ class _Strays:
         )
         return Note(origin, Finding.OVERLAPPING_WIRES, text)
 
-    def _under(self, wire: int, hosts: list[int], slack: float) -> list[int]:
+    def _under(self, wire: int, hosts: list[int], tolerance: float) -> list[int]:
         """The hosts' segments that a wire lies on."""
         layout = self.layout
         axes = self.layout.axes
         segments = np.concatenate([layout.segments_of(host) for host in hosts])
         along = (layout.model.geometry.ends[segments] - axes.start[wire]) @ axes.direction[wire]
-        lying = (along.max(axis=1) > slack) & (along.min(axis=1) < axes.length[wire] - slack)
+        lying = (along.max(axis=1) > tolerance) & (
+            along.min(axis=1) < axes.length[wire] - tolerance
+        )
         return segments[lying].tolist()

@@ -77,20 +77,22 @@ def with_gaps_at_ends(
             )
             notes.append(Note(origin, NoteKind.READING, text))
 
-    def source(own: Source) -> Source:
-        first, *partner = cutter.gap(End(own.segment, sides[own.origin][0]))
-        return own._replace(segment=first, partner=next(iter(partner), None))
+    def source(written: Source) -> Source:
+        first, *partner = cutter.gap(End(written.segment, sides[written.origin][0]))
+        return written._replace(segment=first, partner=next(iter(partner), None))
 
-    def loads(own: Load | Metal) -> Iterator[Load | Metal]:
-        if isinstance(own, Metal) or own.per_metre:
-            yield own._replace(segments=np.flatnonzero(np.isin(cutter.parents, own.segments)))
+    def loads(written: Load | Metal) -> Iterator[Load | Metal]:
+        if isinstance(written, Metal) or written.per_metre:
+            yield written._replace(
+                segments=np.flatnonzero(np.isin(cutter.parents, written.segments))
+            )
             return
-        for segment in own.segments.tolist():
-            if own.origin not in sides:
+        for segment in written.segments.tolist():
+            if written.origin not in sides:
                 text = "with NEC-5's cards, a current can be asked for only at a load; put one here"
-                raise PlacedError(own.origin, text)
-            gap = cutter.gap(End(segment, sides[own.origin][0]))
-            yield own._replace(segments=np.array(gap), split=len(gap) > 1)
+                raise PlacedError(written.origin, text)
+            gap = cutter.gap(End(segment, sides[written.origin][0]))
+            yield written._replace(segments=np.array(gap), split=len(gap) > 1)
 
     return replace(
         model,
@@ -114,17 +116,21 @@ def _virtual_segments(model: Model, nodes: Integers, named: list[End]) -> int:
 
     EZNEC joins that wire to nothing, names each node as the end of a segment, and opens it there.
     """
-    own = model.geometry.number == model.geometry.number[-1]
-    first = len(own) - int(own.sum())
+    on_last_wire = model.geometry.number == model.geometry.number[-1]
+    first = len(on_last_wire) - int(on_last_wire.sum())
     opened = {
         End(segment, 1)
         for load in model.loads
         if isinstance(load, Load) and not callable(load.impedance) and abs(load.impedance) >= _OPEN
         for segment in load.segments.tolist()
     }
-    used = {end for end in named if own[end.segment]}
-    is_apart = first > 0 and own[first:].all() and not np.isin(nodes[own], nodes[~own]).any()
-    return len(own) - first if is_apart and used and used <= opened else 0
+    used = {end for end in named if on_last_wire[end.segment]}
+    is_apart = (
+        first > 0
+        and on_last_wire[first:].all()
+        and not np.isin(nodes[on_last_wire], nodes[~on_last_wire]).any()
+    )
+    return len(on_last_wire) - first if is_apart and used and used <= opened else 0
 
 
 def as_named(model: Model) -> Model:
@@ -240,7 +246,7 @@ class _Cutter:
     def _owner(self, end: End) -> End:
         """Within a wire, both names of a point are one gap. Between wires they are in series."""
         if self.buried[end.segment] and self.is_crossing(end):
-            other, *more = (each for each in self.meeting[self.nodes[end]] if each != end)
+            other, *more = (met for met in self.meeting[self.nodes[end]] if met != end)
             return end if more or other.side == end.side else other  # which must face the same way
         before = End(end.segment - 1, 1)
         if end.side == 0 and self._across(end) == before:

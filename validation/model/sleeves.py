@@ -61,9 +61,9 @@ def clothed(model: Model, sleeves: Sequence[Sleeve]) -> Model:
             raise PlacedError(sleeve.origin, text)
         owner[sleeve.segments] = number
         for radius in np.unique(metal[sleeve.segments]).tolist():
-            own = sleeve.segments[metal[sleeve.segments] == radius]
-            stand_ins.append(_stand_in(sleeve._replace(segments=own), radius))
-            growth[own] = _growth(stand_ins[-1])
+            segments = sleeve.segments[metal[sleeve.segments] == radius]
+            stand_ins.append(_stand_in(sleeve._replace(segments=segments), radius))
+            growth[segments] = _growth(stand_ins[-1])
     geometry = replace(model.geometry, radius=metal * growth)
     loads = [*_with_metal_scaled(model.loads, growth), *stand_ins]
     return parted(replace(model, geometry=geometry, loads=loads))
@@ -99,8 +99,10 @@ def _with_metal_scaled(loads: Sequence[Load | Metal], growth: Floats) -> list[Lo
             scaled.append(load)
             continue
         for factor in np.unique(growth[load.segments]).tolist():
-            own = load.segments[growth[load.segments] == factor]
-            scaled.append(load._replace(segments=own, conductivity=load.conductivity / factor**2))
+            segments = load.segments[growth[load.segments] == factor]
+            scaled.append(
+                load._replace(segments=segments, conductivity=load.conductivity / factor**2)
+            )
     return scaled
 
 

@@ -27,10 +27,10 @@ def _shares(geometry: Geometry, segments: Sequence[int]) -> list[float]:
 
 def _ratio(geometry: Geometry, source: Source) -> float:
     """Of the partner's voltage to that of the source's own segment, each in its own direction."""
-    own, other = _shares(geometry, source.segments)
+    share, partner_share = _shares(geometry, source.segments)
     ends = meeting(geometry, *source.segments)
     # A tie multiplies this and its square by a million, so both must be exact on a card.
-    return float(f"{other / own:.3g}") * (-1 if ends[0] == ends[1] else 1)
+    return float(f"{partner_share / share:.3g}") * (-1 if ends[0] == ends[1] else 1)
 
 
 def halves(sources: Sequence[Source], geometry: Geometry) -> list[Source]:
@@ -39,38 +39,38 @@ def halves(sources: Sequence[Source], geometry: Geometry) -> list[Source]:
     Two equal currents would be another antenna, with no charge in the gap: off centre on a thin
     dipole, a fifth apart in impedance.
     """
-    found = []
+    unsplit = []
     for source in sources:
         if source.partner is None:
-            found.append(source)
+            unsplit.append(source)
             continue
         ratio = _ratio(geometry, source)
-        own = source._replace(partner=None)
+        half = source._replace(partner=None)
         if source.by_current:
-            found.append(own._replace(strength=source.strength * (1 + abs(ratio))))
+            unsplit.append(half._replace(strength=source.strength * (1 + abs(ratio))))
             continue
         volts = source.strength / (1 + abs(ratio))
-        found.append(own._replace(strength=volts))
-        found.append(own._replace(segment=source.partner, strength=ratio * volts))
-    return found
+        unsplit.append(half._replace(strength=volts))
+        unsplit.append(half._replace(segment=source.partner, strength=ratio * volts))
+    return unsplit
 
 
 def rejoined(
     sources: Sequence[Source], geometry: Geometry, impedances: Sequence[complex]
 ) -> list[complex]:
     """Each source's impedance, from those at its `halves`. A gap's current is its mean."""
-    found = []
-    left = iter(impedances)
+    joined = []
+    remaining = iter(impedances)
     for source in sources:
-        own = next(left)
+        impedance = next(remaining)
         if source.partner is not None:
             ratio = _ratio(geometry, source)
             if not source.by_current:
-                other = next(left)
-                own = own and own * other / (other + ratio**2 * own)
-            own *= (1 + abs(ratio)) ** 2
-        found.append(own)
-    return found
+                other = next(remaining)
+                impedance = impedance and impedance * other / (other + ratio**2 * impedance)
+            impedance *= (1 + abs(ratio)) ** 2
+        joined.append(impedance)
+    return joined
 
 
 def halved(model: Model) -> Model:

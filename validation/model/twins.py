@@ -83,14 +83,14 @@ class _Merger:
         self.remarks: dict[Origin, dict[str, None]] = defaultdict(dict)
 
     def merge(self, group: list[int]) -> None:
-        shared, own = self._sorted_loads(group)
-        direct = [n for n in group if n in self.fed and not own[n]]
+        shared, branch_loads = self._sorted_loads(group)
+        direct = [n for n in group if n in self.fed and not branch_loads[n]]
         kept = min(direct or group, key=lambda n: n not in self.fed)
         others = [n for n in group if n != kept]
         self.gone[others] = True
         for number in shared[kept]:
             self.staying[number].append(kept)
-        bare = [n for n in group if not (own[n] or n in self.fed or n in self.linked)]
+        bare = [n for n in group if not (branch_loads[n] or n in self.fed or n in self.linked)]
         busy = [n for n in group if n not in bare]
         source = next((self.fed[n] for n in group if n in self.fed), None)
         for n in others:
@@ -103,15 +103,15 @@ class _Merger:
                 others, f"As written, it shorts {source.origin.naming('source')}: not so here."
             )
         elif bare and busy:
-            busy = self._shorted(busy, own, kept, others)
+            busy = self._shorted(busy, branch_loads, kept, others)
         if busy == [kept] and (source or not bare):
-            for number in own[kept]:
+            for number in branch_loads[kept]:
                 self.staying[number].append(kept)
             return
         if len(busy) > 1:
             self._say(others, "What each carries is kept, in parallel.")
         for n in busy:
-            self._connect(n, kept, own[n])
+            self._connect(n, kept, branch_loads[n])
 
     def _sorted_loads(self, group: list[int]) -> tuple[dict[int, list[int]], ...]:
         """Each twin's loads: the metal and coating that all have, and then the rest."""
@@ -122,20 +122,20 @@ class _Merger:
         )
         common = reduce(and_, spread)
         shared: dict[int, list[int]] = defaultdict(list)
-        own: dict[int, list[int]] = defaultdict(list)
+        branch_loads: dict[int, list[int]] = defaultdict(list)
         for n in group:
             left = common.copy()
             for k in self.carried[n]:
                 left[material(loads[k])] -= 1
-                (shared if left[material(loads[k])] >= 0 else own)[n].append(k)
-        return shared, own
+                (shared if left[material(loads[k])] >= 0 else branch_loads)[n].append(k)
+        return shared, branch_loads
 
     def _shorted(
-        self, busy: list[int], own: dict[int, list[int]], kept: int, others: list[int]
+        self, busy: list[int], branch_loads: dict[int, list[int]], kept: int, others: list[int]
     ) -> list[int]:
         """Beside a bare twin, a load does nothing, and a link ends in a short circuit."""
         for n in busy:
-            part = self.linked[n] if n in self.linked else self.model.loads[own[n][0]]
+            part = self.linked[n] if n in self.linked else self.model.loads[branch_loads[n][0]]
             name = "line or network" if n in self.linked else "load"
             self._say(others, f"The bare one shorts {part.origin.naming(name)}.")
         linked = [n for n in busy if n in self.linked]
@@ -143,15 +143,15 @@ class _Merger:
             self.branches.append(Branch(self.origin(kept), kept, kept, Series()))
         return linked
 
-    def _connect(self, segment: int, kept: int, own: list[int]) -> None:
+    def _connect(self, segment: int, kept: int, branch_loads: list[int]) -> None:
         geometry = self.model.geometry
         origin = self.origin(segment)
-        loads = tuple(self.model.loads[number] for number in own)
+        loads = tuple(self.model.loads[number] for number in branch_loads)
         series = Series(loads, geometry.segments.length[segment], geometry.radius[segment])
         turned = bool(self.layout.nodes[segment, 0] != self.layout.nodes[kept, 0])
         if segment not in self.fed and segment not in self.linked:
             self.branches.append(Branch(origin, kept, kept, series))
-        elif not own and (
+        elif not branch_loads and (
             segment == kept or segment not in self.fed or self._repeats(segment, kept, turned)
         ):
             self.moved[segment] = kept, turned
@@ -206,8 +206,8 @@ class _Merger:
         gone = np.append(self.gone, np.zeros(2 * len(self.terminals), bool))
         advice = "One wire is solved. Delete the copy, unless it is meant as a parallel branch."
         notes = [
-            Note(origin, Finding.DUPLICATE_WIRE, " ".join([*list(said)[:4], advice]))
-            for origin, said in sorted(self.remarks.items())
+            Note(origin, Finding.DUPLICATE_WIRE, " ".join([*list(sentences)[:4], advice]))
+            for origin, sentences in sorted(self.remarks.items())
         ]
         return Repaired(Layout(whole.without(gone)), acting, notes)
 

@@ -20,8 +20,8 @@ _FINER = (3, 5, 9)
 
 def impedances(wiring: Wiring, solution: Solution) -> list[complex]:
     """At each source, from a solution that numbers the segments as the model was written."""
-    found = at_sources(wiring.halves, wiring.model, solution)
-    return rejoined(wiring.sources, wiring.model.geometry, found)
+    at_halves = at_sources(wiring.halves, wiring.model, solution)
+    return rejoined(wiring.sources, wiring.model.geometry, at_halves)
 
 
 class Drift(Record):
@@ -39,10 +39,14 @@ def on_finer(model: Model, finer: int, frequency: float, peer: Peer) -> list[com
     tied = needs_ties(model)
     cut = refined(model, finer) if tied else untied(model, finer)
     (solution,) = peer.solve(cut, [Question(frequency)])
-    each = np.array([solution.impedances[source.segment + 1] for source in cut.sources])
+    at_pieces = np.array([solution.impedances[source.segment + 1] for source in cut.sources])
     with np.errstate(all="ignore"):
-        found = finer**2 * each if tied else finer / (1 / each).reshape(-1, finer).mean(axis=1)
-    return rejoined(model.sources, model.geometry, found.tolist())
+        at_halves = (
+            finer**2 * at_pieces
+            if tied
+            else finer / (1 / at_pieces).reshape(-1, finer).mean(axis=1)
+        )
+    return rejoined(model.sources, model.geometry, at_halves.tolist())
 
 
 def drift(

@@ -31,14 +31,14 @@ def across_the_surface(model: Model, solve: Callable[[Model], list[Solution]]) -
     given = halved(cut)
     numbers = [source.segment + 1 for source in model.sources]
 
-    def joined(found: Solution) -> Solution:
-        halves = [found.impedances[source.segment + 1] for source in given.sources]
+    def joined(solution: Solution) -> Solution:
+        halves = [solution.impedances[source.segment + 1] for source in given.sources]
         impedances = rejoined(cut.sources, cut.geometry, halves)
         return replace(
-            found,
+            solution,
             impedances=dict(zip(numbers, impedances, strict=True)),
-            currents=list(crossings.merged(dict(enumerate(found.currents, 1))).values()),
-            induced=crossings.merged(found.induced),
+            currents=list(crossings.merged(dict(enumerate(solution.currents, 1))).values()),
+            induced=crossings.merged(solution.induced),
         )
 
     return list(map(joined, solve(given)))

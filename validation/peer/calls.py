@@ -139,9 +139,9 @@ class _Worker:
     def _died(self) -> worker.Outcome:
         with suppress(TimeoutExpired):
             self._process.wait(1)
-        said = last_words(self._screen)
+        complaint = last_words(self._screen)
         ending = f"its process ended with status {self._process.returncode}"
-        raise PeerError(ending + f", saying {said!r}" * bool(said))
+        raise PeerError(ending + f", saying {complaint!r}" * bool(complaint))
 
 
 def _listen(stream: IO[bytes], outcomes: SimpleQueue) -> None:

@@ -14,8 +14,8 @@ _TITLE_LINES = 20
 
 
 def numbers(text: str) -> list[float]:
-    found = [float(re.sub(r"(?<=\d)(?=[-+])", "E", number)) for number in _NUMBER.findall(text)]
-    return found or [np.nan]
+    values = [float(re.sub(r"(?<=\d)(?=[-+])", "E", number)) for number in _NUMBER.findall(text)]
+    return values or [np.nan]
 
 
 def parted(text: str) -> str:

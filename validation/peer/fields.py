@@ -27,14 +27,14 @@ def gains(solution: Solution, directions: Floats, ground: Ground) -> Floats:
     tables = [table for table in solution.patterns if table.second_ground == second]
     if soil_is_second and (solution.far_soil is None or ground.terrain):
         tables = []
-    found = _looked_up(tables, directions, _PRINTED_ANGLE, 2)
+    power_gains = _looked_up(tables, directions, _PRINTED_ANGLE, 2)
     if ground.present:  # NEC prints the image's field at a negative theta below the horizon
-        found[np.cos(np.radians(directions[:, 0])) < 0] = np.nan
+        power_gains[np.cos(np.radians(directions[:, 0])) < 0] = np.nan
     if (cliff := ground.cliff) and cliff.seen and not (cliff.circular or cliff.distance):
         # These rays run along the edge, and rounding decides which ground the peer gives them.
         theta, phi = np.radians(directions.T)
-        found[np.abs(np.sin(theta) * np.cos(phi)) < _ALONG_AN_EDGE] = np.nan
-    return found
+        power_gains[np.abs(np.sin(theta) * np.cos(phi)) < _ALONG_AN_EDGE] = np.nan
+    return power_gains
 
 
 def magnitudes(solution: Solution, kind: str, points: Floats) -> Floats:
@@ -48,7 +48,9 @@ def ground_wave(solution: Solution, points: Floats) -> Floats:
         return magnitudes(solution, ELECTRIC, points)
     x, y, z = points.T
     places = _unwrapped(np.column_stack([np.hypot(x, y), np.degrees(np.arctan2(y, x)), z]))
-    tables = [each._replace(places=_unwrapped(each.places)) for each in solution.near[GROUND_WAVE]]
+    tables = [
+        table._replace(places=_unwrapped(table.places)) for table in solution.near[GROUND_WAVE]
+    ]
     return _looked_up(tables, places, _PRINTED_ANGLE, 1)[:, 0]
 
 
@@ -73,16 +75,18 @@ def drive(solution: Solution, wiring: Wiring) -> float:
 
 
 def _looked_up(tables: Sequence[Table], places: Floats, within: float, width: int) -> Floats:
-    found = np.full((len(places), width), np.nan)
+    missing = np.full((len(places), width), np.nan)
     if not (len(places) and any(len(table.places) for table in tables)):
-        return found
+        return missing
     printed, values = (np.concatenate([table[n] for table in tables]) for n in (0, 1))
     # In order, even places that are printed alike are told apart.
     if len(printed) >= len(places) and (np.abs(printed[-len(places) :] - places) <= within).all():
         return values[-len(places) :]
-    known = np.isfinite(printed).all(axis=1)
-    values = np.concatenate([values[known], found[:1]])  # the last is for a place with no row
-    _, nearest = KDTree(printed[known]).query(places, 2, p=np.inf, distance_upper_bound=within)
+    is_legible = np.isfinite(printed).all(axis=1)
+    values = np.concatenate(
+        [values[is_legible], missing[:1]]
+    )  # the last is for a place with no row
+    _, nearest = KDTree(printed[is_legible]).query(places, 2, p=np.inf, distance_upper_bound=within)
     first, second = nearest.T
     # Rows that are printed alike must agree, to a little more than a gain's last digit.
     with np.errstate(invalid="ignore"):

@@ -51,7 +51,7 @@ class FunctionPeer(Peer):
         solve = partial(self._over_the_first_ground, questions=questions)
         solutions = across_the_surface(model, solve)
         if model.ground.terrain:  # a `Problem` has no cliff or screen, so these are of another site
-            return [replace(each, first_gain=np.nan, patterns=()) for each in solutions]
+            return [replace(solution, first_gain=np.nan, patterns=()) for solution in solutions]
         return solutions
 
     def _over_the_first_ground(self, model: Model, questions: Sequence[Question]) -> list[Solution]:

@@ -73,9 +73,12 @@ class Peer(ABC):
         ]
         return [
             replace(
-                found,
-                impedances={written: found.impedances[own] for written, own in numbers},
-                currents=loads.as_written(wiring, found.currents),
+                solution,
+                impedances={
+                    written: solution.impedances[repaired_number]
+                    for written, repaired_number in numbers
+                },
+                currents=loads.as_written(wiring, solution.currents),
             )
-            for found in self.solve(model, questions)
+            for solution in self.solve(model, questions)
         ]

@@ -57,9 +57,9 @@ def as_written(wiring: Wiring, currents: Sequence[complex]) -> list[complex]:
     if len(currents) < len(wiring.driven.geometry):
         return []
     written = _written_segments(wiring)
-    own = np.flatnonzero(written != _ADDED)
+    in_file = np.flatnonzero(written != _ADDED)
     renumbered = np.full(len(wiring.model.geometry), complex(np.nan))
-    renumbered[written[own]] = np.array(currents)[own]
+    renumbered[written[in_file]] = np.array(currents)[in_file]
     return renumbered.tolist()
 
 
@@ -94,26 +94,26 @@ def answers(
 
 def _lumps(model: Model) -> list[tuple[Origin, list[int]]]:
     """Each lumped load's origin and the segments of its gap, as `Wiring.structure` orders them."""
-    found = []
+    lumps = []
     for load in model.loads:
         if isinstance(load, Load) and is_lump(load):
             gaps = [load.segments] if load.split else np.unique(load.segments)[:, None]
-            found += [(load.origin, gap.tolist()) for gap in gaps]
-    return found
+            lumps += [(load.origin, gap.tolist()) for gap in gaps]
+    return lumps
 
 
 def _gap_weights(wiring: Wiring) -> list[dict[int, float]]:
     """For each load, the factors on the file's segments that give the mean current in its gap."""
     geometry = wiring.driven.geometry
     written = _written_segments(wiring)
-    found = []
+    weights = []
     for _, segments in _lumps(wiring.driven):
         shares = geometry.segments.length[segments] / geometry.segments.length[segments].sum()
         if len(segments) == 2 and len(set(meeting(geometry, *segments))) == 1:
             shares[1] *= -1  # the two face opposite ways
         pairs = zip(written[segments].tolist(), shares.tolist(), strict=True)
-        found.append({n: share for n, share in pairs if n != _ADDED})
-    return found
+        weights.append({n: share for n, share in pairs if n != _ADDED})
+    return weights
 
 
 def _written_segments(wiring: Wiring) -> Integers:
@@ -126,4 +126,4 @@ def _written_segments(wiring: Wiring) -> Integers:
         return np.arange(len(ends))
     loaded = [n for _, segments in _lumps(wiring.model) for n in segments]
     number = {ends[n].tobytes(): n for n in [*range(len(ends)), *loaded]}
-    return np.array([number.get(own.tobytes(), _ADDED) for own in wiring.driven.geometry.ends])
+    return np.array([number.get(pair.tobytes(), _ADDED) for pair in wiring.driven.geometry.ends])

@@ -48,10 +48,10 @@ class Listed(Peer):
     @property
     def notes(self) -> list[Note]:
         solutions = self.solutions.values()
-        at_ends = any(feed.side is not None for each in solutions for feed in each.feeds)
-        said = [_OTHER_DIALECT] * at_ends
-        said += [_COUNTED_TWICE] * any(each.counted_twice for each in solutions)
-        return [Note(Origin(0, "listing"), NoteKind.READING, text) for text in said]
+        at_ends = any(feed.side is not None for solution in solutions for feed in solution.feeds)
+        remarks = [_OTHER_DIALECT] * at_ends
+        remarks += [_COUNTED_TWICE] * any(solution.counted_twice for solution in solutions)
+        return [Note(Origin(0, "listing"), NoteKind.READING, text) for text in remarks]
 
     def solve(self, model: Model, questions: Sequence[Question]) -> list[Solution]:
         raise PeerError("a listing has no other model than its own", Failure.DECLINED)
@@ -119,8 +119,8 @@ def _nearest(runs: np.ndarray, printed: dict[int, float]) -> dict[float, int]:
         value = values[np.abs(values - frequency).argmin()]
         if abs(value / frequency - 1) <= _PRINTED:
             takers[value].append(frequency)
-    found: dict[float, int] = {}
+    row_of: dict[float, int] = {}
     for value, wanting in takers.items():
         closest = np.argsort(np.abs(np.subtract(wanting, value)), kind="stable")[: len(rows[value])]
-        found.update(zip((wanting[k] for k in sorted(closest)), rows[value], strict=False))
-    return found
+        row_of.update(zip((wanting[k] for k in sorted(closest)), rows[value], strict=False))
+    return row_of

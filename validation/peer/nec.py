@@ -43,7 +43,7 @@ class NecPeer(Peer):
         """The `expected` number of solutions. Give `segments` unless GW cards make them all."""
         segments = segments or sum(int(card.split()[2]) for card in cards if card.startswith("GW"))
         solutions, ending = self.execute(cards, segments)
-        if len(solutions) != expected or not all(each.impedances for each in solutions):
+        if len(solutions) != expected or not all(solution.impedances for solution in solutions):
             raise PeerError(ending)
         return solutions
 
@@ -67,18 +67,22 @@ class NecPeer(Peer):
             cards += _asking(question, model.ground)
         numbers = [source.segment + 1 for source in model.sources]
         solutions = self._answers(cards, questions, len(model.geometry))
-        impedances = (at_sources(model.sources, model, each) for each in solutions)
+        impedances = (at_sources(model.sources, model, solved) for solved in solutions)
         return [
-            replace(solution, impedances=dict(zip(numbers, own, strict=True)))
-            for solution, own in zip(solutions, impedances, strict=True)
+            replace(solution, impedances=dict(zip(numbers, ohms, strict=True)))
+            for solution, ohms in zip(solutions, impedances, strict=True)
         ]
 
     def solve_own(
-        self, own: Sequence[str], ground: Ground, segments: int, questions: Sequence[Question]
+        self,
+        deck_cards: Sequence[str],
+        ground: Ground,
+        segments: int,
+        questions: Sequence[Question],
     ) -> list[Solution]:
-        """From a deck's `own` cards, which make so many `segments` over this ground."""
+        """From a deck's own cards, which make so many `segments` over this ground."""
         asking = (card for question in questions for card in _asking(question, ground))
-        return self._answers([*own, *asking], questions, segments)
+        return self._answers([*deck_cards, *asking], questions, segments)
 
     def _answers(
         self, cards: list[str], questions: Sequence[Question], segments: int
@@ -108,14 +112,14 @@ def _asking(question: Question, ground: Ground) -> list[str]:
 def at_sources(sources: Sequence[Source], model: Model, solution: Solution) -> list[complex]:
     """NEC-2 has no current sources: theirs are read at the networks through which they are fed."""
     linked = {end for link in model.links for end in (link.first, link.second)}
-    found = []
+    impedances = []
     for source in sources:
         number = source.segment + 1
         if number in solution.impedances:
-            found.append(solution.impedances[number])
+            impedances.append(solution.impedances[number])
         elif number in solution.terminals:
             voltage, impedance = solution.terminals[number]
-            found.append(voltage / source.strength if source.segment in linked else impedance)
+            impedances.append(voltage / source.strength if source.segment in linked else impedance)
         else:
             raise PeerError(f"it gave no impedance for segment {number}", Failure.WRONG_SHAPE)
-    return found
+    return impedances

@@ -46,10 +46,10 @@ def other_ground(
         exact = Wiring(replace(wiring.model, ground=replace(written, method=SOMMERFELD)))
         (solution,) = peer.sweep(exact, [Question(frequency, towards)])
         assert solution is not None
-        found = answers.impedances(exact, solution)
+        impedances = answers.impedances(exact, solution)
         return Unapproximated(
-            sommerfeld_resistance=np.real(found),
-            sommerfeld_reactance=np.imag(found),
+            sommerfeld_resistance=np.real(impedances),
+            sommerfeld_reactance=np.imag(impedances),
             sommerfeld_gain=10 ** (solution.first_gain / 10),
         )
     if wiring.ground.method == written.method:

@@ -42,8 +42,8 @@ class Engine(NecPeer):
     def version(self) -> str:
         if self.command is None:
             with suppress(OSError, SubprocessError):
-                said = run([_nec2c(), "-v"], capture_output=True, timeout=5, check=False).stdout
-                return "".join(re.findall(r"\d+(?:\.\d+)+", said.decode("ascii", "replace"))[:1])
+                banner = run([_nec2c(), "-v"], capture_output=True, timeout=5, check=False).stdout
+                return "".join(re.findall(r"\d+(?:\.\d+)+", banner.decode("ascii", "replace"))[:1])
         return ""
 
     @property
@@ -111,14 +111,14 @@ def _listing(
     with ending_cleanly(), scratch as name:
         deck, output, screen = (Path(name, file) for file in ("in.nec", "out.txt", "screen.txt"))
         deck.write_text("\n".join(["CE", *cards, "EN", ""]), "ascii", "replace")
-        with screen.open("w+b") as said:
+        with screen.open("w+b") as screen_file:
             began = time.perf_counter()
             try:
                 process = Popen(
                     engine.words(deck, output),
                     cwd=name,
                     stdin=DEVNULL,
-                    stdout=said,
+                    stdout=screen_file,
                     stderr=STDOUT,
                     start_new_session=True,  # so that all that it starts can be stopped with it
                 )
@@ -126,7 +126,7 @@ def _listing(
                 raise PeerError(f"it could not be started ({error.strerror})") from error
             _watch(process, engine.seconds, most_bytes, (output, screen), _LINE_BYTES * most_lines)
             seconds = time.perf_counter() - began
-            complaint = last_words(said)
+            complaint = last_words(screen_file)
         text = output.read_text("ascii", "replace") if output.is_file() else ""
     if text.count("\n") > most_lines:
         raise PeerError("it wrote far more than the cards ask for")

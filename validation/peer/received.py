@@ -30,8 +30,8 @@ from validation.results.vocabulary import MININEC, Hand
 
 def load_segments(model: Model) -> Integers:
     """The number of each lumped load's segment, from 1, in the order of the structure's loads."""
-    each = (np.unique(load.segments) for load in model.loads if is_lump(load))
-    return 1 + np.concatenate([np.zeros(0, np.int64), *each])
+    by_load = (np.unique(load.segments) for load in model.loads if is_lump(load))
+    return 1 + np.concatenate([np.zeros(0, np.int64), *by_load])
 
 
 def printing_card(first: int, last: int) -> str:
@@ -51,10 +51,10 @@ def run_sweep(
     NEC-2 gives the near field for only one of a card's waves.
     """
     count = len(wiring.driven.waves or ())
-    found = across_the_surface(
+    solutions = across_the_surface(
         wiring.driven, partial(_run, frequencies=frequencies, peer=peer, requests=requests)
     )
-    return [found[n : n + count] for n in range(0, len(found), count)]
+    return [solutions[n : n + count] for n in range(0, len(solutions), count)]
 
 
 def _run(

@@ -49,8 +49,12 @@ def _brief(error: BaseException) -> str:
 def _described(error: BaseException) -> str:
     """Its kind, its message and the line that raised it."""
     frames = traceback.extract_tb(error.__traceback__)
-    own = [x for x in frames if x.filename != __file__ and not x.filename.startswith("<frozen")]
-    place = f" ({Path(own[-1].filename).name}, line {own[-1].lineno})" if own else ""
+    in_solver = [
+        x for x in frames if x.filename != __file__ and not x.filename.startswith("<frozen")
+    ]
+    place = (
+        f" ({Path(in_solver[-1].filename).name}, line {in_solver[-1].lineno})" if in_solver else ""
+    )
     return type(error).__name__ + f": {_brief(error)}" * bool(_brief(error)) + place
 
 

@@ -65,8 +65,8 @@ def _link_cards(link: Link, frequency: float, digits: int) -> list[str]:
     places = 0, link.first + 1, 0, link.second + 1
     parts = np.column_stack([np.real(pairs), np.imag(pairs)])
     whole = name == "TL" or fits(spelt(name, [*places, *parts.ravel()], digits))
-    each = [parts] if whole else [parts * [1, 0], parts * [0, 1]]
-    return [card(name, *places, *part.ravel(), digits=digits) for part in each]
+    networks = [parts] if whole else [parts * [1, 0], parts * [0, 1]]
+    return [card(name, *places, *part.ravel(), digits=digits) for part in networks]
 
 
 def model_cards(

@@ -40,12 +40,12 @@ def foreign_format(path: Path, data: bytes) -> str | None:
     if data.startswith(_NETCDF):
         return "is a NetCDF file, such as stored results, and no antenna model"
     by_content = (
-        known
-        for known in _FORMATS
-        if re.search(rb"^[ \t]*" + known.sign, data, re.IGNORECASE | re.MULTILINE)
+        foreign
+        for foreign in _FORMATS
+        if re.search(rb"^[ \t]*" + foreign.sign, data, re.IGNORECASE | re.MULTILINE)
     )
-    named = (known for known in _FORMATS if known.suffix == path.suffix.lower())
-    known = next(by_content, None) or next(named, None)
-    if known is None:
+    named = (foreign for foreign in _FORMATS if foreign.suffix == path.suffix.lower())
+    foreign = next(by_content, None) or next(named, None)
+    if foreign is None:
         return None
-    return f"seems to be in the format of {known.name}, which is not read. {known.remedy}"
+    return f"seems to be in the format of {foreign.name}, which is not read. {foreign.remedy}"

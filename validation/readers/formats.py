@@ -41,7 +41,7 @@ FORMATS = (
     Format(".maa", looks_like_mmana, parse_mmana),
     _DECK,
 )
-SUFFIXES = tuple(sorted(known.suffix for known in FORMATS))
+SUFFIXES = tuple(sorted(candidate.suffix for candidate in FORMATS))
 
 
 def read_file(path: Path, dialect: str | None = None) -> ModelFile:
@@ -77,7 +77,7 @@ def is_deck(path: Path, data: bytes) -> bool:
 
 
 def _format(path: Path, data: bytes) -> Format:
-    named = (known for known in FORMATS if known.suffix == path.suffix.lower())
+    named = (candidate for candidate in FORMATS if candidate.suffix == path.suffix.lower())
     return _by_content(data) or next(named, _DECK)
 
 
@@ -92,4 +92,4 @@ def is_model(path: Path) -> bool:
 
 
 def _by_content(data: bytes) -> Format | None:
-    return next((known for known in FORMATS if known.recognises(data)), None)
+    return next((candidate for candidate in FORMATS if candidate.recognises(data)), None)

@@ -70,11 +70,11 @@ class Template:
         symbol = self.symbols.get(name.lower())
         if symbol is None:
             self.read()  # if it is no model at all, that is the cause
-            names = [each.name for each in self.symbols.values() if each.is_used]
+            names = [other.name for other in self.symbols.values() if other.is_used]
             more = len(names) - _MOST_NAMES_LISTED
             listed = ", ".join(names[:_MOST_NAMES_LISTED]) + f" and {more} more" * (more > 0)
-            own = f"its symbols are {listed}" if names else "it has none: SY cards define them"
-            raise InputError(f"{self.path} has no symbol {name}; {own}{besides}")
+            choices = f"its symbols are {listed}" if names else "it has none: SY cards define them"
+            raise InputError(f"{self.path} has no symbol {name}; {choices}{besides}")
         if not symbol.is_used:
             raise InputError(
                 f"{self.path}, {symbol.origin}: no card depends on {symbol.name}, so changing it "

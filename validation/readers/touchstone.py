@@ -123,13 +123,15 @@ def _options(origin: Origin, line: str) -> str:
         ohms = _ohms(origin, " ".join(words[at + 1 : at + 2]))
         del words[at : at + 2]
     chosen = [[word for word in words if word in kind] for kind in _OPTIONS]
-    if sum(map(len, chosen)) < len(words) or any(len(own) > 1 for own in chosen):
+    if sum(map(len, chosen)) < len(words) or any(len(given) > 1 for given in chosen):
         raise PlacedError(
             origin,
             f"{line[:40]!r} is not an option line that can be used: it takes Hz, kHz, MHz or GHz; "
             "S or Z; RI, MA or DB; and R with the ohms",
         )
-    unit, parameter, form = ((*own, kind[0])[0] for own, kind in zip(chosen, _OPTIONS, strict=True))
+    unit, parameter, form = (
+        (*given, kind[0])[0] for given, kind in zip(chosen, _OPTIONS, strict=True)
+    )
     return f"# {unit} {parameter} {form} r {ohms}"
 
 

@@ -16,7 +16,7 @@ def findings(wiring: Wiring, frequencies: Iterable[float]) -> list[Note]:
     """The first of each kind at each place: the repairs, and what is wrong after them."""
     band = sorted(frequencies)
     layout = _own_wires(wiring.layout)
-    found: dict[tuple[Origin, str], Note] = {}
+    first_notes: dict[tuple[Origin, str], Note] = {}
     for note in chain(
         joints.overlapping(layout),
         wiring.repairs,
@@ -35,8 +35,8 @@ def findings(wiring: Wiring, frequencies: Iterable[float]) -> list[Note]:
         strains.guidelines(layout.model, band[0], band[-1]),
         strains.metals(wiring.model, band[0]),
     ):
-        found.setdefault(note[:2], note)
-    return list(found.values())
+        first_notes.setdefault(note[:2], note)
+    return list(first_notes.values())
 
 
 def hopeless(notes: Iterable[Note]) -> bool:

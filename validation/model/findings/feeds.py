@@ -107,8 +107,8 @@ def surroundings(layout: Layout) -> Iterator[Note]:
             )
             yield Note(origin, Finding.FEED_OFF_CENTRE, text)
         ends = nodes[segment]
-        own = length[segment]
-        ratio = max(longest[ends].max() / own, own / shortest[ends].min())
+        fed_length = length[segment]
+        ratio = max(longest[ends].max() / fed_length, fed_length / shortest[ends].min())
         if ratio > _UNEVEN:
             text = (
                 "The source's segment and one beside it differ in length by a factor of "

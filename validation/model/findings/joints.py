@@ -29,23 +29,25 @@ def _place(point: Floats) -> str:
 def overlapping(layout: Layout) -> Iterator[Note]:
     """The hopeless first: where two wires share a surface, any current may circle between them."""
     axes = layout.axes
-    found = overlaps(layout.axes)
-    thin, thick = np.sort([axes.radius[found.guest], axes.radius[found.host]], axis=0)
-    length = found.stop - found.start
-    same = (
-        (thick <= SAME_RADIUS * thin) & (found.apart < _SAME_AXIS * thin) & (length > _LONG * thin)
+    overlap = overlaps(layout.axes)
+    thin, thick = np.sort([axes.radius[overlap.guest], axes.radius[overlap.host]], axis=0)
+    length = overlap.stop - overlap.start
+    is_hopeless = (
+        (thick <= SAME_RADIUS * thin)
+        & (overlap.apart < _SAME_AXIS * thin)
+        & (length > _LONG * thin)
     )
-    later = np.flatnonzero(found.guest > found.host)
-    for n in later[np.argsort(~same[later], kind="stable")]:
-        guest = found.guest[n]
-        early, late = sorted(map(layout.origin, (found.host[n], guest)))
-        start = axes.start[guest] + found.start[n] * axes.direction[guest]
+    later = np.flatnonzero(overlap.guest > overlap.host)
+    for n in later[np.argsort(~is_hopeless[later], kind="stable")]:
+        guest = overlap.guest[n]
+        early, late = sorted(map(layout.origin, (overlap.host[n], guest)))
+        start = axes.start[guest] + overlap.start[n] * axes.direction[guest]
         text = (
             f"This wire runs inside {the_other(late, early)} for {length[n]:.3g} m, from "
-            f"{_place(start)}. {'No answer can converge. ' * bool(same[n])}"
+            f"{_place(start)}. {'No answer can converge. ' * bool(is_hopeless[n])}"
             "Shorten, move or delete one of them."
         )
-        yield (Hopeless if same[n] else Note)(late, Finding.OVERLAPPING_WIRES, text)
+        yield (Hopeless if is_hopeless[n] else Note)(late, Finding.OVERLAPPING_WIRES, text)
 
 
 def contacts(layout: Layout) -> Iterator[Note]:

@@ -18,16 +18,18 @@ def solve(problem: Problem) -> Answer:
     goals = ["impedance", "efficiency", "near_field"] + ["far_field"] * bool(
         len(requests.directions)
     )
-    found = mom.solve(structure(problem), problem.frequency, requests, goals=goals, segments=counts)
-    assert found.efficiency is not None
-    assert found.current is not None
+    solution = mom.solve(
+        structure(problem), problem.frequency, requests, goals=goals, segments=counts
+    )
+    assert solution.efficiency is not None
+    assert solution.current is not None
     return Answer(
-        found.impedance.value[0],
-        gain=found.radiation.gain.value[0] if found.radiation else None,
-        efficiency=found.efficiency.value[0],
-        currents=found.current[0],
-        electric=found.electric.field.value[0] if found.electric else None,
-        magnetic=found.magnetic.field.value[0] if found.magnetic else None,
+        solution.impedance.value[0],
+        gain=solution.radiation.gain.value[0] if solution.radiation else None,
+        efficiency=solution.efficiency.value[0],
+        currents=solution.current[0],
+        electric=solution.electric.field.value[0] if solution.electric else None,
+        magnetic=solution.magnetic.field.value[0] if solution.magnetic else None,
     )
 
 

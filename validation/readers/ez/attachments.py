@@ -69,10 +69,10 @@ class Attacher:
             return [segment]
         if self.at_ends and segment in self.linked:
             return [segment]
-        own, *others = self.places.around(origin, place, to_even)
+        on_wire, *others = self.places.around(origin, place, to_even)
         if len(others) == 1 and others != [-1]:
-            if split or self.places.in_one_medium(own, *others):
-                return [own, *others]
+            if split or self.places.in_one_medium(on_wire, *others):
+                return [on_wire, *others]
             text = (
                 "NEC-5 has this at the soil's surface. Its gap here is the last segment of its own "
                 "wire alone. Soil conducts across a gap, so the side matters."
@@ -85,7 +85,7 @@ class Attacher:
         if split:
             text = "This split source is at the ground, so all of it is on the segment above."
             self.notes.append(Note(origin, NoteKind.READING, text))
-        return [own]
+        return [on_wire]
 
     def source(self, number: int, row: dict[str, Any]) -> None:
         origin = Origin(number, "source")

@@ -64,13 +64,13 @@ class EznecFile(ModelFile):
         if not any(self.blocks.sweep):
             return []
         sweep = f"The stored sweep from {start:g} to {stop:g} MHz"
-        own = self.frequency / 1e6
-        if not 1e-12 < start <= own <= stop < 1e12:
-            text = f"{sweep} does not cover the model's {own:g} MHz, and is left out."
+        megahertz = self.frequency / 1e6
+        if not 1e-12 < start <= megahertz <= stop < 1e12:
+            text = f"{sweep} does not cover the model's {megahertz:g} MHz, and is left out."
         elif not 0 < stop - start < step * (MAX_SWEEP - 2):
             text = f"{sweep}, in steps of {step:g}, is left out."
         else:
-            text = f"{sweep} is solved too, after the model's {own:g} MHz."
+            text = f"{sweep} is solved too, after the model's {megahertz:g} MHz."
             self.notes.append(Note(_SETTINGS, NoteKind.READING, text))
             later = range(1, math.floor((stop - start) / step + 1e-4) + 1)
             return [float(f"{1e6 * x:.12g}") for x in (start, *(start + n * step for n in later))]
@@ -89,9 +89,11 @@ def parse_ez(path: Path, data: bytes) -> EznecFile:
         )
     if blocks.wires < 1:
         raise InputError(f"{path} has no wires")
-    said = [f"Another program's block, of type {kind}, is left out." for kind in blocks.private[:1]]
-    said += blocks.unfamiliar()
-    notes = [Note(_SETTINGS, NoteKind.READING, text) for text in said]
+    remarks = [
+        f"Another program's block, of type {kind}, is left out." for kind in blocks.private[:1]
+    ]
+    remarks += blocks.unfamiliar()
+    notes = [Note(_SETTINGS, NoteKind.READING, text) for text in remarks]
     if blocks.at_segment_ends:
         text = (
             "With NEC-5 as the engine, a source or load is at a segment's end: here its gap covers "

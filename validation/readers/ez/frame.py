@@ -126,7 +126,7 @@ def frame_of(data: bytes) -> Frame:
 
 
 def _blocks(data: bytes, start: int) -> dict[int, Block]:
-    found: dict[int, Block] = {}
+    blocks: dict[int, Block] = {}
     end = len(data.rstrip(b"\0"))  # some versions close with a few zeros
     while start < end:
         if start + _BLOCK_HEAD.size > len(data):
@@ -137,8 +137,8 @@ def _blocks(data: bytes, start: int) -> dict[int, Block]:
                 f"the block at byte {start:,} claims {length:,} bytes, "
                 f"and {len(data) - start:,} are left"
             )
-        if kind > 0 and kind in found:
+        if kind > 0 and kind in blocks:
             raise DamageError(f"it has two blocks of type {kind}")
-        found[kind] = Block(revision, data[start + _BLOCK_HEAD.size : start + length])
+        blocks[kind] = Block(revision, data[start + _BLOCK_HEAD.size : start + length])
         start += length
-    return found
+    return blocks

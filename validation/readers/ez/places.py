@@ -71,14 +71,14 @@ class Places:
         return odd if len(even) == 1 < len(odd) else even
 
     def _at_joint(self, wire: int, joint: int) -> list[int]:
-        own = self.first[wire - 1] + max(joint - 1, 0)
+        segment = self.first[wire - 1] + max(joint - 1, 0)
         end = min(joint, 1)
-        height = abs(self.geometry.ends[own, end, 2])
-        meeting = np.flatnonzero((self._nodes == self._nodes[own, end]).any(axis=1)).tolist()
-        is_low = height <= JOINING * self.geometry.segments.length[own]
+        height = abs(self.geometry.ends[segment, end, 2])
+        meeting = np.flatnonzero((self._nodes == self._nodes[segment, end]).any(axis=1)).tolist()
+        is_low = height <= JOINING * self.geometry.segments.length[segment]
         if self.grounded and is_low and not self._buried[meeting].any():
-            return [own, -1]
-        return [own, *(n for n in meeting if n != own)]
+            return [segment, -1]
+        return [segment, *(n for n in meeting if n != segment)]
 
     @cached_property
     def _buried(self) -> np.ndarray:

@@ -42,26 +42,33 @@ def bare_geometry(rows: list[dict[str, Any]]) -> Geometry:
 def metals(geometry: Geometry, blocks: Blocks) -> list[Load | Metal]:
     """One for each metal that any wire has."""
     segments: dict[tuple[float, float], list[int]] = defaultdict(list)
-    for origin, own, (resistivity, permeability) in _by_wire(geometry, blocks.metals):
+    for origin, indices, (resistivity, permeability) in _by_wire(geometry, blocks.metals):
         if resistivity:
             conductivity = 1 / limits.positive(origin, "resistivity", resistivity)
-            segments[
-                conductivity, limits.positive(origin, "permeability", permeability or 1.0)
-            ] += own
-    return [Metal(geometry.origin(own[0]), np.array(own), *x) for x, own in segments.items()]
+            permeability = limits.positive(origin, "permeability", permeability or 1.0)
+            segments[conductivity, permeability] += indices
+    return [
+        Metal(geometry.origin(indices[0]), np.array(indices), *metal)
+        for metal, indices in segments.items()
+    ]
 
 
 def sleeves(geometry: Geometry, blocks: Blocks) -> list[Sleeve]:
     """One for each insulation that any wire has."""
     segments: dict[mom.Insulation, list[int]] = defaultdict(list)
-    for origin, own, (permittivity, thickness, tangent) in _by_wire(geometry, blocks.insulation):
+    for origin, indices, (permittivity, thickness, tangent) in _by_wire(
+        geometry, blocks.insulation
+    ):
         if thickness:
             limits.within(origin, "insulation's thickness", thickness, 0)
             limits.within(origin, "insulation's permittivity", permittivity, 1)
             limits.within(origin, "insulation's loss tangent", tangent, 0, 1)
-            outer = float(geometry.radius[own[0]] + thickness)
-            segments[mom.Insulation(permittivity, outer, loss_tangent=tangent)] += own
-    return [Sleeve(geometry.origin(own[0]), np.array(own), x) for x, own in segments.items()]
+            outer = float(geometry.radius[indices[0]] + thickness)
+            segments[mom.Insulation(permittivity, outer, loss_tangent=tangent)] += indices
+    return [
+        Sleeve(geometry.origin(indices[0]), np.array(indices), insulation)
+        for insulation, indices in segments.items()
+    ]
 
 
 def _by_wire(geometry: Geometry, rows: Iterable[Any]) -> Iterator[tuple[Origin, range, Any]]:

@@ -55,10 +55,10 @@ class Frame:
     @cached_property
     def meeting(self) -> dict[int, list[tuple[int, int]]]:
         """At each node, the rods and which of their ends."""
-        found = defaultdict(list)
+        ends_at = defaultdict(list)
         for n, node in enumerate(self.nodes.ravel().tolist()):
-            found[node].append(divmod(n, 2))
-        return found
+            ends_at[node].append(divmod(n, 2))
+        return ends_at
 
 
 def build_frame(sections: Sections, wavelength: float, notes: list[Note]) -> Frame:

@@ -142,10 +142,10 @@ def _wire(origin: Origin, row: Row) -> Wire:
 
 
 def _part(origin: Origin, row: Row) -> Part:
-    found = _POSITION.fullmatch("".join(row.fields[0].lower().translate(_LOOKALIKES).split()))
-    if not found:
+    match = _POSITION.fullmatch("".join(row.fields[0].lower().translate(_LOOKALIKES).split()))
+    if not match:
         raise row.error(f"is at {quoted(row.fields[0])}, which is no position such as w1c or w2b")
-    return Part(origin, Position(int(found[1]), found[2], int(found[3] or 0)), row.numbers(1))
+    return Part(origin, Position(int(match[1]), match[2], int(match[3] or 0)), row.numbers(1))
 
 
 def _load_row(row: Row) -> Row:

@@ -44,8 +44,8 @@ def cut(frame: Frame, gaps: Iterable[list[Spot]], wavelength: float, notes: list
     """MMANA joins wires only at their ends, and NEC wherever segments end: those are kept apart."""
     cutter = _Cutter(frame, list(gaps), wavelength)
     for _ in range(3):
-        found = cutter.cut()
-        strays = _joined_midway(found.geometry)
+        segmented = cutter.cut()
+        strays = _joined_midway(segmented.geometry)
         if not strays:
             break
         for number in strays:
@@ -54,7 +54,7 @@ def cut(frame: Frame, gaps: Iterable[list[Spot]], wavelength: float, notes: list
     notes += [
         Note(frame.rods[frame.by_number[n]].wire.origin, NoteKind.READING, text) for n in strays
     ]
-    return found
+    return segmented
 
 
 def _joined_midway(geometry: Geometry) -> list[int]:
@@ -114,11 +114,11 @@ class _Cutter:
         others = [abs(x - spot.metres) / 2 for x in self.spots[spot.rod] if x != spot.metres]
         steps = np.abs(rod.steps - spot.metres)
         room = min([*others, *steps[steps > 1e-6 * rod.length]])
-        own = 1.0 if spot.metres in (0, rod.length) else 0.5  # of the gap, on that side
-        if room > (own + 2) * width:
+        share = 1.0 if spot.metres in (0, rod.length) else 0.5  # of the gap, on that side
+        if room > (share + 2) * width:
             return width
-        beside = min(np.ceil(room / width - own), np.floor(room / shortest - own))
-        return float(room / (own + max(beside, 0)))
+        beside = min(np.ceil(room / width - share), np.floor(room / shortest - share))
+        return float(room / (share + max(beside, 0)))
 
     def cut(self) -> Cut:
         ends = []
@@ -156,7 +156,7 @@ class _Cutter:
 
     def _runs(self, n: int) -> list[_Run]:
         rod = self.frame.rods[n]
-        slack = 1e-9 * self.frame.rods[n].length
+        tolerance = 1e-9 * self.frame.rods[n].length
         # Each place at which a segment must end: the length beside it, and whether to match that.
         marks = {float(step): (np.inf, False) for step in rod.steps}
         for step, node in zip((0.0, rod.length), self.frame.nodes[n].tolist(), strict=True):
@@ -164,9 +164,11 @@ class _Cutter:
         for metres in sorted(self.spots[n]):
             width = self.widths[Spot(n, metres)]
             start = min(max(metres - width / 2, 0.0), rod.length - width)
-            marks = {x: v for x, v in marks.items() if not slack < x - start < width - slack}
+            marks = {
+                x: v for x, v in marks.items() if not tolerance < x - start < width - tolerance
+            }
             for edge in (start, start + width):
-                marks[next((x for x in marks if abs(x - edge) <= slack), edge)] = width, True
+                marks[next((x for x in marks if abs(x - edge) <= tolerance), edge)] = width, True
         runs = []
         for (start, before), (stop, after) in pairwise(sorted(marks.items())):
             if any(start <= metres <= stop for metres in self.spots[n]):

@@ -279,24 +279,26 @@ class _Reader:
             return list(free), []
         must = len(free) < least or any("." in token for token in free[:integers])
         if must or self.punched:
-            said = (
+            remark = (
                 f"This card is read in fixed columns, so its blank field {blank + 1} is 0. "
                 "Most programs would close the gap: write the 0."
             )
-            return [cell or "0" for cell in cells], [card.note(said, "blank column")]
-        said = f"In fixed columns, field {blank + 1} would be blank, and 0. Here the gap is closed."
-        self.notes.append(card.note(said))
+            return [cell or "0" for cell in cells], [card.note(remark, "blank column")]
+        remark = (
+            f"In fixed columns, field {blank + 1} would be blank, and 0. Here the gap is closed."
+        )
+        self.notes.append(card.note(remark))
         return list(free), []
 
     def _exponent(self, card: Card, head: str, tail: str) -> tuple[str, Note]:
         total, power = float(head) + float(tail), float(f"{head}e{tail}")
         if self.calculates or "." not in head:
             token = head + tail
-            said = f"{total:g}, as in 4nec2. Fortran reads {power:g}"
+            readings = f"{total:g}, as in 4nec2. Fortran reads {power:g}"
         else:
             token = f"{head}e{tail}"
-            said = f"{power:g}, as in Fortran. 4nec2 reads {total:g}"
-        text = f"{head[:40]}{tail} is read as {said}, and nec2c {float(head):g}."
+            readings = f"{power:g}, as in Fortran. 4nec2 reads {total:g}"
+        text = f"{head[:40]}{tail} is read as {readings}, and nec2c {float(head):g}."
         return token, card.note(text, "exponent without E")
 
 

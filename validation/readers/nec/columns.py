@@ -13,10 +13,10 @@ def in_columns(name: str, text: str) -> list[str] | None:
     integers, reals = (2, 7) if name in _GEOMETRY else (4, 6)
     edges = list(accumulate([0, 3, *[5] * (integers - 1), *[10] * reals]))
     cells = [text.ljust(edges[-1])[start:end] for start, end in pairwise(edges)]
-    found = [cell.strip() for cell in cells]
+    fields = [cell.strip() for cell in cells]
     fits = all((_WHOLE if n < integers else _REAL).fullmatch(c) for n, c in enumerate(cells))
-    if not fits or list(filter(None, found)) != text.split():
+    if not fits or list(filter(None, fields)) != text.split():
         return None
-    while found and not found[-1]:
-        found.pop()
-    return found
+    while fields and not fields[-1]:
+        fields.pop()
+    return fields

@@ -165,5 +165,5 @@ class _Parser:
             return wire_gauge_radius(token[1:])
         if token in self.symbols or token in _CONSTANTS:
             return self.symbols.get(token, _CONSTANTS.get(token, math.nan))
-        known = re.fullmatch(NAME, token)
-        raise ExpressionError(f"{token!r} is not {'defined' if known else 'expected here'}")
+        is_name = re.fullmatch(NAME, token)
+        raise ExpressionError(f"{token!r} is not {'defined' if is_name else 'expected here'}")

@@ -27,15 +27,17 @@ def literal(structure: Structure, run: Run, asked: str | None) -> Literal | None
     departures = [*run.departures, *(note for card in used for note in card.departures)]
     departures += [card.note(INDENTED, "indented card") for card in used if card.indented][:1]
 
-    own = structure.ground(setup)
-    present = own.replaced(asked).present
+    deck_ground = structure.ground(setup)
+    present = deck_ground.replaced(asked).present
     spoilt = _spoilt_symmetry(structure) if present and flag == 0 else []
     # nec2c has no ground if the only GN cards come after the run.
-    heeded = own.present and any(c.name == "GN" and c.line < run.line for c in structure.cards)
+    heeded = deck_ground.present and any(
+        c.name == "GN" and c.line < run.line for c in structure.cards
+    )
     dangling = _dangling(structure) if flag > 0 and not (heeded or asked) else []
-    departures += spoilt + dangling * (not own.present)
+    departures += spoilt + dangling * (not deck_ground.present)
     model = _strict(structure, run, asked, bool(spoilt)) if departures else None
-    return Literal(run.line, departures, model, bool(dangling or (spoilt and own.present)))
+    return Literal(run.line, departures, model, bool(dangling or (spoilt and deck_ground.present)))
 
 
 def _spoilt_symmetry(structure: Structure) -> list[Note]:

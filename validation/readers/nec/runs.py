@@ -138,9 +138,9 @@ class _Reader:
             self.setup = replace(self.setup, second=card)
 
     def _add_band(self, card: Card, before: Card) -> None:
-        known = {frequency for band in self.bands for frequency in band}
-        band = [frequency for frequency in frequencies(card) if frequency not in known]
-        if len(known) + len(band) > MAX_SWEEP:
+        earlier = {frequency for band in self.bands for frequency in band}
+        band = [frequency for frequency in frequencies(card) if frequency not in earlier]
+        if len(earlier) + len(band) > MAX_SWEEP:
             raise card.error(f"FR cards in a row may have up to {MAX_SWEEP:,} frequencies in all")
         if band:
             self.bands.append(band)

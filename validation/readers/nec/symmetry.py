@@ -43,8 +43,8 @@ class Symmetry(NamedTuple):
     def loaded(self, card: Card, named: Integers, count: int, notes: list[Note]) -> Integers:
         """The segments that an LD card loads: those it names in the first section, in every one."""
         first = named[named < self.section]
-        found = (np.arange(0, count, self.section)[:, None] + first).ravel()
-        if self.cause and not np.array_equal(found, named):
+        repeated = (np.arange(0, count, self.section)[:, None] + first).ravel()
+        if self.cause and not np.array_equal(repeated, named):
             cause = f"{self.cause.name} on line {self.cause.line}"
             if len(first):
                 text = (
@@ -57,4 +57,4 @@ class Symmetry(NamedTuple):
                     "first section's loads, and no others."
                 )
             notes.append(card.note(text))
-        return found
+        return repeated
