@@ -28,10 +28,11 @@ Chain = tuple[complex, complex, complex, complex]
 
 
 class Source(NamedTuple):
-    """`at_slope` asks a NEC peer for its other kind of voltage source.
+    """A voltage or current source in a segment's gap, with its `strength` in peak V or A.
 
-    A split source is one port, whose gap also covers `partner`: a segment that meets `segment`,
-    and may face either way. It drives in the direction of `segment`.
+    `at_slope` asks a NEC peer for EX 5, its source at a discontinuity of the current's slope. A
+    split source is one port, whose gap also covers `partner`: a segment that meets `segment`, and
+    may face either way. It drives in the direction of `segment`.
     """
 
     origin: Origin
@@ -46,6 +47,7 @@ class Source(NamedTuple):
         return (self.segment,) if self.partner is None else (self.segment, self.partner)
 
     def renumbered(self, new: Integers) -> "Source":
+        """The same source, where `new` has the new number of each old segment."""
         partner = None if self.partner is None else int(new[self.partner])
         return self._replace(segment=int(new[self.segment]), partner=partner)
 
@@ -73,6 +75,8 @@ class Load(NamedTuple):
 
 
 class Metal(NamedTuple):
+    """The conductor of these segments: its conductivity in S/m, and relative permeability."""
+
     origin: Origin
     segments: Integers
     conductivity: float
@@ -80,6 +84,12 @@ class Metal(NamedTuple):
 
 
 class Line(NamedTuple):
+    """A lossless transmission line between two segments' gaps.
+
+    `impedance` is in ohms, `length` is electrical and in metres, and `shunts` are the siemens
+    across its two ends.
+    """
+
     origin: Origin
     first: int
     second: int
@@ -90,6 +100,8 @@ class Line(NamedTuple):
 
 
 class TwoPort(NamedTuple):
+    """A network between two segments' gaps, by its y11, y12 and y22 in siemens."""
+
     origin: Origin
     first: int
     second: int
@@ -109,6 +121,7 @@ class Branch(NamedTuple):
     crossed: bool = False
 
     def admittances_at(self, frequency: float) -> tuple[complex, complex, complex]:
+        """Its y11, y12 and y22 in siemens, at a frequency in hertz."""
         y = 1 / (self.impedance(frequency) or SHORT)
         return (y, 0j, 0j) if self.first == self.second else (y, y if self.crossed else -y, y)
 
@@ -127,6 +140,7 @@ class Circuit(NamedTuple):
         return (-a, -b, -c, -d) if self.crossed else (a, b, c, d)
 
     def admittances_at(self, frequency: float) -> tuple[complex, complex, complex]:
+        """Its y11, y12 and y22 in siemens, at a frequency in hertz."""
         a, b, c, d = self.chain_at(frequency)
         if abs(b) < abs(_LEAKAGE * a):  # an ideal transformer has none: put a trace in series
             b, d = b + _LEAKAGE * a, d + _LEAKAGE * c
@@ -171,13 +185,13 @@ class Model:
     at_ends: AtEnds | None = None  # if the wires were cut anew, to make gaps of segments' ends
 
     def at(self, frequencies: Sequence[float]) -> "Model":
-        """As one run at other frequencies, which asks for all the fields that its runs did."""
+        """The same antenna as one run at other frequencies, asking for all its runs' fields."""
         run = min(self.runs.values())
         grids = dict.fromkeys(grid for of_run in self.requests.values() for grid in of_run)
         return replace(self, runs=dict.fromkeys(frequencies, run), requests={run: tuple(grids)})
 
     def without(self, gone: np.ndarray) -> "Model":
-        """Less the marked segments and their loads. No source or link may be on one."""
+        """The model less the marked segments and their loads. No source or link may be on one."""
         new = np.cumsum(~gone) - 1
         loads = [x._replace(segments=new[x.segments[~gone[x.segments]]]) for x in self.loads]
         return replace(
@@ -202,7 +216,7 @@ class Literal(NamedTuple):
 
 @dataclass
 class ModelFile(ABC):
-    """`notes` say how it was read, and grow as its models are built."""
+    """A user's file, once parsed. `notes` say how it was read, and grow as its models are built."""
 
     path: Path
     notes: list[Note]
@@ -212,10 +226,10 @@ class ModelFile(ABC):
 
     @abstractmethod
     def own_models(self) -> Iterator[Model]:
-        """At the file's own frequencies."""
+        """The file's models at its own frequencies, whatever `frequencies` says."""
 
     def models(self) -> Iterator[Model]:
-        """At least one. Each is built when it is asked for."""
+        """The models to solve: at least one. Each is built when it is asked for."""
         for model in self.own_models():
             yield model.at(self.frequencies) if self.frequencies else model
 
@@ -237,5 +251,8 @@ class ModelFile(ABC):
         """Its only set of wires, and its first frequency. This needs no source."""
 
     def literal(self, model: Model, ground: str | None) -> Literal | None:
-        """For one of its models, with the ground that was asked for. None if it is not NEC-2."""
+        """How nec2c takes the cards of one of its models, over the `ground` that was asked for.
+
+        None if the file is not a deck that nec2c could read rightly.
+        """
         return None

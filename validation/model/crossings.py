@@ -15,7 +15,7 @@ from validation.model.series import is_lump
 
 @dataclass(frozen=True)
 class Crossings:
-    """`whole` has buried wires. A segment that passes through the surface becomes two.
+    """The model `whole`, which has buried wires, with each segment through the surface as two.
 
     A source or a lump on such a segment keeps its gap, and so is split over both.
     """
@@ -46,7 +46,7 @@ class Crossings:
 
     @cached_property
     def model(self) -> Model:
-        """No wire of it passes through the surface: one ends there, and the next begins."""
+        """The cut model, in which a wire ends at the surface and the next begins there."""
         whole = self.whole
         for link in whole.links:
             self._require_uncut(link.origin, (link.first, link.second))

@@ -27,7 +27,7 @@ _LOSSY_SLEEVE = (
 
 @dataclass(frozen=True)
 class _Skin:
-    """Ohms a metre, from hertz."""
+    """The internal impedance of a round wire in ohms a metre, as a function of hertz."""
 
     metal: mom.Conductor
     radius: float
@@ -37,9 +37,10 @@ class _Skin:
 
 
 def for_nec2(model: Model) -> tuple[Model, list[Note]]:
-    """With Popovic's equivalent for each sleeve, and magnetic metal as an impedance per metre.
+    """The model in NEC-2's terms, and a note on each kind of substitution.
 
-    A lower conductivity would serve for that only in a NEC that takes every skin as thin.
+    A sleeve becomes Popovic's equivalent, and magnetic metal an impedance per metre. A lower
+    conductivity would serve for that only in a NEC that takes every skin as thin.
     """
     bare, sleeves = stripped(model)
     model = clothed(bare, sleeves)
@@ -63,6 +64,7 @@ def for_nec2(model: Model) -> tuple[Model, list[Note]]:
 
 
 def _per_metre(load: Metal, model: Model) -> list[Load]:
+    """A metal as a load per metre for each radius: a fixed R and L if the band is narrow."""
     metal = mom.Conductor(load.conductivity, permeability=load.permeability)
     radii = model.geometry.radius[load.segments]
     low, high = min(model.runs), max(model.runs)

@@ -36,7 +36,7 @@ class Geometry:
         return Origin(int(self.number[segment]), self.noun)
 
     def cut(self, pieces: int) -> "Geometry":
-        """With each segment in so many equal pieces."""
+        """The same wires, with each segment in so many equal pieces."""
         fraction = ((np.arange(pieces)[:, None] + [0, 1]) / pieces)[None, :, :, None]
         start, end = (self.ends[:, None, None, side] for side in (0, 1))
         follows = np.ones((len(self), pieces), bool)

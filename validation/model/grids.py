@@ -32,7 +32,7 @@ class Grid:
         return math.prod(self.counts)
 
     def rows(self) -> Floats:
-        """Of theta and phi, or of x, y and z."""
+        """A row for each direction or point: theta and phi in degrees, or x, y and z in metres."""
         values = self._coordinates()
         if self.cylindrical:
             height, phi, distance = values.T

@@ -37,7 +37,10 @@ class Cliff(NamedTuple):
 
 
 class Screen(NamedTuple):
-    """Radials from the origin, with their length and radius in metres. `seen` is as a cliff's."""
+    """Radials from the origin, with their length and radius in metres.
+
+    It is not `seen` if the file has it, but asks for a pattern without it.
+    """
 
     radials: int
     length: float
@@ -55,8 +58,9 @@ SHEET = Screen(9999, 1e9, 100.0, seen=False)
 
 @dataclass(frozen=True)
 class Ground:
-    """`joined` says whether wires that end on it are joined to it, or would be if it were there.
+    """Free space, a perfect ground or a lossy one, as a file gives it.
 
+    `joined` says whether wires that end on it are joined to it, or would be if it were there.
     `named` is the file's own word for it, and `notes` are about that choice. A lossy one has a
     `soil`, as relative permittivity and S/m, and a `method`.
     """
@@ -88,7 +92,7 @@ class Ground:
         return tuple(part for part in (self.screen, self.cliff) if part and part.seen)
 
     def with_terrain(self, cliff: Cliff | None, screen: Screen | None) -> "Ground":
-        """With these, and with the notes that say how far they are modelled."""
+        """The ground with this cliff and screen, and notes on how far they are modelled."""
         new = replace(self, cliff=cliff, screen=screen)
         notes = list(self.notes)
         if new.terrain:
@@ -115,7 +119,7 @@ class Ground:
         return replace(self, cliff=None, screen=None)
 
     def leaving_out(self, cliff: Cliff | None, screen: Screen | None, why: str) -> "Ground":
-        """With a note on each of these, which are not modelled for this reason."""
+        """The ground with a note that this cliff and screen are not modelled, and `why`."""
         parts = (
             (cliff, cliff.origin if cliff else NOWHERE, LeftOut.CLIFF),
             (screen, self.origin, LeftOut.SCREEN),
@@ -135,7 +139,7 @@ class Ground:
         return replace(self, method=MININEC) if self.half_space else self
 
     def replaced(self, asked: str | None) -> "Ground":
-        """By what the user asked for, if anything: "none", "perfect" or a soil."""
+        """The ground that the user `asked` for: "none", "perfect" or a soil. Itself for None."""
         if asked is None:
             return self
         new = Ground(PERFECT if asked == "perfect" else FREE, self.origin, self.joined)
@@ -149,7 +153,10 @@ class Ground:
         return replace(new, notes=(Note(self.origin, NoteKind.READING, text),))
 
     def for_mom(self) -> mom.PerfectGround | mom.Soil | mom.MininecGround | None:
-        """A file's bad soil is refused only here, since the user may replace it."""
+        """The ground as `mom` takes it, or None for free space.
+
+        A file's bad soil is refused only here, since the user may replace it.
+        """
         if self.kind != LOSSY:
             return mom.PerfectGround(self.joined, cliff=self._cliff()) if self.present else None
         if not self.method:
@@ -187,6 +194,7 @@ def soil_index(soil: tuple[float, float], frequency: float) -> float:
 
 
 def described(kind: str, permittivity: float | None, conductivity: float | None) -> str:
+    """A ground in words, with its soil's constants if they are known."""
     if kind != LOSSY or permittivity is None or conductivity is None:
         return kind
     return f"{kind} (permittivity {permittivity:g}, {conductivity:g} S/m)"

@@ -14,7 +14,7 @@ _MOST_ENDS_AT_A_POINT = 1000
 
 
 def nodes_of(geometry: Geometry) -> Integers:
-    """The node at each segment's start and end."""
+    """The number of the node at each segment's start and end, as (segments, 2)."""
     points = geometry.ends.reshape(-1, 3)
     reach = JOINING * np.repeat(geometry.segments.length, 2)
     tree = KDTree(points)

@@ -19,6 +19,8 @@ from validation.model.surface import Surface, surface_of
 
 @dataclass(frozen=True)
 class Layout:
+    """A model's connections: its nodes, straight wires and contacts with the ground."""
+
     model: Model
 
     @cached_property
@@ -73,11 +75,12 @@ class Layout:
         return wire, ((np.arange(len(wire)) - first[wire])[:, None] + [0, 1]) / count[wire, None]
 
     def span(self, segment: int) -> mom.Span:
+        """The stretch of its straight wire that a segment covers."""
         wire, fractions = self.places
         return mom.Span(int(wire[segment]), *fractions[segment].tolist())
 
     def gap(self, segments: Sequence[int]) -> mom.Span | list[mom.Span]:
-        """Of one segment, or of two that meet: head to tail, in the direction of the first."""
+        """The span of one segment, or those of two that meet: head to tail, as the first faces."""
         if len(segments) == 1:
             return self.span(segments[0])
         one, other = map(self.span, segments)
@@ -88,6 +91,7 @@ class Layout:
 
     @cached_property
     def joints(self) -> list:
+        """The pairs of points that are joined, each as a wire and a fraction of its length."""
         wire, fractions = self.places
         ends = np.column_stack([self.nodes.ravel(), np.repeat(wire, 2), fractions.ravel()])
         ends = np.unique(ends, axis=0)

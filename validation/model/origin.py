@@ -42,6 +42,8 @@ class Note(NamedTuple):
 
 
 class PlacedError(InputError):
+    """A fault in a user's file, with the place at which it is."""
+
     def __init__(self, origin: Origin, message: str) -> None:
         super().__init__(origin, message)
 

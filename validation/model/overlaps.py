@@ -31,6 +31,7 @@ class Overlaps(NamedTuple):
 
 
 def overlaps(axes: mom.Segments) -> Overlaps:
+    """The stretches along which one straight wire runs inside another."""
     near = approaches(axes, axes.radius)
     pairs = np.column_stack([near.guest, near.host])
     guest, host = np.unique(np.concatenate([pairs, pairs[:, ::-1]]), axis=0).T
@@ -49,7 +50,10 @@ def overlaps(axes: mom.Segments) -> Overlaps:
 
 
 def without_strays(layout: Layout) -> tuple[Layout, list[Note]]:
-    """Less each wire that lies wholly in others, and carries and joins nothing of its own."""
+    """The layout less its stray wires, and a note on each.
+
+    A stray lies wholly in other wires, and carries and joins nothing of its own.
+    """
     overlap = overlaps(layout.axes)
     radius = layout.axes.radius
     inside = overlap.apart + radius[overlap.guest] <= SAME_RADIUS * radius[overlap.host] + (
@@ -72,6 +76,8 @@ def without_strays(layout: Layout) -> tuple[Layout, list[Note]]:
 
 
 class _Strays:
+    """Decides, wire by wire, which may be left out. `gone` marks their segments."""
+
     def __init__(self, layout: Layout) -> None:
         self.layout = layout
         model = layout.model
@@ -88,6 +94,10 @@ class _Strays:
                     self.materials[segment].add(material(load))
 
     def left_out(self, wire: int, covers: list[tuple[int, float, float]]) -> Note | None:
+        """Mark a wire as gone and return the note on that, or None if it must stay.
+
+        `covers` has each wire that it lies in, and from where to where along itself, in metres.
+        """
         layout = self.layout
         segments = self.layout.segments_of(wire)
         covers = [cover for cover in covers if not self.gone[layout.wires[0][cover[0]]]]

@@ -21,6 +21,7 @@ def one_path(file: ModelFile) -> tuple[mom.Path, float | None]:
 
 
 def _walk(layout: Layout) -> mom.Path:
+    """The path through all the wires, end to end. Branches and loose wires are refused."""
     nodes = layout.nodes
     origin = layout.model.geometry.origin
     axes = layout.axes

@@ -28,7 +28,7 @@ _OPEN = 1e10  # ohms: the load with which EZNEC opens a virtual segment
 
 
 class End(NamedTuple):
-    """`side` is 0 for the segment's start, and 1 for its end."""
+    """One end of a segment. `side` is 0 for its start, and 1 for its end."""
 
     segment: int
     side: int
@@ -47,9 +47,10 @@ class _Piece(NamedTuple):
 def with_gaps_at_ends(
     model: Model, sides: Mapping[Origin, tuple[int, ...]], notes: list[Note]
 ) -> Model:
-    """The antenna of a model whose sources, lumps and links are on the segments that name them.
+    """The model cut anew, so that each source, lump and link has a gap round its segment's end.
 
-    `sides` has, for each of those, the side of each segment that it names.
+    In `model` each is on the segment that names its place. `sides` has, for each of them, the side
+    of each segment that it names.
     """
     lumps = [load for load in model.loads if is_lump(load) and load.origin in sides]
     named = [(x.origin, End(x.segment, sides[x.origin][0])) for x in model.sources]
@@ -112,7 +113,7 @@ def with_gaps_at_ends(
 
 
 def _virtual_segments(model: Model, nodes: Integers, named: list[End]) -> int:
-    """How many the last wire has, if it only holds the nodes of a circuit; or else 0.
+    """The last wire's number of segments, if it only holds the nodes of a circuit; or else 0.
 
     EZNEC joins that wire to nothing, names each node as the end of a segment, and opens it there.
     """
@@ -134,7 +135,7 @@ def _virtual_segments(model: Model, nodes: Integers, named: list[End]) -> int:
 
 
 def as_named(model: Model) -> Model:
-    """On the file's own segments, with everything on the segment whose end it is at."""
+    """The model on the file's own segments, with each part on the segment whose end it is at."""
     if model.at_ends is None:
         return model
     named = model.at_ends.named
@@ -192,7 +193,7 @@ class _Cutter:
         self.geometry, self.parents = self._cut()
 
     def gap(self, end: End) -> list[int]:
-        """Its new segments, of which the first faces as the named one does."""
+        """The new segments of the gap at this end. The first faces as the named one does."""
         if self._is_virtual(end):
             return [end.segment + len(self.geometry) - len(self.old)]
         owner = self._owner(end)
@@ -244,7 +245,10 @@ class _Cutter:
         return others[0] if len(others) == 1 and is_plain else None
 
     def _owner(self, end: End) -> End:
-        """Within a wire, both names of a point are one gap. Between wires they are in series."""
+        """The end whose half of a segment holds the gap that is named by `end`.
+
+        Within a wire, both names of a point are one gap. Between wires they are in series.
+        """
         if self.buried[end.segment] and self.is_crossing(end):
             other, *more = (met for met in self.meeting[self.nodes[end]] if met != end)
             return end if more or other.side == end.side else other  # which must face the same way
@@ -255,6 +259,7 @@ class _Cutter:
         return end
 
     def _in_line(self, one: End, other: End) -> bool:
+        """Whether the segments that meet at these ends are in line, of one radius and material."""
         outwards = [self.old.segments.direction[n] * (1 - 2 * side) for n, side in (one, other)]
         return bool(
             np.linalg.norm(outwards[0] + outwards[1]) < _STRAIGHT
@@ -290,7 +295,7 @@ class _Cutter:
         yield End(first, 0), End(len(self.old) - 1, 1)
 
     def _pieces(self) -> Iterator[tuple[End | None, _Piece]]:
-        """In the file's order, each with the half whose gap it is, if it is one."""
+        """The new pieces in the file's order, each with the half whose gap it is, or None."""
         for head, tail in self._stretches():
             follows = bool(self.old.follows[head.segment])
             gaps = [end for end in (head, tail) if end in self.taken]

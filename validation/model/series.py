@@ -10,11 +10,12 @@ from validation.model.antenna import Impedance, Load, Metal
 
 
 def is_lump(load: Load | Metal) -> bool:
+    """Whether a load is lumped in a gap, and is not a metal or so much a metre."""
     return isinstance(load, Load) and not load.per_metre
 
 
 def material(load: Load | Metal) -> tuple:
-    """Equal for loads that do the same to a wire, wherever they were written."""
+    """A key that is equal for loads that do the same to a wire, wherever they were written."""
     return type(load), *load[2:]
 
 

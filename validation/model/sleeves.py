@@ -17,7 +17,7 @@ _HENRIES = mom.WAVE_IMPEDANCE / mom.SPEED_OF_LIGHT / (2 * math.pi)  # a metre, f
 
 
 class Sleeve(NamedTuple):
-    """As a file gives it. The `insulation` names no wires.
+    """Insulation on these segments, as a file gives it. The `insulation` names no wires.
 
     `by_inductance` says that the file's program gives NEC an inductance alone, as 4nec2 does.
     """
@@ -30,7 +30,10 @@ class Sleeve(NamedTuple):
 
 @dataclass(frozen=True)
 class _LossyCoating:
-    """Ohms a metre. The loss is moved from the charge to the current, which holds at resonance."""
+    """A lossy sleeve's stand-in, in ohms a metre as a function of hertz.
+
+    The loss is moved from the charge to the current, which holds at resonance.
+    """
 
     insulation: mom.Insulation
     metal_radius: float
@@ -44,7 +47,7 @@ class _LossyCoating:
 
 
 def clothed(model: Model, sleeves: Sequence[Sleeve]) -> Model:
-    """A model of bare wires, with a stand-in for each sleeve.
+    """The `model` of bare wires, with a stand-in added for each sleeve.
 
     Unless that is an inductance alone, it is Popovic's equivalent, on which NEC-2 is right: a
     thicker wire, with the inductance that it lacks in series.
@@ -70,6 +73,7 @@ def clothed(model: Model, sleeves: Sequence[Sleeve]) -> Model:
 
 
 def _stand_in(sleeve: Sleeve, radius: float) -> Load:
+    """The load per metre that stands for a sleeve, on metal of this radius in metres."""
     insulation = sleeve.insulation
     nepers = float(insulation.nepers(np.array(radius)))
     henries, growth = _HENRIES * nepers, math.exp(nepers)
@@ -89,7 +93,7 @@ def _growth(load: Load | Metal) -> float:
 
 
 def _with_metal_scaled(loads: Sequence[Load | Metal], growth: Floats) -> list[Load | Metal]:
-    """For radii that grow by these factors.
+    """The loads, with each metal's conductivity scaled for radii that grow by these factors.
 
     The same conductivity times area has the same impedance, at any depth of skin.
     """
@@ -107,6 +111,7 @@ def _with_metal_scaled(loads: Sequence[Load | Metal], growth: Floats) -> list[Lo
 
 
 def stand_ins(model: Model) -> list[Load]:
+    """The model's loads that stand for insulation."""
     return [load for load in model.loads if isinstance(load, Load) and load.stand_in]
 
 
@@ -119,7 +124,7 @@ def has_buried_sleeves(model: Model) -> bool:
 
 
 def parted(model: Model) -> Model:
-    """With a new wire wherever a sleeve begins or ends. The model itself, if that needs none."""
+    """The model with a new wire wherever a sleeve begins or ends. Itself, if that needs none."""
     owner = np.full(len(model.geometry), -1)
     kinds = [load.stand_in for load in stand_ins(model)]
     for load in stand_ins(model):
@@ -146,6 +151,6 @@ def stripped(model: Model) -> tuple[Model, list[Sleeve]]:
 
 
 def as_given_to_nec(model: Model) -> Model:
-    """With the stand-ins taken for what they are, and the sleeves forgotten."""
+    """The model with its stand-ins as plain loads, and the sleeves forgotten."""
     loads = [x._replace(stand_in=None) if isinstance(x, Load) else x for x in model.loads]
     return replace(model, loads=loads)

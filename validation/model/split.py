@@ -20,13 +20,13 @@ def meeting(geometry: Geometry, one: int, other: int) -> tuple[int, int]:
 
 
 def _shares(geometry: Geometry, segments: Sequence[int]) -> list[float]:
-    """Of the voltage, since a gap has one field along it."""
+    """Each segment's share of a gap's voltage. That goes by length, as a gap has one field."""
     length = geometry.segments.length[list(segments)]
     return (length / length.sum()).tolist()
 
 
 def _ratio(geometry: Geometry, source: Source) -> float:
-    """Of the partner's voltage to that of the source's own segment, each in its own direction."""
+    """The partner's voltage over that of the source's own segment, each in its own direction."""
     share, partner_share = _shares(geometry, source.segments)
     ends = meeting(geometry, *source.segments)
     # A tie multiplies this and its square by a million, so both must be exact on a card.
@@ -34,10 +34,11 @@ def _ratio(geometry: Geometry, source: Source) -> float:
 
 
 def halves(sources: Sequence[Source], geometry: Geometry) -> list[Source]:
-    """A split voltage becomes two in a row. A split current drives one half; `halved` ties them.
+    """The sources as NEC takes them, each on one segment.
 
-    Two equal currents would be another antenna, with no charge in the gap: off centre on a thin
-    dipole, a fifth apart in impedance.
+    A split voltage becomes two in a row. A split current drives one half, and `halved` ties the
+    other to it. Two equal currents would be another antenna, with no charge in the gap: off centre
+    on a thin dipole, a fifth apart in impedance.
     """
     unsplit = []
     for source in sources:

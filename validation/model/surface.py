@@ -17,10 +17,11 @@ _CONTACT = 1e-3  # of a radius, or of NEC's reach if that is less: mom takes thi
 
 
 class Surface(NamedTuple):
-    """`on` marks each segment's start and end that are at z = 0, and `buried` each segment that is
-    wholly or partly below.
+    """Masks of where a model's segments lie against the ground's surface.
 
-    `touching` are those of `on` where a wire only ends on the ground: nothing buried is joined.
+    `on`, as (segments, 2), marks the starts and ends that are at z = 0. `buried` marks each segment
+    that is wholly or partly below. `touching` are those of `on` where a wire only ends on the
+    ground: nothing buried is joined.
     """
 
     on: np.ndarray
@@ -40,7 +41,7 @@ def has_buried_wires(model: Model) -> bool:
 
 
 def on_ground(model: Model, asked: str | None) -> Model:
-    """Over the ground that the user asked for, with a note if that is what buries its wires."""
+    """The model over the ground that was `asked` for, with a note if that buries its wires."""
     new = replace(model, ground=model.ground.replaced(asked))
     if model.ground.half_space or not has_buried_wires(new):
         return new
@@ -61,7 +62,10 @@ def refractive_index(model: Model, frequency: float) -> Floats:
 
 
 def surface_of(model: Model, nodes: Integers) -> Surface:
-    """`nodes` are those at each segment's start and end."""
+    """Where the segments lie against the ground. A place that has no answer is refused.
+
+    `nodes` are those at each segment's start and end.
+    """
     geometry = model.geometry
     ground = model.ground
     heights = geometry.ends[:, :, 2]
@@ -96,11 +100,15 @@ def _reach(geometry: Geometry) -> Floats:
 
 
 def _contact(geometry: Geometry) -> Floats:
+    """A column of the heights within which `mom` takes each segment's end to touch the ground."""
     return _CONTACT * np.minimum(_reach(geometry), geometry.radius[:, None])
 
 
 def _on_the_surface(geometry: Geometry, nodes: Integers) -> np.ndarray:
-    """An end within NEC's reach is on it, unless a wire runs level there, just above or below."""
+    """Whether each segment's start and end are on the surface of a soil that has buried wires.
+
+    An end within NEC's reach is on it, unless a wire runs level there, just above or below.
+    """
     distance = np.abs(geometry.ends[:, :, 2])
     near = distance <= _reach(geometry)
     is_level = np.isin(nodes, nodes[near.all(axis=1)])

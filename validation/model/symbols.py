@@ -15,15 +15,19 @@ _OTHER_UNIT = 300
 
 @dataclass(frozen=True)
 class Changes:
-    """By a symbol's name in lower case, in the deck's units: its value, and an error on that."""
+    """The `values` that a user sets for symbols, and the `errors` that are added to them.
+
+    Both are by the symbol's name in lower case, and in the deck's units.
+    """
 
     values: dict[str, float] = field(default_factory=dict)
     errors: dict[str, float] = field(default_factory=dict)
 
 
 class Symbol(NamedTuple):
-    """`factor` is the unit that follows it, as in `h*ft`, and `scale` that of its wires' GS cards.
+    """A symbol that an SY card defines, with its value in the deck's own unit.
 
+    `factor` is the unit that follows it, as in `h*ft`, and `scale` that of its wires' GS cards.
     Either is NaN where the deck's uses of it differ.
     """
 
@@ -48,7 +52,7 @@ class Symbol(NamedTuple):
         return float(f"{amount.value / unit:.15g}")
 
     def value_for(self, amount: Amount) -> float:
-        """The same for a value in place of its own, which must not be of quite another size."""
+        """As `in_own_unit`, for a new value. One that suggests a mistaken unit is refused."""
         value = self.in_own_unit(amount)
         if amount.measure != Measure.BARE and 0 < _OTHER_UNIT * abs(value) < abs(self.value):
             raise InputError(

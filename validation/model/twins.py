@@ -42,6 +42,7 @@ def twins(layout: Layout) -> Integers:
 
 
 def without_twins(layout: Layout) -> Repaired:
+    """The layout with each group of twins merged into one segment, and a note on each."""
     twin = twins(layout)
     groups = defaultdict(list)
     for n in np.flatnonzero(twin != np.arange(len(twin))).tolist():
@@ -63,6 +64,8 @@ def without_twins(layout: Layout) -> Repaired:
 
 
 class _Merger:
+    """Merges twins group by group, and then builds the repaired model."""
+
     def __init__(self, layout: Layout, twinned: np.ndarray) -> None:
         self.layout = layout
         self.model = layout.model
@@ -83,6 +86,7 @@ class _Merger:
         self.remarks: dict[Origin, dict[str, None]] = defaultdict(dict)
 
     def merge(self, group: list[int]) -> None:
+        """Keep one segment of a group of twins, and put what the others carry across its gap."""
         shared, branch_loads = self._sorted_loads(group)
         direct = [n for n in group if n in self.fed and not branch_loads[n]]
         kept = min(direct or group, key=lambda n: n not in self.fed)
@@ -144,6 +148,7 @@ class _Merger:
         return linked
 
     def _connect(self, segment: int, kept: int, branch_loads: list[int]) -> None:
+        """Put what a twin carries across the gap of the segment that is `kept`."""
         geometry = self.model.geometry
         origin = self.origin(segment)
         loads = tuple(self.model.loads[number] for number in branch_loads)
@@ -227,10 +232,10 @@ class _Merger:
 
 
 def with_terminals(geometry: Geometry, segments: list[int]) -> Geometry:
-    """With a short wire for each of these, clear above the rest.
+    """The geometry with a short wire added for each of these segments, clear above the rest.
 
-    A source or link behind a load needs a node of its own, and both solvers' nodes are gaps.
-    Each wire has two segments, since one alone has no unknown when it is solved as segmented.
+    A source or link behind a load needs a node of its own, and both solvers' nodes are gaps. Each
+    wire has two segments, since one alone has no unknown when it is solved as segmented.
     """
     if not segments:
         return geometry

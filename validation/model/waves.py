@@ -17,7 +17,7 @@ _HORIZON = -1e-15  # the cosine of a right angle, as rounded
 
 @dataclass(frozen=True)
 class Waves:
-    """One comes from each direction of the `grid`, with 1 V/m peak along its major axis.
+    """Plane waves: one from each direction of the `grid`, with 1 V/m peak along its major axis.
 
     `angle` turns that axis from the theta vector towards the phi vector, in degrees. `axial_ratio`
     is the minor axis over the major one.
@@ -46,7 +46,10 @@ class Waves:
         return replace(self, grid=grid)
 
     def for_mom(self, over_ground: bool) -> list[mom.PlaneWave]:
-        """A wave from below is refused only here, since the user may replace the ground."""
+        """The waves as `mom` takes them, in the order of `directions`.
+
+        A wave from below is refused only here, since the user may replace the ground.
+        """
         for theta, _ in self.directions:
             if over_ground and np.cos(np.radians(theta)) < _HORIZON:
                 raise PlacedError(

@@ -42,7 +42,7 @@ class _Chained(mom.Network):
 
 
 def _require_own_gaps(sources: list[Source], links: list[Link]) -> None:
-    """What is in parallel with half of a gap has no meaning."""
+    """Refuse a split source that shares a segment: nothing can be across half of a gap."""
     users: dict[int, list[Origin]] = defaultdict(list)
     for source in sources:
         for segment in source.segments:
@@ -58,13 +58,19 @@ def _require_own_gaps(sources: list[Source], links: list[Link]) -> None:
 
 @dataclass(frozen=True)
 class Wiring:
-    """`model` is as it was written. `driven` has its own numbering of the segments."""
+    """A model with its repairs, from which both solvers' inputs are made.
+
+    `model` is as it was written. `driven` has its own numbering of the segments.
+    """
 
     model: Model
 
     @cached_property
     def ground(self) -> Ground:
-        """That of `driven`. A wire that ends on soil has no impedance without a ground system."""
+        """The ground that is solved: MININEC's in place of a soil on which a wire ends.
+
+        Such a wire has no impedance without a ground system.
+        """
         ground = self.model.ground
         return ground.ideal() if ground.half_space and Layout(self.model).touching.any() else ground
 
@@ -82,7 +88,7 @@ class Wiring:
 
     @property
     def layout(self) -> Layout:
-        """Of the repaired model."""
+        """The layout of the repaired model."""
         return self._repaired[0]
 
     @property
@@ -92,7 +98,7 @@ class Wiring:
 
     @property
     def sources(self) -> list[Source]:
-        """Those that act, as they were written, in the order of `driven`'s."""
+        """The sources that act, as they were written, in the order of `driven`'s."""
         return self._repaired[1]
 
     @property
@@ -111,10 +117,11 @@ class Wiring:
         return self.layout.wires
 
     def origin(self, wire: int) -> Origin:
-        """Of a wire of the structure."""
+        """Where the file has a wire of the structure."""
         return self.layout.origin(wire)
 
     def structure(self) -> mom.Structure:
+        """The repaired model for `mom`, with real insulation in place of its stand-ins."""
         ground = self.ground.for_mom()
         layout = self.layout
         axes = self.layout.axes

@@ -19,12 +19,14 @@ _FINER = (3, 5, 9)
 
 
 def impedances(wiring: Wiring, solution: Solution) -> list[complex]:
-    """At each source, from a solution that numbers the segments as the model was written."""
+    """The ohms at each source, from a solution that numbers the segments as the file does."""
     at_halves = at_sources(wiring.halves, wiring.model, solution)
     return rejoined(wiring.sources, wiring.model.geometry, at_halves)
 
 
 class Drift(Record):
+    """How the peer's impedances move as the segments are cut finer."""
+
     drift_segments: Values = variable("segments given to the peer", on="drift")
     drift_resistance: Values = variable(
         "the peer's resistance on those segments", "ohm", "drift port"

@@ -18,11 +18,11 @@ _BANDS = (0.0, 80.0, 5.0), (80.0, 89.0, 1.0), (89.0, 89.999, 0.1)
 
 
 def average_gain(wiring: Wiring, frequency: float, peer: Peer, sky: float = np.nan) -> float:
-    """Its gain averaged over all directions, over what that should be. NaN if unknown.
+    """The peer's gain averaged over all directions, over what that should be. NaN if unknown.
 
     A half-space takes a part that NEC does not compute, so there `sky` must give the share of the
-    radiation that it leaves. The currents over MININEC's ground are tested over a perfect one.
-    A cliff or a screen does not conserve power, so a half-space that has one is not tested.
+    radiation that it leaves. The currents over MININEC's ground are tested over a perfect one. A
+    cliff or a screen does not conserve power, so a half-space that has one is not tested.
     """
     model = wiring.driven
     ground = wiring.ground
@@ -50,5 +50,6 @@ def average_gain(wiring: Wiring, frequency: float, peer: Peer, sky: float = np.n
 
 
 def own_test(solution: Solution) -> float:
+    """A solution's average gain over its efficiency: 1 if power is conserved, NaN if unknown."""
     # The efficiency is printed to 0.01 %, which says too little of a very lossy antenna.
     return solution.average_gain / solution.efficiency if solution.efficiency > 0.005 else np.nan

@@ -24,6 +24,8 @@ _LOADING_SECONDS = 60  # at the least: a solver's libraries may be slow to impor
 
 
 class Caller(Protocol):
+    """A way to call a solver's function: in a thread, or in a process of its own."""
+
     def call(self, argument: Any, seconds: float) -> tuple[Any, float]:
         """What the function returns for this argument, and the seconds that it took."""
 
@@ -79,7 +81,7 @@ class InProcess:
     @classmethod
     @cache
     def shared(cls, module: str, name: str) -> "InProcess":
-        """One for all runs, for a module that does not change meanwhile."""
+        """The one caller that all runs share, for a module that does not change meanwhile."""
         return cls(module, name)
 
     def start(self, seconds: float) -> None:

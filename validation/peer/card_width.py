@@ -11,11 +11,12 @@ _MOST_INTEGER = 10**9
 
 
 def fits(card: str) -> bool:
+    """Whether NEC-2's Fortran reads all of this card, and of each number on it."""
     return len(card) <= COLUMNS and all(len(word) <= _FIELD for word in card.split())
 
 
 def spelt(name: str, values: Sequence[float], digits: int) -> str:
-    """With so many significant digits, in the shortest spelling if the usual one is too long."""
+    """A card with so many significant digits, in the shortest spelling if the usual is too long."""
     texts = (str(v) if isinstance(v, int | np.integer) else f"{v + 0.0:.{digits}g}" for v in values)
     return shortened(" ".join([name, *texts]))
 

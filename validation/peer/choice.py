@@ -19,7 +19,7 @@ STANDS_IN = "nec2c is not on the PATH, so the other solver is PyNEC, which is NE
 
 
 def chosen(named: Solver | Command | None, seconds: float) -> Peer | None:
-    """With nothing `named`: nec2c, or else PyNEC, or else None. `seconds` limits each run."""
+    """The peer that is `named`. Failing that, nec2c, PyNEC or None. `seconds` limits each run."""
     if named is None:
         at_hand = next(filter(is_installed, (NEC2C, PYNEC)), None)
         return peer_for(Solver(at_hand), seconds) if at_hand else None
@@ -27,7 +27,10 @@ def chosen(named: Solver | Command | None, seconds: float) -> Peer | None:
 
 
 def peer_for(named: Solver | Command, seconds: float) -> Peer:
-    """A function in a file is loaded now, so that a mistake in it stops the run at once."""
+    """The peer for a solver or a command, with `seconds` as the limit of each run.
+
+    A function in a file is loaded now, so that a mistake in it stops the run at once.
+    """
     if isinstance(named, Command):
         return Engine(seconds, named)
     if callable(named.function):

@@ -14,12 +14,13 @@ _TITLE_LINES = 20
 
 
 def numbers(text: str) -> list[float]:
+    """The numbers in a text, or a single NaN if it has none."""
     values = [float(re.sub(r"(?<=\d)(?=[-+])", "E", number)) for number in _NUMBER.findall(text)]
     return values or [np.nan]
 
 
 def parted(text: str) -> str:
-    """With spaces round Fortran's coordinates, which fill their ten columns from 1,000 m on."""
+    """The text with spaces round Fortran's coordinates, which fill ten columns from 1,000 m on."""
     return _F10_5.sub(lambda field: " NAN " if "*" in field[0] else f" {field[0]} ", text)
 
 

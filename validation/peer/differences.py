@@ -35,7 +35,10 @@ _LINKS = {"TL": "line", "NT": "network"}
 
 
 def difference(wiring: Wiring, solution: Solution) -> str | None:
-    """The first. What the listing leaves out is not checked."""
+    """The first way in which a listing's model differs from ours, in words, or None.
+
+    What the listing leaves out is not checked.
+    """
     named = as_named(wiring.model)
     fault = _first(wiring if named is wiring.model else Wiring(named), solution)
     bare, sleeves = stripped(named)
@@ -66,7 +69,7 @@ def _segments(wiring: Wiring, solution: Solution) -> Iterator[str]:
 
 
 def _ground(wiring: Wiring, solution: Solution) -> Iterator[str]:
-    """Where a wire ends on soil, it may have the file's ground or the ideal one."""
+    """How the grounds differ. Where a wire ends on soil, the file's or the ideal one will do."""
     ours = wiring.model.ground
     theirs = solution.ground
     if theirs is None:
@@ -93,7 +96,7 @@ def _ground(wiring: Wiring, solution: Solution) -> Iterator[str]:
 
 
 def _loads(wiring: Wiring, solution: Solution) -> Iterator[str]:
-    """Compared segment by segment, since one load can be written in many ways."""
+    """How the loads differ, segment by segment, since one load can be written in many ways."""
     model = wiring.model
     if solution.loads is None:
         return
@@ -120,6 +123,7 @@ def _loads(wiring: Wiring, solution: Solution) -> Iterator[str]:
 
 
 def _loaded(row: PrintedLoad, solution: Solution, count: int) -> Integers:
+    """The segments, from 0, that a printed load is on."""
     tagged = np.flatnonzero(np.array(solution.tags) == row.tag) if row.tag else np.arange(count)
     chosen = tagged[row.first - 1 : max(row.first, row.last)] if row.first else tagged
     return chosen[chosen < count]
@@ -172,7 +176,7 @@ def _same_link(ours: PrintedLink, theirs: PrintedLink) -> bool:
 
 
 def _drives(wiring: Wiring, solution: Solution) -> Iterator[str]:
-    """The sources' ratios change their impedances, and their common scale does not."""
+    """How the sources' ratios differ. Those change the impedances, and a common scale does not."""
     sources = [s for s in wiring.halves if not s.by_current and s.segment + 1 in solution.voltages]
     scales = [solution.voltages[s.segment + 1] / s.strength for s in sources]
     for source, scale in zip(sources[1:], scales[1:], strict=True):
@@ -184,7 +188,7 @@ def _drives(wiring: Wiring, solution: Solution) -> Iterator[str]:
 
 
 def _waves(wiring: Wiring, solution: Solution) -> Iterator[str]:
-    """It may have fewer than the deck, or more, but must share one."""
+    """A difference if the listing has none of the deck's plane waves. It may have fewer or more."""
     waves = wiring.model.waves
     if waves and not any(in_order(solution, waves)) and (first := solution.waves[0].wave):
         yield (

@@ -19,7 +19,11 @@ _ALONG_AN_EDGE = 1e-6  # radians: NEC's degree has ten digits, and some programs
 
 
 def gains(solution: Solution, directions: Floats, ground: Ground) -> Floats:
-    """By theta and phi. NaN where it printed none over this ground, and infinite for nonsense."""
+    """The peer's power gains towards rows of theta and phi in degrees, as (directions, 2).
+
+    The columns are the theta and phi polarisations. A gain is NaN where the peer printed none over
+    this ground, and infinite where it printed nonsense.
+    """
     perfect = solution.ground is not None and solution.ground.kind == PERFECT
     # Over MININEC's ground the soil is a second one.
     soil_is_second = ground.method == MININEC and perfect
@@ -38,7 +42,10 @@ def gains(solution: Solution, directions: Floats, ground: Ground) -> Floats:
 
 
 def magnitudes(solution: Solution, kind: str, points: Floats) -> Floats:
-    """Of the near field of this kind. NaN where it printed none, and infinite for nonsense."""
+    """The magnitude of the peer's near field of this `kind` at each point, in V/m or A/m.
+
+    It is NaN where the peer printed none, and infinite where it printed nonsense.
+    """
     return _looked_up(solution.near.get(kind, ()), points, _PRINTED_LENGTH, 1)[:, 0]
 
 
@@ -55,7 +62,7 @@ def ground_wave(solution: Solution, points: Floats) -> Floats:
 
 
 def _unwrapped(places: Floats) -> Floats:
-    """Phi becomes a point on a circle of 360 round, so that 0 and 360 degrees are one place.
+    """RP 1's places with phi as a point on a circle 360 round, so that 0 and 360 are one place.
 
     RP 1 prints two decimals of its metres and of its degrees alike.
     """
@@ -65,7 +72,7 @@ def _unwrapped(places: Floats) -> Floats:
 
 
 def drive(solution: Solution, wiring: Wiring) -> float:
-    """Its sources' strength over the model's. A listing may have them all scaled alike."""
+    """The strength of a solution's sources over the model's: a listing may scale them all alike."""
     for source in wiring.halves:
         if not source.by_current and source.segment + 1 in solution.voltages and source.strength:
             return abs(solution.voltages[source.segment + 1] / source.strength) or np.nan
@@ -75,6 +82,7 @@ def drive(solution: Solution, wiring: Wiring) -> float:
 
 
 def _looked_up(tables: Sequence[Table], places: Floats, within: float, width: int) -> Floats:
+    """The tables' values at these places, as (places, width). NaN where no row is near enough."""
     missing = np.full((len(places), width), np.nan)
     if not (len(places) and any(len(table.places) for table in tables)):
         return missing

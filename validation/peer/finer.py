@@ -18,11 +18,15 @@ _MOST_TIED_LUMPS = 30  # nec2c solves once more for every piece that is tied
 
 
 def middle(segment: int, finer: int) -> int:
+    """The number of a segment's middle piece, once every segment is cut into `finer`."""
     return int(segment) * finer + finer // 2
 
 
 def refined(model: Model, finer: int) -> Model:
-    """Its sources' impedances are the model's over `finer` squared, and nothing is split."""
+    """The model with every segment cut into `finer`, an odd number, and nothing split.
+
+    Its sources' impedances are the model's over `finer` squared.
+    """
     model = halved(model)
     if finer == 1:
         return model
@@ -77,7 +81,7 @@ def needs_ties(model: Model) -> bool:
 
 
 def untied(model: Model, finer: int) -> Model:
-    """A model that needs no ties, with a source on every piece of each gap, and no network.
+    """As `refined`, for a model that needs no ties: with a source on every piece of each gap.
 
     A gap's impedance is then its pieces' count over the mean of their admittances.
     """
@@ -100,6 +104,7 @@ def _shared(load: Load, segments: np.ndarray, finer: int) -> Load:
 
 
 def _transformed(link: Link, finer: int) -> Link:
+    """A link moved to the middle pieces of its gaps, with its impedances over `finer` squared."""
     link = link._replace(first=middle(link.first, finer), second=middle(link.second, finer))
     ratio = finer**2
     if isinstance(link, Line):

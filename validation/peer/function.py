@@ -27,7 +27,7 @@ _HIGHEST_THETA = 89.999  # degrees: over a soil, the horizon itself has no gain
 
 @dataclass(frozen=True)
 class FunctionPeer(Peer):
-    """`seconds` limits each call."""
+    """A solver's function as a peer, named `label`. `seconds` limits each call."""
 
     label: str
     caller: Caller
@@ -61,7 +61,7 @@ class FunctionPeer(Peer):
         return [self._solve(posed, question) for question in questions]
 
     def _by_current(self, model: Model, question: Question) -> Solution:
-        """A problem has only voltages, so those are found that drive the model's currents."""
+        """Solve a model that has current sources, by finding the voltages that drive them."""
         given = np.array([source.strength for source in model.sources], complex)
         by_current = np.array([source.by_current for source in model.sources])
         matrix = admittances(self, model, question.frequency)
@@ -118,14 +118,17 @@ def _rows(grids: Sequence[Grid], kind: str, width: int) -> Floats:
 
 
 def _infinite_if_unsound(sizes: Floats) -> Floats:
-    """As a `Table` marks a value that is no number."""
+    """The sizes with infinity for each that is negative or no number, as in a `Table`."""
     return np.where(np.isfinite(sizes) & (sizes >= 0), sizes, np.inf)
 
 
 def _add_gains(
     solution: Solution, question: Question, pattern: Floats, parts: list[Floats]
 ) -> None:
-    """`parts` are the gains towards the question's one direction, its pattern, and each average."""
+    """Put the gains into the solution.
+
+    `parts` are those towards the question's one direction, its pattern, and each average.
+    """
     first, of_pattern, *averaged = parts
     if len(first):
         total = first.sum()
@@ -149,7 +152,10 @@ def _share_of_input(grid: Grid, gains: Floats) -> float:
 
 
 def _checked(returned: Any, problem: Problem) -> Answer:
-    """With arrays of the right shapes. The gain has one column, or two."""
+    """What a function returned, as an `Answer` of well-shaped arrays, or else a `PeerError`.
+
+    The gain has one column, or two.
+    """
     answer = returned if isinstance(returned, Answer) else Answer(returned)
     feeds = len(problem.feeds)
     directions = len(problem.directions)

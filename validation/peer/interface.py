@@ -41,11 +41,11 @@ class Peer(ABC):
     @property
     @abstractmethod
     def name(self) -> str:
-        """Safe to print and to draw."""
+        """The solver's name, which is safe to print and to draw."""
 
     @property
     def version(self) -> str:
-        """Empty if it is not known."""
+        """The solver's version. Empty if it is not known."""
         return ""
 
     @property
@@ -65,7 +65,10 @@ class Peer(ABC):
         """
 
     def sweep(self, wiring: Wiring, questions: Sequence[Question]) -> Sequence[Solution | None]:
-        """Of the repaired model, with the segments numbered as in the file. None for no answer."""
+        """A solution of the repaired model for each question, or None where there is no answer.
+
+        The segments are numbered as in the file.
+        """
         model = halved(wiring.driven)
         numbers = [
             (written.segment + 1, repaired.segment + 1)

@@ -22,6 +22,7 @@ def _feeds(model: Model, solution: Solution) -> list[PrintedFeed | None]:
 
 
 def _scale(source: Source, feed: PrintedFeed) -> complex:
+    """The printed voltage or current of a source, over the model's."""
     return (feed.current if source.by_current else feed.voltage) / source.strength
 
 
@@ -54,9 +55,10 @@ def end_differences(model: Model, solution: Solution) -> Iterator[str]:
 
 
 def _without_double_count(model: Model, solution: Solution) -> Solution:
-    """NEC-5 counts the power of a current source on a network twice in what is radiated.
+    """The solution with its efficiency put right, where NEC-5 has counted a power twice.
 
-    A lossless feed line then has an efficiency of exactly 200 %.
+    It does so for a current source on a network, in what is radiated. A lossless feed line then has
+    an efficiency of exactly 200 %.
     """
     linked = {end for link in model.links for end in (link.first, link.second)}
     twice = sum(
@@ -71,7 +73,7 @@ def _without_double_count(model: Model, solution: Solution) -> Solution:
 
 
 def on_the_gaps(model: Model, solution: Solution) -> Solution:
-    """With the sources numbered as in `model`, and a split one as its two halves.
+    """NEC-5's solution with the sources numbered as in `model`, and a split one as two halves.
 
     The currents are dropped: NEC-5 prints them at the segments' centres, and not in the gaps.
     """

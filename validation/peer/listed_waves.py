@@ -29,6 +29,7 @@ def in_order(listed: Solution, waves: Waves) -> list[Solution | None]:
 
 
 def _together(parts: list[Solution]) -> Solution:
+    """One solution with the currents and tables of all these, which are of the same wave."""
     kinds = {kind for part in parts for kind in part.near}
     return replace(
         parts[0],

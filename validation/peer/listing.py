@@ -40,10 +40,12 @@ _NEAR = {
 
 @dataclass
 class Solution:
-    """Keyed by segment number, from 1. `terminals` has the voltage and impedance at networks.
+    """What a peer answers at one frequency, in SI units, and what it says of the model.
 
-    `ground` and `loads` are None if the listing leaves them out. One of plane waves has no
-    impedances, but in `waves` a solution for each, with its `wave` and its `induced` currents.
+    Dictionaries are keyed by segment number, from 1. `terminals` has the voltage and impedance at
+    networks. `ground` and `loads` are None if the listing leaves them out. A solution for plane
+    waves has no impedances, but in `waves` a solution for each, with its `wave` and its `induced`
+    currents.
     """
 
     frequency: float
@@ -100,6 +102,7 @@ class _Reception:
 
 
 def read_listing(lines: Sequence[str]) -> list[Solution]:
+    """The solutions in a listing's lines, in the order in which they are printed."""
     solutions: list[Solution] = []
     # NEC prints much only when it changes, so each solution begins as a copy of the last.
     now = Solution(np.nan, {}, {}, np.zeros((0, 7)))
@@ -168,6 +171,7 @@ def read_listing(lines: Sequence[str]) -> list[Solution]:
 def _read_result(
     solution: Solution, lines: Sequence[str], at: int, title: str, wavelength: float
 ) -> None:
+    """Add to a solution the result that begins at line `at`, if one does."""
     text = lines[at].strip().upper()
     halves = 1 + (solution.ground is not None and solution.ground.kind != FREE)
     if title == "CURRENTS AND LOCATION" and solution.wave:
@@ -216,7 +220,7 @@ def _read_result(
 
 
 def _refractive_index(solution: Solution) -> float:
-    """Of the solution's soil. 1 if it has none."""
+    """The refractive index of the solution's soil, or 1 if it has none."""
     ground = solution.ground
     if ground is None or ground.permittivity is None or ground.conductivity is None:
         return 1.0
@@ -224,6 +228,7 @@ def _refractive_index(solution: Solution) -> float:
 
 
 def segment_table(lines: Sequence[str], heading: int) -> Floats:
+    """The table of segments under a heading, as in `Solution.segments`."""
     rows = table(lines, heading, 8, coordinates=True)
     return np.array([row[1:8] for row in rows]).reshape(-1, 7)
 

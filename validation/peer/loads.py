@@ -36,7 +36,7 @@ class PeerLoads(Record):
 
 
 def places(wiring: Wiring) -> LoadPlaces:
-    """In the order of the structure's lumped loads."""
+    """The line and segment of each lumped load, in the order of the structure's."""
     lumps = _lumps(wiring.driven)
     written = _written_segments(wiring)
     if wiring.model.at_ends:
@@ -66,10 +66,10 @@ def as_written(wiring: Wiring, currents: Sequence[complex]) -> list[complex]:
 def answers(
     wiring: Wiring, solutions: Sequence[Solution | None], drives: Floats, impedance: np.ndarray
 ) -> PeerLoads:
-    """For the model's own sources. The solutions number the segments as the file does.
+    """The peer's current, voltage and power in each lumped load, for the model's own sources.
 
-    `drives` has each solution's sources over the model's, and `impedance` the loads' in ohms, as
-    (frequencies, loads).
+    The solutions number the segments as the file does. `drives` has each solution's sources over
+    the model's, and `impedance` the loads' in ohms, as (frequencies, loads).
     """
     weights = _gap_weights(wiring)
     current = np.full(impedance.shape, np.nan)

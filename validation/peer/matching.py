@@ -57,7 +57,7 @@ class Listed(Peer):
         raise PeerError("a listing has no other model than its own", Failure.DECLINED)
 
     def sweep(self, wiring: Wiring, questions: Sequence[Question]) -> Sequence[Solution | None]:
-        """With whatever tables it has, whether or not they were asked for."""
+        """The listing's solutions, with whatever tables they have, asked for or not."""
         return [self.solutions.get(question.frequency) for question in questions]
 
 
@@ -95,11 +95,15 @@ def from_file(path: Path, wirings: Sequence[Wiring]) -> list[dict[float, Solutio
 
 
 def _near(frequencies: np.ndarray, solution: Solution) -> np.ndarray:
+    """Whether each frequency is the solution's, as far as NEC prints it."""
     return np.abs(solution.frequency / frequencies - 1) <= _PRINTED
 
 
 def _same_sources(wiring: Wiring, solution: Solution) -> bool:
-    """A current source is NEC-4's or NEC-5's own, or a network from a wire that was added."""
+    """Whether a solution is fed on the model's segments, or like it receives plane waves.
+
+    A current source is NEC-4's or NEC-5's own, or a network from a wire that was added.
+    """
     if wiring.model.waves or solution.waves:
         return bool(wiring.model.waves and solution.waves)
     voltages = {n + 1 for s in wiring.model.sources if not s.by_current for n in s.segments}
@@ -109,7 +113,10 @@ def _same_sources(wiring: Wiring, solution: Solution) -> bool:
 
 
 def _nearest(runs: np.ndarray, printed: dict[int, float]) -> dict[float, int]:
-    """Each frequency's row. Rows that are printed alike are taken in order."""
+    """For each frequency of `runs` that is printed, its solution's key in `printed`.
+
+    Solutions whose frequencies are printed alike are taken in order.
+    """
     rows = defaultdict(list)
     takers = defaultdict(list)
     for n, frequency in printed.items():

@@ -19,7 +19,7 @@ _SPARE_BYTES = 200_000_000
 
 
 class NecPeer(Peer):
-    """All cards are those between CE and EN."""
+    """A solver that executes NEC's cards. Every list of cards is what stands between CE and EN."""
 
     relative_rounding = 0.0  # in its table of segments, if that is coarser than four decimals
 
@@ -80,7 +80,10 @@ class NecPeer(Peer):
         segments: int,
         questions: Sequence[Question],
     ) -> list[Solution]:
-        """From a deck's own cards, which make so many `segments` over this ground."""
+        """A solution for each question, from a deck's own cards.
+
+        Those make so many `segments`, over this ground.
+        """
         asking = (card for question in questions for card in _asking(question, ground))
         return self._answers([*deck_cards, *asking], questions, segments)
 
@@ -100,6 +103,7 @@ def memory_for(segments: int) -> int:
 
 
 def _asking(question: Question, ground: Ground) -> list[str]:
+    """The cards that set a question's frequency and ask for its fields."""
     cards = [writer.frequency_card(question.frequency)]
     if question.towards:
         cards.append(writer.gain_card(ground, *question.towards))
@@ -110,7 +114,10 @@ def _asking(question: Question, ground: Ground) -> list[str]:
 
 
 def at_sources(sources: Sequence[Source], model: Model, solution: Solution) -> list[complex]:
-    """NEC-2 has no current sources: theirs are read at the networks through which they are fed."""
+    """The impedance at each source, in ohms.
+
+    NEC-2 has no current sources: theirs are read at the networks through which they are fed.
+    """
     linked = {end for link in model.links for end in (link.first, link.second)}
     impedances = []
     for source in sources:

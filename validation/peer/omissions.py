@@ -25,6 +25,7 @@ def _kind(part: Load | Metal | Link) -> Part:
 
 
 def without(model: Model, kinds: Collection[Part]) -> Model:
+    """The model less all its parts of these kinds."""
     return replace(
         model,
         loads=[load for load in model.loads if _kind(load) not in kinds],

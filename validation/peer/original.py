@@ -90,7 +90,10 @@ def own_cards(
 
 
 def _require_heeded_cliffs(lines: list[str], first: int, last: int) -> None:
-    """A second ground that nec2c misses leaves the impedance alone, so nothing else would tell."""
+    """Raise `NotPlainError` for a GD card that we read and nec2c would miss.
+
+    A second ground that nec2c misses leaves the impedance alone, so nothing else would tell.
+    """
     names = [line.strip()[:2].upper() for line in lines]
     later = list(takewhile(lambda name: name not in ("EN", "NX"), names[last:]))
     if "GD" in later and not set(later) & set(_EXECUTING):
@@ -101,7 +104,7 @@ def _require_heeded_cliffs(lines: list[str], first: int, last: int) -> None:
 
 
 def _fields(card: list[str]) -> list[str]:
-    """All ten, with 0 for each that is left out."""
+    """A card's ten fields, with 0 for each that is left out."""
     return [*card[1:], *["0"] * 10][:10]
 
 
@@ -122,7 +125,10 @@ def _has_cliff(cards: list[list[str]]) -> bool:
 
 
 def _plain_ground(card: list[str], ideal: bool, has_cliff: bool, receives: bool) -> list[str]:
-    """nec2c would take 4nec2's GN 3 for GN 0, and stop at GN 2 with a screen."""
+    """The cards that give nec2c the ground that we read from a GN card.
+
+    nec2c would take 4nec2's GN 3 for GN 0, and stop at GN 2 with a screen.
+    """
     fields = _fields(card)
     kind, radials = fields[:2]
     soil = fields[4:6]
@@ -140,6 +146,7 @@ def _plain_ground(card: list[str], ideal: bool, has_cliff: bool, receives: bool)
 
 
 def _cards(lines: list[str], first: int, other_ground: bool, narrow: bool) -> Iterator[list[str]]:
+    """The name and fields of each card that is passed on, from the line at index `first`."""
     for number, line in enumerate(lines[first:], first + 1):
         name = line[:2].upper()  # to nec2c, a line that begins with a blank is a comment
         if name in _REQUESTS:
@@ -167,7 +174,10 @@ def _cards(lines: list[str], first: int, other_ground: bool, narrow: bool) -> It
 
 
 def mismatch(lines: list[str], geometry: Geometry, peer: NecPeer) -> float:
-    """How far its segments are from ours, in its last digit. NaN if it cannot read them."""
+    """How far the peer's segments for a deck are from ours, in units of its last printed digit.
+
+    NaN if it cannot read the deck's geometry cards.
+    """
     before = takewhile(lambda line: line.strip()[:2].upper() != "GE", lines)
     cards = [line for line in before if line[:2].upper() in _SHAPING]
     if any("#" in card for card in cards):  # nec2c takes the gauge #12 for a radius of 12

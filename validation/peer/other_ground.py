@@ -15,6 +15,8 @@ _MOST_FINER = 500
 
 
 class Unapproximated(Record):
+    """The peer's answer with Sommerfeld's ground, where the deck has reflection coefficients."""
+
     sommerfeld_resistance: Values = variable(
         "the peer's resistance with GN 2 for GN 0", "ohm", "port"
     )
@@ -25,6 +27,8 @@ class Unapproximated(Record):
 
 
 class OnSoil(Record):
+    """The peer's impedances with a wire ending on the soil itself, and no ideal ground system."""
+
     contact_segments: Values = variable("segments given to the peer", on="contact")
     contact_resistance: Values = variable(
         "the peer's resistance with a wire ending on the soil itself", "ohm", "contact port"
@@ -37,7 +41,10 @@ class OnSoil(Record):
 def other_ground(
     wiring: Wiring, frequency: float, towards: tuple[float, float], peer: Peer
 ) -> Unapproximated | OnSoil | None:
-    """None if there is nothing to compare, or the model is too large for that."""
+    """The peer's answer with the soil treated in the other way, and its gain `towards` a peak.
+
+    None if there is nothing to compare, or the model is too large for that.
+    """
     written = wiring.model.ground
     count = len(wiring.model.geometry)
     if count > MOST_SEGMENTS or written.screen:  # NEC-2 has a screen only with GN 0

@@ -42,7 +42,10 @@ class Posed:
     def at(
         self, frequency: float, directions: Floats, electric: Floats, magnetic: Floats
     ) -> problem.Problem:
-        """With rows of theta and phi in degrees, and rows of points for each near field."""
+        """The problem at one frequency, in hertz.
+
+        `directions` are rows of theta and phi in degrees, and the others rows of points in metres.
+        """
         model = self.model
         lines, networks = [], []
         for link in model.links:
@@ -91,7 +94,7 @@ class Posed:
         )
 
     def _loads(self, frequency: float) -> tuple[problem.Load, ...]:
-        """One for each segment that has any. A load per metre is lumped, as is a second metal."""
+        """One load for each loaded segment. A load per metre is lumped, as is a second metal."""
         geometry = self.model.geometry
         ohms: dict[int, complex] = {}
         has_metal: set[int] = set()

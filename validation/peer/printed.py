@@ -29,7 +29,10 @@ _VALUE = re.compile(r"-?\d*\.\d+E[-+]\d\d")
 
 
 class PrintedGround(NamedTuple):
-    """A lossy one has a relative permittivity, a conductivity in S/m, and perhaps a screen."""
+    """The ground that a listing names.
+
+    A lossy one has a relative permittivity, a conductivity in S/m, and perhaps a screen.
+    """
 
     kind: str
     method: str | None = None
@@ -107,7 +110,10 @@ def read_ground(lines: Sequence[str], heading: int) -> PrintedGround | None:
 
 
 def read_loads(lines: Sequence[str], heading: int) -> list[PrintedLoad]:
-    """A zero is printed as a blank, so a number is known by the title that it stands under."""
+    """The rows of the table of loads under a heading.
+
+    A zero is printed as a blank, so a number is known by the title that it stands under.
+    """
     loads: list[PrintedLoad] = []
     titles: dict[str, re.Match] = {}
     for line in _section(lines, heading):
@@ -131,6 +137,7 @@ def read_loads(lines: Sequence[str], heading: int) -> list[PrintedLoad]:
 
 
 def read_links(lines: Sequence[str], heading: int) -> list[PrintedLink]:
+    """The rows of the table of lines and networks under a heading."""
     links = []
     name = "NT"
     for line in _section(lines, heading):
@@ -147,9 +154,10 @@ def read_links(lines: Sequence[str], heading: int) -> list[PrintedLink]:
 
 
 def read_feeds(lines: Sequence[str], heading: int) -> list[PrintedFeed]:
-    """Counted from the right, since NEC-5 has one more column after the segment.
+    """The rows of the table of sources, or of networks' ends, under a heading.
 
-    That is 2 for the segment's start, and 1 for its end.
+    Columns are counted from the right, since NEC-5 has one more after the segment. That is 2 for
+    the segment's start, and 1 for its end.
     """
     return [
         PrintedFeed(

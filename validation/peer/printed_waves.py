@@ -19,7 +19,7 @@ _HEADING_LINES = 6
 
 
 class PrintedWave(NamedTuple):
-    """The angles are in degrees, and are NaN in a receiving pattern's heading."""
+    """A listing's plane wave, in degrees. A receiving pattern's heading has NaN theta and phi."""
 
     theta: float
     phi: float
@@ -29,7 +29,7 @@ class PrintedWave(NamedTuple):
 
 
 def read_wave(text: str) -> PrintedWave | None:
-    """None unless this line, in capitals, announces one."""
+    """The plane wave that this line, in capitals, announces. None if it announces none."""
     if not (match := _WAVE.match(text)):
         return None
     theta, phi, angle, hand, ratio = match.groups()

@@ -26,7 +26,10 @@ class Family:
         self._members: set[psutil.Process] = set()
 
     def require_within(self, most_bytes: float) -> None:
-        """At some junctions NEC loops, and would take all the memory there is."""
+        """Raise `PeerError` if the processes hold more memory than this.
+
+        At some junctions NEC loops, and would take all the memory there is.
+        """
         self._look()
         if sum(map(_memory, self._members)) > most_bytes:
             raise PeerError("it was stopped for taking far more memory than the model needs")

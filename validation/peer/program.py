@@ -29,7 +29,7 @@ _WIDE_MARGIN = 4  # on the lines that NEC-2 prints, since other programs print m
 
 @dataclass(frozen=True)
 class Engine(NecPeer):
-    """The user's `command`, or else nec2c. `seconds` limits each run."""
+    """A NEC program as a peer: the user's `command`, or else nec2c. `seconds` limits each run."""
 
     seconds: float = _GEOMETRY_SECONDS
     command: Command | None = None
@@ -55,6 +55,7 @@ class Engine(NecPeer):
         return self.command is not None or shutil.which(NEC2C) is not None
 
     def words(self, deck: Path, output: Path) -> list[str]:
+        """The command line that runs it on this deck."""
         if self.command is None:  # it refuses a long path
             return [_nec2c(), "-i", deck.name, "-o", output.name]
         return [x.replace(DECK, str(deck)).replace(OUTPUT, str(output)) for x in self.command.words]
@@ -80,7 +81,7 @@ def _nec2c() -> str:
 
 
 def _most_lines(cards: list[str], segments: int) -> int:
-    """Far more than any NEC prints for these cards."""
+    """A limit on a listing's lines, which is far more than any NEC prints for these cards."""
     each_solution = 3 * segments + 2 * sum(card[:2] in ("LD", "NT", "TL") for card in cards) + 200
     lines = segments + 3 * len(cards)
     frequencies = 1.0
@@ -105,7 +106,7 @@ def _most_lines(cards: list[str], segments: int) -> int:
 def _listing(
     cards: list[str], engine: Engine, segments: int, most_bytes: int
 ) -> tuple[list[str], int, str, float]:
-    """What it printed, its exit status, how it ended in words, and the seconds that it took."""
+    """Run the engine. Gives its listing's lines, exit status, ending in words, and seconds."""
     most_lines = _most_lines(cards, segments)
     scratch = tempfile.TemporaryDirectory(prefix="momcheck-", ignore_cleanup_errors=True)
     with ending_cleanly(), scratch as name:
@@ -140,7 +141,7 @@ def _listing(
 def _watch(
     process: Popen, seconds: float, most_bytes: int, files: tuple[Path, ...], most_written: int
 ) -> None:
-    """Until it ends, or passes one of the limits."""
+    """Wait until the process ends or passes a limit, and then kill all that it has started."""
     deadline = time.monotonic() + seconds
     family = Family(process)
     waiter = Thread(target=process.wait, daemon=True)  # a wait with a limit would poll, and be late

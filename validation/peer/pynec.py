@@ -14,7 +14,7 @@ _PYTHON_BYTES = 400_000_000  # what the interpreter and its libraries may take
 
 @dataclass(frozen=True)
 class PyNec(NecPeer):
-    """`seconds` limits each run."""
+    """PyNEC, given cards one by one as nec2c would read them. `seconds` limits each run."""
 
     seconds: float
     known_version: str = ""

@@ -35,7 +35,7 @@ def load_segments(model: Model) -> Integers:
 
 
 def printing_card(first: int, last: int) -> str:
-    """Asks for the currents on only these segments, numbered from 1."""
+    """The PT card that asks for the currents on only these segments, numbered from 1."""
     return card("PT", 0, 0, first, last)
 
 
@@ -45,7 +45,7 @@ def run_sweep(
     peer: NecPeer,
     requests: Mapping[float, list[Grid]],
 ) -> list[list[Solution]]:
-    """Of the repaired model: at each frequency, a solution for each wave, with its backscatter.
+    """The repaired model's solutions by frequency and then by wave, each with its backscatter.
 
     `requests` are patterns and near fields, by frequency. Each wave has a card of its own, since
     NEC-2 gives the near field for only one of a card's waves.
@@ -83,13 +83,16 @@ def _upright(theta: float) -> float:
 
 
 def backscatter(solution: Solution, theta: float, phi: float, ground: Ground) -> float:
-    """In square metres, for the wave from this direction in degrees. NaN if it printed none."""
+    """The monostatic cross-section in m² for the wave from this direction in degrees, or NaN."""
     directions = np.array([[theta, phi], [_upright(theta), phi]])
     return float(np.fmax.reduce(cross_sections(solution, directions, ground).sum(axis=1)))
 
 
 def cross_sections(solution: Solution, directions: Floats, ground: Ground) -> Floats:
-    """In square metres, by theta and phi. NaN where it printed none, and infinite for nonsense."""
+    """The bistatic cross-sections in m², as (directions, 2): the theta and phi polarisations.
+
+    One is NaN where the peer printed none, and infinite where it printed nonsense.
+    """
     assert solution.wave is not None
     if ground.method == MININEC and not solution.cliff:  # it has no soil at all, and is shown so
         ground = Ground(PERFECT)

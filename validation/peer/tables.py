@@ -18,7 +18,7 @@ GROUND_WAVE = "ground wave"  # RP 1's tables of E, at rows of the distance, phi 
 
 
 class Table(NamedTuple):
-    """A value that NEC printed as no number is infinite here."""
+    """A pattern or a near field, by place. A value that NEC printed as no number is infinite."""
 
     places: Floats  # rows of theta and phi, or of x, y and z
     values: Floats  # rows of the power gains by theta and phi, or of the field's magnitude
@@ -26,7 +26,11 @@ class Table(NamedTuple):
 
 
 def read_pattern(lines: Sequence[str], heading: int, efficiency: float, cliff: bool) -> Table:
-    """The total is shared out by the printed fields, since the gains' columns may be the axes'."""
+    """The power gains under a heading, by theta and phi polarisation.
+
+    The total is shared out by the printed fields, since the gains' columns may be the axes'. A
+    directive gain is multiplied by the `efficiency`.
+    """
     rows = _array(lines, heading, 11)
     above = takewhile(lambda line: not _has_units(line), lines[heading : heading + _TITLE_LINES])
     titles = " ".join(above).upper()
@@ -43,7 +47,10 @@ def read_pattern(lines: Sequence[str], heading: int, efficiency: float, cliff: b
 
 
 def read_near(lines: Sequence[str], heading: int) -> Table:
-    """Of NE, NH or RP 1. Each has a place, and then three parts of the field at right angles."""
+    """The field's magnitudes under a heading of NE, NH or RP 1.
+
+    Each row has a place, and then three parts of the field at right angles.
+    """
     rows = _array(lines, heading, 9)
     size = np.hypot.reduce(rows[:, 3::2], axis=1, keepdims=True)
     return Table(rows[:, :3], np.where(np.isfinite(size), size, np.inf))
@@ -54,7 +61,10 @@ def _array(lines: Sequence[str], heading: int, columns: int) -> Floats:
 
 
 def _rows(lines: Sequence[str], heading: int, columns: int) -> Iterator[list[float]]:
-    """A table may be empty, so it ends at the first words after its line of units."""
+    """The first `columns` numbers of each row under a heading.
+
+    A table may be empty, so it ends at the first words after its line of units.
+    """
     titled = False
     for at in range(heading + 1, len(lines)):
         line = lines[at]

@@ -22,7 +22,7 @@ _MOST_SAID = 200  # characters of an exception
 
 
 class Outcome(NamedTuple):
-    """`trouble` is empty if the function returned."""
+    """What a call gave, and how long it took. `trouble` is empty if the function returned."""
 
     value: Any = None
     seconds: float = 0.0

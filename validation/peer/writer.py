@@ -29,7 +29,7 @@ _EXCITATIONS = {Hand.LINEAR: 1, Hand.RIGHT: 2, Hand.LEFT: 3}
 
 
 def card(name: str, *values: float, digits: int = 10) -> str:
-    """With so many significant digits, or as many as fit in 80 columns."""
+    """A card's text, with so many significant digits, or as many as fit in 80 columns."""
     spellings = (spelt(name, values, n) for n in range(digits, 0, -1))
     return next(filter(fits, spellings))
 
@@ -57,9 +57,10 @@ def _wire_cards(
 
 
 def _link_cards(link: Link, frequency: float, digits: int) -> list[str]:
-    """A network that is too long for a card becomes two in parallel: its real and imaginary parts.
+    """The TL or NT cards of a link, at this frequency.
 
-    It must keep its digits, since a transformer's admittances nearly cancel.
+    A network that is too long for a card becomes two in parallel: its real and imaginary parts. It
+    must keep its digits, since a transformer's admittances nearly cancel.
     """
     name, pairs = link_fields(link, frequency)
     places = 0, link.first + 1, 0, link.second + 1
@@ -72,12 +73,11 @@ def _link_cards(link: Link, frequency: float, digits: int) -> list[str]:
 def model_cards(
     model: Model, finer: int = 1, digits: int = 10, frequency: float | None = None
 ) -> list[str]:
-    """Everything but the frequency and the output. `finer`, an odd number, cuts every segment.
+    """A model's cards, less frequency and output. `finer`, an odd number, cuts every segment.
 
     Current sources, which NEC-2 lacks, become voltages on remote wires behind gyrators. A load or
-    link for which NEC-2 has no card holds only at `frequency`: by default the model's first.
-
-    Buried wires make it a deck for NEC-4, with GE -1, and with IS cards if any is insulated.
+    link for which NEC-2 has no card holds only at `frequency`: by default the model's first. Buried
+    wires make it a deck for NEC-4, with GE -1, and with IS cards if any is insulated.
     """
     model = refined(model, finer)
     model, sleeves = stripped(model) if has_buried_sleeves(model) else (model, [])
@@ -160,13 +160,17 @@ def _sleeve_fields(insulation: mom.Insulation, frequency: float) -> list[float]:
 
 
 def wave_card(waves: Waves) -> str:
+    """The EX card of these plane waves."""
     grid = waves.grid
     angles = *grid.first, waves.angle, *grid.steps
     return card("EX", _EXCITATIONS[waves.hand], *grid.counts, 0, *angles, waves.axial_ratio)
 
 
 def retuning_cards(model: Model, frequency: float, digits: int = 10) -> list[str]:
-    """What must be said again at each further frequency. A new group of cards replaces the last."""
+    """The cards to give again at a further frequency, for loads and links that NEC cannot follow.
+
+    A new group of cards replaces the last.
+    """
     names = ["LD", "IS"] * any(isinstance(x, Load) and _has_no_card(x) for x in model.loads)
     names += ["NT", "TL"] * any(isinstance(link, Branch | Circuit) for link in model.links)
     cards = model_cards(model, digits=digits, frequency=frequency) if names else []
@@ -174,12 +178,16 @@ def retuning_cards(model: Model, frequency: float, digits: int = 10) -> list[str
 
 
 def _has_no_card(load: Load) -> bool:
+    """Whether a load follows the frequency in a way that no LD card does."""
     part = load.impedance
     return callable(part) and not isinstance(part, mom.SeriesRLC | mom.ParallelRLC)
 
 
 def ground_cards(ground: Ground) -> list[str]:
-    """NEC-2 has a screen only with GN 0, and there it acts on the currents too."""
+    """The GN and GD cards of a ground. Free space has none.
+
+    NEC-2 has a screen only with GN 0, and there it acts on the currents too.
+    """
     second = []
     if cliff := ground.cliff:
         # NEC-2 ignores NEC-4's field for the shape, which keeps it in a deck that has no RP card.
@@ -225,7 +233,7 @@ def mininec_cards(permittivity: str, conductivity: str) -> list[str]:
 
 
 def gain_card(ground: Ground, theta: float, phi: float) -> str:
-    """Asks for the gain in one direction, in degrees."""
+    """The RP card that asks for the gain in one direction, in degrees."""
     theta = min(theta, 89.999) if ground.present else theta
     return card("RP", pattern_mode(ground), 1, 1, 1000, theta, phi, 0.0, 0.0)
 

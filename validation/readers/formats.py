@@ -21,7 +21,10 @@ MAX_BYTES = 5_000_000
 
 
 class Format(NamedTuple):
-    """`recognises` is true only of contents that are clearly in this format, and never raises."""
+    """A kind of file that is read.
+
+    `recognises` is true only of contents that are clearly in this format, and never raises.
+    """
 
     suffix: str
     recognises: Callable[[bytes], bool]
@@ -45,14 +48,17 @@ SUFFIXES = tuple(sorted(candidate.suffix for candidate in FORMATS))
 
 
 def read_file(path: Path, dialect: str | None = None) -> ModelFile:
-    """`dialect` is "nec2" or "nec5", for a deck. Without it, the deck's own cards decide."""
+    """Read a deck, an `.ez` or a `.maa` file.
+
+    `dialect` is "nec2" or "nec5", for a deck. Without it, the deck's own cards decide.
+    """
     return parse_file(path, read_bytes(path, MAX_BYTES), dialect)
 
 
 def parse_file(
     path: Path, data: bytes, dialect: str | None = None, changes: Changes | None = None
 ) -> ModelFile:
-    """`changes` are to a deck's symbols."""
+    """As `read_file`, from the file's bytes. `changes` are to a deck's symbols."""
     taken = _format(path, data)
     try:
         with in_file(path):
@@ -82,7 +88,7 @@ def _format(path: Path, data: bytes) -> Format:
 
 
 def is_model(path: Path) -> bool:
-    """Whether a file that was found in a folder is one, by its suffix or its contents."""
+    """Whether a file that was found in a folder is an antenna model, by its suffix or contents."""
     if not path.is_file() or path.suffix.lower() in SUFFIXES:
         return path.is_file()
     try:

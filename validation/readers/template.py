@@ -21,7 +21,10 @@ _MOST_NAMES_LISTED = 40
 
 @dataclass(frozen=True)
 class Template:
-    """`values` are those that are set, by lower-case name and in the deck's own units."""
+    """A file's bytes, with the user's choices of how to read them.
+
+    `values` are the symbols that are set, by lower-case name and in the deck's own units.
+    """
 
     path: Path
     data: bytes
@@ -51,7 +54,7 @@ class Template:
         return replace(self, values=tuple(merged.items()))
 
     def read(self, errors: Mapping[str, float] | None = None) -> ModelFile:
-        """`errors` are added to symbols, whether they are set or follow from others."""
+        """Parse the file. `errors` are added to symbols, whether set or following from others."""
         added = {name.lower(): error for name, error in (errors or {}).items()}
         file = parse_file(self.path, self.data, self.dialect, Changes(dict(self.values), added))
         file.frequencies = self.frequencies
@@ -59,14 +62,17 @@ class Template:
 
     @cached_property
     def symbols(self) -> dict[str, Symbol]:
-        """By lower-case name. Only a deck can have any."""
+        """The file's symbols, by lower-case name. Only a deck can have any."""
         if not is_deck(self.path, self.data):
             return {}
         with in_file(self.path):
             return read_symbols(as_lines(self.path, self.data), Changes(dict(self.values)))
 
     def symbol(self, name: str, besides: str = "") -> Symbol:
-        """One that acts on the antenna. `besides` tells what else the name could have been."""
+        """The symbol of this name, which must act on the antenna.
+
+        `besides` ends the error for an unknown name, and tells what else it could have been.
+        """
         symbol = self.symbols.get(name.lower())
         if symbol is None:
             self.read()  # if it is no model at all, that is the cause

@@ -36,7 +36,7 @@ _MOST_REFLECTION = 1.5  # a poor calibration gives a little over one
 
 
 class Measurement(NamedTuple):
-    """By rising frequency, in hertz. `reflection` refers to `reference`, in ohms."""
+    """A measured S11, by rising frequency in hertz. `reflection` refers to `reference` ohms."""
 
     frequency: Floats
     reflection: Complexes
@@ -51,7 +51,7 @@ class Measurement(NamedTuple):
 
 
 def is_measurement(path: Path) -> bool:
-    """By its suffix, or else by an option line among its first."""
+    """Whether a file is Touchstone's, by its suffix or by an option line near its start."""
     if _SUFFIX.fullmatch(path.suffix):
         return True
     try:
@@ -62,6 +62,7 @@ def is_measurement(path: Path) -> bool:
 
 
 def read_measurement(path: Path) -> Measurement:
+    """The points of a one-port Touchstone file. A fault is an `InputError` that names its line."""
     from skrf.io.touchstone import Touchstone
 
     lines = as_lines(path, read_bytes(path, _MOST_BYTES))
@@ -115,7 +116,7 @@ def _looked_over(lines: list[str]) -> tuple[list[str], list[int]]:
 
 
 def _options(origin: Origin, line: str) -> str:
-    """With every word, in the usual order."""
+    """An option line with every word given, in the usual order."""
     words = line[1:].lower().split()
     ohms = "50"
     if "r" in words:
@@ -142,7 +143,7 @@ def _ohms(origin: Origin, text: str) -> str:
 
 
 def _keyword(origin: Origin, line: str) -> list[str]:
-    """Of the format's second version."""
+    """The line to pass on for a keyword of the format's second version, if one is needed."""
     name, _, value = (part.strip() for part in line[1:].lower().partition("]"))
     if name == "number of ports" and value != "1":
         raise PlacedError(origin, f"this file has {value[:9]} ports; {_ONE_PORT}")
@@ -171,6 +172,7 @@ def _point(origin: Origin, line: str) -> str:
 def _in_order(
     hertz: Floats, reflection: Complexes, reference: float, rows: list[int]
 ) -> Measurement:
+    """The points by rising frequency, less any at 0 Hz, and with repeated ones averaged."""
     for n in np.flatnonzero(~((hertz >= 0) & (hertz < 1e15)))[:1]:
         raise PlacedError(Origin(rows[n]), f"{hertz[n]:g} Hz is no frequency")
     for n in np.flatnonzero(~(np.abs(reflection) <= _MOST_REFLECTION))[:1]:

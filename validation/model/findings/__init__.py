@@ -13,7 +13,7 @@ from validation.model.wiring import Wiring
 
 
 def findings(wiring: Wiring, frequencies: Iterable[float]) -> list[Note]:
-    """The first of each kind at each place: the repairs, and what is wrong after them."""
+    """The model's repairs, and what is wrong after them: the first of each kind at each place."""
     band = sorted(frequencies)
     layout = _own_wires(wiring.layout)
     first_notes: dict[tuple[Origin, str], Note] = {}
@@ -45,7 +45,7 @@ def hopeless(notes: Iterable[Note]) -> bool:
 
 
 def _own_wires(layout: Layout) -> Layout:
-    """Without the terminals that a repair added, which are no fault of the author's."""
+    """The layout less the terminals that a repair added, which are no fault of the author's."""
     model = layout.model
     count = len(layout.model.geometry)
     if not model.terminals:

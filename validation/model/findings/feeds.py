@@ -21,7 +21,10 @@ _STUB_SHARE = 0.2  # of the longest unfed part
 
 
 def misplaced(layout: Layout, highest: float) -> Iterator[Note]:
-    """A source on a line or network is in neither fault: its wire may be only a terminal."""
+    """Sources on a detached stub or at a free end. `highest` is the top frequency, in hertz.
+
+    A source on a line or network has neither fault: its wire may be only a terminal.
+    """
     model = layout.model
     linked = {end for link in model.links for end in (link.first, link.second)}
     part, stub, unfed = _stubs(layout, highest)
@@ -72,6 +75,7 @@ def _stubs(layout: Layout, highest: float) -> tuple[Integers, np.ndarray, Intege
 
 
 def _off_centre_at_ends(at_ends: AtEnds, terminals: int) -> Iterator[Note]:
+    """NEC-5's sources that miss their wire's centre, since it has an odd number of segments."""
     layout = Layout(at_ends.named)
     virtual = len(at_ends.named.geometry) - terminals  # the first segment of a virtual wire
     for source in at_ends.named.sources:
@@ -87,6 +91,7 @@ def _off_centre_at_ends(at_ends: AtEnds, terminals: int) -> Iterator[Note]:
 
 
 def surroundings(layout: Layout) -> Iterator[Note]:
+    """Sources that are just off centre, beside a segment of unlike length, or at a junction."""
     if layout.model.at_ends:  # the other rules are NEC-2's, and the segments not the author's
         yield from _off_centre_at_ends(layout.model.at_ends, layout.model.terminals)
         return
@@ -124,6 +129,7 @@ def surroundings(layout: Layout) -> Iterator[Note]:
 
 
 def shared_spots(model: Model) -> Iterator[Note]:
+    """Two sources, or two loads of one kind, on the same segment."""
     seen: dict[tuple[str, int], Origin] = {}
     for source in model.sources:
         earlier = seen.setdefault(("source", source.segment), source.origin)

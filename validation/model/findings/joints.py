@@ -27,7 +27,10 @@ def _place(point: Floats) -> str:
 
 
 def overlapping(layout: Layout) -> Iterator[Note]:
-    """The hopeless first: where two wires share a surface, any current may circle between them."""
+    """Wires that run inside others, the hopeless ones first.
+
+    Where two wires share a surface, any current may circle between them.
+    """
     axes = layout.axes
     overlap = overlaps(layout.axes)
     thin, thick = np.sort([axes.radius[overlap.guest], axes.radius[overlap.host]], axis=0)
@@ -81,6 +84,7 @@ def contacts(layout: Layout) -> Iterator[Note]:
 
 
 def near_misses(layout: Layout) -> Iterator[Note]:
+    """Free ends that almost meet the end of another wire's segment, and are not joined to it."""
     geometry = layout.model.geometry
     nodes = layout.nodes
     segments = geometry.segments
@@ -108,6 +112,7 @@ def near_misses(layout: Layout) -> Iterator[Note]:
 
 
 def at_the_ground(layout: Layout) -> Iterator[Note]:
+    """Wires within a radius of the ground that are not joined to it."""
     model = layout.model
     geometry = model.geometry
     heights = model.geometry.ends[:, :, 2]

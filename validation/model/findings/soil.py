@@ -20,6 +20,7 @@ _SMALL_SHARE = 0.1  # of all the wire
 
 
 def contact(wiring: Wiring) -> Iterator[Note]:
+    """One finding, if a wire ends on soil and so is given an ideal ground system."""
     if wiring.ground.method == wiring.model.ground.method:
         return
     first = np.flatnonzero(Layout(wiring.model).touching.any(axis=1))[0]
@@ -89,7 +90,7 @@ def screen_is_left_out(wiring: Wiring) -> bool:
 
 
 def low_wires(layout: Layout, frequency: float) -> Iterator[Note]:
-    """One finding, at the lowest of them."""
+    """One finding, at the lowest level wire, if much of that is too low for MININEC's ground."""
     model = layout.model
     wavelength = mom.SPEED_OF_LIGHT / frequency
     if model.ground.method != MININEC:

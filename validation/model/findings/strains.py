@@ -21,6 +21,7 @@ _MAGNETIC = 1.02  # a permeability that adds a hundredth to the loss
 
 
 def radius_steps(layout: Layout) -> Iterator[Note]:
+    """Joints at which the radius changes, the greatest step first."""
     geometry = layout.model.geometry
     # Pairs of segments that share a node: enough of them to link all those at each.
     ends = np.argsort(layout.nodes.ravel(), kind="stable")
@@ -37,6 +38,7 @@ def radius_steps(layout: Layout) -> Iterator[Note]:
 
 
 def guidelines(model: Model, lowest: float, highest: float) -> Iterator[Note]:
+    """Each wire's worst segment that is too long, short or thick for NEC, in a band in hertz."""
     geometry = model.geometry
     length = geometry.segments.length
     slender = _SLENDER_EXTENDED if model.extended_kernel else _SLENDER
@@ -67,6 +69,7 @@ def guidelines(model: Model, lowest: float, highest: float) -> Iterator[Note]:
 
 
 def metals(model: Model, lowest: float) -> Iterator[Note]:
+    """Metals whose loss NEC-2 misjudges: magnetic, or with a deep skin at `lowest` hertz."""
     vacuum = mom.WAVE_IMPEDANCE / mom.SPEED_OF_LIGHT
     instead = "For NEC-2, give the wire's impedance as a load per metre instead."
     for load in model.loads:

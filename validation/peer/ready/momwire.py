@@ -64,7 +64,10 @@ def _ports(problem: Problem) -> dict[Place, int]:
 
 
 def _solver(problem: Problem, ports: dict[Place, int]) -> momwire.BSplineSolver:
-    """It finds the junctions from the wires' equal ends, and so those at the soil's surface too."""
+    """momwire's solver for the problem's wires and ground, with a feed at each port.
+
+    It finds the junctions from the wires' equal ends, and so those at the soil's surface too.
+    """
     wires = problem.wires
     steps = _segment_lengths(problem)
     return momwire.BSplineSolver(
@@ -114,7 +117,10 @@ def _circuit(problem: Problem, ports: dict[Place, int]) -> networks.NetworkReduc
 
 
 def _two_port(network: Network) -> networks.Admittance:
-    """With both ends on one segment it is a one-port: momwire would keep only one of its terms."""
+    """A network as momwire's branch.
+
+    With both ends on one segment it is made a one-port: momwire would keep only one of its terms.
+    """
     first, second, y11, y12, y22 = network
     if first == second:
         return networks.Admittance((str(first),), ((y11 + 2 * y12 + y22,),))

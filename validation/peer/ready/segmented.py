@@ -34,7 +34,7 @@ def solve(problem: Problem) -> Answer:
 
 
 def structure(problem: Problem) -> mom.Structure:
-    """Each feed, load and end of a line is as wide as its segment."""
+    """The problem for `mom`. Each feed, load and end of a line is as wide as its segment."""
 
     def gap(place: Place) -> mom.Span:
         wire, segment = place

@@ -20,7 +20,7 @@ _SOURCES = {"V": (False, False), "I": (True, False), "W": (False, True), "J": (T
 
 
 def rlc(origin: Origin, parts: tuple[float, ...], arrangement: str) -> Impedance:
-    """`parts` are R, L, C and the MHz at which R holds."""
+    """The impedance of an RLC circuit, whose `parts` are R, L, C and the MHz at which R holds."""
     if arrangement not in ("S", "P", "T"):
         raise PlacedError(origin, f"its RLC form is {arrangement!r}: not series, parallel or trap")
     resistance, inductance, capacitance, megahertz = parts
@@ -37,7 +37,7 @@ def fixed(origin: Origin, resistance: float, reactance: float) -> complex:
 
 
 def _impedance(origin: Origin, row: dict[str, Any], form: str) -> Impedance:
-    """In the other forms, the stored R and X are only a copy, and may be stale."""
+    """A load's impedance. Unless its `form` is Z, the stored R and X may be stale."""
     if form == "Z":
         return fixed(origin, *row["ohms"])
     if form == "R":
@@ -51,7 +51,10 @@ def _impedance(origin: Origin, row: dict[str, Any], form: str) -> Impedance:
 
 
 class Attacher:
-    """Adds to a model that already has its links. With NEC-5, objects are `at_ends` of segments."""
+    """Adds sources and loads to a model that already has its links.
+
+    With NEC-5 as the engine, they are `at_ends` of segments.
+    """
 
     def __init__(self, model: Model, places: Places, at_ends: bool, notes: list[Note]) -> None:
         self.model = model
@@ -64,6 +67,7 @@ class Attacher:
     def _gap(
         self, origin: Origin, place: Place, split: bool = False, to_even: bool = False
     ) -> list[int]:
+        """The one or two segments of the gap at a place, its own wire's first."""
         segment = self.places.segment(origin, place)
         if self.places.is_virtual(place) or not (split or self.at_ends):
             return [segment]
@@ -109,7 +113,10 @@ class Attacher:
         self.notes.append(Note(origin, NoteKind.READING, text))
 
     def _move_loads(self, place: Place, gap: list[int]) -> None:
-        """Midway between two ends a load and a source would part, and EZNEC keeps them together."""
+        """Move the loads that share a source's place into its gap.
+
+        Midway between two ends a load and a source would part, and EZNEC keeps them together.
+        """
         for number, load in self.loads_at[place].items():
             self.model.loads[number] = load._replace(segments=np.array(gap), split=len(gap) > 1)
 

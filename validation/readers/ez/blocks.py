@@ -29,7 +29,10 @@ Place = tuple[int, float]  # a wire from 1, and a percentage from its end 1
 
 
 class Network(NamedTuple):
-    """An L network in RLC form also has `parts`: R, L, C and MHz, and how they are arranged."""
+    """A transformer, Y network or L network between two places, with the file's `values`.
+
+    An L network in RLC form also has `parts`: R, L, C and MHz, and how they are arranged.
+    """
 
     first: Place
     second: Place
@@ -46,6 +49,7 @@ class _Body:
         self.at = 0
 
     def take(self, code: str, *shape: int) -> Any:
+        """The next value of this NumPy type, or nested tuples of them in this shape."""
         if self.data is None:
             return plain(np.zeros(shape, code)[()])
         size = np.dtype(code).itemsize * math.prod(shape)
@@ -55,6 +59,7 @@ class _Body:
         return plain(np.frombuffer(self.data[self.at - size : self.at], code).reshape(shape)[()])
 
     def count(self, promised: int = 0) -> int:
+        """The next count, which must be at least what the header has `promised`."""
         count: int = self.take("<i4")
         if count < promised:
             raise DamageError(f"it counts {promised:,} {self.name}, and holds {count:,}")
@@ -62,6 +67,8 @@ class _Body:
 
 
 class Blocks:
+    """What a file's optional blocks hold, with a default for each that is absent."""
+
     def __init__(self, frame: Frame) -> None:
         self.frame = frame
         self.unknown = [kind for kind in frame.blocks if kind >= 0 and kind not in _NAMES]
@@ -119,7 +126,7 @@ class Blocks:
         return list(zip(*body.take("<f4", 2, count), strict=True))[:lines] or [(0.0, 0.0)] * lines
 
     def _networks(self, body: _Body, name: str, width: int) -> list[Network]:
-        """Each array begins with a dummy."""
+        """A block's networks, with `width` values each. Every array in it begins with a dummy."""
         rows = body.count(max(self.frame.header[name], 0)) + 1
         if rows == 1:
             return []

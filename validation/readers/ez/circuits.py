@@ -79,9 +79,10 @@ def as_function(impedance: Impedance) -> Callable[[float], complex]:
 
 @dataclass(frozen=True)
 class Cable:
-    """`length` is in metres, or if negative in degrees, which then hold at every frequency.
+    """A transmission line, whose call gives its chain matrix.
 
-    `loss` is in dB/m. It is all in the conductors, which makes Z0 slightly capacitive.
+    `length` is in metres, or if negative in degrees, which then hold at every frequency. `loss` is
+    in dB/m, at `stated_at` hertz. It is all in the conductors, which makes Z0 slightly capacitive.
     """
 
     impedance: float
@@ -103,6 +104,8 @@ class Cable:
 
 @dataclass(frozen=True)
 class Stub:
+    """A cable that is shorted or open at its far end. Its call gives the ohms at the other."""
+
     cable: Cable
     shorted: bool
 
@@ -113,7 +116,7 @@ class Stub:
 
 @dataclass(frozen=True)
 class LNetwork:
-    """The shunt is across port 2."""
+    """A series arm, and a shunt across port 2. Its call gives the chain matrix."""
 
     series: Impedance
     shunt: Impedance

@@ -59,7 +59,10 @@ class EznecFile(ModelFile):
         yield clothed(model, sleeves(geometry, blocks))
 
     def _sweep(self) -> list[float]:
-        """EZNEC keeps the last sweep that was run, often that of another antenna."""
+        """The stored sweep's frequencies in hertz, or none if it does not suit the model.
+
+        EZNEC keeps the last sweep that was run, often that of another antenna.
+        """
         start, stop, step = self.blocks.sweep
         if not any(self.blocks.sweep):
             return []

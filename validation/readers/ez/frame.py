@@ -88,7 +88,7 @@ def has_signature(data: bytes) -> bool:
 
 
 def plain(value: Any) -> Any:
-    """As Python's own types. A float becomes the decimal that was typed: 14.2, not 14.1999998."""
+    """A NumPy value in Python's types. A float becomes what was typed: 14.2, not 14.1999998."""
     if isinstance(value, np.ndarray | np.void):
         return tuple(plain(part) for part in value)  # type: ignore[union-attr]
     if isinstance(value, np.float32):
@@ -103,6 +103,7 @@ def _rows(data: bytes, layout: np.dtype, count: int, start: int) -> list[dict[st
 
 
 def frame_of(data: bytes) -> Frame:
+    """A file's header, tables and blocks. Raises `DamageError` if they do not fit its bytes."""
     if len(data) < _RECORD:
         raise DamageError(f"it has {len(data)} bytes, and the header alone takes {_RECORD}")
     if not has_signature(data):

@@ -19,7 +19,7 @@ _IS_CIRCULAR = {b"R": True, b"X": False}
 
 
 def ground_of(frame: Frame, data: bytes) -> Ground:
-    """`data` is the whole file, of which `frame` was made."""
+    """The file's ground. `data` is the whole file, of which `frame` was made."""
     header = frame.header
     media = frame.tables["media"]
     if header["ground"] == "F":

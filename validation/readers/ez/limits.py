@@ -6,7 +6,7 @@ _LARGEST, _SMALLEST = 1e12, 1e-12
 
 
 def finite(origin: Origin, name: str, *values: float) -> None:
-    """Of either sign. Wide enough for any polynomial's coefficients."""
+    """Refuse only infinity and NaN, since a polynomial's coefficients may be of any size."""
     for value in values:
         if not abs(value) < float("inf"):
             raise PlacedError(origin, f"its {name} is {value:g}; the file may be damaged")
@@ -27,5 +27,5 @@ def signed(origin: Origin, name: str, value: float) -> float:
 
 
 def hertz(origin: Origin, name: str, megahertz: float) -> float:
-    """0 stands for none."""
+    """A positive frequency in MHz, as hertz. 0 stands for none, and is kept."""
     return megahertz and float(f"{1e6 * positive(origin, name, megahertz):.14g}")

@@ -20,7 +20,10 @@ _MOST_VIRTUAL = 1000
 
 
 class Places:
-    """`virtual` is the number of segments on the wire after the last, which are circuit nodes."""
+    """Finds the segments of EZNEC's places, and numbers the virtual ones as they are used.
+
+    `virtual` is the number of segments on the wire after the last, which are circuit nodes.
+    """
 
     def __init__(self, geometry: Geometry, virtual: int, grounded: bool) -> None:
         self.geometry = geometry
@@ -33,7 +36,7 @@ class Places:
         return place[0] > len(self.first)
 
     def _along(self, origin: Origin, place: Place) -> float:
-        """In segments from end 1."""
+        """A place's distance from end 1 of its wire, in segments."""
         wire, percent = place
         if not 1 <= wire <= len(self.counts):
             raise PlacedError(origin, f"it is on wire {wire}, and there are {len(self.first)}")
@@ -44,7 +47,7 @@ class Places:
         )
 
     def segment(self, origin: Origin, place: Place) -> int:
-        """A point between two segments belongs to the earlier."""
+        """The segment that holds a place. A point between two belongs to the earlier."""
         index = max(math.ceil(self._along(origin, place) * (1 - _ROUNDING)) - 1, 0)
         if not self.is_virtual(place):
             return self.first[place[0] - 1] + index
@@ -89,6 +92,7 @@ class Places:
         return bool(self._buried[one] == self._buried[other])
 
     def distance(self, one: int, other: int) -> float:
+        """The metres between two segments' centres."""
         return math.dist(*self.geometry.ends[[one, other]].mean(axis=1))
 
     def add_terminals(self, model: Model) -> None:

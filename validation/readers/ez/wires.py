@@ -17,6 +17,7 @@ from validation.readers.ez.blocks import Blocks
 
 
 def bare_geometry(rows: list[dict[str, Any]]) -> Geometry:
+    """The segments of the table of wires, without insulation."""
     ends = []
     total = 0
     for number, row in enumerate(rows, 1):
@@ -40,7 +41,7 @@ def bare_geometry(rows: list[dict[str, Any]]) -> Geometry:
 
 
 def metals(geometry: Geometry, blocks: Blocks) -> list[Load | Metal]:
-    """One for each metal that any wire has."""
+    """A `Metal` for each resistivity and permeability that any wire has."""
     segments: dict[tuple[float, float], list[int]] = defaultdict(list)
     for origin, indices, (resistivity, permeability) in _by_wire(geometry, blocks.metals):
         if resistivity:
@@ -54,7 +55,7 @@ def metals(geometry: Geometry, blocks: Blocks) -> list[Load | Metal]:
 
 
 def sleeves(geometry: Geometry, blocks: Blocks) -> list[Sleeve]:
-    """One for each insulation that any wire has."""
+    """A `Sleeve` for each insulation that any wire has."""
     segments: dict[mom.Insulation, list[int]] = defaultdict(list)
     for origin, indices, (permittivity, thickness, tangent) in _by_wire(
         geometry, blocks.insulation

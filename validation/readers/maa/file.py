@@ -111,7 +111,7 @@ def _ground(site: Site) -> Ground:
 
 
 def looks_like_mmana(data: bytes) -> bool:
-    """A lone star, a line that begins as a number does, and a heading."""
+    """Whether it has a lone star, then a line that begins as a number does, and a heading."""
     try:
         lines = as_lines(Path(), data[:_HEAD], _CODE_PAGE)
     except InputError:

@@ -42,7 +42,7 @@ class Rod:
 
 @dataclass(frozen=True, eq=False)
 class Frame:
-    """`nodes` and `grounded` are of each rod's start and end."""
+    """The rods and how they join. `nodes` and `grounded` are of each one's start and end."""
 
     rods: list[Rod]
     nodes: Integers
@@ -62,6 +62,7 @@ class Frame:
 
 
 def build_frame(sections: Sections, wavelength: float, notes: list[Note]) -> Frame:
+    """The file's conducting wires at their height, with ends that touch moved onto one point."""
     wires = [wire for wire in sections.wires if _conducts(wire, wavelength, notes)]
     if not wires:
         raise PlacedError(sections.frequency_line, "no conducting wire follows the frequency")
@@ -116,6 +117,7 @@ def _nodes(points: Floats, reach: Floats) -> Integers:
 
 
 def _rod(wire: Wire, ends: Floats, taper: Taper) -> Rod:
+    """A wire between these ends, with its taper's tubes laid along it."""
     length = float(np.linalg.norm(ends[1] - ends[0]))
     if not length:
         raise PlacedError(wire.origin, "both ends of this wire are at one junction")

@@ -36,6 +36,7 @@ class _Rational:
 
 
 def impedance_of(load: Part, frequency: float) -> Impedance:
+    """A load's impedance, by its type: 0 for L, C and Q, 1 for R + jX, and 2 for Laplace."""
     kind, *values = load.values
     if kind == 1:
         return complex(*values)

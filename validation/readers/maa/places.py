@@ -47,6 +47,7 @@ def spots_of(part: Part, frame: Frame, notes: list[Note]) -> list[Spot]:
 
 
 def _share(part: Part, rod: Rod, notes: list[Note]) -> float:
+    """The fraction of its wire's length at which a source or load is."""
     position = part.position
     wire = rod.wire
     anchor = "bce".index(position.anchor) / 2

@@ -18,7 +18,7 @@ def quoted(text: str) -> str:
 
 
 class Row(NamedTuple):
-    """`what` names it as MMANA's tables do, such as "wire 3"."""
+    """The fields of one line. `what` names it as MMANA's tables do, such as "wire 3"."""
 
     line: Origin
     what: str

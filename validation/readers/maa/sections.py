@@ -20,7 +20,7 @@ _LOOKALIKES = str.maketrans("\N{CYRILLIC SMALL LETTER ES}\N{CYRILLIC SMALL LETTE
 
 
 class Taper(NamedTuple):
-    """The last tube takes what is left of the wire."""
+    """The lengths and radii of a wire's tubes, in metres. The last takes what is left of it."""
 
     from_centre: bool
     lengths: list[float]
@@ -56,6 +56,8 @@ class Part(NamedTuple):
 
 
 class Site(NamedTuple):
+    """The ground line: `ground` is 0 for none, 1 for perfect and 2 for real; `height` in metres."""
+
     line: Origin
     ground: int
     height: float

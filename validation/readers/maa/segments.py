@@ -41,7 +41,10 @@ class Cut(NamedTuple):
 
 
 def cut(frame: Frame, gaps: Iterable[list[Spot]], wavelength: float, notes: list[Note]) -> Cut:
-    """MMANA joins wires only at their ends, and NEC wherever segments end: those are kept apart."""
+    """The frame's segments, with one for each spot of the `gaps`.
+
+    MMANA joins wires only at their ends, and NEC wherever segments end: those are kept apart.
+    """
     cutter = _Cutter(frame, list(gaps), wavelength)
     for _ in range(3):
         segmented = cutter.cut()
@@ -107,7 +110,10 @@ class _Cutter:
         return max(self.wavelength / _MOST, min(SLENDER * 1.01 * radius, self.even), stout)
 
     def _width(self, spot: Spot) -> float:
-        """Where room is short, it is shared evenly between the gap and its neighbours."""
+        """The length of a gap's segment, in metres.
+
+        Where room is short, it is shared evenly between the gap and its neighbours.
+        """
         rod = self.frame.rods[spot.rod]
         shortest = self._shortest(rod.radius_at(spot.metres))
         width = max(self.fine, shortest)

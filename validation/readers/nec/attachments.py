@@ -20,6 +20,7 @@ _OTHER_EXCITATIONS = {4: "elementary current sources"}
 
 
 def _counted(card: Card, geometry: Tagged, tag: int) -> Integers:
+    """The segments that a card counts through for this tag. There must be some."""
     segments = geometry.numbered(tag)
     if not len(segments):
         raise card.error(f"no wire has tag {tag}")
@@ -49,6 +50,7 @@ def _segment(card: Card, geometry: Tagged, index: int) -> int:
 
 
 def source(card: Card, geometry: Tagged, notes: list[Note]) -> Source:
+    """The voltage or current source of an EX card."""
     kind = card.integer(0)
     strength = complex(*card.values[4:])
     if kind not in (VOLTAGE, SLOPE, CURRENT):
@@ -99,7 +101,10 @@ def _named(card: Card, geometry: Tagged, notes: list[Note]) -> Integers:
 def loadings(
     card: Card, geometry: Tagged, symmetry: Symmetry, frequency: float, notes: list[Note]
 ) -> Sequence[Load | Metal]:
-    """`frequency` is the one at which a trap's Q is meant, unless its card gives another."""
+    """The loads or the metal of an LD card.
+
+    `frequency` is the one at which a trap's Q is meant, unless its card gives another.
+    """
     kind = card.integer(0)
     values = card.values[4:7]
     segments = symmetry.loaded(card, _named(card, geometry, notes), len(geometry.tag), notes)
@@ -164,7 +169,10 @@ def is_sleeve(card: Card) -> bool:
 
 
 def sleeve(card: Card, geometry: Tagged, symmetry: Symmetry, notes: list[Note]) -> list[Sleeve]:
-    """LD 7 has the permittivity and the outer radius. IS has a conductivity between the two."""
+    """The sleeve of an LD 7 or IS card, or none if it covers no wire.
+
+    LD 7 has the permittivity and the outer radius. IS has a conductivity between the two.
+    """
     segments = symmetry.loaded(card, _named(card, geometry, notes), len(geometry.tag), notes)
     permittivity, *rest = card.values[4:7]
     conductivity, outer = rest if card.name == "IS" else (0.0, rest[0])
@@ -183,6 +191,7 @@ def sleeve(card: Card, geometry: Tagged, symmetry: Symmetry, notes: list[Note]) 
 
 
 def link(card: Card, geometry: Tagged, notes: list[Note]) -> Line | TwoPort:
+    """The line of a TL card, or the network of an NT card."""
     first = _segment(card, geometry, 1)
     second = _segment(card, geometry, 3)
     values = card.values[4:]

@@ -13,7 +13,7 @@ class DeckError(PlacedError):
 
 @dataclass(frozen=True)
 class Card:
-    """`values` has every field of the card, with zero for one left out."""
+    """A card and its line. `values` has every field, with zero for one left out."""
 
     name: str
     line: int

@@ -89,7 +89,10 @@ def read_symbols(lines: Sequence[str], changes: Changes) -> dict[str, Symbol]:
 
 
 def read_cards(lines: Sequence[str], notes: list[Note], symbols: Symbols) -> list[Card]:
-    """`symbols` brings the user's changes, and gathers what the SY cards define."""
+    """The deck's cards up to EN, with their expressions evaluated.
+
+    `symbols` brings the user's changes, and gathers what the SY cards define.
+    """
     raw = list(_card_lines(lines, notes))
     if len(raw) > MAX_CARDS:
         raise DeckError(raw[MAX_CARDS][0], f"a deck may have up to {MAX_CARDS:,} cards")
@@ -108,6 +111,7 @@ def read_cards(lines: Sequence[str], notes: list[Note], symbols: Symbols) -> lis
 
 
 def _card_lines(lines: Sequence[str], notes: list[Note]) -> Iterator[tuple[int, str, str]]:
+    """Each card's line number, name, and the text of its fields, up to EN."""
     for number, whole in enumerate(lines, 1):
         whole = whole.strip()
         text = fields.without_comment(whole)
@@ -189,7 +193,10 @@ class _Commas:
 
 
 class _Reader:
-    """Where a card has two readings, the rest of the deck shows which its author meant."""
+    """Reads cards one by one.
+
+    Where a card has two readings, the rest of the deck shows which its author meant.
+    """
 
     def __init__(self, raw: list[tuple[int, str, str]], notes: list[Note], table: Symbols) -> None:
         self.notes = notes
@@ -203,6 +210,7 @@ class _Reader:
         )
 
     def define(self, line: int, text: str) -> None:
+        """Define the symbols of an SY card."""
         # A comma parts two definitions only if a name and an equals sign follow it.
         for definition in re.split(rf"[,;]\s*(?={NAME}\s*=)", text.strip(" \t,;")):
             name, equals, expression = (part.strip() for part in definition.partition("="))
@@ -251,6 +259,7 @@ class _Reader:
         return _LAYOUTS[name]
 
     def _notice(self, line: int, expression: str) -> None:
+        """Remember an expression's wire gauges, and note its use of logic."""
         if _is_number(expression):
             return
         for gauge in re.findall(r"#\d+", expression):
@@ -291,6 +300,7 @@ class _Reader:
         return list(free), []
 
     def _exponent(self, card: Card, head: str, tail: str) -> tuple[str, Note]:
+        """The token to read for a number such as 5.8+7, and a note on its other readings."""
         total, power = float(head) + float(tail), float(f"{head}e{tail}")
         if self.calculates or "." not in head:
             token = head + tail
@@ -328,6 +338,7 @@ def _value(line: int, place: str, text: str, symbols: dict[str, float]) -> float
 def _card(
     line: int, name: str, tokens: list[str], symbols: dict[str, float], layout: _Layout
 ) -> Card:
+    """A card from its fields' texts, each evaluated and checked against the layout."""
     integers, reals, least = layout
     values: list[float] = []
     percentages = set()

@@ -26,6 +26,8 @@ _MOST_RETUNED = 1000  # runs at one new frequency each, as of a sweep whose load
 
 @dataclass
 class Deck(ModelFile):
+    """A NEC deck, parsed. It has one structure, and another after each NX card."""
+
     structures: list[Structure]
     nec5: Nec5 | None = None  # if the deck is read as NEC-5's
 
@@ -92,6 +94,7 @@ def looks_like_deck(data: bytes) -> bool:
 def parse_deck(
     file: Path, lines: list[str], dialect: str | None = None, changes: Changes | None = None
 ) -> Deck:
+    """A deck from its lines, in the `dialect` given or its own, with `changes` to its symbols."""
     notes: list[Note] = []
     cards = read_cards(lines, notes, Symbols(changes or Changes()))
     notes += [card.note(INDENTED) for card in cards if card.indented][:1]

@@ -18,7 +18,7 @@ _Sign = tuple[Origin, str]
 def dialect_of(
     lines: Sequence[str], cards: Sequence[Card], asked: str | None, notes: list[Note]
 ) -> str:
-    """The one that is `asked` for. Failing that, NEC-5 if the deck has a sure sign of it."""
+    """The dialect that is `asked` for. Failing that, NEC-5 on a sure sign of it, or else NEC-2."""
     sure = next(_sure_signs(lines, cards), None)
     sign = sure or next(_hints(lines, cards), None)
     taken = asked or (NEC5 if sure else NEC2)
@@ -62,6 +62,7 @@ def _sure_signs(lines: Sequence[str], cards: Sequence[Card]) -> Iterator[_Sign]:
 
 
 def _segment_fields(card: Card) -> tuple[int, ...]:
+    """The indices of a card's fields in which NEC-5 may have a negative segment."""
     if card.name in ("TL", "NT"):
         # With no second segment, a -1 is NEC-2's way to clear the networks.
         return (1, 3) if card.integer(3) else ()

@@ -71,7 +71,7 @@ class ExpressionError(ValueError):
 
 
 def wire_gauge_radius(gauge: str) -> float:
-    """In metres, of American Wire Gauge; 00 is one size above 0."""
+    """The radius in metres of an American Wire Gauge; 00 is one size above 0."""
     number = int(gauge) if gauge.strip("0") else 1 - len(gauge)
     if not -3 <= number <= 60:
         raise ExpressionError(f"there is no wire gauge {gauge}")
@@ -99,6 +99,7 @@ def without_calls(text: str) -> str:
 
 
 def evaluate(text: str, symbols: Mapping[str, float]) -> float:
+    """The finite value of an expression, or an `ExpressionError`. `symbols` are in lower case."""
     if _PLAIN.fullmatch(text):
         return float(text)
     text = without_calls(text).lower().replace("µ", "u").replace("μ", "u")
@@ -119,6 +120,8 @@ def evaluate(text: str, symbols: Mapping[str, float]) -> float:
 
 
 class _Parser:
+    """Evaluates tokens by precedence climbing."""
+
     def __init__(self, tokens: list[str], symbols: Mapping[str, float]) -> None:
         self.tokens = tokens[::-1]
         self.symbols = symbols

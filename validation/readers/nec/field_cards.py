@@ -11,7 +11,7 @@ _CUTS = {1: (1, 0.0), 2: (1, 90.0), 3: (2, 0.0)}
 
 
 def grid_of(card: Card, notes: list[Note]) -> Grid | None:
-    """None if the card asks for nothing that is computed."""
+    """The grid of an RP, XQ, NE or NH card. None if it asks for nothing that is computed."""
     read = {"XQ": _cuts, "RP": _pattern}.get(card.name, _near)
     grid = read(card, notes)
     if grid is not None:

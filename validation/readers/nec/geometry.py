@@ -37,6 +37,7 @@ class Tagged(NamedTuple):
 
 
 def build(cards: list[Card], notes: list[Note]) -> tuple[Tagged, Symmetry]:
+    """The segments that these geometry cards make, and the symmetry that they leave."""
     parts: list[Tagged] = []
     count = 0
     symmetry = Symmetry(0)
@@ -70,6 +71,7 @@ def build(cards: list[Card], notes: list[Note]) -> tuple[Tagged, Symmetry]:
 
 
 def _scaled_gauges(card: Card, gauged: dict[str, Card], factor: float) -> list[Note]:
+    """A note for each wire gauge that a GS card scales, which is seldom meant."""
     return [
         card.note(
             f"GS scales the gauge {gauge} of line {wire.line} too, from a radius of "
@@ -126,6 +128,7 @@ def _wire(card: Card, after: Card | None) -> Tagged:
 
 
 def _taper(card: Card, count: int) -> tuple[Floats, Floats]:
+    """From a GC card: the segments' ends as fractions of the wire, and their radii."""
     ratio, first, last = card.values[2:]
     if min(ratio, first, last) <= 0:
         raise card.error("the ratio and both radii must be positive")

@@ -19,7 +19,10 @@ _AS_IN_4NEC2 = (
 
 
 def ground_of(card: Card | None, closing: Card, frequency: float) -> Ground:
-    """`frequency` is the first that is solved with this card."""
+    """The ground of a GN `card`, or of none, and of the GE card that is `closing` the geometry.
+
+    `frequency` is the first that is solved with this card.
+    """
     number = -1 if card is None else card.integer(0)
     flag = closing.integer(0)
     kind = {-1: FREE, 1: PERFECT}.get(number, LOSSY)
@@ -127,6 +130,7 @@ def with_terrain(
 
 
 def _cliff(card: Card, mode: int | None) -> Cliff | None:
+    """The second ground of a GD or GN card, as an RP card of this `mode` sees it, or None."""
     first = 4 if card.name == "GD" else 6
     permittivity, conductivity, distance, drop = card.values[first : first + 4]
     if not (permittivity or conductivity):

@@ -16,7 +16,10 @@ INDENTED = "This card is read, though nec2c takes a line that begins with a blan
 
 
 def literal(structure: Structure, run: Run, asked: str | None) -> Literal | None:
-    """`asked` is the ground that replaces the deck's. None if nec2c could only misread the deck."""
+    """How nec2c takes a run's cards, or None if it could only misread the deck.
+
+    `asked` is the ground that replaces the deck's.
+    """
     if any(card.decimal_commas for card in structure.cards):
         return None
     setup = run.setup
@@ -41,6 +44,7 @@ def literal(structure: Structure, run: Run, asked: str | None) -> Literal | None
 
 
 def _spoilt_symmetry(structure: Structure) -> list[Note]:
+    """A note if GE 0 keeps a symmetry that a ground would end."""
     symmetry = structure.symmetry
     if symmetry.closed(len(structure.geometry.tag), 1).section == symmetry.section:
         return []
@@ -52,6 +56,7 @@ def _spoilt_symmetry(structure: Structure) -> list[Note]:
 
 
 def _dangling(structure: Structure) -> list[Note]:
+    """A note if a wire ends at z = 0, for a deck that has GE 1 and no ground."""
     geometry = structure.geometry.untagged()
     if not (np.abs(geometry.ends[:, :, 2]) <= JOINING * geometry.segments.length[:, None]).any():
         return []
@@ -63,6 +68,7 @@ def _dangling(structure: Structure) -> list[Note]:
 
 
 def _strict(structure: Structure, run: Run, asked: str | None, flagged: bool) -> Model | None:
+    """A run's model from the cards as nec2c reads them, or None. `flagged` takes GE 0 as GE 1."""
     cards = [
         replace(card, values=card.in_nec2c or card.values)
         for card in structure.cards

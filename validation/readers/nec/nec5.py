@@ -27,6 +27,7 @@ class Nec5:
     spanning: set[Origin] = field(default_factory=set)  # lines as long as their ends are apart
 
     def translated(self, cards: Sequence[Card]) -> list[Card]:
+        """The cards as NEC-2's. What those cannot say is kept for `finished`."""
         rules: dict[str, Callable[[Card], Card]] = {
             "EX": self._source,
             "LD": self._load,
@@ -50,6 +51,7 @@ class Nec5:
         return with_gaps_at_ends(model, self.sides, self.notes) if self.sides else model
 
     def _measured(self, link: Link, model: Model) -> Link:
+        """A link, with the distance between its segments' ends if it is a line of no length."""
         if not (isinstance(link, Line) and link.origin in self.spanning):
             return link
         ends = model.geometry.ends[[link.first, link.second], self.sides[link.origin]]
@@ -111,7 +113,10 @@ def _with(card: Card, fields: dict[int, float]) -> Card:
 
 
 def _side(card: Card, index: int, code: float = 0) -> int:
-    """Of the segment in that field. An end's `code` is 1 or 2; with 0, a minus sign means end 1."""
+    """The end that a card names of the segment in field `index`: 0 for its start, 1 for its end.
+
+    An end's `code` is 1 or 2. With 0, a minus sign on the segment means end 1.
+    """
     number = card.integer(index)
     if index in card.percentages:
         raise card.error(f"NEC-5 takes a segment's number, and no percentage. {_IF_NEC2}")
@@ -127,7 +132,7 @@ def _side(card: Card, index: int, code: float = 0) -> int:
 
 
 def _soil(card: Card) -> Card:
-    """As NEC-2's GN 2. After the conductivity NEC-5 has a permeability, and no second ground."""
+    """NEC-5's soil as NEC-2's GN 2. After the conductivity it has a permeability, and no cliff."""
     permeability = complex(*card.values[6:8])
     if permeability not in (0, 1) or any(card.values[8:]):
         raise card.error(

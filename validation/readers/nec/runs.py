@@ -42,7 +42,10 @@ class Setup:
 
 @dataclass
 class Run:
-    """`line` is the one at which NEC-2 would solve it, or else that of its last card."""
+    """One setup, solved at these frequencies in hertz.
+
+    `line` is the one at which NEC-2 would solve it, or else that of its last card.
+    """
 
     setup: Setup
     frequencies: list[float]
@@ -54,6 +57,8 @@ class Run:
 
 @dataclass
 class _Reader:
+    """Keeps the cards that are in force, and makes a run of them at each that executes."""
+
     notes: list[Note]
     strict: bool
     runs: list[Run] = field(default_factory=list)
@@ -72,11 +77,12 @@ class _Reader:
         self.notes.append(card.note(text))
 
     def depart(self, group: str, card: Card, kind: str, text: str) -> None:
+        """Note a reading that is not NEC-2's, and record it for the runs that it affects."""
         self.note(card, text)
         self.departures[group] = card.note(text, kind)
 
     def read(self, card: Card, is_last: bool = False) -> None:
-        """`is_last` says that no later card executes."""
+        """Follow one card. `is_last` says that no later card executes."""
         if card.name in ("NE", "NH") and self._sweep_is_pending() and not is_last:
             self.waiting += filter(None, [grid_of(card, self.notes)])
         elif card.name in _EXECUTING:
@@ -91,7 +97,10 @@ class _Reader:
             self.previous = _kind(card)
 
     def _sweep_is_pending(self) -> bool:
-        """NEC-2 then only keeps a request for a near field, until RP or XQ starts the sweep."""
+        """Whether an FR card has given several frequencies, and none is solved yet.
+
+        NEC-2 then only keeps a request for a near field, until RP or XQ starts the sweep.
+        """
         return any(card.name == "FR" for card in self.pending) and len(self.bands[-1]) > 1
 
     def _add(self, card: Card, earlier: list[Card]) -> None:
@@ -152,6 +161,7 @@ class _Reader:
             )
 
     def execute(self, card: Card) -> None:
+        """Make runs of what has changed since the last, and give them this card's request."""
         if self.pending and self.setup.sources:
             if not self.bands:
                 self.default_frequency = card.note(
@@ -211,9 +221,10 @@ def _kind(card: Card) -> str:
 
 
 def read_runs(cards: list[Card], notes: list[Note], strict: bool = False) -> list[Run]:
-    """Where NEC-2 would drop a card that the author plainly meant, it is kept.
+    """The runs that a structure's control cards ask for.
 
-    With `strict`, cards of a kind add up only when they stand together, as in NEC-2.
+    Where NEC-2 would drop a card that the author plainly meant, it is kept. With `strict`, cards of
+    a kind add up only when they stand together, as in NEC-2.
     """
     reader = _Reader(notes, strict)
     last = max((n for n, card in enumerate(cards) if card.name in _EXECUTING), default=-1)
@@ -254,6 +265,7 @@ def read_runs(cards: list[Card], notes: list[Note], strict: bool = False) -> lis
 
 
 def frequencies(card: Card) -> list[float]:
+    """The distinct frequencies of an FR card, in hertz."""
     kind = card.integer(0)
     count = card.integer(1) or 1
     first, step = card.values[4:]

@@ -17,6 +17,8 @@ from validation.readers.nec.waves import probes, waves_of
 
 
 class Structure(NamedTuple):
+    """A structure's segments, runs and cards. `closing` is its GE card, written or implied."""
+
     geometry: Tagged
     symmetry: Symmetry  # before GE has its say
     closing: Card
@@ -34,6 +36,7 @@ class Structure(NamedTuple):
         return ground
 
     def model(self, setup: Setup, notes: list[Note]) -> Model:
+        """The model of one setup, as yet with no frequencies or requests."""
         geometry = self.geometry
         symmetry = self.symmetry.closed(len(geometry.tag), self.closing.integer(0))
         # 4nec2 means a trap's Q at the first FR card's frequency.

@@ -27,7 +27,7 @@ class _Use(NamedTuple):
 
 @dataclass
 class Symbols:
-    """Gathered while a deck is read. Names are in lower case, except in `Symbol.name`."""
+    """The symbols met while a deck is read. Names are in lower case, except in `Symbol.name`."""
 
     changes: Changes = field(default_factory=Changes)
     values: dict[str, float] = field(default_factory=dict)
@@ -36,7 +36,10 @@ class Symbols:
     _uses: list[_Use] = field(default_factory=list)
 
     def define(self, line: int, name: str, expression: str, value: float) -> list[Note]:
-        """A change takes the place of each definition that does not build on the one before."""
+        """Give a symbol its value, with the user's change. Returns a note if that sets it.
+
+        A change takes the place of each definition that does not build on the one before.
+        """
         key = name.lower()
         tokens = _tokens(expression)
         notes = []

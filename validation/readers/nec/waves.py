@@ -25,6 +25,7 @@ def is_wave(card: Card) -> bool:
 
 
 def waves_of(card: Card, notes: list[Note]) -> Waves:
+    """The plane waves of an EX 1, 2 or 3 card."""
     hand = HANDS[card.integer(0)]
     theta, phi, angle, theta_step, phi_step, ratio = card.values[4:]
     if card.percentages:

@@ -12,7 +12,7 @@ _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", re.I | re.ASCII)
 
 
 class Card(NamedTuple):
-    """A geometry card has two integers and seven reals, and any other has four and six."""
+    """A card as numbers: two integers and seven reals for geometry, and otherwise four and six."""
 
     name: str
     integers: tuple[int, ...]
@@ -20,7 +20,7 @@ class Card(NamedTuple):
 
 
 def read_card(text: str) -> Card:
-    """A field that is left out is zero. A comment may follow the last."""
+    """A card from its text. A field that is left out is zero. A comment may follow the last."""
     name = text[:2].upper()
     integers, reals = (2, 7) if name in GEOMETRY else (4, 6)
     fields, *_ = _COMMENT.split(text[2:])

@@ -78,7 +78,10 @@ class _Deck:
             self._structure = None
 
     def _request(self, card: Card) -> None:
-        """The first request after a change runs through the sweep, and the rest follow its end."""
+        """Answer an XQ, RP, NE or NH card, solving first if anything has changed.
+
+        The first request after a change runs through the sweep, and the rest follow its end.
+        """
         if self._structure and self._latest:
             self._structure.add(card, self._setup, self._latest)
             return
@@ -113,7 +116,7 @@ class _Deck:
 
 
 def _frequencies(card: Card) -> list[float]:
-    """In hertz."""
+    """The frequencies of an FR card, in hertz."""
     multiplies, count = card.integers[:2]
     first, step = card.reals[:2]
     steps = range(max(count, 1))
@@ -121,7 +124,7 @@ def _frequencies(card: Card) -> list[float]:
 
 
 def _waves(card: Card) -> list[PrintedWave]:
-    """Theta changes fastest."""
+    """The plane waves of an EX card. Theta changes fastest."""
     kind, thetas, phis, _ = card.integers
     theta, phi, angle, theta_step, phi_step, ratio = card.reals
     return [
@@ -132,7 +135,10 @@ def _waves(card: Card) -> list[PrintedWave]:
 
 
 def _with_conductivity(setup: Setup, frequency: float) -> Setup:
-    """A negative one is an imaginary permittivity, which NEC-2 converts once and for all."""
+    """The setup with its soil's conductivity in S/m.
+
+    A negative one is an imaginary permittivity, which NEC-2 converts once and for all.
+    """
     if setup.ground is None or setup.ground.reals[1] >= 0:
         return setup
     permittivity, imaginary, *rest = setup.ground.reals

@@ -23,9 +23,9 @@ _OBLIQUE = Grid(PATTERN, (2, 2), (37.0, 23.0), (34.0, 104.0))
 
 
 def efficiency(results: Results) -> float:
-    """PyNEC has no power budget, but its power gain over its directive gain is the efficiency.
+    """The radiated share of the input, or NaN if either power is not positive.
 
-    NaN if the input or the radiated power is not positive.
+    PyNEC has no power budget, but its power gain over its directive gain is the efficiency.
     """
     power, directive = (
         _pattern(results, _OBLIQUE, directive=choice).get_gain_tot() for choice in (0, 1)
@@ -37,7 +37,7 @@ def efficiency(results: Results) -> float:
 
 
 def add_pattern(results: Results, card: Card, cliff: tuple[float, ...], solution: Solution) -> None:
-    """For an RP card, with the numbers of the GD card. Its gains are always power gains."""
+    """Add an RP card's power gains to the solution. `cliff` has the numbers of the GD card."""
     mode, thetas, phis, options = card.integers
     if mode == 1:
         _add_ground_wave(results, card, solution)
@@ -68,7 +68,7 @@ def add_pattern(results: Results, card: Card, cliff: tuple[float, ...], solution
 
 
 def add_near(results: Results, card: Card, solution: Solution) -> None:
-    """For an NE or an NH card."""
+    """Add the near field of an NE or an NH card to the solution."""
     electric = card.name == "NE"
     context = results.context
     (context.ne_card if electric else context.nh_card)(*card.integers, *card.reals)
@@ -81,7 +81,7 @@ def add_near(results: Results, card: Card, solution: Solution) -> None:
 
 
 def _add_ground_wave(results: Results, card: Card, solution: Solution) -> None:
-    """For RP 1, whose theta is a height, and whose range is the distance from the z axis."""
+    """Add the field of RP 1, whose theta is a height, and whose range is from the z axis."""
     heights, phis = (max(count, 1) for count in card.integers[1:3])
     grid = Grid(PATTERN, (heights, phis), card.reals[:2], card.reals[2:4])
     distance = card.reals[4]
@@ -98,21 +98,21 @@ def _add_ground_wave(results: Results, card: Card, solution: Solution) -> None:
 def _pattern(
     results: Results, grid: Grid, mode: int = 0, directive: int = 0, averaging: int = 0
 ) -> Any:
-    """By theta and phi parts, not normalised, and at no stated range."""
+    """PyNEC's pattern on a grid: by theta and phi parts, not normalised, and at no stated range."""
     options = 1, 0, directive, averaging
     results.context.rp_card(mode, *grid.counts, *options, *grid.first, *grid.steps, 0.0, 0.0)
     return results.new("radiation_pattern")
 
 
 def _ratios(decibels: Floats) -> Floats:
-    """Zero at NEC's floor, and infinite for what is no number."""
+    """Power ratios from decibels: zero at NEC's floor, and infinite for what is no number."""
     with np.errstate(all="ignore"):
         gains = np.where(decibels < NOTHING, 0.0, 10 ** (decibels / 10))
     return np.where(np.isfinite(gains), gains, np.inf)
 
 
 def _add_average(pattern: Any, solution: Solution, halves: int) -> None:
-    """`halves` is 2 over a ground, where the sky is half of all space."""
+    """Add a pattern's average gain. `halves` is 2 over a ground, where the sky is half of space."""
     average = pattern.get_average_power_gain()
     share_of_space = pattern.get_average_power_solid_angle() / 4  # it is given in units of pi
     solution.pattern_powers += (average * share_of_space,)

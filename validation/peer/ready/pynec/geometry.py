@@ -45,7 +45,7 @@ def reaches_the_ground(shapes: Sequence[Card]) -> bool:
 
 
 def _segment_table(shapes: Sequence[Card]) -> Floats:
-    """From a plot file, which is the only place where PyNEC gives the angles and the radii."""
+    """The rows of `segments`, from a plot file: only there does PyNEC give angles and radii."""
     context = _shaped(shapes)
     with tempfile.TemporaryDirectory(prefix="momcheck-") as folder:
         plot = Path(folder, "segments.txt")
@@ -103,9 +103,10 @@ def _add_tapered(geometry: c_geometry, wire: Card, taper: Card | None) -> None:
 
 
 def _add_helix(geometry: c_geometry, card: Card) -> None:
-    """To make one left-handed, NEC-2 swaps x and y, and nec2++ negates y: a quarter turn apart.
+    """Add a GH card's helix, turned as NEC-2 has it.
 
-    A tag need not be the helix's alone, so all else is turned back first, and then everything on.
+    To make one left-handed, NEC-2 swaps x and y, and nec2++ negates y: a quarter turn apart. A tag
+    need not be the helix's alone, so all else is turned back first, and then everything on.
     """
 
     def turn(degrees: float) -> None:

@@ -34,7 +34,10 @@ class Setup:
 
 
 class Structure:
-    """It has a context of its own, since a context keeps every result for as long as it lives."""
+    """A setup's matrix at one frequency, which can be excited in several ways.
+
+    It has a context of its own, since a context keeps every result for as long as it lives.
+    """
 
     def __init__(self, setup: Setup, frequency: float) -> None:
         self._frequency = frequency
@@ -58,7 +61,7 @@ class Structure:
         return Solution(self._frequency, {}, {}, np.zeros((0, 7)), ground=self._ground)
 
     def driven(self, setup: Setup) -> Solution:
-        """By the voltage sources."""
+        """The solution for the setup's voltage sources."""
         currents = self._solve(setup, (*setup.links, *_idle_networks(setup)), setup.sources)
         inputs = self._results.new("input_parameters")
         fed = inputs.get_segment().tolist()
@@ -73,7 +76,7 @@ class Structure:
         )
 
     def lit(self, setup: Setup, kind: int, wave: PrintedWave) -> Solution:
-        """By one plane wave, whose EX card is of this `kind`."""
+        """The solution for one plane wave, whose EX card is of this `kind`."""
         reals = wave.theta, wave.phi, wave.angle, 0.0, 0.0, wave.axial_ratio
         induced = self._solve(setup, setup.links, (Card("EX", (kind, 1, 1, 0), reals),))
         return replace(self.blank(), wave=wave, induced=induced, efficiency=1.0)
