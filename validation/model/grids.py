@@ -9,6 +9,7 @@ from mom.inner import Floats
 from validation.model.origin import NOWHERE, Origin
 
 PATTERN, ELECTRIC, MAGNETIC = "pattern", "E", "H"
+HIGHEST_THETA = 89.999  # degrees: over a soil, the horizon itself has no gain
 
 
 @dataclass(frozen=True)

@@ -33,7 +33,7 @@ class Cliff(NamedTuple):
         begins = "beyond a radius of" if self.circular else "beyond x ="
         level = f" and {abs(self.drop):g} m {'lower' if self.drop > 0 else 'higher'}"
         soil = described(LOSSY, *self.soil)
-        return f"a second {soil} {begins} {self.distance:g} m{level * bool(self.drop)}"
+        return f"a second {soil} {begins} {self.distance:g} m{level if self.drop else ''}"
 
 
 class Screen(NamedTuple):
@@ -148,8 +148,9 @@ class Ground:
         has_more = bool(self.terrain or self.screen)
         if (new.kind, new.soil, new.method) == (self.kind, self.soil, self.method) and not has_more:
             return new
-        old = self.kind + ", with its cliff or screen," * has_more
-        text = f"The deck's {old} is replaced by {'a ' * new.present}{new}, as asked."
+        old = f"{self.kind}, with its cliff or screen," if has_more else self.kind
+        article = "a " if new.present else ""
+        text = f"The deck's {old} is replaced by {article}{new}, as asked."
         return replace(new, notes=(Note(self.origin, NoteKind.READING, text),))
 
     def for_mom(self) -> mom.PerfectGround | mom.Soil | mom.MininecGround | None:

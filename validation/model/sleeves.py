@@ -40,9 +40,8 @@ class _LossyCoating:
 
     def __call__(self, frequency: float) -> complex:
         radius = np.array(self.metal_radius)
-        nepers = self.insulation.lost_nepers(frequency, radius) + 1j * self.insulation.nepers(
-            radius
-        )
+        lost = self.insulation.lost_nepers(frequency, radius)
+        nepers = lost + 1j * self.insulation.nepers(radius)
         return complex(2 * math.pi * frequency * _HENRIES * nepers)
 
 

@@ -139,8 +139,10 @@ def _require_off_the_surface(geometry: Geometry, ground: Ground, on: np.ndarray)
         if geometry.ends[n, :, 2].min() > _contact(geometry)[n, 0]:
             text += (
                 ", to NEC, which joins every end within a thousandth of a segment to the ground: "
-                f"use shorter segments{', or write GE -1' * (geometry.noun == LINE)}"
+                "use shorter segments"
             )
+            if geometry.noun == LINE:
+                text += ", or write GE -1"
         elif ground.kind == LOSSY:
             text += (
                 ", half in the soil and half in the air. For a wire on the grass, bare or "

@@ -22,6 +22,7 @@ from validation.results.vocabulary import Finding
 
 OPEN = 1e12 + 0j  # ohms: keeps current out of a terminal's own wire
 _TERMINAL = 0.1  # of the twin's length
+_MOST_REMARKS = 4  # sentences in the note on one wire
 
 
 class Repaired(NamedTuple):
@@ -211,7 +212,9 @@ class _Merger:
         gone = np.append(self.gone, np.zeros(2 * len(self.terminals), bool))
         advice = "One wire is solved. Delete the copy, unless it is meant as a parallel branch."
         notes = [
-            Note(origin, Finding.DUPLICATE_WIRE, " ".join([*list(sentences)[:4], advice]))
+            Note(
+                origin, Finding.DUPLICATE_WIRE, " ".join([*list(sentences)[:_MOST_REMARKS], advice])
+            )
             for origin, sentences in sorted(self.remarks.items())
         ]
         return Repaired(Layout(whole.without(gone)), acting, notes)

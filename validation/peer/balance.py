@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 import mom
-from validation.model.grids import PATTERN, Grid
+from validation.model.grids import HIGHEST_THETA, PATTERN, Grid
 from validation.model.ground import PERFECT, Ground
 from validation.model.split import halved
 from validation.model.wiring import Wiring
@@ -14,7 +14,9 @@ from validation.peer.listing import Solution
 
 # Over soil the gain falls to nothing at the horizon, within a degree over the sea. So the sky is
 # taken in bands: degrees from the zenith, and the longest step in each.
-_BANDS = (0.0, 80.0, 5.0), (80.0, 89.0, 1.0), (89.0, 89.999, 0.1)
+_BANDS = (0.0, 80.0, 5.0), (80.0, 89.0, 1.0), (89.0, HIGHEST_THETA, 0.1)
+_MOST_STEPS = 800  # in one band
+_LEAST_EFFICIENCY = 0.005  # it is printed to 0.01 %, which says too little of a lossier antenna
 
 
 def average_gain(wiring: Wiring, frequency: float, peer: Peer, sky: float = np.nan) -> float:
@@ -39,7 +41,9 @@ def average_gain(wiring: Wiring, frequency: float, peer: Peer, sky: float = np.n
     if ground.half_space:
         # The lobes of a high antenna are 1 / (2 h) radians apart: four steps for each.
         finest = min(step, np.degrees(mom.SPEED_OF_LIGHT / frequency / (8 * reach)))
-        counts = [min(int(np.ceil((b - a) / min(most, finest))), 800) for a, b, most in _BANDS]
+        counts = [
+            min(int(np.ceil((b - a) / min(most, finest))), _MOST_STEPS) for a, b, most in _BANDS
+        ]
         bands = [(a, (b - a) / n, n) for (a, b, _), n in zip(_BANDS, counts, strict=True)]
     grids = [Grid(PATTERN, (n + 1, 2 * rings + 1), (a, 0.0), (d, step)) for a, d, n in bands]
     (solution,) = peer.solve(halved(model), [Question(frequency, averaged=grids)])
@@ -51,5 +55,6 @@ def average_gain(wiring: Wiring, frequency: float, peer: Peer, sky: float = np.n
 
 def own_test(solution: Solution) -> float:
     """A solution's average gain over its efficiency: 1 if power is conserved, NaN if unknown."""
-    # The efficiency is printed to 0.01 %, which says too little of a very lossy antenna.
-    return solution.average_gain / solution.efficiency if solution.efficiency > 0.005 else np.nan
+    if solution.efficiency > _LEAST_EFFICIENCY:
+        return solution.average_gain / solution.efficiency
+    return np.nan

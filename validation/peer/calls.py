@@ -143,7 +143,7 @@ class _Worker:
             self._process.wait(1)
         complaint = last_words(self._screen)
         ending = f"its process ended with status {self._process.returncode}"
-        raise PeerError(ending + f", saying {complaint!r}" * bool(complaint))
+        raise PeerError(f"{ending}, saying {complaint!r}" if complaint else ending)
 
 
 def _listen(stream: IO[bytes], outcomes: SimpleQueue) -> None:

@@ -41,4 +41,4 @@ def _shortest(word: str) -> str:
         return str(int(number))
     plain = f"{abs(number):f}".removeprefix("0")
     scaled = f"{''.join(map(str, figures))}e{exponent}"
-    return "-" * sign + min(plain, scaled, key=len)
+    return ("-" if sign else "") + min(plain, scaled, key=len)

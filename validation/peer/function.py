@@ -9,7 +9,7 @@ import numpy as np
 
 from mom.inner import Complexes, Floats
 from validation.model.antenna import Model
-from validation.model.grids import ELECTRIC, MAGNETIC, PATTERN, Grid
+from validation.model.grids import ELECTRIC, HIGHEST_THETA, MAGNETIC, PATTERN, Grid
 from validation.model.sleeves import has_buried_sleeves
 from validation.peer.buried import across_the_surface
 from validation.peer.calls import Caller
@@ -21,8 +21,6 @@ from validation.peer.printed import PrintedGround
 from validation.peer.tables import Table
 from validation.problem import Answer, Problem
 from validation.results.vocabulary import Failure
-
-_HIGHEST_THETA = 89.999  # degrees: over a soil, the horizon itself has no gain
 
 
 @dataclass(frozen=True)
@@ -81,7 +79,7 @@ class FunctionPeer(Peer):
         ground = posed.model.ground
         towards = np.reshape(question.towards or (), (-1, 2)).astype(float)
         if ground.present:
-            towards[:, 0] = towards[:, 0].clip(max=_HIGHEST_THETA)
+            towards[:, 0] = towards[:, 0].clip(max=HIGHEST_THETA)
         pattern = _rows(question.grids, PATTERN, 2)
         directions = [towards, pattern, *(grid.rows() for grid in question.averaged)]
         points = {kind: _rows(question.grids, kind, 3) for kind in (ELECTRIC, MAGNETIC)}
@@ -159,7 +157,7 @@ def _checked(returned: Any, problem: Problem) -> Answer:
     answer = returned if isinstance(returned, Answer) else Answer(returned)
     feeds = len(problem.feeds)
     directions = len(problem.directions)
-    alone = [()] * (feeds == 1)
+    alone = [()] if feeds == 1 else []  # one feed's may be a bare number
     impedance = _array("the impedance", answer.impedance, complex, (feeds,), *alone)
     if not (np.isfinite(impedance) & (impedance != 0)).all():
         worst = impedance[~np.isfinite(impedance) | (impedance == 0)][0]

@@ -49,8 +49,9 @@ class Listed(Peer):
     def notes(self) -> list[Note]:
         solutions = self.solutions.values()
         at_ends = any(feed.side is not None for solution in solutions for feed in solution.feeds)
-        remarks = [_OTHER_DIALECT] * at_ends
-        remarks += [_COUNTED_TWICE] * any(solution.counted_twice for solution in solutions)
+        remarks = [_OTHER_DIALECT] if at_ends else []
+        if any(solution.counted_twice for solution in solutions):
+            remarks.append(_COUNTED_TWICE)
         return [Note(Origin(0, "listing"), NoteKind.READING, text) for text in remarks]
 
     def solve(self, model: Model, questions: Sequence[Question]) -> list[Solution]:

@@ -70,7 +70,7 @@ def lacks_networks(peer: Peer, frequency: float) -> str:
     tie = TwoPort(NOWHERE, feed, feed + 1, (TIE, -TIE, TIE))
     dipole = Model(wire, [Source(NOWHERE, feed, 1 + 0j)], links=[tie], runs={frequency: 1})
     try:
-        return "ignores networks (NT cards)" * bool(unheeded(dipole, frequency, peer))
+        return "ignores networks (NT cards)" if unheeded(dipole, frequency, peer) else ""
     except PeerError as error:
         if error.failure != Failure.DECLINED:
             raise

@@ -138,7 +138,7 @@ def _plain_ground(card: list[str], ideal: bool, has_cliff: bool, receives: bool)
     if not (_is_zero(radials) or receives):
         return [" ".join(["GN 0", radials, "0 0", *soil, *rest[:2]])]
     if not (ideal or kind == "3"):
-        return [" ".join(["GN", kind, "0 0 0", *soil, *rest * has_cliff])]
+        return [" ".join(["GN", kind, "0 0 0", *soil, *(rest if has_cliff else [])])]
     if not has_cliff:
         return mininec_cards(*soil)
     sheet = ["GN 0", str(SHEET.radials), "0 0", *soil, f"{SHEET.length:g} {SHEET.radius:g}"]

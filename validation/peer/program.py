@@ -12,6 +12,7 @@ from threading import Thread
 
 from mom.inner import Floats
 from validation.options.engine import DECK, OUTPUT, Command
+from validation.options.solver import NEC2C
 from validation.peer.columns import numbers
 from validation.peer.interface import PeerError
 from validation.peer.listing import Solution, read_listing, segment_table
@@ -19,7 +20,6 @@ from validation.peer.nec import NecPeer, memory_for
 from validation.peer.processes import WATCH_SECONDS, Family, ending_cleanly, last_words
 from validation.results.vocabulary import Failure
 
-NEC2C = "nec2c"
 _GEOMETRY_SECONDS = 30
 _MOST_SEGMENTS = 20_000  # of geometry cards that have not been read
 _SPARE_LINES = 50_000
@@ -98,7 +98,7 @@ def _most_lines(cards: list[str], segments: int) -> int:
             solved = False
         elif card[:2] in ("XQ", "RP", "NE", "NH"):
             places = first * second * (1 if card.startswith("RP") else third)
-            lines += int(frequencies * waves * (places + 30 + each_solution * (not solved)))
+            lines += int(frequencies * waves * (places + 30 + (0 if solved else each_solution)))
             solved = True
     return _SPARE_LINES + _WIDE_MARGIN * lines
 
@@ -134,8 +134,12 @@ def _listing(
     lines = text.splitlines()
     words = " ".join(" ".join([*lines[-1:], complaint]).split())
     status = process.returncode
-    ending = f"it ended with status {status}" + " and wrote no listing" * (not lines)
-    return lines, status, ending + f", saying {words[-100:]!r}" * bool(words), seconds
+    ending = f"it ended with status {status}"
+    if not lines:
+        ending += " and wrote no listing"
+    if words:
+        ending += f", saying {words[-100:]!r}"
+    return lines, status, ending, seconds
 
 
 def _watch(

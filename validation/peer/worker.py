@@ -37,7 +37,7 @@ def attempt(function: Callable[[Any], Any], argument: Any) -> Outcome:
         return Outcome(function(argument), time.perf_counter() - began)
     except NotImplementedError as error:
         reason = _brief(error)
-        return Outcome(trouble="it declined" + f": {reason}" * bool(reason), declined=True)
+        return Outcome(trouble=f"it declined: {reason}" if reason else "it declined", declined=True)
     except BaseException as error:  # even an exit
         return Outcome(trouble=f"it raised {_described(error)}")
 
@@ -55,7 +55,9 @@ def _described(error: BaseException) -> str:
     place = (
         f" ({Path(in_solver[-1].filename).name}, line {in_solver[-1].lineno})" if in_solver else ""
     )
-    return type(error).__name__ + f": {_brief(error)}" * bool(_brief(error)) + place
+    kind = type(error).__name__
+    message = _brief(error)
+    return f"{kind}: {message}{place}" if message else kind + place
 
 
 def send(stream: IO[bytes], value: Any) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 import mom
 from mom.inner import Floats, Integers
 from validation.model.antenna import Branch, Circuit, Line, Link, Load, Metal, Model, TwoPort
-from validation.model.grids import ELECTRIC, PATTERN, Grid
+from validation.model.grids import ELECTRIC, HIGHEST_THETA, PATTERN, Grid
 from validation.model.ground import LOSSY, SHEET, Ground
 from validation.model.series import Series
 from validation.model.sleeves import has_buried_sleeves, stripped
@@ -26,6 +26,8 @@ _SPARE_DECIMALS = 4  # are kept beyond those, as far as there is room
 _ALL_DIGITS = 15
 _RADIUS_DIGITS = 6  # an impedance follows the radius's logarithm
 _EXCITATIONS = {Hand.LINEAR: 1, Hand.RIGHT: 2, Hand.LEFT: 3}
+_GAP_SOURCE, _SLOPE_SOURCE = 0, 5  # EX's first field
+_GAIN_TABLE, _AVERAGE_ONLY = 1000, 1002  # RP's options, for power gain by theta and phi
 
 
 def card(name: str, *values: float, digits: int = 10) -> str:
@@ -121,9 +123,8 @@ def model_cards(
             # Once one source is on a network, nec2c counts the others' power as lost in networks,
             # unless they are on one too. This one has no admittance.
             networks.append(write("NT", 0, segment, 0, segment, *[0.0] * 6))
-        sources.append(
-            write("EX", 5 * source.at_slope, 0, segment, 0, strength.real, strength.imag)
-        )
+        excitation = _SLOPE_SOURCE if source.at_slope else _GAP_SOURCE
+        sources.append(write("EX", excitation, 0, segment, 0, strength.real, strength.imag))
     if model.waves:
         sources.append(wave_card(model.waves))
     for link in model.links:
@@ -138,10 +139,12 @@ def model_cards(
         loads += [write("IS", 0, 0, *span, *values) for span in _ranges(sleeve.segments)]
 
     joins = ground.joined and not has_buried_wires(model)
-    closing = [card("GE", ground.present * (1 if joins else -1)), *ground_cards(ground)]
-    closing += ["EK 0"] * model.extended_kernel + [card("KH", 0, 0, 0, 0, model.reach)] * (
-        model.reach > 0
-    )
+    flag = 1 if joins else -1
+    closing = [card("GE", flag if ground.present else 0), *ground_cards(ground)]
+    if model.extended_kernel:
+        closing.append("EK 0")
+    if model.reach > 0:
+        closing.append(card("KH", 0, 0, 0, 0, model.reach))
     return [*wires, *closing, *loads, *networks, *sources]
 
 
@@ -171,8 +174,11 @@ def retuning_cards(model: Model, frequency: float, digits: int = 10) -> list[str
 
     A new group of cards replaces the last.
     """
-    names = ["LD", "IS"] * any(isinstance(x, Load) and _has_no_card(x) for x in model.loads)
-    names += ["NT", "TL"] * any(isinstance(link, Branch | Circuit) for link in model.links)
+    names = []
+    if any(isinstance(load, Load) and _has_no_card(load) for load in model.loads):
+        names += ["LD", "IS"]
+    if any(isinstance(link, Branch | Circuit) for link in model.links):
+        names += ["NT", "TL"]
     cards = model_cards(model, digits=digits, frequency=frequency) if names else []
     return [text for text in cards if text[:2] in names]
 
@@ -191,7 +197,7 @@ def ground_cards(ground: Ground) -> list[str]:
     second = []
     if cliff := ground.cliff:
         # NEC-2 ignores NEC-4's field for the shape, which keeps it in a deck that has no RP card.
-        shape = cliff.seen * (1 + cliff.circular)
+        shape = (2 if cliff.circular else 1) if cliff.seen else 0
         second = [card("GD", shape, 0, 0, 0, *cliff.soil, cliff.distance, cliff.drop)]
     if ground.kind != LOSSY:
         return ["GN 1", *second] if ground.present else []
@@ -220,8 +226,9 @@ def pattern_mode(ground: Ground) -> int:
         return 3
     screened = ground.screen in ground.terrain
     if ground.cliff and ground.cliff.seen:
-        return 2 + ground.cliff.circular + 3 * screened
-    return 4 * screened
+        straight, circular = (5, 6) if screened else (2, 3)
+        return circular if ground.cliff.circular else straight
+    return 4 if screened else 0
 
 
 def mininec_cards(permittivity: str, conductivity: str) -> list[str]:
@@ -234,8 +241,8 @@ def mininec_cards(permittivity: str, conductivity: str) -> list[str]:
 
 def gain_card(ground: Ground, theta: float, phi: float) -> str:
     """The RP card that asks for the gain in one direction, in degrees."""
-    theta = min(theta, 89.999) if ground.present else theta
-    return card("RP", pattern_mode(ground), 1, 1, 1000, theta, phi, 0.0, 0.0)
+    theta = min(theta, HIGHEST_THETA) if ground.present else theta
+    return card("RP", pattern_mode(ground), 1, 1, _GAIN_TABLE, theta, phi, 0.0, 0.0)
 
 
 def request_card(grid: Grid, ground: Ground) -> str:
@@ -244,14 +251,14 @@ def request_card(grid: Grid, ground: Ground) -> str:
         height, phi, distance = grid.first
         return card("RP", 1, *grid.counts[:2], 0, height, phi, *grid.steps[:2], distance)
     if grid.kind == PATTERN:
-        return card("RP", pattern_mode(ground), *grid.counts, 1000, *grid.first, *grid.steps)
+        return card("RP", pattern_mode(ground), *grid.counts, _GAIN_TABLE, *grid.first, *grid.steps)
     name = "NE" if grid.kind == ELECTRIC else "NH"
     return card(name, int(grid.spherical), *grid.counts, *grid.first, *grid.steps)
 
 
 def averaging_card(grid: Grid) -> str:
     """Asks for a pattern's average gain, without its table."""
-    return card("RP", 0, *grid.counts, 1002, *grid.first, *grid.steps)
+    return card("RP", 0, *grid.counts, _AVERAGE_ONLY, *grid.first, *grid.steps)
 
 
 def link_fields(link: Link, frequency: float) -> tuple[str, tuple[complex, ...]]:

@@ -78,7 +78,9 @@ class Template:
             self.read()  # if it is no model at all, that is the cause
             names = [other.name for other in self.symbols.values() if other.is_used]
             more = len(names) - _MOST_NAMES_LISTED
-            listed = ", ".join(names[:_MOST_NAMES_LISTED]) + f" and {more} more" * (more > 0)
+            listed = ", ".join(names[:_MOST_NAMES_LISTED])
+            if more > 0:
+                listed += f" and {more} more"
             choices = f"its symbols are {listed}" if names else "it has none: SY cards define them"
             raise InputError(f"{self.path} has no symbol {name}; {choices}{besides}")
         if not symbol.is_used:

@@ -160,12 +160,14 @@ def _point(origin: Origin, line: str) -> str:
     if all(map(_NUMBER.fullmatch, words)) and len(words) == 3:
         return " ".join(words)
     if all(map(_NUMBER.fullmatch, words)):
-        more = f", as of two ports; {_ONE_PORT}" * (len(words) == 9)
+        more = f", as of two ports; {_ONE_PORT}" if len(words) == 9 else ""
         raise PlacedError(
             origin, f"a point is a frequency and two numbers, and this line has {len(words)}{more}"
         )
     wrong = next(word for word in words if not _NUMBER.fullmatch(word))
-    advice = "; write decimal points, with blanks between the numbers" * bool({*",;"} & {*line})
+    advice = ""
+    if "," in line or ";" in line:
+        advice = "; write decimal points, with blanks between the numbers"
     raise PlacedError(origin, f"{wrong[:40]!r} is not a number{advice}")
 
 
@@ -188,6 +190,9 @@ def _in_order(
     frequency, group, counts = np.unique(rounded, return_inverse=True, return_counts=True)
     total = np.zeros(len(frequency), complex)
     np.add.at(total, group, reflection[alternating])
-    remarks = ["Its point at 0 Hz is left out."] * (not alternating.all())
-    remarks += ["Its points at the same frequency are averaged."] * bool((counts > 1).any())
+    remarks = []
+    if not alternating.all():
+        remarks.append("Its point at 0 Hz is left out.")
+    if (counts > 1).any():
+        remarks.append("Its points at the same frequency are averaged.")
     return Measurement(frequency, np.asarray(total / counts, complex), reference, remarks)

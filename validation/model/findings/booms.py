@@ -46,7 +46,11 @@ def _arms(layout: Layout) -> dict[int, dict[int, list[Floats]]]:
     for host, at, guest, guest_at, _ in zip(*near, strict=True):
         place = round(at * axes.length[host] / axes.radius[host])
         along = axes.direction[guest]
-        arms[int(host)][place] += [along] * bool(guest_at < 1) + [-along] * bool(guest_at > 0)
+        leaving = arms[int(host)][place]
+        if guest_at < 1:
+            leaving.append(along)
+        if guest_at > 0:
+            leaving.append(-along)
     return arms
 
 

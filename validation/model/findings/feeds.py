@@ -18,6 +18,7 @@ _UNEVEN = 2.0  # of segment lengths
 # A stub is too short to be a driven element, by both of these measures.
 _STUB = 0.1  # wavelengths
 _STUB_SHARE = 0.2  # of the longest unfed part
+_DELIBERATE = 4  # segments: a short element with so many was drawn as an antenna
 
 
 def misplaced(layout: Layout, highest: float) -> Iterator[Note]:
@@ -70,7 +71,7 @@ def _stubs(layout: Layout, highest: float) -> tuple[Integers, np.ndarray, Intege
     exposed = np.zeros(count, bool)
     for source in model.sources:
         exposed[part[source.segment]] |= layout.free[source.segment].any()
-    meant = ~exposed & (np.bincount(part) > 3)
+    meant = ~exposed & (np.bincount(part) >= _DELIBERATE)
     return part, fed & ~looped & ~linked & ~meant & (length < longest), np.flatnonzero(~fed[part])
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from mom.inner import Floats, approaches
 from validation.model.layout import Layout
 from validation.model.origin import Note, the_other
-from validation.model.overlaps import SAME_RADIUS, overlaps
+from validation.model.overlaps import PARALLEL, SAME_RADIUS, overlaps
 from validation.results.vocabulary import Finding
 
 _NEAR_MISS = 0.02  # of a segment, or a diameter if that is more
@@ -45,10 +45,10 @@ def overlapping(layout: Layout) -> Iterator[Note]:
         guest = overlap.guest[n]
         early, late = sorted(map(layout.origin, (overlap.host[n], guest)))
         start = axes.start[guest] + overlap.start[n] * axes.direction[guest]
+        outlook = "No answer can converge. " if is_hopeless[n] else ""
         text = (
             f"This wire runs inside {the_other(late, early)} for {length[n]:.3g} m, from "
-            f"{_place(start)}. {'No answer can converge. ' * bool(is_hopeless[n])}"
-            "Shorten, move or delete one of them."
+            f"{_place(start)}. {outlook}Shorten, move or delete one of them."
         )
         yield (Hopeless if is_hopeless[n] else Note)(late, Finding.OVERLAPPING_WIRES, text)
 
@@ -68,7 +68,7 @@ def contacts(layout: Layout) -> Iterator[Note]:
         early, late = sorted(map(layout.origin, (host, guest)))
         place = _place(axes.at(np.array([host]), np.array([at]))[0])
         cos = abs(axes.direction[host] @ axes.direction[guest])
-        if cos > 0.999 and (distance < axes.radius[host] or not nodes[host] & nodes[guest]):
+        if cos > PARALLEL and (distance < axes.radius[host] or not nodes[host] & nodes[guest]):
             text = (
                 f"This wire runs inside {the_other(late, early)}, near {place}. "
                 "Move them apart, or shorten one."

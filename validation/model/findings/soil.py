@@ -101,8 +101,9 @@ def low_wires(layout: Layout, frequency: float) -> Iterator[Note]:
     if segments.length[low].sum() < min(_SHORT * wavelength, _SMALL_SHARE * segments.length.sum()):
         return
     lowest = np.flatnonzero(low)[heights[low].argmin()]
-    exact = "--ground {:g},{:g} solves the soil exactly".format(*model.ground.soil)
-    advice = "With a rod or radials at each earthed end, " * bool(layout.touching.any()) + exact
+    advice = "--ground {:g},{:g} solves the soil exactly".format(*model.ground.soil)
+    if layout.touching.any():
+        advice = f"With a rod or radials at each earthed end, {advice}"
     text = (
         f"This level wire is {heights[lowest] / wavelength:.2g} wavelengths up. Below {_LOWEST}, "
         f"that ground misses the soil's loss, so impedance and gain can be far off. {advice}."

@@ -58,7 +58,7 @@ def guidelines(model: Model, lowest: float, highest: float) -> Iterator[Note]:
         broken = broken[np.argsort(sign * measure[broken], kind="stable")]
         most, change = ("at least", "fewer") if sign > 0 else ("at most", "more")
         for n in broken[np.sort(np.unique(geometry.number[broken], return_index=True)[1])]:
-            where = " in the soil" * bool(buried[n] and unit == "wavelengths")
+            where = " in the soil" if buried[n] and unit == "wavelengths" else ""
             if unit == "wavelengths" and lowest < highest:
                 where += f" at {(lowest if sign > 0 else highest) / 1e6:.6g} MHz"
             text = (

@@ -15,9 +15,9 @@ def solve(problem: Problem) -> Answer:
         magnetic=problem.magnetic_points,
         currents=middles,
     )
-    goals = ["impedance", "efficiency", "near_field"] + ["far_field"] * bool(
-        len(requests.directions)
-    )
+    goals = ["impedance", "efficiency", "near_field"]
+    if len(requests.directions):
+        goals.append("far_field")
     solution = mom.solve(
         structure(problem), problem.frequency, requests, goals=goals, segments=counts
     )

@@ -16,6 +16,7 @@ from validation.readers.ez.circuits import RLC, Fixed, Laplace, as_function
 from validation.readers.ez.places import Places
 from validation.results.vocabulary import NoteKind
 
+# By the file's letter: whether a source is a current, and whether it is split.
 _SOURCES = {"V": (False, False), "I": (True, False), "W": (False, True), "J": (True, True)}
 
 
@@ -108,7 +109,7 @@ class Attacher:
             )
             self.model.sources.append(source)
             return
-        self.model.links.append(Branch(origin, segment, segment, Fixed(OPEN * by_current)))
+        self.model.links.append(Branch(origin, segment, segment, Fixed(OPEN if by_current else 0j)))
         text = f"A source of 0 is {'an open' if by_current else 'a short'} circuit, and no port."
         self.notes.append(Note(origin, NoteKind.READING, text))
 

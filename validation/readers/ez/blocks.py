@@ -20,7 +20,7 @@ _NAMES = {
     101: "program's name",
     102: "engine",
 }
-_NEC5 = 8
+_NEC5 = 8  # in the block of the engine
 # Those that public files have, or that other readers know.
 _VERSIONS = {10, 30, 31, *range(45, 52)}
 _REVISIONS = {**dict.fromkeys(_NAMES, (1,)), 17: (2,), 101: (1, 2), 102: (2,)}
@@ -98,7 +98,7 @@ class Blocks:
     def unfamiliar(self) -> list[str]:
         """A sentence for the file's version and for each block's revision, if it is not known."""
         version = self.frame.header["version"]
-        parts = [f"The file's version code is {version}"] * (version not in _VERSIONS)
+        parts = [f"The file's version code is {version}"] if version not in _VERSIONS else []
         parts += [
             f"The block of its {_NAMES[kind]} has revision {block.revision}"
             for kind, block in self.frame.blocks.items()

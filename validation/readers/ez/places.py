@@ -29,7 +29,9 @@ class Places:
         self.geometry = geometry
         self.grounded = grounded
         self.first = np.flatnonzero(~geometry.follows).tolist()
-        self.counts = np.diff(self.first, append=len(geometry)).tolist() + [virtual] * (virtual > 0)
+        self.counts = np.diff(self.first, append=len(geometry)).tolist()
+        if virtual > 0:
+            self.counts.append(virtual)
         self.terminals: dict[int, int] = {}  # the segment that stands for each virtual one in use
 
     def is_virtual(self, place: Place) -> bool:
@@ -40,11 +42,8 @@ class Places:
         wire, percent = place
         if not 1 <= wire <= len(self.counts):
             raise PlacedError(origin, f"it is on wire {wire}, and there are {len(self.first)}")
-        return (
-            limits.within(origin, "position in per cent", percent, 0, 100)
-            / 100
-            * self.counts[wire - 1]
-        )
+        limits.within(origin, "position in per cent", percent, 0, 100)
+        return percent / 100 * self.counts[wire - 1]
 
     def segment(self, origin: Origin, place: Place) -> int:
         """The segment that holds a place. A point between two belongs to the earlier."""

@@ -36,9 +36,8 @@ class MmanaFile(ModelFile):
 
     def outline(self) -> tuple[Geometry, float | None]:
         with in_file(self.path):
-            return cut(
-                self.frame, [], mom.SPEED_OF_LIGHT / self.frequency, []
-            ).geometry, self.frequency
+            geometry, _ = cut(self.frame, [], mom.SPEED_OF_LIGHT / self.frequency, [])
+        return geometry, self.frequency
 
     def own_models(self) -> Iterator[Model]:
         notes = self.notes

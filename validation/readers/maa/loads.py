@@ -74,10 +74,10 @@ def metal_of(site: Site, segments: int, notes: list[Note]) -> list[Metal]:
         return []
     name, conductivity, permeability = _METALS[site.material]
     named = "its own metal" if site.material == _USERS_OWN else name
+    magnetic = f" and permeability {permeability:g}" if permeability != 1 else ""
     text = (
         f"The file has no constants for {named}. "
-        f"Solid {name} of {conductivity / 1e6:g} MS/m"
-        f"{f' and permeability {permeability:g}' * (permeability != 1)} is taken."
+        f"Solid {name} of {conductivity / 1e6:g} MS/m{magnetic} is taken."
     )
     notes.append(Note(site.line, NoteKind.READING, text))
     return [Metal(site.line, np.arange(segments), conductivity, permeability)]

@@ -14,7 +14,7 @@ _LARGEST = 1e30  # so that no product of a few of them overflows
 
 
 def quoted(text: str) -> str:
-    return f"'{printable(text[:30])}{'...' * (len(text) > 30)}'"
+    return f"'{printable(text[:30])}{'...' if len(text) > 30 else ''}'"
 
 
 class Row(NamedTuple):
@@ -29,7 +29,7 @@ class Row(NamedTuple):
 
     def sized(self, *counts: int) -> "Row":
         if len(self.fields) not in counts:
-            wanted = f"{counts[0]} value{'s' * (counts[0] > 1)}"
+            wanted = f"{counts[0]} value{'s' if counts[0] > 1 else ''}"
             raise self.error(f"needs {wanted}, and has {len(self.fields)}")
         return self
 

@@ -24,6 +24,7 @@ _AT_BEND, _AT_BRANCH = 400, 700  # where two wires meet, and more
 # Segments to the antenna's size, if that is small: at a gap, and elsewhere.
 _SMALL_GAP, _SMALL_EVEN = 40, 10
 SLENDER, _STOUT = 8.0, 2.0  # NEC-2's shortest segments in radii: plain, and with its EK card
+_MARGIN = 1.01  # on those, so that rounding takes no segment below them
 _MATCHED = 3  # segments on each side of a gap that are as long as it
 _GROWTH = 1.5  # well within the factor of 2 that NEC allows between neighbours
 
@@ -106,8 +107,8 @@ class _Cutter:
 
     def _shortest(self, radius: float) -> float:
         """What NEC's guidelines allow, so far as they leave enough segments to a wavelength."""
-        stout = min(_STOUT * 1.01 * radius, self.wavelength / _FEWEST)
-        return max(self.wavelength / _MOST, min(SLENDER * 1.01 * radius, self.even), stout)
+        stout = min(_STOUT * _MARGIN * radius, self.wavelength / _FEWEST)
+        return max(self.wavelength / _MOST, min(SLENDER * _MARGIN * radius, self.even), stout)
 
     def _width(self, spot: Spot) -> float:
         """The length of a gap's segment, in metres.
@@ -192,7 +193,7 @@ class _Cutter:
         even = max(self.even, shortest)
         # Matching a gap matters more to NEC than the shortest length in wavelengths does.
         wanted = [
-            max(length, min(shortest, _STOUT * 1.01 * radius) if exact else shortest)
+            max(length, min(shortest, _STOUT * _MARGIN * radius) if exact else shortest)
             for length, exact in sides
         ]
         taken: tuple[list[float], list[float]] = [], []

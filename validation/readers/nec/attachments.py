@@ -15,6 +15,7 @@ from validation.readers.nec.symmetry import Symmetry
 
 SERIES, PARALLEL, SERIES_PER_METRE, PARALLEL_PER_METRE, IMPEDANCE, CONDUCTIVITY = range(6)
 _TRAP, _INSULATION = 6, 7
+_DEFAULT_Q = 100  # of a trap whose card gives none
 VOLTAGE, SLOPE, CURRENT = 0, 5, 6
 _OTHER_EXCITATIONS = {4: "elementary current sources"}
 
@@ -117,7 +118,7 @@ def loadings(
         frequency = 1e6 * card.values[7] or frequency
         if coil <= 0 or quality < 0 or frequency < 0:
             raise card.error("a trap needs a positive Q, inductance and frequency")
-        parallel = (quality or 100) * 2 * np.pi * frequency * coil
+        parallel = (quality or _DEFAULT_Q) * 2 * np.pi * frequency * coil
         text = (
             f"The trap's Q is taken at {frequency / 1e6:g} MHz, as {parallel:.5g} ohms in parallel."
         )

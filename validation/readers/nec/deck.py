@@ -51,7 +51,8 @@ class Deck(ModelFile):
                     yield from filter(None, [model])
                     is_retuned = model is not None and _is_new(run, retuned)
                     retuned.update(run.frequencies)
-                    count = count + (not is_retuned)
+                    if not is_retuned:
+                        count += 1
                     setup = run.setup
                     if count > MAX_MODELS:
                         raise DeckError(

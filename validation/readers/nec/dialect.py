@@ -67,7 +67,7 @@ def _segment_fields(card: Card) -> tuple[int, ...]:
         # With no second segment, a -1 is NEC-2's way to clear the networks.
         return (1, 3) if card.integer(3) else ()
     is_point = card.name == "EX" or (card.name == "LD" and card.integer(0) >= 0)
-    return (2,) * is_point
+    return (2,) if is_point else ()
 
 
 def _hints(lines: Sequence[str], cards: Sequence[Card]) -> Iterator[_Sign]:

@@ -38,7 +38,9 @@ def literal(structure: Structure, run: Run, asked: str | None) -> Literal | None
         c.name == "GN" and c.line < run.line for c in structure.cards
     )
     dangling = _dangling(structure) if flag > 0 and not (heeded or asked) else []
-    departures += spoilt + dangling * (not deck_ground.present)
+    departures += spoilt
+    if not deck_ground.present:
+        departures += dangling
     model = _strict(structure, run, asked, bool(spoilt)) if departures else None
     return Literal(run.line, departures, model, bool(dangling or (spoilt and deck_ground.present)))
 

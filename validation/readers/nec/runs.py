@@ -109,8 +109,9 @@ class _Reader:
         cards = getattr(self.setup, group) if earlier or group in self.kept else ()
         clears = card.integer(int(group == "networks")) == -1 and group != "sources"
         if cards and (is_wave(card) or is_wave(cards[-1])):
+            plural = "s" if len(cards) > 1 else ""
             text = (
-                f"This replaces the EX card{'s' * (len(cards) > 1)} from line {cards[0].line}, as "
+                f"This replaces the EX card{plural} from line {cards[0].line}, as "
                 "in NEC-2: a plane wave acts alone. For both, put XQ between them."
             )
             self.note(card, text)
@@ -244,9 +245,11 @@ def read_runs(cards: list[Card], notes: list[Note], strict: bool = False) -> lis
         line = reader.runs[-1].line
         del reader.runs[-len(reader.bands) :]
         reader.kept = frozenset(_GROUPS.values())
-        reader.pending = [Card("FR", cards[last].line)] * all(card.name != "FR" for card in late)
         if any(card.name == "FR" for card in late):
+            reader.pending = []
             notes[:] = [note for note in notes if note != reader.default_frequency]
+        else:  # as if the FR card came again, so that the run keeps its whole sweep
+            reader.pending = [Card("FR", cards[last].line)]
     if last >= 0:
         names = ", ".join(dict.fromkeys(card.name for card in late))
         use = "make one more run" if again and reader.runs else "apply to the last run"

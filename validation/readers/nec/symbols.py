@@ -76,7 +76,8 @@ class Symbols:
         for use in self._uses:
             if dependents.intersection(use.tokens):
                 dependents.add(use.symbol)
-                reached += [use] * (not use.symbol)
+                if not use.symbol:
+                    reached.append(use)
         factors = {
             _factor(use.tokens, at, units)
             for use in self._uses

@@ -90,7 +90,8 @@ def probes(
     last = card.integer(3) or first
     segments = geometry.numbered(tag)[max(first, 1) - 1 : max(last, 0)]
     if not len(segments):
-        raise card.error(f"there are no segments {first} to {last}" + f" of tag {tag}" * bool(tag))
+        owner = f" of tag {tag}" if tag else ""
+        raise card.error(f"there are no segments {first} to {last}{owner}")
     notes[:] = [x for x in notes if (x.origin, x.kind) != (card.origin, NoteKind.SKIPPED)]
     if len(segments) > _MOST_PROBES:
         text = f"PT asks for the current on more than {_MOST_PROBES} segments."

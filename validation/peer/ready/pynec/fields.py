@@ -15,9 +15,8 @@ from validation.peer.tables import GROUND_WAVE, NOTHING, Table
 _LAST_THETA = 90.01  # degrees: over a ground NEC-2 skips the rest, and nec2++ leaves them unset
 _CLIFF_MODES = 2, 3, 5, 6
 _ONLY_AVERAGE = 2
-_WHOLE_SKY = (
-    0.0025  # of its solid angle, as for a listing: a pattern may stop just short of an edge
-)
+# A pattern that misses no more than this share of the sky covers it, as in a listing.
+_WHOLE_SKY = 0.0025
 # Directions in the sky that lie in no plane of symmetry, so that they cannot all be nulls.
 _OBLIQUE = Grid(PATTERN, (2, 2), (37.0, 23.0), (34.0, 104.0))
 
