@@ -10,6 +10,7 @@ from validation.model.symbols import Changes, Symbol
 from validation.readers.nec import fields
 from validation.readers.nec.card import Card, DeckError
 from validation.readers.nec.columns import in_columns
+from validation.readers.nec.commas import Commas
 from validation.readers.nec.expression import (
     NAME,
     ExpressionError,
@@ -17,6 +18,7 @@ from validation.readers.nec.expression import (
     uses_logic,
     without_calls,
 )
+from validation.readers.nec.layouts import LAYOUTS, PLANE_WAVE, PRINTING, WITNESSES, Layout
 from validation.readers.nec.symbols import Symbols
 from validation.readers.nec.waves import HANDS
 from validation.results.vocabulary import NoteKind
@@ -24,38 +26,6 @@ from validation.results.vocabulary import NoteKind
 MAX_CARDS = 50_000
 _LONGEST_CARD = 2000  # characters, its comment apart
 
-# For each card that is read: its whole numbers, its real ones, and how many fields it must have.
-_LAYOUTS = {
-    "GW": (2, 7, 8),
-    "GC": (2, 3, 5),
-    "GA": (2, 4, 6),
-    "GH": (2, 7, 9),
-    "GM": (2, 7, 0),
-    "GR": (2, 0, 2),
-    "GX": (2, 0, 2),
-    "GS": (2, 1, 1),
-    "GE": (1, 0, 0),
-    "GN": (4, 6, 0),
-    "GD": (4, 6, 0),
-    "EX": (4, 2, 3),
-    "LD": (4, 4, 1),
-    "IS": (4, 3, 1),
-    "TL": (4, 6, 2),
-    "NT": (4, 6, 2),
-    "FR": (4, 2, 5),
-    "EK": (1, 0, 0),
-    "KH": (4, 1, 0),
-    "Z0": (0, 1, 1),
-    "ZO": (0, 1, 1),
-    **dict.fromkeys(("RP", "NE", "NH"), (4, 6, 0)),
-    "XQ": (1, 0, 0),
-    **dict.fromkeys(("NX", "EN"), (0, 0, 0)),
-}
-_PLANE_WAVE = 4, 6, 1  # EX's, when its first field says so
-_PRINTING = 4, 0, 0  # PT's and CP's
-_Layout = tuple[int, int, int]
-# Requests are often pasted in from other decks, so they do not show how the rest is written.
-_WITNESSES = _LAYOUTS.keys() - {"RP", "NE", "NH"}
 OUTPUT_CARDS = {
     "PT": "a listing of currents",
     "PQ": "a listing of charges",
@@ -120,7 +90,7 @@ def _card_lines(lines: Sequence[str], notes: list[Note]) -> Iterator[tuple[int, 
             continue
         if name in _UNSUPPORTED:
             raise DeckError(number, f"{name}: {_UNSUPPORTED[name]} are not supported")
-        if name not in (*_LAYOUTS, *OUTPUT_CARDS, "SY") or (
+        if name not in (*LAYOUTS, *OUTPUT_CARDS, "SY") or (
             name == "EN" and text[2:3].isalpha() and text[:3].upper() != "END"
         ):
             raise DeckError(
@@ -134,7 +104,7 @@ def _card_lines(lines: Sequence[str], notes: list[Note]) -> Iterator[tuple[int, 
             rest = (
                 n
                 for n in range(number, len(lines))
-                if lines[n].strip()[:2].upper() in _LAYOUTS.keys() - {"EN"}
+                if lines[n].strip()[:2].upper() in LAYOUTS.keys() - {"EN"}
             )
             if (first := next(rest, None)) is not None:
                 notes.append(
@@ -149,49 +119,6 @@ def _card_lines(lines: Sequence[str], notes: list[Note]) -> Iterator[tuple[int, 
         yield number, name, without_calls(text[2:])
 
 
-class _Commas:
-    """Decide whether commas are decimal points. A wire's fixed count of fields is the witness."""
-
-    def __init__(self, raw: list[tuple[int, str, str]], notes: list[Note]) -> None:
-        used = [(line, name, text) for line, name, text in raw if name in _LAYOUTS]
-        self.possible = {
-            line
-            for line, name, text in used
-            if fields.may_have_decimal_commas(text, _LAYOUTS[name][0])
-        }
-        self.proven = {
-            line
-            for line, name, text in used
-            if line in self.possible and name == "GW" and len(fields.split(text, (), True)) == 9
-        }
-        shown = [(line, text) for line, name, text in used if name in _WITNESSES]
-        self.separating = any("," in text and line not in self.possible for line, text in shown)
-        self.points = any("." in text for _, text in shown)
-        if self.proven:
-            notes.append(
-                Note(
-                    Origin(min(self.proven)), NoteKind.READING, "Commas are read as decimal points."
-                )
-            )
-
-    def decimal(self, line: int, name: str, text: str) -> bool:
-        if line not in self.possible or line in self.proven:
-            return line in self.proven
-        if self.proven and not (self.points or self.separating):
-            return True
-        if (self.separating and not self.proven) or (
-            name == "GW" and len(fields.split(text, ())) == 9
-        ):
-            return False
-        if re.fullmatch(r"[^,]*,0+\s*", text):  # either reading gives the same
-            return True
-        raise DeckError(
-            line,
-            f"{name}: a comma here could be a decimal comma or a separator; "
-            "write a decimal point, or a blank",
-        )
-
-
 class _Reader:
     """Reads cards one by one.
 
@@ -200,13 +127,13 @@ class _Reader:
 
     def __init__(self, raw: list[tuple[int, str, str]], notes: list[Note], table: Symbols) -> None:
         self.notes = notes
-        self.commas = _Commas(raw, notes)
+        self.commas = Commas(raw, notes)
         self.table = table
         self.symbols = table.values
         self.gauges: dict[float, str] = {}  # those that the deck has named, by radius
         self.calculates = any(name == "SY" or _ARITHMETIC.search(text) for _, name, text in raw)
         self.punched = all(
-            in_columns(name, text) is not None for _, name, text in raw if name in _WITNESSES
+            in_columns(name, text) is not None for _, name, text in raw if name in WITNESSES
         )
 
     def define(self, line: int, text: str) -> None:
@@ -249,14 +176,14 @@ class _Reader:
     def printing(self, line: int, name: str, text: str) -> Card:
         """A PT or CP card. One that cannot be read has no values, and is skipped like most."""
         with suppress(DeckError):
-            return _card(line, name, fields.split(text, self.symbols), self.symbols, _PRINTING)
+            return _card(line, name, fields.split(text, self.symbols), self.symbols, PRINTING)
         return Card(name, line)
 
-    def _layout(self, name: str, tokens: list[str]) -> _Layout:
+    def _layout(self, name: str, tokens: list[str]) -> Layout:
         with suppress(ExpressionError):
             if name == "EX" and tokens and round(evaluate(tokens[0], self.symbols)) in HANDS:
-                return _PLANE_WAVE
-        return _LAYOUTS[name]
+                return PLANE_WAVE
+        return LAYOUTS[name]
 
     def _notice(self, line: int, expression: str) -> None:
         """Remember an expression's wire gauges, and note its use of logic."""
@@ -268,7 +195,7 @@ class _Reader:
             self.notes.append(Note(Origin(line), NoteKind.READING, _LOGIC))
 
     def _by_columns(
-        self, card: Card, text: str, free: list[str], layout: _Layout
+        self, card: Card, text: str, free: list[str], layout: Layout
     ) -> tuple[list[str], list[Note]]:
         """The card's fields, with a 0 for each blank one if it is in fixed columns."""
         if card.name == "GN" and free[:1] == ["-1"]:  # it has no soil
@@ -336,7 +263,7 @@ def _value(line: int, place: str, text: str, symbols: dict[str, float]) -> float
 
 
 def _card(
-    line: int, name: str, tokens: list[str], symbols: dict[str, float], layout: _Layout
+    line: int, name: str, tokens: list[str], symbols: dict[str, float], layout: Layout
 ) -> Card:
     """A card from its fields' texts, each evaluated and checked against the layout."""
     integers, reals, least = layout
