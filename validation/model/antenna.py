@@ -87,7 +87,7 @@ class Line(NamedTuple):
     """A lossless transmission line between two segments' gaps.
 
     `impedance` is in ohms, `length` is electrical and in metres, and `shunts` are the siemens
-    across its two ends.
+    across each of its ends.
     """
 
     origin: Origin

@@ -13,7 +13,7 @@ from validation.model.origin import Note, the_other
 from validation.model.series import is_lump, material
 from validation.results.vocabulary import Finding
 
-PARALLEL = 0.999  # the cosine above which two wires run along each other
+PARALLEL_COSINE = 0.999  # above it, two wires run along each other
 SAME_RADIUS = 1.02  # the ratio up to which two radii count as one
 
 
@@ -42,7 +42,7 @@ def overlaps(axes: mom.Segments) -> Overlaps:
     offsets = (base + at[:, None] * direction - axes.start[host] for at in (start, stop))
     apart = np.max([np.linalg.norm(np.cross(x, axes.direction[host]), axis=1) for x in offsets], 0)
     is_overlap = (
-        (np.abs((direction * axes.direction[host]).sum(axis=1)) > PARALLEL)
+        (np.abs((direction * axes.direction[host]).sum(axis=1)) > PARALLEL_COSINE)
         & (apart < np.maximum(axes.radius[guest], axes.radius[host]))
         & (stop - start > JOINING * np.minimum(axes.length[guest], axes.length[host]))
     )

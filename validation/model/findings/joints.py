@@ -8,7 +8,7 @@ import numpy as np
 from mom.inner import Floats, approaches
 from validation.model.layout import Layout
 from validation.model.origin import Note, the_other
-from validation.model.overlaps import PARALLEL, SAME_RADIUS, overlaps
+from validation.model.overlaps import PARALLEL_COSINE, SAME_RADIUS, overlaps
 from validation.results.vocabulary import Finding
 
 _NEAR_MISS = 0.02  # of a segment, or a diameter if that is more
@@ -68,7 +68,8 @@ def contacts(layout: Layout) -> Iterator[Note]:
         early, late = sorted(map(layout.origin, (host, guest)))
         place = _place(axes.at(np.array([host]), np.array([at]))[0])
         cos = abs(axes.direction[host] @ axes.direction[guest])
-        if cos > PARALLEL and (distance < axes.radius[host] or not nodes[host] & nodes[guest]):
+        is_parallel = cos > PARALLEL_COSINE
+        if is_parallel and (distance < axes.radius[host] or not nodes[host] & nodes[guest]):
             text = (
                 f"This wire runs inside {the_other(late, early)}, near {place}. "
                 "Move them apart, or shorten one."
