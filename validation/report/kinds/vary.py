@@ -11,7 +11,7 @@ from validation.report import bars, driven, variants
 from validation.report.blocks import Block, Figure, Row, Section, Summary, Table, some
 from validation.report.check_table import checks_section
 from validation.report.figures import variants as drawn
-from validation.report.kinds.verify import own_rows
+from validation.report.impedance_rows import of_momcheck
 from validation.results.check_names import Convergence
 from validation.results.dataset import SET, variant_axes
 from validation.results.goals import promised
@@ -281,7 +281,7 @@ def rows(results: xr.Dataset) -> list[Row]:
         head: Row = {name: own[name].values for name in names}
         head["remark"] = str(head["remark"]) or None
         tail = {name: own[name].values for name in of_sweeps if name in own}
-        solved = [{"method": "mom"}] if own.status == Status.NOT_SOLVED else own_rows(own)
+        solved = [{"method": "mom"}] if own.status == Status.NOT_SOLVED else of_momcheck(own)
         found += [head | row | tail for row in solved]
     blank = dict.fromkeys(max(found, key=len))
     return [blank | row for row in found]

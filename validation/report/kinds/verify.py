@@ -13,6 +13,7 @@ from validation.report import (
     drive,
     driven,
     explore,
+    impedance_rows,
     lead,
     measurement,
     pictures,
@@ -26,20 +27,18 @@ from validation.report.check_table import checks_section
 from validation.report.driven import peer_label as _peer
 from validation.report.kinds import solve
 from validation.report.notes import notes
-from validation.report.rows import figures as quoted_figures
 from validation.report.rows import in_one_table
 from validation.report.touchstone import touchstone
 from validation.report.verdict import sentence
 from validation.results.check_names import is_peer_check
 from validation.results.checks import PASSED, verdict
-from validation.results.dataset import engine_name, featured_port, is_measured, receives, sending
+from validation.results.dataset import featured_port, is_measured, receives, sending
 from validation.results.dataset import models as _models
 from validation.results.dataset import receiving as receiving_models
 from validation.verdict.doubts import is_nec
 from validation.verdict.gaps import impedance
 
 _MOST_MODELS_DRAWN = 4
-_OF_A_MEASUREMENT = "reflection_distance", "reflection_allowed"
 
 
 def _theirs(port: xr.Dataset) -> str:
@@ -258,55 +257,8 @@ def sections(results: xr.Dataset) -> list[Section]:
 
 
 def rows(results: xr.Dataset) -> list[Row]:
-    return list(in_one_table(_impedance_rows(results), received_rows.backscatter(results)))
-
-
-def own_rows(model: xr.Dataset, power: float | None = None) -> list[Row]:
-    """momcheck's, for each frequency and port."""
-    runs, count = model.run.values, model.sizes["port"]
-    quoted = quoted_figures(model)
-    further = drive.columns(model, power) | builds.columns(model)
-    blank = dict.fromkeys(["distance", *_OF_A_MEASUREMENT * is_measured(model)])
-    return [
-        {"method": "mom", "run": runs[n // count]}
-        | row
-        | blank
-        | quoted[n // count]
-        | {name: values[n // count, n % count] for name, values in further.items()}
-        for n, row in enumerate(driven.rows(model))
-    ]
-
-
-def _impedance_rows(results: xr.Dataset) -> list[Row]:
-    found = []
-    for model in sending(results):
-        count = model.sizes["port"]
-        theirs = {
-            name.removeprefix("peer_"): model[name].values
-            for name in map(str, model.data_vars)
-            if name.startswith("peer_")
-        }
-        for n, row in enumerate(own_rows(model, results.attrs.get("power"))):
-            at = n // count, n % count
-            found.append(row)
-            if "solved" in theirs and theirs["solved"][at[0]]:
-                peer = dict.fromkeys(found[-1]) | {
-                    key: found[-1][key] for key in ("run", "frequency", "port")
-                }
-                peer |= {
-                    name: theirs[name][at]
-                    for name in ("resistance", "reactance", "swr", "distance")
-                }
-                peer |= {
-                    "efficiency": theirs["efficiency"][at[0]],
-                    "gain_dbi": driven.decibels(theirs["gain"][at[0]]),
-                }
-                if is_measured(model):
-                    peer |= {name: model[name].values[at[0]] for name in _OF_A_MEASUREMENT}
-                else:
-                    peer["unknowns"] = model.segments.values
-                found.append(peer | {"method": engine_name(model)})
-    return found
+    impedances = impedance_rows.of_both_methods(results)
+    return list(in_one_table(impedances, received_rows.backscatter(results)))
 
 
 def cautions(results: xr.Dataset) -> list[str]:
