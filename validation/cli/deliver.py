@@ -92,12 +92,13 @@ def redeliver(path: Path, folder: Path, as_json: bool, rows: str | None = None) 
 
 def _print_each(rows: Iterator[dict]) -> bool:
     """A JSON list with a row on each line, which is never whole in memory. False if it is empty."""
-    before, encode = "[\n ", json.JSONEncoder(allow_nan=False).encode
+    encode = json.JSONEncoder(allow_nan=False).encode
+    has_rows = False
     for row in rows:
-        sys.stdout.write(before + encode(row))
-        before = ",\n "
-    print("\n]" if before[0] == "," else "[]")
-    return before[0] == ","
+        sys.stdout.write((",\n " if has_rows else "[\n ") + encode(row))
+        has_rows = True
+    print("\n]" if has_rows else "[]")
+    return has_rows
 
 
 def _show(results: xr.Dataset, folder: Path | None, as_json: bool, rows: str | None = None) -> None:
@@ -133,7 +134,8 @@ def _print_summary(results: xr.Dataset, folder: Path | None, rows: str | None) -
     from validation.results.checks import verdict
 
     summary = document.summary(results)
-    closing = [] if summary.advice else document.failures(results)  # or it has said what failed
-    closing += [] if folder is None else [f"Report: {folder / 'report.html'}"]
+    closing = [] if summary.advice else document.failures(results)  # advice says what failed
+    if folder is not None:
+        closing.append(f"Report: {folder / 'report.html'}")
     closing += ["--rows changes only what --json prints."] * bool(rows)
     print_summary(summary, verdict(results), closing, folder is not None)

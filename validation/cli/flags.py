@@ -64,8 +64,9 @@ def _flag(name: str, option: Option) -> click.Parameter:
     names = ["--" + (option.flag or name).replace("_", "-"), name]
     if option.typed is bool:
         return click.Option(names, is_flag=True, help=option.help)
-    (kind,), more = get_args(option.typed) or [option.typed], dict[str, Any]()
-    if kind is not option.typed:
+    (kind,) = get_args(option.typed) or [option.typed]
+    more: dict[str, Any] = {}
+    if kind is not option.typed:  # a list, so the flag may be repeated
         more = {"multiple": True, "callback": lambda _, __, given: list(given) or None}
     return click.Option(
         names,

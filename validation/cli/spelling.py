@@ -71,7 +71,9 @@ def spelled(text: str, encoding: str | None) -> str:
             return "u"
         if word := _word(sign):
             prefixed = word == "ohm" and before.isalpha()
-            return " " * (before.isalnum() and not prefixed) + word + " " * after.isalnum()
+            left = " " if before.isalnum() and not prefixed else ""
+            right = " " if after.isalnum() else ""
+            return left + word + right
         return sign if carried else _nearest(sign)
 
     text = _POWER.sub(lambda power: "^" + unicodedata.normalize("NFKD", power[0]), text)

@@ -21,6 +21,8 @@ _MISTAKES = (
     Finding.CROSSING,
     Finding.NEAR_MISS,
 )
+_MARGIN = 2  # of the --rtol that is advised, over the error that was reached
+_LOOSEST_ADVISED = 0.5
 _RESEGMENT = "For a deck on which {peer} is right, run `momcheck resegment` with --deck better.nec."
 _BENCHMARK = "To see its error against segments, run `momcheck benchmark` on this model with it."
 _REMEDIES: dict[str, str] = {
@@ -34,18 +36,19 @@ _REMEDIES: dict[str, str] = {
 def mistake(results: xr.Dataset, models: Sequence[xr.Dataset]) -> remarks.Remark | None:
     """The finding to mend before anything else, if the run has failed and has one."""
     failed = _failed(results)
-    own = any(not is_peer_check(name) for name in failed)
-    found = remarks.gathered(list(models), "finding") if "finding_kind" in results else []
-    kinds = _MISTAKES if own else MISPLACED_SOURCES if failed else ()
-    return next((each for kind in kinds for each in found if each[1] == kind), None)
+    if not failed or "finding_kind" not in results:
+        return None
+    findings = remarks.gathered(list(models), "finding")
+    kinds = MISPLACED_SOURCES if all(map(is_peer_check, failed)) else _MISTAKES
+    return next((finding for kind in kinds for finding in findings if finding.kind == kind), None)
 
 
 def advice(results: xr.Dataset, models: Sequence[xr.Dataset], model: xr.Dataset) -> str:
     """Empty if the run has passed. `model` is the one of the `models` that comes off worst."""
     if not (failed := _failed(results)):
         return ""
-    if found := mistake(results, models):
-        return f"The fault is in the model: mend {found[0]} as said above, and run it again."
+    if finding := mistake(results, models):
+        return f"The fault is in the model: mend {finding.place} as said above, and run it again."
     if any(map(is_convergence, failed)):
         return _to_converge(results, models)
     if not all(map(is_peer_check, failed)):
@@ -69,8 +72,8 @@ def _to_converge(results: xr.Dataset, models: Sequence[xr.Dataset]) -> str:
     if said := shortfall.notes(list(models)):
         return f"{opening} {said[0]}"
     short = (x for x in outcomes(results) if x.failures and is_convergence(x.name))
-    reached = 2 * results.attrs["rtol"] * max(x.residual / x.tolerance for x in short)
-    if reached < 0.5:
+    reached = _MARGIN * results.attrs["rtol"] * max(x.residual / x.tolerance for x in short)
+    if reached < _LOOSEST_ADVISED:
         return f"{opening} For a bar that holds, loosen the tolerance: --rtol {bound(reached)}."
     return f"{opening} Look for wires that touch or overlap, or raise --max-unknowns if it is set."
 
@@ -86,12 +89,13 @@ def _of_the_peer(results: xr.Dataset, model: xr.Dataset, failed: set[str]) -> st
     if results.attrs.get("as_segmented"):
         return "Neither value has converged: leave out --as-segmented to learn which is right."
     causes = model.cause_kind.values.tolist() if "cause_kind" in model else []
-    remedy = _REMEDIES.get(causes[0] if causes else "")
-    if causes[:1] == [Cause.SOIL] and failed == {PeerCheck.NEAR_FIELD}:
+    likeliest = causes[0] if causes else ""
+    remedy = _REMEDIES.get(likeliest)
+    if likeliest == Cause.SOIL and failed == {PeerCheck.NEAR_FIELD}:
         remedy = _REMEDIES[Cause.GROUND_WAVE]
     if "wave" in model.coords:
         remedy = f"Give the wires more segments, and see whether {peer} comes closer."
     remedy = remedy or (_RESEGMENT.format(peer=peer) if is_nec(model) else _BENCHMARK)
-    if causes[:1] == [Cause.NONE]:
+    if likeliest == Cause.NONE:
         return f"momcheck's values pass all its own tests, so prefer them to {peer}'s. {remedy}"
     return f"The fault is {peer}'s: use momcheck's values, not {peer}'s. {remedy}"

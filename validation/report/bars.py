@@ -23,7 +23,7 @@ def barred(value: SupportsFloat, bar: SupportsFloat, places: int = 2, unit: str 
     shown = round(number, places) + 0.0
     text = f"{shown:.{places}f}{unit}"
     if not math.isfinite(doubt):
-        return text + " (no bound)" * math.isinf(doubt)
+        return f"{text} (no bound)" if math.isinf(doubt) else text
     steps = max(1, math.ceil((doubt + abs(shown - number)) * 10**places - 1e-9))
     return f"{text} ± {steps / 10**places:.{places}f}{unit}"
 

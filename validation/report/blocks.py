@@ -13,6 +13,10 @@ if TYPE_CHECKING:
 
 Row = dict[str, Any]
 
+_PHONE_COLUMNS = 4
+_PHONE_WIDTH = 42  # characters
+_WRAPPED = 12  # characters, to which a column of sentences can be narrowed
+
 
 @dataclass(frozen=True)
 class Table:
@@ -27,8 +31,9 @@ class Table:
     def wide(self) -> bool:
         """Whether it is too wide for a phone, even with its sentences wrapped."""
         columns = enumerate(zip(*self.rows, strict=True))
-        longest = [min(max(map(len, cells)), 12 if n in self.prose else 99) for n, cells in columns]
-        return len(self.columns) > 4 or len(self.prose) > 1 or sum(longest) > 42
+        longest = {n: max(map(len, cells)) for n, cells in columns}
+        width = sum(min(size, _WRAPPED) if n in self.prose else size for n, size in longest.items())
+        return len(self.columns) > _PHONE_COLUMNS or len(self.prose) > 1 or width > _PHONE_WIDTH
 
 
 @dataclass(frozen=True)

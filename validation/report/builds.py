@@ -1,7 +1,7 @@
 """The ranges that a builder's tolerances give, in words and as tables."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -14,13 +14,21 @@ from validation.results.vocabulary import Sampling, Varied
 
 _MOST_LISTED, _MOST_SAID = 12, 2
 _LEAST_SAID = 0.1  # of a figure's variance
-# Each range's variable, its words, its error bar, and the figure whose shares go beside it.
+
+
+class _Range(NamedTuple):
+    variable: str
+    label: str
+    bar: str = ""  # the variable that is its error bar
+    figure: str = ""  # whose shares of the variance go beside it
+
+
 _RANGES = (
-    ("tolerance_resistance", "Resistance (Ω)", "resistance_uncertainty", ""),
-    ("tolerance_reactance", "Reactance (Ω)", "uncertainty", ""),
-    ("tolerance_swr", "SWR", "", ""),
-    ("tolerance_gain_dbi", "Peak gain (dBi)", "gain_uncertainty_db", Varied.GAIN),
-    (
+    _Range("tolerance_resistance", "Resistance (Ω)", "resistance_uncertainty"),
+    _Range("tolerance_reactance", "Reactance (Ω)", "uncertainty"),
+    _Range("tolerance_swr", "SWR"),
+    _Range("tolerance_gain_dbi", "Peak gain (dBi)", "gain_uncertainty_db", Varied.GAIN),
+    _Range(
         "tolerance_front_to_back_db",
         "Front-to-back (dB)",
         "front_to_back_uncertainty_db",
@@ -44,12 +52,12 @@ def table(model: xr.Dataset, given: str) -> Table | None:
     for n, (number, edges) in enumerate(
         zip(model.tuning_port.values, model.tolerance_resonance.values, strict=True)
     ):
-        label = "Resonance (MHz)" + f", port {number}" * (model.sizes["port"] > 1)
+        label = f"Resonance (MHz), port {number}" if model.sizes["port"] > 1 else "Resonance (MHz)"
         span = _span(edges / 1e6) if np.isfinite(edges).all() else "it may vanish, or meet another"
-        body.append([label, span, _what_matters(port, Varied.RESONANCE) * (n == 0)])
-    where = f"{megahertz(port.frequency)} MHz" + f", port {int(port.port)}" * (
-        model.sizes["port"] > 1
-    )
+        body.append([label, span, _what_matters(port, Varied.RESONANCE) if n == 0 else ""])
+    where = f"{megahertz(port.frequency)} MHz"
+    if model.sizes["port"] > 1:
+        where += f", port {int(port.port)}"
     caption = f"The ranges that hold 95 % of builds at {where}, with {given}."
     if port.tolerance_sampling == Sampling.BUILDS:
         caption += " First order fails here, so builds were solved one by one."
@@ -77,7 +85,7 @@ def _ranked(model: xr.Dataset, figure: str) -> Iterator[tuple[str, float]]:
 
 def _what_matters(model: xr.Dataset, figure: str) -> str:
     ranked = list(_ranked(model, figure))[:_MOST_SAID]
-    said = ranked[:1] + [each for each in ranked[1:] if each[1] >= _LEAST_SAID]
+    said = ranked[:1] + [(place, share) for place, share in ranked[1:] if share >= _LEAST_SAID]
     return "; ".join(f"{place}, {100 * share:.0f} %" for place, share in said if share > 0)
 
 

@@ -9,13 +9,17 @@ from validation.results.check_names import Convergence, PeerCheck, Requirement
 from validation.results.checks import Outcome, outcomes
 from validation.results.dataset import engine_name
 
-_OF_THE_PEER: dict[str, str] = {
+# What a peer is judged in, for a run with sources.
+QUANTITIES: dict[str, str] = {
     PeerCheck.IMPEDANCE: "impedance",
     PeerCheck.RESISTANCE: "resistance",
     PeerCheck.GAIN: "gain",
     PeerCheck.EFFICIENCY: "efficiency",
     PeerCheck.PATTERN: "pattern",
     PeerCheck.NEAR_FIELD: "near field",
+}
+_OF_THE_PEER: dict[str, str] = {
+    **QUANTITIES,
     PeerCheck.RECEIVED: "received currents",
     PeerCheck.CROSS_SECTION: "cross-section",
     PeerCheck.BALANCE: "power balance",

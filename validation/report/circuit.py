@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -9,8 +10,8 @@ import xarray as xr
 from validation.numbers import MISSING, rough
 from validation.report import bars
 from validation.report.blocks import Block, Table
-from validation.report.driven import megahertz, ohms, peer_label
-from validation.report.rows import coupling_columns, load_columns, written_loads
+from validation.report.driven import coordinates, megahertz, ohms, peer_label
+from validation.report.rows import arrays_of, coupling_columns, load_columns, written_loads
 from validation.results.check_names import Convergence
 from validation.results.dataset import couplings, featured
 from validation.results.goals import met
@@ -24,6 +25,15 @@ _WITHOUT_BARS = {
 }
 
 
+class _Pair(NamedTuple):
+    """Two segments that a CP card names, and their greatest coupling in dB, as they are shown."""
+
+    source: str
+    load: str
+    level: str
+    values: xr.Dataset
+
+
 def tables(run: xr.Dataset, power: float | None = None) -> list[Block]:
     """With `power`, in watts, the loads' values are for that input."""
     point = featured(run)
@@ -33,7 +43,7 @@ def tables(run: xr.Dataset, power: float | None = None) -> list[Block]:
 def _loads(point: xr.Dataset, power: float | None) -> list[Block]:
     if "load_voltage" not in point:
         return []
-    values = {str(name): each.values for name, each in point.variables.items()}
+    values = arrays_of(point)
     written = np.flatnonzero(written_loads(values))
     if not len(written):
         return []
@@ -45,15 +55,15 @@ def _loads(point: xr.Dataset, power: float | None) -> list[Block]:
         cells = [str(ours["load"][n])]
         if "load_segment" in values:
             cells.append(str(ours["segment"][n]))
-        cells.append(", ".join(rough(round(ours[axis][n], 9) + 0.0, 4) for axis in "xyz"))
+        cells.append(coordinates(values["load_position"][n]))
         for name in ("current", "voltage", "power"):
             bar = ours[f"{name}_uncertainty"][n] if sure else np.nan
             cells.append(bars.to_digits(ours[name][n], bar, _DIGITS))
         return cells + ([rough(theirs["current"][n], _DIGITS)] if theirs else [])
 
     strongest = written[np.argsort(-ours["power"][written], kind="stable")[:_MOST_LISTED]]
-    columns = ["Load", *["Segment"] * ("load_segment" in values), "At (m)"]
-    columns += ["Current (A)", "Voltage (V)", "Power (W)"]
+    columns = ["Load", "Segment"] if "load_segment" in values else ["Load"]
+    columns += ["At (m)", "Current (A)", "Voltage (V)", "Power (W)"]
     columns += [f"Current by {peer_label(point)} (A)"] * bool(theirs)
     drive = "the model's own sources" if power is None else f"{rough(power, 6)} W put in"
     caption = (
@@ -70,7 +80,7 @@ def _coupling(point: xr.Dataset) -> list[Block]:
     count = point.sizes["port"]
     if count < 2:
         return []
-    found = coupling_columns({str(name): each.values for name, each in point.variables.items()})
+    found = coupling_columns(arrays_of(point))
     sure = met(point, Convergence.PORT_MATRIX)
 
     def row(n: int) -> list[str]:
@@ -101,8 +111,8 @@ def maximum_coupling(results: xr.Dataset) -> list[Block]:
     for asked in couplings(results):
         point = asked.isel(frequency=asked.sizes["frequency"] // 2)
         body = [
-            [source, port, level, ohms(float(x.matched_resistance), float(x.matched_reactance))]
-            for source, port, level, x in _pairs(point)
+            [source, load, level, ohms(float(x.matched_resistance), float(x.matched_reactance))]
+            for source, load, level, x in _pairs(point)
         ]
         caption = (
             f"The greatest coupling that CP asks for, at {megahertz(point.frequency)} MHz: with "
@@ -117,24 +127,25 @@ def coupling_notes(results: xr.Dataset) -> list[str]:
     """For the first screen: the strongest pair of the first group of CP cards."""
     for asked in couplings(results):
         point = asked.isel(frequency=asked.sizes["frequency"] // 2)
-        source, port, level, _ = max(
-            _pairs(point), key=lambda pair: np.nan_to_num(pair[3].maximum_coupling_db, nan=-np.inf)
+        strongest = max(
+            _pairs(point),
+            key=lambda pair: np.nan_to_num(pair.values.maximum_coupling_db, nan=-np.inf),
         )
         return [
-            f"CP: segments {source} and {port} couple by {level} dB at most, at "
-            f"{megahertz(point.frequency)} MHz. --json --rows coupling has every pair."
+            f"CP: segments {strongest.source} and {strongest.load} couple by {strongest.level} dB "
+            f"at most, at {megahertz(point.frequency)} MHz. --json --rows coupling has every pair."
         ]
     return []
 
 
-def _pairs(point: xr.Dataset) -> Iterator[tuple[str, str, str, xr.Dataset]]:
-    """Each pair's two segments, its greatest coupling in words, and its own values."""
+def _pairs(point: xr.Dataset) -> Iterator[_Pair]:
+    segments = point.port_segment.values
     sure = met(point, Convergence.PORT_MATRIX)
     for source, port in combinations(range(point.sizes["port"]), 2):
         pair = point.isel(source_port=source, port=port)
         bar = pair.maximum_coupling_uncertainty_db if sure else np.nan
-        segments = (str(point.port_segment.values[n]) for n in (source, port))
-        yield next(segments), next(segments), bars.barred(pair.maximum_coupling_db, bar), pair
+        level = bars.barred(pair.maximum_coupling_db, bar)
+        yield _Pair(str(segments[source]), str(segments[port]), level, pair)
 
 
 def _ports(row: list[str]) -> tuple[int, int]:

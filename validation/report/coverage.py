@@ -1,6 +1,7 @@
 """What a verified file got of the patterns and near fields that it asked for."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -10,16 +11,24 @@ from validation.results.dataset import featured, models, receives
 from validation.results.vocabulary import Inside
 from validation.verdict.doubts import is_nec
 
-_TABLES = {
-    "direction": (("direction_gain_theta", "cross_section_theta"), "pattern", "pattern"),
-    "near": (("near_magnitude",), "near field", "near"),
+
+class _Request(NamedTuple):
+    variables: tuple[str, ...]  # any one of which holds the answer
+    noun: str
+    table: str  # its name for --rows
+
+
+_REQUESTS = {  # by the dimension along which they are asked for
+    "direction": _Request(("direction_gain_theta", "cross_section_theta"), "pattern", "pattern"),
+    "near": _Request(("near_magnitude",), "near field", "near"),
 }
+_AT_THE_PEAK = 0.998  # of the peak gain, which is within 0.01 dB
 
 
 def notes(results: xr.Dataset, model: xr.Dataset) -> list[str]:
     """`model` is the one that is featured."""
     each = models(results)
-    lines = [line for dim in _TABLES for line in _frequencies(each, dim)]
+    lines = [line for dim in _REQUESTS for line in _frequencies(each, dim)]
     near = [m for m in each if "near_asked" in m]
     for place, words in ((Inside.WIRE, "a wire"), (Inside.SOIL, "the ground")):
         if count := sum(int((m.near_inside == place).sum()) for m in near):
@@ -31,14 +40,14 @@ def notes(results: xr.Dataset, model: xr.Dataset) -> list[str]:
     if any(map(receives, each)) and ("tolerance" in results.attrs or "coax_length" in model):
         lines.append("--tolerance and --coax do not apply to the runs with plane waves.")
     point = featured(model)
-    if 0 < point.get("peer_gain_reference", np.nan) < 0.998 * point.gain:
+    if 0 < point.get("peer_gain_reference", np.nan) < _AT_THE_PEAK * point.gain:
         below = rough(10 * np.log10(float(point.gain / point.peer_gain_reference)), 2)
         lines.append(f"The listing's gain is compared beside the peak, {below} dB below it.")
     return lines
 
 
 def _frequencies(each: list[xr.Dataset], dim: str) -> Iterator[str]:
-    variables, noun, table = _TABLES[dim]
+    variables, noun, table = _REQUESTS[dim]
     asking = [m for m in each if f"{dim}_asked" in m]
     if not asking:
         return
@@ -59,5 +68,5 @@ def _frequencies(each: list[xr.Dataset], dim: str) -> Iterator[str]:
     elif peer and theirs < ours and all(map(is_nec, asking)):
         said += f" {peer} gives none at these places, over this ground."
     elif peer and theirs < ours:
-        said += f" {peer} gives none{' by polarisation' * (dim == 'direction')}."
+        said += f" {peer} gives none{' by polarisation' if dim == 'direction' else ''}."
     yield said

@@ -87,12 +87,13 @@ def failures(results: xr.Dataset) -> list[str]:
         return kind.failures(results)
     lines = [_failure(results, outcome) for outcome in outcomes(results) if outcome.failures]
     more = len(lines) - _MOST_FAILURES_NAMED
-    return lines[:_MOST_FAILURES_NAMED] + [f"So did {more} more."] * (more > 0)
+    return [*lines[:_MOST_FAILURES_NAMED], f"So did {more} more."] if more > 0 else lines
 
 
 def _failure(results: xr.Dataset, outcome: Outcome) -> str:
     name, residual, tolerance = in_words(results, outcome)
-    said = f"Check failed: {f'{outcome.section}: ' * bool(outcome.section)}{name}"
+    section = f"{outcome.section}: " if outcome.section else ""
+    said = f"Check failed: {section}{name}"
     if math.isfinite(outcome.residual) and outcome.tolerance:  # or else it is a yes or a no
         said += f" ({residual}, where {tolerance} is allowed)"
     return said + (

@@ -10,7 +10,7 @@ from validation.report.blocks import Table, some
 from validation.results.dataset import featured_port
 
 _WORTH_NAMING = 0.01  # of the greatest part
-_WORTH_CLOSING = 0.1  # the same
+_WORTH_ADVISING = 0.1  # of the greatest part: from here, the ends' part earns advice on --ends
 _VARIES = 1.5  # the ratio over a sweep beyond which one figure would mislead
 _LEAST_SHOWN = 0.01  # of a ratio or of decibels: the figures have two decimals
 
@@ -52,15 +52,16 @@ def note(run: xr.Dataset) -> list[str]:
     parts = sorted(sizes, key=sizes.__getitem__, reverse=True)
     parts = [part for part in parts if sizes[part] > _WORTH_NAMING * sizes[parts[0]]]
     said = ", ".join(f"{part.words} {bound(sizes[part])} Ω" for part in parts)
-    is_open = _ENDS in parts and sizes[_ENDS] > max(
-        port.uncertainty, _WORTH_CLOSING * sizes[parts[0]]
+    ends_matter = _ENDS in parts and sizes[_ENDS] > max(
+        port.uncertainty, _WORTH_ADVISING * sizes[parts[0]]
     )
-    is_open = is_open and port.solid_reactance != port.reactance
-    advice = " Tubes were solved; for rods, add --ends solid." if is_open else ""
+    ends_matter = ends_matter and port.solid_reactance != port.reactance
+    advice = " Tubes were solved; for rods, add --ends solid." if ends_matter else ""
     swept = run.model_uncertainty.sel(port=int(port.port))
-    span = f" Over the sweep it runs from {bound(swept.min())} to {bound(swept.max())} Ω."
-    varies = bool(swept.max() > _VARIES * swept.min())
-    return [f"The model's uncertainty: {said}.{span * varies}{advice}"]
+    span = ""
+    if swept.max() > _VARIES * swept.min():
+        span = f" Over the sweep it runs from {bound(swept.min())} to {bound(swept.max())} Ω."
+    return [f"The model's uncertainty: {said}.{span}{advice}"]
 
 
 def table(point: xr.Dataset, caption: str) -> Table:

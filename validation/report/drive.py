@@ -8,14 +8,14 @@ import xarray as xr
 from validation.numbers import rough
 from validation.report import bars
 from validation.report.blocks import Block, Table, some
-from validation.report.driven import decibels, megahertz, ohms
-from validation.report.rows import load_columns, written_loads
+from validation.report.driven import FIELD_UNITS, coordinates, decibels, megahertz, ohms
+from validation.report.rows import arrays_of, load_columns, written_loads
 from validation.results.check_names import Convergence
 from validation.results.dataset import featured
 from validation.results.goals import met, promised
 
 _DIGITS = 4
-_UNITS = {"E": "V/m", "H": "A/m"}
+_MOST_LISTED = 12
 
 
 def columns(run: xr.Dataset, power: float | None) -> dict[str, Any]:
@@ -77,7 +77,7 @@ def sources(run: xr.Dataset, power: float | None = None) -> list[Block]:
             bars.barred(found[f"{name}_phase"][n], phase),
         ]
 
-    chosen, cut = some(run.sizes["port"], 12)
+    chosen, cut = some(run.sizes["port"], _MOST_LISTED)
     body = [[str(n + 1), *cells("voltage", n), *cells("current", n)] for n in chosen]
     drive = "as the model gives them" if power is None else f"for {rough(power, 6)} W put in"
     caption = (
@@ -129,7 +129,7 @@ def at_full_power(run: xr.Dataset, power: float | None) -> list[str]:
 
 
 def _of_loads(point: xr.Dataset, power: float, watts: str) -> list[tuple[str, str]]:
-    values = {str(name): each.values for name, each in point.variables.items()}
+    values = arrays_of(point)
     if "load_voltage" not in values or not written_loads(values).any():
         return []
     loads, sure = load_columns(values, power), met(point, Convergence.LOAD_CURRENT)
@@ -156,7 +156,7 @@ def _of_near_fields(run: xr.Dataset, watts: str) -> list[tuple[str, str]]:
     bar = scale * promised(run, "near_uncertainty", "near_magnitude", Convergence.NEAR_FIELD)
     bar += size * run.near_scale_uncertainty.values[:, None]
     found = []
-    for field, unit in _UNITS.items():
+    for field, unit in FIELD_UNITS.items():
         own = np.where(run.near_field.values == field, size, np.nan)
         if np.isfinite(own).any():
             at = np.unravel_index(np.nanargmax(own), own.shape)
@@ -168,4 +168,4 @@ def _of_near_fields(run: xr.Dataset, watts: str) -> list[tuple[str, str]]:
 
 
 def _place(point: np.ndarray) -> str:
-    return f"({', '.join(rough(round(x, 9) + 0.0, 4) for x in point)}) m"
+    return f"({coordinates(point)}) m"

@@ -1,6 +1,6 @@
 """The parts of a report that describe one driven run."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import partial
 
 import numpy as np
@@ -21,10 +21,17 @@ NUMERICS = (
     "the height of wires near a soil. A number with no ± has no error bar, unless it is said not "
     "to have converged."
 )
+FIELD_UNITS = {"E": "V/m", "H": "A/m"}
+_VAGUE_SWR = 0.3  # a model's uncertainty above this share of the SWR leaves it two digits
 
 
 def megahertz(frequency: xr.DataArray | float) -> str:
     return rough(float(frequency) / 1e6, 7)
+
+
+def coordinates(position: Iterable[float]) -> str:
+    """A point's "x, y, z". Rounding to a nanometre keeps noise and -0 out of it."""
+    return ", ".join(rough(round(x, 9) + 0.0, 4) for x in position)
 
 
 def peer_label(model: xr.Dataset) -> str:
@@ -123,8 +130,8 @@ def _swr(port: xr.Dataset) -> str:
     bar = max(float(port.swr_high - port.swr), float(port.swr - port.swr_low))
     if not met(port, Convergence.IMPEDANCE):
         return earned(port.swr, _leaving_a_digit(float(port.swr), bar))
-    doubt = float(port.get("swr_model_uncertainty", np.nan))
-    return bars.to_digits(port.swr, bar, 2 if doubt > 0.3 * port.swr else 3)
+    model_doubt = float(port.get("swr_model_uncertainty", np.nan))
+    return bars.to_digits(port.swr, bar, 2 if model_doubt > _VAGUE_SWR * port.swr else 3)
 
 
 def cells(port: xr.Dataset) -> list[str]:

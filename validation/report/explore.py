@@ -178,4 +178,6 @@ def _findings(run: xr.Dataset) -> list[dict[str, Any]]:
         for place, kind, text in found[:_MOST_FINDINGS]
     ]
     more = len(found) - len(listed)
-    return listed + [{"text": f"{more} more are in results.nc.", "at": [None] * 3}] * (more > 0)
+    if more > 0:
+        listed.append({"text": f"{more} more are in results.nc.", "at": [None] * 3})
+    return listed

@@ -9,6 +9,7 @@ import xarray as xr
 from validation.numbers import MISSING, bound, earned, known, percent, rough
 from validation.report import driven, lobe, quoted
 from validation.report.blocks import Lead, Table
+from validation.report.figures.driven import swr_label
 from validation.results.check_names import Convergence
 from validation.results.dataset import featured, featured_port, is_measured
 from validation.results.goals import met
@@ -17,7 +18,8 @@ _ONE_BAND = 1.25  # a sweep whose ends are within this ratio was laid round its 
 _A_MATCH = 3.0  # SWR
 _LEAST_DECIBELS, _LEAST_RATIO, _LEAST_PER_CENT = 0.01, 0.01, 0.1  # the last digits that are shown
 _MOST_PORTS = 4
-_LOSSLESS = 5e-4
+_LOSSLESS = 5e-4  # of the input: a smaller loss would be shown as 0.0 %
+_THIRD_DIGIT = 0.003  # of a value: the doubt that leaves it about three digits
 
 
 class Choice(NamedTuple):
@@ -98,7 +100,7 @@ def _impedance(port: xr.Dataset) -> list[str]:
     in_resistance = (_number(port, f"{x}resistance_uncertainty") for x in ("", "model_"))
     whole = _widest(bar, doubt)
     # Only a resistance far below the reactance is given finer than the whole is known.
-    doubts = _widest(*in_resistance, min(whole, 0.003 * abs(float(port.resistance)))), whole
+    doubts = _widest(*in_resistance, min(whole, _THIRD_DIGIT * abs(float(port.resistance)))), whole
 
     def ohms(prefix: str) -> str:
         resistance, reactance = (_number(port, prefix + x) for x in ("resistance", "reactance"))
@@ -118,9 +120,9 @@ def _swr(port: xr.Dataset) -> list[str]:
     swr, doubt = float(port.swr), _number(port, "swr_model_uncertainty")
     with np.errstate(invalid="ignore"):
         bar = float(np.max([port.swr_high - swr, swr - port.swr_low]))
-    unit = _widest(bar, doubt, 3 * _LEAST_RATIO, 0.003 * swr)
+    unit = _widest(bar, doubt, 3 * _LEAST_RATIO, _THIRD_DIGIT * swr)
     return [
-        f"SWR on {float(port.line_impedance):g} Ω" + ", through the coax" * ("coax_length" in port),
+        swr_label(port),
         known(swr, unit),
         _bar(port, bar, Convergence.IMPEDANCE, _LEAST_RATIO),
         _doubt(doubt, _LEAST_RATIO),

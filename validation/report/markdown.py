@@ -14,9 +14,10 @@ def render(
     lead = summary.lead
     parts = [
         f"# {_text(lead.heading if lead else summary.title)}",
-        *([f"**{_text(lead.mistake)}**" * bool(lead.mistake), _block(lead.block)] if lead else []),
+        f"**{_text(lead.mistake)}**" if lead and lead.mistake else "",
+        _block(lead.block) if lead else "",
         f"**{verdict.capitalize()}.** {_text(summary.sentence)}",
-        f"**{_text(summary.advice)}**" * bool(summary.advice),
+        f"**{_text(summary.advice)}**" if summary.advice else "",
         "\n".join(f"- **{_block(link)}**" for link in summary.flagged),
         "\n".join(f"- {_text(label)}: **{_text(value)}**" for label, value in summary.facts),
         *map(_block, [*failures, *(lead.asked if lead else []), *summary.notes]),

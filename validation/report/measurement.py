@@ -12,6 +12,7 @@ from validation.report.figures import measured
 from validation.results.vocabulary import Cause
 from validation.verdict.in_the_build import described
 
+_LEAST_NOISE = 5e-4  # in the reflection coefficient: less is not mentioned
 _NAMES: dict[str, str] = {
     Cause.DETUNING: "detuning",
     Cause.FEED_LINE: "a line before the feed",
@@ -39,7 +40,9 @@ def sentence(model: xr.Dataset) -> str:
 def notes(model: xr.Dataset) -> list[str]:
     """For the first screen, after the likely causes."""
     parts = [f"{rough(model.meter_accuracy, 2)} for the meter"]
-    parts += [f"{rough(model.meter_noise, 2)} for its noise"] * bool(model.meter_noise > 5e-4)
+    parts += [f"{rough(model.meter_noise, 2)} for its noise"] * bool(
+        model.meter_noise > _LEAST_NOISE
+    )
     parts.append(f"up to {rough(model.reflection_model_uncertainty.max(), 2)} for the model")
     if "tolerance_reflection" in model:
         parts.append(f"up to {rough(model.tolerance_reflection.max(), 2)} for the tolerances")

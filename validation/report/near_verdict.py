@@ -6,11 +6,9 @@ import numpy as np
 import xarray as xr
 
 from validation.numbers import counted, rough
-from validation.report.driven import megahertz
+from validation.report.driven import FIELD_UNITS, megahertz
 from validation.results.check_names import PeerCheck
 from validation.verdict.near import at_equal_power, furthest_point
-
-_UNITS = {"E": "V/m", "H": "A/m"}
 
 
 def notes(models: Sequence[xr.Dataset], power: float | None) -> list[str]:
@@ -40,7 +38,7 @@ def _furthest(model: xr.Dataset, power: float | None) -> str:
     kind = str(model.near_field.values[index[-1]])
     where = ", ".join(rough(x, 4) for x in model.near_position.values[index[-1]])
     theirs = scale * at_equal_power(model)[index]
-    size = f"{rough(theirs)} {_UNITS[kind]}" if np.isfinite(theirs) else "no number"
+    size = f"{rough(theirs)} {FIELD_UNITS[kind]}" if np.isfinite(theirs) else "no number"
     return (
         f"The near field differs most in {kind} at ({where}) m and "
         f"{megahertz(model.frequency[at])} MHz: {model.attrs['peer']} has {size}, and momcheck "

@@ -102,9 +102,11 @@ def _of_the_soil(model: xr.Dataset) -> list[str]:
         return [f"{said} What it costs was not measured: run NEC with GN 2 as well."]
     exact = complex(port.sommerfeld_resistance + 1j * port.sommerfeld_reactance)
     with np.errstate(all="ignore"):
-        costs = [percent(abs((port.peer_resistance + 1j * port.peer_reactance) / exact - 1))]
+        distance = percent(abs((port.peer_resistance + 1j * port.peer_reactance) / exact - 1))
         gain = float(abs(10 * np.log10(port.peer_gain / port.sommerfeld_gain)))
-    costs = [f"{costs[0]} in impedance"] + [f"{gain:.2f} dB in gain"] * bool(np.isfinite(gain))
+    costs = [f"{distance} in impedance"]
+    if np.isfinite(gain):
+        costs.append(f"{gain:.2f} dB in gain")
     return [
         f"{said} It costs {engine_name(model)} {in_a_row(costs)} {at}: with GN 2 it gives "
         f"{driven.ohms(exact.real, exact.imag)} Ω."

@@ -7,8 +7,8 @@ import xarray as xr
 
 from validation.numbers import rough
 from validation.report.blocks import Block, Table
-from validation.report.driven import megahertz, ohms
-from validation.report.rows import written_loads
+from validation.report.driven import coordinates, megahertz, ohms
+from validation.report.rows import arrays_of, written_loads
 
 _MOST_LISTED = 40
 
@@ -23,7 +23,7 @@ def loads(point: xr.Dataset) -> list[Part]:
     """At one frequency."""
     if "load_resistance" not in point:
         return []
-    values = {str(name): each.values for name, each in point.variables.items()}
+    values = arrays_of(point)
     circuits = values.get("load_circuit", np.full(point.sizes["load"], ""))
     at = megahertz(point.frequency)
 
@@ -52,8 +52,7 @@ def links(run: xr.Dataset) -> list[Part]:
 
 def where(part: Part) -> str:
     """In metres."""
-    places = (", ".join(rough(round(x, 9) + 0.0, 4) for x in row) for row in part.places)
-    return " to ".join(f"({place})" for place in places)
+    return " to ".join(f"({coordinates(place)})" for place in part.places)
 
 
 def table(point: xr.Dataset) -> list[Block]:

@@ -8,14 +8,13 @@ import xarray as xr
 from validation.numbers import rough, with_bar
 from validation.report import bars, cuts, lobe, parts, quoted
 from validation.report.blocks import Block, Figure, Link, Table
-from validation.report.driven import dbi, megahertz, peer_label
+from validation.report.driven import FIELD_UNITS, dbi, megahertz, peer_label
 from validation.report.figures import driven, near, polar
 from validation.results.check_names import Convergence
 from validation.results.dataset import featured, receives
 from validation.results.goals import has_borrowed_bars, promised
 
 _MOST_PORTS_DRAWN, _MOST_DIRECTIONS_LISTED = 4, 12
-_UNITS = {"E": "V/m", "H": "A/m"}
 
 
 def antenna(run: xr.Dataset, prefix: str = "") -> list[Block]:
@@ -43,8 +42,8 @@ def antenna(run: xr.Dataset, prefix: str = "") -> list[Block]:
 
 def sweep(run: xr.Dataset, prefix: str = "") -> list[Block]:
     peer, swept = peer_label(run), run.sizes["frequency"] > 1
-    drawings = [("impedance", "Impedance", driven.impedance_sweep)] * swept
-    drawings += [("swr", "SWR", driven.swr_sweep)] * swept
+    curves = [("impedance", "Impedance", driven.impedance_sweep), ("swr", "SWR", driven.swr_sweep)]
+    drawings = curves if swept else []
     drawings.append(("smith", f"Smith chart on {float(run.line_impedance):g} Ω,", polar.smith))
     run = run.sortby("frequency")
     blocks: list[Block] = [
@@ -77,7 +76,7 @@ def near_fields(run: xr.Dataset, prefix: str = "", power: float | None = None) -
     if (point := having(run, "near", "near_magnitude")) is None:
         is_hidden = "near_inside" in run and (run.near_inside != "").all()
         return ["Every point of the near field is inside a wire or the soil."] if is_hidden else []
-    kinds = [name for name in _UNITS if name in point.near_field.values]
+    kinds = [name for name in FIELD_UNITS if name in point.near_field.values]
     blocks = [_near(point, name, prefix, power) for name in kinds]
     blocks.sort(key=lambda block: not isinstance(block, Figure))
     return [*blocks, Link("The near field at every point, in near.csv", "near.csv")]
@@ -115,11 +114,14 @@ def _directions(point: xr.Dataset, prefix: str) -> list[Block]:
     body = [
         [f"{float(point[f'direction_{angle}'][n]):g}°" for angle in ("theta", "phi")]
         + [bars.barred(levels[n], limits[n])]
-        + [dbi(theirs[n])] * peers
+        + ([dbi(theirs[n])] if peers else [])
         for n in range(min(count, _MOST_DIRECTIONS_LISTED))
     ]
     caption += " All of them are in pattern.csv." * (count > len(body))
-    return [Table(["θ", "φ", "momcheck (dBi)"] + [f"{peer} (dBi)"] * peers, body, caption)]
+    columns = ["θ", "φ", "momcheck (dBi)"]
+    if peers:
+        columns.append(f"{peer} (dBi)")
+    return [Table(columns, body, caption)]
 
 
 def _near(point: xr.Dataset, name: str, prefix: str, power: float | None) -> Block:
@@ -137,7 +139,7 @@ def _near(point: xr.Dataset, name: str, prefix: str, power: float | None) -> Blo
         scale = float(point.near_scale) / np.sqrt(2)
         value, bar = scale * value, scale * (bar + value * float(point.near_scale_uncertainty))
         theirs = theirs * float(point.get("peer_near_scale", np.nan)) / np.sqrt(2)
-    peer, unit = peer_label(point), f"{_UNITS[name]}, {kind}"
+    peer, unit = peer_label(point), f"{FIELD_UNITS[name]}, {kind}"
     inside = point.near_inside.values != ""
     whole = near.Near(f"{name} ({unit})", point.near_position.values, value, bar, theirs, inside)
     whole = whole.at(point.near_field.values == name)
@@ -154,7 +156,7 @@ def _near(point: xr.Dataset, name: str, prefix: str, power: float | None) -> Blo
     if has_borrowed_bars(point):
         mark = mark or " (an estimate: this run did not converge its near fields)"
     where = ", ".join(rough(x, 4) for x in whole.places[n])
-    said += f" It is{' greatest,' * (count > 1)} {size} {unit}{mark}, at ({where}) m"
+    said += f" It is{' greatest,' if count > 1 else ''} {size} {unit}{mark}, at ({where}) m"
     said += f"; {peer} gives {rough(whole.peer[n], 4)}." if np.isfinite(whole.peer[n]) else "."
     if hidden := int(whole.inside.sum()):
         said += f" Points inside a wire or the soil have no value, and are marked: {hidden:,}."
@@ -164,6 +166,6 @@ def _near(point: xr.Dataset, name: str, prefix: str, power: float | None) -> Blo
     if found := near.plane(whole):
         across, own = found
         said += f" The map is at {'xyz'[across]} = {rough(whole.places[own][0, across], 4)} m"
-        said += f", and has {own.sum():,} of the {count:,} points" * (not own.all()) + "."
+        said += "." if own.all() else f", and has {own.sum():,} of the {count:,} points."
         draw = partial(near.chart, near=whole.at(own), across=across, peer=peer)
     return Figure(f"{prefix}near-{name.lower()}", said, draw)

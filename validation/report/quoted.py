@@ -18,6 +18,7 @@ REAR = (
     "Front-to-rear is within the azimuth cut. 4nec2 takes the whole rear half-space, "
     "and so may give less."
 )
+_MOST_LISTED = 24
 _MOST_SAID = 2  # resonances, or bands, on the first screen
 
 
@@ -54,7 +55,8 @@ def _angles(point: xr.Dataset) -> dict[str, str]:
     """The peak's azimuth and elevation. On a level or an upright ring, one of them is "any"."""
     (peak,) = lobe.peaks(point)
     azimuth = round(peak.phi, 9)
-    azimuth -= 360 * (azimuth >= 359.95)
+    if azimuth >= 359.95:  # or it would be shown as 360.0
+        azimuth -= 360
     found = {
         "azimuth": barred(azimuth, _bar(point, "peak_phi_uncertainty"), 1, "°"),
         "elevation": barred(90 - peak.theta, _bar(point, "peak_theta_uncertainty"), 1, "°"),
@@ -74,7 +76,7 @@ def _direction(point: xr.Dataset) -> str:
     if peak.lobe == Lobe.RING and not (peak.has_theta or peak.has_phi):
         return peak.ring
     said = ", ".join(f"{name} {angle}" for name, angle in angles.items())
-    return said + " (one of several)" * (peak.lobe == Lobe.TIED)
+    return f"{said} (one of several)" if peak.lobe == Lobe.TIED else said
 
 
 def _polarisation(point: xr.Dataset, with_axial_ratio: bool) -> str:
@@ -175,7 +177,9 @@ def _bands(run: xr.Dataset) -> list[tuple[int, str, str]]:
         if ends.all():
             wide = f"at least {megahertz(width)} MHz"
         else:
-            wide = "at least " * bool(ends.any()) + _frequency(width, bars[~ends].sum())
+            wide = _frequency(width, bars[~ends].sum())
+            if ends.any():
+                wide = f"at least {wide}"
         found.append((port, f"from {low} to {high}", wide))
     return found
 
@@ -192,7 +196,8 @@ def sweep_note(run: xr.Dataset, port: int) -> list[str]:
     parts = listed("Resonant at", [at for own, _, at in _resonances(run) if own == port])
     spans = [span for own, span, _ in _bands(run) if own == port]
     parts += listed(f"SWR within {rough(run.swr_limit)}", spans)
-    return [f"Port {port}: " * (run.sizes["port"] > 1) + " ".join(parts)] * bool(parts)
+    which = f"Port {port}: " if run.sizes["port"] > 1 else ""
+    return [which + " ".join(parts)] if parts else []
 
 
 def sweep_table(run: xr.Dataset) -> list[Block]:
@@ -202,13 +207,14 @@ def sweep_table(run: xr.Dataset) -> list[Block]:
     resonances, bands = _resonances(run), _bands(run)
     body = [[str(port), f"{kind.capitalize()} resonance", at] for port, kind, at in resonances]
     body += [[str(port), within, f"{span}; {wide} wide"] for port, span, wide in bands]
-    chosen, cut = some(len(body), 24)
-    absent = ["resonance"] * (not resonances) + [f"band of {within}"] * (not bands)
-    caption = (
-        f"The samples show no {' and no '.join(absent)}. " * bool(absent)
-        + "A resonance or a band that is narrower than the sweep's step can be missed."
-        + " Some rows are left out; results.nc has them all." * bool(cut)
-    )
+    chosen, cut = some(len(body), _MOST_LISTED)
+    absent = [] if resonances else ["resonance"]
+    if not bands:
+        absent.append(f"band of {within}")
+    caption = f"The samples show no {' and no '.join(absent)}. " if absent else ""
+    caption += "A resonance or a band that is narrower than the sweep's step can be missed."
+    if cut:
+        caption += " Some rows are left out; results.nc has them all."
     rows = sorted((body[n] for n in chosen), key=lambda row: int(row[0]))
     return [
         Table(["Port", "Over the sweep", "Frequency"], rows, caption, [1, 2]) if body else caption

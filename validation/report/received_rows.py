@@ -116,7 +116,9 @@ def _points(results: xr.Dataset, name: str, kind: Convergence) -> Iterator[tuple
     for model in receiving(results):
         if name not in model:
             continue
-        methods = [("mom", ""), (engine_name(model), "peer_")][: 1 + (f"peer_{name}" in model)]
+        methods = [("mom", "")]
+        if f"peer_{name}" in model:
+            methods.append((engine_name(model), "peer_"))
         arrays = {str(key): (each.dims, each.values) for key, each in model.variables.items()}
         for at, converged in enumerate(met(model, kind)):
             point: Point = {

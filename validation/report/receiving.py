@@ -46,16 +46,21 @@ def table(models: Sequence[xr.Dataset], most: int) -> Table:
                 own = None if load is None else point.isel(load=load)
                 cells += [MISSING] * 3 if own is None else [str(int(own["load"])), *_currents(own)]
                 cells = cells if peer else cells[:-1]
-            body.append(cells + _backscatters(point)[: 1 + bool(peer)])
+            ours, theirs = _backscatters(point)
+            body.append([*cells, ours, theirs] if peer else [*cells, ours])
     columns = ["Run", "MHz", "Wave from θ, φ"]
-    columns += (["Load", "Current (A)"] + [f"Current by {peer}"] * bool(peer)) * loaded
-    columns += [f"Backscatter ({_DB})"] + [f"Backscatter by {peer}"] * bool(peer)
-    caption = (
-        "Each wave has 1 V/m peak along its major axis. "
-        + "Currents are peak values. " * loaded
-        + f"{_DB} is over a square wavelength."
-        + " Some rows are left out; --json has them all." * cut
-    )
+    caption = "Each wave has 1 V/m peak along its major axis. "
+    if loaded:
+        columns += ["Load", "Current (A)"]
+        if peer:
+            columns.append(f"Current by {peer}")
+        caption += "Currents are peak values. "
+    columns.append(f"Backscatter ({_DB})")
+    if peer:
+        columns.append(f"Backscatter by {peer}")
+    caption += f"{_DB} is over a square wavelength."
+    if cut:
+        caption += " Some rows are left out; --json has them all."
     return Table(columns, body, caption)
 
 
@@ -85,7 +90,9 @@ def facts(model: xr.Dataset) -> list[tuple[str, str]]:
         wave, direction = np.unravel_index(total.argmax(), total.shape)
         own = asked.isel(wave=wave, direction=direction)
         label = f"cross-section towards {_direction(own, 'direction')} ({_DB})"
-        found.append(fact("Greatest " * (total.size > 1) + label, _cross_sections(own), own))
+        if total.size > 1:
+            label = f"Greatest {label}"
+        found.append(fact(label, _cross_sections(own), own))
     return found
 
 
@@ -193,7 +200,9 @@ def _cross_section_curve(point: xr.Dataset) -> Curve:
 
 def _mark(curve: Curve) -> str:
     """Why a single value has no ±, if it has none."""
-    return bars.NO_BAR if np.isnan(curve.bar) else bars.NOT_CONVERGED * (not curve.sure)
+    if np.isnan(curve.bar):
+        return bars.NO_BAR
+    return "" if curve.sure else bars.NOT_CONVERGED
 
 
 def _currents(load: xr.Dataset) -> list[str]:
@@ -251,7 +260,7 @@ def _remarks(curve: Curve) -> str:
     """For the caption of a curve in decibels."""
     deep = (curve.size < np.fmax.reduce(curve.size) * 10 ** (-RANGE / 20)).any()
     said = f" A null is drawn at {RANGE} dB below the peak." * bool(deep)
-    return said + " These have no error bar." * bool(np.isnan(curve.bar).all())
+    return f"{said} These have no error bar." if np.isnan(curve.bar).all() else said
 
 
 def _scattered(one: xr.Dataset, prefix: str, wave: str) -> list[Block]:
@@ -272,8 +281,10 @@ def _scattered(one: xr.Dataset, prefix: str, wave: str) -> list[Block]:
     if found:
         return found
     listed = (point.isel(direction=n) for n in range(min(len(whole.size), _MOST_LISTED)))
-    body = [[_direction(x, "direction"), *_cross_sections(x)[: 1 + bool(peer)]] for x in listed]
-    columns = ["Towards θ, φ", f"momcheck ({_DB})"] + [f"{peer} ({_DB})"] * bool(peer)
+    columns = ["Towards θ, φ", f"momcheck ({_DB})"]
+    if peer:
+        columns.append(f"{peer} ({_DB})")
+    body = [[_direction(x, "direction"), *_cross_sections(x)][: len(columns)] for x in listed]
     more = " All of it is in pattern.csv." * (len(whole.size) > len(body))
     return [Table(columns, body, f"{said}.{more}")]
 
@@ -294,7 +305,7 @@ def _loads(point: xr.Dataset, where: str) -> list[Block]:
             cells.append(bars.to_digits(load[name], bar, _DIGITS))
         distance = float(load.get("peer_load_distance", np.nan))
         apart = percent(distance) if np.isfinite(distance) else MISSING
-        body.append(cells + [theirs, apart] * bool(peer))
+        body.append([*cells, theirs, apart] if peer else cells)
     columns = ["Load", "Segment", "Current (A)", "Voltage (V)", "Power (W)"]
     columns += [f"Current by {peer} (A)", "Distance"] * bool(peer)
     caption = f"The lumped loads {where}. Currents and voltages are peak values."

@@ -11,9 +11,16 @@ from validation.results.dataset import models
 from validation.results.vocabulary import GRAVE_FINDINGS, NoteKind
 
 _MOST_OF_A_KIND, _MOST_READINGS_SAID, _MOST_SKIPPED_SAID = 5, 4, 8
+_MOST_READINGS = 99  # in a report's table
 _IN_FULL = NoteKind.TERRAIN, NoteKind.SCREEN, NoteKind.SET
 
-Remark = tuple[str, str, str]  # its place, kind and text
+
+class Remark(NamedTuple):
+    """A model check's finding, or a note on how the file was read."""
+
+    place: str
+    kind: str
+    text: str
 
 
 def gathered(each: list[xr.Dataset], name: str) -> list[Remark]:
@@ -22,7 +29,7 @@ def gathered(each: list[xr.Dataset], name: str) -> list[Remark]:
     rows = (
         zip(*(m[f"{name}_{part}"].values.tolist() for part in parts), strict=True) for m in each
     )
-    return [row[1:] for row in sorted({row for model in rows for row in model})]
+    return [Remark(*rest) for _, *rest in sorted({row for model in rows for row in model})]
 
 
 def _skipped(results: xr.Dataset) -> list[str]:
@@ -49,7 +56,8 @@ def in_brief(results: xr.Dataset) -> Brief:
     brief, listed = Brief([], [], [], []), []
     for kind, count in Counter(kind for _, kind, _ in found).items():
         place, text = first[kind]
-        where = f"{kind} ({place}{f' and {count - 1} more' * (count > 1)})"
+        others = f" and {count - 1} more" if count > 1 else ""
+        where = f"{kind} ({place}{others})"
         if kind in GRAVE_FINDINGS:
             brief.grave.append(f"{where[0].upper()}{where[1:]}: {text}")
         else:
@@ -75,7 +83,7 @@ def table(notes: list[Remark], columns: list[str], none: str) -> Block:
     body = []
     for place, kind, text in notes:
         seen[kind] += 1
-        if seen[kind] <= (99 if kind == NoteKind.READING else _MOST_OF_A_KIND):
+        if seen[kind] <= (_MOST_READINGS if kind == NoteKind.READING else _MOST_OF_A_KIND):
             body.append([place, kind, text])
     more = len(notes) - len(body)
     caption = f"{more} more of the same kinds are in results.nc." * (more > 0)

@@ -39,6 +39,11 @@ _OF_CP = (
 )
 
 
+def arrays_of(dataset: xr.Dataset) -> Point:
+    """The dataset's variables and coordinates as bare arrays, by name."""
+    return {str(name): variable.values for name, variable in dataset.variables.items()}
+
+
 def figures(model: xr.Dataset) -> list[Row]:
     """What users quote of the pattern, for each frequency. An older run has none of them."""
     absent = [None] * model.sizes["frequency"]
@@ -70,7 +75,7 @@ def pattern(results: xr.Dataset) -> Iterator[Row]:
                         "gain_theta_uncertainty_db": decibel_bar(np.sqrt(theta), bar),
                         "gain_phi_uncertainty_db": decibel_bar(np.sqrt(phi), bar),
                     }
-                    values |= _phases(point if not prefix else {})
+                    values |= _phases({} if prefix else point)
                 yield from flat_rows(method, point, place | values, ~np.isnan(size))
 
 

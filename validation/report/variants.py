@@ -25,7 +25,7 @@ class Axis(NamedTuple):
 
     @property
     def title(self) -> str:
-        return self.name + f" ({self.unit})" * bool(self.unit)
+        return f"{self.name} ({self.unit})" if self.unit else self.name
 
     def cell(self, number: int) -> str:
         value = self.values[number]

@@ -4,11 +4,8 @@ import numpy as np
 import xarray as xr
 
 from validation.numbers import percent, rough
-from validation.report import (
-    driven,
-    measurement,
-    received_verdict,
-)
+from validation.report import driven, measurement, received_verdict
+from validation.report.check_table import QUANTITIES
 from validation.results.check_names import PeerCheck, Requirement
 from validation.results.checks import Outcome, outcomes
 from validation.results.dataset import (
@@ -30,15 +27,7 @@ from validation.verdict.doubts import is_nec
 from validation.verdict.excuses import Excuse, Reason, excuses
 from validation.verdict.judgement import Limits, field_share, fit_for
 
-_NAMES: dict[str, str] = {
-    PeerCheck.IMPEDANCE: "impedance",
-    PeerCheck.RESISTANCE: "resistance",
-    PeerCheck.GAIN: "gain",
-    PeerCheck.EFFICIENCY: "efficiency",
-    PeerCheck.PATTERN: "pattern",
-    PeerCheck.NEAR_FIELD: "near field",
-}
-_IN_DECIBELS = {PeerCheck.GAIN, PeerCheck.PATTERN, PeerCheck.NEAR_FIELD}  # limited by --accept-gain
+_UNDER_ACCEPT_GAIN = {PeerCheck.GAIN, PeerCheck.PATTERN, PeerCheck.NEAR_FIELD}
 _LEFT_OUT: dict[str, str] = {
     LeftOut.GROUND_WAVE: "the ground wave",
     LeftOut.COUPLING: "CP's coupling",
@@ -59,7 +48,7 @@ def convergence(results: xr.Dataset) -> str:
         said = (
             f"momcheck did not converge to {rtol} in {in_a_row(failed)}; its best values are shown."
         )
-        return said + f" It did in {in_a_row(held)}." * bool(held)
+        return f"{said} It did in {in_a_row(held)}." if held else said
     if has_borrowed_bars(results):
         return (
             f"momcheck converged to {rtol} in {in_a_row(held)}; this older run tested nothing else."
@@ -139,12 +128,14 @@ def _judged(
         return f"{peer} is not judged by them."
     worst: dict[str, float] = {}
     for outcome in found:
-        if outcome.failures and outcome.name in (*_NAMES, PeerCheck.BALANCE):
+        if outcome.failures and outcome.name in (*QUANTITIES, PeerCheck.BALANCE):
             worst[outcome.name] = max(outcome.residual, worst.get(outcome.name, 0.0))
     if not np.isfinite(worst.get(PeerCheck.IMPEDANCE, 0.0)):
         return f"{peer} gives no finite impedance."
     several = "up to " * (sum(m.peer_distance.size for m in compared) > 1)
-    limits = [percent(attrs["accept"], 3)] * bool(worst.keys() - _IN_DECIBELS - {PeerCheck.BALANCE})
+    limits = []
+    if worst.keys() - _UNDER_ACCEPT_GAIN - {PeerCheck.BALANCE}:
+        limits.append(percent(attrs["accept"], 3))
     if PeerCheck.GAIN in worst:
         limits.append(f"{rough(attrs['accept_gain'])} dB")
     if PeerCheck.PATTERN in worst:
@@ -152,9 +143,11 @@ def _judged(
     if PeerCheck.NEAR_FIELD in worst:
         limits.append(f"{percent(field_share(attrs['accept_gain']))} of the near field")
     accepted = in_a_row(limits)
-    off = [_off(name, worst[name], several) for name in _NAMES if name in worst]
-    parts = [f"{peer} is {in_a_row(off)}, outside the accepted {accepted}."] * bool(off)
-    parts += _where_worst(compared) * bool(off)
+    off = [_off(name, worst[name], several) for name in QUANTITIES if name in worst]
+    parts = []
+    if off:
+        parts.append(f"{peer} is {in_a_row(off)}, outside the accepted {accepted}.")
+        parts += _where_worst(compared)
     if PeerCheck.BALANCE in worst:
         imbalance = percent(worst[PeerCheck.BALANCE])
         parts.append(f"{'It' if off else peer} fails its own test of power, by {imbalance}.")
@@ -167,13 +160,15 @@ def _judged(
         return _not_blamed(peer, excused, several)
     if any(m.sizes["cause"] for m in compared):  # an older run, whose doubts were all discs
         return f"{said}, but is not blamed: beyond the limits, the model itself is as uncertain."
-    judged = [word for name, word in _NAMES.items() if _was_judged(compared, name)]
-    limits = [percent(attrs["accept"], 3), *[f"{rough(given.accept_gain)} dB"] * ("gain" in judged)]
-    inside = f"{'are' if judged[1:] else 'is'} inside the accepted limits, {in_a_row(limits)}"
+    judged = {name: word for name, word in QUANTITIES.items() if _was_judged(compared, name)}
+    limits = [percent(attrs["accept"], 3)]
+    if PeerCheck.GAIN in judged:
+        limits.append(f"{rough(given.accept_gain)} dB")
+    inside = f"{'are' if len(judged) > 1 else 'is'} inside the accepted limits, {in_a_row(limits)}"
     count = sum(int(m.peer_solved.sum()) for m in compared)
-    return (
-        f"{said}. Its {in_a_row(judged)} {inside}{f', at all {count:,} frequencies' * (count > 1)}."
-    )
+    if count > 1:
+        inside += f", at all {count:,} frequencies"
+    return f"{said}. Its {in_a_row(list(judged.values()))} {inside}."
 
 
 def _where_worst(compared: list[xr.Dataset]) -> list[str]:
@@ -186,7 +181,7 @@ def _where_worst(compared: list[xr.Dataset]) -> list[str]:
 
 def _not_blamed(peer: str, excused: list[Excuse], several: str) -> str:
     worst = {x.check: x for x in sorted(excused, key=lambda x: x.distance)}
-    off = [_off(name, worst[name].distance, several) for name in _NAMES if name in worst]
+    off = [_off(name, worst[name].distance, several) for name in QUANTITIES if name in worst]
 
     def away(reason: Reason) -> str:
         left = max((x.left for x in worst.values() if x.reason == reason), default=np.nan)
@@ -206,9 +201,9 @@ def _not_blamed(peer: str, excused: list[Excuse], several: str) -> str:
 
 def _off(check: str, distance: float, several: str) -> str:
     if not np.isfinite(distance):
-        return f"without a sound {_NAMES[check]}"
+        return f"without a sound {QUANTITIES[check]}"
     size = f"{rough(distance, 2)} dB" if check == PeerCheck.GAIN else percent(distance)
-    return f"{several}{size} off in {_NAMES[check]}"
+    return f"{several}{size} off in {QUANTITIES[check]}"
 
 
 def _was_judged(compared: list[xr.Dataset], check: str) -> bool:

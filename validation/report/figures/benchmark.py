@@ -25,6 +25,7 @@ _FILLS = {
 }
 _LEAST_ERROR = 1e-5  # an exact agreement is drawn here
 _LONGEST_LABEL = 30
+_LEVEL_LABELS = 48  # characters that fit across the scorecard; more are turned upright
 
 
 def _literal(name: object) -> str:
@@ -48,8 +49,8 @@ def scorecard(canvas: Canvas, results: xr.Dataset, cells: Sequence[Sequence[str]
     rows, columns = statuses.shape
     axes.set(xlim=(0, columns), ylim=(rows, 0))
     names = [_literal(name) for name in results.solver.values]
-    crowded = columns * max(map(len, names)) > 48
-    axes.set_xticks(np.arange(columns) + 0.5, names, size=8, rotation=90 * crowded)
+    crowded = columns * max(map(len, names)) > _LEVEL_LABELS
+    axes.set_xticks(np.arange(columns) + 0.5, names, size=8, rotation=90 if crowded else 0)
     axes.set_yticks(np.arange(rows) + 0.5, [_literal(name) for name in results.case.values], size=8)
     axes.xaxis.tick_top()
     axes.tick_params(length=0)

@@ -15,6 +15,8 @@ from validation.results.goals import met, promised
 if TYPE_CHECKING:
     from matplotlib.figure import Figure as Canvas
 
+LOGARITHMIC_SWR = 20  # an axis that reaches beyond this is logarithmic
+_LEAST_FRONT_TO_BACK = 0.05  # dB
 _MARKED_POINTS = 30
 _SOIL = "#d2b48c"
 
@@ -92,9 +94,8 @@ def banded(
     high: np.ndarray,
     label: str,
 ) -> None:
-    axes.plot(
-        megahertz, value, color=BLUE, marker="." * (len(value) <= _MARKED_POINTS), label=label
-    )
+    marker = "." if len(value) <= _MARKED_POINTS else ""
+    axes.plot(megahertz, value, color=BLUE, marker=marker, label=label)
     if np.isfinite(high).any():
         axes.fill_between(
             megahertz, low, high, color=BLUE, alpha=0.3, linewidth=0, label="error band"
@@ -138,6 +139,16 @@ def impedance_sweep(canvas: Canvas, port: xr.Dataset, peer: str = "") -> None:
     canvas.legend(*panels[0].get_legend_handles_labels(), loc="outside upper center", ncols=3)
 
 
+def swr_label(port: xr.Dataset) -> str:
+    label = f"SWR on {float(port.line_impedance):g} Ω"
+    return f"{label}, through the coax" if "coax_length" in port else label
+
+
+def has_front_to_back(run: xr.Dataset) -> bool:
+    """Whether the front and the back differ anywhere in the run. On many antennas they do not."""
+    return "front_to_back_db" in run and bool((run.front_to_back_db > _LEAST_FRONT_TO_BACK).any())
+
+
 def swr_sweep(canvas: Canvas, port: xr.Dataset, peer: str = "") -> None:
     axes, megahertz = canvas.subplots(), port.frequency.values / 1e6
 
@@ -151,14 +162,11 @@ def swr_sweep(canvas: Canvas, port: xr.Dataset, peer: str = "") -> None:
     if peer:
         axes.plot(megahertz, finite("peer_swr"), marker="o", color=RED, label=peer, **HOLLOW)
     _fitted(axes, port, "fitted_swr")
-    if (finite("swr") > 20).any():
+    if (finite("swr") > LOGARITHMIC_SWR).any():
         axes.set_yscale("log")
     if "swr_limit" in port:
         axes.axhline(float(port.swr_limit), color=GREY, linestyle=":")
-    label = f"SWR on {float(port.line_impedance):g} Ω" + ", through the coax" * (
-        "coax_length" in port
-    )
-    axes.set(xlabel="Frequency (MHz)", ylabel=label)
+    axes.set(xlabel="Frequency (MHz)", ylabel=swr_label(port))
     axes.set_ylim(bottom=1)
     axes.locator_params(axis="x", nbins=6)
     canvas.legend(loc="outside upper center", ncols=3)
@@ -171,10 +179,9 @@ def gain_sweep(canvas: Canvas, run: xr.Dataset, peer: str = "") -> None:
     curves = {
         "Peak gain (dBi)": (gain, promised(run, "gain_uncertainty_db", "gain", Convergence.GAIN))
     }
-    back = run.get("front_to_back_db", missing).values
-    if (back > 0.05).any():
+    if has_front_to_back(run):
         curves["Front-to-back (dB)"] = (
-            back,
+            run.front_to_back_db.values,
             promised(run, "front_to_back_uncertainty_db", "gain", Convergence.GAIN),
         )
     panels = canvas.subplots(len(curves), sharex=True, squeeze=False)[:, 0]

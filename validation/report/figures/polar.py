@@ -36,8 +36,8 @@ def cuts(canvas: Canvas, shown: list[Cut], over_ground: bool, peer: str = "") ->
         axes.set_thetagrids(marks, [f"{round(name)}°" for name in names])
         rings = top - np.array([30, 20, 10, 0])
         axes.set(title=cut.title, rlim=(top - RANGE, top))
-        axes.set_rgrids(rings, [f"{x:g}" * (not half or n % 2) for n, x in enumerate(rings)])
-        axes.set_thetalim(0, np.pi * (2 - half))
+        axes.set_rgrids(rings, [f"{x:g}" if not half or n % 2 else "" for n, x in enumerate(rings)])
+        axes.set_thetalim(0, np.pi if half else 2 * np.pi)
         axes.set_rlabel_position(112)
         axes.tick_params(labelsize=8, pad=1)
         axes.grid(color=_GRID)
@@ -70,7 +70,7 @@ def smith(canvas: Canvas, port: xr.Dataset, peer: str = "") -> None:
         ring = (limit - 1) / (limit + 1) * np.exp(2j * np.pi * np.linspace(0, 1, 90))
         axes.plot(ring.real, ring.imag, ":", color=GREY, label=f"SWR {rough(limit)}")
     x, y = _on_chart((port.resistance.values + 1j * port.reactance.values) / line)
-    axes.plot(x, y, color=BLUE, marker="." * (len(x) <= _MARKED_POINTS), label="momcheck")
+    axes.plot(x, y, color=BLUE, marker="." if len(x) <= _MARKED_POINTS else "", label="momcheck")
     if peer:
         theirs = (port.peer_resistance.values + 1j * port.peer_reactance.values) / line
         axes.plot(*_on_chart(theirs), marker="o", color=RED, label=peer, **HOLLOW)

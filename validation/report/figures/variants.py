@@ -10,6 +10,7 @@ import xarray as xr
 
 from validation.report import cuts, variants
 from validation.report.blocks import some
+from validation.report.figures.driven import LOGARITHMIC_SWR, has_front_to_back
 from validation.report.figures.style import COLOURS
 from validation.results.dataset import SET, variant_axes
 from validation.verdict.differences import at_the_lead
@@ -20,6 +21,8 @@ if TYPE_CHECKING:
 MOST_CURVES = 12
 _MARKED_POINTS = 30
 _LONGEST_LABEL = 44  # characters
+_REACTANCE = "X (Ω)"
+_SWR = "SWR"
 Curves = dict[str, tuple[np.ndarray, np.ndarray]]  # values and their doubt, by the panel's title
 
 
@@ -40,8 +43,8 @@ def _curves(run: xr.Dataset, has_back: bool) -> Curves:
                 run.resistance.values,
                 summed("resistance_uncertainty", "model_resistance_uncertainty"),
             ),
-            "X (Ω)": (run.reactance.values, summed("uncertainty", "model_uncertainty")),
-            "SWR": (run.swr.values, summed("swr_high", "swr_model_uncertainty") - run.swr.values),
+            _REACTANCE: (run.reactance.values, summed("uncertainty", "model_uncertainty")),
+            _SWR: (run.swr.values, summed("swr_high", "swr_model_uncertainty") - run.swr.values),
             "Gain (dBi)": (
                 10 * np.log10(run.gain.values),
                 summed("gain_uncertainty_db", "model_gain_uncertainty_db"),
@@ -53,10 +56,6 @@ def _curves(run: xr.Dataset, has_back: bool) -> Curves:
     return found
 
 
-def _has_back(run: xr.Dataset) -> bool:
-    return bool((run.front_to_back_db > 0.05).any())
-
-
 def _looks() -> Any:
     return cycle(
         [{"color": colour, "linestyle": line} for line in ("-", "--") for colour in COLOURS]
@@ -66,7 +65,8 @@ def _looks() -> Any:
 def _plain(text: str) -> str:
     """A user's text, which must not be taken for mathematics, or for a label to leave out."""
     short = text if len(text) <= _LONGEST_LABEL else f"…{text[1 - _LONGEST_LABEL :]}"
-    return " " * short.startswith("_") + short.replace("$", r"\$")
+    escaped = short.replace("$", r"\$")
+    return f" {escaped}" if escaped.startswith("_") else escaped
 
 
 def _overlay(canvas: Canvas, title: str, each: dict[str, tuple[np.ndarray, Curves]]) -> None:
@@ -84,9 +84,9 @@ def _overlay(canvas: Canvas, title: str, each: dict[str, tuple[np.ndarray, Curve
             )
     for axes, name in zip(panels, titles, strict=True):
         axes.set_ylabel(_plain(name))
-        if name == "SWR":
+        if name == _SWR:
             axes.set_ylim(bottom=max(1, axes.get_ylim()[0]))
-            axes.set_yscale("log" if axes.get_ylim()[1] > 20 else "linear")
+            axes.set_yscale("log" if axes.get_ylim()[1] > LOGARITHMIC_SWR else "linear")
     panels[-1].locator_params(axis="x", nbins=6)
     panels[-1].set_xlabel(_plain(title))
     if len(each) > 1:
@@ -107,13 +107,12 @@ def against(canvas: Canvas, results: xr.Dataset, number: int) -> None:
     each = {}
     for index in (others[n] for n in some(len(others), MOST_CURVES)[0]):
         own = lead.isel({other.dim: n for other, n in zip(axes, index, strict=True)})
-        curves = _curves(own, _has_back(lead))
+        curves = _curves(own, has_front_to_back(lead))
         if trim := results.attrs.get("trim"):  # which leaves no reactance to draw
-            doubt = own[f"{SET}{trim}_uncertainty"] + own[f"{SET}{trim}_model_uncertainty"].fillna(
-                0
-            )
-            del curves["X (Ω)"]
-            curves = {f"{trim} ": (own[SET + trim].values, doubt.values)} | curves
+            name = SET + trim
+            doubt = own[f"{name}_uncertainty"] + own[f"{name}_model_uncertainty"].fillna(0)
+            del curves[_REACTANCE]
+            curves = {f"{trim} ": (own[name].values, doubt.values)} | curves
         parts = (
             other.label(n) for other, n in zip(axes, index, strict=True) if len(other.values) > 1
         )
@@ -122,7 +121,7 @@ def against(canvas: Canvas, results: xr.Dataset, number: int) -> None:
 
 
 def sweeps(canvas: Canvas, shown: dict[str, xr.Dataset]) -> None:
-    has_back = any(map(_has_back, shown.values()))
+    has_back = any(map(has_front_to_back, shown.values()))
     each = {
         label: (own.frequency.values / 1e6, _curves(own.isel(port=0), has_back))
         for label, own in shown.items()
@@ -141,12 +140,12 @@ def patterns(canvas: Canvas, shown: dict[str, xr.Dataset]) -> None:
     rings = top - np.array([30, 20, 10, 0])
     for axes, title in ((upright, "Elevation"), (level, "Azimuth")):
         axes.set(title=title, rlim=(top - cuts.RANGE, top))
-        axes.set_rgrids(rings, [f"{x:g}" * (n % 2) for n, x in enumerate(rings)])
+        axes.set_rgrids(rings, [f"{x:g}" if n % 2 else "" for n, x in enumerate(rings)])
         axes.set_rlabel_position(112)
         axes.tick_params(labelsize=8, pad=1)
     marks = np.arange(0, 181, 30) if half else np.arange(0, 360, 45)
     upright.set_thetagrids(
         marks, [f"{x:.0f}°" for x in np.degrees(np.arcsin(np.sin(np.radians(marks)))).round() + 0.0]
     )
-    upright.set_thetalim(0, np.pi * (2 - half))
+    upright.set_thetalim(0, np.pi if half else 2 * np.pi)
     _legend(canvas, upright, "outside lower center")

@@ -12,6 +12,7 @@ from validation.report import rivals
 from validation.report.blocks import Block, Figure, Row, Section, Summary, Table
 from validation.report.driven import megahertz, ohms
 from validation.report.figures import benchmark as figures
+from validation.report.rows import arrays_of
 from validation.results.scores import FAILING, Outcome, Quantity, ReferenceSource, Status
 
 _IN_A_FIGURE = 6  # cases
@@ -151,7 +152,7 @@ def failures(results: xr.Dataset) -> list[str]:
     for solver in _solvers(results):
         failed = solver.case.values[np.isin(solver.status, FAILING)].tolist()
         more = len(failed) - _MOST_NAMED
-        named = [*failed[:_MOST_NAMED], *[f"{more} more cases"] * (more > 0)]
+        named = [*failed[:_MOST_NAMED], f"{more} more cases"] if more > 0 else failed
         if not solver.check_passed.sel(check=Outcome.ANSWERS):
             lines.append(f"{solver.solver.item()} fails: it answers no case.")
         elif named := named + _lost_properties(solver):
@@ -198,7 +199,7 @@ def _limit(score: xr.Dataset) -> str:
         return f"≈ {ohms(resistance, reactance)}"
     real, imaginary = (earned(abs(x), doubt / 10) for x in (resistance, reactance))
     rounding = np.hypot(float(real) - abs(resistance), float(imaginary) - abs(reactance))
-    signs = "−" * (resistance < 0), "−" if reactance < 0 else "+"
+    signs = "−" if resistance < 0 else "", "−" if reactance < 0 else "+"
     return f"{signs[0]}{real} {signs[1]} j{imaginary} ± {bound(doubt + rounding)}"
 
 
@@ -211,13 +212,16 @@ def _details(solver: xr.Dataset) -> list[Block]:
         if trouble := score.trouble.item():
             troubles.append([case, f"{trouble[0].upper()}{trouble[1:]}."])
         if quantity:
+            error = percent(score.error)
+            if quantity != Quantity.IMPEDANCE:
+                error += f" in {quantity}"
             body.append(
                 [
                     case,
                     _SHORT.get(score.status.item(), score.status.item()),
                     f"{int(score.segments):,}",
                     ohms(float(score.resistance), float(score.reactance)),
-                    percent(score.error) + f" in {quantity}" * (quantity != Quantity.IMPEDANCE),
+                    error,
                     percent(score.miss),
                     f"{float(score.order):.1f}" if np.isfinite(score.order) else MISSING,
                     _limit(score),
@@ -232,7 +236,9 @@ def _details(solver: xr.Dataset) -> list[Block]:
         "limit marked ≈ rests on an order that is not yet steady, and has no bar."
     )
     found: list[Block] = [Table(columns, body, caption, prose=[0, 1])] * bool(body)
-    return found + [Table(["Without an answer", "Why"], troubles, prose=[0, 1])] * bool(troubles)
+    if troubles:
+        found.append(Table(["Without an answer", "Why"], troubles, prose=[0, 1]))
+    return found
 
 
 def _references(results: xr.Dataset) -> list[Block]:
@@ -283,7 +289,7 @@ def sections(results: xr.Dataset) -> list[Section]:
 
 def rows(results: xr.Dataset) -> list[Row]:
     """One for each solver, case and mesh, whether or not the solver answered."""
-    values = {str(name): each.values for name, each in results.variables.items()}
+    values = arrays_of(results)
     return [
         {
             "solver": values["solver"][solver],

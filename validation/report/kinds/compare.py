@@ -73,7 +73,7 @@ def cautions(results: xr.Dataset) -> list[str]:
 def not_the_model(results: xr.Dataset) -> str:
     """Words to follow the verdict, so that it is not taken for one on a file's antenna."""
     words = " That is for a forced current, and not for the model as it is fed."
-    return words * ("deck" in results.attrs)
+    return words if "deck" in results.attrs else ""
 
 
 def worst_difference(results: xr.Dataset, name: str = "resistance") -> float:
@@ -155,7 +155,8 @@ def _ground_section(results: xr.Dataset) -> Section:
     draw = partial(ground.against_size, results=results, label=_size_label(results))
     curve = Figure("ground", f"The {name_of(results)}{site_of(results)}.", draw, 5.4)
     table = Table(columns, rows, caption, [0])
-    return Section("What the ground does", [words, *[curve] * (results.sizes["size"] > 1), table])
+    curves = [curve] if results.sizes["size"] > 1 else []
+    return Section("What the ground does", [words, *curves, table])
 
 
 def _size_label(results: xr.Dataset) -> str:
@@ -295,7 +296,7 @@ def sections(results: xr.Dataset) -> list[Section]:
             [geometry_figure(results), matrix_figure(results), side_table(results)],
         ),
         Section("Pattern", [pattern_figure(results)]),
-        checks_section(results, INVARIANTS + OVER_GROUND * over_ground),
+        checks_section(results, INVARIANTS + OVER_GROUND if over_ground else INVARIANTS),
     ]
 
 

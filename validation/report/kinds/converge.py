@@ -116,7 +116,7 @@ def sections(results: xr.Dataset) -> list[Section]:
     ]
     columns = [f"Points × {_segments_label(results).lower()}", "R (Ω)", "True error", "Error bar"]
     checks = "The analytic value is used only here, to judge the solver's limit and error bars."
-    legend = LEGEND + OVER_GROUND * ("ground" in results.attrs)
+    legend = LEGEND + OVER_GROUND if "ground" in results.attrs else LEGEND
     return [
         Section("Convergence", [legend, *figures, order_table(results)]),
         Section("Every mesh", [Table(columns, body, "Errors and error bars are relative.", [0])]),

@@ -46,10 +46,12 @@ def _parts(results: xr.Dataset, most: int) -> Table:
     rounded = "series" in results.attrs
     body = [
         [f"C{n + 1}", rough(results.position[n], 4), _picofarads(results.capacitance[n])]
-        + [_picofarads(results.tuned_capacitance[n])] * rounded
+        + ([_picofarads(results.tuned_capacitance[n])] if rounded else [])
         for n in chosen
     ]
-    columns = ["Part", "From the feed (m)", "Value (pF)"] + ["Before rounding (pF)"] * rounded
+    columns = ["Part", "From the feed (m)", "Value (pF)"]
+    if rounded:
+        columns.append("Before rounding (pF)")
     return Table(
         columns,
         body,

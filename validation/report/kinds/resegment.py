@@ -36,7 +36,7 @@ def _share(distance: xr.DataArray) -> str:
 def _cells(mesh: xr.Dataset) -> list[str]:
     spacing = "your own" if mesh.mesh_spacing == Spacing.OWN else mesh.mesh_spacing.item()
     cards = mesh.mesh_cards.item()
-    cells = [spacing + f", with {cards}" * bool(cards), f"{int(mesh.mesh_segments):,}"]
+    cells = [f"{spacing}, with {cards}" if cards else spacing, f"{int(mesh.mesh_segments):,}"]
     if "mesh_distance" not in mesh:
         return cells
     outcome = "meets" if mesh.mesh_meets else "no answer" if mesh.mesh_trouble.item() else ""
@@ -155,8 +155,9 @@ def sections(results: xr.Dataset) -> list[Section]:
     deck: list[Block] = [
         Figure("wires", "Its segments.", partial(segments.chosen_segments, results=results)),
         Link("The resegmented deck", _DECK, main=True),
-        *[Code("\n".join(cards))] * (len(cards) <= _MOST_CARDS_SHOWN),
     ]
+    if len(cards) <= _MOST_CARDS_SHOWN:
+        deck.append(Code("\n".join(cards)))
     found = remarks.gathered([results], "finding") + remarks.gathered([results], "note")
     parts = [
         Section("The deck", deck),

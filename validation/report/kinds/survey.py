@@ -1,5 +1,6 @@
 """The report on a folder of decks."""
 
+from collections.abc import Iterable
 from functools import partial
 from itertools import pairwise
 
@@ -72,14 +73,10 @@ def summary(results: xr.Dataset) -> Summary:
     return Summary("A survey of decks", sentence, facts, _tally(results), list(filter(None, notes)))
 
 
-def _listed(results: xr.Dataset, chosen: xr.DataArray, column: str) -> Block:
-    part = results.isel(deck=chosen.values)
-    first = (
-        part.outcome.values if column == "Outcome" else [percent(d) for d in part.distance.values]
-    )
-    body = [
-        list(map(str, row)) for row in zip(part.deck.values, first, part.remark.values, strict=True)
-    ]
+def _listed(decks: xr.Dataset, column: str, cells: Iterable[str]) -> Block:
+    """A table of these decks and their remarks, with one more `column` that holds the `cells`."""
+    rows = zip(decks.deck.values, cells, decks.remark.values, strict=True)
+    body = [list(map(str, row)) for row in rows]
     return Table(["Deck", column, "Cause"], body, prose=[0, 1, 2]) if body else "There are none."
 
 
@@ -92,15 +89,17 @@ def sections(results: xr.Dataset) -> list[Section]:
     figure = [Figure("distances", caption, partial(distances, results=results))] * bool(
         results.distance.count()
     )
+    unconverged = results.isel(deck=(results.outcome != DeckOutcome.CONVERGED).values)
+    far = results.isel(deck=(results.distance > _FAR).values)
     return [
         Section("Tally", [_tally(results), *figure]),
         Section(
             "Decks without a converged answer",
-            [_listed(results, results.outcome != DeckOutcome.CONVERGED, "Outcome")],
+            [_listed(unconverged, "Outcome", unconverged.outcome.values)],
         ),
         Section(
             f"Decks on which {engine_name(results)} is over {percent(_FAR)} off",
-            [_listed(results, results.distance > _FAR, "Distance")],
+            [_listed(far, "Distance", map(percent, far.distance.values))],
         ),
         checks_section(
             results,

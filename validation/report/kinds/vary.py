@@ -11,6 +11,7 @@ from validation.report import bars, driven, variants
 from validation.report.blocks import Block, Figure, Row, Section, Summary, Table, some
 from validation.report.check_table import checks_section
 from validation.report.figures import variants as drawn
+from validation.report.figures.driven import has_front_to_back
 from validation.report.impedance_rows import of_momcheck
 from validation.results.check_names import Convergence
 from validation.results.dataset import SET, variant_axes
@@ -43,14 +44,18 @@ def summary(results: xr.Dataset) -> Summary:
         sentence += f", with {trim} trimmed to resonance"
     others = [f"{status}: {count:,}" for status, count in counts.items() if status != Status.SOLVED]
     sentence += f"; {', '.join(others)}." if others else "."
-    notes = [*_unclear(results), results.attrs.get("remarks", ""), *_remarks(results, True)]
+    notes = [
+        *_unclear(results),
+        results.attrs.get("remarks", ""),
+        *_remarks(results, of_the_solved=True),
+    ]
     return Summary(
         title, sentence, _facts(results), _table(results, _MOST_ROWS), list(filter(None, notes))
     )
 
 
 def failures(results: xr.Dataset) -> list[str]:
-    return _remarks(results, False)
+    return _remarks(results, of_the_solved=False)
 
 
 def _remarks(results: xr.Dataset, of_the_solved: bool) -> list[str]:
@@ -60,15 +65,17 @@ def _remarks(results: xr.Dataset, of_the_solved: bool) -> list[str]:
     for number, (status, remark) in enumerate(pairs):
         if (status == Status.SOLVED) == of_the_solved and (remark or not of_the_solved):
             having.setdefault((status, remark), []).append(number)
-    lines = [
-        variants.label(results, numbers[0])
-        + f" and {len(numbers) - 1} more" * (len(numbers) > 1)
-        + f": {status}" * (not of_the_solved)
-        + f". {remark}".rstrip()
-        for (status, remark), numbers in having.items()
-    ]
-    more = len(lines) - _MOST_SAID
-    return lines[:_MOST_SAID] + [f"--json and results.csv have {more} more remarks."] * (more > 0)
+    lines = []
+    for (status, remark), numbers in having.items():
+        subject = variants.label(results, numbers[0])
+        if len(numbers) > 1:
+            subject += f" and {len(numbers) - 1} more"
+        if not of_the_solved:
+            subject += f": {status}"
+        lines.append(f"{subject}. {remark}".rstrip())
+    if (more := len(lines) - _MOST_SAID) > 0:
+        return [*lines[:_MOST_SAID], f"--json and results.csv have {more} more remarks."]
+    return lines
 
 
 def _facts(results: xr.Dataset) -> list[tuple[str, str]]:
@@ -89,15 +96,18 @@ def _table(results: xr.Dataset, most: int) -> Table:
     shown = [n for n, axis in enumerate(axes) if len(axis.values) > 1] or [0]
     leads = set(results.lead_frequency.values[np.isfinite(results.lead_frequency.values)].tolist())
     has_resonance = "resonance_frequency" in results
-    has_back = bool((results.front_to_back_db > 0.05).any())
+    has_back = has_front_to_back(results)
     is_marked = bool((results.status != Status.SOLVED).any())
-    columns = [axes[n].title for n in shown] + [f"{trim} for resonance", "Its model doubt"] * bool(
-        trim
-    )
-    columns += ["MHz"] * (len(leads) > 1) + ["Z (Ω)", "± (Ω)", "Model (Ω)", "SWR", "Gain (dBi)"]
-    columns += (
-        ["F/B (dB)"] * has_back + ["Resonance (MHz)"] * has_resonance + ["Status"] * is_marked
-    )
+    columns = [axes[n].title for n in shown]
+    if trim:
+        columns += [f"{trim} for resonance", "Its model doubt"]
+    if len(leads) > 1:
+        columns.append("MHz")
+    columns += ["Z (Ω)", "± (Ω)", "Model (Ω)", "SWR", "Gain (dBi)"]
+    if has_back:
+        columns.append("F/B (dB)")
+    if has_resonance:
+        columns.append("Resonance (MHz)")
 
     chosen, cut = some(results.status.size, most)
     unclear = _like_the_row_above(results, chosen)
@@ -109,7 +119,8 @@ def _table(results: xr.Dataset, most: int) -> Table:
         )
         cells = [axes[n].cell(int(index[n])) for n in shown]
         if (port := variants.lead(own)) is not None:
-            marks = {figure: _UNCLEAR * (figure in unclear.get(number, ())) for figure in Varied}
+            alike = unclear.get(number, [])
+            marks = {figure: _UNCLEAR if figure in alike else "" for figure in Varied}
             _, _, impedance, bar, doubt, swr, gain, _ = driven.cells(port)
             cells += _trimmed(port, SET + trim) if trim else []
             cells += [driven.megahertz(port.frequency)] * (len(leads) > 1)
@@ -117,8 +128,10 @@ def _table(results: xr.Dataset, most: int) -> Table:
             cells += [marks[Varied.GAIN] + gain]
             cells += [marks[Varied.FRONT_TO_BACK] + _front_to_back(port)] * has_back
             cells += [marks[Varied.RESONANCE] + _resonance(port)] if has_resonance else []
-        cells += [MISSING] * (len(columns) - is_marked - len(cells))
-        body.append(cells + [str(own.status.item())] * is_marked)
+        cells += [MISSING] * (len(columns) - len(cells))
+        body.append([*cells, str(own.status.item())] if is_marked else cells)
+    if is_marked:
+        columns.append("Status")
 
     where = (
         f"At {driven.megahertz(min(leads))} MHz"
@@ -126,11 +139,9 @@ def _table(results: xr.Dataset, most: int) -> Table:
         else "At the middle of each sweep"
     )
     fixed = [axis.label(0) for axis in axes[1:] if len(axis.values) == 1]
-    caption = (
-        where
-        + ", port 1" * (results.sizes["port"] > 1)
-        + f", with {', '.join(fixed)}" * bool(fixed)
-    )
+    caption = f"{where}, port 1" if results.sizes["port"] > 1 else where
+    if fixed:
+        caption += f", with {', '.join(fixed)}"
     lines = {
         driven.swr_place(own)
         for own in map(partial(variants.variant, results), chosen)
@@ -175,7 +186,7 @@ def _like_the_row_above(results: xr.Dataset, chosen: list[int]) -> dict[int, lis
 
 def _telling(results: xr.Dataset) -> list[str]:
     """The figures worth comparing. Front and back are alike on many antennas."""
-    has_back = bool((results.front_to_back_db > 0.05).any())
+    has_back = has_front_to_back(results)
     return [x for x in results.varied.values if x != Varied.FRONT_TO_BACK or has_back]
 
 
@@ -264,7 +275,7 @@ def sections(results: xr.Dataset) -> list[Section]:
     return [
         Section("Results", [_table(results, _MOST_ROWS_IN_A_REPORT), driven.NUMERICS]),
         Section("Side by side", _figures(results)),
-        *[Section("Differences", [_pairs(results)])] * bool(results.sizes["pair"]),
+        *([Section("Differences", [_pairs(results)])] if results.sizes["pair"] else []),
         checks_section(results, said),
     ]
 

@@ -24,7 +24,7 @@ from validation.report import (
 )
 from validation.report.blocks import Block, Row, Section, Summary, Table
 from validation.report.check_table import checks_section
-from validation.report.driven import peer_label as _peer
+from validation.report.driven import peer_label
 from validation.report.kinds import solve
 from validation.report.notes import notes
 from validation.report.rows import in_one_table
@@ -39,6 +39,8 @@ from validation.verdict.doubts import is_nec
 from validation.verdict.gaps import impedance
 
 _MOST_MODELS_DRAWN = 4
+_MOST_ROWS = 16
+_MOST_ROWS_IN_A_REPORT = 40
 
 
 def _theirs(port: xr.Dataset) -> str:
@@ -72,25 +74,24 @@ def _worst(models: list[xr.Dataset]) -> xr.Dataset:
 def _table(results: xr.Dataset, most: int) -> Table:
     models, body, cut = sending(results), [], False
     several = len(_models(results)) > 1 or int(results.run.max()) > 1
-    peer = max(map(_peer, models))
-    peers = bool(peer)
+    peer = max(map(peer_label, models))
     own: list[list[str]] = []
     for model in models:
         ports, caption = driven.ports(model, max(2, most // len(models)))
         cut |= bool(caption)
         for port in ports:
             own.append(driven.cells(port))
-            theirs = [_theirs(port), _distance(port)] * peers
-            body.append([str(int(port.run))] * several + own[-1] + theirs)
-    of_peer = (
-        ["Z measured (Ω)", "Its SWR"] if is_measured(results) else [f"Z by {peer} (Ω)", "Distance"]
-    )
-    columns = ["Run"] * several + driven.COLUMNS + of_peer * peers
-    caption = (
-        f"SWR is {driven.swr_place(models[0])}."
-        + driven.without_bars(own)
-        + " Some rows are left out; --json and results.csv have them all." * cut
-    )
+            run = [str(int(port.run))] if several else []
+            theirs = [_theirs(port), _distance(port)] if peer else []
+            body.append(run + own[-1] + theirs)
+    columns = ["Run", *driven.COLUMNS] if several else [*driven.COLUMNS]
+    if peer and is_measured(results):
+        columns += ["Z measured (Ω)", "Its SWR"]
+    elif peer:
+        columns += [f"Z by {peer} (Ω)", "Distance"]
+    caption = f"SWR is {driven.swr_place(models[0])}.{driven.without_bars(own)}"
+    if cut:
+        caption += " Some rows are left out; --json and results.csv have them all."
     return Table(columns, body, caption)
 
 
@@ -113,7 +114,7 @@ def summary(results: xr.Dataset) -> Summary:
     """The first screen has room for one model's figures."""
     every, model = _models(results), _leading(results)
     worst = _worst(sending(results) or every)
-    first, *others = _tables(results, 16)
+    first, *others = _tables(results, _MOST_ROWS)
     whole = Summary(
         f"Verification of {results.attrs['deck']}",
         sentence(results, worst),
@@ -126,26 +127,25 @@ def summary(results: xr.Dataset) -> Summary:
         return replace(whole, facts=receiving.facts(model), notes=notes(results, worst, model))
     choice = lead.choose(model)
     port = featured_port(choice.run)
-    name = results.attrs["deck"] + f", run {int(port.run)}" * (len(every) > 1)
-    found = advice.mistake(results, every)
+    name = results.attrs["deck"]
+    if len(every) > 1:
+        name += f", run {int(port.run)}"
     asked = drive.at_full_power(choice.run, results.attrs.get("power"))
     facts = quoted.facts(port) + drive.coax_facts(port)
     if is_measured(model):
         asked += measurement.notes(model)
         facts += measurement.facts(model)
     top = lead.of(name, choice)
-    top = replace(
-        top,
-        mistake=f"Mend the model first. {found[0].capitalize()}: {found[2]}" if found else "",
-        asked=asked,
-        is_whole=top.is_whole and len(every) == 1,
-    )
+    top = replace(top, asked=asked, is_whole=top.is_whole and len(every) == 1)
+    lines = notes(results, worst, choice.run)
+    if mistake := advice.mistake(results, every):
+        warning = f"Mend the model first. {mistake.place.capitalize()}: {mistake.text}"
+        top = replace(top, mistake=warning)
+        lines = [line for line in lines if not line.endswith(mistake.text)]  # it is said once
     return replace(
         whole,
         facts=facts,
-        notes=[
-            x for x in notes(results, worst, choice.run) if not (found and x.endswith(found[2]))
-        ],
+        notes=lines,
         builds=builds.table(choice.run, results.attrs.get("tolerance", "")),
         lead=top,
     )
@@ -179,7 +179,7 @@ def _peer_tests(model: xr.Dataset) -> list[Block]:
         label = f"Z over a perfect ground (Ω), {percent(abs(theirs / own - 1))} from momcheck"
         body.append([label, driven.ohms(theirs.real, theirs.imag)])
     caption = f"At {driven.megahertz(port.frequency)} MHz, port {int(port.port)}."
-    return [Table([f"Tests of {_peer(model)}", "Found"], body, caption, [0])] if body else []
+    return [Table([f"Tests of {peer_label(model)}", "Found"], body, caption, [0])] if body else []
 
 
 def _readings(results: xr.Dataset) -> list[str]:
@@ -189,7 +189,7 @@ def _readings(results: xr.Dataset) -> list[str]:
 
 def sections(results: xr.Dataset) -> list[Section]:
     models = _models(results)
-    opening: list[Block] = [*_tables(results, 40)]
+    opening: list[Block] = [*_tables(results, _MOST_ROWS_IN_A_REPORT)]
     opening += [receiving.NUMERICS] if receiving_models(results) else []
     opening += [driven.NUMERICS, explore.LINK] if sending(results) else []
     found = [Section("Results", opening)]
@@ -202,9 +202,8 @@ def sections(results: xr.Dataset) -> list[Section]:
         or m.run.values[0] == worst.run.values[0]
     ]
     for number, model in drawn:
-        prefix, which = (
-            (f"model{number}-", f", run {model.run.values[0]}") if len(models) > 1 else ("", "")
-        )
+        prefix = f"model{number}-" if len(models) > 1 else ""
+        which = f", run {model.run.values[0]}" if len(models) > 1 else ""
         if receives(model):
             found.append(Section("Receiving" + which, receiving.blocks(model, prefix)))
             continue
@@ -219,7 +218,7 @@ def sections(results: xr.Dataset) -> list[Section]:
             *drive.sources(shown, power),
             *circuit.tables(shown, power),
         ]
-        evidence = [*driven.evidence(model, prefix, _peer(model)), *_peer_tests(model)]
+        evidence = [*driven.evidence(model, prefix, peer_label(model)), *_peer_tests(model)]
         as_built = builds.blocks(shown, results.attrs.get("tolerance", ""))
         found += [Section("Tolerances" + which, as_built)] if as_built else []
         near = pictures.near_fields(shown, prefix, power)
@@ -274,5 +273,6 @@ def files(results: xr.Dataset) -> dict[str, str]:
     named = {}
     for n, model in enumerate(sending(results)):
         suffix, text = touchstone(model)
-        named[f"results{f'-run{model.run.values[0]}' * (n > 0)}{suffix}"] = text
+        stem = f"results-run{model.run.values[0]}" if n else "results"
+        named[stem + suffix] = text
     return named

@@ -6,10 +6,10 @@ import numpy as np
 import xarray as xr
 
 from validation.numbers import rough
+from validation.report.bars import barred
 from validation.report.blocks import Block, Figure, Row, Section, Summary, Table
 from validation.report.check_table import checks_section
 from validation.report.figures.yagis import against_segments
-from validation.report.quoted import barred
 from validation.results.check_names import Requirement
 
 
