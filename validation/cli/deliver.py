@@ -137,5 +137,6 @@ def _print_summary(results: xr.Dataset, folder: Path | None, rows: str | None) -
     closing = [] if summary.advice else document.failures(results)  # advice says what failed
     if folder is not None:
         closing.append(f"Report: {folder / 'report.html'}")
-    closing += ["--rows changes only what --json prints."] * bool(rows)
+    if rows:
+        closing.append("--rows changes only what --json prints.")
     print_summary(summary, verdict(results), closing, folder is not None)

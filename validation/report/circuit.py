@@ -64,7 +64,8 @@ def _loads(point: xr.Dataset, power: float | None) -> list[Block]:
     strongest = written[np.argsort(-ours["power"][written], kind="stable")[:_MOST_LISTED]]
     columns = ["Load", "Segment"] if "load_segment" in values else ["Load"]
     columns += ["At (m)", "Current (A)", "Voltage (V)", "Power (W)"]
-    columns += [f"Current by {peer_label(point)} (A)"] * bool(theirs)
+    if theirs:
+        columns.append(f"Current by {peer_label(point)} (A)")
     drive = "the model's own sources" if power is None else f"{rough(power, 6)} W put in"
     caption = (
         f"The lumped loads at {megahertz(point.frequency)} MHz, for {drive}. "

@@ -161,7 +161,8 @@ def _of_near_fields(run: xr.Dataset, watts: str) -> list[tuple[str, str]]:
         if np.isfinite(own).any():
             at = np.unravel_index(np.nanargmax(own), own.shape)
             where = _place(run.near_position.values[at[1]])
-            where += f" and {megahertz(run.frequency[at[0]])} MHz" * (run.sizes["frequency"] > 1)
+            if run.sizes["frequency"] > 1:
+                where += f" and {megahertz(run.frequency[at[0]])} MHz"
             said = f"{bars.to_digits(own[at], bar[at], 3)} {unit} RMS, at {where}"
             found.append((f"Greatest {field} of the deck's points {watts}", said))
     return found

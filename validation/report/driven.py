@@ -155,7 +155,7 @@ def without_bars(body: Sequence[Sequence[str]]) -> str:
     """For the caption of a table of `cells`, if an SWR, a gain or an efficiency lacks a ±."""
     values = (cell for row in body for cell in row[COLUMNS.index("SWR") :])
     lacking = any("±" not in cell and cell != MISSING for cell in values)
-    return " A value with no ± has no error bar, or has not converged." * lacking
+    return " A value with no ± has no error bar, or has not converged." if lacking else ""
 
 
 def table(run: xr.Dataset) -> Table:

@@ -52,8 +52,8 @@ def choose(run: xr.Dataset) -> Choice:
 
 def _heading(name: str, choice: Choice) -> str:
     run = choice.run
-    port = f", port 1 of {run.sizes['port']}" * (run.sizes["port"] > 1)
-    reason = f", {choice.reason}" * bool(choice.reason)
+    port = f", port 1 of {run.sizes['port']}" if run.sizes["port"] > 1 else ""
+    reason = f", {choice.reason}" if choice.reason else ""
     return f"{name}{port} at {driven.megahertz(run.featured_frequency)} MHz{reason}"
 
 

@@ -40,9 +40,8 @@ def sentence(model: xr.Dataset) -> str:
 def notes(model: xr.Dataset) -> list[str]:
     """For the first screen, after the likely causes."""
     parts = [f"{rough(model.meter_accuracy, 2)} for the meter"]
-    parts += [f"{rough(model.meter_noise, 2)} for its noise"] * bool(
-        model.meter_noise > _LEAST_NOISE
-    )
+    if model.meter_noise > _LEAST_NOISE:
+        parts.append(f"{rough(model.meter_noise, 2)} for its noise")
     parts.append(f"up to {rough(model.reflection_model_uncertainty.max(), 2)} for the model")
     if "tolerance_reflection" in model:
         parts.append(f"up to {rough(model.tolerance_reflection.max(), 2)} for the tolerances")
@@ -56,14 +55,17 @@ def notes(model: xr.Dataset) -> list[str]:
             model.fault.values[~taken], model.fault_share.values[~taken], strict=True
         )
     ]
-    said = f"Together they explain {percent(min(model.fitted_share, 0.99))}. " * bool(
-        taken.sum() > 1
+    said = (
+        f"Together they explain {percent(min(model.fitted_share, 0.99))}. "
+        if taken.sum() > 1
+        else ""
     )
     if model.fitted_within:
         said += "What is left is within the limits."
     else:
         said += "What is left is still outside the limits, so do not cut by these sizes."
-    said += f" Alone, the others explain less: {', '.join(others)}." * bool(others)
+    if others:
+        said += f" Alone, the others explain less: {', '.join(others)}."
     return [said, *lines]
 
 

@@ -54,7 +54,7 @@ def notes(results: xr.Dataset, worst: xr.Dataset, leading: xr.Dataset) -> list[s
 def _causes(driving: list[xr.Dataset], worst: xr.Dataset) -> list[str]:
     """Each says where it was found, if the file has more than one frequency or run."""
     model = worst if worst.sizes["cause"] else max(driving, key=lambda m: m.sizes["cause"])
-    where = f" in run {int(featured_port(model).run)}" * (len(driving) > 1)
+    where = f" in run {int(featured_port(model).run)}" if len(driving) > 1 else ""
     if model.sizes["frequency"] > 1 and not is_measured(model):
         where += f" at {driven.megahertz(model.featured_frequency)} MHz"
     peer = model.attrs.get("peer", "")

@@ -45,7 +45,8 @@ def links(run: xr.Dataset) -> list[Part]:
             found.append(Part(f"Network {n + 1}", places, "a two-port, given by its admittances"))
         else:
             value = f"{rough(impedance, 4)} Ω, {rough(length, 4)} m long electrically"
-            value += ", crossed" * bool(run.link_crossed.values[n])
+            if run.link_crossed.values[n]:
+                value += ", crossed"
             found.append(Part(f"Line {n + 1}", places, value))
     return found
 

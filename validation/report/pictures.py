@@ -57,7 +57,8 @@ def sweep(run: xr.Dataset, prefix: str = "") -> list[Block]:
     ]
     if np.isfinite(run.gain).sum() > 1:
         caption = "Peak gain, in whatever direction it lies."
-        caption += f" That of {peer} is towards momcheck's peak." * bool(peer)
+        if peer:
+            caption += f" That of {peer} is towards momcheck's peak."
         draw = partial(driven.gain_sweep, run=run, peer=peer)
         blocks.append(Figure(f"{prefix}gain", caption, draw))
     if run.sizes["port"] > _MOST_PORTS_DRAWN:
@@ -117,7 +118,8 @@ def _directions(point: xr.Dataset, prefix: str) -> list[Block]:
         + ([dbi(theirs[n])] if peers else [])
         for n in range(min(count, _MOST_DIRECTIONS_LISTED))
     ]
-    caption += " All of them are in pattern.csv." * (count > len(body))
+    if count > len(body):
+        caption += " All of them are in pattern.csv."
     columns = ["θ", "φ", "momcheck (dBi)"]
     if peers:
         columns.append(f"{peer} (dBi)")

@@ -190,8 +190,8 @@ def sweep_note(run: xr.Dataset, port: int) -> list[str]:
         return []
 
     def listed(opening: str, items: list[str]) -> list[str]:
-        more = f", and {len(items) - _MOST_SAID} more" * (len(items) > _MOST_SAID)
-        return [f"{opening} {' and '.join(items[:_MOST_SAID])}{more}."] * bool(items)
+        more = f", and {len(items) - _MOST_SAID} more" if len(items) > _MOST_SAID else ""
+        return [f"{opening} {' and '.join(items[:_MOST_SAID])}{more}."] if items else []
 
     parts = listed("Resonant at", [at for own, _, at in _resonances(run) if own == port])
     spans = [span for own, span, _ in _bands(run) if own == port]

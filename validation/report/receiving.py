@@ -68,15 +68,15 @@ def facts(model: xr.Dataset) -> list[tuple[str, str]]:
     """For the first screen: the wave, and the greatest of each kind at the featured frequency."""
     point, peer = featured(model), peer_label(model)
     at = f"at {megahertz(point.frequency)} MHz"
-    greatest = "Greatest " * (model.sizes["wave"] > 1)
+    greatest = "Greatest " if model.sizes["wave"] > 1 else ""
 
     def fact(label: str, texts: list[str], where: xr.Dataset) -> tuple[str, str]:
         ours, theirs = texts
-        beside = f"; {peer} {theirs}" * bool(peer and theirs != MISSING)
-        source = f", for the wave from {_direction(where, 'wave')}" * bool(greatest)
+        beside = f"; {peer} {theirs}" if peer and theirs != MISSING else ""
+        source = f", for the wave from {_direction(where, 'wave')}" if greatest else ""
         return label[0].upper() + label[1:], ours + beside + source
 
-    run = f" in run {int(point.run)}" * (int(point.run) > 1)
+    run = f" in run {int(point.run)}" if int(point.run) > 1 else ""
     found = [(counted(model.sizes["wave"], "plane wave") + run, _polarisation(model))]
     if (load := _main_load(model)) is not None:
         own = point.isel(load=load, wave=_main_wave(model))
@@ -147,7 +147,7 @@ def _main_wave(model: xr.Dataset) -> int:
 
 def _polarisation(model: xr.Dataset) -> str:
     hand = str(model.wave_hand.item())
-    ratio = f", axial ratio {float(model.wave_axial_ratio):g}" * (hand != Hand.LINEAR)
+    ratio = f", axial ratio {float(model.wave_axial_ratio):g}" if hand != Hand.LINEAR else ""
     return f"{hand}{ratio}, {float(model.wave_polarisation_angle):g}° from θ towards φ"
 
 
@@ -259,7 +259,7 @@ def _figure(
 def _remarks(curve: Curve) -> str:
     """For the caption of a curve in decibels."""
     deep = (curve.size < np.fmax.reduce(curve.size) * 10 ** (-RANGE / 20)).any()
-    said = f" A null is drawn at {RANGE} dB below the peak." * bool(deep)
+    said = f" A null is drawn at {RANGE} dB below the peak." if deep else ""
     return f"{said} These have no error bar." if np.isnan(curve.bar).all() else said
 
 
@@ -285,7 +285,7 @@ def _scattered(one: xr.Dataset, prefix: str, wave: str) -> list[Block]:
     if peer:
         columns.append(f"{peer} ({_DB})")
     body = [[_direction(x, "direction"), *_cross_sections(x)][: len(columns)] for x in listed]
-    more = " All of it is in pattern.csv." * (len(whole.size) > len(body))
+    more = " All of it is in pattern.csv." if len(whole.size) > len(body) else ""
     return [Table(columns, body, f"{said}.{more}")]
 
 
@@ -307,9 +307,11 @@ def _loads(point: xr.Dataset, where: str) -> list[Block]:
         apart = percent(distance) if np.isfinite(distance) else MISSING
         body.append([*cells, theirs, apart] if peer else cells)
     columns = ["Load", "Segment", "Current (A)", "Voltage (V)", "Power (W)"]
-    columns += [f"Current by {peer} (A)", "Distance"] * bool(peer)
+    if peer:
+        columns += [f"Current by {peer} (A)", "Distance"]
     caption = f"The lumped loads {where}. Currents and voltages are peak values."
-    caption += " The distance is of the complex current, over the load's peak one." * bool(peer)
+    if peer:
+        caption += " The distance is of the complex current, over the load's peak one."
     if len(written) > len(strongest):
         caption += f" These {len(strongest)} of {len(written):,} take the most power."
     return [Table(columns, body, caption)]

@@ -73,7 +73,7 @@ def in_brief(results: xr.Dataset) -> Brief:
         brief.readings.append(f"The report has {counted(more, 'more such reading')}.")
     if skipped := _skipped(results):
         more = len(skipped) - _MOST_SKIPPED_SAID
-        rest = f", and {more} more" * (more > 0)
+        rest = f", and {more} more" if more > 0 else ""
         brief.skipped.append(f"Skipped: {', '.join(skipped[:_MOST_SKIPPED_SAID])}{rest}.")
     return brief
 
@@ -86,5 +86,5 @@ def table(notes: list[Remark], columns: list[str], none: str) -> Block:
         if seen[kind] <= (_MOST_READINGS if kind == NoteKind.READING else _MOST_OF_A_KIND):
             body.append([place, kind, text])
     more = len(notes) - len(body)
-    caption = f"{more} more of the same kinds are in results.nc." * (more > 0)
+    caption = f"{more} more of the same kinds are in results.nc." if more > 0 else ""
     return Table(columns, body, caption, [1, 2]) if body else none

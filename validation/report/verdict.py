@@ -132,7 +132,7 @@ def _judged(
             worst[outcome.name] = max(outcome.residual, worst.get(outcome.name, 0.0))
     if not np.isfinite(worst.get(PeerCheck.IMPEDANCE, 0.0)):
         return f"{peer} gives no finite impedance."
-    several = "up to " * (sum(m.peer_distance.size for m in compared) > 1)
+    several = "up to " if sum(m.peer_distance.size for m in compared) > 1 else ""
     limits = []
     if worst.keys() - _UNDER_ACCEPT_GAIN - {PeerCheck.BALANCE}:
         limits.append(percent(attrs["accept"], 3))

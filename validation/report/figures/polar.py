@@ -24,7 +24,7 @@ def cuts(canvas: Canvas, shown: list[Cut], over_ground: bool, peer: str = "") ->
     panels: Any = canvas.subplots(1, len(shown), subplot_kw={"projection": "polar"}, squeeze=False)
     for axes, cut in zip(panels[0], shown, strict=True):
         turn, (gain, low, high) = np.radians(cut.angle), cut.levels(top)
-        marker = "." * (len(turn) <= _MARKED_POINTS)
+        marker = "." if len(turn) <= _MARKED_POINTS else ""
         axes.plot(turn, gain, color=BLUE, linewidth=1.5, marker=marker, label="momcheck")
         if np.isfinite(high).any():
             axes.fill_between(turn, low, high, color=BLUE, alpha=0.3, lw=0, label="error band")

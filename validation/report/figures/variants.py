@@ -77,7 +77,7 @@ def _overlay(canvas: Canvas, title: str, each: dict[str, tuple[np.ndarray, Curve
         order = np.argsort(x)
         for axes, pair in zip(panels, curves.values(), strict=True):
             value, doubt = (np.where(np.isfinite(part), part, np.nan)[order] for part in pair)
-            marker = "." * (len(x) <= _MARKED_POINTS)
+            marker = "." if len(x) <= _MARKED_POINTS else ""
             axes.plot(x[order], value, marker=marker, label=_plain(label), **look)
             axes.fill_between(
                 x[order], value - doubt, value + doubt, color=look["color"], alpha=0.2, lw=0

@@ -115,7 +115,8 @@ def _outcome(solver: xr.Dataset) -> str:
     if not reached + failed:
         return f"{name} is not judged, since no reference has converged."
     said = f"{name} reaches {reached} of {counted(len(statuses), 'reference')}"
-    said += f" and fails {failed}" * bool(failed)
+    if failed:
+        said += f" and fails {failed}"
     if declined := (statuses == Status.DECLINED).sum():
         said += f", with {declined} declined"
     if lost := _lost_properties(solver):
@@ -136,7 +137,7 @@ def summary(results: xr.Dataset) -> Summary:
     for case, remark, converged in zip(
         *(results[x].values for x in ("case", "case_remark", "reference_converged")), strict=True
     ):
-        unsure = "Its reference did not converge; `verify` says why." * (not converged)
+        unsure = "Its reference did not converge; `verify` says why." if not converged else ""
         if remark or unsure:
             notes.append(f"{case}: {remark} {unsure}".replace("  ", " ").strip())
     facts = [(_label(solver), _tally(solver)) for solver in solvers]
@@ -148,7 +149,7 @@ def summary(results: xr.Dataset) -> Summary:
 
 def failures(results: xr.Dataset) -> list[str]:
     """A line for each solver that fails, which names its cases and properties."""
-    lines = ["A reference did not converge."] * (not results.reference_converged.all())
+    lines = ["A reference did not converge."] if not results.reference_converged.all() else []
     for solver in _solvers(results):
         failed = solver.case.values[np.isin(solver.status, FAILING)].tolist()
         more = len(failed) - _MOST_NAMED
@@ -235,7 +236,7 @@ def _details(solver: xr.Dataset) -> list[Block]:
         "On the finest mesh. What is judged is the unexplained error where the sequence ends. A "
         "limit marked ≈ rests on an order that is not yet steady, and has no bar."
     )
-    found: list[Block] = [Table(columns, body, caption, prose=[0, 1])] * bool(body)
+    found: list[Block] = [Table(columns, body, caption, prose=[0, 1])] if body else []
     if troubles:
         found.append(Table(["Without an answer", "Why"], troubles, prose=[0, 1]))
     return found

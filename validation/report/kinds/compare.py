@@ -117,7 +117,8 @@ def summary(results: xr.Dataset) -> Summary:
             else "An open wire's reactance is that of its end charges, taken as spheres of the "
             "wire's radius. It depends on that model, and is not compared."
         )
-        notes[-1] += " What the ground adds to it is compared." * ("ground" in results.attrs)
+        if "ground" in results.attrs:
+            notes[-1] += " What the ground adds to it is compared."
     title = f"Uniform current on a {name_of(results)}{site_of(results)}"
     return Summary(title, sentence + not_the_model(results), facts, _totals(results), notes)
 
@@ -254,7 +255,7 @@ def pattern_figure(results: xr.Dataset) -> Figure:
     )
     over_ground = "ground" in results.attrs
     cuts = vertical | ({"cone": "30° up, from +x"} if over_ground else {"xy": "xy-plane, from +x"})
-    remark = ", against the power that reaches the sky" * over_ground
+    remark = ", against the power that reaches the sky" if over_ground else ""
     peak = earned(point.directivity[0], point.directivity_uncertainty[0])
     draw = partial(pattern.polar_cuts, pattern=point.pattern, cuts=cuts, quantity="Directivity")
     return Figure(
@@ -287,7 +288,7 @@ def sections(results: xr.Dataset) -> list[Section]:
     log = bool(size.max() > 200 * size.min() and (results.resistance > 0).all())
     draw = partial(resistance.against_size, curves={"": results}, label=label, log=log)
     caption = "Resistance by both methods. Below: their difference, and mom's error bar (dotted)."
-    curve = [Figure("resistance", caption, draw, 4.2)] * (len(size) > 1)
+    curve = [Figure("resistance", caption, draw, 4.2)] if len(size) > 1 else []
     return [
         Section("Totals", [*curve, _totals(results), other_totals(results)]),
         *([_ground_section(results)] if over_ground else []),

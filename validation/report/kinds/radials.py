@@ -68,7 +68,8 @@ def _impedances(verticals: xr.Dataset, caption: str) -> Table:
             theirs = _ohms(_complex(one, "published_"))
         doubts = bound(one.model_resistance_uncertainty), rough(one.soil_sensitivity, 2)
         apart = f"{float(one.published_distance):.2f}"
-        apart += " (not judged)" * bool(one.allowed_distance.isnull())
+        if one.allowed_distance.isnull():
+            apart += " (not judged)"
         body.append([str(int(one.radials)), ours, *doubts, theirs, apart])
     heading = "Measured R" if source == PublishedBy.MEASURED else source
     return Table(["Radials", "momcheck", "Model, in R", "Soil", heading, "Apart"], body, caption)
@@ -99,7 +100,8 @@ def _agreement(results: xr.Dataset) -> Table:
     judged = _where(results, results.allowed_distance.notnull())
     for source, own in _by(judged, "published_by").items():
         name = _AGAINST[PublishedBy(source)]
-        name += f", from {results.attrs['fewest_judged']} radials" * (source == PublishedBy.NEC4)
+        if source == PublishedBy.NEC4:
+            name += f", from {results.attrs['fewest_judged']} radials"
         ohms = f"{float(own.published_distance.max()):.2f} Ω"
         body.append([name, ohms, f"{rough(own.allowed_distance.max())} Ω"])
         decibels = abs(own.gain_db - own.published_gain_db).dropna("vertical")

@@ -93,7 +93,7 @@ def _sentence(results: xr.Dataset) -> str:
             f"{_share(mesh.mesh_resistance_distance)} in resistance."
         )
     solved = results.sizes["frequency"]
-    where = f", at all {solved:,} frequencies" * (solved > 1)
+    where = f", at all {solved:,} frequencies" if solved > 1 else ""
     return f"On {which}, {results.peer} is within {accept} in impedance and resistance{where}."
 
 
@@ -123,7 +123,7 @@ def summary(results: xr.Dataset) -> Summary:
     if "mesh_distance" in mesh:
         point = results.sel(frequency=float(mesh.mesh_frequency), port=int(mesh.mesh_port))
         theirs = driven.ohms(float(mesh.mesh_resistance), float(mesh.mesh_reactance))
-        feed = f", feed {int(mesh.mesh_port)}" * (results.sizes["port"] > 1)
+        feed = f", feed {int(mesh.mesh_port)}" if results.sizes["port"] > 1 else ""
         facts += [
             (f"Z at {driven.megahertz(point.frequency)} MHz{feed} (Ω)", driven.impedance(point)),
             ("Error bar (Ω)", driven.error_bar(point)),

@@ -86,8 +86,10 @@ def sections(results: xr.Dataset) -> list[Section]:
         f"The share of decks on which {engine_name(results)} is within a given "
         "distance of the converged impedance."
     )
-    figure = [Figure("distances", caption, partial(distances, results=results))] * bool(
-        results.distance.count()
+    figure = (
+        [Figure("distances", caption, partial(distances, results=results))]
+        if results.distance.count()
+        else []
     )
     unconverged = results.isel(deck=(results.outcome != DeckOutcome.CONVERGED).values)
     far = results.isel(deck=(results.distance > _FAR).values)

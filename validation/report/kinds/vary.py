@@ -123,10 +123,12 @@ def _table(results: xr.Dataset, most: int) -> Table:
             marks = {figure: _UNCLEAR if figure in alike else "" for figure in Varied}
             _, _, impedance, bar, doubt, swr, gain, _ = driven.cells(port)
             cells += _trimmed(port, SET + trim) if trim else []
-            cells += [driven.megahertz(port.frequency)] * (len(leads) > 1)
+            if len(leads) > 1:
+                cells.append(driven.megahertz(port.frequency))
             cells += [marks[Varied.IMPEDANCE] + impedance, bar, doubt, marks[Varied.SWR] + swr]
             cells += [marks[Varied.GAIN] + gain]
-            cells += [marks[Varied.FRONT_TO_BACK] + _front_to_back(port)] * has_back
+            if has_back:
+                cells.append(marks[Varied.FRONT_TO_BACK] + _front_to_back(port))
             cells += [marks[Varied.RESONANCE] + _resonance(port)] if has_resonance else []
         cells += [MISSING] * (len(columns) - len(cells))
         body.append([*cells, str(own.status.item())] if is_marked else cells)
@@ -148,9 +150,11 @@ def _table(results: xr.Dataset, most: int) -> Table:
         if own.line_impedance > 0
     }
     caption += f". SWR is {' or '.join(sorted(lines))}."
-    caption += f" {trim} is in the deck's own unit." * bool(trim)
+    if trim:
+        caption += f" {trim} is in the deck's own unit."
     is_used = any(_UNCLEAR in cell for row in body for cell in row[len(shown) :])
-    caption += f" {_UNCLEAR}marks a value that is within the doubt of the one above." * is_used
+    if is_used:
+        caption += f" {_UNCLEAR}marks a value that is within the doubt of the one above."
     return Table(columns, body, f"{caption} {cut}".strip())
 
 
@@ -234,7 +238,8 @@ def _pairs(results: xr.Dataset) -> Block:
             ]
         )
     caption = f"The differences that are smaller than their doubt. {_DOUBT}"
-    caption += f" results.nc has all {len(found):,}." * (len(found) > len(body))
+    if len(found) > len(body):
+        caption += f" results.nc has all {len(found):,}."
     columns = ["Variant", "And", "Figure", "Difference", "Doubt"]
     return (
         Table(columns, body, caption, [0, 1])
@@ -252,16 +257,19 @@ def _figures(results: xr.Dataset) -> list[Block]:
             caption = (
                 f"Against {axis.name}. A band is the error bar and the model's doubt together."
             )
-            caption += f" Only {drawn.MOST_CURVES} of {curves} curves are drawn." * (
-                curves > drawn.MOST_CURVES
-            )
+            if curves > drawn.MOST_CURVES:
+                caption += f" Only {drawn.MOST_CURVES} of {curves} curves are drawn."
             found.append(
                 Figure(
                     f"against-{n}", caption, partial(drawn.against, results=results, number=n), 6.4
                 )
             )
     chosen = solved[some(len(solved), drawn.MOST_CURVES)[0]].tolist()
-    cut = f" These are {len(chosen)} of {len(solved):,} variants." * (len(chosen) < len(solved))
+    cut = (
+        f" These are {len(chosen)} of {len(solved):,} variants."
+        if len(chosen) < len(solved)
+        else ""
+    )
     shown = {variants.label(results, n): variants.variant(results, n) for n in chosen}
     if max(own.sizes["frequency"] for own in shown.values()) > 1:
         caption = f"The sweeps. A band is the error bar and the model's doubt together.{cut}"
