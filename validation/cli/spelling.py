@@ -59,7 +59,8 @@ def spelled(text: str, encoding: str | None) -> str:
         return text
 
     def spell(match: re.Match[str]) -> str:
-        sign, whole = match[0], match.string
+        sign = match[0]
+        whole = match.string
         before, after = whole[: match.start()][-1:], whole[match.end() :][:1]
         if sign in _SIGNS:
             return _SIGNS[sign]

@@ -46,7 +46,8 @@ def print_summary(summary: Summary, verdict: str, closing: Sequence[str], has_re
             console.print(table)
         say(body.caption, "dim")
 
-    lead, notes = summary.lead, summary.notes
+    lead = summary.lead
+    notes = summary.notes
     facts = [f"{label}: {value}" for label, value in summary.facts]
     ending = [f"{verdict.capitalize()}. {summary.sentence}", *closing]
     say(lead.heading if lead else summary.title, "bold")
@@ -58,7 +59,8 @@ def print_summary(summary: Summary, verdict: str, closing: Sequence[str], has_re
             say(line)
         fixed = [lead.heading, lead.mistake, facts[0], *ending, summary.advice]
         room = _LINES - 1 - len(lead.block.rows) - _height(map(shown, fixed))
-        notes, facts = _that_fit(notes, lambda note: _height([shown(note)]), room, has_report), []
+        notes = _that_fit(notes, lambda note: _height([shown(note)]), room, has_report)
+        facts = []
     for body in filter(None, [summary.table, summary.second_table, summary.builds]):
         if not (lead and lead.is_whole and body is summary.table):
             tabulate(body)

@@ -28,7 +28,8 @@ def _holds(claim: xr.Dataset) -> str:
 
 
 def _tolerance(claim: xr.Dataset) -> str:
-    value, source = float(claim.tolerance), claim.tolerance_source.item()
+    value = float(claim.tolerance)
+    source = claim.tolerance_source.item()
     return (
         f"{percent(value) if value > _IDENTITY else rough(value)} ({source})" if value else source
     )
@@ -40,7 +41,8 @@ def _deviation(claim: xr.Dataset) -> float:
 
 
 def _finding(claim: xr.Dataset) -> str:
-    symbol, compared = claim.symbol.item(), claim.compared.item()
+    symbol = claim.symbol.item()
+    compared = claim.compared.item()
     compared = compared[0].upper() + compared[1:]
     if abs(_deviation(claim)) < _IDENTITY:
         return f"{compared} is within {bound(max(abs(_deviation(claim)), 1e-16))} of 1."

@@ -12,7 +12,8 @@ from validation.report.driven import megahertz
 from validation.results.dataset import featured_port
 from validation.results.vocabulary import Sampling, Varied
 
-_MOST_LISTED, _MOST_SAID = 12, 2
+_MOST_LISTED = 12
+_MOST_SAID = 2
 _LEAST_SAID = 0.1  # of a figure's variance
 
 
@@ -109,7 +110,8 @@ def blocks(model: xr.Dataset, given: str) -> list[Block]:
     if len(shares) > len(order):
         caption += f" These {len(order)} of {len(shares):,} matter most."
     found: list[Block] = [ranges, Table(columns, body, caption, [0])]
-    known, count = int((model.tolerance_sampling != "").sum()), model.sizes["frequency"]
+    known = int((model.tolerance_sampling != "").sum())
+    count = model.sizes["frequency"]
     if known < count:
         found.append(f"To save time, only {known} of the {count:,} frequencies have these ranges.")
     return found

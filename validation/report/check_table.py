@@ -37,7 +37,8 @@ def checks_section(results: xr.Dataset, introduction: str) -> Section:
     rows = []
     for group in by_name.values():
         worst = max(group, key=lambda o: (o.failures > 0, o.residual / (o.tolerance or 1)))
-        failed, points = sum(o.failures for o in group), sum(o.points for o in group)
+        failed = sum(o.failures for o in group)
+        points = sum(o.points for o in group)
         outcome_text = "FAILS" if failed else "holds"
         if points > 1:
             outcome_text += f" at {failed} of {points}" if failed else f" at all {points}"

@@ -58,7 +58,8 @@ def _frequencies(each: list[xr.Dataset], dim: str) -> Iterator[str]:
         return sum(int(rows.any(set(rows.dims) - {"frequency"}).sum()) for rows in found)
 
     asked = sum(int(m[f"{dim}_asked"].any(dim).sum()) for m in asking)
-    ours, theirs = having(""), having("peer_")
+    ours = having("")
+    theirs = having("peer_")
     said = f"The deck's {noun} is in {table}.csv with --out, or --json --rows {table}."
     if 0 < ours < asked:
         said += f" To save time, only {ours} of the {asked} frequencies have it."

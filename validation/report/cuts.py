@@ -46,12 +46,14 @@ def _title(kind: str, fixed: float) -> str:
 
 
 def through_the_peak(point: xr.Dataset) -> list[Cut]:
-    gain, angle = point.pattern.values, point.angle.values
+    gain = point.pattern.values
+    angle = point.angle.values
     bar = promised(point, "pattern_uncertainty", "pattern", Convergence.GAIN)
     rising = (90 - angle[:-1]) % 360  # the last angle is the first again
     order = np.argsort(rising)
     order = order[rising[order] <= 180] if point.over_ground else np.append(order, order[0])
-    heading, height = float(point.peak_phi), 90 - float(point.azimuth_cut_theta)
+    heading = float(point.peak_phi)
+    height = 90 - float(point.azimuth_cut_theta)
     upright = np.unwrap(rising[order], period=360), gain[0, order], bar[0, order]
     return [
         Cut("elevation", _title("elevation", heading), *upright),
@@ -68,14 +70,16 @@ def total(point: xr.Dataset, prefix: str = "") -> np.ndarray:
 
 def as_asked(point: xr.Dataset) -> list[Cut]:
     """Of the directions asked for, the fullest cut of each kind; of those, the strongest."""
-    gain, peer = total(point), total(point, "peer_")
+    gain = total(point)
+    peer = total(point, "peer_")
     bar = promised(point, "direction_uncertainty", "direction_theta", Convergence.PATTERN)
     # NEC takes any theta, and one beyond 0 to 180 looks the opposite way in azimuth.
     theta = (point.direction_theta.values + 180) % 360 - 180
     phi = np.round(point.direction_phi.values + 180 * (theta < 0), 4) % 360
     height = np.round(90 - np.abs(theta), 4)
     usable = height >= (0 if point.over_ground else -90)
-    pole, planes = np.abs(height) == 90, np.round(phi % 180, 4)
+    pole = np.abs(height) == 90
+    planes = np.round(phi % 180, 4)
 
     found = []
     for kind, key in (("elevation", planes), ("azimuth", height)):
@@ -86,9 +90,12 @@ def as_asked(point: xr.Dataset) -> list[Cut]:
             continue
         full = own[counts[group] >= max(_FEWEST, counts.max() / 2)]
         best = full[gain[full].argmax()]
-        at, angle, fixed = own[key[own] == key[best]], phi, height[best]
+        at = own[key[own] == key[best]]
+        angle = phi
+        fixed = height[best]
         if kind == "elevation":
-            at, fixed = np.append(at, np.flatnonzero(usable & pole)), phi[best]
+            at = np.append(at, np.flatnonzero(usable & pole))
+            fixed = phi[best]
             angle = np.where(np.isclose(phi, fixed), height, 180 - height) % 360
         drawn, at = _joined(angle, at)
         gaps = np.where(np.isnan(drawn), np.nan, 1.0)

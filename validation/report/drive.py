@@ -111,11 +111,13 @@ def at_full_power(run: xr.Dataset, power: float | None) -> list[str]:
     """What so many watts do to the feed, the loads and the surroundings."""
     if power is None:
         return []
-    point, watts = featured(run), f"at {rough(power, 6)} W"
+    point = featured(run)
+    watts = f"at {rough(power, 6)} W"
     found = []
     if "source_voltage_real" in run:
         at_feed = columns(run.sel(frequency=[float(point.frequency)]), power)
-        n, sure = np.nan_to_num(at_feed["voltage"][0]).argmax(), met(point, Convergence.IMPEDANCE)
+        n = np.nan_to_num(at_feed["voltage"][0]).argmax()
+        sure = met(point, Convergence.IMPEDANCE)
         volts, amperes = (
             bars.to_digits(
                 at_feed[x][0, n], at_feed[f"{x}_uncertainty"][0, n] if sure else np.nan, 3
@@ -132,7 +134,8 @@ def _of_loads(point: xr.Dataset, power: float, watts: str) -> list[tuple[str, st
     values = arrays_of(point)
     if "load_voltage" not in values or not written_loads(values).any():
         return []
-    loads, sure = load_columns(values, power), met(point, Convergence.LOAD_CURRENT)
+    loads = load_columns(values, power)
+    sure = met(point, Convergence.LOAD_CURRENT)
     found = []
     for name, label, unit in (
         ("voltage", "Highest voltage on", "V peak"),

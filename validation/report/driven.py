@@ -168,7 +168,8 @@ def table(run: xr.Dataset) -> Table:
 def evidence(run: xr.Dataset, prefix: str = "", peer: str = "") -> list[Block]:
     """Refinement, the gaps' effect and the power budget, at the featured frequency."""
     point = featured(run)
-    at, blocks = f"at {megahertz(point.frequency)} MHz", list[Block]()
+    at = f"at {megahertz(point.frequency)} MHz"
+    blocks = list[Block]()
     if "level_unknowns" in point:
         port = point.sel(port=int(run.attrs.get("featured_port", 1)))
         draw = partial(driven.refinement, point=port, peer=peer)

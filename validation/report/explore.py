@@ -17,8 +17,12 @@ from validation.results.goals import is_refined, promised
 
 LINK = Link("Explore in 3-D", "explore.html", main=True)
 # These keep the page to a few megabytes of data.
-_MOST_MODELS, _MOST_PORTS, _MOST_FINDINGS = 8, 16, 40
-_MOST_STOPS, _MOST_BLOCKS, _MOST_NUMBERS = 61, 200, 1_000_000
+_MOST_MODELS = 8
+_MOST_PORTS = 16
+_MOST_FINDINGS = 40
+_MOST_STOPS = 61
+_MOST_BLOCKS = 200
+_MOST_NUMBERS = 1_000_000
 _NO_FIELD = 1e-20  # a gain that is only rounding, as along a soil
 
 
@@ -63,7 +67,8 @@ def _listed(values: Any, places: int | None = None) -> Any:
 def _model(run: xr.Dataset, budget: int) -> dict[str, Any]:
     worst = float(run.featured_frequency)
     choice = lead.choose(run)
-    point, run = featured(choice.run), run.sortby("frequency")
+    point = featured(choice.run)
+    run = run.sortby("frequency")
     lines = np.stack([run.piece_start.values, run.piece_end.values], axis=1)
     drawn = near_the_antenna(lines, np.hypot(point.current_real.values, point.current_imag.values))
     stops = _stops(run, budget, [float(point.frequency), worst])

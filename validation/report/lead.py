@@ -42,7 +42,8 @@ def choose(run: xr.Dataset) -> Choice:
     middle = np.sort(frequency)[len(frequency) // 2]
     swr = np.where(usable, np.nan_to_num(run.swr.values[:, 0], nan=np.inf), np.inf)
     if frequency.max() > _ONE_BAND * frequency.min() and swr.min() <= _A_MATCH:
-        chosen, reason = frequency[swr.argmin()], "the best match in its sweep"
+        chosen = frequency[swr.argmin()]
+        reason = "the best match in its sweep"
     else:
         chosen = frequency[np.lexsort((np.abs(frequency - middle), ~usable))[0]]
         reason = f"{'the' if chosen == middle else 'near the'} middle of its sweep"
@@ -96,7 +97,8 @@ def _widest(*sizes: float) -> float:
 
 
 def _impedance(port: xr.Dataset) -> list[str]:
-    bar, doubt = _number(port, "uncertainty"), _number(port, "model_uncertainty")
+    bar = _number(port, "uncertainty")
+    doubt = _number(port, "model_uncertainty")
     in_resistance = (_number(port, f"{x}resistance_uncertainty") for x in ("", "model_"))
     whole = _widest(bar, doubt)
     # Only a resistance far below the reactance is given finer than the whole is known.
@@ -117,7 +119,8 @@ def _impedance(port: xr.Dataset) -> list[str]:
 
 
 def _swr(port: xr.Dataset) -> list[str]:
-    swr, doubt = float(port.swr), _number(port, "swr_model_uncertainty")
+    swr = float(port.swr)
+    doubt = _number(port, "swr_model_uncertainty")
     with np.errstate(invalid="ignore"):
         bar = float(np.max([port.swr_high - swr, swr - port.swr_low]))
     unit = _widest(bar, doubt, 3 * _LEAST_RATIO, _THIRD_DIGIT * swr)
@@ -164,7 +167,8 @@ def _front_to_back(port: xr.Dataset) -> list[list[str]]:
 
 def _radiated(port: xr.Dataset) -> list[list[str]]:
     """Over a soil it is the sky's share, and the antenna's own loss stands apart."""
-    own, theirs = float(port.efficiency), _number(port, "peer_efficiency")
+    own = float(port.efficiency)
+    theirs = _number(port, "peer_efficiency")
     if np.isnan(own):
         return []
     bar = _number(port, "efficiency_uncertainty")

@@ -45,7 +45,7 @@ class Peak(NamedTuple):
             point = (
                 f"azimuth {_degrees(self.phi, 360)}, elevation {round(90 - self.theta, 1) + 0:g}°"
             )
-            nearest = " nearest the horizon," * (self.round_the_wire and not self.has_theta)
+            nearest = " nearest the horizon," if self.round_the_wire and not self.has_theta else ""
             said.append(
                 f"The lobe is {self.ring}, so it has no one direction. The cuts and beamwidths "
                 f"go through its point{nearest} at {point}."

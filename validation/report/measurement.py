@@ -21,11 +21,13 @@ _NAMES: dict[str, str] = {
 
 
 def sentence(model: xr.Dataset) -> str:
-    name, judged = model.attrs["measurement"], model.peer_judged.values
+    name = model.attrs["measurement"]
+    judged = model.peer_judged.values
     if not judged.any():
         return f"{name} is not judged by them."
     distance, allowed = (model[f"reflection_{x}"].values[judged] for x in ("distance", "allowed"))
-    worst, outside = (distance / allowed).argmax(), int((distance > allowed).sum())
+    worst = (distance / allowed).argmax()
+    outside = int((distance > allowed).sum())
     at = (
         f"its reflection coefficient is {rough(distance[worst], 2)} away at "
         f"{megahertz(model.frequency.values[judged][worst])} MHz, where {rough(allowed[worst], 2)} "
@@ -55,11 +57,9 @@ def notes(model: xr.Dataset) -> list[str]:
             model.fault.values[~taken], model.fault_share.values[~taken], strict=True
         )
     ]
-    said = (
-        f"Together they explain {percent(min(model.fitted_share, 0.99))}. "
-        if taken.sum() > 1
-        else ""
-    )
+    said = ""
+    if taken.sum() > 1:
+        said = f"Together they explain {percent(min(model.fitted_share, 0.99))}. "
     if model.fitted_within:
         said += "What is left is within the limits."
     else:

@@ -29,7 +29,8 @@ def _furthest(model: xr.Dataset, power: float | None) -> str:
     check = model.sel(check=PeerCheck.NEAR_FIELD)
     at = int((check.check_residual / check.check_tolerance).values.argmax())
     index = at, *furthest_point(model, at)
-    scale, drive = 1.0, "peak"
+    scale = 1.0
+    drive = "peak"
     if power is not None and "near_scale" in model:
         scale = float(model.near_scale[at]) / np.sqrt(2)
         drive = f"RMS for {rough(power, 6)} W"

@@ -33,7 +33,8 @@ _READ_OTHERWISE = (ReadingStatus.EXPLAINED, ReadingStatus.UNEXPLAINED)
 
 def notes(results: xr.Dataset, worst: xr.Dataset, leading: xr.Dataset) -> list[str]:
     """`worst` is the model that comes nearest to failing, and `leading` the one that is shown."""
-    each, driving = models(results), sending(results)
+    each = models(results)
+    driving = sending(results)
     brief = remarks.in_brief(results)
     causes = _causes(driving, worst) if driving else []
     lines = [*causes[:1], *brief.grave, *brief.skipped, *_of_the_comparison(results)]

@@ -27,7 +27,8 @@ def write_report(
     `coupling.csv`, and `pattern.csv`, `near.csv` and `loads.csv` if it has such rows. What an
     earlier run wrote there, and this one does not, is removed.
     """
-    results, folder = current(results), Path(folder)
+    results = current(results)
+    folder = Path(folder)
     require_writable(folder)
     font_cache.provide()
     sections = document.sections(results)
@@ -72,7 +73,8 @@ def _csv(rows: Iterable[Row]) -> str:
         return f"'{value}" if risky else value
 
     text = io.StringIO()
-    writer, names = csv.writer(text), list[str]()
+    writer = csv.writer(text)
+    names = list[str]()
     for row in rows:
         if not names:
             writer.writerow(names := list(row))

@@ -40,7 +40,8 @@ def links(run: xr.Dataset) -> list[Part]:
     found = []
     for n in range(min(run.sizes.get("link", 0), _MOST_LISTED)):
         places = np.array([run.link_start.values[n], run.link_end.values[n]])
-        impedance, length = run.link_impedance.values[n], run.link_length.values[n]
+        impedance = run.link_impedance.values[n]
+        length = run.link_length.values[n]
         if np.isnan(impedance):
             found.append(Part(f"Network {n + 1}", places, "a two-port, given by its admittances"))
         else:

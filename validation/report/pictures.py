@@ -14,7 +14,8 @@ from validation.results.check_names import Convergence
 from validation.results.dataset import featured, receives
 from validation.results.goals import has_borrowed_bars, promised
 
-_MOST_PORTS_DRAWN, _MOST_DIRECTIONS_LISTED = 4, 12
+_MOST_PORTS_DRAWN = 4
+_MOST_DIRECTIONS_LISTED = 12
 
 
 def antenna(run: xr.Dataset, prefix: str = "") -> list[Block]:
@@ -41,7 +42,8 @@ def antenna(run: xr.Dataset, prefix: str = "") -> list[Block]:
 
 
 def sweep(run: xr.Dataset, prefix: str = "") -> list[Block]:
-    peer, swept = peer_label(run), run.sizes["frequency"] > 1
+    peer = peer_label(run)
+    swept = run.sizes["frequency"] > 1
     curves = [("impedance", "Impedance", driven.impedance_sweep), ("swr", "SWR", driven.swr_sweep)]
     drawings = curves if swept else []
     drawings.append(("smith", f"Smith chart on {float(run.line_impedance):g} Ω,", polar.smith))
@@ -99,14 +101,16 @@ def having(run: xr.Dataset, dim: str, name: str) -> xr.Dataset | None:
 
 
 def _directions(point: xr.Dataset, prefix: str) -> list[Block]:
-    peer, count = peer_label(point), point.sizes["direction"]
+    peer = peer_label(point)
+    count = point.sizes["direction"]
     mark = bars.mark(point, "direction_uncertainty", Convergence.PATTERN)
     caption = f"Gain in the deck's own directions, at {megahertz(point.frequency)} MHz{mark}."
     if shown := cuts.as_asked(point):
         draw = partial(polar.cuts, shown=shown, over_ground=bool(point.over_ground), peer=peer)
         caption += " All of them are in pattern.csv."
         return [Figure(f"{prefix}asked-pattern", caption, draw, 3.4)]
-    gain, theirs = cuts.total(point), cuts.total(point, "peer_")
+    gain = cuts.total(point)
+    theirs = cuts.total(point, "peer_")
     bar = promised(point, "direction_uncertainty", "direction_theta", Convergence.PATTERN)
     limits = bars.decibel_bar(np.sqrt(gain), bar)
     with np.errstate(all="ignore"):
@@ -130,18 +134,21 @@ def _near(point: xr.Dataset, name: str, prefix: str, power: float | None) -> Blo
     value = point.near_magnitude.values
     bar = promised(point, "near_uncertainty", "near_magnitude", Convergence.NEAR_FIELD)
     theirs = point.get("peer_near_magnitude", np.nan * point.near_magnitude).values
-    kind, drive = "peak", "for the deck's own sources"
+    kind = "peak"
+    drive = "for the deck's own sources"
     if receives(point):
         wave = f"θ, φ = {float(point.wave_theta):g}°, {float(point.wave_phi):g}°"
         drive = f"as the wires scatter the wave from {wave}, without that wave"
     elif power is None:
         drive += f", which put in {rough(point.power_input)} W (--power sets that)"
     else:
-        kind, drive = "RMS", f"for {rough(power, 6)} W put in"
+        kind = "RMS"
+        drive = f"for {rough(power, 6)} W put in"
         scale = float(point.near_scale) / np.sqrt(2)
         value, bar = scale * value, scale * (bar + value * float(point.near_scale_uncertainty))
         theirs = theirs * float(point.get("peer_near_scale", np.nan)) / np.sqrt(2)
-    peer, unit = peer_label(point), f"{FIELD_UNITS[name]}, {kind}"
+    peer = peer_label(point)
+    unit = f"{FIELD_UNITS[name]}, {kind}"
     inside = point.near_inside.values != ""
     whole = near.Near(f"{name} ({unit})", point.near_position.values, value, bar, theirs, inside)
     whole = whole.at(point.near_field.values == name)
@@ -152,7 +159,8 @@ def _near(point: xr.Dataset, name: str, prefix: str, power: float | None) -> Blo
             "Every point is inside a wire or the soil" if whole.inside.all() else "It has no value"
         )
         return f"{said} {why}."
-    n, count = np.nanargmax(whole.value), len(whole.value)
+    n = np.nanargmax(whole.value)
+    count = len(whole.value)
     size = with_bar(whole.value[n], whole.bar[n]) if whole.bar[n] > 0 else rough(whole.value[n], 4)
     mark = bars.mark(point, "near_uncertainty", Convergence.NEAR_FIELD)
     if has_borrowed_bars(point):

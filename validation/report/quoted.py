@@ -204,7 +204,8 @@ def sweep_table(run: xr.Dataset) -> list[Block]:
     if "swr_limit" not in run:
         return []
     within = f"SWR within {rough(run.swr_limit)} {swr_place(run)}"
-    resonances, bands = _resonances(run), _bands(run)
+    resonances = _resonances(run)
+    bands = _bands(run)
     body = [[str(port), f"{kind.capitalize()} resonance", at] for port, kind, at in resonances]
     body += [[str(port), within, f"{span}; {wide} wide"] for port, span, wide in bands]
     chosen, cut = some(len(body), _MOST_LISTED)

@@ -95,7 +95,8 @@ def backscatter_bar(point: Point, prefix: str = "") -> Any:
 
 def area_columns(name: str, area: Any, bar: Any, point: Point) -> dict[str, Any]:
     """A cross-section in square metres, and in dB over a square wavelength. `bar` is its root's."""
-    root, wavelength = np.sqrt(area), point["wavelength"]
+    root = np.sqrt(area)
+    wavelength = point["wavelength"]
     with np.errstate(all="ignore"):
         return {
             name: area,

@@ -33,7 +33,8 @@ def of_the_peer(models: Sequence[xr.Dataset]) -> str:
         for model in judged
     ):
         return f"{peer} gives no finite answer for a plane wave."
-    off, exceeded = [], []
+    off = []
+    exceeded = []
     for check, (name, noun) in _KINDS.items():
         having = [model for model in judged if name in model and model[name].notnull().any()]
         if not having:
@@ -58,7 +59,8 @@ def notes(models: Sequence[xr.Dataset]) -> list[str]:
     # A model with sources has a fuller note on NEC's approximation.
     told = any(model.get("peer_ground") == FRESNEL for model in compared if not receives(model))
     for model in filter(receives, compared):
-        peer, ground = model.attrs["peer"], model.peer_ground.item()
+        peer = model.attrs["peer"]
+        ground = model.peer_ground.item()
         if ground == MININEC:
             lines.append(
                 "Over MININEC's ground, momcheck reflects the plane wave off the soil, as it does "

@@ -26,7 +26,8 @@ CHECKS = (
     "The other solver's distances are relative to the peak, so a null counts for what it holds."
 )
 _DB = "dB λ²"
-_DIGITS, _MOST_LISTED = 4, 12
+_DIGITS = 4
+_MOST_LISTED = 12
 _ANGLES = {"theta": "θ", "phi": "φ"}
 
 
@@ -34,9 +35,11 @@ def table(models: Sequence[xr.Dataset], most: int) -> Table:
     """Evenly spread pairs of frequency and wave, with the current in each model's main load."""
     peer = max(map(peer_label, models))
     loaded = any(_main_load(model) is not None for model in models)
-    body, cut = [], False
+    body = []
+    cut = False
     for model in models:
-        count, load = model.sizes["wave"], _main_load(model)
+        count = model.sizes["wave"]
+        load = _main_load(model)
         chosen, left_out = some(model.sizes["frequency"] * count, max(2, most // len(models)))
         cut |= bool(left_out)
         for n in chosen:
@@ -66,7 +69,8 @@ def table(models: Sequence[xr.Dataset], most: int) -> Table:
 
 def facts(model: xr.Dataset) -> list[tuple[str, str]]:
     """For the first screen: the wave, and the greatest of each kind at the featured frequency."""
-    point, peer = featured(model), peer_label(model)
+    point = featured(model)
+    peer = peer_label(model)
     at = f"at {megahertz(point.frequency)} MHz"
     greatest = "Greatest " if model.sizes["wave"] > 1 else ""
 
@@ -138,7 +142,8 @@ def _main_load(model: xr.Dataset) -> int | None:
 
 def _main_wave(model: xr.Dataset) -> int:
     """The one that drives the most through the main load, or else is scattered back the most."""
-    point, load = featured(model), _main_load(model)
+    point = featured(model)
+    load = _main_load(model)
     size = point.backscatter.values
     if load is not None:
         size = np.hypot(point.load_current_real, point.load_current_imag).values[:, load]
@@ -268,12 +273,14 @@ def _scattered(one: xr.Dataset, prefix: str, wave: str) -> list[Block]:
     point = pictures.having(one, "direction", "cross_section_theta")
     if point is None:
         return []
-    peer, whole = peer_label(one), _cross_section_curve(point)
+    peer = peer_label(one)
+    whole = _cross_section_curve(point)
     said = f"The cross-section for {wave} at {megahertz(point.frequency)} MHz"
     found: list[Block] = []
     for angle, chosen in _cuts(point, "direction", int(np.nanargmax(whole.size))):
         cut = point.isel(direction=chosen)
-        curve, along = _cross_section_curve(cut), cut[f"direction_{angle}"].values
+        curve = _cross_section_curve(cut)
+        along = cut[f"direction_{angle}"].values
         caption = f"{said}, {_held(cut, 'direction', angle)}. All of it is in pattern.csv."
         name = f"Towards {_ANGLES[angle]} (°)"
         draw = partial(curves, name=name, along=along, shown=[curve], peer=peer)
@@ -292,7 +299,8 @@ def _scattered(one: xr.Dataset, prefix: str, wave: str) -> list[Block]:
 def _loads(point: xr.Dataset, where: str) -> list[Block]:
     if "load_power" not in point or not (point.load_segment > 0).any():
         return []
-    peer, written = peer_label(point), np.flatnonzero(point.load_segment.values > 0)
+    peer = peer_label(point)
+    written = np.flatnonzero(point.load_segment.values > 0)
     strongest = written[np.argsort(-point.load_power.values[written], kind="stable")[:_MOST_LISTED]]
     sure = met(point, Convergence.LOAD_CURRENT)
     body = []

@@ -10,7 +10,9 @@ from validation.report.blocks import Block, Table
 from validation.results.dataset import models
 from validation.results.vocabulary import GRAVE_FINDINGS, NoteKind
 
-_MOST_OF_A_KIND, _MOST_READINGS_SAID, _MOST_SKIPPED_SAID = 5, 4, 8
+_MOST_OF_A_KIND = 5
+_MOST_READINGS_SAID = 4
+_MOST_SKIPPED_SAID = 8
 _MOST_READINGS = 99  # in a report's table
 _IN_FULL = NoteKind.TERRAIN, NoteKind.SCREEN, NoteKind.SET
 
@@ -51,9 +53,11 @@ class Brief(NamedTuple):
 
 
 def in_brief(results: xr.Dataset) -> Brief:
-    found, said = gathered(models(results), "finding"), gathered([results], "note")
+    found = gathered(models(results), "finding")
+    said = gathered([results], "note")
     first = {kind: (place, text) for place, kind, text in reversed(found)}
-    brief, listed = Brief([], [], [], []), []
+    brief = Brief([], [], [], [])
+    listed = []
     for kind, count in Counter(kind for _, kind, _ in found).items():
         place, text = first[kind]
         others = f" and {count - 1} more" if count > 1 else ""

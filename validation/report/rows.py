@@ -81,7 +81,8 @@ def pattern(results: xr.Dataset) -> Iterator[Row]:
 
 def _phases(point: Point) -> dict[str, Any]:
     """In degrees. A field that is no greater than its bar has none, and nor has an older run."""
-    bar, columns = point.get("direction_phasor_uncertainty", np.nan), {}
+    bar = point.get("direction_phasor_uncertainty", np.nan)
+    columns = {}
     for part in ("theta", "phi"):
         size = np.sqrt(point.get(f"direction_gain_{part}", np.nan))
         phase = point.get(f"direction_phase_{part}", np.nan)
@@ -99,7 +100,8 @@ def near(results: xr.Dataset) -> Iterator[Row]:
             for method, prefix in (("mom", ""), (engine_name(model), "peer_")):
                 if f"{prefix}near_magnitude" not in point:
                     continue
-                own, scale = point[f"{prefix}near_magnitude"], point.get(f"{prefix}near_scale", 1.0)
+                own = point[f"{prefix}near_magnitude"]
+                scale = point.get(f"{prefix}near_scale", 1.0)
                 bar = point["near_uncertainty"] + own * point.get("near_scale_uncertainty", 0.0)
                 bar = np.nan * bar if prefix else scale * bar
                 doubt = np.nan if prefix else scale * point.get("near_model_uncertainty", np.nan)

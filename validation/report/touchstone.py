@@ -10,7 +10,8 @@ _PAIRS_PER_LINE = 4
 
 def touchstone(run: xr.Dataset) -> tuple[str, str]:
     """The file's suffix and its text."""
-    run, reference = run.sortby("frequency"), float(run.line_impedance)
+    run = run.sortby("frequency")
+    reference = float(run.line_impedance)
     scattering = run.s_real.values + 1j * run.s_imag.values
     count = run.sizes["port"]
     lines = ["! momcheck: error bars are in results.csv", f"# Hz S RI R {reference:.15g}"]

@@ -41,7 +41,8 @@ def axes(results: xr.Dataset) -> list[Axis]:
     """The models first."""
     found = [Axis("model", "Model", "", results.model.values)]
     for dim in variant_axes(results)[1:]:
-        values, unit = results[dim].values, results[dim].attrs["units"]
+        values = results[dim].values
+        unit = results[dim].attrs["units"]
         if choices := _PREFIXED.get(unit):
             fitting = (name for name, size in choices.items() if np.abs(values).max() >= size)
             unit = next(fitting, list(choices)[-1])

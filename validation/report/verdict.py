@@ -94,7 +94,8 @@ def sentence(results: xr.Dataset, model: xr.Dataset) -> str:
 
 def _of_the_limits(results: xr.Dataset) -> list[str]:
     """What the verdict does not cover: an approximated ground, and what was left out."""
-    kinds, parts = results.note_kind.values, []
+    kinds = results.note_kind.values
+    parts = []
     if NoteKind.TERRAIN in kinds:
         parts.append("The pattern over a cliff or a screen is NEC-2's approximation.")
         if any("peer" in m.attrs and not is_nec(m) for m in sending(results)):

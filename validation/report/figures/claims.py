@@ -15,7 +15,9 @@ if TYPE_CHECKING:
 
 def ratio(canvas: Canvas, claim: xr.Dataset) -> None:
     axes = canvas.subplots()
-    node, (ours, theirs), tolerance = claim.node.values, claim.ratio.values, float(claim.tolerance)
+    node = claim.node.values
+    (ours, theirs) = claim.ratio.values
+    tolerance = float(claim.tolerance)
     axes.axhline(1, color=GREY, linewidth=0.8)
     if tolerance:
         axes.axhspan(

@@ -22,16 +22,19 @@ def _style(n: int, order: int) -> dict:
 
 def against_segments(canvas: Canvas, results: xr.Dataset, label: str) -> None:
     axes = canvas.subplots()
-    segments, slopes = results.segments.values, set()
+    segments = results.segments.values
+    slopes = set()
     for n, order in enumerate(results.order.values):
         one = results.sel(order=order)
-        error, style = np.maximum(one.error.values, _ROUNDING), _style(n, int(order))
+        error = np.maximum(one.error.values, _ROUNDING)
+        style = _style(n, int(order))
         axes.loglog(segments, error, linestyle="none", **style)
         bar = (one.resistance_uncertainty / one.reference).values
         axes.loglog(
             segments, np.where(np.isfinite(bar), bar, np.nan), color=style["color"], linewidth=0.9
         )
-        slope, clear = int(one.theoretical_order), np.flatnonzero(error > 1e-12)
+        slope = int(one.theoretical_order)
+        clear = np.flatnonzero(error > 1e-12)
         if len(clear) > 1 and slope not in slopes:
             slopes.add(slope)
             ends = segments[[max(0, clear[-1] - 3), clear[-1]]]

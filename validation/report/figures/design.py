@@ -18,7 +18,8 @@ _STATES = {"unloaded": (RED, "-."), "loaded": (BLUE, "-"), "ideal": (BLACK, "--"
 
 
 def loop(canvas: Canvas, results: xr.Dataset) -> None:
-    corners, points = results.vertices.values, results.capacitor_point.values
+    corners = results.vertices.values
+    points = results.capacitor_point.values
     axes, shown = frame(canvas, corners, "m")
     axes.plot(*np.vstack([corners, corners[:1]])[:, shown].T, color=GREY)
     axes.plot(*points[:, shown].T, "s", color=BLUE, label="capacitor")
@@ -48,7 +49,8 @@ def currents(canvas: Canvas, results: xr.Dataset) -> None:
 
 
 def swr(canvas: Canvas, results: xr.Dataset) -> None:
-    axes, ratio = canvas.subplots(), results.sweep_swr.values
+    axes = canvas.subplots()
+    ratio = results.sweep_swr.values
     axes.plot(
         results.sweep_frequency / 1e6, np.where(np.isfinite(ratio), ratio, np.nan), color=BLUE
     )

@@ -150,7 +150,8 @@ def has_front_to_back(run: xr.Dataset) -> bool:
 
 
 def swr_sweep(canvas: Canvas, port: xr.Dataset, peer: str = "") -> None:
-    axes, megahertz = canvas.subplots(), port.frequency.values / 1e6
+    axes = canvas.subplots()
+    megahertz = port.frequency.values / 1e6
 
     def finite(name: str) -> np.ndarray:
         return np.where(np.isfinite(port[name].values), port[name].values, np.nan)
@@ -173,7 +174,8 @@ def swr_sweep(canvas: Canvas, port: xr.Dataset, peer: str = "") -> None:
 
 
 def gain_sweep(canvas: Canvas, run: xr.Dataset, peer: str = "") -> None:
-    megahertz, missing = run.frequency.values / 1e6, np.nan * run.gain
+    megahertz = run.frequency.values / 1e6
+    missing = np.nan * run.gain
     with np.errstate(divide="ignore", invalid="ignore"):
         gain, theirs = (10 * np.log10(run.get(x, missing).values) for x in ("gain", "peer_gain"))
     curves = {
@@ -200,7 +202,8 @@ def gain_sweep(canvas: Canvas, run: xr.Dataset, peer: str = "") -> None:
 
 def refinement(canvas: Canvas, point: xr.Dataset, peer: str = "") -> None:
     """How far each mesh, and each of the peer's, is from the finest answer."""
-    axes, finest = canvas.subplots(), complex(point.resistance + 1j * point.reactance)
+    axes = canvas.subplots()
+    finest = complex(point.resistance + 1j * point.reactance)
 
     def distance(prefix: str) -> np.ndarray:
         values = (point[prefix + "resistance"] + 1j * point[prefix + "reactance"]).values

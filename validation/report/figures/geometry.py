@@ -25,7 +25,8 @@ def frame(
         shown = sorted(np.argsort(-extent, kind="stable")[:2].tolist())
         axes: Any = canvas.add_subplot(aspect="equal", adjustable="datalim")
     else:
-        shown, axes = [0, 1, 2], canvas.add_subplot(projection="3d")
+        shown = [0, 1, 2]
+        axes = canvas.add_subplot(projection="3d")
         half = 0.55 * np.maximum(extent, extent.max() / 2.5)
         axes.set_box_aspect(tuple(half), zoom=0.85)  # it would rescale an array in place
         axes.set(**{f"{n}lim": (c - h, c + h) for n, c, h in zip("xyz", middle, half, strict=True)})

@@ -13,7 +13,8 @@ if TYPE_CHECKING:
 
 
 def distance(canvas: Canvas, run: xr.Dataset) -> None:
-    axes, megahertz = canvas.subplots(), run.frequency.values / 1e6
+    axes = canvas.subplots()
+    megahertz = run.frequency.values / 1e6
     allowed = run.reflection_allowed.values
     if len(megahertz) > 1:
         axes.fill_between(megahertz, 0, allowed, color=GREEN, alpha=0.25, lw=0, label="allowed")

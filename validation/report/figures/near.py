@@ -12,7 +12,8 @@ from validation.report.figures.style import BLACK, HOLLOW, RED
 if TYPE_CHECKING:
     from matplotlib.figure import Figure as Canvas
 
-_DECADES, _MOST_MARKS = 4, 150
+_DECADES = 4
+_MOST_MARKS = 150
 
 
 class Near(NamedTuple):
@@ -42,7 +43,8 @@ def _spans(points: np.ndarray) -> int:
 
 def plane(near: Near) -> tuple[int, np.ndarray] | None:
     """The axis across the fullest plane of points, and those in it; of such, the strongest."""
-    places, strength = near.places, np.nan_to_num(near.value)
+    places = near.places
+    strength = np.nan_to_num(near.value)
     options = []
     for axis in range(3):
         _, group, counts = np.unique(places[:, axis], return_inverse=True, return_counts=True)
@@ -54,12 +56,15 @@ def plane(near: Near) -> tuple[int, np.ndarray] | None:
 
 
 def line(canvas: Canvas, near: Near, peer: str = "") -> None:
-    axes, along, name = canvas.subplots(), 1.0 + np.arange(len(near.value)), "Point"
+    axes = canvas.subplots()
+    along = 1.0 + np.arange(len(near.value))
+    name = "Point"
     if _spans(near.position) == 1:
         axis = int(np.ptp(near.position, axis=0).argmax())
         near = near.at(np.argsort(near.position[:, axis]))
         along, name = near.position[:, axis], f"{'xyz'[axis]} (m)"
-    bar, sparse = np.where(np.isfinite(near.bar), near.bar, np.nan), 1 + len(along) // _MOST_MARKS
+    bar = np.where(np.isfinite(near.bar), near.bar, np.nan)
+    sparse = 1 + len(along) // _MOST_MARKS
     banded(axes, along, near.value, (near.value - bar).clip(0), near.value + bar, "momcheck")
     if np.isfinite(near.peer).any():
         axes.plot(along[::sparse], near.peer[::sparse], marker="o", color=RED, label=peer, **HOLLOW)

@@ -14,16 +14,19 @@ from validation.report.figures.style import BLACK, BLUE, GREY, HOLLOW, RED
 if TYPE_CHECKING:
     from matplotlib.figure import Figure as Canvas
 
-_GRID, _MARKED_POINTS = "#c8ced4", 40
+_GRID = "#c8ced4"
+_MARKED_POINTS = 40
 _SMITH_LINES = (0.2, 0.5, 1, 2, 5)
 
 
 def cuts(canvas: Canvas, shown: list[Cut], over_ground: bool, peer: str = "") -> None:
     gains = [gain for cut in shown for gain in (cut.gain, cut.peer) if gain is not None]
-    top, handles = rim(np.nanmax(np.concatenate(gains))), dict[str, Any]()
+    top = rim(np.nanmax(np.concatenate(gains)))
+    handles = dict[str, Any]()
     panels: Any = canvas.subplots(1, len(shown), subplot_kw={"projection": "polar"}, squeeze=False)
     for axes, cut in zip(panels[0], shown, strict=True):
-        turn, (gain, low, high) = np.radians(cut.angle), cut.levels(top)
+        turn = np.radians(cut.angle)
+        (gain, low, high) = cut.levels(top)
         marker = "." if len(turn) <= _MARKED_POINTS else ""
         axes.plot(turn, gain, color=BLUE, linewidth=1.5, marker=marker, label="momcheck")
         if np.isfinite(high).any():
@@ -52,7 +55,8 @@ def _on_chart(normalised: Any) -> tuple[np.ndarray, np.ndarray]:
 
 
 def smith(canvas: Canvas, port: xr.Dataset, peer: str = "") -> None:
-    axes, line = canvas.subplots(), float(port.line_impedance)
+    axes = canvas.subplots()
+    line = float(port.line_impedance)
     along = np.tan(np.linspace(0, np.pi / 2, 60))
     both = np.concatenate([-along[::-1], along])
     small: dict = {"fontsize": 7, "color": GREY, "ha": "center", "va": "center"}

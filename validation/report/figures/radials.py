@@ -25,7 +25,9 @@ def against_radials(canvas: Canvas, series: Sequence[xr.Dataset], name: str) -> 
     label, bar, doubt = _QUANTITIES[name]
     axes = canvas.subplots()
     for one, colour, marker in zip(series, COLOURS, MARKERS, strict=False):
-        counts, ours, wide = one.radials.values, one[name].values, (one[bar] + one[doubt]).values
+        counts = one.radials.values
+        ours = one[name].values
+        wide = (one[bar] + one[doubt]).values
         axes.fill_between(counts, ours - wide, ours + wide, color=colour, alpha=0.2, linewidth=0)
         axes.plot(counts, ours, ".-", color=colour, label=one.series.values[0])
         axes.plot(counts, one[f"published_{name}"], marker=marker, color=colour, **_PUBLISHED)

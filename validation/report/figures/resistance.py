@@ -28,7 +28,8 @@ def against_size(
     """`limit` names the first curve's `line_limit`, to have it drawn."""
     top, bottom = canvas.subplots(2, sharex=True, height_ratios=(2.4, 1))
     for (name, curve), marker in zip(curves.items(), MARKERS, strict=False):
-        colour, prefix = _COLOURS.get(name, BLUE), f"{name}, " * (len(curves) > 1)
+        colour = _COLOURS.get(name, BLUE)
+        prefix = f"{name}, " if len(curves) > 1 else ""
         curve = curve.sortby("size").sel(size=slice(*span))
         ours, theirs = curve.resistance.values
         size, bar = curve["size"].values, curve.resistance_uncertainty.values
@@ -36,12 +37,18 @@ def against_size(
         if "line_size" in curve.coords:
             curve = curve.sel(line_size=slice(*span))
             line = curve.line_size.values, curve.line_resistance.values
-        top.plot(*line, color=colour, marker="+" * (len(size) == 1), label=prefix + "analytic")
+        top.plot(
+            *line, color=colour, marker="+" if len(size) == 1 else "", label=prefix + "analytic"
+        )
         top.plot(size, ours, marker=marker, color=colour, label=prefix + "mom", **HOLLOW)
         difference = np.maximum(np.abs(ours / theirs - 1), _ROUNDING)
         bottom.semilogy(size, difference, marker=marker, color=colour, **HOLLOW)
         bottom.semilogy(
-            size, np.atleast_2d(bar)[0] / theirs, ":", color=colour, marker="_" * (len(size) == 1)
+            size,
+            np.atleast_2d(bar)[0] / theirs,
+            ":",
+            color=colour,
+            marker="_" if len(size) == 1 else "",
         )
     if limit:
         first = next(iter(curves.values())).sel(line_size=slice(*span))

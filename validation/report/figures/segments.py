@@ -39,8 +39,10 @@ def _limit(axes: Axes, results: xr.Dataset) -> None:
 
 def against_segments(canvas: Canvas, results: xr.Dataset) -> None:
     axes = canvas.subplots()
-    count, distance = results.mesh_segments.values, _per_cent(results.mesh_distance)
-    spacing, chosen = results.mesh_spacing.values, results.mesh_chosen.values.astype(bool)
+    count = results.mesh_segments.values
+    distance = _per_cent(results.mesh_distance)
+    spacing = results.mesh_spacing.values
+    chosen = results.mesh_chosen.values.astype(bool)
     alike = (results.mesh_cards.values == results.mesh_cards.values[chosen]) & np.isfinite(distance)
     for name, colour, marker in ((Spacing.EVEN, RED, "s"), (Spacing.GRADED, BLUE, "o")):
         own = np.flatnonzero(alike & (spacing == name))
@@ -61,7 +63,8 @@ def against_segments(canvas: Canvas, results: xr.Dataset) -> None:
 
 
 def across_the_sweep(canvas: Canvas, results: xr.Dataset) -> None:
-    axes, results = canvas.subplots(), results.sortby("frequency")
+    axes = canvas.subplots()
+    results = results.sortby("frequency")
     for name, colour, label in (("own", BLACK, "your own"), ("chosen", GREEN, "chosen")):
         distance = _per_cent(results[f"{name}_distance"].max("port"))
         axes.plot(results.frequency / 1e6, distance, ".-", color=colour, label=label)

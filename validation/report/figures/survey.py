@@ -15,7 +15,8 @@ if TYPE_CHECKING:
 
 
 def distances(canvas: Canvas, results: xr.Dataset) -> None:
-    axes, distance = canvas.subplots(), np.sort(results.distance.dropna("deck").values)
+    axes = canvas.subplots()
+    distance = np.sort(results.distance.dropna("deck").values)
     axes.step(
         100 * distance,
         100 * np.arange(1, len(distance) + 1) / len(distance),

@@ -101,7 +101,8 @@ def _legend(canvas: Canvas, axes: Any, place: Any) -> None:
 
 def against(canvas: Canvas, results: xr.Dataset, number: int) -> None:
     """Along the axis of this number, with a curve for each value of the others."""
-    axes, lead = variants.axes(results), leads(results)
+    axes = variants.axes(results)
+    lead = leads(results)
     axis = axes.pop(number)
     others = list(np.ndindex(*(len(other.values) for other in axes)))
     each = {}

@@ -13,7 +13,8 @@ if TYPE_CHECKING:
 
 
 def against_segments(canvas: Canvas, yagis: xr.Dataset, name: str, label: str) -> None:
-    panels, segments = canvas.subplots(1, yagis.sizes["kernel"], sharey=True), yagis.segments.values
+    panels = canvas.subplots(1, yagis.sizes["kernel"], sharey=True)
+    segments = yagis.segments.values
     for axes, kernel in zip(panels, yagis.kernel.values, strict=True):
         apart = (yagis[f"peer_{name}"].sel(kernel=kernel) - yagis[name]).values
         for n, boom in enumerate(yagis.boom.values):

@@ -108,8 +108,10 @@ def _tally(solver: xr.Dataset) -> str:
 
 def _outcome(solver: xr.Dataset) -> str:
     """A sentence on one solver."""
-    name, statuses = solver.solver.item(), solver.status.values
-    reached, failed = (statuses == Status.REACHES).sum(), np.isin(statuses, FAILING).sum()
+    name = solver.solver.item()
+    statuses = solver.status.values
+    reached = (statuses == Status.REACHES).sum()
+    failed = np.isin(statuses, FAILING).sum()
     if np.isin(statuses, (Status.CRASHED, Status.DECLINED)).all():
         return f"{name} gives no answer."
     if not reached + failed:
@@ -137,7 +139,7 @@ def summary(results: xr.Dataset) -> Summary:
     for case, remark, converged in zip(
         *(results[x].values for x in ("case", "case_remark", "reference_converged")), strict=True
     ):
-        unsure = "Its reference did not converge; `verify` says why." if not converged else ""
+        unsure = "" if converged else "Its reference did not converge; `verify` says why."
         if remark or unsure:
             notes.append(f"{case}: {remark} {unsure}".replace("  ", " ").strip())
     facts = [(_label(solver), _tally(solver)) for solver in solvers]
@@ -149,7 +151,7 @@ def summary(results: xr.Dataset) -> Summary:
 
 def failures(results: xr.Dataset) -> list[str]:
     """A line for each solver that fails, which names its cases and properties."""
-    lines = ["A reference did not converge."] if not results.reference_converged.all() else []
+    lines = [] if results.reference_converged.all() else ["A reference did not converge."]
     for solver in _solvers(results):
         failed = solver.case.values[np.isin(solver.status, FAILING)].tolist()
         more = len(failed) - _MOST_NAMED
@@ -206,10 +208,12 @@ def _limit(score: xr.Dataset) -> str:
 
 def _details(solver: xr.Dataset) -> list[Block]:
     """Each case on its finest mesh, and then what stopped the solver."""
-    body, troubles = [], []
+    body = []
+    troubles = []
     for n in range(solver.sizes["case"]):
         score = _finest(solver.isel(case=n))
-        case, quantity = str(score.case.item()), score.quantity.item()
+        case = str(score.case.item())
+        quantity = score.quantity.item()
         if trouble := score.trouble.item():
             troubles.append([case, f"{trouble[0].upper()}{trouble[1:]}."])
         if quantity:

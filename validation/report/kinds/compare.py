@@ -82,7 +82,8 @@ def worst_difference(results: xr.Dataset, name: str = "resistance") -> float:
 
 
 def summary(results: xr.Dataset) -> Summary:
-    ours, count = results.isel(method=0), results.sizes["size"]
+    ours = results.isel(method=0)
+    count = results.sizes["size"]
     apart = bound(max(worst_difference(results), 1e-16))
     where = (
         f"over {counted(count, 'size')}" if count > 1 else f"at {rough(results['size'][0], 6)} λ"
@@ -176,10 +177,8 @@ def _totals(results: xr.Dataset) -> Table:
     rows = []
     for n in chosen:
         point = results.isel(size=n)
-        (ours, theirs), (bar, their_bar) = (
-            point.resistance.values,
-            point.resistance_uncertainty.values,
-        )
+        (ours, theirs) = point.resistance.values
+        (bar, their_bar) = point.resistance_uncertainty.values
         rows.append(
             [
                 rough(point["size"], 6),
@@ -284,7 +283,8 @@ def side_table(results: xr.Dataset) -> Block:
 
 def sections(results: xr.Dataset) -> list[Section]:
     size = results["size"].values
-    label, over_ground = _size_label(results), "ground" in results.attrs
+    label = _size_label(results)
+    over_ground = "ground" in results.attrs
     log = bool(size.max() > 200 * size.min() and (results.resistance > 0).all())
     draw = partial(resistance.against_size, curves={"": results}, label=label, log=log)
     caption = "Resistance by both methods. Below: their difference, and mom's error bar (dotted)."
@@ -312,7 +312,8 @@ def rows(results: xr.Dataset) -> list[Row]:
     if results.attrs["shape"] in ("square", "rectangle"):
         columns |= {f"r1{j + 1}": results.side_resistance.values[:, :, 0, j] for j in range(4)}
     holds = results.check_residual <= results.check_tolerance
-    passed, converged = holds.all("check").values, holds.sel(check=Convergence.OVERALL).values
+    passed = holds.all("check").values
+    converged = holds.sel(check=Convergence.OVERALL).values
     mesh = {
         "segments": results.segments.values,
         "order": results.order.values,

@@ -63,7 +63,8 @@ def _impedances(verticals: xr.Dataset, caption: str) -> Table:
     source = verticals.published_by.values[0]
     body = []
     for one in _each(verticals):
-        ours, theirs = _with_bar(_complex(one), one.uncertainty), rough(one.published_resistance)
+        ours = _with_bar(_complex(one), one.uncertainty)
+        theirs = rough(one.published_resistance)
         if source != PublishedBy.MEASURED:
             theirs = _ohms(_complex(one, "published_"))
         doubts = bound(one.model_resistance_uncertainty), rough(one.soil_sensitivity, 2)

@@ -68,7 +68,8 @@ def cautions(results: xr.Dataset) -> list[str]:
 
 def summary(results: xr.Dataset) -> Summary:
     failing = {outcome.name for outcome in outcomes(results) if outcome.failures}
-    attrs, feeds = results.attrs, counted(results.sizes["feed"], "feed")
+    attrs = results.attrs
+    feeds = counted(results.sizes["feed"], "feed")
     sentence = (
         f"{_values(results)} and {feeds} leave a ripple of {rough(results.ripple)}, against "
         f"{rough(results.unloaded_ripple)} without the capacitors."

@@ -54,7 +54,8 @@ def _table(results: xr.Dataset, places: list[int], caption: str = "") -> Table:
 
 def _landmarks(results: xr.Dataset) -> list[int]:
     """The user's own; of each spacing the first within the limit, or the nearest; the chosen."""
-    spacing, chosen = results.mesh_spacing.values, _chosen(results)
+    spacing = results.mesh_spacing.values
+    chosen = _chosen(results)
     places = [int((spacing == Spacing.OWN).argmax())]
     if "mesh_distance" in results:
         alike = results.mesh_cards.values == results.mesh_cards.values[chosen]
@@ -67,7 +68,8 @@ def _landmarks(results: xr.Dataset) -> list[int]:
 
 
 def _sentence(results: xr.Dataset) -> str:
-    mesh, accept = results.isel(mesh=_chosen(results)), percent(results.accept, 3)
+    mesh = results.isel(mesh=_chosen(results))
+    accept = percent(results.accept, 3)
     count = int(mesh.mesh_segments)
     if results.keep_segments:
         return f"Converted to NEC-2 on its own {counted(count, 'segment')}. Nothing was solved."
@@ -118,7 +120,8 @@ def _notes(results: xr.Dataset) -> list[str]:
 
 
 def summary(results: xr.Dataset) -> Summary:
-    mesh, caption = results.isel(mesh=_chosen(results)), ""
+    mesh = results.isel(mesh=_chosen(results))
+    caption = ""
     facts = [("Segments", f"{int(mesh.mesh_segments):,}")]
     if "mesh_distance" in mesh:
         point = results.sel(frequency=float(mesh.mesh_frequency), port=int(mesh.mesh_port))

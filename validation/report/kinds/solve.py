@@ -27,7 +27,8 @@ CHECKS = "Power balance sets the far field's own integral against the input less
 
 def summary(results: xr.Dataset) -> Summary:
     choice = lead.choose(results)
-    port, table = featured_port(choice.run), driven.table(results)
+    port = featured_port(choice.run)
+    table = driven.table(results)
     sentence = convergence(results)
     if verdict(results) == FAILED:
         sentence = "The power does not balance, so these results are not to be trusted."

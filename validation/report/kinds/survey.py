@@ -48,16 +48,16 @@ def _tally(results: xr.Dataset) -> Table:
 
 def summary(results: xr.Dataset) -> Summary:
     results = _judged(results)
-    solved, count = results.outcome != DeckOutcome.REFUSED, results.sizes["deck"]
-    converged, read = (
-        int((results.outcome == DeckOutcome.CONVERGED).sum()),
-        results.segment_mismatch.dropna("deck"),
-    )
+    solved = results.outcome != DeckOutcome.REFUSED
+    count = results.sizes["deck"]
+    converged = int((results.outcome == DeckOutcome.CONVERGED).sum())
+    read = results.segment_mismatch.dropna("deck")
     sentence = (
         f"Of {counted(count, 'deck')}, {int(solved.sum()):,} were solved and {converged:,} "
         f"converged to {rough(results.attrs['rtol'])}."
     )
-    seconds, distance = results.seconds.dropna("deck"), results.distance.dropna("deck")
+    seconds = results.seconds.dropna("deck")
+    distance = results.distance.dropna("deck")
     facts = [
         ("Median time (s)", rough(seconds.median(), 2) if seconds.size else MISSING),
         (
@@ -86,15 +86,13 @@ def sections(results: xr.Dataset) -> list[Section]:
         f"The share of decks on which {engine_name(results)} is within a given "
         "distance of the converged impedance."
     )
-    figure = (
-        [Figure("distances", caption, partial(distances, results=results))]
-        if results.distance.count()
-        else []
-    )
+    tally: list[Block] = [_tally(results)]
+    if results.distance.count():
+        tally.append(Figure("distances", caption, partial(distances, results=results)))
     unconverged = results.isel(deck=(results.outcome != DeckOutcome.CONVERGED).values)
     far = results.isel(deck=(results.distance > _FAR).values)
     return [
-        Section("Tally", [_tally(results), *figure]),
+        Section("Tally", tally),
         Section(
             "Decks without a converged answer",
             [_listed(unconverged, "Outcome", unconverged.outcome.values)],

@@ -18,7 +18,10 @@ from validation.results.dataset import SET, variant_axes
 from validation.results.goals import promised
 from validation.results.vocabulary import Status, Varied
 
-_MOST_ROWS, _MOST_ROWS_IN_A_REPORT, _MOST_SAID, _MOST_PAIRS = 25, 200, 4, 40
+_MOST_ROWS = 25
+_MOST_ROWS_IN_A_REPORT = 200
+_MOST_SAID = 4
+_MOST_PAIRS = 40
 _UNCLEAR = "≈ "
 _UNITS: dict[str, tuple[str, float]] = {
     Varied.IMPEDANCE: (" Ω", 1.0),
@@ -92,7 +95,8 @@ def _facts(results: xr.Dataset) -> list[tuple[str, str]]:
 
 
 def _table(results: xr.Dataset, most: int) -> Table:
-    axes, trim = variants.axes(results), results.attrs.get("trim")
+    axes = variants.axes(results)
+    trim = results.attrs.get("trim")
     shown = [n for n, axis in enumerate(axes) if len(axis.values) > 1] or [0]
     leads = set(results.lead_frequency.values[np.isfinite(results.lead_frequency.values)].tolist())
     has_resonance = "resonance_frequency" in results
@@ -113,10 +117,8 @@ def _table(results: xr.Dataset, most: int) -> Table:
     unclear = _like_the_row_above(results, chosen)
     body = []
     for number in chosen:
-        own, index = (
-            variants.variant(results, number),
-            np.unravel_index(number, results.status.shape),
-        )
+        own = variants.variant(results, number)
+        index = np.unravel_index(number, results.status.shape)
         cells = [axes[n].cell(int(index[n])) for n in shown]
         if (port := variants.lead(own)) is not None:
             alike = unclear.get(number, [])
@@ -265,11 +267,9 @@ def _figures(results: xr.Dataset) -> list[Block]:
                 )
             )
     chosen = solved[some(len(solved), drawn.MOST_CURVES)[0]].tolist()
-    cut = (
-        f" These are {len(chosen)} of {len(solved):,} variants."
-        if len(chosen) < len(solved)
-        else ""
-    )
+    cut = ""
+    if len(chosen) < len(solved):
+        cut = f" These are {len(chosen)} of {len(solved):,} variants."
     shown = {variants.label(results, n): variants.variant(results, n) for n in chosen}
     if max(own.sizes["frequency"] for own in shown.values()) > 1:
         caption = f"The sweeps. A band is the error bar and the model's doubt together.{cut}"

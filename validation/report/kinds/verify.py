@@ -72,7 +72,9 @@ def _worst(models: list[xr.Dataset]) -> xr.Dataset:
 
 
 def _table(results: xr.Dataset, most: int) -> Table:
-    models, body, cut = sending(results), [], False
+    models = sending(results)
+    body = []
+    cut = False
     several = len(_models(results)) > 1 or int(results.run.max()) > 1
     peer = max(map(peer_label, models))
     own: list[list[str]] = []
@@ -112,7 +114,8 @@ def _leading(results: xr.Dataset) -> xr.Dataset:
 
 def summary(results: xr.Dataset) -> Summary:
     """The first screen has room for one model's figures."""
-    every, model = _models(results), _leading(results)
+    every = _models(results)
+    model = _leading(results)
     worst = _worst(sending(results) or every)
     first, *others = _tables(results, _MOST_ROWS)
     whole = Summary(
@@ -207,7 +210,8 @@ def sections(results: xr.Dataset) -> list[Section]:
         if receives(model):
             found.append(Section("Receiving" + which, receiving.blocks(model, prefix)))
             continue
-        swept, shown = pictures.sweep(model, prefix), lead.choose(model).run
+        swept = pictures.sweep(model, prefix)
+        shown = lead.choose(model).run
         power = results.attrs.get("power")
         if is_measured(model):  # the overlays go with the verdict on them
             found.append(Section("The measurement", measurement.blocks(model) + swept))

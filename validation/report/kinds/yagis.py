@@ -49,7 +49,8 @@ def _gains(yagis: xr.Dataset) -> Table:
 
 
 def summary(results: xr.Dataset) -> Summary:
-    yagis, attrs = _printed(results), results.attrs
+    yagis = _printed(results)
+    attrs = results.attrs
     facts = []
     for kind, prefix in _kinds(yagis).items():
         apart = (yagis[f"{prefix}gain_db"] - yagis.measured_gain_db).values
@@ -89,7 +90,9 @@ def _peer(yagis: xr.Dataset, name: str, label: str) -> list[Block]:
 
 
 def sections(results: xr.Dataset) -> list[Section]:
-    yagis, first, other = _printed(results), results.isel(yagi=0), results.isel(yagi=-1)
+    yagis = _printed(results)
+    first = results.isel(yagi=0)
+    other = results.isel(yagi=-1)
     measured = int(yagis.measured_front_to_back_db.notnull().sum())
     caption = (
         f"Front-to-back in dB. A measured value is at hand for only {measured} of the "
