@@ -14,6 +14,7 @@ BAD_INPUT = 2
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
+    """Run one command. Without `arguments`, this process is the program, and takes its own."""
     with readable_streams():
         if arguments is None:
             prepare(sys.argv[1:])
@@ -22,13 +23,13 @@ def main(arguments: Sequence[str] | None = None) -> None:
 
 
 def _expanded(words: Sequence[str]) -> list[str]:
-    """As a shell would, which Windows' do not. Brackets are a part of a name."""
-    found = []
+    """Expand ~, variables and wildcards, as Windows' shells do not. Brackets stay literal."""
+    expanded = []
     for word in words:
         name = os.path.expandvars(os.path.expanduser(word))  # noqa: PTH111, a path would be reworded
         pattern = name.replace("[", "[[]")
-        found += sorted(glob(pattern, recursive=True)) or [name]  # noqa: PTH207, it may be absolute
-    return found
+        expanded += sorted(glob(pattern, recursive=True)) or [name]  # noqa: PTH207, it may be absolute
+    return expanded
 
 
 def _run(arguments: Sequence[str]) -> None:

@@ -20,6 +20,8 @@ _DRIVEN = (
 
 
 class _Helper(logging.Handler):
+    """Starts the second process when mom logs that it has begun to compile."""
+
     def __init__(self, job: str) -> None:
         super().__init__()
         self._on_a_terminal = bool(sys.stderr and sys.stderr.isatty())
@@ -38,7 +40,7 @@ class _Helper(logging.Handler):
 
 
 def share_compilation(command: str) -> None:
-    """If it comes to one. A terminal is told of the wait."""
+    """If the kernel must be compiled, have a second process help; and tell a terminal why."""
     logger = logging.getLogger("mom.compiling")
     logger.setLevel(logging.INFO)
     logger.addHandler(_Helper(_DRIVEN if command in _FORCED_COMMANDS else _FORCED))

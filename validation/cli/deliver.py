@@ -29,13 +29,18 @@ _NEEDS = {
 
 
 def deliver(run: Callable[..., xr.Dataset], folder: Path | None, as_json: bool) -> None:
+    """Call `run`, save its results in any `folder`, print them, and exit with their status."""
     _show(_saved(run, folder), folder, as_json)
 
 
 def deliver_sweep(
     run: partial[xr.Dataset], folder: Path | None, as_json: bool, rows: str | None = None
 ) -> None:
-    """A checkpoint within the output folder is ours, and goes once the results are safe."""
+    """As `deliver`, for a run that can resume.
+
+    Without --checkpoint, its finished points are kept in the output folder until the results
+    are saved.
+    """
     from validation.sweeps.checkpoint import kept
 
     checkpoint = run.keywords["checkpoint"]
@@ -73,6 +78,7 @@ def _saved(run: Callable[..., xr.Dataset], folder: Path | None) -> xr.Dataset:
 
 
 def redeliver(path: Path, folder: Path, as_json: bool, rows: str | None = None) -> None:
+    """Render the run that is saved at `path` into `folder`, print it, and exit with its status."""
     from validation.stored.storage import incomplete
 
     results = validation.load(path)
@@ -91,7 +97,7 @@ def redeliver(path: Path, folder: Path, as_json: bool, rows: str | None = None) 
 
 
 def _print_each(rows: Iterator[dict]) -> bool:
-    """A JSON list with a row on each line, which is never whole in memory. False if it is empty."""
+    """Print a JSON list, a row to a line, without holding it whole. False if it is empty."""
     encode = json.JSONEncoder(allow_nan=False).encode
     has_rows = False
     for row in rows:

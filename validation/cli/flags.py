@@ -9,6 +9,7 @@ from validation.options.option import REQUIRED, Option, Options
 
 
 def place(name: str, metavar: str, help: str | None, default: str | None = None) -> click.Option:
+    """An option whose value is a path."""
     return click.Option(
         [f"--{name}"], type=Path, metavar=metavar, help=help, default=default, show_default=True
     )
@@ -33,7 +34,7 @@ class Argument(click.Argument):
 
 
 class Command(click.Command):
-    """Its help explains its arguments too."""
+    """A command whose help explains its arguments, as well as its options."""
 
     def format_help_text(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         super().format_help_text(ctx, formatter)
@@ -43,7 +44,7 @@ class Command(click.Command):
 
 
 def _whole(text: str) -> int:
-    """Such as 8, or 8.0 from a script."""
+    """A whole number, written as 8, or as 8.0 by a script."""
     before, _, decimals = str(text).partition(".")
     try:
         return int(text if decimals.strip("0") else before)
@@ -52,7 +53,7 @@ def _whole(text: str) -> int:
 
 
 def flags_of(options: type[Options]) -> list[click.Parameter]:
-    """The arguments come first."""
+    """A parameter for each declared option that has a help text, with the arguments first."""
     declared = sorted(options.declared().items(), key=lambda item: not item[1].is_argument)
     return [_flag(name, option) for name, option in declared if option.help]
 

@@ -11,6 +11,7 @@ _WHILE_LOADING, _LATER = 700_000, 20_000  # new objects before a search for garb
 
 
 def prepare(arguments: Sequence[str]) -> None:
+    """Tune the process for a quick start and end, given the command line's `arguments`."""
     share_compilation(arguments[0] if arguments else "")
     if not any(word.startswith("--scheduler") for word in arguments):
         # xarray loads Dask's arrays if it finds them, only to rule them out.

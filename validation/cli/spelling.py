@@ -102,7 +102,10 @@ def _is_unicode(encoding: str | None) -> bool:
 
 
 class _Spelling(io.TextIOBase):
-    """It has no `buffer`, through which click would write UTF-8 to an ASCII stream."""
+    """A stream that spells out the symbols that its encoding lacks.
+
+    It has no `buffer`, through which click would write UTF-8 to an ASCII stream.
+    """
 
     def __init__(self, stream: TextIO) -> None:
         self._stream = stream
@@ -132,7 +135,7 @@ class _Spelling(io.TextIOBase):
 
 @contextmanager
 def noticing_a_closed_pipe() -> Iterator[None]:
-    """Windows reports one as an invalid argument."""
+    """Raise BrokenPipeError for a closed pipe, which Windows reports as an invalid argument."""
     try:
         yield
     except OSError as error:

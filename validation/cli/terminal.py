@@ -24,7 +24,7 @@ _REPEATED = 2  # columns, which say what a row is of
 
 class _Console(Console):
     def on_broken_pipe(self) -> None:
-        """Its own way would exit with the status of a failed check."""
+        """Leave it to the caller: rich would exit with the status of a failed check."""
         raise BrokenPipeError
 
 
@@ -75,14 +75,14 @@ def print_summary(summary: Summary, verdict: str, closing: Sequence[str], has_re
 
 
 def _height(lines: Iterable[Text]) -> int:
-    """On a screen of `_COLUMNS`, even if it breaks them only between words."""
+    """The lines that these take on a screen of `_COLUMNS`, if it breaks only between words."""
     return sum(len(wrap(line.plain, _COLUMNS)) for line in lines)
 
 
 def _that_fit(
     notes: Sequence[str], height: Callable[[str], int], room: int, has_report: bool
 ) -> list[str]:
-    """All of them, or the first ones that fit in so many lines, and where to find the others."""
+    """The notes that fit in `room` lines, always with the first, and where to find the others."""
     if sum(map(height, notes)) <= room:
         return list(notes)
     kept: list[str] = []
@@ -97,7 +97,7 @@ def _that_fit(
 def _tables(
     rows: list[list[Text]], prose: Sequence[int], room: int, frame: box.Box | None
 ) -> Iterator[Table]:
-    """One, or as many as keep every number on one line. The first row has the titles."""
+    """One table, or as many as keep every number on one line. The first row has the titles."""
     columns = list(zip(*rows, strict=True))
     widths = [max(cell.cell_len for cell in column) for column in columns]
     tight = not prose and sum(widths) + _GAP * len(widths) > room

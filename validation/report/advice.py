@@ -44,7 +44,10 @@ def mistake(results: xr.Dataset, models: Sequence[xr.Dataset]) -> remarks.Remark
 
 
 def advice(results: xr.Dataset, models: Sequence[xr.Dataset], model: xr.Dataset) -> str:
-    """Empty if the run has passed. `model` is the one of the `models` that comes off worst."""
+    """Whose fault the failure is, and what to do. Empty if the run has passed.
+
+    `model` is the one of the `models` that comes off worst.
+    """
     if not (failed := _failed(results)):
         return ""
     if finding := mistake(results, models):
@@ -69,10 +72,10 @@ def _failed(results: xr.Dataset) -> set[str]:
 
 def _to_converge(results: xr.Dataset, models: Sequence[xr.Dataset]) -> str:
     opening = "Use these values only as estimates."
-    if said := shortfall.notes(list(models)):
-        return f"{opening} {said[0]}"
-    short = (x for x in outcomes(results) if x.failures and is_convergence(x.name))
-    reached = _MARGIN * results.attrs["rtol"] * max(x.residual / x.tolerance for x in short)
+    if obstacles := shortfall.notes(list(models)):
+        return f"{opening} {obstacles[0]}"
+    unconverged = (x for x in outcomes(results) if x.failures and is_convergence(x.name))
+    reached = _MARGIN * results.attrs["rtol"] * max(x.residual / x.tolerance for x in unconverged)
     if reached < _LOOSEST_ADVISED:
         return f"{opening} For a bar that holds, loosen the tolerance: --rtol {bound(reached)}."
     return f"{opening} Look for wires that touch or overlap, or raise --max-unknowns if it is set."

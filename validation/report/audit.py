@@ -14,7 +14,7 @@ from validation.results.vocabulary import ClaimVerdict
 _IDENTITY = 1e-6  # a ratio that keeps this close to one is described by its residual
 
 
-def _each(audit: xr.Dataset) -> Iterator[xr.Dataset]:
+def _claims(audit: xr.Dataset) -> Iterator[xr.Dataset]:
     return (audit.isel(claim=n) for n in range(audit.sizes["claim"]))
 
 
@@ -36,7 +36,7 @@ def _tolerance(claim: xr.Dataset) -> str:
 
 
 def _deviation(claim: xr.Dataset) -> float:
-    """The worst, by mom."""
+    """The ratio's greatest departure from 1, with its sign, by the method of moments."""
     return float(max(claim.extreme.values[0] - 1, key=abs))
 
 
@@ -78,24 +78,26 @@ def rows(audit: xr.Dataset) -> list[Row]:
             "holds_from": claim.holds.values[0, 0, 0],
             "holds_to": claim.holds.values[0, 0, 1],
         }
-        for claim in _each(audit)
+        for claim in _claims(audit)
     ]
 
 
 def short_table(audit: xr.Dataset) -> Table:
-    body = [[claim.claim.item(), claim.verdict.values[0], _holds(claim)] for claim in _each(audit)]
+    body = [
+        [claim.claim.item(), claim.verdict.values[0], _holds(claim)] for claim in _claims(audit)
+    ]
     return Table(["Claim", "Verdict", "Holds for"], body, prose=[0, 1, 2])
 
 
 def false_claims(audit: xr.Dataset) -> list[Link]:
-    """Those that do not hold as printed, each with its figure."""
+    """A link to the figure of each claim that does not hold as printed."""
     return [
         Link.to(
             f"claim-{n + 1}",
             f"{claim.verdict.values[0].capitalize()}: {claim.claim.item()}. It is up to "
             f"{percent(abs(_deviation(claim)))} off.",
         )
-        for n, claim in enumerate(_each(audit))
+        for n, claim in enumerate(_claims(audit))
         if claim.verdict.values[0] != ClaimVerdict.HOLDS
     ]
 
@@ -116,7 +118,7 @@ def section(audit: xr.Dataset) -> Section:
             _holds(claim),
             _tolerance(claim),
         ]
-        for claim in _each(audit)
+        for claim in _claims(audit)
     ]
     table = Table(
         ["Claim", "Verdict", "Found", "Tested", "Holds for", "Tolerance"], body, prose=range(6)
@@ -128,7 +130,7 @@ def section(audit: xr.Dataset) -> Section:
             partial(claims.ratio, claim=claim),
             2.5,
         )
-        for n, claim in enumerate(_each(audit))
+        for n, claim in enumerate(_claims(audit))
         if abs(_deviation(claim)) >= _IDENTITY
     ]
     return Section("Audit of the claims", [introduction, table, *figures])

@@ -16,7 +16,7 @@ _PLAIN_DECADES = range(-3, 6)  # beyond these, a number is shorter with an expon
 
 
 def barred(value: SupportsFloat, bar: SupportsFloat, places: int = 2, unit: str = "") -> str:
-    """To so many decimal places, with the bar widened by the rounding and rounded up."""
+    """A value ± its bar, to so many decimal places. The bar is widened by the rounding."""
     number, doubt = float(value), float(bar)
     if not math.isfinite(number):
         return MISSING
@@ -29,7 +29,7 @@ def barred(value: SupportsFloat, bar: SupportsFloat, places: int = 2, unit: str 
 
 
 def to_digits(value: SupportsFloat, bar: SupportsFloat, digits: int) -> str:
-    """The same to so many significant digits. It is the value alone if the bar is not finite."""
+    """As `barred`, to so many significant digits. The value alone if the bar is not finite."""
     number, doubt = float(value), float(bar)
     if not math.isfinite(number + doubt):
         return rough(number, digits)
@@ -51,6 +51,6 @@ def mark(point: xr.Dataset, bar: str, kind: Convergence) -> str:
 
 
 def decibel_bar(size: np.ndarray, bar: np.ndarray | float) -> np.ndarray:
-    """A field's bar in dB, on its wider side. That has no end where the field may be nothing."""
+    """A field's bar in dB, on its wider side: infinite where the field may be zero."""
     with np.errstate(all="ignore"):
         return -20 * np.log10((1 - bar / size).clip(0))

@@ -38,6 +38,8 @@ class Table:
 
 @dataclass(frozen=True)
 class Figure:
+    """A picture that is not yet drawn. `name` is its file's stem, and its anchor in the page."""
+
     name: str
     caption: str
     draw: Callable[[Canvas], None]
@@ -51,7 +53,7 @@ class Code:
 
 @dataclass(frozen=True)
 class Link:
-    """To a file beside the report, or to one of its figures. A `main` one is also at the top."""
+    """A link to a file beside the report, or to a figure. A `main` one is also at the top."""
 
     text: str
     file: str
@@ -80,7 +82,7 @@ class Section:
 
 @dataclass(frozen=True)
 class Lead:
-    """Which numbers to use and how far to trust them; and if the run failed, what to do.
+    """The head of the first screen: a `block` of the figures to use, with their uncertainties.
 
     `mistake` is one in the model, which comes before all else. `asked` answers the user's options.
     """
@@ -109,7 +111,7 @@ class Summary:
 
 
 def some(count: int, most: int = 16) -> tuple[list[int], str]:
-    """Evenly spread rows of a long table, and a caption that says so."""
+    """The indices of at `most` so many rows, evenly spread, and a caption if any are left out."""
     if count <= most:
         return list(range(count)), ""
     chosen = np.round(np.linspace(0, count - 1, most)).astype(int).tolist()

@@ -40,7 +40,10 @@ _ALIKE = "the same, within the error bar"
 
 
 def table(model: xr.Dataset, given: str) -> Table | None:
-    """At the featured frequency. `given` are the tolerances as the user typed them."""
+    """The range of each figure over 95 % of builds, at the featured frequency.
+
+    `given` are the tolerances as the user typed them. None if the run has no ranges.
+    """
     if "tolerance_uncertainty" not in model:
         return None
     port = featured_port(model)
@@ -79,6 +82,7 @@ def _span(edges: np.ndarray, bar: float = 0.0) -> str:
 
 
 def _ranked(model: xr.Dataset, figure: str) -> Iterator[tuple[str, float]]:
+    """Each place that has a tolerance, and its share of the figure's variance, greatest first."""
     shares = model.error_share.sel(varied=figure).values
     for n in np.argsort(-shares, kind="stable"):
         yield str(model.error_place.values[n]), float(shares[n])
@@ -86,8 +90,8 @@ def _ranked(model: xr.Dataset, figure: str) -> Iterator[tuple[str, float]]:
 
 def _what_matters(model: xr.Dataset, figure: str) -> str:
     ranked = list(_ranked(model, figure))[:_MOST_SAID]
-    said = ranked[:1] + [(place, share) for place, share in ranked[1:] if share >= _LEAST_SAID]
-    return "; ".join(f"{place}, {100 * share:.0f} %" for place, share in said if share > 0)
+    named = ranked[:1] + [(place, share) for place, share in ranked[1:] if share >= _LEAST_SAID]
+    return "; ".join(f"{place}, {100 * share:.0f} %" for place, share in named if share > 0)
 
 
 def blocks(model: xr.Dataset, given: str) -> list[Block]:
@@ -109,31 +113,33 @@ def blocks(model: xr.Dataset, given: str) -> list[Block]:
     )
     if len(shares) > len(order):
         caption += f" These {len(order)} of {len(shares):,} matter most."
-    found: list[Block] = [ranges, Table(columns, body, caption, [0])]
-    known = int((model.tolerance_sampling != "").sum())
+    parts: list[Block] = [ranges, Table(columns, body, caption, [0])]
+    sampled = int((model.tolerance_sampling != "").sum())
     count = model.sizes["frequency"]
-    if known < count:
-        found.append(f"To save time, only {known} of the {count:,} frequencies have these ranges.")
-    return found
+    if sampled < count:
+        parts.append(
+            f"To save time, only {sampled} of the {count:,} frequencies have these ranges."
+        )
+    return parts
 
 
 def columns(run: xr.Dataset) -> dict[str, Any]:
-    """For the rows, as arrays over frequency and port. NaN where no tolerance was given."""
+    """The ranges as arrays over frequency and port, for the rows. NaN without tolerances."""
     absent = np.nan * run.resistance.values
-    found = {"tolerance_uncertainty": np.asarray(run.get("tolerance_uncertainty", absent))}
+    ranges = {"tolerance_uncertainty": np.asarray(run.get("tolerance_uncertainty", absent))}
     if "tolerance_uncertainty" not in run:
-        return found
+        return ranges
     for name, *_ in _RANGES:
         edges = run[name].values.reshape(len(absent), -1, 2)
-        found |= {f"{name}_low": edges[..., 0], f"{name}_high": edges[..., 1]}
+        ranges |= {f"{name}_low": edges[..., 0], f"{name}_high": edges[..., 1]}
     nearest = np.full((*absent.shape, 2), np.nan)
     for n, port in enumerate(run.port.values):
-        own = run.isel(tuning=run.tuning_port.values == port)
-        if own.sizes["tuning"]:
-            apart = np.abs(run.frequency.values[:, None] - own.tuning_frequency.values)
-            nearest[:, n] = own.tolerance_resonance.values[apart.argmin(axis=1)]
-    found |= {
+        tunings = run.isel(tuning=run.tuning_port.values == port)
+        if tunings.sizes["tuning"]:
+            apart = np.abs(run.frequency.values[:, None] - tunings.tuning_frequency.values)
+            nearest[:, n] = tunings.tolerance_resonance.values[apart.argmin(axis=1)]
+    ranges |= {
         "tolerance_resonance_low": nearest[..., 0],
         "tolerance_resonance_high": nearest[..., 1],
     }
-    return {name: np.broadcast_to(values, absent.shape) for name, values in found.items()}
+    return {name: np.broadcast_to(values, absent.shape) for name, values in ranges.items()}

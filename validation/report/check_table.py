@@ -66,6 +66,7 @@ def in_words(results: xr.Dataset, outcome: Outcome) -> tuple[str, str, str]:
 
 
 def tally(results: xr.Dataset) -> str:
-    found = outcomes(results)
-    total = sum(outcome.points for outcome in found)
-    return f"{total - sum(outcome.failures for outcome in found):,} of {total:,}"
+    """How many of the run's checks hold, counting each point: "41 of 42"."""
+    checks = outcomes(results)
+    total = sum(outcome.points for outcome in checks)
+    return f"{total - sum(outcome.failures for outcome in checks):,} of {total:,}"

@@ -35,7 +35,7 @@ class _Pair(NamedTuple):
 
 
 def tables(run: xr.Dataset, power: float | None = None) -> list[Block]:
-    """With `power`, in watts, the loads' values are for that input."""
+    """The tables of loads and of coupling. With `power`, in watts, the loads are at that input."""
     point = featured(run)
     return [*_loads(point, power), *_coupling(point)]
 
@@ -49,7 +49,7 @@ def _loads(point: xr.Dataset, power: float | None) -> list[Block]:
         return []
     ours = load_columns(values, power)
     theirs = load_columns(values, power, "peer_") if "peer_load_current" in values else None
-    sure = met(point, Convergence.LOAD_CURRENT)
+    converged = met(point, Convergence.LOAD_CURRENT)
 
     def row(n: int) -> list[str]:
         cells = [str(ours["load"][n])]
@@ -57,7 +57,7 @@ def _loads(point: xr.Dataset, power: float | None) -> list[Block]:
             cells.append(str(ours["segment"][n]))
         cells.append(coordinates(values["load_position"][n]))
         for name in ("current", "voltage", "power"):
-            bar = ours[f"{name}_uncertainty"][n] if sure else np.nan
+            bar = ours[f"{name}_uncertainty"][n] if converged else np.nan
             cells.append(bars.to_digits(ours[name][n], bar, _DIGITS))
         return cells + ([rough(theirs["current"][n], _DIGITS)] if theirs else [])
 
@@ -81,20 +81,22 @@ def _coupling(point: xr.Dataset) -> list[Block]:
     count = point.sizes["port"]
     if count < 2:
         return []
-    found = coupling_columns(arrays_of(point))
-    sure = met(point, Convergence.PORT_MATRIX)
+    entries = coupling_columns(arrays_of(point))
+    converged = met(point, Convergence.PORT_MATRIX)
 
     def row(n: int) -> list[str]:
-        level = bars.barred(found["s_db"][n], found["s_uncertainty_db"][n] if sure else np.nan)
-        phase = bars.barred(
-            found["s_phase"][n], found["s_phase_uncertainty"][n] if sure else np.nan, 1
+        level = bars.barred(
+            entries["s_db"][n], entries["s_uncertainty_db"][n] if converged else np.nan
         )
-        if sure and np.isinf(found["s_uncertainty_db"][n]):
-            level = f"a null: below {np.ceil(found['s_at_most_db'][n]):.0f}"
+        phase = bars.barred(
+            entries["s_phase"][n], entries["s_phase_uncertainty"][n] if converged else np.nan, 1
+        )
+        if converged and np.isinf(entries["s_uncertainty_db"][n]):
+            level = f"a null: below {np.ceil(entries['s_at_most_db'][n]):.0f}"
             phase = MISSING
-        return [str(found["source_port"][n]), str(found["port"][n]), level, phase]
+        return [str(entries["source_port"][n]), str(entries["port"][n]), level, phase]
 
-    strongest = np.argsort(-found["s_db"], kind="stable")[:_MOST_LISTED]
+    strongest = np.argsort(-entries["s_db"], kind="stable")[:_MOST_LISTED]
     caption = (
         f"The scattering matrix at {megahertz(point.frequency)} MHz, with every port on "
         f"{float(point.line_impedance):g} Ω."
@@ -107,8 +109,8 @@ def _coupling(point: xr.Dataset) -> list[Block]:
 
 
 def maximum_coupling(results: xr.Dataset) -> list[Block]:
-    """For each group of CP cards, at its middle frequency."""
-    found: list[Block] = []
+    """A table for each group of CP cards: each pair's greatest coupling, in mid-sweep."""
+    blocks: list[Block] = []
     for asked in couplings(results):
         point = asked.isel(frequency=asked.sizes["frequency"] // 2)
         body = [
@@ -120,8 +122,8 @@ def maximum_coupling(results: xr.Dataset) -> list[Block]:
             "the source and the load both matched, and any other segments shorted."
         )
         titles = ["From segment", "To segment", "Coupling (dB)", "Load for it (Ω)"]
-        found.append(Table(titles, body, caption))
-    return found
+        blocks.append(Table(titles, body, caption))
+    return blocks
 
 
 def coupling_notes(results: xr.Dataset) -> list[str]:
@@ -141,10 +143,10 @@ def coupling_notes(results: xr.Dataset) -> list[str]:
 
 def _pairs(point: xr.Dataset) -> Iterator[_Pair]:
     segments = point.port_segment.values
-    sure = met(point, Convergence.PORT_MATRIX)
+    converged = met(point, Convergence.PORT_MATRIX)
     for source, port in combinations(range(point.sizes["port"]), 2):
         pair = point.isel(source_port=source, port=port)
-        bar = pair.maximum_coupling_uncertainty_db if sure else np.nan
+        bar = pair.maximum_coupling_uncertainty_db if converged else np.nan
         level = bars.barred(pair.maximum_coupling_db, bar)
         yield _Pair(str(segments[source]), str(segments[port]), level, pair)
 

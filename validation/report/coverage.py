@@ -26,18 +26,21 @@ _AT_THE_PEAK = 0.998  # of the peak gain, which is within 0.01 dB
 
 
 def notes(results: xr.Dataset, model: xr.Dataset) -> list[str]:
-    """`model` is the one that is featured."""
-    each = models(results)
-    lines = [line for dim in _REQUESTS for line in _frequencies(each, dim)]
-    near = [m for m in each if "near_asked" in m]
+    """Lines on where the patterns and near fields are, and what they lack.
+
+    `model` is the one that the first screen shows.
+    """
+    all_models = models(results)
+    lines = [line for dim in _REQUESTS for line in _frequencies(all_models, dim)]
+    near = [m for m in all_models if "near_asked" in m]
     for place, words in ((Inside.WIRE, "a wire"), (Inside.SOIL, "the ground")):
         if count := sum(int((m.near_inside == place).sum()) for m in near):
             lines.append(f"No field is given at {counted(count, 'point')} inside {words}.")
-    if "power" in results.attrs and any(map(receives, each)):
+    if "power" in results.attrs and any(map(receives, all_models)):
         lines.append("--power does not scale a plane wave, which has 1 V/m as in NEC-2.")
     elif "power" in results.attrs and not near:
         lines.append("For the near field at that power, add an NE or NH card.")
-    if any(map(receives, each)) and ("tolerance" in results.attrs or "coax_length" in model):
+    if any(map(receives, all_models)) and ("tolerance" in results.attrs or "coax_length" in model):
         lines.append("--tolerance and --coax do not apply to the runs with plane waves.")
     point = featured(model)
     if 0 < point.get("peer_gain_reference", np.nan) < _AT_THE_PEAK * point.gain:
@@ -46,28 +49,29 @@ def notes(results: xr.Dataset, model: xr.Dataset) -> list[str]:
     return lines
 
 
-def _frequencies(each: list[xr.Dataset], dim: str) -> Iterator[str]:
+def _frequencies(all_models: list[xr.Dataset], dim: str) -> Iterator[str]:
+    """A line on the rows that were asked for along `dim`, and how many frequencies have them."""
     variables, noun, table = _REQUESTS[dim]
-    asking = [m for m in each if f"{dim}_asked" in m]
+    asking = [m for m in all_models if f"{dim}_asked" in m]
     if not asking:
         return
 
     def having(prefix: str) -> int:
         names = [prefix + name for name in variables]
-        found = (m[f"{dim}_asked"] & m[x].notnull() for m in asking for x in names if x in m)
-        return sum(int(rows.any(set(rows.dims) - {"frequency"}).sum()) for rows in found)
+        answered = (m[f"{dim}_asked"] & m[x].notnull() for m in asking for x in names if x in m)
+        return sum(int(rows.any(set(rows.dims) - {"frequency"}).sum()) for rows in answered)
 
     asked = sum(int(m[f"{dim}_asked"].any(dim).sum()) for m in asking)
     ours = having("")
     theirs = having("peer_")
-    said = f"The deck's {noun} is in {table}.csv with --out, or --json --rows {table}."
+    line = f"The deck's {noun} is in {table}.csv with --out, or --json --rows {table}."
     if 0 < ours < asked:
-        said += f" To save time, only {ours} of the {asked} frequencies have it."
+        line += f" To save time, only {ours} of the {asked} frequencies have it."
     peer = next((m.attrs["peer"] for m in asking if "peer" in m.attrs), None)
     if peer and 0 < theirs < ours:
-        said += f" That of {peer} is compared at {theirs} of {ours} frequencies."
+        line += f" That of {peer} is compared at {theirs} of {ours} frequencies."
     elif peer and theirs < ours and all(map(is_nec, asking)):
-        said += f" {peer} gives none at these places, over this ground."
+        line += f" {peer} gives none at these places, over this ground."
     elif peer and theirs < ours:
-        said += f" {peer} gives none{' by polarisation' if dim == 'direction' else ''}."
-    yield said
+        line += f" {peer} gives none{' by polarisation' if dim == 'direction' else ''}."
+    yield line

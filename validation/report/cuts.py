@@ -13,7 +13,10 @@ _FEWEST = 5  # directions that make a cut
 
 
 class Cut(NamedTuple):
-    """`angle` is in degrees, anticlockwise from the right. `bar` bounds the error of sqrt(gain)."""
+    """The gain round a circle. `angle` is in degrees, anticlockwise from the right.
+
+    `bar` bounds the error of sqrt(gain).
+    """
 
     kind: str  # "elevation" or "azimuth"
     title: str
@@ -35,6 +38,7 @@ def rim(peak: float) -> float:
 
 
 def level(gain: np.ndarray, top: float) -> np.ndarray:
+    """The gain in dBi, clipped to a plot whose rim is at `top` dBi."""
     return 10 * np.log10(np.clip(gain, 10 ** ((top - RANGE) / 10), 10 ** (top / 10)))
 
 
@@ -46,6 +50,7 @@ def _title(kind: str, fixed: float) -> str:
 
 
 def through_the_peak(point: xr.Dataset) -> list[Cut]:
+    """The cuts in elevation and in azimuth through the peak, at one frequency."""
     gain = point.pattern.values
     angle = point.angle.values
     bar = promised(point, "pattern_uncertainty", "pattern", Convergence.GAIN)
@@ -81,16 +86,18 @@ def as_asked(point: xr.Dataset) -> list[Cut]:
     pole = np.abs(height) == 90
     planes = np.round(phi % 180, 4)
 
-    found = []
+    cuts = []
     for kind, key in (("elevation", planes), ("azimuth", height)):
-        own = np.flatnonzero(usable & ~pole)
-        own = own[np.unique(np.column_stack([height, phi])[own], axis=0, return_index=True)[1]]
-        _, group, counts = np.unique(key[own], return_inverse=True, return_counts=True)
+        distinct = np.flatnonzero(usable & ~pole)
+        distinct = distinct[
+            np.unique(np.column_stack([height, phi])[distinct], axis=0, return_index=True)[1]
+        ]
+        _, group, counts = np.unique(key[distinct], return_inverse=True, return_counts=True)
         if counts.max(initial=0) < _FEWEST:
             continue
-        full = own[counts[group] >= max(_FEWEST, counts.max() / 2)]
+        full = distinct[counts[group] >= max(_FEWEST, counts.max() / 2)]
         best = full[gain[full].argmax()]
-        at = own[key[own] == key[best]]
+        at = distinct[key[distinct] == key[best]]
         angle = phi
         fixed = height[best]
         if kind == "elevation":
@@ -100,8 +107,8 @@ def as_asked(point: xr.Dataset) -> list[Cut]:
         drawn, at = _joined(angle, at)
         gaps = np.where(np.isnan(drawn), np.nan, 1.0)
         theirs = peer[at] * gaps if np.isfinite(peer[at]).any() else None
-        found.append(Cut(kind, _title(kind, fixed), drawn, gain[at] * gaps, bar[at], theirs))
-    return found
+        cuts.append(Cut(kind, _title(kind, fixed), drawn, gain[at] * gaps, bar[at], theirs))
+    return cuts
 
 
 def _joined(angle: np.ndarray, at: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

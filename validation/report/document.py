@@ -57,7 +57,7 @@ def rows(results: xr.Dataset) -> list[Row]:
 
 
 def further_rows(results: xr.Dataset) -> dict[str, Iterator[Row]]:
-    """The same for a verified file's other kinds of rows, which may be very many."""
+    """A verified file's other kinds of rows, by their names for --rows. They may be very many."""
     if results.attrs["kind"] != "verify":
         return {}
     tables = {name: table(results) for name, table in TABLES.items()}
@@ -75,8 +75,8 @@ def further_files(results: xr.Dataset) -> dict[str, str]:
 def cautions(results: xr.Dataset) -> list[str]:
     """What a reader of the rows alone must be told, lest they be misread."""
     kind = _kind(results)
-    own = kind.cautions(results) if hasattr(kind, "cautions") else []
-    return own + ([results.attrs["peer_note"]] if "peer_note" in results.attrs else [])
+    lines = kind.cautions(results) if hasattr(kind, "cautions") else []
+    return lines + ([results.attrs["peer_note"]] if "peer_note" in results.attrs else [])
 
 
 def failures(results: xr.Dataset) -> list[str]:
@@ -93,10 +93,10 @@ def failures(results: xr.Dataset) -> list[str]:
 def _failure(results: xr.Dataset, outcome: Outcome) -> str:
     name, residual, tolerance = in_words(results, outcome)
     section = f"{outcome.section}: " if outcome.section else ""
-    said = f"Check failed: {section}{name}"
+    line = f"Check failed: {section}{name}"
     if math.isfinite(outcome.residual) and outcome.tolerance:  # or else it is a yes or a no
-        said += f" ({residual}, where {tolerance} is allowed)"
-    return said + (
+        line += f" ({residual}, where {tolerance} is allowed)"
+    return line + (
         f", at {outcome.failures} of {outcome.points} points." if outcome.points > 1 else "."
     )
 

@@ -33,7 +33,10 @@ _PARTS = (
 
 
 def beside(point: xr.Dataset, name: str) -> str:
-    """What follows a ratio or a figure in decibels. Nothing if the run has no such doubt."""
+    """The model's uncertainty `name`, in brackets, to follow a ratio or a figure in decibels.
+
+    Empty if the run lacks it.
+    """
     return in_brackets(max(float(point.get(name, np.nan)), _LEAST_SHOWN))
 
 
@@ -51,7 +54,7 @@ def note(run: xr.Dataset) -> list[str]:
     sizes = {part: float(port[part.variable]) for part in _PARTS if part.variable in port}
     parts = sorted(sizes, key=sizes.__getitem__, reverse=True)
     parts = [part for part in parts if sizes[part] > _WORTH_NAMING * sizes[parts[0]]]
-    said = ", ".join(f"{part.words} {bound(sizes[part])} Ω" for part in parts)
+    listed = ", ".join(f"{part.words} {bound(sizes[part])} Ω" for part in parts)
     ends_matter = _ENDS in parts and sizes[_ENDS] > max(
         port.uncertainty, _WORTH_ADVISING * sizes[parts[0]]
     )
@@ -61,7 +64,7 @@ def note(run: xr.Dataset) -> list[str]:
     span = ""
     if swept.max() > _VARIES * swept.min():
         span = f" Over the sweep it runs from {bound(swept.min())} to {bound(swept.max())} Ω."
-    return [f"The model's uncertainty: {said}.{span}{advice}"]
+    return [f"The model's uncertainty: {listed}.{span}{advice}"]
 
 
 def table(point: xr.Dataset, caption: str) -> Table:

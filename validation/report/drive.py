@@ -19,36 +19,37 @@ _MOST_LISTED = 12
 
 
 def columns(run: xr.Dataset, power: float | None) -> dict[str, Any]:
-    """For the rows, as arrays over frequency and port. An older run lacks most.
+    """Gains, the sources' values and the coax's, as arrays over frequency and port, for the rows.
 
-    With `power`, in watts, the sources' peak volts and amperes are for that input.
+    With `power`, in watts, the sources' peak volts and amperes are for that input. What an older
+    run lacks is NaN.
     """
     absent = np.nan * run.resistance.values
 
-    def own(name: str) -> np.ndarray:
+    def by_port(name: str) -> np.ndarray:
         values = run[name].values.reshape(len(absent), -1) if name in run else absent
         return np.broadcast_to(values, absent.shape)
 
     with np.errstate(all="ignore"):
-        found = {
-            "directivity_dbi": 10 * np.log10(own("directivity")),
-            "directivity_uncertainty_db": own("directivity_uncertainty_db"),
-            "realized_gain_dbi": 10 * np.log10(own("realized_gain")),
-            "realized_gain_uncertainty_db": own("realized_gain_uncertainty_db"),
-            "realized_gain_model_uncertainty_db": own("realized_gain_model_uncertainty_db"),
+        arrays = {
+            "directivity_dbi": 10 * np.log10(by_port("directivity")),
+            "directivity_uncertainty_db": by_port("directivity_uncertainty_db"),
+            "realized_gain_dbi": 10 * np.log10(by_port("realized_gain")),
+            "realized_gain_uncertainty_db": by_port("realized_gain_uncertainty_db"),
+            "realized_gain_model_uncertainty_db": by_port("realized_gain_model_uncertainty_db"),
         }
         scale = widening = np.float64(1.0)
         if power is not None:
-            given = own("power_input")
-            scale = np.sqrt(power / given)
-            widening = np.sqrt(given / (given - own("power_input_uncertainty")).clip(0))
+            put_in = by_port("power_input")
+            scale = np.sqrt(power / put_in)
+            widening = np.sqrt(put_in / (put_in - by_port("power_input_uncertainty")).clip(0))
         for name in ("voltage", "current"):
-            value = own(f"source_{name}_real") + 1j * own(f"source_{name}_imag")
-            size, bar = np.abs(value), own(f"source_{name}_uncertainty")
-            found[name] = scale * size
-            found[f"{name}_uncertainty"] = scale * (bar * widening + size * (widening - 1))
-            found[f"{name}_phase"] = np.angle(value, deg=True)
-            found[f"{name}_phase_uncertainty"] = np.degrees(np.arcsin(bar / size))
+            value = by_port(f"source_{name}_real") + 1j * by_port(f"source_{name}_imag")
+            size, bar = np.abs(value), by_port(f"source_{name}_uncertainty")
+            arrays[name] = scale * size
+            arrays[f"{name}_uncertainty"] = scale * (bar * widening + size * (widening - 1))
+            arrays[f"{name}_phase"] = np.angle(value, deg=True)
+            arrays[f"{name}_phase_uncertainty"] = np.degrees(np.arcsin(bar / size))
     if "coax_length" in run:
         names = (
             "feed_swr",
@@ -57,24 +58,24 @@ def columns(run: xr.Dataset, power: float | None) -> dict[str, Any]:
             "meter_uncertainty",
             "coax_loss_db",
         )
-        found |= {name: own(name) for name in names}
-    return found
+        arrays |= {name: by_port(name) for name in names}
+    return arrays
 
 
 def sources(run: xr.Dataset, power: float | None = None) -> list[Block]:
-    """A table at the featured frequency."""
+    """A table of each source's voltage and current, at the featured frequency."""
     if "source_voltage_real" not in run:
         return []
     point = run.sel(frequency=[float(run.featured_frequency)])
-    found = {name: values[0] for name, values in columns(point, power).items()}
-    sure = met(point, Convergence.IMPEDANCE).all()
+    at_feed = {name: values[0] for name, values in columns(point, power).items()}
+    converged = met(point, Convergence.IMPEDANCE).all()
 
     def cells(name: str, n: int) -> list[str]:
-        size, phase = (found[f"{name}{x}_uncertainty"][n] for x in ("", "_phase"))
-        size, phase = (bar if sure and bar else np.nan for bar in (size, phase))
+        size, phase = (at_feed[f"{name}{x}_uncertainty"][n] for x in ("", "_phase"))
+        size, phase = (bar if converged and bar else np.nan for bar in (size, phase))
         return [
-            bars.to_digits(found[name][n], size, _DIGITS),
-            bars.barred(found[f"{name}_phase"][n], phase),
+            bars.to_digits(at_feed[name][n], size, _DIGITS),
+            bars.barred(at_feed[f"{name}_phase"][n], phase),
         ]
 
     chosen, cut = some(run.sizes["port"], _MOST_LISTED)
@@ -88,7 +89,7 @@ def sources(run: xr.Dataset, power: float | None = None) -> list[Block]:
 
 
 def coax_facts(port: xr.Dataset) -> list[tuple[str, str]]:
-    """For the first screen, at one frequency."""
+    """The coax, and what is seen through it at one frequency. Empty if the run has none."""
     if "coax_length" not in port:
         return []
     bar = float(promised(port, "meter_uncertainty", "meter_resistance", Convergence.IMPEDANCE))
@@ -113,62 +114,63 @@ def at_full_power(run: xr.Dataset, power: float | None) -> list[str]:
         return []
     point = featured(run)
     watts = f"at {rough(power, 6)} W"
-    found = []
+    stresses = []
     if "source_voltage_real" in run:
         at_feed = columns(run.sel(frequency=[float(point.frequency)]), power)
         n = np.nan_to_num(at_feed["voltage"][0]).argmax()
-        sure = met(point, Convergence.IMPEDANCE)
+        converged = met(point, Convergence.IMPEDANCE)
         volts, amperes = (
             bars.to_digits(
-                at_feed[x][0, n], at_feed[f"{x}_uncertainty"][0, n] if sure else np.nan, 3
+                at_feed[x][0, n], at_feed[f"{x}_uncertainty"][0, n] if converged else np.nan, 3
             )
             for x in ("voltage", "current")
         )
         which = f"Feed {n + 1}" if run.sizes["port"] > 1 else "The feed"
-        found.append((f"{which} {watts}", f"{volts} V and {amperes} A, peak"))
-    found += _of_loads(point, power, watts) + _of_near_fields(run, watts)
-    return [f"{label}: {value}." for label, value in found]
+        stresses.append((f"{which} {watts}", f"{volts} V and {amperes} A, peak"))
+    stresses += _of_loads(point, power, watts) + _of_near_fields(run, watts)
+    return [f"{label}: {value}." for label, value in stresses]
 
 
 def _of_loads(point: xr.Dataset, power: float, watts: str) -> list[tuple[str, str]]:
+    """The loads with the highest voltage and the most heat, each as a label and its value."""
     values = arrays_of(point)
     if "load_voltage" not in values or not written_loads(values).any():
         return []
     loads = load_columns(values, power)
-    sure = met(point, Convergence.LOAD_CURRENT)
-    found = []
+    converged = met(point, Convergence.LOAD_CURRENT)
+    stresses = []
     for name, label, unit in (
         ("voltage", "Highest voltage on", "V peak"),
         ("power", "Most heat in", "W"),
     ):
         n = (np.nan_to_num(loads[name]) * written_loads(values)).argmax()
         size = bars.to_digits(
-            loads[name][n], loads[f"{name}_uncertainty"][n] if sure else np.nan, 3
+            loads[name][n], loads[f"{name}_uncertainty"][n] if converged else np.nan, 3
         )
         where = f"load {loads['load'][n]} at {_place(values['load_position'][n])}"
-        found.append((f"{label} a load {watts}", f"{size} {unit}, {where}"))
-    return found
+        stresses.append((f"{label} a load {watts}", f"{size} {unit}, {where}"))
+    return stresses
 
 
 def _of_near_fields(run: xr.Dataset, watts: str) -> list[tuple[str, str]]:
-    """The greatest among the points and the frequencies that were asked for."""
+    """The greatest E and H, as RMS, among the points and frequencies that were asked for."""
     if "near_scale" not in run:
         return []
     scale = run.near_scale.values[:, None] / np.sqrt(2)
     size = np.where(run.near_asked.values, scale * run.near_magnitude.values, np.nan)
     bar = scale * promised(run, "near_uncertainty", "near_magnitude", Convergence.NEAR_FIELD)
     bar += size * run.near_scale_uncertainty.values[:, None]
-    found = []
+    greatest = []
     for field, unit in FIELD_UNITS.items():
-        own = np.where(run.near_field.values == field, size, np.nan)
-        if np.isfinite(own).any():
-            at = np.unravel_index(np.nanargmax(own), own.shape)
+        strength = np.where(run.near_field.values == field, size, np.nan)
+        if np.isfinite(strength).any():
+            at = np.unravel_index(np.nanargmax(strength), strength.shape)
             where = _place(run.near_position.values[at[1]])
             if run.sizes["frequency"] > 1:
                 where += f" and {megahertz(run.frequency[at[0]])} MHz"
-            said = f"{bars.to_digits(own[at], bar[at], 3)} {unit} RMS, at {where}"
-            found.append((f"Greatest {field} of the deck's points {watts}", said))
-    return found
+            text = f"{bars.to_digits(strength[at], bar[at], 3)} {unit} RMS, at {where}"
+            greatest.append((f"Greatest {field} of the deck's points {watts}", text))
+    return greatest
 
 
 def _place(point: np.ndarray) -> str:

@@ -35,7 +35,10 @@ def coordinates(position: Iterable[float]) -> str:
 
 
 def peer_label(model: xr.Dataset) -> str:
-    """A label that is safe to draw: a file's name is the user's text."""
+    """The other solver's name in a figure or a table's heading. Empty if there is none.
+
+    A listing's name is the user's text, which is not safe to draw.
+    """
     if is_measured(model):
         return "measured"
     name = model.attrs.get("peer", "")
@@ -45,7 +48,7 @@ def peer_label(model: xr.Dataset) -> str:
 def ohms(
     resistance: float, reactance: float, limits: tuple[float, float] = (np.nan, np.nan)
 ) -> str:
-    """R + jX, each as far as its own error bar."""
+    """R + jX, each rounded to its own error bar in `limits`."""
     if not np.isfinite(resistance + reactance):
         return MISSING
     sign = "−" if reactance < 0 else "+"
@@ -61,7 +64,7 @@ def impedance(port: xr.Dataset) -> str:
 
 
 def _leaving_a_digit(value: float, bar: float) -> float:
-    """A bar that exceeds its value would round that to zero."""
+    """The bar by which to round: one that exceeds its value would round that to zero."""
     return min(bar, abs(value))
 
 
@@ -72,7 +75,7 @@ def error_bar(port: xr.Dataset) -> str:
 
 
 def swr_place(run: xr.Dataset) -> str:
-    """What an SWR refers to."""
+    """What an SWR refers to: "on 50 Ω", and through any coax."""
     line = f"on {float(run.line_impedance):g} Ω"
     return (
         line + f", through {rough(run.coax_length, 4)} m of coax" if "coax_length" in run else line
@@ -108,7 +111,7 @@ def ports(run: xr.Dataset, most: int = 16) -> tuple[list[xr.Dataset], str]:
 
 
 def _radiated(point: xr.Dataset) -> str:
-    """In per cent, with its bar if it has one. Over a soil, it is what reaches the sky."""
+    """The share of the input that is radiated, or over a soil reaches the sky, with its bar."""
     if point.get("power_soil", 0):
         if np.isnan(point.get("radiation_efficiency", np.nan)):
             return MISSING
@@ -135,6 +138,7 @@ def _swr(port: xr.Dataset) -> str:
 
 
 def cells(port: xr.Dataset) -> list[str]:
+    """A row under `COLUMNS`, for one port at one frequency."""
     gain_bar = promised(port, "gain_uncertainty_db", "gain", Convergence.GAIN)
     where = megahertz(port.frequency), str(int(port.port))
     return [
@@ -152,7 +156,7 @@ COLUMNS = ["MHz", "Port", "Z (Ω)", "± (Ω)", "Model (Ω)", "SWR", "Gain (dBi)"
 
 
 def without_bars(body: Sequence[Sequence[str]]) -> str:
-    """For the caption of a table of `cells`, if an SWR, a gain or an efficiency lacks a ±."""
+    """A sentence for the caption of a table of `cells`, if an SWR, gain or share lacks a ±."""
     values = (cell for row in body for cell in row[COLUMNS.index("SWR") :])
     lacking = any("±" not in cell and cell != MISSING for cell in values)
     return " A value with no ± has no error bar, or has not converged." if lacking else ""
@@ -161,8 +165,8 @@ def without_bars(body: Sequence[Sequence[str]]) -> str:
 def table(run: xr.Dataset) -> Table:
     chosen, caption = ports(run)
     body = [cells(port) for port in chosen]
-    said = f"SWR is {swr_place(run)}.{without_bars(body)} {caption}"
-    return Table(COLUMNS, body, said.strip())
+    opening = f"SWR is {swr_place(run)}.{without_bars(body)} {caption}"
+    return Table(COLUMNS, body, opening.strip())
 
 
 def evidence(run: xr.Dataset, prefix: str = "", peer: str = "") -> list[Block]:
@@ -217,6 +221,7 @@ def _unconverged(run: xr.Dataset) -> np.ndarray:
 
 
 def rows(run: xr.Dataset) -> list[Row]:
+    """The impedance, SWR, gain and efficiency with their bars, for each frequency and port."""
     doubts = "uncertainty", "resistance_uncertainty", "model_uncertainty"
     names = (
         "resistance",

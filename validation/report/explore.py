@@ -27,24 +27,24 @@ _NO_FIELD = 1e-20  # a gain that is only rounding, as along a soil
 
 
 def files(results: xr.Dataset, summary: Summary) -> dict[str, str]:
-    """Nothing unless a source drives the run, or one of its models."""
+    """The page's text, by its file's name. Empty unless a source drives one of the run's models."""
     if results.attrs["kind"] not in ("solve", "verify"):
         return {}
-    every = sending(results) if "models" in results.attrs else [results]
-    if not every:
+    driving = sending(results) if "models" in results.attrs else [results]
+    if not driving:
         return {}
     from plotly.offline import get_plotlyjs
 
     from validation.report.html import template
 
-    shown = every[:_MOST_MODELS]
+    shown = driving[:_MOST_MODELS]
     page = template(LINK.file).render(
         title=results.attrs.get("deck", "A driven structure"),
         verdict=results.attrs["verdict"],
         summary=summary,
         library=get_plotlyjs(),
         has_bars=is_refined(results),
-        left_out=len(every) - len(shown),
+        left_out=len(driving) - len(shown),
         data={
             "range": cuts.RANGE,
             "models": [_model(run, _MOST_NUMBERS // len(shown)) for run in shown],
@@ -54,17 +54,18 @@ def files(results: xr.Dataset, summary: Summary) -> dict[str, str]:
 
 
 def _listed(values: Any, places: int | None = None) -> Any:
-    """For JSON: None where there is no number. Without `places`, to 7 digits of the largest."""
+    """Lists for JSON, with None for no number. Without `places`, the largest has 7 digits."""
     values = np.asarray(values, float)
-    known = np.isfinite(values)
+    finite = np.isfinite(values)
     if places is None:
-        places = 7 - int(np.log10(np.abs(values[known]).max(initial=0) or 1))
+        places = 7 - int(np.log10(np.abs(values[finite]).max(initial=0) or 1))
     listed = np.round(values, places).astype(object)
-    listed[~known] = None
+    listed[~finite] = None
     return listed.tolist()
 
 
 def _model(run: xr.Dataset, budget: int) -> dict[str, Any]:
+    """One model's data for explore.js. `budget` is roughly how many numbers it may hold."""
     worst = float(run.featured_frequency)
     choice = lead.choose(run)
     point = featured(choice.run)
@@ -107,7 +108,7 @@ def _model(run: xr.Dataset, budget: int) -> dict[str, Any]:
 
 
 def _stops(run: xr.Dataset, budget: int, named: list[float]) -> list[int]:
-    """The slider's frequencies: all, or the `named` ones, each best match and an even spread."""
+    """The indices of the slider's frequencies: the `named`, each best match, and an even spread."""
     at = np.flatnonzero(np.isfinite(run.gain.values))
     cost = run.sizes["piece"] + 4 * run.pattern[0].size
     cost += run.sizes.get("sphere_theta", 0) * run.sizes.get("sphere_phi", 0)
@@ -140,6 +141,7 @@ def _part(part: parts.Part) -> dict[str, Any]:
 
 
 def _stop(run: xr.Dataset, index: int, drawn: np.ndarray, top: float) -> dict[str, Any]:
+    """What changes with the slider, at one frequency. `drawn` marks the pieces that are shown."""
     point = run.isel(frequency=index)
     return {
         "index": index,
@@ -161,6 +163,7 @@ def _stop(run: xr.Dataset, index: int, drawn: np.ndarray, top: float) -> dict[st
 
 
 def _port(port: xr.Dataset, stops: list[int]) -> dict[str, Any]:
+    """A port's curves over the whole sweep, and its block of figures at each stop."""
     names = ["resistance", "reactance", "swr"]
     names += [f"peer_{name}" for name in names if f"peer_{name}" in port]
     curves = {name: port[name].values for name in names}
@@ -174,15 +177,15 @@ def _port(port: xr.Dataset, stops: list[int]) -> dict[str, Any]:
 def _findings(run: xr.Dataset) -> list[dict[str, Any]]:
     if "finding_text" not in run:
         return []
-    found = remarks.gathered([run], "finding")
+    findings = remarks.gathered([run], "finding")
     keys = zip(run.finding_place.values, run.finding_kind.values, strict=True)
     points = run.get("finding_position", np.full((run.sizes["finding"], 3), np.nan))
     where = dict(zip(keys, _listed(points), strict=True))
     listed = [
         {"text": f"{place.capitalize()}, {kind}: {text}", "at": where[place, kind]}
-        for place, kind, text in found[:_MOST_FINDINGS]
+        for place, kind, text in findings[:_MOST_FINDINGS]
     ]
-    more = len(found) - len(listed)
+    more = len(findings) - len(listed)
     if more > 0:
         listed.append({"text": f"{more} more are in results.nc.", "at": [None] * 3})
     return listed

@@ -30,7 +30,10 @@ class Choice(NamedTuple):
 
 
 def choose(run: xr.Dataset) -> Choice:
-    """The middle of a narrow sweep, or a wide one's best match, among those that have a gain."""
+    """The frequency to show first, among those that have a gain.
+
+    It is the middle of a narrow sweep, and the best match of a wide one.
+    """
     if run.sizes["frequency"] == 1:
         return Choice(run.assign_attrs(featured_port=1), "")
     if is_measured(run):
@@ -59,7 +62,10 @@ def _heading(name: str, choice: Choice) -> str:
 
 
 def block(port: xr.Dataset, others: Sequence[xr.Dataset] = ()) -> Table:
-    """At one frequency and port, and with the `others`' impedances. Digits stop at the doubt."""
+    """The figures of one port at one frequency, and the impedances of the `others`.
+
+    Each is rounded to the greater of its error bar and the model's uncertainty.
+    """
     rows = [_impedance(port), _swr(port), *_gain(port), *_front_to_back(port), *_radiated(port)]
     rows += [[f"Impedance, port {int(other.port)}", *_impedance(other)[1:]] for other in others]
     columns = ["", "momcheck", "Numerics", "Model", driven.peer_label(port)]
@@ -69,7 +75,7 @@ def block(port: xr.Dataset, others: Sequence[xr.Dataset] = ()) -> Table:
 
 
 def of(name: str, choice: Choice) -> Lead:
-    """The block holds a few ports of one frequency whole."""
+    """The lead for the antenna called `name`. With one frequency and a few ports, it has all."""
     run = choice.run
     is_whole = run.sizes["frequency"] == 1 and run.sizes["port"] <= _MOST_PORTS
     others = [featured(run).sel(port=n) for n in run.port.values[1:]] if is_whole else []
@@ -81,12 +87,14 @@ def _number(port: xr.Dataset, name: str) -> float:
 
 
 def _bar(port: xr.Dataset, size: float, kind: Convergence, least: float = 0.0) -> str:
+    """The cell under "Numerics": the error bar, shown as at `least` so much, or why it has none."""
     if np.isnan(size):
         return "no bar"
     return _doubt(size, least) if met(port, kind).all() else "not converged"
 
 
 def _doubt(size: float, least: float = 0.0) -> str:
+    """An uncertainty with its ±, shown as at `least` so much. Empty if it is NaN."""
     if np.isnan(size):
         return ""
     return f"± {bound(max(size, least))}" if np.isfinite(size) else "no bound"
@@ -134,7 +142,10 @@ def _swr(port: xr.Dataset) -> list[str]:
 
 
 def _in_decibels(port: xr.Dataset, value: float, bar: str, doubt: str) -> tuple[float, list[str]]:
-    """The size to which it is rounded; and the value, its bar and its doubt."""
+    """The size to which a figure in dB is rounded, and its cells: value, numerics and model.
+
+    `bar` and `doubt` name the variables that hold the last two.
+    """
     sizes = _number(port, bar), _number(port, doubt)
     unit = _widest(*sizes, 3 * _LEAST_DECIBELS)
     numerics = _bar(port, sizes[0], Convergence.GAIN, _LEAST_DECIBELS)
@@ -152,7 +163,7 @@ def _gain(port: xr.Dataset) -> list[list[str]]:
 
 
 def _front_to_back(port: xr.Dataset) -> list[list[str]]:
-    """Nothing where the back is the peak itself, or lies on its ring."""
+    """The ratio's row, or no row where the back is the peak itself or lies on its ring."""
     ratio = _number(port, "front_to_back_db")
     if np.isnan(ratio) or (port.over_ground and lobe.peaks(port)[0].pole):
         return []
@@ -166,10 +177,10 @@ def _front_to_back(port: xr.Dataset) -> list[list[str]]:
 
 
 def _radiated(port: xr.Dataset) -> list[list[str]]:
-    """Over a soil it is the sky's share, and the antenna's own loss stands apart."""
-    own = float(port.efficiency)
+    """The efficiency's row. Over a soil, rows for the sky's share and the antenna's own loss."""
+    ours = float(port.efficiency)
     theirs = _number(port, "peer_efficiency")
-    if np.isnan(own):
+    if np.isnan(ours):
         return []
     bar = _number(port, "efficiency_uncertainty")
     doubt = _number(port, "model_efficiency_uncertainty")
@@ -180,15 +191,15 @@ def _radiated(port: xr.Dataset) -> list[list[str]]:
         return [label, _per_cent(share), numerics, _doubt(100 * doubt, least), peer]
 
     if not port.get("power_soil", 0):
-        return [row("Radiated", own, theirs, _last_digit(own))]
+        return [row("Radiated", ours, theirs, _last_digit(ours))]
     sky = _number(port, "radiation_efficiency")
     rows = []
     if np.isfinite(sky):
         size = 100 * _number(port, "radiation_efficiency_uncertainty")
         numerics = _bar(port, size, Convergence.GAIN, _last_digit(sky))
         rows.append(["Reaches the sky", _per_cent(sky), numerics, "", ""])
-    if _widest(abs(1 - own), abs(1 - theirs)) > _LOSSLESS:
-        rows.append(row("Lost in the antenna", 1 - own, 1 - theirs, _LEAST_PER_CENT))
+    if _widest(abs(1 - ours), abs(1 - theirs)) > _LOSSLESS:
+        rows.append(row("Lost in the antenna", 1 - ours, 1 - theirs, _LEAST_PER_CENT))
     return rows
 
 
@@ -197,5 +208,5 @@ def _per_cent(share: float) -> str:
 
 
 def _last_digit(share: float) -> float:
-    """In per cent, of a share that is given to three digits."""
+    """The step, in per cent, to which a share is rounded so that it keeps three digits."""
     return min(_LEAST_PER_CENT, float(rough(abs(share), 1)) or _LEAST_PER_CENT)

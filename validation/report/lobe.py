@@ -12,7 +12,7 @@ _IN_LINE = 1e-6  # of the antenna's size
 
 
 class Peak(NamedTuple):
-    """At one frequency, in degrees. `lobe` is empty for a run that did not record it."""
+    """A pattern's peak at one frequency, in degrees. `lobe` is empty if the run lacks it."""
 
     lobe: str
     theta: float
@@ -39,29 +39,31 @@ class Peak(NamedTuple):
 
     @property
     def note(self) -> str:
-        """Empty for a single lobe that has a direction."""
-        said = []
+        """What to say of a peak that has no one direction. Empty for a plain single lobe."""
+        sentences = []
         if self.lobe == Lobe.RING:
             point = (
                 f"azimuth {_degrees(self.phi, 360)}, elevation {round(90 - self.theta, 1) + 0:g}°"
             )
             nearest = " nearest the horizon," if self.round_the_wire and not self.has_theta else ""
-            said.append(
+            sentences.append(
                 f"The lobe is {self.ring}, so it has no one direction. The cuts and beamwidths "
                 f"go through its point{nearest} at {point}."
             )
         if self.pole:
-            said.append(
+            sentences.append(
                 f"The beam is at the {self.pole}, so it has no azimuth. Its widths are in the "
                 f"vertical planes at azimuth {' and '.join(self.planes)}."
             )
         if self.lobe == Lobe.TIED:
-            said.append("The peak is one of several lobes that are equal within the gain's bar.")
-        return " ".join(said)
+            sentences.append(
+                "The peak is one of several lobes that are equal within the gain's bar."
+            )
+        return " ".join(sentences)
 
 
 def peaks(run: xr.Dataset) -> list[Peak]:
-    """One for each of the run's frequencies, or for its only one."""
+    """The peak at each of the run's frequencies, or at its only one."""
     count = run.peak_theta.size
 
     def column(name: str, absent: object) -> list:

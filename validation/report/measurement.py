@@ -21,6 +21,7 @@ _NAMES: dict[str, str] = {
 
 
 def sentence(model: xr.Dataset) -> str:
+    """Whether the measurement agrees with the model, and where it is furthest from it."""
     name = model.attrs["measurement"]
     judged = model.peer_judged.values
     if not judged.any():
@@ -40,7 +41,7 @@ def sentence(model: xr.Dataset) -> str:
 
 
 def notes(model: xr.Dataset) -> list[str]:
-    """For the first screen, after the likely causes."""
+    """Lines to follow the likely causes: what the fitted faults leave, and what is allowed."""
     parts = [f"{rough(model.meter_accuracy, 2)} for the meter"]
     if model.meter_noise > _LEAST_NOISE:
         parts.append(f"{rough(model.meter_noise, 2)} for its noise")
@@ -57,20 +58,20 @@ def notes(model: xr.Dataset) -> list[str]:
             model.fault.values[~taken], model.fault_share.values[~taken], strict=True
         )
     ]
-    said = ""
+    fit = ""
     if taken.sum() > 1:
-        said = f"Together they explain {percent(min(model.fitted_share, 0.99))}. "
+        fit = f"Together they explain {percent(min(model.fitted_share, 0.99))}. "
     if model.fitted_within:
-        said += "What is left is within the limits."
+        fit += "What is left is within the limits."
     else:
-        said += "What is left is still outside the limits, so do not cut by these sizes."
+        fit += "What is left is still outside the limits, so do not cut by these sizes."
     if others:
-        said += f" Alone, the others explain less: {', '.join(others)}."
-    return [said, *lines]
+        fit += f" Alone, the others explain less: {', '.join(others)}."
+    return [fit, *lines]
 
 
 def facts(model: xr.Dataset) -> list[tuple[str, str]]:
-    """The best match of each."""
+    """The least SWR of the model and of the measurement, and where each is."""
 
     def best(name: str) -> str:
         ratios = np.nan_to_num(model[name].values[:, 0], nan=np.inf, posinf=np.inf)
@@ -85,9 +86,9 @@ def blocks(model: xr.Dataset) -> list[Block]:
         "The measurement's distance from the model in the reflection coefficient, and what the "
         "meter, the model's doubt and any tolerances allow."
     )
-    found: list[Block] = [Figure("measured", caption, partial(measured.distance, run=model))]
+    figures: list[Block] = [Figure("measured", caption, partial(measured.distance, run=model))]
     if "fault" not in model.dims:
-        return found
+        return figures
     body = [
         [
             _NAMES[kind].capitalize(),
@@ -100,4 +101,4 @@ def blocks(model: xr.Dataset) -> list[Block]:
         "The faults that were fitted. A share is of the root-mean-square distance; those that are "
         f"needed explain {percent(model.fitted_share)} together."
     )
-    return [*found, Table(["Fault", "Explains alone", "Best fit"], body, caption, [0, 2])]
+    return [*figures, Table(["Fault", "Explains alone", "Best fit"], body, caption, [0, 2])]

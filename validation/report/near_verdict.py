@@ -12,12 +12,15 @@ from validation.verdict.near import at_equal_power, furthest_point
 
 
 def notes(models: Sequence[xr.Dataset], power: float | None) -> list[str]:
-    """`models` are all of a file's, and `power` is the watts that were asked for."""
+    """Lines on the peer's near field: its worst point if it fails, and the points not judged.
+
+    `models` are all of a file's, and `power` is the watts that were asked for.
+    """
     compared = [m for m in models if "peer_near_distance" in m]
     failing = (m for m in compared if not m.check_passed.sel(check=PeerCheck.NEAR_FIELD).all())
     lines = [_furthest(model, power) for model in failing][:1]
     beside = (m.near_wire & m.peer_near_magnitude.notnull() for m in compared)
-    if count := sum(int(each.any(set(each.dims) - {"near"}).sum()) for each in beside):
+    if count := sum(int(mask.any(set(mask.dims) - {"near"}).sum()) for mask in beside):
         lines.append(
             f"{compared[0].attrs['peer']} is not judged at {counted(count, 'point')} within a "
             "segment's length of a wire."

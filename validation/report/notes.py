@@ -32,13 +32,16 @@ _READ_OTHERWISE = (ReadingStatus.EXPLAINED, ReadingStatus.UNEXPLAINED)
 
 
 def notes(results: xr.Dataset, worst: xr.Dataset, leading: xr.Dataset) -> list[str]:
-    """`worst` is the model that comes nearest to failing, and `leading` the one that is shown."""
-    each = models(results)
+    """All the notes, of which a terminal shows those that fit.
+
+    `worst` is the model that comes nearest to failing, and `leading` the one that is shown.
+    """
+    all_models = models(results)
     driving = sending(results)
     brief = remarks.in_brief(results)
     causes = _causes(driving, worst) if driving else []
     lines = [*causes[:1], *brief.grave, *brief.skipped, *_of_the_comparison(results)]
-    lines += received_verdict.notes(each)
+    lines += received_verdict.notes(all_models)
     if not receives(leading):
         lines += doubt.note(leading)
         lines += quoted.sweep_note(leading, 1)
@@ -53,7 +56,7 @@ def notes(results: xr.Dataset, worst: xr.Dataset, leading: xr.Dataset) -> list[s
 
 
 def _causes(driving: list[xr.Dataset], worst: xr.Dataset) -> list[str]:
-    """Each says where it was found, if the file has more than one frequency or run."""
+    """A line for each likely cause, with its run and frequency if the file has several."""
     model = worst if worst.sizes["cause"] else max(driving, key=lambda m: m.sizes["cause"])
     where = f" in run {int(featured_port(model).run)}" if len(driving) > 1 else ""
     if model.sizes["frequency"] > 1 and not is_measured(model):
@@ -66,20 +69,20 @@ def _causes(driving: list[xr.Dataset], worst: xr.Dataset) -> list[str]:
 
 def _of_the_comparison(results: xr.Dataset) -> list[str]:
     """What was not compared, or was read in two ways."""
-    each = models(results)
-    lines = near_verdict.notes(each, results.attrs.get("power"))
+    all_models = models(results)
+    lines = near_verdict.notes(all_models, results.attrs.get("power"))
     differing = (
         m
-        for m in each
+        for m in all_models
         if m.get("reading_status") in _READ_OTHERWISE or m.get("reading_cause") == IGNORED_CARDS
     )
     lines += dict.fromkeys(str(m.reading_text.item()) for m in differing)
-    lines += dict.fromkeys(m.attrs["peer_trouble"] for m in each if "peer_trouble" in m.attrs)
+    lines += dict.fromkeys(m.attrs["peer_trouble"] for m in all_models if "peer_trouble" in m.attrs)
     lines += [results.attrs["peer_note"]] if "peer_note" in results.attrs else []
     if absent := sum(int((~m.peer_solved).sum()) for m in sending(results) if "peer" in m.attrs):
         lines.append(f"The listing lacks {absent} of these frequencies, which are not compared.")
-    solved = sum(m.sizes["frequency"] for m in each)
-    asked = sum(m.attrs["frequencies"] for m in each)
+    solved = sum(m.sizes["frequency"] for m in all_models)
+    asked = sum(m.attrs["frequencies"] for m in all_models)
     if solved < asked:
         lines.append(f"Solved {solved} of the {asked} frequencies.")
     return lines + circuit.coupling_notes(results)
@@ -98,9 +101,9 @@ def _of_the_soil(model: xr.Dataset) -> list[str]:
         ]
     if port.get("peer_ground") != FRESNEL or port.get("peer_screened", False):
         return []
-    said = "GN 0 is NEC's approximation of the soil, which momcheck solves exactly."
+    opening = "GN 0 is NEC's approximation of the soil, which momcheck solves exactly."
     if "sommerfeld_resistance" not in port:
-        return [f"{said} What it costs was not measured: run NEC with GN 2 as well."]
+        return [f"{opening} What it costs was not measured: run NEC with GN 2 as well."]
     exact = complex(port.sommerfeld_resistance + 1j * port.sommerfeld_reactance)
     with np.errstate(all="ignore"):
         distance = percent(abs((port.peer_resistance + 1j * port.peer_reactance) / exact - 1))
@@ -109,16 +112,16 @@ def _of_the_soil(model: xr.Dataset) -> list[str]:
     if np.isfinite(gain):
         costs.append(f"{gain:.2f} dB in gain")
     return [
-        f"{said} It costs {engine_name(model)} {in_a_row(costs)} {at}: with GN 2 it gives "
+        f"{opening} It costs {engine_name(model)} {in_a_row(costs)} {at}: with GN 2 it gives "
         f"{driven.ohms(exact.real, exact.imag)} Ω."
     ]
 
 
-def _of_the_budget(each: list[xr.Dataset]) -> list[str]:
-    """MININEC's ground can send more to the sky than it is given."""
-    shares = (m.power_soil / m.power_input for m in each if "power_soil" in m)
+def _of_the_budget(driving: list[xr.Dataset]) -> list[str]:
+    """A warning if the soil's loss is negative, as it can be over MININEC's ground."""
+    shares = (m.power_soil / m.power_input for m in driving if "power_soil" in m)
     least = min((float(share.fillna(0).min()) for share in shares), default=0.0)
-    if least > -_NEGATIVE_LOSS or not any(m.over_ground for m in each):
+    if least > -_NEGATIVE_LOSS or not any(m.over_ground for m in driving):
         return []
     return [
         f"The soil's loss comes out negative, by {percent(-least)} of the input. This ground has "

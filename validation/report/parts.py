@@ -20,7 +20,7 @@ class Part(NamedTuple):
 
 
 def loads(point: xr.Dataset) -> list[Part]:
-    """At one frequency."""
+    """The file's own lumped loads, each with its impedance at this point's frequency."""
     if "load_resistance" not in point:
         return []
     values = arrays_of(point)
@@ -37,23 +37,23 @@ def loads(point: xr.Dataset) -> list[Part]:
 
 def links(run: xr.Dataset) -> list[Part]:
     """The lines and the networks. An older run has none."""
-    found = []
+    parts = []
     for n in range(min(run.sizes.get("link", 0), _MOST_LISTED)):
         places = np.array([run.link_start.values[n], run.link_end.values[n]])
         impedance = run.link_impedance.values[n]
         length = run.link_length.values[n]
         if np.isnan(impedance):
-            found.append(Part(f"Network {n + 1}", places, "a two-port, given by its admittances"))
+            parts.append(Part(f"Network {n + 1}", places, "a two-port, given by its admittances"))
         else:
             value = f"{rough(impedance, 4)} Ω, {rough(length, 4)} m long electrically"
             if run.link_crossed.values[n]:
                 value += ", crossed"
-            found.append(Part(f"Line {n + 1}", places, value))
-    return found
+            parts.append(Part(f"Line {n + 1}", places, value))
+    return parts
 
 
 def where(part: Part) -> str:
-    """In metres."""
+    """A part's coordinates in metres: "(x, y, z)", or those of both its ends."""
     return " to ".join(f"({coordinates(place)})" for place in part.places)
 
 

@@ -19,6 +19,10 @@ _MOST_DIRECTIONS_LISTED = 12
 
 
 def antenna(run: xr.Dataset, prefix: str = "") -> list[Block]:
+    """The wires, the cuts, and the tables of parts and of the far field, at one frequency.
+
+    `prefix` keeps the figures' names apart from those of a file's other models.
+    """
     point = featured(run)
     at = f"at {megahertz(point.frequency)} MHz"
     shown = cuts.through_the_peak(point)
@@ -42,6 +46,7 @@ def antenna(run: xr.Dataset, prefix: str = "") -> list[Block]:
 
 
 def sweep(run: xr.Dataset, prefix: str = "") -> list[Block]:
+    """Impedance, SWR, Smith chart and gain against frequency, and the resonances and bands."""
     peer = peer_label(run)
     swept = run.sizes["frequency"] > 1
     curves = [("impedance", "Impedance", driven.impedance_sweep), ("swr", "SWR", driven.swr_sweep)]
@@ -69,13 +74,13 @@ def sweep(run: xr.Dataset, prefix: str = "") -> list[Block]:
 
 
 def asked_pattern(run: xr.Dataset, prefix: str = "") -> list[Block]:
-    """In the deck's own directions."""
+    """The gain in the deck's own directions: as cuts, or as a table if they are too few."""
     point = having(run, "direction", "direction_gain_theta")
     return [] if point is None else _directions(point, prefix)
 
 
 def near_fields(run: xr.Dataset, prefix: str = "", power: float | None = None) -> list[Block]:
-    """With `power`, in watts, they are scaled to it and given as RMS."""
+    """E and H at the deck's points. With `power`, in watts, they are RMS for that input."""
     if (point := having(run, "near", "near_magnitude")) is None:
         is_hidden = "near_inside" in run and (run.near_inside != "").all()
         return ["Every point of the near field is inside a wire or the soil."] if is_hidden else []
@@ -115,22 +120,23 @@ def _directions(point: xr.Dataset, prefix: str) -> list[Block]:
     limits = bars.decibel_bar(np.sqrt(gain), bar)
     with np.errstate(all="ignore"):
         levels = 10 * np.log10(gain)
-    peers = bool(np.isfinite(theirs).any())
+    has_peer = bool(np.isfinite(theirs).any())
     body = [
         [f"{float(point[f'direction_{angle}'][n]):g}°" for angle in ("theta", "phi")]
         + [bars.barred(levels[n], limits[n])]
-        + ([dbi(theirs[n])] if peers else [])
+        + ([dbi(theirs[n])] if has_peer else [])
         for n in range(min(count, _MOST_DIRECTIONS_LISTED))
     ]
     if count > len(body):
         caption += " All of them are in pattern.csv."
     columns = ["θ", "φ", "momcheck (dBi)"]
-    if peers:
+    if has_peer:
         columns.append(f"{peer} (dBi)")
     return [Table(columns, body, caption)]
 
 
 def _near(point: xr.Dataset, name: str, prefix: str, power: float | None) -> Block:
+    """The field `name`, E or H, as a map or along a line; or in a sentence, for one point."""
     value = point.near_magnitude.values
     bar = promised(point, "near_uncertainty", "near_magnitude", Convergence.NEAR_FIELD)
     theirs = point.get("peer_near_magnitude", np.nan * point.near_magnitude).values
@@ -153,12 +159,12 @@ def _near(point: xr.Dataset, name: str, prefix: str, power: float | None) -> Blo
     whole = near.Near(f"{name} ({unit})", point.near_position.values, value, bar, theirs, inside)
     whole = whole.at(point.near_field.values == name)
 
-    said = f"{name} at {megahertz(point.frequency)} MHz, {drive}."
+    caption = f"{name} at {megahertz(point.frequency)} MHz, {drive}."
     if not np.isfinite(whole.value).any():
         why = (
             "Every point is inside a wire or the soil" if whole.inside.all() else "It has no value"
         )
-        return f"{said} {why}."
+        return f"{caption} {why}."
     n = np.nanargmax(whole.value)
     count = len(whole.value)
     size = with_bar(whole.value[n], whole.bar[n]) if whole.bar[n] > 0 else rough(whole.value[n], 4)
@@ -166,16 +172,20 @@ def _near(point: xr.Dataset, name: str, prefix: str, power: float | None) -> Blo
     if has_borrowed_bars(point):
         mark = mark or " (an estimate: this run did not converge its near fields)"
     where = ", ".join(rough(x, 4) for x in whole.places[n])
-    said += f" It is{' greatest,' if count > 1 else ''} {size} {unit}{mark}, at ({where}) m"
-    said += f"; {peer} gives {rough(whole.peer[n], 4)}." if np.isfinite(whole.peer[n]) else "."
+    caption += f" It is{' greatest,' if count > 1 else ''} {size} {unit}{mark}, at ({where}) m"
+    caption += f"; {peer} gives {rough(whole.peer[n], 4)}." if np.isfinite(whole.peer[n]) else "."
     if hidden := int(whole.inside.sum()):
-        said += f" Points inside a wire or the soil have no value, and are marked: {hidden:,}."
+        caption += f" Points inside a wire or the soil have no value, and are marked: {hidden:,}."
     if count == 1:
-        return said
+        return caption
     draw = partial(near.line, near=whole, peer=peer)
-    if found := near.plane(whole):
-        across, own = found
-        said += f" The map is at {'xyz'[across]} = {rough(whole.places[own][0, across], 4)} m"
-        said += "." if own.all() else f", and has {own.sum():,} of the {count:,} points."
-        draw = partial(near.chart, near=whole.at(own), across=across, peer=peer)
-    return Figure(f"{prefix}near-{name.lower()}", said, draw)
+    if plane := near.plane(whole):
+        across, in_plane = plane
+        caption += (
+            f" The map is at {'xyz'[across]} = {rough(whole.places[in_plane][0, across], 4)} m"
+        )
+        caption += (
+            "." if in_plane.all() else f", and has {in_plane.sum():,} of the {count:,} points."
+        )
+        draw = partial(near.chart, near=whole.at(in_plane), across=across, peer=peer)
+    return Figure(f"{prefix}near-{name.lower()}", caption, draw)

@@ -23,7 +23,7 @@ _MOST_SAID = 2  # resonances, or bands, on the first screen
 
 
 def _bar(point: xr.Dataset, name: str) -> float:
-    """An estimate that has not converged is no promise, so it is shown only if it is unbounded."""
+    """The error bar `name`, or NaN if it has not converged. One that means "unbounded" stays."""
     bar = float(point[name]) if name in point else np.nan
     return bar if met(point, Convergence.GAIN).all() or bar >= lobe.UNDEFINED else np.nan
 
@@ -57,15 +57,15 @@ def _angles(point: xr.Dataset) -> dict[str, str]:
     azimuth = round(peak.phi, 9)
     if azimuth >= 359.95:  # or it would be shown as 360.0
         azimuth -= 360
-    found = {
+    angles = {
         "azimuth": barred(azimuth, _bar(point, "peak_phi_uncertainty"), 1, "°"),
         "elevation": barred(90 - peak.theta, _bar(point, "peak_theta_uncertainty"), 1, "°"),
     }
     is_free = not peak.pole and (peak.has_theta or peak.has_phi)
     for name, defined in (("azimuth", peak.has_phi), ("elevation", peak.has_theta)):
         if not defined:
-            found[name] = "any" if is_free else _NOT_DEFINED
-    return found
+            angles[name] = "any" if is_free else _NOT_DEFINED
+    return angles
 
 
 def _direction(point: xr.Dataset) -> str:
@@ -75,8 +75,8 @@ def _direction(point: xr.Dataset) -> str:
         return f"the {peak.pole}, elevation {angles['elevation']}"
     if peak.lobe == Lobe.RING and not (peak.has_theta or peak.has_phi):
         return peak.ring
-    said = ", ".join(f"{name} {angle}" for name, angle in angles.items())
-    return f"{said} (one of several)" if peak.lobe == Lobe.TIED else said
+    direction = ", ".join(f"{name} {angle}" for name, angle in angles.items())
+    return f"{direction} (one of several)" if peak.lobe == Lobe.TIED else direction
 
 
 def _polarisation(point: xr.Dataset, with_axial_ratio: bool) -> str:
@@ -110,7 +110,7 @@ def _beamwidths(point: xr.Dataset) -> list[tuple[str, str]]:
 
 
 def facts(point: xr.Dataset) -> list[tuple[str, str]]:
-    """For the first screen, under its block of figures."""
+    """The peak's direction and polarisation, to go under the first screen's block of figures."""
     if "polarisation" not in point or np.isnan(point.gain):
         return []
     return [
@@ -120,11 +120,11 @@ def facts(point: xr.Dataset) -> list[tuple[str, str]]:
 
 
 def far_field(point: xr.Dataset) -> list[tuple[str, str]]:
-    """All of them, at one frequency that has fields."""
-    found = [("Peak gain (dBi)", gain(point))]
-    found += [(f"Its {name}", angle) for name, angle in _angles(point).items()]
+    """Each figure of the pattern, as a label and its value, at one frequency that has fields."""
+    figures = [("Peak gain (dBi)", gain(point))]
+    figures += [(f"Its {name}", angle) for name, angle in _angles(point).items()]
     if "polarisation" not in point:
-        return found
+        return figures
     for label, name in (
         ("Directivity, or RDF", "directivity"),
         ("Gain after mismatch", "realized_gain"),
@@ -132,9 +132,9 @@ def far_field(point: xr.Dataset) -> list[tuple[str, str]]:
         if f"{name}_uncertainty_db" in point:
             value = barred(decibels(point[name]), _bar(point, f"{name}_uncertainty_db"))
             value += doubt.beside(point, f"{name}_model_uncertainty_db")
-            found.append((f"{label} (dBi)", value))
+            figures.append((f"{label} (dBi)", value))
     return [
-        *found,
+        *figures,
         ("Front-to-back (dB)", _ratio(point, "front_to_back")),
         ("Front-to-rear (dB)", _ratio(point, "front_to_rear")),
         *_beamwidths(point),
@@ -144,18 +144,19 @@ def far_field(point: xr.Dataset) -> list[tuple[str, str]]:
 
 
 def _frequency(hertz: float, bar: float, model: float = np.nan) -> str:
-    """`model` is the model's doubt. All three are in hertz."""
+    """A frequency in MHz, with its bar and the `model`'s uncertainty. All are given in hertz."""
     if np.isfinite(bar):
         return f"{with_bar(hertz / 1e6, bar / 1e6)} MHz{doubt.in_brackets(model / 1e6)}"
     return f"{rough(hertz / 1e6, 5)} MHz" + (" (no bound)" if np.isinf(bar) else NO_BAR)
 
 
 def _model_doubts(run: xr.Dataset, kind: str) -> np.ndarray:
-    """Of each "resonance", or of each edge of a "band". NaN in an older run."""
+    """The model's uncertainty in each "resonance" or edge of a "band". NaN in an older run."""
     return run.get(f"{kind}_model_uncertainty", np.nan * run[f"{kind}_uncertainty"]).values
 
 
 def _resonances(run: xr.Dataset) -> list[tuple[int, str, str]]:
+    """Each resonance's port, its kind, and its frequency in words."""
     names = "port", "kind", "frequency", "uncertainty"
     columns = [run[f"resonance_{name}"].values for name in names]
     rows = zip(*columns, _model_doubts(run, "resonance"), strict=True)
@@ -163,8 +164,8 @@ def _resonances(run: xr.Dataset) -> list[tuple[int, str, str]]:
 
 
 def _bands(run: xr.Dataset) -> list[tuple[int, str, str]]:
-    """Each one's port, its edges, and its width."""
-    found = []
+    """Each SWR band's port, and its edges and its width in words."""
+    bands = []
     columns = [run[f"band_{name}"].values for name in ("port", "edge", "uncertainty", "open")]
     for port, edges, bars, ends, doubts in zip(*columns, _model_doubts(run, "band"), strict=True):
         low, high = (
@@ -180,8 +181,8 @@ def _bands(run: xr.Dataset) -> list[tuple[int, str, str]]:
             wide = _frequency(width, bars[~ends].sum())
             if ends.any():
                 wide = f"at least {wide}"
-        found.append((port, f"from {low} to {high}", wide))
-    return found
+        bands.append((port, f"from {low} to {high}", wide))
+    return bands
 
 
 def sweep_note(run: xr.Dataset, port: int) -> list[str]:
@@ -193,8 +194,8 @@ def sweep_note(run: xr.Dataset, port: int) -> list[str]:
         more = f", and {len(items) - _MOST_SAID} more" if len(items) > _MOST_SAID else ""
         return [f"{opening} {' and '.join(items[:_MOST_SAID])}{more}."] if items else []
 
-    parts = listed("Resonant at", [at for own, _, at in _resonances(run) if own == port])
-    spans = [span for own, span, _ in _bands(run) if own == port]
+    parts = listed("Resonant at", [at for number, _, at in _resonances(run) if number == port])
+    spans = [span for number, span, _ in _bands(run) if number == port]
     parts += listed(f"SWR within {rough(run.swr_limit)}", spans)
     which = f"Port {port}: " if run.sizes["port"] > 1 else ""
     return [which + " ".join(parts)] if parts else []

@@ -15,7 +15,7 @@ from validation.results.goals import met
 
 
 def backscatter(results: xr.Dataset) -> Iterator[Row]:
-    """One for each method, run, frequency and wave."""
+    """A row for each method, run, frequency and wave."""
     for method, prefix, point in _points(results, "backscatter", Convergence.CROSS_SECTION):
         area = point[f"{prefix}backscatter"]
         columns = {name: values[:, 0] for name, values in _waves(point).items()}
@@ -27,10 +27,10 @@ def backscatter(results: xr.Dataset) -> Iterator[Row]:
             "distance": point["peer_cross_section_distance"] if prefix else np.nan,
             "unknowns": point["segments" if prefix else "unknowns"],
         }
-        known = ~np.isnan(area)
+        kept = ~np.isnan(area)
         if prefix:  # a listing may have other directions alone
-            known |= ~np.isnan(columns["distance"])
-        yield from flat_rows(method, point, columns, known)
+            kept |= ~np.isnan(columns["distance"])
+        yield from flat_rows(method, point, columns, kept)
 
 
 def pattern(results: xr.Dataset) -> Iterator[Row]:
@@ -46,7 +46,7 @@ def pattern(results: xr.Dataset) -> Iterator[Row]:
 
 
 def near(results: xr.Dataset) -> Iterator[Row]:
-    """The scattered field, which leaves out the wave itself."""
+    """Rows of the scattered near field, which leaves out the wave itself."""
     for method, prefix, point in _points(results, "near_magnitude", Convergence.NEAR_FIELD):
         size = point[f"{prefix}near_magnitude"]
         bar = np.nan if prefix else point["near_uncertainty"]
@@ -120,7 +120,9 @@ def _points(results: xr.Dataset, name: str, kind: Convergence) -> Iterator[tuple
         methods = [("mom", "")]
         if f"peer_{name}" in model:
             methods.append((engine_name(model), "peer_"))
-        arrays = {str(key): (each.dims, each.values) for key, each in model.variables.items()}
+        arrays = {
+            str(key): (variable.dims, variable.values) for key, variable in model.variables.items()
+        }
         for at, converged in enumerate(met(model, kind)):
             point: Point = {
                 key: values[at] if dims[:1] == ("frequency",) else values

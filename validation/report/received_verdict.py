@@ -19,7 +19,7 @@ _KINDS = {
 
 
 def of_the_peer(models: Sequence[xr.Dataset]) -> str:
-    """`models` are the receiving ones. Empty if no peer is compared with any."""
+    """How far off the peer is on the receiving `models`. Empty if none is compared with one."""
     compared = [model for model in models if "peer" in model.attrs]
     if not compared:
         return ""
@@ -46,10 +46,10 @@ def of_the_peer(models: Sequence[xr.Dataset]) -> str:
             exceeded.append(f"{percent(least)} in {noun}")
     if not off:
         return f"{peer} has no load's current and no cross-section to judge."
-    said = f"Relative to the peak, {peer} is off by up to {' and '.join(off)}"
+    opening = f"Relative to the peak, {peer} is off by up to {' and '.join(off)}"
     if exceeded:
-        return f"{said}, outside the accepted {' and '.join(exceeded)}."
-    return f"{said}, inside the accepted limits."
+        return f"{opening}, outside the accepted {' and '.join(exceeded)}."
+    return f"{opening}, inside the accepted limits."
 
 
 def notes(models: Sequence[xr.Dataset]) -> list[str]:

@@ -46,8 +46,12 @@ def table(models: Sequence[xr.Dataset], most: int) -> Table:
             point = model.isel(frequency=n // count, wave=n % count)
             cells = [str(int(point.run)), megahertz(point.frequency), _direction(point, "wave")]
             if loaded:
-                own = None if load is None else point.isel(load=load)
-                cells += [MISSING] * 3 if own is None else [str(int(own["load"])), *_currents(own)]
+                at_load = None if load is None else point.isel(load=load)
+                cells += (
+                    [MISSING] * 3
+                    if at_load is None
+                    else [str(int(at_load["load"])), *_currents(at_load)]
+                )
                 cells = cells if peer else cells[:-1]
             ours, theirs = _backscatters(point)
             body.append([*cells, ours, theirs] if peer else [*cells, ours])
@@ -81,23 +85,23 @@ def facts(model: xr.Dataset) -> list[tuple[str, str]]:
         return label[0].upper() + label[1:], ours + beside + source
 
     run = f" in run {int(point.run)}" if int(point.run) > 1 else ""
-    found = [(counted(model.sizes["wave"], "plane wave") + run, _polarisation(model))]
+    pairs = [(counted(model.sizes["wave"], "plane wave") + run, _polarisation(model))]
     if (load := _main_load(model)) is not None:
-        own = point.isel(load=load, wave=_main_wave(model))
-        label = f"{greatest}current in load {int(own['load'])} {at} (A)"
-        found.append(fact(label, _currents(own), own))
+        strongest = point.isel(load=load, wave=_main_wave(model))
+        label = f"{greatest}current in load {int(strongest['load'])} {at} (A)"
+        pairs.append(fact(label, _currents(strongest), strongest))
     back = point.isel(wave=int(np.nan_to_num(point.backscatter.values).argmax()))
-    found.append(fact(f"{greatest}backscatter {at} ({_DB})", _backscatters(back), back))
+    pairs.append(fact(f"{greatest}backscatter {at} ({_DB})", _backscatters(back), back))
     if "direction" in point.dims and point.direction_asked.any():
         asked = point.isel(direction=point.direction_asked.values.astype(bool))
         total = np.nan_to_num((asked.cross_section_theta + asked.cross_section_phi).values)
         wave, direction = np.unravel_index(total.argmax(), total.shape)
-        own = asked.isel(wave=wave, direction=direction)
-        label = f"cross-section towards {_direction(own, 'direction')} ({_DB})"
+        strongest = asked.isel(wave=wave, direction=direction)
+        label = f"cross-section towards {_direction(strongest, 'direction')} ({_DB})"
         if total.size > 1:
             label = f"Greatest {label}"
-        found.append(fact(label, _cross_sections(own), own))
-    return found
+        pairs.append(fact(label, _cross_sections(strongest), strongest))
+    return pairs
 
 
 def blocks(model: xr.Dataset, prefix: str = "") -> list[Block]:
@@ -107,24 +111,24 @@ def blocks(model: xr.Dataset, prefix: str = "") -> list[Block]:
     point = featured(one)
     wave = f"the wave from θ, φ = {_direction(point, 'wave')}"
     at = f"at {megahertz(point.frequency)} MHz"
-    found: list[Block] = [f"{counted(model.sizes['wave'], 'plane wave')}: {_polarisation(model)}."]
+    parts: list[Block] = [f"{counted(model.sizes['wave'], 'plane wave')}: {_polarisation(model)}."]
     if "current_real" in point:
         caption = f"The wires, coloured by the current that {wave} induces {at}."
         caption += " It has no error bar."
         draw = partial(driven.structure, point=point)
-        found.append(Figure(f"{prefix}geometry", caption, draw, 4.0))
+        parts.append(Figure(f"{prefix}geometry", caption, draw, 4.0))
     for angle, chosen in _cuts(model, "wave", main):
         cut = featured(model).isel(wave=chosen)
         caption = f"What each wave does {at}, {_held(cut, 'wave', angle)}."
         name = f"The wave's {_ANGLES[angle]} (°)"
         along = cut[f"wave_{angle}"].values
-        found.append(_figure(f"{prefix}received-{angle}", caption, name, along, cut, model))
+        parts.append(_figure(f"{prefix}received-{angle}", caption, name, along, cut, model))
     if model.sizes["frequency"] > 1:
         along = one.frequency.values / 1e6
         caption = f"What {wave} does."
-        found.append(_figure(f"{prefix}received", caption, "Frequency (MHz)", along, one, model))
-    found += _scattered(one, prefix, wave)
-    return [*found, *pictures.near_fields(one, prefix), *_loads(point, f"{at}, for {wave}")]
+        parts.append(_figure(f"{prefix}received", caption, "Frequency (MHz)", along, one, model))
+    parts += _scattered(one, prefix, wave)
+    return [*parts, *pictures.near_fields(one, prefix), *_loads(point, f"{at}, for {wave}")]
 
 
 def _main_load(model: xr.Dataset) -> int | None:
@@ -141,7 +145,7 @@ def _main_load(model: xr.Dataset) -> int | None:
 
 
 def _main_wave(model: xr.Dataset) -> int:
-    """The one that drives the most through the main load, or else is scattered back the most."""
+    """The wave that drives the most through the main load, or else has the most backscatter."""
     point = featured(model)
     load = _main_load(model)
     size = point.backscatter.values
@@ -176,7 +180,7 @@ def _current_curve(load: xr.Dataset) -> Curve:
 
 
 def _backscatter_curve(point: xr.Dataset) -> Curve:
-    """The root of the cross-section, in wavelengths."""
+    """The root of the backscatter's cross-section, in wavelengths."""
     wavelength = point.wavelength.values
     bar = backscatter_bar({x: point[x].values for x in ("backscatter", "backscatter_uncertainty")})
     return Curve(
@@ -190,7 +194,7 @@ def _backscatter_curve(point: xr.Dataset) -> Curve:
 
 
 def _cross_section_curve(point: xr.Dataset) -> Curve:
-    """The same for both polarisations together, in the deck's own directions."""
+    """The root of the cross-section in the deck's directions, in wavelengths."""
     names = "cross_section_theta", "cross_section_phi"
     wavelength = point.wavelength.values
     return Curve(
@@ -211,14 +215,14 @@ def _mark(curve: Curve) -> str:
 
 
 def _currents(load: xr.Dataset) -> list[str]:
-    """Ours with its bar, and the peer's."""
+    """Two cells: a load's current with its bar, and the peer's."""
     curve = _current_curve(load)
     ours = bars.to_digits(curve.size, curve.bar if curve.sure else np.nan, _DIGITS)
     return [ours + _mark(curve), rough(curve.peer, _DIGITS)]
 
 
 def _levels(curve: Curve) -> list[str]:
-    """Ours in dB with its bar, and the peer's."""
+    """Two cells: a single value in dB with its bar, and the peer's."""
     with np.errstate(divide="ignore"):
         level, most, theirs = 20 * np.log10([curve.size, curve.size + curve.bar, curve.peer])
     bar = bars.decibel_bar(curve.size, curve.bar) if curve.sure else np.nan
@@ -246,6 +250,7 @@ def _cuts(model: xr.Dataset, dim: str, through: int) -> Iterator[tuple[str, np.n
 
 
 def _held(cut: xr.Dataset, dim: str, angle: str) -> str:
+    """The angle that stays fixed along a cut in `angle`, in words."""
     (other,) = _ANGLES.keys() - {angle}
     return f"with {_ANGLES[other]} = {float(cut[f'{dim}_{other}'][0]):g}°"
 
@@ -262,10 +267,10 @@ def _figure(
 
 
 def _remarks(curve: Curve) -> str:
-    """For the caption of a curve in decibels."""
+    """What the caption of a curve in decibels must add: clipped nulls, or a missing bar."""
     deep = (curve.size < np.fmax.reduce(curve.size) * 10 ** (-RANGE / 20)).any()
-    said = f" A null is drawn at {RANGE} dB below the peak." if deep else ""
-    return f"{said} These have no error bar." if np.isnan(curve.bar).all() else said
+    clipped = f" A null is drawn at {RANGE} dB below the peak." if deep else ""
+    return f"{clipped} These have no error bar." if np.isnan(curve.bar).all() else clipped
 
 
 def _scattered(one: xr.Dataset, prefix: str, wave: str) -> list[Block]:
@@ -275,25 +280,25 @@ def _scattered(one: xr.Dataset, prefix: str, wave: str) -> list[Block]:
         return []
     peer = peer_label(one)
     whole = _cross_section_curve(point)
-    said = f"The cross-section for {wave} at {megahertz(point.frequency)} MHz"
-    found: list[Block] = []
+    subject = f"The cross-section for {wave} at {megahertz(point.frequency)} MHz"
+    figures: list[Block] = []
     for angle, chosen in _cuts(point, "direction", int(np.nanargmax(whole.size))):
         cut = point.isel(direction=chosen)
         curve = _cross_section_curve(cut)
         along = cut[f"direction_{angle}"].values
-        caption = f"{said}, {_held(cut, 'direction', angle)}. All of it is in pattern.csv."
+        caption = f"{subject}, {_held(cut, 'direction', angle)}. All of it is in pattern.csv."
         name = f"Towards {_ANGLES[angle]} (°)"
         draw = partial(curves, name=name, along=along, shown=[curve], peer=peer)
-        found.append(Figure(f"{prefix}scattered-{angle}", caption + _remarks(curve), draw, 3.2))
-    if found:
-        return found
+        figures.append(Figure(f"{prefix}scattered-{angle}", caption + _remarks(curve), draw, 3.2))
+    if figures:
+        return figures
     listed = (point.isel(direction=n) for n in range(min(len(whole.size), _MOST_LISTED)))
     columns = ["Towards θ, φ", f"momcheck ({_DB})"]
     if peer:
         columns.append(f"{peer} ({_DB})")
     body = [[_direction(x, "direction"), *_cross_sections(x)][: len(columns)] for x in listed]
     more = " All of it is in pattern.csv." if len(whole.size) > len(body) else ""
-    return [Table(columns, body, f"{said}.{more}")]
+    return [Table(columns, body, f"{subject}.{more}")]
 
 
 def _loads(point: xr.Dataset, where: str) -> list[Block]:
@@ -302,14 +307,14 @@ def _loads(point: xr.Dataset, where: str) -> list[Block]:
     peer = peer_label(point)
     written = np.flatnonzero(point.load_segment.values > 0)
     strongest = written[np.argsort(-point.load_power.values[written], kind="stable")[:_MOST_LISTED]]
-    sure = met(point, Convergence.LOAD_CURRENT)
+    converged = met(point, Convergence.LOAD_CURRENT)
     body = []
     for n in sorted(strongest):
         load = point.isel(load=n)
         ours, theirs = _currents(load)
         cells = [str(int(load["load"])), str(int(load.load_segment)), ours]
         for name in ("load_voltage", "load_power"):
-            bar = load[f"{name}_uncertainty"] if sure else np.nan
+            bar = load[f"{name}_uncertainty"] if converged else np.nan
             cells.append(bars.to_digits(load[name], bar, _DIGITS))
         distance = float(load.get("peer_load_distance", np.nan))
         apart = percent(distance) if np.isfinite(distance) else MISSING

@@ -25,11 +25,11 @@ class Remark(NamedTuple):
     text: str
 
 
-def gathered(each: list[xr.Dataset], name: str) -> list[Remark]:
-    """Each finding or note, in the file's order."""
+def gathered(datasets: list[xr.Dataset], name: str) -> list[Remark]:
+    """The datasets' distinct remarks, in the file's order. `name` is "finding" or "note"."""
     parts = "line", "place", "kind", "text"
     rows = (
-        zip(*(m[f"{name}_{part}"].values.tolist() for part in parts), strict=True) for m in each
+        zip(*(m[f"{name}_{part}"].values.tolist() for part in parts), strict=True) for m in datasets
     )
     return [Remark(*rest) for _, *rest in sorted({row for model in rows for row in model})]
 
@@ -53,12 +53,12 @@ class Brief(NamedTuple):
 
 
 def in_brief(results: xr.Dataset) -> Brief:
-    found = gathered(models(results), "finding")
-    said = gathered([results], "note")
-    first = {kind: (place, text) for place, kind, text in reversed(found)}
+    findings = gathered(models(results), "finding")
+    notes = gathered([results], "note")
+    first = {kind: (place, text) for place, kind, text in reversed(findings)}
     brief = Brief([], [], [], [])
     listed = []
-    for kind, count in Counter(kind for _, kind, _ in found).items():
+    for kind, count in Counter(kind for _, kind, _ in findings).items():
         place, text = first[kind]
         others = f" and {count - 1} more" if count > 1 else ""
         where = f"{kind} ({place}{others})"
@@ -69,7 +69,7 @@ def in_brief(results: xr.Dataset) -> Brief:
     if listed:
         brief.checks.append(f"Model checks: {', '.join(listed)}.")
     in_full, readings = (
-        [f"{place.capitalize()}: {text}" for place, kind, text in said if kind in kinds]
+        [f"{place.capitalize()}: {text}" for place, kind, text in notes if kind in kinds]
         for kinds in (_IN_FULL, [NoteKind.READING])
     )
     brief.readings.extend(in_full + readings[:_MOST_READINGS_SAID])
@@ -83,6 +83,7 @@ def in_brief(results: xr.Dataset) -> Brief:
 
 
 def table(notes: list[Remark], columns: list[str], none: str) -> Block:
+    """The remarks as a table, with only a few of each kind; or the sentence `none`."""
     seen: Counter[str] = Counter()
     body = []
     for place, kind, text in notes:

@@ -10,7 +10,7 @@ from validation.results.scores import Status
 
 
 def blocks(results: xr.Dataset) -> list[Block]:
-    """Nothing if there is only one solver."""
+    """A table of how near and how quick each solver is. Empty if there is only one."""
     names = results.solver.values.tolist()
     if len(names) < 2:
         return []
@@ -26,25 +26,25 @@ def blocks(results: xr.Dataset) -> list[Block]:
         return (values == np.fmin.reduce(values, axis=0)).sum(axis=1)
 
     def median(values: np.ndarray) -> float:
-        known = values[np.isfinite(values)]
-        return float(np.median(known)) if len(known) else np.nan
+        finite = values[np.isfinite(values)]
+        return float(np.median(finite)) if len(finite) else np.nan
 
-    def compared(own: np.ndarray, ours: np.ndarray) -> str:
-        return f"{(own < ours).sum()} of {np.isfinite(own + ours).sum()}"
+    def compared(theirs: np.ndarray, ours: np.ndarray) -> str:
+        return f"{(theirs < ours).sum()} of {np.isfinite(theirs + ours).sum()}"
 
     columns = {
         "Solver": names,
         "Median error": [percent(x) if np.isfinite(x) else MISSING for x in map(median, finest)],
         "Nearest": [str(count) for count in wins(finest)],
-        "Median time (ms)": [rough(1e3 * median(own), 2) for own in soonest],
+        "Median time (ms)": [rough(1e3 * median(theirs), 2) for theirs in soonest],
         "Soonest": [str(count) for count in wins(soonest)],
-        "Sooner than momcheck converges": [compared(own, converged) for own in soonest],
+        "Sooner than momcheck converges": [compared(theirs, converged) for theirs in soonest],
     }
     if MOM in names:
         ours = finest[names.index(MOM)]
         columns[f"Nearer than {MOM}"] = [
-            MISSING if name == MOM else compared(own, ours)
-            for name, own in zip(names, finest, strict=True)
+            MISSING if name == MOM else compared(theirs, ours)
+            for name, theirs in zip(names, finest, strict=True)
         ]
     caption = (
         "Errors are those of the finest mesh. Times are those of the quickest mesh within "

@@ -56,6 +56,7 @@ def figures(model: xr.Dataset) -> list[Row]:
 
 
 def pattern(results: xr.Dataset) -> Iterator[Row]:
+    """Rows of the gain and the phases, in the directions that the deck asks for."""
     for model in sending(results):
         for point in _frequencies(model, "direction", Convergence.PATTERN):
             place = {"theta": point["direction_theta"], "phi": point["direction_phi"]}
@@ -80,7 +81,10 @@ def pattern(results: xr.Dataset) -> Iterator[Row]:
 
 
 def _phases(point: Point) -> dict[str, Any]:
-    """In degrees. A field that is no greater than its bar has none, and nor has an older run."""
+    """The far field's phases and their bars, in degrees.
+
+    A field that is no greater than its bar has no phase, and nor has an older run.
+    """
     bar = point.get("direction_phasor_uncertainty", np.nan)
     columns = {}
     for part in ("theta", "phi"):
@@ -92,7 +96,7 @@ def _phases(point: Point) -> dict[str, Any]:
 
 
 def near(results: xr.Dataset) -> Iterator[Row]:
-    """For the power that was asked for, or else for the file's own sources."""
+    """Rows of the near field, for the power that was asked for or else the file's own sources."""
     for model in sending(results):
         for point in _frequencies(model, "near", Convergence.NEAR_FIELD):
             place = dict(zip("xyz", point["near_position"].T, strict=True))
@@ -100,35 +104,37 @@ def near(results: xr.Dataset) -> Iterator[Row]:
             for method, prefix in (("mom", ""), (engine_name(model), "peer_")):
                 if f"{prefix}near_magnitude" not in point:
                     continue
-                own = point[f"{prefix}near_magnitude"]
+                magnitude = point[f"{prefix}near_magnitude"]
                 scale = point.get(f"{prefix}near_scale", 1.0)
-                bar = point["near_uncertainty"] + own * point.get("near_scale_uncertainty", 0.0)
+                bar = point["near_uncertainty"] + magnitude * point.get(
+                    "near_scale_uncertainty", 0.0
+                )
                 bar = np.nan * bar if prefix else scale * bar
                 doubt = np.nan if prefix else scale * point.get("near_model_uncertainty", np.nan)
                 values = {
-                    "magnitude": scale * own,
+                    "magnitude": scale * magnitude,
                     "uncertainty": bar,
-                    "magnitude_rms": scale * own / np.sqrt(2),
+                    "magnitude_rms": scale * magnitude / np.sqrt(2),
                     "uncertainty_rms": bar / np.sqrt(2),
                     "power": results.attrs.get("power", point[f"{prefix}power_input"]),
                     "model_uncertainty": doubt,
                     "model_uncertainty_rms": doubt / np.sqrt(2),
                 }
-                kept = ~np.isnan(own)
+                kept = ~np.isnan(magnitude)
                 if not prefix and (kept.any() or (point["near_inside"] != "").all()):
                     kept[:] = True  # a point inside a wire or the soil has a row that says so
                 yield from flat_rows(method, point, place | values, kept)
 
 
 def loads(results: xr.Dataset) -> Iterator[Row]:
-    """For the power that was asked for, or else for the file's own sources."""
+    """Rows of the lumped loads, for the power that was asked for or else the file's own sources."""
     for model in sending(results):
         for point in _frequencies(model, "load", Convergence.LOAD_CURRENT):
             for method, prefix in (("mom", ""), (engine_name(model), "peer_")):
                 if f"{prefix}load_voltage" in point:
                     columns = load_columns(point, results.attrs.get("power"), prefix)
-                    known = ~np.isnan(point[f"{prefix}load_voltage"])
-                    yield from flat_rows(method, point, columns, known & written_loads(point))
+                    solved = ~np.isnan(point[f"{prefix}load_voltage"])
+                    yield from flat_rows(method, point, columns, solved & written_loads(point))
 
 
 def written_loads(point: Point) -> np.ndarray:
@@ -138,13 +144,13 @@ def written_loads(point: Point) -> np.ndarray:
 
 def load_columns(point: Point, power: float | None, prefix: str = "") -> dict[str, Any]:
     """Arrays over the loads, for `power` watts put in if it is given. "peer_" gives the peer's."""
-    given = point["peer_load_power_input" if prefix else "power_input"]
+    put_in = point["peer_load_power_input" if prefix else "power_input"]
     scale = widening = np.float64(1.0)
     if power is not None:
         with np.errstate(all="ignore"):
-            scale = np.sqrt(power / given)
+            scale = np.sqrt(power / put_in)
             # The factor by which the scale would grow, were the input at the low end of its bar.
-            widening = np.sqrt(given / np.maximum(given - point["power_input_uncertainty"], 0))
+            widening = np.sqrt(put_in / np.maximum(put_in - point["power_input_uncertainty"], 0))
     columns = {
         "wave": np.nan,
         "load": point["load"],
@@ -165,17 +171,17 @@ def load_columns(point: Point, power: float | None, prefix: str = "") -> dict[st
         columns[f"{name}_uncertainty"] = np.nan if prefix else bar
     doubt = np.nan if prefix else point.get("load_current_model_uncertainty", np.nan)
     columns["current_model_uncertainty"] = scale * doubt
-    columns["input_power"] = given if power is None else power
+    columns["input_power"] = put_in if power is None else power
     return columns
 
 
 def coupling(results: xr.Dataset) -> Iterator[Row]:
-    """A peer has none, since it is run with all the sources on."""
+    """Rows of the scattering matrix. A peer has none, since it is run with all sources on."""
     return in_one_table(_between_sources(results), _between_segments(results))
 
 
 def _between_segments(results: xr.Dataset) -> Iterator[Row]:
-    """Those that CP cards name."""
+    """The coupling between the segments that CP cards name."""
     for asked in couplings(results):
         segments = asked.port_segment.values
         for point in _frequencies(asked, "source_port", Convergence.PORT_MATRIX):
@@ -236,9 +242,9 @@ def _frequencies(model: xr.Dataset, dim: str, kind: Convergence) -> Iterator[Poi
     if f"{dim}_asked" in model:
         mask = model[f"{dim}_asked"].values.astype(bool)
     arrays = {
-        str(name): (each.dims, each.values)
-        for name, each in model.variables.items()
-        if dim in each.dims or each.dims == ("frequency",)
+        str(name): (variable.dims, variable.values)
+        for name, variable in model.variables.items()
+        if dim in variable.dims or variable.dims == ("frequency",)
     }
     converged = np.full(len(mask), np.nan) if has_borrowed_bars(model) else met(model, kind)
     arrays["converged"] = ("frequency",), converged
@@ -263,15 +269,15 @@ def flat_rows(
 
 def in_one_table(*kinds: Iterable[Row]) -> Iterator[Row]:
     """Rows of several kinds, each with every kind's fields. A kind's own rows are all alike."""
-    each = [iter(rows) for rows in kinds]
-    firsts = [list(islice(rows, 1)) for rows in each]
+    streams = [iter(rows) for rows in kinds]
+    firsts = [list(islice(rows, 1)) for rows in streams]
     blank = {name: None for first in firsts for row in first for name in row}
-    for first, rest in zip(firsts, each, strict=True):
+    for first, rest in zip(firsts, streams, strict=True):
         for row in chain(first, rest):
             yield row if len(row) == len(blank) else blank | row
 
 
 def _plain(values: np.ndarray) -> list[Any]:
-    """As Python's own, with None for no value."""
+    """The values as a list of Python's own types, with None for no value."""
     absent = values == "" if values.dtype.kind in "UO" else ~np.isfinite(values)
     return np.where(absent, np.array(None), values.astype(object)).tolist()

@@ -8,7 +8,10 @@ from validation.results.vocabulary import Obstacle
 
 
 def notes(runs: list[xr.Dataset]) -> list[str]:
-    """For the frequency whose next mesh is the largest. None unless a refinement was stopped."""
+    """A line on what stopped the refinement, at the frequency whose next mesh is the largest.
+
+    Empty if nothing stopped it.
+    """
     stopped = [
         run.isel(frequency=n)
         for run in runs
@@ -17,19 +20,19 @@ def notes(runs: list[xr.Dataset]) -> list[str]:
     ]
     if not stopped:
         return []
-    point = max(stopped, key=lambda each: float(each.next_unknowns))
+    point = max(stopped, key=lambda at: float(at.next_unknowns))
     unknowns = int(point.next_unknowns)
     cost = (
         f"A tighter bar needs a mesh of {unknowns:,} unknowns, which takes about "
         f"{_memory(float(point.next_memory))} and {_time(float(point.next_seconds))}"
     )
-    said: dict[str, str] = {
+    advice: dict[str, str] = {
         Obstacle.UNKNOWNS: f"{cost}: raise --max-unknowns, or leave it out.",
         Obstacle.MEMORY: f"{cost}: free that much memory, or loosen --rtol.",
         Obstacle.STALLED: "Finer meshes stopped narrowing the bar. Look for wires that touch or "
         "cross without a joint, or loosen --rtol.",
     }
-    return [said[point.obstacle.item()]]
+    return [advice[point.obstacle.item()]]
 
 
 def _memory(size: float) -> str:

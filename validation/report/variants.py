@@ -38,8 +38,8 @@ class Axis(NamedTuple):
 
 
 def axes(results: xr.Dataset) -> list[Axis]:
-    """The models first."""
-    found = [Axis("model", "Model", "", results.model.values)]
+    """The axes along which the variants differ: the models first, and then each symbol."""
+    shown = [Axis("model", "Model", "", results.model.values)]
     for dim in variant_axes(results)[1:]:
         values = results[dim].values
         unit = results[dim].attrs["units"]
@@ -47,33 +47,35 @@ def axes(results: xr.Dataset) -> list[Axis]:
             fitting = (name for name, size in choices.items() if np.abs(values).max() >= size)
             unit = next(fitting, list(choices)[-1])
             values = values / choices[unit]
-        found.append(Axis(dim, dim.removeprefix(SET), _SIGNS.get(unit, unit), values))
-    return found
+        shown.append(Axis(dim, dim.removeprefix(SET), _SIGNS.get(unit, unit), values))
+    return shown
 
 
 def label(results: xr.Dataset, number: int) -> str:
     """What sets the variant of this number apart from the others."""
     index = np.unravel_index(number, results.status.shape)
-    own = [x.label(int(n)) for x, n in zip(axes(results), index, strict=True) if len(x.values) > 1]
-    return ", ".join(own) or str(results.model.values[0])
+    settings = [
+        x.label(int(n)) for x, n in zip(axes(results), index, strict=True) if len(x.values) > 1
+    ]
+    return ", ".join(settings) or str(results.model.values[0])
 
 
 def variant(results: xr.Dataset, number: int) -> xr.Dataset:
-    """By its number from 0, with the last axis fastest, at only its own frequencies and ports."""
+    """One variant, at only its own frequencies and ports. They count from 0, last axis fastest."""
     index = np.unravel_index(number, results.status.shape)
-    own = results.drop_dims(["pair", "check"]).isel(
+    one = results.drop_dims(["pair", "check"]).isel(
         dict(zip(variant_axes(results), index, strict=True))
     )
-    known = ~np.isnan(own.resistance.values)
-    return own.isel(frequency=known.any(axis=1), port=known.any(axis=0))
+    solved = ~np.isnan(one.resistance.values)
+    return one.isel(frequency=solved.any(axis=1), port=solved.any(axis=0))
 
 
 def each(results: xr.Dataset) -> Iterator[xr.Dataset]:
     return (variant(results, number) for number in range(results.status.size))
 
 
-def lead(own: xr.Dataset) -> xr.Dataset | None:
+def lead(one: xr.Dataset) -> xr.Dataset | None:
     """A variant at its middle frequency and first port. None if it was not solved."""
-    if own.status == Status.NOT_SOLVED:
+    if one.status == Status.NOT_SOLVED:
         return None
-    return own.sel(frequency=float(own.lead_frequency)).isel(port=0)
+    return one.sel(frequency=float(one.lead_frequency)).isel(port=0)

@@ -40,15 +40,15 @@ def convergence(results: xr.Dataset) -> str:
     """Which kinds of number in a driven run have converged, and which have not."""
     if results.attrs.get("as_segmented"):
         return "Solved once on the model's own segments, with no error bar."
-    found = outcomes(results)
+    checks = outcomes(results)
     rtol = percent(results.attrs["rtol"])
-    failed = in_words({outcome.name for outcome in found if outcome.failures})
-    held = [word for word in in_words({outcome.name for outcome in found}) if word not in failed]
+    failed = in_words({outcome.name for outcome in checks if outcome.failures})
+    held = [word for word in in_words({outcome.name for outcome in checks}) if word not in failed]
     if failed:
-        said = (
+        opening = (
             f"momcheck did not converge to {rtol} in {in_a_row(failed)}; its best values are shown."
         )
-        return f"{said} It did in {in_a_row(held)}." if held else said
+        return f"{opening} It did in {in_a_row(held)}." if held else opening
     if has_borrowed_bars(results):
         return (
             f"momcheck converged to {rtol} in {in_a_row(held)}; this older run tested nothing else."
@@ -61,8 +61,9 @@ def convergence(results: xr.Dataset) -> str:
 
 
 def sentence(results: xr.Dataset, model: xr.Dataset) -> str:
-    found = outcomes(results)
-    failing = {outcome.name for outcome in found if outcome.failures}
+    """The whole verdict: convergence, the peer's standing, and the caveats of the worst `model`."""
+    checks = outcomes(results)
+    failing = {outcome.name for outcome in checks if outcome.failures}
     parts = [convergence(results)]
     if Requirement.POWER_BALANCE in failing:
         parts.append("Its power does not balance, so its values are not to be trusted.")
@@ -75,9 +76,9 @@ def sentence(results: xr.Dataset, model: xr.Dataset) -> str:
         parts.append("It has no finite answer for a plane wave.")
     of_peer = [received_verdict.of_the_peer(receiving(results))]
     if "peer" in model.attrs and not receives(model):
-        of_peer.insert(0, _of_the_peer(results, model, found))
-    parts += [said for said in of_peer if said] or ["No other solver is compared."]
-    kinds = {kind for each in models(results) for kind in each.finding_kind.values}
+        of_peer.insert(0, _of_the_peer(results, model, checks))
+    parts += [text for text in of_peer if text] or ["No other solver is compared."]
+    kinds = {kind for one in models(results) for kind in one.finding_kind.values}
     if Finding.EARTHED_APART in kinds:
         parts.append(
             "But MININEC's ground cannot describe this antenna, whose current returns through the "
@@ -106,29 +107,30 @@ def _of_the_limits(results: xr.Dataset) -> list[str]:
     return parts
 
 
-def _of_the_peer(results: xr.Dataset, model: xr.Dataset, found: list[Outcome]) -> str:
+def _of_the_peer(results: xr.Dataset, model: xr.Dataset, checks: list[Outcome]) -> str:
     if is_measured(model):
         return measurement.sentence(model)
     peer = model.attrs["peer"]
-    each = [m for m in sending(results) if "peer" in m.attrs]
-    compared = [m for m in each if not m.get("peer_screened", False)]
-    parts = [_judged(results, compared, peer, found)] if compared else []
-    if len(compared) < len(each):
+    with_peer = [m for m in sending(results) if "peer" in m.attrs]
+    compared = [m for m in with_peer if not m.get("peer_screened", False)]
+    parts = [_judged(results, compared, peer, checks)] if compared else []
+    if len(compared) < len(with_peer):
         parts.append(f"{peer} is not judged over the screen, which momcheck's currents leave out.")
-    imbalances = [x.residual for x in found if x.failures and x.name == PeerCheck.BALANCE]
+    imbalances = [x.residual for x in checks if x.failures and x.name == PeerCheck.BALANCE]
     if imbalances and not compared:
         parts.append(f"It fails its own test of power, by {percent(max(imbalances))}.")
     return " ".join(parts)
 
 
 def _judged(
-    results: xr.Dataset, compared: list[xr.Dataset], peer: str, found: list[Outcome]
+    results: xr.Dataset, compared: list[xr.Dataset], peer: str, checks: list[Outcome]
 ) -> str:
+    """How far off the peer is, and whether that fails, is excused, or is within the limits."""
     attrs = results.attrs
     if not any(m.get("peer_judged", m.peer_solved).any() for m in compared):
         return f"{peer} is not judged by them."
     worst: dict[str, float] = {}
-    for outcome in found:
+    for outcome in checks:
         if outcome.failures and outcome.name in (*QUANTITIES, PeerCheck.BALANCE):
             worst[outcome.name] = max(outcome.residual, worst.get(outcome.name, 0.0))
     if not np.isfinite(worst.get(PeerCheck.IMPEDANCE, 0.0)):
@@ -155,12 +157,12 @@ def _judged(
     if parts:
         return " ".join(parts)
     distance = max(float(m.check_residual.sel(check=PeerCheck.IMPEDANCE).max()) for m in compared)
-    said = f"{peer} is {several}{percent(distance)} off in impedance"
+    opening = f"{peer} is {several}{percent(distance)} off in impedance"
     given = Limits(attrs["accept"], attrs.get("accept_gain", np.inf))
     if excused := [x for m in compared if "peer_width_distance" in m for x in excuses(m, given)]:
         return _not_blamed(peer, excused, several)
     if any(m.sizes["cause"] for m in compared):  # an older run, whose doubts were all discs
-        return f"{said}, but is not blamed: beyond the limits, the model itself is as uncertain."
+        return f"{opening}, but is not blamed: beyond the limits, the model itself is as uncertain."
     judged = {name: word for name, word in QUANTITIES.items() if _was_judged(compared, name)}
     limits = [percent(attrs["accept"], 3)]
     if PeerCheck.GAIN in judged:
@@ -169,11 +171,11 @@ def _judged(
     count = sum(int(m.peer_solved.sum()) for m in compared)
     if count > 1:
         inside += f", at all {count:,} frequencies"
-    return f"{said}. Its {in_a_row(list(judged.values()))} {inside}."
+    return f"{opening}. Its {in_a_row(list(judged.values()))} {inside}."
 
 
 def _where_worst(compared: list[xr.Dataset]) -> list[str]:
-    """Nothing unless there is one model, with a sweep."""
+    """A sentence on the peer's worst frequency, if there is one model and it has a sweep."""
     model, *others = compared
     if others or model.sizes["frequency"] == 1:
         return []
@@ -181,6 +183,7 @@ def _where_worst(compared: list[xr.Dataset]) -> list[str]:
 
 
 def _not_blamed(peer: str, excused: list[Excuse], several: str) -> str:
+    """The sentence for a peer that is outside the limits, for reasons that are not its fault."""
     worst = {x.check: x for x in sorted(excused, key=lambda x: x.distance)}
     off = [_off(name, worst[name].distance, several) for name in QUANTITIES if name in worst]
 
@@ -221,4 +224,5 @@ def _was_judged(compared: list[xr.Dataset], check: str) -> bool:
 
 
 def in_a_row(items: list[str]) -> str:
+    """The items as a list in prose: "a, b and c"."""
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))

@@ -84,11 +84,11 @@ def _panel(axes: Any, case: xr.Dataset, against_time: bool) -> None:
     axes.set(xscale="log", yscale="log")
     segments = case.segments.values
     for n, name in enumerate(case.solver.values):
-        own = case.isel(solver=n)
-        along = 1e3 * own.seconds.values if against_time else segments
+        score = case.isel(solver=n)
+        along = 1e3 * score.seconds.values if against_time else segments
         style = {"color": COLOURS[n % len(COLOURS)], "marker": MARKERS[n % len(MARKERS)]}
-        if np.isfinite(own.error.values).any():
-            error = 100 * own.error.values.clip(_LEAST_ERROR)
+        if np.isfinite(score.error.values).any():
+            error = 100 * score.error.values.clip(_LEAST_ERROR)
             axes.plot(along, error, label=_literal(name), markersize=3, linewidth=1, **style)
     first = case.isel(solver=0)
     size = np.hypot(first.reference_resistance, first.reference_reactance)

@@ -77,7 +77,10 @@ def _mark_the_parts(axes: Any, point: xr.Dataset, limits: np.ndarray) -> None:
 
 
 def near_the_antenna(lines: np.ndarray, current: np.ndarray) -> np.ndarray:
-    """Leave out remote wires that only anchor a stub, and would shrink the rest to a dot."""
+    """Which of the `lines` to draw: not remote ones that only anchor a stub.
+
+    They would shrink the rest to a dot.
+    """
     active = lines[current >= 1e-2 * current.max()].reshape(-1, 3)
     moments = current * np.linalg.norm(lines[:, 1] - lines[:, 0], axis=1)
     distance = np.linalg.norm(lines[:, 0] - lines[moments.argmax(), 0], axis=1)
@@ -94,6 +97,7 @@ def banded(
     high: np.ndarray,
     label: str,
 ) -> None:
+    """Draw a curve, with its error band from `low` to `high` where it has one."""
     marker = "." if len(value) <= _MARKED_POINTS else ""
     axes.plot(megahertz, value, color=BLUE, marker=marker, label=label)
     if np.isfinite(high).any():
@@ -105,9 +109,9 @@ def banded(
 def _builds(axes: Any, run: xr.Dataset, name: str) -> None:
     """The range that tolerances give, if the run has any."""
     if name in run:
-        known = np.isfinite(run[name].values).all(axis=1)
+        finite = np.isfinite(run[name].values).all(axis=1)
         look = {"color": ORANGE, "alpha": 0.3, "linewidth": 0, "label": "95 % of builds"}
-        axes.fill_between(run.frequency.values[known] / 1e6, *run[name].values[known].T, **look)
+        axes.fill_between(run.frequency.values[finite] / 1e6, *run[name].values[finite].T, **look)
 
 
 def _fitted(axes: Any, run: xr.Dataset, name: str) -> None:

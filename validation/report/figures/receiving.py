@@ -37,7 +37,7 @@ class Curve(NamedTuple):
 
 
 def curves(canvas: Canvas, name: str, along: np.ndarray, shown: Sequence[Curve], peer: str) -> None:
-    """One panel for each, over the same axis, of which `name` is the label."""
+    """A panel for each curve that is `shown`, against `along`, whose label is `name`."""
     panels = canvas.subplots(len(shown), sharex=True, squeeze=False)[:, 0]
     order = np.argsort(along)
     for axes, curve in zip(panels, shown, strict=True):
@@ -62,9 +62,9 @@ def _panel(axes: Any, along: np.ndarray, curve: Curve, peer: str) -> None:
     bar = np.where(curve.sure & np.isfinite(curve.bar), curve.bar, np.nan)
     value = drawn(curve.size)
     banded(axes, along, value, drawn(curve.size - bar), drawn(curve.size + bar), "momcheck")
-    known = np.flatnonzero(np.isfinite(curve.peer))
-    if len(known):
-        marked = known[:: 1 + len(known) // _MOST_MARKS]
+    finite = np.flatnonzero(np.isfinite(curve.peer))
+    if len(finite):
+        marked = finite[:: 1 + len(finite) // _MOST_MARKS]
         theirs = drawn(curve.peer[marked])
         axes.plot(along[marked], theirs, marker="o", color=RED, label=peer, **HOLLOW)
     doubtful = ~curve.sure & ~np.isnan(curve.bar)

@@ -45,11 +45,13 @@ def against_segments(canvas: Canvas, results: xr.Dataset) -> None:
     chosen = results.mesh_chosen.values.astype(bool)
     alike = (results.mesh_cards.values == results.mesh_cards.values[chosen]) & np.isfinite(distance)
     for name, colour, marker in ((Spacing.EVEN, RED, "s"), (Spacing.GRADED, BLUE, "o")):
-        own = np.flatnonzero(alike & (spacing == name))
-        own = own[np.lexsort((distance[own], count[own]))]
-        best = own[distance[own] <= np.minimum.accumulate(distance[own])]
-        if len(own):
-            axes.plot(count[own], distance[own], marker=marker, color=colour, alpha=0.45, **HOLLOW)
+        spaced = np.flatnonzero(alike & (spacing == name))
+        spaced = spaced[np.lexsort((distance[spaced], count[spaced]))]
+        best = spaced[distance[spaced] <= np.minimum.accumulate(distance[spaced])]
+        if len(spaced):
+            axes.plot(
+                count[spaced], distance[spaced], marker=marker, color=colour, alpha=0.45, **HOLLOW
+            )
             style: dict = {"marker": marker, "color": colour, "markersize": 4, "label": name}
             axes.plot(count[best], distance[best], **style)
     first = np.flatnonzero(spacing == Spacing.OWN)[:1]

@@ -38,7 +38,7 @@ def _curves(run: xr.Dataset, has_back: bool) -> Curves:
         )
 
     with np.errstate(all="ignore"):
-        found = {
+        curves = {
             "R (Ω)": (
                 run.resistance.values,
                 summed("resistance_uncertainty", "model_resistance_uncertainty"),
@@ -52,8 +52,8 @@ def _curves(run: xr.Dataset, has_back: bool) -> Curves:
         }
     if has_back:
         doubts = "front_to_back_uncertainty_db", "front_to_back_model_uncertainty_db"
-        found["F/B (dB)"] = run.front_to_back_db.values, summed(*doubts)
-    return found
+        curves["F/B (dB)"] = run.front_to_back_db.values, summed(*doubts)
+    return curves
 
 
 def _looks() -> Any:
@@ -69,11 +69,11 @@ def _plain(text: str) -> str:
     return f" {escaped}" if escaped.startswith("_") else escaped
 
 
-def _overlay(canvas: Canvas, title: str, each: dict[str, tuple[np.ndarray, Curves]]) -> None:
-    """`each` has the abscissae and the curves of every label."""
-    titles = list(next(iter(each.values()))[1])
+def _overlay(canvas: Canvas, title: str, by_label: dict[str, tuple[np.ndarray, Curves]]) -> None:
+    """A panel for each figure. `by_label` has the abscissae and the curves of every variant."""
+    titles = list(next(iter(by_label.values()))[1])
     panels = canvas.subplots(len(titles), sharex=True)
-    for (label, (x, curves)), look in zip(each.items(), _looks(), strict=False):
+    for (label, (x, curves)), look in zip(by_label.items(), _looks(), strict=False):
         order = np.argsort(x)
         for axes, pair in zip(panels, curves.values(), strict=True):
             value, doubt = (np.where(np.isfinite(part), part, np.nan)[order] for part in pair)
@@ -89,7 +89,7 @@ def _overlay(canvas: Canvas, title: str, each: dict[str, tuple[np.ndarray, Curve
             axes.set_yscale("log" if axes.get_ylim()[1] > LOGARITHMIC_SWR else "linear")
     panels[-1].locator_params(axis="x", nbins=6)
     panels[-1].set_xlabel(_plain(title))
-    if len(each) > 1:
+    if len(by_label) > 1:
         _legend(canvas, panels[0], "outside upper center")
 
 
@@ -100,42 +100,42 @@ def _legend(canvas: Canvas, axes: Any, place: Any) -> None:
 
 
 def against(canvas: Canvas, results: xr.Dataset, number: int) -> None:
-    """Along the axis of this number, with a curve for each value of the others."""
+    """Draw along the variants' axis of this `number`, with a curve for each value of the others."""
     axes = variants.axes(results)
     lead = leads(results)
     axis = axes.pop(number)
     others = list(np.ndindex(*(len(other.values) for other in axes)))
-    each = {}
+    by_label = {}
     for index in (others[n] for n in some(len(others), MOST_CURVES)[0]):
-        own = lead.isel({other.dim: n for other, n in zip(axes, index, strict=True)})
-        curves = _curves(own, has_front_to_back(lead))
+        line = lead.isel({other.dim: n for other, n in zip(axes, index, strict=True)})
+        curves = _curves(line, has_front_to_back(lead))
         if trim := results.attrs.get("trim"):  # which leaves no reactance to draw
             name = SET + trim
-            doubt = own[f"{name}_uncertainty"] + own[f"{name}_model_uncertainty"].fillna(0)
+            doubt = line[f"{name}_uncertainty"] + line[f"{name}_model_uncertainty"].fillna(0)
             del curves[_REACTANCE]
-            curves = {f"{trim} ": (own[name].values, doubt.values)} | curves
+            curves = {f"{trim} ": (line[name].values, doubt.values)} | curves
         parts = (
             other.label(n) for other, n in zip(axes, index, strict=True) if len(other.values) > 1
         )
-        each[", ".join(parts)] = axis.values, curves
-    _overlay(canvas, axis.title, each)
+        by_label[", ".join(parts)] = axis.values, curves
+    _overlay(canvas, axis.title, by_label)
 
 
 def sweeps(canvas: Canvas, shown: dict[str, xr.Dataset]) -> None:
     has_back = any(map(has_front_to_back, shown.values()))
-    each = {
-        label: (own.frequency.values / 1e6, _curves(own.isel(port=0), has_back))
-        for label, own in shown.items()
+    by_label = {
+        label: (variant.frequency.values / 1e6, _curves(variant.isel(port=0), has_back))
+        for label, variant in shown.items()
     }
-    _overlay(canvas, "Frequency (MHz)", each)
+    _overlay(canvas, "Frequency (MHz)", by_label)
 
 
 def patterns(canvas: Canvas, shown: dict[str, xr.Dataset]) -> None:
-    top = cuts.rim(max(float(own.pattern.max()) for own in shown.values()))
-    half = all(own.over_ground for own in shown.values())
+    top = cuts.rim(max(float(variant.pattern.max()) for variant in shown.values()))
+    half = all(variant.over_ground for variant in shown.values())
     upright, level = canvas.subplots(1, 2, subplot_kw={"projection": "polar"})
-    for (label, own), look in zip(shown.items(), _looks(), strict=False):
-        point = own.sel(frequency=float(own.lead_frequency))
+    for (label, variant), look in zip(shown.items(), _looks(), strict=False):
+        point = variant.sel(frequency=float(variant.lead_frequency))
         for axes, cut in zip((upright, level), cuts.through_the_peak(point), strict=True):
             axes.plot(np.radians(cut.angle), cut.levels(top)[0], label=_plain(label), **look)
     rings = top - np.array([30, 20, 10, 0])

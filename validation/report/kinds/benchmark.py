@@ -82,7 +82,7 @@ def _cell(score: xr.Dataset, with_status: bool) -> str:
 def _cells(results: xr.Dataset, with_status: bool) -> list[list[str]]:
     scores = results[["status", "failure", "resistance", "error"]]
     return [
-        [_cell(own, with_status) for own in _solvers(scores.isel(case=n))]
+        [_cell(score, with_status) for score in _solvers(scores.isel(case=n))]
         for n in range(results.sizes["case"])
     ]
 
@@ -116,14 +116,14 @@ def _outcome(solver: xr.Dataset) -> str:
         return f"{name} gives no answer."
     if not reached + failed:
         return f"{name} is not judged, since no reference has converged."
-    said = f"{name} reaches {reached} of {counted(len(statuses), 'reference')}"
+    sentence = f"{name} reaches {reached} of {counted(len(statuses), 'reference')}"
     if failed:
-        said += f" and fails {failed}"
+        sentence += f" and fails {failed}"
     if declined := (statuses == Status.DECLINED).sum():
-        said += f", with {declined} declined"
+        sentence += f", with {declined} declined"
     if lost := _lost_properties(solver):
-        said += f"; it fails {len(lost)} of the {solver.sizes['property']} properties"
-    return said + "."
+        sentence += f"; it fails {len(lost)} of the {solver.sizes['property']} properties"
+    return sentence + "."
 
 
 def _diagnoses(results: xr.Dataset) -> list[str]:
@@ -167,33 +167,34 @@ def _properties(results: xr.Dataset) -> Table | None:
     if "property" not in results.coords:
         return None
 
-    def cell(own: xr.Dataset) -> str:
-        if failure := own.property_failure.item():
+    def cell(score: xr.Dataset) -> str:
+        if failure := score.property_failure.item():
             return str(failure)
-        holds = own.property_residual <= own.property_tolerance
-        return f"{'holds' if holds else 'FAILS'}, {rough(own.property_residual, 2)}"
+        holds = score.property_residual <= score.property_tolerance
+        return f"{'holds' if holds else 'FAILS'}, {rough(score.property_residual, 2)}"
 
     body = []
     for name in results.property.values:
-        each = list(_solvers(results.sel(property=name)))
-        body.append([str(name), rough(each[0].property_tolerance, 2), *map(cell, each)])
+        scores = list(_solvers(results.sel(property=name)))
+        body.append([str(name), rough(scores[0].property_tolerance, 2), *map(cell, scores)])
     caption = "Each solver against itself: the relative difference of what must be equal."
     columns = ["Property", "Allowed", *map(str, results.solver.values)]
     return Table(columns, body, caption, prose=[0])
 
 
 def _curves(results: xr.Dataset, against_time: bool) -> list[Block]:
-    found: list[Block] = []
+    drawn: list[Block] = []
     for first in range(0, results.sizes["case"], _IN_A_FIGURE):
         part = results.isel(case=slice(first, first + _IN_A_FIGURE))
         name = f"{'time' if against_time else 'segments'}-{1 + first // _IN_A_FIGURE}"
         rows = -(-part.sizes["case"] // figures.COLUMNS)
         draw = partial(figures.errors, results=part, against_time=against_time)
-        found.append(Figure(name, ", ".join(part.case.values) + ".", draw, 1.5 + 1.5 * rows))
-    return found
+        drawn.append(Figure(name, ", ".join(part.case.values) + ".", draw, 1.5 + 1.5 * rows))
+    return drawn
 
 
 def _limit(score: xr.Dataset) -> str:
+    """The impedance to which a solver's sequence extrapolates, with its bar if it has one."""
     if not np.isfinite(score.limit_resistance):
         return MISSING
     resistance, reactance = float(score.limit_resistance), float(score.limit_reactance)
@@ -234,16 +235,16 @@ def _details(solver: xr.Dataset) -> list[Block]:
             )
     if "property" in solver.coords:
         pairs = zip(solver.property.values, solver.property_trouble.values, strict=True)
-        troubles += [[str(name), f"{said[0].upper()}{said[1:]}."] for name, said in pairs if said]
+        troubles += [[str(name), f"{why[0].upper()}{why[1:]}."] for name, why in pairs if why]
     columns = ["Case", "Status", "Segments", "Z (Ω)", "Error", "Judged", "Order", "Limit (Ω)"]
     caption = (
         "On the finest mesh. What is judged is the unexplained error where the sequence ends. A "
         "limit marked ≈ rests on an order that is not yet steady, and has no bar."
     )
-    found: list[Block] = [Table(columns, body, caption, prose=[0, 1])] if body else []
+    tables: list[Block] = [Table(columns, body, caption, prose=[0, 1])] if body else []
     if troubles:
-        found.append(Table(["Without an answer", "Why"], troubles, prose=[0, 1]))
-    return found
+        tables.append(Table(["Without an answer", "Why"], troubles, prose=[0, 1]))
+    return tables
 
 
 def _references(results: xr.Dataset) -> list[Block]:
@@ -264,10 +265,10 @@ def _references(results: xr.Dataset) -> list[Block]:
             ]
         )
     counts = Counter(results.reference_source.values.tolist())
-    said = "; ".join(f"{counts[x]} from {words}" for x, words in _SOURCES.items() if counts[x])
+    sources = "; ".join(f"{counts[x]} from {words}" for x, words in _SOURCES.items() if counts[x])
     columns = ["Case", "It has", "MHz", "Z (Ω)", "± (Ω)", "From"]
     table = Table(columns, body, "For the finest mesh's gap.", prose=[0, 1, 5])
-    return [f"Of the references, there are {said}.", table]
+    return [f"Of the references, there are {sources}.", table]
 
 
 def sections(results: xr.Dataset) -> list[Section]:
@@ -280,11 +281,11 @@ def sections(results: xr.Dataset) -> list[Section]:
         "Each time is of one call, and for a program includes starting it. The star is momcheck's "
         "converged solve, at its uncertainty."
     )
-    found = [Section("Scorecard", opening)]
+    parts = [Section("Scorecard", opening)]
     if compared := rivals.blocks(results):
-        found.append(Section("Solver against solver", compared))
+        parts.append(Section("Solver against solver", compared))
     return [
-        *found,
+        *parts,
         Section("Error against segments", _curves(results, against_time=False)),
         Section("Error against time", [timing, *_curves(results, against_time=True)]),
         *(Section(_label(solver), _details(solver)) for solver in _solvers(results)),

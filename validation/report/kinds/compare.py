@@ -220,8 +220,8 @@ def _featured_mesh(results: xr.Dataset) -> xr.Dataset:
     if "size" not in results.matrix_resistance.dims:
         return results
     point = _featured(results)[0]
-    own = slice(int(point.segments))
-    return point.isel(segment=own, source_segment=own)
+    used = slice(int(point.segments))
+    return point.isel(segment=used, source_segment=used)
 
 
 def geometry_figure(results: xr.Dataset) -> Figure:

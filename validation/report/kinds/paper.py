@@ -28,12 +28,12 @@ def summary(results: xr.Dataset) -> Summary:
         for a, b in zip(parts[::2], parts[1::2], strict=True)
     )
     claims = section(results, "audit")
-    found = Counter(claims.verdict.values[:, 0])
+    count = Counter(claims.verdict.values[:, 0])
     agreement = "agree" if verdict(results) == PASSED else "do not pass every check"
     sentence = (
         f"The method of moments and the paper's formulas {agreement} on {antennas} dipoles and "
-        f"loops. Of its {found.total()} claims, {found[ClaimVerdict.HOLDS]} hold, "
-        f"{found[ClaimVerdict.HOLDS_IN_PART]} hold in part and {found[ClaimVerdict.FAILS]} fail."
+        f"loops. Of its {count.total()} claims, {count[ClaimVerdict.HOLDS]} hold, "
+        f"{count[ClaimVerdict.HOLDS_IN_PART]} hold in part and {count[ClaimVerdict.FAILS]} fail."
     )
     orders = ", ".join(
         map(converge.observed, section(results, "converge_square").observed_order.values)
@@ -41,7 +41,7 @@ def summary(results: xr.Dataset) -> Summary:
     facts = [
         ("Resistances differ by, relatively", apart),
         ("Checks that hold", tally(results)),
-        ("Claims that hold as printed", f"{found[ClaimVerdict.HOLDS]} of {found.total()}"),
+        ("Claims that hold as printed", f"{count[ClaimVerdict.HOLDS]} of {count.total()}"),
         ("Observed orders on the square", orders),
     ]
     note = "This run uses the paper's wave impedance, 120π Ω, in place of the physical one."

@@ -99,13 +99,13 @@ def _agreement(results: xr.Dataset) -> Table:
     """How far the judged antennas are from each kind of published figure."""
     body = []
     judged = _where(results, results.allowed_distance.notnull())
-    for source, own in _by(judged, "published_by").items():
+    for source, verticals in _by(judged, "published_by").items():
         name = _AGAINST[PublishedBy(source)]
         if source == PublishedBy.NEC4:
             name += f", from {results.attrs['fewest_judged']} radials"
-        ohms = f"{float(own.published_distance.max()):.2f} Ω"
-        body.append([name, ohms, f"{rough(own.allowed_distance.max())} Ω"])
-        decibels = abs(own.gain_db - own.published_gain_db).dropna("vertical")
+        ohms = f"{float(verticals.published_distance.max()):.2f} Ω"
+        body.append([name, ohms, f"{rough(verticals.allowed_distance.max())} Ω"])
+        decibels = abs(verticals.gain_db - verticals.published_gain_db).dropna("vertical")
         if decibels.size:
             allowed = f"{rough(results.attrs['allowed_db'])} dB"
             body.append([f"{source}'s gains", f"{float(decibels.max()):.2f} dB", allowed])
@@ -207,7 +207,7 @@ def _worth_of_length(verticals: xr.Dataset) -> list[str]:
 
 
 def _refined(few: xr.Dataset) -> list[Block]:
-    """momwire on finer and finer segments."""
+    """A sentence and a table on momwire's impedance, on finer and finer segments."""
     body = [
         [
             one.series.item(),
@@ -226,37 +226,40 @@ def _refined(few: xr.Dataset) -> list[Block]:
     theirs = _complex(few, "peer_")
     moved = np.abs(theirs[:, -1] - theirs[:, 0])
     apart = np.abs(theirs[:, -1] - _complex(few, "published_"))
-    said = (
+    sentence = (
         f"From {few.multiple.values[0]} to {few.multiple.values[-1]} times Cebik's segments, "
         f"momwire moves by up to {moved.max():.2f} Ω, and ends {apart.min():.1f} to "
         f"{apart.max():.1f} Ω from NEC-4."
     )
     caption = "In ohms. momwire has so many times Cebik's segments, and the same gap on each mesh."
-    return [said, Table(columns, body, caption, prose=[0])]
+    return [sentence, Table(columns, body, caption, prose=[0])]
 
 
 def _redrawn(results: xr.Dataset, first: xr.Dataset) -> list[Block]:
     """Whether another feed or hub on the `first` antenna would give NEC-4's answer."""
     if "redrawing" not in results:
         return []
-    found = _complex(results, "redrawn_")
-    apart = np.abs(found - _complex(first, "published_"))
+    values = _complex(results, "redrawn_")
+    apart = np.abs(values - _complex(first, "published_"))
     as_drawn = _with_bar(_complex(first), first.uncertainty)
     body = [["none", as_drawn, f"{float(first.published_distance):.2f}"]]
     for n, name in enumerate(results.redrawing.values):
-        body.append([name, _with_bar(found[n], results.redrawn_uncertainty[n]), f"{apart[n]:.2f}"])
+        body.append([name, _with_bar(values[n], results.redrawn_uncertainty[n]), f"{apart[n]:.2f}"])
     closed = 1 - apart.min() / float(first.published_distance)
-    said = (
-        f"Of {counted(len(found), 'other way')} to draw the feed and the hub, the nearest to NEC-4 "
+    sentence = (
+        f"Of {counted(len(values), 'other way')} to draw the feed and the hub, the nearest to NEC-4 "
         f"is {results.redrawing.values[apart.argmin()]}, which closes {max(closed, 0):.0%} of the "
         "distance."
     ).replace("%", " %")
     caption = f"{first.series.item()}: momcheck's impedance in ohms, with one change at a time."
-    return [said, Table(["Change", "momcheck", "From NEC-4"], body, caption, prose=[0])]
+    return [sentence, Table(["Change", "momcheck", "From NEC-4"], body, caption, prose=[0])]
 
 
 def _loss(few: xr.Dataset) -> list[Block]:
-    """Gain times resistance is the far field of one ampere, which the soil's loss hardly moves."""
+    """A sentence on how much of NEC-4's difference in gain is a different loss in the soil.
+
+    Gain times resistance is the far field of one ampere, which that loss hardly moves.
+    """
     given = _where(few, few.published_gain_db.notnull())
     if not given.sizes["vertical"]:
         return []
@@ -296,12 +299,14 @@ def sections(results: xr.Dataset) -> list[Section]:
         PublishedBy.MEASURED: _against_measurement,
     }
     against = [
-        Section(f"Against {_AGAINST[PublishedBy(source)]}", blocks[PublishedBy(source)](own))
-        for source, own in _by(results, "published_by").items()
+        Section(f"Against {_AGAINST[PublishedBy(source)]}", blocks[PublishedBy(source)](verticals))
+        for source, verticals in _by(results, "published_by").items()
     ]
     return [*against, *_few_radials(results), _checks(results)]
 
 
 def rows(results: xr.Dataset) -> list[Row]:
-    names = [str(name) for name, each in results.data_vars.items() if each.dims == ("vertical",)]
+    names = [
+        str(name) for name, variable in results.data_vars.items() if variable.dims == ("vertical",)
+    ]
     return [{name: one[name].values for name in names} for one in _each(results)]

@@ -148,7 +148,7 @@ def _resistances(results: xr.Dataset) -> Table:
 
 
 def _further(results: xr.Dataset) -> list[Section]:
-    found: list[tuple[str, Block]] = []
+    titled: list[tuple[str, Block]] = []
     if "spread_swr" in results:
         names = {
             "Ripple": "ripple",
@@ -164,7 +164,7 @@ def _further(results: xr.Dataset) -> list[Section]:
             "Percentiles, with each capacitor off by its own amount within "
             f"{percent(results.attrs['tolerance'])}."
         )
-        found.append(
+        titled.append(
             (
                 "Component tolerance",
                 Table(["", *(f"{p} %" for p in results.percentile.values)], body, caption, [0]),
@@ -175,8 +175,8 @@ def _further(results: xr.Dataset) -> list[Section]:
             [str(n), rough(r)]
             for n, r in zip(results.tried_count.values, results.tried_ripple.values, strict=True)
         ]
-        found.append(("Counts tried", Table(["Capacitors", "Ripple"], body)))
-    return [Section(title, [block]) for title, block in found]
+        titled.append(("Counts tried", Table(["Capacitors", "Ripple"], body)))
+    return [Section(title, [block]) for title, block in titled]
 
 
 def sections(results: xr.Dataset) -> list[Section]:

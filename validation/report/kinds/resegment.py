@@ -53,7 +53,11 @@ def _table(results: xr.Dataset, places: list[int], caption: str = "") -> Table:
 
 
 def _landmarks(results: xr.Dataset) -> list[int]:
-    """The user's own; of each spacing the first within the limit, or the nearest; the chosen."""
+    """The indices of the meshes that the summary shows.
+
+    They are the user's own; of each other spacing the first within the limit, or else the nearest;
+    and the chosen one.
+    """
     spacing = results.mesh_spacing.values
     chosen = _chosen(results)
     places = [int((spacing == Spacing.OWN).argmax())]
@@ -61,9 +65,9 @@ def _landmarks(results: xr.Dataset) -> list[int]:
         alike = results.mesh_cards.values == results.mesh_cards.values[chosen]
         worst = np.maximum(results.mesh_distance, results.mesh_resistance_distance).values
         for name in (Spacing.EVEN, Spacing.GRADED):
-            own = np.flatnonzero(alike & (spacing == name))
-            if len(own) and name != spacing[chosen]:
-                places.append(int(own[np.maximum(worst[own], results.accept).argmin()]))
+            spaced = np.flatnonzero(alike & (spacing == name))
+            if len(spaced) and name != spacing[chosen]:
+                places.append(int(spaced[np.maximum(worst[spaced], results.accept).argmin()]))
     return list(dict.fromkeys([*places, chosen]))
 
 
@@ -161,10 +165,12 @@ def sections(results: xr.Dataset) -> list[Section]:
     ]
     if len(cards) <= _MOST_CARDS_SHOWN:
         deck.append(Code("\n".join(cards)))
-    found = remarks.gathered([results], "finding") + remarks.gathered([results], "note")
+    of_the_file = remarks.gathered([results], "finding") + remarks.gathered([results], "note")
     parts = [
         Section("The deck", deck),
-        Section("Of your file", [remarks.table(found, ["Place", "Kind", "Remark"], "No remarks.")]),
+        Section(
+            "Of your file", [remarks.table(of_the_file, ["Place", "Kind", "Remark"], "No remarks.")]
+        ),
     ]
     if "mesh_distance" in results:
         caption = (
@@ -175,16 +181,18 @@ def sections(results: xr.Dataset) -> list[Section]:
         parts.insert(0, Section("Accuracy against segments", _accuracy(results)))
         parts.append(Section("Every mesh tried", [tried]))
     if "check" in results:
-        said = f"momcheck's own error, up to {percent(results.rtol)}, is counted against NEC."
-        parts.append(checks_section(results, said))
+        introduction = (
+            f"momcheck's own error, up to {percent(results.rtol)}, is counted against NEC."
+        )
+        parts.append(checks_section(results, introduction))
     return parts
 
 
 def rows(results: xr.Dataset) -> list[Row]:
     columns = {
-        str(name).removeprefix("mesh_"): each.values
-        for name, each in results.variables.items()
-        if each.dims == ("mesh",)
+        str(name).removeprefix("mesh_"): variable.values
+        for name, variable in results.variables.items()
+        if variable.dims == ("mesh",)
     }
     absent = "resistance", "reactance", "distance"
     return [

@@ -62,7 +62,7 @@ def failures(results: xr.Dataset) -> list[str]:
 
 
 def _remarks(results: xr.Dataset, of_the_solved: bool) -> list[str]:
-    """Each different one once, with the first variant of which it is said."""
+    """A line for each distinct remark on the solved variants, or else on all the others."""
     pairs = zip(results.status.values.flat, results.remark.values.flat, strict=True)
     having: dict[tuple[str, str], list[int]] = {}
     for number, (status, remark) in enumerate(pairs):
@@ -82,7 +82,7 @@ def _remarks(results: xr.Dataset, of_the_solved: bool) -> list[str]:
 
 
 def _facts(results: xr.Dataset) -> list[tuple[str, str]]:
-    """The best of each, among the variants that converged."""
+    """The least SWR and the most gain, among the variants that converged."""
     lead = drawn.leads(results)
     facts = []
     for label, name, sign in (("Least SWR", "swr", 1), ("Most gain (dBi)", "gain", -1)):
@@ -95,6 +95,7 @@ def _facts(results: xr.Dataset) -> list[tuple[str, str]]:
 
 
 def _table(results: xr.Dataset, most: int) -> Table:
+    """A row for each of at `most` so many variants, at its middle frequency and first port."""
     axes = variants.axes(results)
     trim = results.attrs.get("trim")
     shown = [n for n, axis in enumerate(axes) if len(axis.values) > 1] or [0]
@@ -117,10 +118,10 @@ def _table(results: xr.Dataset, most: int) -> Table:
     unclear = _like_the_row_above(results, chosen)
     body = []
     for number in chosen:
-        own = variants.variant(results, number)
+        variant = variants.variant(results, number)
         index = np.unravel_index(number, results.status.shape)
         cells = [axes[n].cell(int(index[n])) for n in shown]
-        if (port := variants.lead(own)) is not None:
+        if (port := variants.lead(variant)) is not None:
             alike = unclear.get(number, [])
             marks = {figure: _UNCLEAR if figure in alike else "" for figure in Varied}
             _, _, impedance, bar, doubt, swr, gain, _ = driven.cells(port)
@@ -133,7 +134,7 @@ def _table(results: xr.Dataset, most: int) -> Table:
                 cells.append(marks[Varied.FRONT_TO_BACK] + _front_to_back(port))
             cells += [marks[Varied.RESONANCE] + _resonance(port)] if has_resonance else []
         cells += [MISSING] * (len(columns) - len(cells))
-        body.append([*cells, str(own.status.item())] if is_marked else cells)
+        body.append([*cells, str(variant.status.item())] if is_marked else cells)
     if is_marked:
         columns.append("Status")
 
@@ -147,9 +148,9 @@ def _table(results: xr.Dataset, most: int) -> Table:
     if fixed:
         caption += f", with {', '.join(fixed)}"
     lines = {
-        driven.swr_place(own)
-        for own in map(partial(variants.variant, results), chosen)
-        if own.line_impedance > 0
+        driven.swr_place(variant)
+        for variant in map(partial(variants.variant, results), chosen)
+        if variant.line_impedance > 0
     }
     caption += f". SWR is {' or '.join(sorted(lines))}."
     if trim:
@@ -197,7 +198,7 @@ def _telling(results: xr.Dataset) -> list[str]:
 
 
 def _unclear(results: xr.Dataset) -> list[str]:
-    """A line for each thing that is varied."""
+    """For each thing that is varied, a line on which differences are smaller than their doubt."""
     lines = []
     for axis in variants.axes(results):
         pairs = results.isel(pair=results.pair_axis.values == axis.dim).sel(
@@ -209,14 +210,16 @@ def _unclear(results: xr.Dataset) -> list[str]:
         counts = zip(
             pairs.varied.values, pairs.difference_unclear.values.sum(axis=0), compared, strict=True
         )
-        said = [
+        figures = [
             f"{figure} ({n} of {count})" if count > 1 else figure
             for figure, n, count in counts
             if n
         ]
         what = "between the models" if axis.dim == "model" else f"between steps of {axis.name}"
-        if said:
-            lines.append(f"Differences {what} are smaller than their doubt in {', '.join(said)}.")
+        if figures:
+            lines.append(
+                f"Differences {what} are smaller than their doubt in {', '.join(figures)}."
+            )
         else:
             lines.append(f"Every difference {what} is greater than its doubt.")
     return lines
@@ -224,14 +227,16 @@ def _unclear(results: xr.Dataset) -> list[str]:
 
 def _pairs(results: xr.Dataset) -> Block:
     """Each difference that is smaller than its doubt."""
-    own = results.sel(varied=_telling(results))
-    found = np.argwhere(own.difference_unclear.values)
+    telling = results.sel(varied=_telling(results))
+    unclear = np.argwhere(telling.difference_unclear.values)
     body = []
-    for pair, n in found[:_MOST_PAIRS]:
-        figure = str(own.varied.values[n])
+    for pair, n in unclear[:_MOST_PAIRS]:
+        figure = str(telling.varied.values[n])
         unit, factor = _UNITS[figure]
-        sizes = (factor * own[name].values[pair, n] for name in ("difference", "difference_doubt"))
-        labels = [variants.label(results, number) for number in own.pair_variant.values[pair]]
+        sizes = (
+            factor * telling[name].values[pair, n] for name in ("difference", "difference_doubt")
+        )
+        labels = [variants.label(results, number) for number in telling.pair_variant.values[pair]]
         body.append(
             [
                 *labels,
@@ -240,8 +245,8 @@ def _pairs(results: xr.Dataset) -> Block:
             ]
         )
     caption = f"The differences that are smaller than their doubt. {_DOUBT}"
-    if len(found) > len(body):
-        caption += f" results.nc has all {len(found):,}."
+    if len(unclear) > len(body):
+        caption += f" results.nc has all {len(unclear):,}."
     columns = ["Variant", "And", "Figure", "Difference", "Doubt"]
     return (
         Table(columns, body, caption, [0, 1])
@@ -251,7 +256,7 @@ def _pairs(results: xr.Dataset) -> Block:
 
 
 def _figures(results: xr.Dataset) -> list[Block]:
-    found: list[Block] = []
+    figures: list[Block] = []
     solved = np.flatnonzero(results.status.values != Status.NOT_SOLVED)
     for n, axis in enumerate(variants.axes(results)[1:], 1):
         if len(axis.values) > 1:
@@ -261,7 +266,7 @@ def _figures(results: xr.Dataset) -> list[Block]:
             )
             if curves > drawn.MOST_CURVES:
                 caption += f" Only {drawn.MOST_CURVES} of {curves} curves are drawn."
-            found.append(
+            figures.append(
                 Figure(
                     f"against-{n}", caption, partial(drawn.against, results=results, number=n), 6.4
                 )
@@ -271,36 +276,38 @@ def _figures(results: xr.Dataset) -> list[Block]:
     if len(chosen) < len(solved):
         cut = f" These are {len(chosen)} of {len(solved):,} variants."
     shown = {variants.label(results, n): variants.variant(results, n) for n in chosen}
-    if max(own.sizes["frequency"] for own in shown.values()) > 1:
+    if max(variant.sizes["frequency"] for variant in shown.values()) > 1:
         caption = f"The sweeps. A band is the error bar and the model's doubt together.{cut}"
-        found.append(Figure("sweeps", caption, partial(drawn.sweeps, shown=shown), 6.4))
+        figures.append(Figure("sweeps", caption, partial(drawn.sweeps, shown=shown), 6.4))
     caption = f"Gain in dBi, in two cuts through each one's own peak, at its middle frequency.{cut}"
-    return [*found, Figure("patterns", caption, partial(drawn.patterns, shown=shown), 3.9)]
+    return [*figures, Figure("patterns", caption, partial(drawn.patterns, shown=shown), 3.9)]
 
 
 def sections(results: xr.Dataset) -> list[Section]:
-    said = "A variant's residual is 1 where it fails. verify tells more of any one of them."
+    introduction = "A variant's residual is 1 where it fails. verify tells more of any one of them."
     return [
         Section("Results", [_table(results, _MOST_ROWS_IN_A_REPORT), driven.NUMERICS]),
         Section("Side by side", _figures(results)),
         *([Section("Differences", [_pairs(results)])] if results.sizes["pair"] else []),
-        checks_section(results, said),
+        checks_section(results, introduction),
     ]
 
 
 def rows(results: xr.Dataset) -> list[Row]:
-    """As those of `verify`. A variant that was not solved has one, with no values."""
+    """The rows of `verify`, for each variant. One that was not solved has a row with no values."""
     names = variant_axes(results)
     if trim := results.attrs.get("trim"):
         names += [f"{SET}{trim}{x}" for x in ("", "_uncertainty", "_model_uncertainty")]
     names += ["status", "remark"]
     of_sweeps = [f"resonance_{x}" for x in ("frequency", "uncertainty", "model_uncertainty")]
-    found = []
-    for own in variants.each(results):
-        head: Row = {name: own[name].values for name in names}
+    listed = []
+    for variant in variants.each(results):
+        head: Row = {name: variant[name].values for name in names}
         head["remark"] = str(head["remark"]) or None
-        tail = {name: own[name].values for name in of_sweeps if name in own}
-        solved = [{"method": "mom"}] if own.status == Status.NOT_SOLVED else of_momcheck(own)
-        found += [head | row | tail for row in solved]
-    blank = dict.fromkeys(max(found, key=len))
-    return [blank | row for row in found]
+        tail = {name: variant[name].values for name in of_sweeps if name in variant}
+        solved = (
+            [{"method": "mom"}] if variant.status == Status.NOT_SOLVED else of_momcheck(variant)
+        )
+        listed += [head | row | tail for row in solved]
+    blank = dict.fromkeys(max(listed, key=len))
+    return [blank | row for row in listed]

@@ -52,6 +52,7 @@ def _theirs(port: xr.Dataset) -> str:
 
 
 def _distance(port: xr.Dataset) -> str:
+    """The last cell of a row: the peer's distance from our impedance, or the measured SWR."""
     if is_measured(port):
         return rough(port.peer_swr)
     return (
@@ -77,21 +78,21 @@ def _table(results: xr.Dataset, most: int) -> Table:
     cut = False
     several = len(_models(results)) > 1 or int(results.run.max()) > 1
     peer = max(map(peer_label, models))
-    own: list[list[str]] = []
+    ours: list[list[str]] = []
     for model in models:
         ports, caption = driven.ports(model, max(2, most // len(models)))
         cut |= bool(caption)
         for port in ports:
-            own.append(driven.cells(port))
+            ours.append(driven.cells(port))
             run = [str(int(port.run))] if several else []
             theirs = [_theirs(port), _distance(port)] if peer else []
-            body.append(run + own[-1] + theirs)
+            body.append(run + ours[-1] + theirs)
     columns = ["Run", *driven.COLUMNS] if several else [*driven.COLUMNS]
     if peer and is_measured(results):
         columns += ["Z measured (Ω)", "Its SWR"]
     elif peer:
         columns += [f"Z by {peer} (Ω)", "Distance"]
-    caption = f"SWR is {driven.swr_place(models[0])}.{driven.without_bars(own)}"
+    caption = f"SWR is {driven.swr_place(models[0])}.{driven.without_bars(ours)}"
     if cut:
         caption += " Some rows are left out; --json and results.csv have them all."
     return Table(columns, body, caption)
@@ -113,10 +114,10 @@ def _leading(results: xr.Dataset) -> xr.Dataset:
 
 
 def summary(results: xr.Dataset) -> Summary:
-    """The first screen has room for one model's figures."""
-    every = _models(results)
+    """The first screen. It has room for one model's figures, and a table for the others."""
+    models = _models(results)
     model = _leading(results)
-    worst = _worst(sending(results) or every)
+    worst = _worst(sending(results) or models)
     first, *others = _tables(results, _MOST_ROWS)
     whole = Summary(
         f"Verification of {results.attrs['deck']}",
@@ -124,14 +125,14 @@ def summary(results: xr.Dataset) -> Summary:
         [],
         first,
         second_table=others[0] if others else None,
-        advice=advice.advice(results, every, _worst(every)),
+        advice=advice.advice(results, models, _worst(models)),
     )
     if receives(model):
         return replace(whole, facts=receiving.facts(model), notes=notes(results, worst, model))
     choice = lead.choose(model)
     port = featured_port(choice.run)
     name = results.attrs["deck"]
-    if len(every) > 1:
+    if len(models) > 1:
         name += f", run {int(port.run)}"
     asked = drive.at_full_power(choice.run, results.attrs.get("power"))
     facts = quoted.facts(port) + drive.coax_facts(port)
@@ -139,9 +140,9 @@ def summary(results: xr.Dataset) -> Summary:
         asked += measurement.notes(model)
         facts += measurement.facts(model)
     top = lead.of(name, choice)
-    top = replace(top, asked=asked, is_whole=top.is_whole and len(every) == 1)
+    top = replace(top, asked=asked, is_whole=top.is_whole and len(models) == 1)
     lines = notes(results, worst, choice.run)
-    if mistake := advice.mistake(results, every):
+    if mistake := advice.mistake(results, models):
         warning = f"Mend the model first. {mistake.place.capitalize()}: {mistake.text}"
         top = replace(top, mistake=warning)
         lines = [line for line in lines if not line.endswith(mistake.text)]  # it is said once
@@ -155,6 +156,7 @@ def summary(results: xr.Dataset) -> Summary:
 
 
 def _peer_tests(model: xr.Dataset) -> list[Block]:
+    """A table of the further runs and figures by which the peer was tested."""
     if "peer" not in model.attrs or is_measured(model):
         return []
     port = featured_port(model)
@@ -178,8 +180,8 @@ def _peer_tests(model: xr.Dataset) -> list[Block]:
         )
         body.append([label, driven.ohms(r, x)])
     if "perfect_resistance" in port:
-        theirs, own = (complex(impedance(port, x)) for x in ("peer_perfect_", "perfect_"))
-        label = f"Z over a perfect ground (Ω), {percent(abs(theirs / own - 1))} from momcheck"
+        theirs, exact = (complex(impedance(port, x)) for x in ("peer_perfect_", "perfect_"))
+        label = f"Z over a perfect ground (Ω), {percent(abs(theirs / exact - 1))} from momcheck"
         body.append([label, driven.ohms(theirs.real, theirs.imag)])
     caption = f"At {driven.megahertz(port.frequency)} MHz, port {int(port.port)}."
     return [Table([f"Tests of {peer_label(model)}", "Found"], body, caption, [0])] if body else []
@@ -195,7 +197,7 @@ def sections(results: xr.Dataset) -> list[Section]:
     opening: list[Block] = [*_tables(results, _MOST_ROWS_IN_A_REPORT)]
     opening += [receiving.NUMERICS] if receiving_models(results) else []
     opening += [driven.NUMERICS, explore.LINK] if sending(results) else []
-    found = [Section("Results", opening)]
+    parts = [Section("Results", opening)]
     worst = _worst(models)
     drawn = [
         (n, m)
@@ -208,13 +210,13 @@ def sections(results: xr.Dataset) -> list[Section]:
         prefix = f"model{number}-" if len(models) > 1 else ""
         which = f", run {model.run.values[0]}" if len(models) > 1 else ""
         if receives(model):
-            found.append(Section("Receiving" + which, receiving.blocks(model, prefix)))
+            parts.append(Section("Receiving" + which, receiving.blocks(model, prefix)))
             continue
         swept = pictures.sweep(model, prefix)
         shown = lead.choose(model).run
         power = results.attrs.get("power")
         if is_measured(model):  # the overlays go with the verdict on them
-            found.append(Section("The measurement", measurement.blocks(model) + swept))
+            parts.append(Section("The measurement", measurement.blocks(model) + swept))
         figures = [
             *pictures.antenna(shown, prefix),
             *([] if is_measured(model) else swept),
@@ -224,20 +226,20 @@ def sections(results: xr.Dataset) -> list[Section]:
         ]
         evidence = [*driven.evidence(model, prefix, peer_label(model)), *_peer_tests(model)]
         as_built = builds.blocks(shown, results.attrs.get("tolerance", ""))
-        found += [Section("Tolerances" + which, as_built)] if as_built else []
+        parts += [Section("Tolerances" + which, as_built)] if as_built else []
         near = pictures.near_fields(shown, prefix, power)
-        found.append(Section("The antenna" + which, figures))
-        found += [Section("Near field" + which, near)] if near else []
-        found.append(Section("The evidence" + which, evidence))
+        parts.append(Section("The antenna" + which, figures))
+        parts += [Section("Near field" + which, near)] if near else []
+        parts.append(Section("The evidence" + which, evidence))
     if asked := circuit.maximum_coupling(results):
-        found.append(Section("Coupling", asked))
+        parts.append(Section("Coupling", asked))
     if len(drawn) < len(models):
-        found.append(
+        parts.append(
             Section("Other runs", ["The other runs are not drawn; results.nc has them whole."])
         )
-    said = remarks.gathered([results], "note")
+    on_reading = remarks.gathered([results], "note")
     return [
-        *found,
+        *parts,
         Section(
             "Model checks",
             [
@@ -252,7 +254,9 @@ def sections(results: xr.Dataset) -> list[Section]:
             "How the deck was read",
             [
                 *_readings(results),
-                remarks.table(said, ["Where", "Kind", "Detail"], "Every card was used as written."),
+                remarks.table(
+                    on_reading, ["Where", "Kind", "Detail"], "Every card was used as written."
+                ),
             ],
         ),
         checks_section(results, solve.CHECKS if sending(results) else receiving.CHECKS),
@@ -274,6 +278,7 @@ def cautions(results: xr.Dataset) -> list[str]:
 
 
 def files(results: xr.Dataset) -> dict[str, str]:
+    """A Touchstone file for each model that has sources, by name."""
     named = {}
     for n, model in enumerate(sending(results)):
         suffix, text = touchstone(model)

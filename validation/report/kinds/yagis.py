@@ -54,8 +54,8 @@ def summary(results: xr.Dataset) -> Summary:
     facts = []
     for kind, prefix in _kinds(yagis).items():
         apart = (yagis[f"{prefix}gain_db"] - yagis.measured_gain_db).values
-        said = f"{max(apart, key=abs):+.2f} at most, {apart.mean():+.2f} on average"
-        facts.append((f"As {kind}, less the measurement (dB)", said))
+        difference = f"{max(apart, key=abs):+.2f} at most, {apart.mean():+.2f} on average"
+        facts.append((f"As {kind}, less the measurement (dB)", difference))
     kinds = " and as ".join(_kinds(yagis))
     within = int(yagis.check_passed.sel(check=Requirement.MEASURED_GAIN).sum())
     return Summary(
@@ -79,14 +79,14 @@ def _peer(yagis: xr.Dataset, name: str, label: str) -> list[Block]:
     if not yagis.sizes["segments"]:
         return []
     furthest = abs(yagis[f"peer_{name}_db"] - yagis[f"{name}_db"]).max("yagi")
-    said = [
+    sentences = [
         f"With the {kernel} kernel nec2c is up to "
         + ", ".join(f"{x:.2f}" for x in furthest.sel(kernel=kernel).values)
         + " dB from momcheck's tubes, as its segments are added."
         for kernel in yagis.kernel.values
     ]
     draw = partial(against_segments, yagis=yagis, name=f"{name}_db", label=label)
-    return [Figure(name.replace("_", "-"), " ".join(said), draw)]
+    return [Figure(name.replace("_", "-"), " ".join(sentences), draw)]
 
 
 def sections(results: xr.Dataset) -> list[Section]:
@@ -116,5 +116,7 @@ def sections(results: xr.Dataset) -> list[Section]:
 
 
 def rows(results: xr.Dataset) -> list[Row]:
-    names = [str(name) for name, each in results.data_vars.items() if each.dims == ("yagi",)]
+    names = [
+        str(name) for name, variable in results.data_vars.items() if variable.dims == ("yagi",)
+    ]
     return [{name: yagi[name].values for name in names} for yagi in _each(results)]
