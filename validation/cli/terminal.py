@@ -90,6 +90,8 @@ def _that_fit(
         if height(note) < room or not kept:
             kept.append(note)
             room -= height(note)
+    if len(kept) == len(notes):
+        return kept
     rest = f"The report has {counted(len(notes) - len(kept), 'more note')}"
     return [*kept, f"{rest}." if has_report else f"{rest}: add --out FOLDER to write it."]
 

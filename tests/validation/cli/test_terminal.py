@@ -15,3 +15,8 @@ def test_a_narrow_terminal_breaks_neither_numbers_nor_words(width, parts, monkey
     out = capsys.readouterr().out
     assert [text for text in [*ROW, *" ".join(TITLES).split()] if text not in out] == []
     assert (out.count("13.9"), max(map(len, out.splitlines())) <= width) == (parts, True)
+
+
+@pytest.mark.parametrize("notes", [[], ["A note that is taller than the room."]])
+def test_a_full_screen_points_to_no_further_notes_if_there_are_none(notes):
+    assert terminal._that_fit(notes, lambda _: 3, room=-1, has_report=True) == notes
