@@ -247,9 +247,9 @@ def _redrawn(results: xr.Dataset, first: xr.Dataset) -> list[Block]:
         body.append([name, _with_bar(values[n], results.redrawn_uncertainty[n]), f"{apart[n]:.2f}"])
     closed = 1 - apart.min() / float(first.published_distance)
     sentence = (
-        f"Of {counted(len(values), 'other way')} to draw the feed and the hub, the nearest to NEC-4 "
-        f"is {results.redrawing.values[apart.argmin()]}, which closes {max(closed, 0):.0%} of the "
-        "distance."
+        f"Of {counted(len(values), 'other way')} to draw the feed and the hub, the nearest to "
+        f"NEC-4 is {results.redrawing.values[apart.argmin()]}, which closes {max(closed, 0):.0%} "
+        "of the distance."
     ).replace("%", " %")
     caption = f"{first.series.item()}: momcheck's impedance in ohms, with one change at a time."
     return [sentence, Table(["Change", "momcheck", "From NEC-4"], body, caption, prose=[0])]
