@@ -21,7 +21,7 @@ NOT_ASYMPTOTIC = "not asymptotic"
 UNCONFIRMED = "unconfirmed"
 
 SAFETY = 1.25  # Roache's factor, for an order that has been observed
-_ORDERS = 0.05, 64.0
+_ORDERS = 0.05, 64.0  # between which an order is looked for
 _STEADY = 0.15  # how far two successive orders may differ, relative to the later
 _ALIGNED = math.cos(math.radians(30))  # of successive complex steps
 _NOISE = 10  # steps within this many floors say nothing of the order

@@ -43,8 +43,10 @@ def _scratch(folder: Path) -> Path:
 
 def reason(error: OSError) -> str:
     """Windows lets no one replace or remove a file that a spreadsheet, say, has open."""
-    held = sys.platform == "win32" and isinstance(error, PermissionError)
-    return f"{error.strerror or error}" + ". If another program has it open, close it there" * held
+    cause = f"{error.strerror or error}"
+    if sys.platform == "win32" and isinstance(error, PermissionError):
+        return f"{cause}. If another program has it open, close it there"
+    return cause
 
 
 @contextmanager

@@ -16,7 +16,7 @@ MAX_SWEEP = 10_000
 
 METRES = {"m": 1.0, "cm": 1e-2, "mm": 1e-3, "um": 1e-6, "km": 1e3, "in": 0.0254, "ft": 0.3048}
 _HERTZ = {"": 1.0, "Hz": 1.0, "kHz": 1e3, "MHz": 1e6, "GHz": 1e9}
-_LEAST_BARE_HERTZ = 1e4
+_LEAST_BARE_HERTZ = 1e4  # a smaller number with no unit was probably meant in megahertz
 # In S/m. Antennas are made of alloys such as 6061-T6, and not of pure aluminium.
 METALS = {"copper": 5.8e7, "aluminium": 2.5e7, "aluminum": 2.5e7, "silver": 6.3e7}
 # Relative permittivity and S/m, as in the ARRL Antenna Book's table.

@@ -34,7 +34,8 @@ from validation.results.scores import FAILING, Feature, Outcome, Quantity, Statu
 from validation.results.vocabulary import Failure
 from validation.sweeps.progress import track
 
-_FINER = 40  # than the accepted error: the references' tolerance
+# The references' tolerance is so many times finer than the accepted error, down to the tightest.
+_FINER = 40
 _TIGHTEST = 1e-6
 _RADIUS_TRIALS = 6  # the first cases, on which another radius is tried as an explanation
 
@@ -108,7 +109,8 @@ def _distinct(names: Iterable[str]) -> list[str]:
     """A name that comes again gets a number."""
     given = list(names)
     counts = [given[: n + 1].count(name) for n, name in enumerate(given)]
-    return [name + f" ({count})" * (count > 1) for name, count in zip(given, counts, strict=True)]
+    numbered = zip(given, counts, strict=True)
+    return [f"{name} ({count})" if count > 1 else name for name, count in numbered]
 
 
 def _by_mesh(values: Iterable, meshes: Iterable[int]) -> np.ndarray:

@@ -49,7 +49,8 @@ def model_of(cards: Sequence[str]) -> Model:
     """From a suite's cards, in any order. GE is added, and without FR a metre is a wavelength."""
     wires = [card for card in cards if card.startswith("GW")]
     others = [card for card in cards if not card.startswith("GW")]
-    others += [_ONE_METRE] * (not any(card.startswith("FR") for card in others))
+    if not any(card.startswith("FR") for card in others):
+        others.append(_ONE_METRE)
     grounded = any(card.startswith("GN") for card in others)
     text = "\n".join(["CE", *wires, f"GE {int(grounded)}", *others, "XQ", "EN", ""])
     return next(parse_file(Path("case.nec"), text.encode()).models())
@@ -96,9 +97,8 @@ class Sample(NamedTuple):
         if hopeless(findings(self.wiring, [frequency])):
             settings = replace(settings, max_meshes=1)
         meshes = [halved(_cut(model, multiple)) for multiple in multiples]
-        if len(meshes[0].loads) > len(model.loads) or any(
-            len(x.segments) > 1 for x in model.sources
-        ):
+        has_split_feed = any(len(source.segments) > 1 for source in model.sources)
+        if has_split_feed or len(meshes[0].loads) > len(model.loads):
             remarks.append("A feed or a load across two segments is given as two halves.")
         with in_file(self.path), at_its_origin(self.wiring):
             references = [converged(mesh, None, settings) for mesh in meshes]
@@ -117,12 +117,14 @@ def samples(template: Template) -> Iterator[Sample]:
                 wiring.structure()
     if not sending:
         raise InputError(f"{path} has only plane waves, and a benchmark needs a source")
-    remark = "Its runs with plane waves are left out." * (len(sending) < len(models))
+    remarks = []
+    if len(sending) < len(models):
+        remarks.append("Its runs with plane waves are left out.")
     if any(model.at_ends for model in models):
-        remark = f"{remark} It is read as NEC-5's, with its gaps at the ends of segments.".strip()
+        remarks.append("It is read as NEC-5's, with its gaps at the ends of segments.")
     for wiring in sending:
-        run = f", run {min(wiring.model.runs.values())}" * (len(models) > 1)
-        yield Sample(printable(path.name) + run, path, wiring, remark)
+        run = f", run {min(wiring.model.runs.values())}" if len(models) > 1 else ""
+        yield Sample(printable(path.name) + run, path, wiring, " ".join(remarks))
 
 
 def _cut(model: Model, multiple: int) -> Model:

@@ -12,8 +12,8 @@ from validation.results.scores import FAILING, WRONG, Diagnosis, Feature, Status
 
 _LEFT = 1 / 3  # of a case's error: a mistake explains the case if undoing it leaves no more
 _MOST = 2 / 3  # of the cases that it is tried on, or that have a feature
-_FAR_WORSE = 3
-_MOST_NAMED = 4
+_FAR_WORSE = 3  # times the plain wires' median miss
+_MOST_NAMED = 4  # cases, in one sentence
 _RADII = {2.0: "a diameter taken for a radius", 0.5: "a radius taken for a diameter"}
 
 
@@ -64,8 +64,9 @@ def _mistakes(answered: Sequence[Result]) -> Iterator[Finding]:
         """In how many cases, in words. Empty unless in most."""
         tried = wrong & np.isfinite(references)
         mended = tried & (np.abs(values - references) <= _LEFT * np.abs(theirs - right))
-        enough = mended.sum() >= max(1, _MOST * tried.sum())
-        return f"{mended.sum()} of the {counted(int(tried.sum()), 'wrong case')}" * bool(enough)
+        if mended.sum() < max(1, _MOST * tried.sum()):
+            return ""
+        return f"{mended.sum()} of the {counted(int(tried.sum()), 'wrong case')}"
 
     if cases := mends(theirs.conj(), right):
         text = f"Its reactance has the other sign in {cases}: time must go as exp(+jωt)."
@@ -121,13 +122,15 @@ def _by_feature(tried: Sequence[Result], failures: Sequence[bool], word: str) ->
         found.append(Finding(best, text))
         left &= ~cases
     if left.any():
-        text = f"It is {'also ' * bool(found)}{word} in: {_listed(names[left])}."
-        found.append(
-            Finding(Diagnosis.NOTHING, text + " No kind of case stands out." * (not found))
-        )
+        if found:
+            text = f"It is also {word} in: {_listed(names[left])}."
+        else:
+            text = f"It is {word} in: {_listed(names[left])}. No kind of case stands out."
+        found.append(Finding(Diagnosis.NOTHING, text))
     return found
 
 
 def _listed(names: np.ndarray) -> str:
     more = len(names) - _MOST_NAMED
-    return ", ".join(names[:_MOST_NAMED]) + f" and {more} more" * (more > 0)
+    named = ", ".join(names[:_MOST_NAMED])
+    return f"{named} and {more} more" if more > 0 else named

@@ -12,8 +12,11 @@ from validation.model.surface import has_buried_wires
 from validation.results.scores import Feature
 from validation.results.vocabulary import MININEC
 
-_THICK, _SMALL, _CLOSE = 2e-3, 0.2, 0.02  # wavelengths: of a radius, of all the wire, of a spacing
-_STRAIGHT = np.cos(np.radians(1))
+# In wavelengths.
+_THICK = 2e-3  # a radius
+_SMALL = 0.2  # the length of all the wire
+_CLOSE = 0.02  # a spacing
+_STRAIGHT = np.cos(np.radians(1))  # a turn of less than a degree is no bend
 
 
 def features(model: Model, frequency: float) -> dict[Feature, bool]:

@@ -19,8 +19,9 @@ from validation.results.vocabulary import Failure
 
 # Only a Galerkin method is reciprocal on any mesh, so that is held to the accepted error. The
 # others hold on the same mesh, to a tenth of it, or to twice the last of NEC's five digits.
-_EXACT, _PRINTED = 0.1, 2e-4
-_RADIUS = 2e-4
+_EXACT = 0.1
+_PRINTED = 2e-4
+_RADIUS = 2e-4  # wavelengths
 _TURN = Rotation.from_rotvec([0.9, -0.5, 0.7])
 _SHIFT = np.array([1.7, -2.3, 0.9])
 _SCALE = 7.0

@@ -162,6 +162,8 @@ def _trend(
                 miss, settled = left, True
             else:
                 miss = min(miss, left + doubt)
-    outcome = Status.SETTLES_ELSEWHERE if settled else Status.DRIFTS
-    outcome = Status.REACHES if miss <= accept else outcome
+    if miss <= accept:
+        outcome = Status.REACHES
+    else:
+        outcome = Status.SETTLES_ELSEWHERE if settled else Status.DRIFTS
     return Trend(quantity, port, errors, unexplained, order, limit, doubt, miss, outcome)

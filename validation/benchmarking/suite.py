@@ -22,10 +22,13 @@ Deck = Callable[[int], list[str]]
 _ODD = 11, 21, 41, 81, 161  # so that a segment lies at the middle
 _THICK = 5, 11, 21, 41, 81
 _MULTIPLES = 1, 3, 5, 9, 15  # odd, so that a feed off the middle keeps its place
-_TUBE, _GROUND = 1e-7, 1e-5  # how good the outside values are, relatively
+# How good the outside values are, relatively.
+_TUBE = 1e-7
+_GROUND = 1e-5
 _LEVEL_IN_SOIL = 2e-4  # the outside code takes the surface's field between the wires' axes
 _DIPOLE = 85.020355 + 49.381552j  # half a wavelength, of radius 0.001, on a gap of 1/21 of it
-_SERIES, _SHUNT = 50 - 120j, 0.004 + 0.006j  # ohms and siemens
+_SERIES = 50 - 120j  # ohms
+_SHUNT = 0.004 + 0.006j  # siemens
 _AVERAGE = "GN 2 0 0 0 13 0.005"
 
 

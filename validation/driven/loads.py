@@ -87,4 +87,4 @@ def _circuit(load: mom.Load) -> str:
     )
     named = [f"{rough(size * scale, 4)} {unit}" for size, scale, unit in sizes if size]
     way = " in series" if isinstance(parts, mom.SeriesRLC) else " in parallel"
-    return ", ".join(named) + way * (len(named) > 1)
+    return ", ".join(named) + (way if len(named) > 1 else "")

@@ -21,8 +21,10 @@ _WAVE = "frequency wave"
 _DIRECTION = "frequency wave direction"
 _MOST_DRAWN_CURRENTS = 2_000_000  # 32 MB; beyond, the wires are not drawn
 # The peaks are only a scale, so few directions and a rough solve will do.
-_ROUGH_RTOL, _ROUGH_MESHES = 0.2, 3
-_FREE_THETAS, _SKY_THETAS = (0, 45, 90, 135, 180), (0, 30, 60, 80)
+_ROUGH_RTOL = 0.2
+_ROUGH_MESHES = 3
+_FREE_THETAS = 0, 45, 90, 135, 180  # degrees, in free space
+_SKY_THETAS = 0, 30, 60, 80  # over a ground
 _PHIS = range(0, 360, 45)
 
 

@@ -13,10 +13,11 @@ from validation.results.goals import is_refined, met
 from validation.results.records import NO_BAR, Record, Values, as_dataset, rename_bars, variable
 
 # Samples further apart than these ratios are spot frequencies, and say nothing of what is between.
-_RESONANCE_STEP, _BAND_STEP = 1.25, 1.1
+_RESONANCE_STEP = 1.25
+_BAND_STEP = 1.1
 _SMOOTH = 0.2  # of a step in Z: how far an arc may miss the next sample, and still be trusted
-_SAFETY = 3.0
-_BETWEEN = np.linspace(0, 1, 257)
+_SAFETY = 3.0  # factor on the estimated error of an interpolated crossing
+_BETWEEN = np.linspace(0, 1, 257)  # fractions of a step, at which a change of sign is looked for
 
 
 class Bands(Record):
@@ -78,12 +79,16 @@ def with_bands(results: xr.Dataset, limit: float) -> xr.Dataset:
     def doubts(
         seen: xr.Dataset, ports: list[int], hertz: Floats, measure: Measure
     ) -> Floats | None:
+        if not is_doubted:
+            return None
         rows = zip(ports, np.reshape(hertz, (len(ports), -1)) if ports else [], strict=True)
-        each = [[_doubt(seen, port, x, measure) for x in row] for port, row in rows if is_doubted]
-        return np.reshape(each, np.shape(hertz)) if is_doubted else None
+        shifts = [[_doubt(seen, port, x, measure) for x in row] for port, row in rows]
+        return np.reshape(shifts, np.shape(hertz))
 
     resonant = np.array([zero[2] for zero in zeros], float)
     of_edges = doubts(metered, [port for port, _ in spans], edges[..., 0], _outside(line, limit))
+    if of_edges is not None:  # an open edge is only where the samples end
+        of_edges = np.where(edges[..., 2], np.nan, of_edges)
     found = Bands(
         swr_limit=limit,
         resonance_port=np.array([zero[0] for zero in zeros], int),
@@ -94,9 +99,7 @@ def with_bands(results: xr.Dataset, limit: float) -> xr.Dataset:
         band_port=np.array([port for port, _ in spans], int),
         band_edge=edges[..., 0],
         band_uncertainty=edges[..., 1],
-        band_model_uncertainty=None
-        if of_edges is None
-        else np.where(edges[..., 2], np.nan, of_edges),
+        band_model_uncertainty=of_edges,
         band_open=edges[..., 2].astype(bool),
     )
     labelled = as_dataset(found)
@@ -151,7 +154,7 @@ def bands(samples: Samples, limit: float) -> list[tuple[Edge, Edge]]:
     def edge(n: int) -> Edge:
         if 0 < n < len(samples.frequency):
             return Edge(*_crossing(samples, n - 1, outside))
-        return Edge(samples.frequency[-(n > 0)], np.nan, True)
+        return Edge(samples.frequency[-1 if n > 0 else 0], np.nan, is_open=True)
 
     within = outside(samples.impedance) <= 0
     changes = np.flatnonzero(np.diff(within, prepend=False, append=False))

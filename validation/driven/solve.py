@@ -21,8 +21,8 @@ def solve(options: Solve) -> xr.Dataset:
     first, the best value is returned and marked as not converged. With `gap_sensitivity`, the
     model's own uncertainty stands beside each error bar. The SWR refers to `line_impedance`,
     and a sweep's bands to `swr_limit`. With `coax`, such as "20m,RG-58", they are those at its far
-    end. `matrix` adds each frequency's whole impedance matrix,
-    with its right-hand side, its solution and each basis function's place.
+    end. `matrix` adds each frequency's whole impedance matrix, with its right-hand side, its
+    solution and each basis function's place.
     """
     structure, rtol, budget = options.structure, options.rtol, options.max_unknowns
     meter = Meter(options.line_impedance, options.coax)
@@ -31,8 +31,11 @@ def solve(options: Solve) -> xr.Dataset:
     results = sweep.dataset(Runner.of(options), matrix=options.matrix)
     results = with_bands(results, options.swr_limit)
     results = with_checks(results, checks_of(results, structure, rtol), "frequency")
-    keywords = f"rtol={rtol}, max_unknowns={budget}" + ", matrix=True" * bool(options.matrix)
-    keywords += f", coax={options.given['coax']!r}" * bool(options.coax)
+    keywords = f"rtol={rtol}, max_unknowns={budget}"
+    if options.matrix:
+        keywords += ", matrix=True"
+    if options.coax:
+        keywords += f", coax={options.given['coax']!r}"
     call = f"validation.solve(structure, frequency, {keywords})"
     return results.assign_attrs(
         provenance("solve", call, settings.eta, rtol=rtol, max_unknowns=settings.most_unknowns)

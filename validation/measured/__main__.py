@@ -33,10 +33,8 @@ try:
     results = compared()
     write_report(results, folder)
 except (InputError, PeerError) as error:
-    print(
-        f"momcheck: {f'{peer} gave no answer: ' * isinstance(error, PeerError)}{error}",
-        file=sys.stderr,
-    )
+    cause = f"{peer} gave no answer: {error}" if isinstance(error, PeerError) else error
+    print(f"momcheck: {cause}", file=sys.stderr)
     sys.exit(2)
 print(f"{results.attrs['verdict'].capitalize()}. Report: {Path(folder, 'report.html')}")
 sys.exit(results.attrs["verdict"] != PASSED)

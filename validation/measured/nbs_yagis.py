@@ -21,9 +21,12 @@ from validation.results.records import Record, Values, along, as_dataset, variab
 
 FREQUENCY = 400e6
 WAVELENGTH = mom.SPEED_OF_LIGHT / FREQUENCY
-ACCURACY, DIPOLE = 0.5, 2.16  # dB, as the note states them
-# In wavelengths. The note does not give the driven element's length, which hardly moves the gain.
-RADIUS, BEHIND, DRIVEN = 0.0085 / 2, 0.2, 0.46
+ACCURACY = 0.5  # dB, of the measured gains, as the note states it
+DIPOLE = 2.16  # dBi: a dipole's gain, as the note states it
+# In wavelengths.
+RADIUS = 0.0085 / 2
+BEHIND = 0.2  # from the driven element to the reflector
+DRIVEN = 0.46  # that element's length. The note does not give it, and it hardly moves the gain
 SUSPECTED = 0.443  # the shortest Yagi's director, if the transcribers are right about a misprint
 SEGMENTS = (5, 11, 21, 41)  # to an element. The finest are little over two radii long
 KERNELS = ("standard", "extended")
@@ -160,7 +163,10 @@ def _by_nec2c(design: Design, segments: int, kernel: str) -> list[float]:
         card("GW", tag, segments, x, -y, 0.0, x, y, 0.0, RADIUS * WAVELENGTH)
         for tag, (x, y) in enumerate(design.elements.tolist(), 1)
     ]
-    cards += ["GE 0", *["EK"] * (kernel == "extended"), card("EX", 0, 2, segments // 2 + 1, 0, 1.0)]
+    cards.append("GE 0")
+    if kernel == "extended":
+        cards.append("EK")
+    cards.append(card("EX", 0, 2, segments // 2 + 1, 0, 1.0))
     for phi in (0.0, 180.0):
         cards += [frequency_card(FREQUENCY), card("RP", 0, 1, 1, 1000, 90.0, phi, 0.0, 0.0)]
     return [solution.first_gain for solution in program.Engine(_PEER_SECONDS).run(cards, 2)]

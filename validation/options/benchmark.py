@@ -19,7 +19,9 @@ def each(check: Callable[[str, Any], Item]) -> Callable[[str, Any], list[Item]]:
     """For none, one or several."""
 
     def checked(name: str, given: Any) -> list[Item]:
-        several = given if isinstance(given, list | tuple) else [given] * (given is not None)
+        if given is None:
+            return []
+        several = given if isinstance(given, list | tuple) else [given]
         return [check(name, one) for one in several]
 
     return checked

@@ -105,9 +105,8 @@ class Options:
                 )
                 for value in map(str, given[name] if several else [given[name]]):
                     if value != str(option.default):
-                        line += ["--" + name.replace("_", "-")] + [value] * (
-                            option.typed is not bool
-                        )
+                        flag = "--" + name.replace("_", "-")
+                        line += [flag] if option.typed is bool else [flag, value]
         return printable(shlex.join(line))
 
 
@@ -123,6 +122,7 @@ class Sweeping(Options):
     checkpoint = optional("DIR: Keep finished points here, to resume. Within --out by default.")
 
 
+# The options that say where and how a run is done, and do not change its results.
 _WHERE = "progress", "client", "checkpoint"
 
 

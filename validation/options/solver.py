@@ -66,7 +66,7 @@ def solver(option: str, given: Any) -> Solver:
     if isinstance(text, str) and (name := text.strip().lower()) in READY:
         if not is_installed(name):
             missing = "is not on the PATH" if name == NEC2C else "is not installed"
-            other = f", or take the same NEC-2 as --{option} pynec" * (name == NEC2C)
+            other = f", or take the same NEC-2 as --{option} pynec" if name == NEC2C else ""
             raise InputError(f"{option}: {name} {missing}; {how_to_get(name)}{other}")
         return Solver(name)
     file, _, function = str(text).rpartition(":")

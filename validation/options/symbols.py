@@ -64,11 +64,13 @@ def assignments(option: str, given: Any) -> dict[str, Any]:
 
 
 def _pairs(option: str, given: Any) -> Iterator[tuple[Any, Any]]:
+    if given is None:
+        return
     if isinstance(given, Mapping):
         yield from given.items()
         return
     several = isinstance(given, Iterable) and not isinstance(given, str)
-    for text in given if several else [given] * (given is not None):
+    for text in given if several else [given]:
         if not (isinstance(text, str) and "=" in text):
             raise InputError(f"{option} takes NAME=VALUE, such as len=5.1m, and not {text!r}")
         name, _, value = text.partition("=")
@@ -98,7 +100,8 @@ def _several(name: str, given: Any) -> list[Amount]:
 
     def read(each: units.Quantity) -> float:
         value, measure = _absolute(name, each)
-        measures.update([measure] * bool(value))  # zero needs no unit
+        if value:  # zero needs no unit
+            measures.add(measure)
         return value
 
     values = units.sweep(name, given.split(",") if isinstance(given, str) else given, read)

@@ -19,7 +19,9 @@ from validation.options.option import (
     switch,
 )
 
-MAX_SIDES, MAX_CAPACITORS, LEAST_MESHES = 2048, 256, 4
+MAX_SIDES = 2048
+MAX_CAPACITORS = 256
+LEAST_MESHES = 4  # three fit an order, and a fourth confirms it
 COMPARE_RTOL, GROUND_RTOL = 1e-10, 1e-6
 PERFECT = "perfect"
 

@@ -21,10 +21,14 @@ _LONGEST = 0.1  # wavelengths, as the NEC-2 manual advises
 _STEP = 2**-0.5  # from one mesh's segments to the next one's
 _DEPTHS = (1, 4, 16, 64)  # the longest segment over the one where the need is greatest
 # Radii. NEC's thin-wire kernel fails on shorter segments, and sooner where wires meet.
-_SHORTEST, _SHORTEST_AT_JUNCTION = 2.0, 8.0
+_SHORTEST = 2.0
+_SHORTEST_AT_JUNCTION = 8.0
 # The logarithm of the ratio of neighbouring segments. A gap's voltage needs the gentler one.
-_GROWTH, _GROWTH_AT_GAP = np.log(3.0), np.log(1.6)
-_GAP_PIECES, _MOST_PIECES = (1 / 25, 1 / 75), 15  # wavelengths; and to a gap
+_GROWTH = np.log(3.0)
+_GROWTH_AT_GAP = np.log(1.6)
+_GAP_PIECES = (1 / 25, 1 / 75)  # wavelengths: the lengths of piece into which wide gaps are cut
+_MOST_PIECES = 15  # to a gap
+# Fractions of a stretch at which the wanted length of a segment is sampled, densely near the ends.
 _NEAR_ENDS = np.geomspace(1e-6, 0.5, 200)
 _SAMPLES = np.unique([0.0, *_NEAR_ENDS, *np.linspace(0, 1, 201), *(1 - _NEAR_ENDS), 1.0])
 

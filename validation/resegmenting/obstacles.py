@@ -36,8 +36,10 @@ _LASTING_FOR_ANY = FAULTS | {kind: text for kind, text in STRAINS.items() if kin
 _UNKNOWN = "The model checks find no cause. `momcheck verify` looks further."
 _MOST_FINDINGS = 3
 _WIDE_GAP = 0.04  # wavelengths: the mean current over it is then 0.3 % from that in its middle
-_THICK_GAP, _THICK_WIRE = 4, 0.002  # a gap in radii, and a radius in wavelengths
-_LARGE_LOAD, _OPEN = 3, 1e7  # times the impedance; and ohms at which a load only breaks a wire
+_THICK_GAP = 4  # a gap's width, in radii
+_THICK_WIRE = 0.002  # a radius, in wavelengths
+_LARGE_LOAD = 3  # times the feed's impedance
+_OPEN = 1e7  # ohms at which a load only breaks a wire
 _STILL_FALLING = 0.8  # of the segments allowed
 _SMALL = 0.1  # wavelengths of wire
 
@@ -74,7 +76,8 @@ def _found(
         )
     if is_nec:
         found |= _of_nec(search, best, parts)
-    return found | _of_the_search(search, best, most) or {"unknown": _UNKNOWN}
+    found |= _of_the_search(search, best, most)
+    return found or {"unknown": _UNKNOWN}
 
 
 def _of_nec(search: Search, best: Trial, parts: Stretches) -> dict[str, str]:
@@ -121,13 +124,13 @@ def _of_the_search(search: Search, best: Trial, most: int) -> dict[str, str]:
         found["too few segments"] = (
             f"The best mesh is near the limit of {most:,} segments; raise it with --max-segments."
         )
-    shares = search.shares(best)
-    if shares[0] <= 1 < shares[2]:
+    of_impedance, of_resistance, of_balance = search.shares(best)
+    if of_impedance <= 1 < of_balance:
         found["power balance"] = (
             f"The impedance is within {percent(search.accept)}, but perhaps by chance: the average "
             f"gain is {rough(best.average_gain or 0.0)} of what it should be."
         )
-    if shares[0] <= 1 < shares[1]:
+    if of_impedance <= 1 < of_resistance:
         found["small resistance"] = (
             "The impedance is near enough, but a resistance is too small a part of it to be so too."
         )

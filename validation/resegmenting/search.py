@@ -24,9 +24,12 @@ from validation.verdict.judgement import SOUND_BALANCE
 
 _THICK = 8  # radii: on shorter segments, the NEC-2 manual advises the extended kernel
 # A series of meshes is dropped once so many in a row have not cut its distance by a tenth.
-_PATIENCE, _PROGRESS = 3, 0.9
+_PATIENCE = 3
+_PROGRESS = 0.9
 _MOST_SILENCES = 3  # meshes in a row without an answer: each may have cost the whole time limit
-_BEYOND, _CHEAP = 3, 150  # the curves go on to so many times the chosen segments, or to so many
+_BEYOND = 3  # the curves go on to so many times the chosen segments
+_CHEAP = 150  # segments, up to which every series goes on in any case
+_COST_OF_SEGMENTS = 0.02  # a power: twice the segments must be 1.4 % nearer, to rank as better
 
 
 @dataclass(frozen=True)
@@ -84,9 +87,8 @@ class Search:
         apart = trial.impedance - known.impedance
         bars = np.array([known.uncertainty, known.resistance_uncertainty]) if with_bars else 0.0
         with np.errstate(all="ignore"):
-            found = (np.abs([apart, apart.real]) + bars) / np.abs(
-                [known.impedance, known.impedance.real]
-            )
+            sizes = np.abs([known.impedance, known.impedance.real])
+            found = (np.abs([apart, apart.real]) + bars) / sizes
         return np.where(trial.solved[:, None], np.where(np.isnan(found), np.inf, found), 0.0)
 
     def shares(self, trial: Trial) -> Floats:
@@ -118,7 +120,7 @@ class Search:
             best = min(self.trials, key=self._rank)
             if best.trouble or (best.solved.all() and best.average_gain is not None):
                 return best
-            self._confirm(best, whatever=True)
+            self._confirm(best, always_balance=True)
 
     def _takes_networks(self) -> bool:
         with suppress(PeerError):
@@ -128,7 +130,7 @@ class Search:
     def _rank(self, trial: Trial) -> tuple:
         """A right impedance comes first. More segments must gain more than the last digit."""
         shares = self.shares(trial)
-        return bool(trial.trouble), shares[0] > 1, shares.max() * trial.segments**0.02
+        return bool(trial.trouble), shares[0] > 1, shares.max() * trial.segments**_COST_OF_SEGMENTS
 
     def _first_to_meet(self, candidates: list[Candidate], cards: str) -> Trial | None:
         found, silences, shape = None, 0, self.reference.impedance.shape
@@ -145,17 +147,17 @@ class Search:
             silences = silences + 1 if trial.trouble else 0
             past.append(self.shares(trial)[:2].max())
             if own or (found is None and past[-1] <= 1):
-                self._confirm(trial, whatever=own)
+                self._confirm(trial, always_balance=own)
             if found is None and self.meets(trial):
                 found = trial
         return found
 
-    def _confirm(self, trial: Trial, whatever: bool) -> None:
-        """Run the whole sweep; and the power balance if it then decides, or `whatever`."""
+    def _confirm(self, trial: Trial, always_balance: bool) -> None:
+        """Run the whole sweep; and the power balance if it then decides, or if `always_balance`."""
         self._run(trial, range(len(trial.solved)))
         at = self.worst(trial)[0]
         self._screen.add(at)  # the next mesh is likely to be at its worst there too
-        if trial.trouble or not (whatever or self.meets(trial)):
+        if trial.trouble or not (always_balance or self.meets(trial)):
             return
         trial.average_gain = np.nan
         with suppress(PeerError):  # the report says that it is unknown

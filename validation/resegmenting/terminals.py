@@ -15,7 +15,8 @@ from validation.model.antenna import Load, Model, TwoPort
 
 _TIE = 1e4j  # siemens. Its multiples are whole numbers, so a card holds the ratio exactly.
 _OPEN = 1e10 + 0j  # ohms
-_LENGTH, _CLEARANCE = 0.005, 0.1  # wavelengths
+_LENGTH = 0.005  # of a terminal, in wavelengths
+_CLEARANCE = 0.1  # wavelengths, between the antenna's top and the terminals
 
 
 def through_terminals(model: Model, pieces: Mapping[int, int]) -> Model:

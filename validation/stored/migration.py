@@ -22,6 +22,11 @@ def current(results: xr.Dataset) -> xr.Dataset:
     return results.assign_attrs(format_version=FORMAT_VERSION)
 
 
+def _prefix(number: int) -> str:
+    """What stands before the names of a model's variables. Models are numbered from 1."""
+    return f"model{number}_" if number > 1 else ""
+
+
 def _verify_1(results: xr.Dataset) -> xr.Dataset:
     """Every place was a line, and the causes were weighed when the report was written."""
     results = results.copy()
@@ -31,7 +36,7 @@ def _verify_1(results: xr.Dataset) -> xr.Dataset:
             labels = {"units": "1", "long_name": "place in the file"}
             results[name.replace("_line", "_place")] = results[name].dims, places, labels
     for number, model in enumerate(models(results), 1):
-        prefix = f"model{number}_" * (number > 1)
+        prefix = _prefix(number)
         causes = np.array(causes_1(model, results.attrs["accept"]), str)
         labels = {"units": "1", "long_name": "a likely cause of the peer's distance"}
         results[prefix + "cause_text"] = prefix + "cause", causes, labels
@@ -42,7 +47,7 @@ def _scattering_2(results: xr.Dataset) -> xr.Dataset:
     """Up to format 2, only the impedance matrix was kept. Its bar was borrowed, so S gets none."""
     results = results.copy()
     for number, model in enumerate(models(results) if "models" in results.attrs else [results], 1):
-        prefix = f"model{number}_" * (number > 1)
+        prefix = _prefix(number)
         impedance = model.port_resistance.values + 1j * model.port_reactance.values
         match = float(model.line_impedance) * np.eye(model.sizes["port"])
         scattering = np.linalg.solve(impedance + match, impedance - match)

@@ -15,7 +15,8 @@ from validation.stored.migration import current
 _SIGNATURE = b"\x89HDF\r\n\x1a\n"
 # The checksum follows the end of the HDF5 data, where readers ignore it. It covers the whole file
 # and is tested first, because HDF5 can hang on, or silently misread, a damaged one.
-_SEAL, _DIGEST_BYTES = b"momcheck sha256:", 32
+_SEAL = b"momcheck sha256:"
+_DIGEST_BYTES = 32
 
 
 def save(results: xr.Dataset, path: str | PathLike[str]) -> None:

@@ -4,7 +4,7 @@ import dataclasses
 import numbers
 import re
 from collections.abc import Iterator, Sequence
-from functools import cache, partial, reduce
+from functools import cache, partial
 from hashlib import sha256
 from importlib.metadata import version
 from pathlib import Path
@@ -19,7 +19,8 @@ from validation.errors import InputError
 from validation.files import replacing
 from validation.results.records import Record
 
-_BRANCH, _KIND = "|", "#"
+_BRANCH = "|"  # between the names on the path to an array
+_KIND = "#"  # the name under which a branch keeps its type
 
 
 def place(folder: Path, task: partial) -> Path:
@@ -60,9 +61,10 @@ def recall(path: Path) -> list[Any] | None:
         with path.open("rb") as file, np.load(file, allow_pickle=False) as arrays:
             for key in arrays.files:
                 *branches, leaf = key.split(_BRANCH)[1:]
-                reduce(lambda at, name: at.setdefault(name, {}), branches, tree)[leaf] = arrays[
-                    key
-                ][()]
+                branch = tree
+                for name in branches:
+                    branch = branch.setdefault(name, {})
+                branch[leaf] = arrays[key][()]
         return _grown(tree)
     except (OSError, ValueError, EOFError, BadZipFile, KeyError, TypeError):
         return None
@@ -84,7 +86,8 @@ def _flat(name: str, value: Any) -> Iterator[tuple[str, Any]]:
     elif isinstance(value, list) and all(isinstance(x, Record | mom.Solution) for x in value):
         kind, parts = "list", {str(n): item for n, item in enumerate(value)}
     else:
-        yield from [] if value is None else [(name, value)]
+        if value is not None:
+            yield name, value
         return
     yield name + _BRANCH + _KIND, kind
     for key, part in parts.items():

@@ -40,10 +40,12 @@ class Runner:
             places = [checkpoint.place(Path(self.folder), task) for task in tasks]
             done = {n: found for n, path in enumerate(places) if (found := checkpoint.recall(path))}
         waiting = {n: task for n, task in enumerate(tasks) if n not in done}
-        label += f" ({len(done)} kept from before)" * bool(done)
+        if done:
+            label += f" ({len(done)} kept from before)"
         with closing(self._finishing(waiting)) as finishing:
             for _ in track(waiting, label, self.progress):
-                n, done[n] = next(finishing)
+                n, records = next(finishing)
+                done[n] = records
                 if places:
                     checkpoint.keep(places[n], done[n])
         return [record for n in range(len(tasks)) for record in done[n]]

@@ -132,7 +132,7 @@ def builder(
     free = np.argwhere(conductors(structure).is_tip & bool(of_tips))
     tips = free[plain_lengths(structure, free) >= _ROOM * of_tips]
     if of_tips and not len(tips):
-        short = f" with {_ROOM} times that much plain wire behind it" * bool(len(free))
+        short = f" with {_ROOM} times that much plain wire behind it" if len(free) else ""
         raise InputError(f"tolerance {TIPS}: this antenna has no free end{short}")
     errors += [Error(TIPS, f"the tips of {wiring.origin(wire)}") for wire in tips[:, 0]]
 
@@ -194,7 +194,7 @@ def _names(part: Any) -> list[str]:
         return [name for name in _COMPONENTS if getattr(part, name)]
     if callable(part):
         return [_WHOLE]
-    return [_REAL] * bool(part.real) + [_IMAGINARY] * bool(part.imag)
+    return [name for name, ohms in ((_REAL, part.real), (_IMAGINARY, part.imag)) if ohms]
 
 
 def _off(load: Any, name: str, factor: float) -> mom.Load:

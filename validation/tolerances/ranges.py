@@ -19,7 +19,8 @@ from validation.tolerances.resonances import Resonance
 from validation.tolerances.samples import QUANTILES, Figures
 
 # Frequencies of a sweep that get a range, besides those that must: from slopes, and from builds.
-_MOST, _MOST_SOLVED = 41, 7
+_MOST = 41
+_MOST_SOLVED = 7
 _LARGE = 500  # unknowns, beyond which a quarter as many do
 _CLOSE = 3e-3  # a resonance this near to one of them shares its builds
 _NO_CHANGE = 1e-7  # in ohms, in dB or of the field: less is rounding, as on a symmetric antenna
@@ -201,7 +202,9 @@ def _shares(
         resonance, near = tuned
         own = design.outcome.impedance[near, resonance.port]
         change = slopes.impedance[:, near, resonance.port]
-        sizes[Varied.RESONANCE] = (change * (abs(own) / own) ** (2 * resonance.is_parallel)).imag
+        if resonance.is_parallel:  # the admittance's change, which goes as dZ / Z^2
+            change = change * (abs(own) / own) ** 2
+        sizes[Varied.RESONANCE] = change.imag
     errors = list(dict.fromkeys(builder.errors))
     number: Integers = np.array([errors.index(error) for error in builder.errors])
     variance = np.column_stack([np.bincount(number, np.abs(x) ** 2) for x in sizes.values()])

@@ -14,8 +14,8 @@ from validation.tolerances.samples import QUANTILES
 
 _MOST = 8  # resonances of a sweep
 _NUDGE = 1e-5  # of the frequency
-# With no sweep, a resonance is looked for if X is within this share of R, and so far off in tune.
-_NEARLY_RESONANT, _NEARBY = 0.25, 0.02
+_NEARLY_RESONANT = 0.25  # with no sweep, a resonance is looked for if X is within this share of R
+_NEARBY = 0.02  # and taken if it is within this share of the frequency
 _STRAIGHT = 0.5  # the most by which the curve may stray from its tangent, as a share of its rise
 
 

@@ -14,14 +14,17 @@ from validation.sweeps.runner import Runner
 from validation.tolerances.builder import Builder
 
 QUANTILES = 0.025, 0.975
-PREDICTED, SOLVED = 4000, 400  # builds. A range then holds 95 % to within 0.4 and 1.1 points
+PREDICTED = 4000  # builds from slopes. A range then holds 95 % to within 0.4 points
+SOLVED = 400  # builds that are solved: to within 1.1 points
 _SEED = 1
-_TO_A_TASK = 10
+_TO_A_TASK = 10  # builds
 # A prediction may miss by this share of half a range. A range that is shifted so far still holds
 # 92.5 % if its builds are spread evenly, and 94.5 % if normally.
 _MISS = 0.1
 _OF_A_BAR = 0.2  # or by this share of the error bar, which is about what another mesh changes
-_TESTS, _TESTS_IF_LARGE, _LARGE = 6, 2, 500  # builds that test the slopes; unknowns
+_TESTS = 6  # builds that are solved to test the slopes
+_TESTS_IF_LARGE = 2
+_LARGE = 500  # unknowns
 
 
 class Figures(NamedTuple):

@@ -18,7 +18,8 @@ EPSILON = float(np.finfo(float).eps)
 SMALLEST, LARGEST = 1e-9, 300.0  # wavelengths
 THINNEST = 1e-10  # radius over size
 GROUND_TOLERANCE = 1e-8  # ten times what mom asks of its integrals over a ground
-LEAST_RADII, FLATTEST = 2, 1000  # height over radius, and width over height
+LEAST_RADII = 2  # the least height over a ground, in radii
+FLATTEST = 1000  # the greatest width over height
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,8 @@ from validation.results.records import NO_BAR, Record, Values, as_dataset, varia
 from validation.uniform.antenna import Antenna
 
 # The wildcard is for the sizes, when each has a matrix.
-_MATRIX, _SEGMENT = "* segment source_segment", "* segment"
+_MATRIX = "* segment source_segment"
+_SEGMENT = "* segment"
 
 
 class SegmentMatrix(Record):
@@ -67,4 +68,5 @@ def require_room(sizes: int, segments: int, refined: bool) -> None:
     try:
         require_matrices_fit(sizes, segments, may_grow=refined)
     except MatrixSizeError as error:
-        raise InputError(f"{error}{'; or fix the segments' * refined}") from error
+        remedy = "; or fix the segments" if refined else ""
+        raise InputError(f"{error}{remedy}") from error

@@ -1,5 +1,6 @@
 """Solve one variant: a file at some values of its symbols, with one of them perhaps trimmed."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -108,9 +109,8 @@ class _Solver:
         records: list[Record] = [_State(status=status, remark=remark, lead_frequency=lead)]
         records += _nearest_resonance(results, lead)
         if found:
-            doubt = float(
-                results.get("model_uncertainty", np.nan * results.resistance).sel(frequency=lead)[0]
-            )
+            doubts = results.get("model_uncertainty", np.nan * results.resistance)
+            doubt = float(doubts.sel(frequency=lead)[0])
             records.append(
                 _Trim(
                     trimmed=found.value,
@@ -161,16 +161,15 @@ def _nearest_resonance(results: xr.Dataset, lead: float) -> list[Record]:
 
 def _remarks(results: xr.Dataset) -> list[str]:
     """The first of each kind of grave finding, and how a cliff or a screen is taken."""
-    found = zip(
-        *(results[f"finding_{x}"].values[::-1] for x in ("kind", "place", "text")), strict=True
-    )
-    notes = zip(
-        *(results[f"note_{x}"].values[::-1] for x in ("kind", "place", "text")), strict=True
-    )
+
+    def last_first(dim: str) -> Iterator[tuple[str, ...]]:
+        columns = (results[f"{dim}_{x}"].values[::-1] for x in ("kind", "place", "text"))
+        return zip(*columns, strict=True)
+
     grave = {*GRAVE_FINDINGS, NoteKind.TERRAIN, NoteKind.SCREEN}
     firsts = {
         kind: f"{place.capitalize()}: {text}"
-        for kind, place, text in (*found, *notes)
+        for kind, place, text in (*last_first("finding"), *last_first("note"))
         if kind in grave
     }
     return list(firsts.values())

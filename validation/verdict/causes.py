@@ -17,7 +17,7 @@ from validation.verdict.effects import FAULTS, NEC_FAULTS, NEC_STRAINS, STRAINS
 from validation.verdict.judgement import Limits, balance_allowed, measures
 from validation.verdict.near import furthest_point
 
-_MOST_STRAINS = 3
+_MOST_STRAINS = 3  # findings that are named after the weighed causes
 # Wavelengths. Over poor soil at 1.5 MHz, nec2c 1.3 is 4 % high there, and 100 % at half as far.
 _NEAR_FOR_RP_1 = 50
 _BEYOND_NEC4 = 0.25  # codes that can solve four buried radials differ by up to a sixth

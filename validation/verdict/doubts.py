@@ -10,7 +10,7 @@ import xarray as xr
 
 from validation.verdict.gaps import impedance, other_model, other_width
 
-TINY = np.finfo(float).tiny ** 0.5
+TINY = np.finfo(float).tiny ** 0.5  # added to a divisor that may be zero
 # Of the input. An efficiency is that less the losses, and on ordinary segments each of the two is
 # off by about this: nec2c's average gain for a plain dipole is 0.999.
 POWER_ERROR = 1e-3
@@ -19,7 +19,7 @@ _BARS = "uncertainty", "resistance_uncertainty"
 
 
 class Limits(NamedTuple):
-    accept: float
+    accept: float  # a share of the impedance, the resistance or the efficiency
     accept_gain: float  # dB
 
 
@@ -99,7 +99,7 @@ def of_subtraction(model: xr.Dataset, limits: Limits) -> np.ndarray:
     gain = np.abs(column(model, "peer_gain_distance_db"))
     efficiency = column(model, "efficiency")
     lost = (1 - efficiency).clip(0, 1)
-    printed = _PRINTED_EFFICIENCY * is_nec(model) * np.isnan(gain)
+    printed = np.where(is_nec(model) & np.isnan(gain), _PRINTED_EFFICIENCY, 0.0)
     error = np.where(gain <= limits.accept_gain, POWER_ERROR * lost, printed)
     return np.nan_to_num(error / (np.abs(efficiency) + TINY))
 

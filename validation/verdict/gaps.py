@@ -22,7 +22,8 @@ _ARC_POINTS = 33  # their chords stray from the arc 256 times less than two woul
 _UNEVEN_STEPS = 10  # an effect that goes as the width squared makes steps of 4 to 1
 # A solver's ends lie between a tube's and a rod's. They are invoked only if that leaves less than
 # this share of what the widths alone leave.
-_TOWARDS_RODS, _LEFT_BY_RODS = (0.25, 0.5, 0.75, 1.0), 0.5
+_LEFT_BY_RODS = 0.5
+_TOWARDS_RODS = (0.25, 0.5, 0.75, 1.0)  # shares of the way from a tube to a rod that are tried
 _SAME_PLACE = 1e-6  # of a gap's width: rounding
 
 

@@ -26,7 +26,8 @@ def causes(model: xr.Dataset) -> list[Likely]:
     for n in np.argsort(-model.fault_share.values, kind="stable"):
         if model.fault_taken[n]:
             kind, share = str(model.fault.values[n]), float(model.fault_further_share[n])
-            explains = f"It explains {'a further ' * bool(found)}{_share(share)} of the difference."
+            further = "a further " if found else ""
+            explains = f"It explains {further}{_share(share)} of the difference."
             found.append(Likely(kind, f"{described(model, kind)} {explains}", share))
     return found
 

@@ -10,7 +10,7 @@ from validation.results.vocabulary import Cause
 from validation.verdict import gaps
 from validation.verdict.apart import NOTABLE, Apart, Likely
 
-_DETUNING = 0.03
+_DETUNING = 0.03  # of the frequency: a greater shift is not named as a cause
 _WIDTHS = {
     Cause.FEED_WIDTH: (
         "feed_width_uncertainty",

@@ -127,8 +127,10 @@ def drift(apart: Apart) -> Iterator[Likely]:
     if moved > NOTABLE * apart.distance:
         best = int(left.argmin())
         gained = 1 - left[best] / apart.distance
-        way = f"with {int(point.drift_segments[best]):,} it is {percent(left[best])} from momcheck"
-        way = way if gained > NOTABLE else "they bring it no closer"
+        way = "they bring it no closer"
+        if gained > NOTABLE:
+            segments = int(point.drift_segments[best])
+            way = f"with {segments:,} it is {percent(left[best])} from momcheck"
         text = (
             f"{apart.peer} has not converged: more segments move it by {percent(moved)}, and {way}."
         )

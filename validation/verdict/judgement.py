@@ -166,9 +166,8 @@ def furthest(model: xr.Dataset, limits: Limits) -> tuple[int, int]:
     blamed = np.where(model.peer_judged.values[:, None] & (blamed > 1), blamed, 0.0)
     apart = np.max([m.distance / m.accept for m in each], axis=0)
     drawn = np.broadcast_to((model.peer_solved & model.gain.notnull()).values[:, None], apart.shape)
-    at, port = divmod(
-        int(np.lexsort([x.ravel() for x in (apart, blamed, drawn)])[-1]), apart.shape[1]
-    )
+    order = np.lexsort([x.ravel() for x in (apart, blamed, drawn)])  # the last key counts most
+    at, port = divmod(int(order[-1]), apart.shape[1])
     return at, port
 
 
@@ -182,7 +181,7 @@ def peer_checks(model: xr.Dataset, limits: Limits) -> Checks:
 
     def once(residual: float, tolerance: float, frequency: xr.DataArray) -> np.ndarray:
         there = (model.frequency == frequency).values
-        return np.column_stack([np.where(there, residual, 0.0), 0 * every + tolerance])
+        return np.column_stack([np.where(there, residual, 0.0), np.full(len(every), tolerance)])
 
     imbalance = abs(float(model.get("peer_average_gain", np.nan)) - 1)
     if not np.isnan(imbalance):

@@ -11,9 +11,8 @@ from validation.results.checks import Checks
 from validation.results.records import Record, Values, as_dataset, variable
 from validation.results.vocabulary import MININEC, ReadingStatus
 from validation.verdict import near
+from validation.verdict.doubts import TINY
 from validation.verdict.judgement import Limits, Measure, field_share
-
-_TINY = np.finfo(float).tiny ** 0.5
 
 
 class _Distances(Record):
@@ -57,7 +56,7 @@ def _current(model: xr.Dataset, prefix: str = "") -> np.ndarray:
 def _peak_current(model: xr.Dataset) -> np.ndarray:
     """In amperes, as (frequencies, 1, loads)."""
     greatest = np.hypot(*_current(model)).max(axis=1)
-    return np.fmax(greatest, model.peak_load_current.values)[:, None] + _TINY
+    return np.fmax(greatest, model.peak_load_current.values)[:, None] + TINY
 
 
 def peak_field(model: xr.Dataset) -> np.ndarray:
@@ -66,7 +65,7 @@ def peak_field(model: xr.Dataset) -> np.ndarray:
     if "cross_section_theta" in model:
         total = (model.cross_section_theta + model.cross_section_phi).values
         area = np.fmax(area, np.fmax.reduce(total, axis=(1, 2)))
-    return np.sqrt(area)[:, None] + _TINY
+    return np.sqrt(area)[:, None] + TINY
 
 
 def _load_distance(model: xr.Dataset) -> np.ndarray:

@@ -15,7 +15,8 @@ from validation.model.origin import Origin, PlacedError
 from validation.model.series import is_lump
 from validation.results.records import Record, Values, variable
 
-MAX_DIRECTIONS, MAX_POINTS = 300_000, 100_000  # of a model; a sphere in half degrees is 260,281
+MAX_DIRECTIONS = 300_000  # of a model; a sphere in half degrees is 260,281
+MAX_POINTS = 100_000  # of a model's near fields
 MAX_VALUES = 2_000_000  # directions, points and loads, times waves and frequencies, in a whole file
 MAX_ARRIVALS = 100_000  # plane waves times frequencies, in a whole file
 

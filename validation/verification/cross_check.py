@@ -137,13 +137,14 @@ class CrossCheck:
         requests: dict[float, list[Grid]],
     ) -> tuple[Sequence[Solution | None], list[str]]:
         """The solutions whose near fields can be compared, and what is said of the others."""
-        said = [ideal_ground.not_judged(self.name, self.peer.is_live)]
+        not_judged = ideal_ground.not_judged(self.name, self.peer.is_live)
         if not self.peer.is_live:
             kept = [each and ideal_ground.comparable(each) for each in solutions]
             pairs = zip(solutions, kept, strict=True)
-            return kept, said * any(a and b and a.near.keys() != b.near.keys() for a, b in pairs)
+            some_dropped = any(a and b and a.near.keys() != b.near.keys() for a, b in pairs)
+            return kept, [not_judged] if some_dropped else []
         near = (grid for grids in requests.values() for grid in grids if grid.kind != PATTERN)
-        said *= any(not grid.cylindrical for grid in near)
+        said = [] if all(grid.cylindrical for grid in near) else [not_judged]
         frequencies = results.frequency.values.tolist()
         try:
             return ideal_ground.ground_waves(self.peer, self.wiring, frequencies, requests), said
@@ -172,8 +173,10 @@ class CrossCheck:
         if isinstance(self.peer, NecPeer):
             return ReadingCheck(self.file, self.wiring, self.ground, self.peer).sweep(questions)
         solutions = self.peer.sweep(self.wiring, questions)
-        why = f"{self.name} is given our reading of it"
-        why = why if self.peer.is_live else "with a listing given, no solver is run"
+        if self.peer.is_live:
+            why = f"{self.name} is given our reading of it"
+        else:
+            why = "with a listing given, no solver is run"
         return not_checked(self.wiring, why, is_nec=not self.peer.is_live), solutions
 
     def average_gain(self, frequency: float, sky: float) -> float:

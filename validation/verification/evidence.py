@@ -24,9 +24,12 @@ from validation.verdict.near import furthest_point
 from validation.verification import variants
 from validation.verification.cross_check import CrossCheck
 
-_DRIFT_SEGMENTS, _DRIFT_SEGMENTS_IN_DOUBT = 600, 1500  # nec2c takes about 0.3 s and 4 s
+# The most segments of the peer's finer meshes: if it is within the limits, and if it is not.
+_DRIFT_SEGMENTS = 600  # nec2c takes about 0.3 s
+_DRIFT_SEGMENTS_IN_DOUBT = 1500  # and about 4 s
 _ROUGH = 1e-2  # accuracy that is enough to see a slope
 _NUDGE = 1e-4  # of the frequency
+_MOST_SHIFT = 0.05  # of the frequency, either way
 
 
 class _OwnTest(Record):
@@ -89,9 +92,8 @@ def explained(
             shift = beside.submit(_shift, structure, frequency, settings, port, ours, theirs[port])
         for how, test in tests.items():
             try:
-                with suppress(
-                    BudgetError, mom.ModelError
-                ):  # a simpler antenna that we cannot solve
+                # A simpler antenna that we cannot solve is no evidence.
+                with suppress(BudgetError, mom.ModelError):
                     found.append(test())
             except PeerError as error:
                 troubles.append(f"{check.name} could not be tested {how}: {error}.")
@@ -128,7 +130,8 @@ def _shift(
     fits: list[tuple[float, float]] = []
     for power in (1, -1):
         slope = (nudged**power - rough**power) / _NUDGE
-        shift = float(np.clip(((theirs**power - ours**power) / slope).real, -0.05, 0.05))
+        linear_shift = ((theirs**power - ours**power) / slope).real
+        shift = float(np.clip(linear_shift, -_MOST_SHIFT, _MOST_SHIFT))
         if not (fits and np.isclose(shift, fits[0][1], rtol=0.01, atol=0)):
             change = solve(frequency * (1 + shift)).impedance[port] ** power - rough**power
             fits.append((abs(theirs - (ours**power + change) ** power) / abs(ours), shift))

@@ -17,9 +17,10 @@ from validation.results.vocabulary import Cause
 
 MOST_SHIFT = 0.12  # of the frequency, either way
 CAUSES = Cause.DETUNING, Cause.FEED_LINE, Cause.EXTRA_LOSS
-_LONGEST_LINE, _MOST_LENGTHS = 300.0, 20_000  # metres of free space
-_MOST_NEPERS = 1.0
-_FOR_A_SEARCH = 150  # points of a measurement
+_LONGEST_LINE = 300.0  # metres of free space
+_MOST_LENGTHS = 20_000  # of line, that the search tries
+_MOST_NEPERS = 1.0  # of the line's loss, one way
+_FOR_A_SEARCH = 150  # the most points of a measurement that the search for a line's length uses
 _WORTH_NAMING = 0.7  # a further cause must leave less than this share of what was left
 _ALIKE = 9.0  # variances: lengths of line that fit within three standard errors are not told apart
 
@@ -36,7 +37,9 @@ class Fault(NamedTuple):
     nepers: float = 0.0
 
 
-_FIELDS = {Cause.DETUNING: [0], Cause.EXTRA_LOSS: [1], Cause.FEED_LINE: [2, 3]}
+# The places of the fields in a `Fault`, and those that each cause sets free.
+_SHIFT, _OHMS, _METRES, _NEPERS = range(len(Fault._fields))
+_FIELDS = {Cause.DETUNING: [_SHIFT], Cause.EXTRA_LOSS: [_OHMS], Cause.FEED_LINE: [_METRES, _NEPERS]}
 
 
 class Fit(NamedTuple):
@@ -83,7 +86,8 @@ class Fitting:
             fault = self._likeliest_shift(by_size=has_line)
         of_antenna = [n for cause in causes if cause != Cause.FEED_LINE for n in _FIELDS[cause]]
         if has_line:  # a line turns the reflection, and nearly leaves its size alone
-            fault = self._refined(fault, [*of_antenna, 3], by_size=True) if of_antenna else fault
+            if of_antenna:
+                fault = self._refined(fault, [*of_antenna, _NEPERS], by_size=True)
             fault = self._likeliest_line(fault)
         if causes:
             fault = self._refined(fault, [n for cause in causes for n in _FIELDS[cause]])

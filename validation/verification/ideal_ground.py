@@ -22,10 +22,11 @@ Requests = Mapping[float, Sequence[Grid]]  # by frequency
 def not_judged(peer: str, is_live: bool) -> str:
     """What the run says if a part of the peer's near fields is left out."""
     whose = "a perfect ground's" if is_live else "of another ground"
-    return (
+    text = (
         f"{peer}'s near fields are not judged: momcheck's are the soil's, from the currents over "
         f"an ideal ground system, and its own are {whose}."
-    ) + " For E far along the soil, RP 1 is compared." * is_live
+    )
+    return f"{text} For E far along the soil, RP 1 is compared." if is_live else text
 
 
 def patterns_of(requests: Requests) -> dict[float, list[Grid]]:

@@ -146,7 +146,8 @@ class Job:
         illumination, runner = Illumination(sweep, waves_of(self.wiring)), self._runner
         results = illumination.dataset(runner, segments=self._segments, matrix=self.options.matrix)
         about = [receiving.described(self.wiring.model.waves)]
-        about += [illumination.peaks(runner)] if self.check else []
+        if self.check:
+            about.append(illumination.peaks(runner))
         return results.merge(as_dataset(*about))
 
     def _compared(

@@ -30,7 +30,9 @@ _AT, _PORT = "frequency", "frequency port"
 _FEWEST_FOR_NOISE = 12  # points
 _FALSE_ALARM = 1e-3  # the chance that noise alone takes some point beyond its allowance
 _MOST_NOISE = 3.0  # times the meter's accuracy: a trace that scatters more is not excused for it
-_COARSEST_STEP, _MOST_STEPS = 2e-3, 3000  # of the frequencies at which the model is fitted
+# Of the frequencies at which the model is fitted.
+_COARSEST_STEP = 2e-3  # relative
+_MOST_STEPS = 3000
 
 
 class _Measured(Record):

@@ -17,10 +17,12 @@ from validation.results.records import NO_BAR, Record, Values, variable
 from validation.results.vocabulary import Inside
 from validation.verification.asked import Asked, scale_for
 
-# For one sweep of nec2c: rows that it prints, 36 MB; and rows times segments, some ten seconds.
-_MOST_ROWS, _MOST_FAR_WORK, _MOST_NEAR_WORK = 300_000, 1e8, 1e7
-_SOIL_COST = 10  # of a near field over a half-space
-_NEAR_THE_PEAK = 10 ** (-0.5 / 10)
+_MOST_ROWS = 300_000  # that nec2c prints in one sweep: 36 MB
+# Rows times segments, in one sweep: nec2c then takes some ten seconds.
+_MOST_FAR_WORK = 1e8
+_MOST_NEAR_WORK = 1e7
+_SOIL_COST = 10  # how many times longer a near field takes over a half-space
+_NEAR_THE_PEAK = 10 ** (-0.5 / 10)  # half a decibel below it
 
 
 class PeerPattern(Record):

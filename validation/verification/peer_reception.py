@@ -90,7 +90,8 @@ def compared(check: CrossCheck, results: xr.Dataset, asked: Asked) -> xr.Dataset
     if not any(map(any, answers)):
         raise PeerError("its output has none of these frequencies")
     found: list[Record] = [_gathered(results, answers, asked, wiring, segments), reading]
-    found += [near_scale(results, wiring)] if "near_magnitude" in results else []
+    if "near_magnitude" in results:
+        found.append(near_scale(results, wiring))
     return results.merge(as_dataset(*found, wildcard="wave"))
 
 

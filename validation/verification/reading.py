@@ -58,7 +58,7 @@ def not_checked(wiring: Wiring, why: str, is_nec: bool = True) -> Reading:
     nothing = np.full(len(wiring.sources), np.nan) if wiring.sources else None
     return Reading(
         reading_status=ReadingStatus.NOT_CHECKED,
-        reading_text=said + steel(wiring) * is_nec,
+        reading_text=said + steel(wiring) if is_nec else said,
         reading_distance=np.nan,
         reading_cause="",
         reading_frequency=np.nan,
@@ -82,7 +82,8 @@ class ReadingCheck:
         reading, cards, own = self._checked(questions[0], first)
         done = [own]
         if reading.reading_status != ReadingStatus.AGREES:
-            cards, done = [], [] if questions[0].grids else [first]
+            cards = []
+            done = [] if questions[0].grids else [first]
         if self.wiring.ground.converted_at:  # a new run would convert it at another frequency
             cards = []
         if rest := questions[len(done) :]:
@@ -168,7 +169,8 @@ class ReadingCheck:
             with suppress(PeerError):
                 fewer = [card for card in cards if card[:2] != kind]
                 (without,) = self._as_written(fewer, [Question(question.frequency)])
-                idle += [kind] * (without.impedances == feeds)
+                if without.impedances == feeds:
+                    idle.append(kind)
         return idle
 
     def _causes(

@@ -92,14 +92,17 @@ def survey(options: Survey) -> xr.Dataset:
         for path in decks
     ]
     found = as_dataset(_Folder(decks=Runner.of(options).run(tasks, "Verifying the decks")))
-    outcome, level = found.outcome.values, np.zeros(len(decks))
+    outcome = found.outcome.values
+    zeros = np.zeros(len(decks))
+    ones = np.ones(len(decks))
     checks = {
-        Convergence.OVERALL: np.column_stack([outcome == DeckOutcome.NOT_CONVERGED, level]),
-        Requirement.POWER_BALANCE: np.column_stack([outcome == DeckOutcome.UNBALANCED, level]),
-        f"{name}'s segments": np.column_stack([np.nan_to_num(found.segment_mismatch), level + 1]),
+        Convergence.OVERALL: np.column_stack([outcome == DeckOutcome.NOT_CONVERGED, zeros]),
+        Requirement.POWER_BALANCE: np.column_stack([outcome == DeckOutcome.UNBALANCED, zeros]),
+        f"{name}'s segments": np.column_stack([np.nan_to_num(found.segment_mismatch), ones]),
     }
     if options.peer:  # a deck that it cannot solve is a finding, but not if it solves none
-        checks[PeerCheck.ANSWER] = np.column_stack([level + (not found.distance.count()), level])
+        silence = zeros if found.distance.count() else ones
+        checks[PeerCheck.ANSWER] = np.column_stack([silence, zeros])
     command = options.command("survey", str(root))
     results = with_checks(found, checks, "deck")
     inputs = {
@@ -167,15 +170,18 @@ def _one_deck(
         file = parse_file(Path(name), data, dialect)
         with in_file(file.path):
             model = next(file.models())
-            model.runs, lossy = dict([next(iter(model.runs.items()))]), model.ground.kind == LOSSY
+            first_frequency, first_run = next(iter(model.runs.items()))
+            model.runs = {first_frequency: first_run}
             model.requests = {}
+            lossy = model.ground.kind == LOSSY
             apart = _mismatch(file, model, named)
             record = replace(
                 record, lossy_ground=lossy, segments=len(model.geometry), segment_mismatch=apart
             )
             ground = "perfect" if lossy and perfect else None
             options = Verify(name, rtol=rtol, ground=ground, against=NEC2C if named else "none")
-            vars(options)["engine" if isinstance(named, Command) else "solver"] = named  # checked
+            # `survey` has checked it already, so it goes past the option's check.
+            vars(options)["engine" if isinstance(named, Command) else "solver"] = named
             results = verify_models(file, [model], options)
     except InputError as error:
         return [replace(record, remark=printable(str(error).removeprefix(name).lstrip(", ")))]

@@ -83,11 +83,12 @@ def over_perfect(
     """
     perfect = Wiring(replace(wiring.model, ground=Ground(PERFECT, joined=wiring.ground.joined)))
     requests, grids = mom.Requests(), []
+    goals = ["impedance", "efficiency", "far_field"]
     if near is not None:
         kind, place = str(near.near_field.item()), near.near_position.values[None]
         requests = replace(requests, **{"electric" if kind == ELECTRIC else "magnetic": place})
         grids = [Grid(kind, (1, 1, 1), tuple(place[0].tolist()), (0.0, 0.0, 0.0))]
-    goals = ["impedance", "efficiency", "far_field"] + ["near_field"] * bool(grids)
+        goals.append("near_field")
     ours = settings.solve(perfect.structure(), frequency, requests, goals=goals)
     if not (ours.converged.all() and ours.radiation and ours.power):
         return None

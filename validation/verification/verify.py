@@ -124,8 +124,9 @@ def verify_models(
     settings = Settings(options.rtol or DEFAULT_RTOL, options.max_unknowns, meter=meter)
     jobs = [_job(model, options, settings, template) for model in models]
     require_affordable([job.asked for job in jobs])
-    for job in jobs if options.matrix else ():
-        job.require_room()
+    if options.matrix:
+        for job in jobs:
+            job.require_room()
     if (options.tolerance or options.coax) and all(model.waves for model in models):
         raise InputError(f"tolerance and coax need a source, and {file.path} has only plane waves")
     if measured:
