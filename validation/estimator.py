@@ -72,7 +72,8 @@ def estimate(values: ArrayLike, spacing: ArrayLike, *, floor: float = 0.0) -> Es
     if not 0 <= floor < math.inf:
         raise InputError(f"floor must be zero or positive, not {floor}")
     floor = max(floor, 4 * float(np.finfo(float).eps * np.abs(series[-3:]).max()))
-    steps, finest = np.abs(np.diff(series)), series[-1].item()
+    steps = np.abs(np.diff(series))
+    finest = series[-1].item()
     fits = [_fit(series[n : n + 3], h[n : n + 3]) for n in range(len(series) - 2)]
     last = fits[-1]
 
@@ -147,7 +148,9 @@ def _fit(values: np.ndarray, h: np.ndarray) -> _Fit:
         return _Fit(math.nan, 1.0, math.nan, finest)
     ratio = coarse / fine
     turn = ratio.real / abs(ratio)
-    sign, outer, inner = math.copysign(1.0, turn), math.log(h[0] / h[1]), math.log(h[1] / h[2])
+    sign = math.copysign(1.0, turn)
+    outer = math.log(h[0] / h[1])
+    inner = math.log(h[1] / h[2])
 
     def misfit(order: float) -> float:
         fading = (1 - sign * math.exp(-order * outer)) / (1 - sign * math.exp(-order * inner))

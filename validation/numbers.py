@@ -43,7 +43,8 @@ def earned(value: SupportsFloat, uncertainty: SupportsFloat) -> str:
 
 def known(value: SupportsFloat, doubt: SupportsFloat, digits: int = 2) -> str:
     """`value` as far as a doubt leaves it known, but to at least so many significant digits."""
-    number, unit = float(value), float(doubt) / 3
+    number = float(value)
+    unit = float(doubt) / 3
     if digits and math.isfinite(number) and abs(number) > unit / 10:
         unit = min(unit, abs(number) / 10 ** (digits - 1))
     return earned(number, unit if digits else min(unit, 1.0))

@@ -69,7 +69,8 @@ def _number(name: str, given: Quantity, units: Mapping[str, float] | None) -> fl
         if match[2].lower() not in known:
             choices = ", ".join(filter(None, units or ())) or "a bare number"
             raise InputError(f"{name} {given!r} has the unknown unit {match[2]!r}; use {choices}")
-        value, factor = float(match[1]), known[match[2].lower()]
+        value = float(match[1])
+        factor = known[match[2].lower()]
     elif isinstance(given, numbers.Real):
         value = float(given)
     else:

@@ -55,7 +55,9 @@ def benchmark(options: Benchmark) -> xr.Dataset:
     settings = Settings(rtol, options.max_unknowns)
     cases = _cases(options, settings)
     described = [_described(case) for case in cases]
-    solvers, checks, findings = [], [], []
+    solvers = []
+    checks = []
+    findings = []
     for name, peer in zip(_distinct(peer.name for peer in peers), peers, strict=True):
         with suppress(PeerError):  # a first call may load or compile, and so is not timed
             peer.solve(cases[0].meshes[0], [Question(cases[0].frequency)])
@@ -138,7 +140,8 @@ def _scored(case: Case, run: score.Run, accept: float) -> Score:
     trends = list(score.trends(case, run, accept)) if run.meshes else []
     worst = max(trends, key=lambda trend: (trend.miss, abs(trend.errors[-1])), default=None)
     port = worst.port if worst else 0
-    references, every = case.references, range(len(case.meshes))
+    references = case.references
+    every = range(len(case.meshes))
     right = np.array([reference.impedance[port] for reference in references])
     limit, limit_bar = complex(np.nan, np.nan), np.nan
     for trend in trends:
@@ -209,7 +212,8 @@ def _result(settings: Settings, number: int, case: Case, record: CaseRecord, own
     """For the diagnosis, on the finest mesh that was answered."""
     answers = np.add(own.resistance, np.multiply(1j, own.reactance))  # type: ignore[arg-type]
     finest = int(np.flatnonzero(np.isfinite(answers)).max(initial=0))
-    limit, port = complex(own.limit_resistance, own.limit_reactance), int(own.port) - 1
+    limit = complex(own.limit_resistance, own.limit_reactance)
+    port = int(own.port) - 1
 
     def with_radius(factor: float) -> complex:
         mesh = case.meshes[finest]

@@ -108,7 +108,8 @@ class Sample(NamedTuple):
 
 def samples(template: Template) -> Iterator[Sample]:
     """Each model of a file that has a source."""
-    path, file = template.path, template.read()
+    path = template.path
+    file = template.read()
     with in_file(file.path):
         models = list(file.models())
         sending = [Wiring(for_nec2(model)[0]) for model in models if not model.waves]

@@ -103,7 +103,8 @@ def _by_feature(tried: Sequence[Result], failures: Sequence[bool], word: str) ->
     failed = np.array(failures)
     has = {feature: np.array([x.features[feature] for x in tried]) for feature in Feature}
     names = np.array([x.case for x in tried])
-    left, found = failed.copy(), []
+    left = failed.copy()
+    found = []
     while left.any() and not failed.all():
         # A case that another feature explains is no evidence for this one, or against it.
         open_cases = {feature: cases & (left | ~failed) for feature, cases in has.items()}

@@ -22,7 +22,9 @@ _STRAIGHT = np.cos(np.radians(1))  # a turn of less than a degree is no bend
 def features(model: Model, frequency: float) -> dict[Feature, bool]:
     """In the order of `Feature`."""
     wavelength = mom.SPEED_OF_LIGHT / frequency
-    layout, segments, ground = Layout(model), model.geometry.segments, model.ground
+    layout = Layout(model)
+    segments = model.geometry.segments
+    ground = model.ground
     node = layout.nodes.ravel()
     arms = np.bincount(node)
     outwards = np.zeros((len(arms), 3))
@@ -56,10 +58,12 @@ def features(model: Model, frequency: float) -> dict[Feature, bool]:
 
 def _has_close_wires(layout: Layout, spacing: float) -> bool:
     """Whether two parallel wires, far longer than that, lie side by side within it."""
-    segments, wire = layout.model.geometry.segments, layout.places[0]
+    segments = layout.model.geometry.segments
+    wire = layout.places[0]
     middles = (segments.start + segments.end) / 2
     one, other = KDTree(middles).query_pairs(spacing, output_type="ndarray").T
-    direction, apart = segments.direction, middles[other] - middles[one]
+    direction = segments.direction
+    apart = middles[other] - middles[one]
     parallel = np.abs((direction[one] * direction[other]).sum(axis=1)) > _STRAIGHT
     abreast = np.linalg.norm(np.cross(apart, direction[one]), axis=1) > segments.radius[one]
     is_long = layout.axes.length[wire] > 5 * spacing

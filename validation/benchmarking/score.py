@@ -58,7 +58,9 @@ class Trend(NamedTuple):
 
 def run(peer: Peer, case: Case) -> Run:
     """A declined mesh is passed over. Any other failure ends the case."""
-    meshes, solutions, stopped = [], [], None
+    meshes = []
+    solutions = []
+    stopped = None
     for number, mesh in enumerate(case.meshes):
         try:
             (solution,) = peer.solve(mesh, [Question(case.frequency, case.towards)])
@@ -122,7 +124,8 @@ def _beyond_doubt(
 
     Solvers model a gap in different ways, so any width from half to double is as good as its own.
     """
-    right, widths = _right(quantity, port, reference), reference.widths[:, port]
+    right = _right(quantity, port, reference)
+    widths = reference.widths[:, port]
 
     def left(error: complex) -> float:
         value = right * (1 + error)
@@ -148,18 +151,23 @@ def _trend(
     accept: float,
 ) -> Trend:
     unexplained = np.array([left(error) for left, error in zip(beyond, errors, strict=True)])
-    miss, settled = float(unexplained[-1]), False
-    order, limit, doubt = np.nan, complex(np.nan, np.nan), np.inf
+    miss = float(unexplained[-1])
+    settled = False
+    order = np.nan
+    limit = complex(np.nan, np.nan)
+    doubt = np.inf
     if len(errors) >= _LEAST_MESHES and np.isfinite(errors).all():
         found = estimate(errors, spacing, floor=floor)
-        order, settled = found.order, abs(errors[-1] - errors[-2]) <= _STILL * accept
+        order = found.order
+        settled = abs(errors[-1] - errors[-2]) <= _STILL * accept
         if found.converged or np.isfinite(order):
             limit = found.limit
         if found.converged and not order < _LEAST_ORDER:
             doubt = found.limit_uncertainty
             left = beyond[-1](limit)
             if left - doubt > accept:  # even if the finest mesh happens to pass by the reference
-                miss, settled = left, True
+                miss = left
+                settled = True
             else:
                 miss = min(miss, left + doubt)
     if miss <= accept:

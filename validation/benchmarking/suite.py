@@ -181,7 +181,8 @@ def _monopole(n: int) -> list[str]:
 
 
 def _radials(n: int) -> list[str]:
-    foot, radius = (0, 0, 1.665513656), 0.0008327568278
+    foot = (0, 0, 1.665513656)
+    radius = 0.0008327568278
     tips = (19.98616387, 0), (-9.993081933, 17.30852563), (-9.993081933, -17.30852563)
     radials = [_wire(tag, 9 * n, foot, (*tip, foot[2]), radius) for tag, tip in enumerate(tips, 2)]
     mast = _wire(1, 11 * n, foot, (0, 0, 22.48443435), radius)

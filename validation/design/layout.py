@@ -72,7 +72,8 @@ def lay_out(
     antenna: Antenna, wavelength: float, capacitors: Floats, feeds: Floats, gap: float | None
 ) -> Layout:
     """Positions are fractions of the perimeter, from the middle of the shape's first side."""
-    perimeter, radius = antenna.size * wavelength, float(antenna.path.radius.max()) * wavelength
+    perimeter = antenna.size * wavelength
+    radius = float(antenna.path.radius.max()) * wavelength
     places = np.sort(np.concatenate([capacitors, feeds]) % 1) * perimeter
     room = float(np.diff(places, append=places[0] + perimeter).min())
     if gap is None:
@@ -110,7 +111,8 @@ def _with_gaps(sides: mom.Segments, centres: Floats, feeds: int, gap: float) -> 
     starts += np.where(np.abs(nearest) < _SLIVER * gap, nearest, 0.0)
     # A part is straight, so a corner that is still inside a gap is cut off.
     inside = np.abs(offset(starts + gap / 2)) / gap
-    kept, cut = corners[:-1][(inside > 0.5 + 1e-3).all(axis=0)], int((inside < 0.5 - 1e-3).sum())
+    kept = corners[:-1][(inside > 0.5 + 1e-3).all(axis=0)]
+    cut = int((inside < 0.5 - 1e-3).sum())
     along = (np.concatenate([starts, starts + gap, kept]) - starts[0]) % perimeter
     order = np.argsort(along)
     if np.diff(along[order]).min() < 1e-3 * gap:

@@ -73,7 +73,8 @@ class Patterns(Record):
 
 def patterns(loop: Loop, built: mom.DrivenSolution) -> Patterns:
     angle = np.linspace(0, 360, 721)
-    turn, level = np.radians(angle), np.full(len(angle), np.pi / 2)
+    turn = np.radians(angle)
+    level = np.full(len(angle), np.pi / 2)
     directions = [turn, turn, level], [0 * turn, level, turn]
     ideal = mom.force_uniform(loop.layout.path, mom.SPEED_OF_LIGHT / loop.frequency, 1).far_field
     return Patterns(
@@ -112,7 +113,8 @@ def bandwidth(loop: Loop, solve: Callable[[float], mom.DrivenSolution], line: fl
     impedance = at(frequencies)
     fine = np.linspace(frequencies[0], frequencies[-1], 4001)
     ratio = swr(CubicSpline(frequencies, impedance)(fine), line)
-    best, outside = int(ratio.argmin()), np.flatnonzero(ratio > _SWR_LIMIT)
+    best = int(ratio.argmin())
+    outside = np.flatnonzero(ratio > _SWR_LIMIT)
     below, above = outside[outside <= best], outside[outside >= best]
     edges = [
         fine[part[end]] if len(part) and ratio[best] <= _SWR_LIMIT else np.nan
@@ -158,7 +160,8 @@ def spread(tuned: Tuned, reactance: Floats, tolerance: float, line: float) -> Sp
 
 
 def nec_deck(loop: Loop, reactance: Floats, title: str) -> str:
-    layout, geometry = loop.layout, loop.layout.geometry()
+    layout = loop.layout
+    geometry = loop.layout.geometry()
     first = offsets(layout.counts)
     parts = zip(first[layout.capacitors], reactance, loop.capacitance(reactance), strict=True)
     loads: list[Load | Metal] = [

@@ -52,8 +52,12 @@ def realize(options: Realize) -> xr.Dataset:
         raise InputError("give exactly one of --capacitors, --ripple and --capacitor-at")
     if options.feeds is not None and options.feed_at is not None:
         raise InputError("give --feeds or --feed-at, not both")
-    count, gap, series, target = options.feeds or 1, options.gap, options.series, options.ripple
-    wavelength, values = mom.SPEED_OF_LIGHT / hertz, None if series is None else decade(series)
+    count = options.feeds or 1
+    gap = options.gap
+    series = options.series
+    target = options.ripple
+    wavelength = mom.SPEED_OF_LIGHT / hertz
+    values = None if series is None else decade(series)
     width = None if gap is None else units.wavelengths("gap", gap, hertz) * wavelength
     loss = 1 / (options.capacitor_q or np.inf)
 
@@ -72,7 +76,8 @@ def realize(options: Realize) -> xr.Dataset:
     else:
         tuned, tried = fewest(design, target, count, antenna.size, options.progress)
         found.append(tried)
-    loop, ideal = tuned.loop, tuned.loop.capacitance(tuned.reactance)
+    loop = tuned.loop
+    ideal = tuned.loop.capacitance(tuned.reactance)
     parts = ideal if values is None else nearest(ideal, values)
     built = loop.solved(loop.capacitance(parts))
     limits = hertz * (1 - performance.WIDEST_SWEEP), hertz * (1 + performance.WIDEST_SWEEP)
@@ -133,7 +138,8 @@ class _Parts(Record):
 
 
 def _parts(tuned: Tuned, capacitance: Floats) -> _Parts:
-    loop, layout = tuned.loop, tuned.loop.layout
+    loop = tuned.loop
+    layout = tuned.loop.layout
     middles = (layout.path.sides.start + layout.path.sides.end) / 2
     return _Parts(
         capacitor=1 + np.arange(len(capacitance)),

@@ -54,13 +54,12 @@ class Loop:
 
     def forced_reactances(self) -> Floats:
         """What each capacitor must cancel: the voltage of the wire that is nearest to it."""
-        layout, wavelength = self.layout, mom.SPEED_OF_LIGHT / self.frequency
+        layout = self.layout
+        wavelength = mom.SPEED_OF_LIGHT / self.frequency
         forced = mom.force_uniform(layout.path, wavelength, layout.counts.tolist())
         ends = layout.edges[0] + np.cumsum(np.append(0, forced.segments.length))
-        voltage, at = (
-            np.cumsum(np.append(0, forced.voltage.imag)),
-            layout.middles(layout.capacitors),
-        )
+        voltage = np.cumsum(np.append(0, forced.voltage.imag))
+        at = layout.middles(layout.capacitors)
         around = np.concatenate([at[-1:] - layout.perimeter, at, at[:1] + layout.perimeter])
         laps, bounds = np.divmod((around[1:] + around[:-1]) / 2 - ends[0], layout.perimeter)
         needed = np.diff(np.interp(bounds + ends[0], ends, voltage) + laps * voltage[-1])
@@ -76,7 +75,8 @@ def gauss_points(layout: Layout) -> tuple[Integers, Floats, Floats]:
     """Sides, fractions and weights that take a mean along the wire."""
     nodes, weights = np.polynomial.legendre.leggauss(3)
     side = np.repeat(np.arange(len(layout.counts)), layout.counts)
-    index, count = np.arange(len(side)) - np.searchsorted(side, side), layout.counts[side]
+    index = np.arange(len(side)) - np.searchsorted(side, side)
+    count = layout.counts[side]
     fraction = (index[:, None] + (nodes + 1) / 2) / count[:, None]
     weight = np.outer(layout.path.sides.length[side] / count, weights)
     return np.repeat(side, 3), fraction.ravel(), weight.ravel() / weight.sum()
@@ -91,17 +91,20 @@ class Multiport:
     """The loop with every gap a port, from one factorisation. Any capacitors are then algebra."""
 
     def __init__(self, loop: Loop, reactance: Floats) -> None:
-        layout, band = loop.layout, (loop.frequency, loop.frequency)
+        layout = loop.layout
+        band = (loop.frequency, loop.frequency)
         bare = layout.structure(np.concatenate([layout.feeds, layout.capacitors]), loop.metal)
         solution = driver_on(loop.solved(reactance).mesh, bare, band)(loop.frequency)
         side, fraction, self.weight = gauss_points(layout)
-        self.feeds, self.per_ohm = len(layout.feeds), loop.loss - 1j
+        self.feeds = len(layout.feeds)
+        self.per_ohm = loop.loss - 1j
         self.admittance = np.linalg.inv(solution.port_matrix)
         self.currents = solution.current_per_volt(side, fraction)
 
     def voltages(self, reactance: Floats) -> tuple[Complexes, Complexes]:
         """Across every gap with one volt on each feed, and the system that gave them."""
-        k, z = self.feeds, self.per_ohm * reactance
+        k = self.feeds
+        z = self.per_ohm * reactance
         coupled = np.eye(len(z)) + z[:, None] * self.admittance[k:, k:]
         own = np.linalg.solve(coupled, -z * self.admittance[k:, :k].sum(axis=1))
         return np.append(np.ones(k), own).astype(complex), coupled.astype(complex)
@@ -134,7 +137,8 @@ class Multiport:
     def freed(self, equal: Floats, forced: Floats) -> Floats:
         """Unequal reactances near the equal ones: the least ripple with no feed reactance."""
         start = min(equal, self.tuned(forced), key=self.ripple)
-        scale, unit = start.mean(), self.ripple(start) ** 2
+        scale = start.mean()
+        unit = self.ripple(start) ** 2
         found = minimize(
             lambda x: tuple(part / unit for part in self._slopes(scale * x, scale)[:2]),
             start / scale,
@@ -160,9 +164,11 @@ class Multiport:
 
     def _slopes(self, reactance: Floats, scale: float) -> tuple[float, Floats, float, Floats]:
         """The squared ripple and the feed's phase, each with its gradient in units of `scale`."""
-        k, (voltage, coupled) = self.feeds, self.voltages(reactance)
+        k = self.feeds
+        (voltage, coupled) = self.voltages(reactance)
         change = np.linalg.inv(coupled) * (-self.per_ohm * scale * (self.admittance[k:] @ voltage))
-        current, moved = self.currents @ voltage, self.currents[:, k:] @ change
+        current = self.currents @ voltage
+        moved = self.currents[:, k:] @ change
         mean = self.weight @ current
         excess = current / mean - 1
         slope = (

@@ -61,7 +61,8 @@ def _of_feeds(results: xr.Dataset, rtol: float) -> dict[str, Floats]:
 
 
 def _of_power(results: xr.Dataset, structure: mom.Structure, rtol: float) -> dict[str, Floats]:
-    axes, given = structure.axes, results.power_input.values
+    axes = structure.axes
+    given = results.power_input.values
     into_soil = results.power_soil.values
     imbalance = np.abs(
         results.efficiency.values - (results.power_radiated.values + into_soil) / given

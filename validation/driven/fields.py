@@ -9,7 +9,8 @@ import mom
 from mom.inner import Floats
 from validation.results.records import NO_BAR, Record, Values, variable
 
-_AT, _CUT = "frequency", "frequency cut angle"
+_AT = "frequency"
+_CUT = "frequency cut angle"
 _DIRECTION = "frequency direction"
 _NEAR = "frequency * near"  # the wildcard is for plane waves, each of which acts alone
 
@@ -133,7 +134,8 @@ def labelled(solution: mom.Solution, places: Places) -> Iterator[Record]:
     if solution.radiation:
         yield _figures(solution)
     if solution.radiation and len(places.directions):
-        gain, phasor = solution.radiation.gain, solution.radiation.phasor
+        gain = solution.radiation.gain
+        phasor = solution.radiation.phasor
         yield _Gains(
             direction_gain_theta=gain.value[..., 0],
             direction_gain_phi=gain.value[..., 1],
@@ -159,7 +161,8 @@ def labelled(solution: mom.Solution, places: Places) -> Iterator[Record]:
 
 def _figures(solution: mom.Solution) -> _Figures:
     assert solution.radiation is not None
-    figures, cuts = solution.radiation.figures, solution.radiation.cuts
+    figures = solution.radiation.figures
+    cuts = solution.radiation.cuts
     sky, of_sky = solution.radiation.efficiency
     with np.errstate(all="ignore"):  # the directivity is the gain over the sky's share
         of_directivity = figures.gain.bound - 10 * np.log10((1 - of_sky / sky).clip(0))

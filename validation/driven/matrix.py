@@ -111,7 +111,8 @@ def labelled(solution: mom.Solution, structure: mom.Structure) -> Iterator[Recor
             network_current_real=network_current.real,
             network_current_imag=network_current.imag,
         )
-    functions, supports = equations.functions, equations.supports
+    functions = equations.functions
+    supports = equations.supports
     yield _Places(
         function_kind=functions.kind,
         function_degree=functions.degree,

@@ -57,7 +57,8 @@ class Reading:
         return (self.d * seen - self.b) / (self.a - self.c * seen)
 
     def reflection(self, feed: Complexes) -> Complexes:
-        seen, line = self.impedance(feed), self.meter.line
+        seen = self.impedance(feed)
+        line = self.meter.line
         return (seen - line) / (seen + line)
 
     def reflection_bar(self, feed: Complexes, bar: Floats) -> Floats:

@@ -10,7 +10,8 @@ from validation.driven.meter import Meter, Reading
 from validation.results.records import NO_BAR, Record, Values, variable
 
 _AT, _PORT = "frequency", "frequency port"
-_PAIR, _LEVEL = "frequency port source_port", "frequency level port"
+_PAIR = "frequency port source_port"
+_LEVEL = "frequency level port"
 
 
 class _Ports(Record):
@@ -152,7 +153,9 @@ def labelled(solution: mom.Solution, structure: mom.Structure, meter: Meter) -> 
         )
     if doubt := solution.doubt:
         assert solution.radiation is not None
-        total, soil, impedance = doubt.total, doubt.soil, solution.impedance.value
+        total = doubt.total
+        soil = doubt.soil
+        impedance = solution.impedance.value
         low, high = reading.swr_band(impedance, total.impedance, total.resistance)
         behind = 10 ** (-solution.radiation.figures.front_to_back.value / 20)
         with np.errstate(all="ignore"):  # the doubt has no end where it could reach a null

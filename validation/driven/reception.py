@@ -69,7 +69,8 @@ class Illumination:
 
     def dataset(self, runner: Runner, **options: Any) -> xr.Dataset:
         """Solve it and label the solution. `options` are further ones of `mom.solve`."""
-        sweep, places = self.sweep, self.sweep.places
+        sweep = self.sweep
+        places = self.sweep.places
         pieces = pictures.pieces(sweep.structure, max(sweep.frequencies))
         values = len(pieces.wire) * len(self.waves) * len(sweep.frequencies)
         requests = mom.Requests(

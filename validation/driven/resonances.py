@@ -59,7 +59,8 @@ def with_bands(results: xr.Dataset, limit: float) -> xr.Dataset:
     """A single frequency has neither, and is returned as it is."""
     if results.sizes["frequency"] < 2:
         return results
-    frequency, line = results.frequency.values, float(results.line_impedance)
+    frequency = results.frequency.values
+    line = float(results.line_impedance)
     runs = results["run"].values if "run" in results else np.ones(len(frequency))
     metered = at_the_meter(results)
 

@@ -24,7 +24,9 @@ def solve(options: Solve) -> xr.Dataset:
     end. `matrix` adds each frequency's whole impedance matrix, with its right-hand side, its
     solution and each basis function's place.
     """
-    structure, rtol, budget = options.structure, options.rtol, options.max_unknowns
+    structure = options.structure
+    rtol = options.rtol
+    budget = options.max_unknowns
     meter = Meter(options.line_impedance, options.coax)
     settings = Settings(rtol, budget, options.eta, meter, options.gap_sensitivity)
     sweep = Sweep(structure, options.frequency, settings)

@@ -23,7 +23,8 @@ _REPORTS: dict[tuple[str, ...], tuple[Callable[[], xr.Dataset], str]] = {
     ("--radials",): (partial(radials.compared, progress=sys.stderr.isatty()), radials.PEER),
 }
 
-flags, folder = tuple(sys.argv[1:-1]), sys.argv[-1]
+flags = tuple(sys.argv[1:-1])
+folder = sys.argv[-1]
 if len(sys.argv) < 2 or flags not in _REPORTS or folder.startswith("-"):
     print("usage: python -m validation.measured [--radials] DIR", file=sys.stderr)
     sys.exit(2)

@@ -145,7 +145,8 @@ def _judged(results: xr.Dataset) -> xr.Dataset:
 
 
 def _described(published: Published, run: xr.Dataset, multiples: Sequence[int]) -> _Vertical:
-    vertical, by_nec4 = published.vertical, published.published_by == PublishedBy.NEC4
+    vertical = published.vertical
+    by_nec4 = published.published_by == PublishedBy.NEC4
     judged = not by_nec4 or vertical.radials >= FEWEST_JUDGED
     theirs = np.full(len(multiples), complex(np.nan, np.nan))
     if by_nec4 and vertical.radials == _PEER_RADIALS:

@@ -56,7 +56,8 @@ _DIALECT = optional(
 class NamingAPeer(Sweeping):
     """Options of which one at most names the other solver."""
 
-    engine, solver = _ENGINE, _SOLVER
+    engine = _ENGINE
+    solver = _SOLVER
 
     def __init__(self, *arguments: Any, **keywords: Any) -> None:
         super().__init__(*arguments, **keywords)
@@ -128,7 +129,9 @@ def _structure(_: str, given: Any) -> Any:
 class Solve(Sweeping):
     structure = Option("", _structure, REQUIRED, positional=True)
     frequency = Option("", _frequencies, REQUIRED, positional=True)
-    rtol, max_unknowns, eta = _RTOL, _BUDGET, ETA
+    rtol = _RTOL
+    max_unknowns = _BUDGET
+    eta = ETA
     gap_sensitivity = switch("", True)
     line_impedance = Option("", units.ohms, DEFAULT_LINE)
     swr_limit = _SWR_LIMIT

@@ -47,9 +47,11 @@ def command(option: str, given: Any) -> Command:
 def split(line: str) -> list[str]:
     """On Windows a backslash and an apostrophe are part of a path, and only " quotes."""
     lexer = shlex.shlex(line, posix=True)
-    lexer.whitespace_split, lexer.commenters = True, ""
+    lexer.whitespace_split = True
+    lexer.commenters = ""
     if sys.platform == "win32":
-        lexer.escape, lexer.quotes = "", '"'
+        lexer.escape = ""
+        lexer.quotes = '"'
     return list(lexer)
 
 

@@ -92,7 +92,8 @@ class Options:
 
     def command(self, *words: str, **replaced: Any) -> str:
         """The command that repeats a run. Where it ran is left out."""
-        line, given = ["momcheck", *words], self.given | replaced
+        line = ["momcheck", *words]
+        given = self.given | replaced
         if not isinstance(given.get("engine"), str | None):  # its words make one value
             given["engine"] = shlex.join(map(str, given["engine"]))
         if "solver" in given:

@@ -12,7 +12,8 @@ class Resegment(NamingAPeer):
     model = Option(
         "MODEL: A NEC, EZNEC or MMANA file.", _VERIFY["deck"].check, REQUIRED, positional=True
     )
-    set, frequency = _VERIFY["set"], _VERIFY["frequency"]
+    set = _VERIFY["set"]
+    frequency = _VERIFY["frequency"]
     accept = Option("X: How far off the peer's Z and R may be.", units.fraction, "5%")
     keep_segments = switch("Only convert to NEC-2, on the model's own segments.")
     max_segments = optional(
@@ -29,6 +30,8 @@ class Resegment(NamingAPeer):
         f"X: Accuracy of the converged answer: {DEFAULT_RTOL} by default, or a tenth of --accept.",
         units.fraction,
     )
-    max_frequencies, ground = _VERIFY["max_frequencies"], _VERIFY["ground"]
+    max_frequencies = _VERIFY["max_frequencies"]
+    ground = _VERIFY["ground"]
     dialect = _VERIFY["dialect"]
-    max_unknowns, peer_timeout = _VERIFY["max_unknowns"], _VERIFY["peer_timeout"]
+    max_unknowns = _VERIFY["max_unknowns"]
+    peer_timeout = _VERIFY["peer_timeout"]

@@ -22,7 +22,8 @@ from validation.options.option import (
 MAX_SIDES = 2048
 MAX_CAPACITORS = 256
 LEAST_MESHES = 4  # three fit an order, and a fourth confirms it
-COMPARE_RTOL, GROUND_RTOL = 1e-10, 1e-6
+COMPARE_RTOL = 1e-10
+GROUND_RTOL = 1e-6
 PERFECT = "perfect"
 
 ETA = Option(
@@ -86,7 +87,8 @@ class Compare(Sweeping, OverGround):
         typed=list[str],
         positional=True,
     )
-    radius, eta = _RADIUS, ETA
+    radius = _RADIUS
+    eta = ETA
     segments = optional("N: Per side; for the circle, in all. Refined if left out.", typed=int)
     order = optional("Q: Gauss points per segment.", typed=int)
     rtol = optional(

@@ -53,7 +53,8 @@ class Meshes:
 
     def with_gaps_cut(self, most: int) -> list[Candidate]:
         """Those in which a wide gap is several segments, so that NEC follows the current in it."""
-        own, found = self.stretches.layout.model, dict[bytes, Candidate]()
+        own = self.stretches.layout.model
+        found = dict[bytes, Candidate]()
         for share in _GAP_PIECES:
             meshes = replace(self, finest_gap=share * self.wavelength)
             if meshes._pieces.max() > 1:  # noqa: SLF001
@@ -138,7 +139,8 @@ class Meshes:
         So the same proportions serve at any accuracy. A step in the radius is left alone, since
         short segments there make NEC-2 worse.
         """
-        parts, mesh = self.stretches, self.converged.mesh
+        parts = self.stretches
+        mesh = self.converged.mesh
         wire, fractions = parts.layout.places
         start, end = (mesh.locate(wire[parts.first], at) for at in parts.at_ends(fractions).T)
         elements = np.column_stack([start, end - 1]).clip(0, len(mesh) - 1)
@@ -182,7 +184,8 @@ def _cuts(middle: float, ends: Floats, gaps: Floats) -> Floats:
     if kept.sum() + kept.max() / 2 > 1:
         kept[:] = 0.0
     span = 1 - kept.sum()
-    distances, size = (span * _SAMPLES, span * (1 - _SAMPLES)), np.full(len(_SAMPLES), middle)
+    distances = (span * _SAMPLES, span * (1 - _SAMPLES))
+    size = np.full(len(_SAMPLES), middle)
     for away, gap in zip(distances, gaps, strict=True):
         if np.isfinite(gap):
             size = np.maximum(size, gap - _GROWTH_AT_GAP * away)

@@ -83,7 +83,8 @@ def _found(
 def _of_nec(search: Search, best: Trial, parts: Stretches) -> dict[str, str]:
     """What NEC's sources, loads and kernel cannot do."""
     found = {}
-    frequencies, geometry = search.reference.frequencies, parts.layout.model.geometry
+    frequencies = search.reference.frequencies
+    geometry = parts.layout.model.geometry
     wavelength = mom.SPEED_OF_LIGHT / frequencies[search.worst(best)[0]]
     widths = np.where(parts.is_gap, parts.length, np.nan)
     widest, stubbiest = np.nanargmax(widths), np.nanargmin(widths / parts.radius)

@@ -100,7 +100,8 @@ def resegment(options: Resegment) -> xr.Dataset:
             structure = wiring.structure()
             found = findings(wiring, model.runs)
             if options.keep_segments:
-                results, written = _unchanged(wiring), wiring.driven
+                results = _unchanged(wiring)
+                written = wiring.driven
             else:
                 results, written = _searched(wiring, structure, found, options)
     notes = {*file.notes, *fed, *wiring.model.ground.notes}
@@ -170,7 +171,8 @@ def _searched(
     if why := peer.objection(wiring.driven):
         return _unanswered(results, wiring, checks, f"declined: {why}. Give {WHO_CAN}")
 
-    highest, parts = max(sweep.frequencies), Stretches(wiring.layout)
+    highest = max(sweep.frequencies)
+    parts = Stretches(wiring.layout)
     converged = settings.impedance(structure, highest)
     most = options.max_segments or max(DEFAULT_SEGMENTS, 2 * len(wiring.driven.geometry))
     search = Search(_reference(solved), options.accept, peer, options.progress)
@@ -213,7 +215,8 @@ def _reference(solved: xr.Dataset) -> Reference:
 
 
 def _record(search: Search, trial: Trial, chosen: bool) -> _Mesh:
-    (at, port), distances = search.worst(trial), search.distances(trial)
+    (at, port) = search.worst(trial)
+    distances = search.distances(trial)
     return _Mesh(
         mesh_spacing=trial.candidate.spacing,
         mesh_cards=trial.cards,

@@ -133,11 +133,14 @@ class Search:
         return bool(trial.trouble), shares[0] > 1, shares.max() * trial.segments**_COST_OF_SEGMENTS
 
     def _first_to_meet(self, candidates: list[Candidate], cards: str) -> Trial | None:
-        found, silences, shape = None, 0, self.reference.impedance.shape
+        found = None
+        silences = 0
+        shape = self.reference.impedance.shape
         history: dict[tuple, list[float]] = defaultdict(list)
         for candidate in track(candidates, "Trying segments", self.progress):
             trial = Trial(candidate, cards, np.full(shape, np.nan + 0j), np.zeros(shape[0], bool))
-            own, past = candidate.spacing == Spacing.OWN, history[candidate.series]
+            own = candidate.spacing == Spacing.OWN
+            past = history[candidate.series]
             enough = found is not None and trial.segments > max(_BEYOND * found.segments, _CHEAP)
             silent = silences >= _MOST_SILENCES
             if not own and (enough or silent or (trial.segments > _CHEAP and _stalled(past))):
@@ -169,11 +172,13 @@ class Search:
             )
 
     def _run(self, trial: Trial, wanted: Iterable[int]) -> None:
-        places, model = sorted(n for n in wanted if not trial.solved[n]), trial.candidate.model
+        places = sorted(n for n in wanted if not trial.solved[n])
+        model = trial.candidate.model
         if not places or trial.trouble:
             return
         frequencies = self.reference.frequencies[places].tolist()
-        trial.solved[places], wiring = True, Wiring(model)
+        trial.solved[places] = True
+        wiring = Wiring(model)
         try:
             if isinstance(self.peer, NecPeer):  # on the very cards that the user will get
                 solutions = self.peer.run(deck_cards(model, frequencies), len(places))
@@ -194,10 +199,13 @@ def _stalled(past: list[float]) -> bool:
 
 def _variants(meshes: Meshes, most: int) -> Iterator[tuple[str, list[Candidate]]]:
     """As the author set NEC up; then with its better ground, its better kernel, or cut gaps."""
-    candidates, ground, cards = meshes.candidates(most), meshes.stretches.layout.model.ground, []
+    candidates = meshes.candidates(most)
+    ground = meshes.stretches.layout.model.ground
+    cards = []
     yield "", candidates
     if ground.method == FRESNEL:
-        ground, cards = replace(ground, method=SOMMERFELD), ["GN 2"]
+        ground = replace(ground, method=SOMMERFELD)
+        cards = ["GN 2"]
         yield "GN 2", _changed(candidates, ground=ground)
     thick = [x for x in candidates if _is_thick(x.model) and not x.model.extended_kernel]
     yield " and ".join([*cards, "EK"]), _changed(thick, ground=ground, extended_kernel=True)

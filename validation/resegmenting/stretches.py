@@ -40,7 +40,8 @@ class Stretches:
     @cached_property
     def first(self) -> Integers:
         """Each one's first segment."""
-        model, nodes = self.layout.model, self.layout.nodes
+        model = self.layout.model
+        nodes = self.layout.nodes
         begins = ~model.geometry.follows | self._gaps | np.roll(self._gaps, 1)
         begins |= np.bincount(nodes.ravel())[nodes[:, 0]] > 2
         for load in model.loads:
@@ -85,7 +86,8 @@ class Stretches:
     @cached_property
     def divisible(self) -> np.ndarray:
         """The gaps that can be cut and keep their width: those with only a source or links."""
-        model, able = self.layout.model, self._gaps.copy()
+        model = self.layout.model
+        able = self._gaps.copy()
         able[len(able) - model.terminals :] = False
         able[[n for x in model.sources if x.partner is not None for n in x.segments]] = False
         for load in filter(is_lump, model.loads):
@@ -97,11 +99,14 @@ class Stretches:
 
         None if NEC would then join what the author left apart, as where two wires cross.
         """
-        model, counts = self.layout.model, np.array([len(each) - 1 for each in fractions])
-        parent, start = np.repeat(np.arange(len(counts)), counts), np.cumsum(counts) - counts
+        model = self.layout.model
+        counts = np.array([len(each) - 1 for each in fractions])
+        parent = np.repeat(np.arange(len(counts)), counts)
+        start = np.cumsum(counts) - counts
         at = np.concatenate([np.column_stack([x[:-1], x[1:]]) for x in fractions])[:, :, None]
         ends = self.ends[parent, :1] * (1 - at) + self.ends[parent, 1:] * at
-        length, old = np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1), self.first[parent]
+        length = np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1)
+        old = self.first[parent]
         follows = np.abs(length / np.roll(length, 1) - 1) < _EQUAL
         follows[start] &= model.geometry.follows[self.first]
         geometry = replace(
@@ -129,7 +134,8 @@ class Stretches:
     def _joined_alike(self, geometry: Geometry) -> bool:
         layout = Layout(replace(self.layout.model, geometry=geometry))
         nodes = len(np.unique(self.nodes)) + len(geometry) - len(self.first)
-        heights, own = geometry.ends[:, :, 2], self.layout.touching.sum()
+        heights = geometry.ends[:, :, 2]
+        own = self.layout.touching.sum()
         # Asked of the heights, since `touching` refuses a segment that lies in the ground.
         low = (heights <= JOINING * geometry.segments.length[:, None]).sum()
         ground = self.layout.model.ground

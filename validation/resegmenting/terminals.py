@@ -23,7 +23,8 @@ def through_terminals(model: Model, pieces: Mapping[int, int]) -> Model:
     """`pieces` has each cut gap's number of segments by its first, which has what was on it."""
     if not pieces:
         return model
-    geometry, count = model.geometry, len(pieces)
+    geometry = model.geometry
+    count = len(pieces)
     wavelength = mom.SPEED_OF_LIGHT / max(model.runs)
     length = _LENGTH * wavelength
     ends = np.zeros((count, 2, 3))

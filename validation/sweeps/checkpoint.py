@@ -82,9 +82,11 @@ def _flat(name: str, value: Any) -> Iterator[tuple[str, Any]]:
             for key, each in value.variables.items()
         }
     elif isinstance(value, dict):
-        kind, parts = "dict", value
+        kind = "dict"
+        parts = value
     elif isinstance(value, list) and all(isinstance(x, Record | mom.Solution) for x in value):
-        kind, parts = "list", {str(n): item for n, item in enumerate(value)}
+        kind = "list"
+        parts = {str(n): item for n, item in enumerate(value)}
     else:
         if value is not None:
             yield name, value
@@ -97,7 +99,8 @@ def _flat(name: str, value: Any) -> Iterator[tuple[str, Any]]:
 def _grown(tree: Any) -> Any:
     if not isinstance(tree, dict):
         return tree
-    kind, parts = tree.pop(_KIND), {key: _grown(part) for key, part in tree.items()}
+    kind = tree.pop(_KIND)
+    parts = {key: _grown(part) for key, part in tree.items()}
     if kind == "list":
         return list(parts.values())
     if kind == "dict":

@@ -22,7 +22,8 @@ class _Relay(logging.Handler):
 @contextmanager
 def _following_the_meshes(show: Callable[[str], None]) -> Iterator[None]:
     """Meanwhile, `show` gets the solver's word on each mesh that it begins."""
-    logger, relay = logging.getLogger("mom.refining"), _Relay(show)
+    logger = logging.getLogger("mom.refining")
+    relay = _Relay(show)
     level = logger.level
     logger.setLevel(logging.INFO)
     logger.addHandler(relay)

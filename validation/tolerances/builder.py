@@ -84,7 +84,8 @@ class Builder:
             added[*self.tips.T] = self.of_tips * of_tips
             structure = lengthened(structure, added)
         if of_height.any():
-            axes, rise = structure.axes, np.array([0, 0, self.height * of_height[0]])
+            axes = structure.axes
+            rise = np.array([0, 0, self.height * of_height[0]])
             wires = list(map(mom.Wire, axes.start + rise, axes.end + rise, axes.radius))
             structure = replace(structure, wires=wires)
         return structure

@@ -24,7 +24,8 @@ _MOST_SOLVED = 7
 _LARGE = 500  # unknowns, beyond which a quarter as many do
 _CLOSE = 3e-3  # a resonance this near to one of them shares its builds
 _NO_CHANGE = 1e-7  # in ohms, in dB or of the field: less is rounding, as on a symmetric antenna
-_EDGES, _PORT_EDGES = "frequency end", "frequency port end"
+_EDGES = "frequency end"
+_PORT_EDGES = "frequency port end"
 
 
 class _Ranges(Record):
@@ -72,7 +73,8 @@ def with_ranges(
     runner: Runner,
 ) -> xr.Dataset:
     """`results` are the labelled `solution` of the builder's structure."""
-    frequency, unknowns = results.frequency.values, int(solution.unknowns.max())
+    frequency = results.frequency.values
+    unknowns = int(solution.unknowns.max())
     of_loads = bool(builder.components)
     design = Design(builder.structure, solution.mesh, (), settings.eta, builder.tips, of_loads)
     tuned = resonances.of_the_run(results, design)

@@ -45,7 +45,8 @@ class Antenna:
 
     def solve(self, segments: int | Integers, order: int) -> mom.ForcedSolution:
         """`segments` counts per side, or in all if the shape is curved."""
-        counts, ground = np.asarray(segments).tolist(), self.site.ground() if self.site else None
+        counts = np.asarray(segments).tolist()
+        ground = self.site.ground() if self.site else None
         if self.shape.curved:
             return mom.force_uniform(self._placed(counts), 1.0, 1, order, self.eta, ground)
         return mom.force_uniform(self.path, 1.0, counts, order, self.eta, ground)
@@ -147,7 +148,8 @@ def antennas(
 
 
 def _check_clearance(antenna: Antenna, height: float) -> None:
-    radius, where = antenna.path.radius.max(), f"at a size of {antenna.size:g} wavelengths"
+    radius = antenna.path.radius.max()
+    where = f"at a size of {antenna.size:g} wavelengths"
     if height < LEAST_RADII * radius:
         raise InputError(
             f"height must be at least {LEAST_RADII} wire radii, which is {LEAST_RADII * radius:g} "

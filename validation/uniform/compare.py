@@ -87,7 +87,8 @@ def compare(options: Compare) -> xr.Dataset:
     `matrix` keeps each size's whole impedance matrix, on the `segments` given or on its finest
     mesh. Without it, one size has a matrix, on a mesh that is small enough to draw.
     """
-    chosen, size = choose(options), options.size
+    chosen = choose(options)
+    size = options.size
     hertz = options.frequency or chosen.frequency
     site = site_of(options, hertz)
     sweep = antennas(chosen, size, options.radius, hertz, options.eta, site)
@@ -141,8 +142,10 @@ def _cuts(antenna: Antenna) -> tuple[Floats, measure.Directions]:
     """Degrees along each cut of the pattern, and the directions that they stand for."""
     reach = antenna.size + (4 * antenna.site.height if antenna.site else 0)
     angle = np.linspace(0, 360, 360 * int(np.ceil(reach / 10)) + 1)
-    turn, level = np.radians(angle), np.ones(len(angle))
-    polar, third = turn, np.pi / 2
+    turn = np.radians(angle)
+    level = np.ones(len(angle))
+    polar = turn
+    third = np.pi / 2
     if antenna.site:
         # The pattern can jump at the horizon, so that is approached from above.
         polar = np.radians(np.select([angle == 90, angle == 270], [89.99, 270.01], angle))
@@ -156,7 +159,8 @@ def _one_size(
 ) -> list[Record]:
     """This size's results, and its matrix if the sweep keeps any: it keeps `matrices` in all."""
     usual = GROUND_RTOL if antenna.site else COMPARE_RTOL
-    given, rtol = mesh.given(antenna), mesh.rtol or usual
+    given = mesh.given(antenna)
+    rtol = mesh.rtol or usual
     ladder = climb(antenna, usual) if given else climb(antenna, rtol, mesh.order)
     numerical = measure.refined(ladder, directions)
     if given:

@@ -24,7 +24,8 @@ from validation.uniform.shapes import choose
 from validation.uniform.site import as_typed, site_of
 
 ORDER_TOLERANCE = 0.1
-ORDERS, ACCURACIES = (1, 2, 3), (1e-3, 1e-6, 1e-9)
+ORDERS = (1, 2, 3)
+ACCURACIES = (1e-3, 1e-6, 1e-9)
 _MOST_SEGMENTS = 16_384  # in all, unless the user asks for more
 _MOST_OVER_GROUND = 2048
 
@@ -140,7 +141,8 @@ def study(
     # The Gauss order plays no part in what the ground adds, so one sequence speaks for all.
     added = sequences[0].added_parts()
     for name, (values, bars) in added.items():
-        label, (value, bar) = name.replace("_", " "), theirs[name]
+        label = name.replace("_", " ")
+        (value, bar) = theirs[name]
         scale = max(abs(value), reference)
         if antenna.shape.curved:
             checks[qualified(Convergence.OVERALL, label)] = bars[-1] / scale, 1.0
@@ -176,7 +178,8 @@ class _Sequence:
     """The resistances that one Gauss rule gives."""
 
     def __init__(self, antenna: Antenna, order: int) -> None:
-        self.antenna, self.order = antenna, order
+        self.antenna = antenna
+        self.order = order
         self.theory = 2 if antenna.shape.curved else 2 * order
         self.resistance: dict[int, float] = {}
         self.seconds: list[float] = []
@@ -230,7 +233,8 @@ class _Sequence:
         return on_course or found.status == ROUNDING_FLOOR
 
     def record(self, accuracies: Sequence[float], reference: float) -> _AtOrder:
-        found, values = self.estimate, list(self.resistance.values())
+        found = self.estimate
+        values = list(self.resistance.values())
         fewest, solved = zip(*(self._fewest(found, a) for a in accuracies), strict=True)
         added = self.added_parts()
         return _AtOrder(

@@ -21,21 +21,23 @@ def invariants(antenna: Antenna, solution: mom.ForcedSolution) -> dict[str, tupl
 
     Over a ground the antenna turns and moves only on the level, and the soil is scaled with it.
     """
-    matrix, mesh = solution.unmirrored_matrix(), solution.segments
+    matrix = solution.unmirrored_matrix()
+    mesh = solution.segments
     # The reactance is integrated to a tolerance. A segment's charges nearly cancel, and its place
     # is known only to rounding, which tells on a short or thin one.
     fineness = (antenna.size / mesh.length.min()) ** 2 + antenna.size / mesh.radius.min()
     tolerance = 10 * FORCED_TOLERANCE + antenna.noise * fineness
-    site, turn, shift = antenna.site, _TURN, antenna.size * _SHIFT
+    site = antenna.site
+    turn = _TURN
+    shift = antenna.size * _SHIFT
     if site:
-        turn, shift = _LEVEL_TURN, shift * [1, 1, 0]
+        turn = _LEVEL_TURN
+        shift = shift * [1, 1, 0]
         tolerance += GROUND_TOLERANCE
 
     def moved(start: Floats, end: Floats, radius: Floats, wavelength: float = 1.0) -> Complexes:
-        segments, ground = (
-            mom.Segments(start, end, radius),
-            site.ground(wavelength) if site else None,
-        )
+        segments = mom.Segments(start, end, radius)
+        ground = site.ground(wavelength) if site else None
         return replace(solution, segments=segments, wavelength=wavelength, ground=ground).matrix
 
     start, end, radius = mesh.start, mesh.end, mesh.radius
@@ -77,7 +79,8 @@ def _apart(difference: Complexes, matrix: Complexes, least: float) -> float:
 
 def _symmetries(sides: Complexes, period: int) -> dict[str, Complexes]:
     """Named for the square; other loops have the like between their corresponding sides."""
-    turned, index = np.roll(sides, (period, period), (0, 1)), np.arange(len(sides))
+    turned = np.roll(sides, (period, period), (0, 1))
+    index = np.arange(len(sides))
     return {
         "equal self terms": np.diag(turned - sides),
         "R12 = R14": sides[index, np.roll(index, -1)] - sides[index, np.roll(index, 1)],
@@ -93,7 +96,8 @@ def _energy(
     rule = gauss_error(solution.order, 2 * np.pi * length.max()) * antenna.term_scale
     finite = np.isfinite(resistance).all()
     eigenvalues = np.linalg.eigvalsh(resistance) if finite else np.array([np.nan])
-    largest, radiated = np.abs(eigenvalues).max(), 2 * solution.far_field.power
+    largest = np.abs(eigenvalues).max()
+    radiated = 2 * solution.far_field.power
     absorbed = 2 * solution.soil_power if antenna.site else 0.0
     spent = radiated + absorbed
     doubt = solution.added_uncertainty + GROUND_TOLERANCE * abs(spent) if antenna.site else 0.0

@@ -33,7 +33,8 @@ def romberg(values: Sequence[Any], powers: Sequence[int]) -> Measured:
     The uncertainty is the last step along the table's diagonal. That step can be small by chance,
     so the one before it, reduced by far more than a level gains, is a lower bound.
     """
-    column, diagonal = np.asarray(values), [np.asarray(values[0])]
+    column = np.asarray(values)
+    diagonal = [np.asarray(values[0])]
     for power in powers[: len(values) - 1]:
         column = column[1:] + (column[1:] - column[:-1]) / (2.0**power - 1)
         diagonal.append(column[0])

@@ -57,7 +57,8 @@ def exact_order(antenna: Antenna, segments: int) -> int:
 
 def refined(ladder: Ladder, directions: Directions) -> dict[str, Measured]:
     """The limits of the ladder."""
-    antenna, resistance = ladder.antenna, ladder.resistance
+    antenna = ladder.antenna
+    resistance = ladder.resistance
     scout = next((level for level in ladder.levels if len(level.segments) > 100), ladder.levels[-1])
     theta, phi = map(np.append, directions, scout.far_field.peak_direction)
     intensity = ladder.limit(lambda level: level.far_field.intensity(theta, phi))
@@ -78,7 +79,8 @@ def refined(ladder: Ladder, directions: Directions) -> dict[str, Measured]:
         floor = ladder.floor(np.abs(value).max()) + antenna.charge_floor
         found["side_resistance"] = Measured(value, uncertainty.max() + floor)
     if antenna.site:
-        added, efficiency = ladder.added, radiated.value / resistance.value
+        added = ladder.added
+        efficiency = radiated.value / resistance.value
         doubt = abs(efficiency) * (relative + resistance.uncertainty / abs(resistance.value))
         found |= {
             "added_resistance": Measured(added.value.real, added.uncertainty),

@@ -16,7 +16,9 @@ _SKY_ACCURACY = 1e-11
 
 def totals(antenna: Antenna) -> dict[str, Measured]:
     """The resistance, the reactance if there is a formula, and the ground's part in both."""
-    shape, size, eta = antenna.shape, antenna.size, antenna.eta
+    shape = antenna.shape
+    size = antenna.size
+    eta = antenna.eta
     found = {"resistance": _resistive(antenna, shape.resistance(size, eta))}
     radius = float(antenna.path.radius[0])
     reactance = shape.reactance(size, radius, eta)
@@ -35,14 +37,17 @@ def totals(antenna: Antenna) -> dict[str, Measured]:
 
 
 def everything(antenna: Antenna, directions: measure.Directions) -> dict[str, Measured]:
-    shape, size, found = antenna.shape, antenna.size, totals(antenna)
+    shape = antenna.shape
+    size = antenna.size
+    found = totals(antenna)
     resistance = found["resistance"]
     relative = resistance.uncertainty / abs(resistance.value)
     if measure.has_side_matrix(antenna):
         found["side_resistance"] = _resistive(antenna, shape.side_resistances(size, antenna.eta))
     if antenna.site:
         spectrum = antenna.spectrum
-        pattern, peak = spectrum.pattern(*directions), spectrum.directivity
+        pattern = spectrum.pattern(*directions)
+        peak = spectrum.directivity
         # Close to a good conductor, the direct and the reflected wave nearly cancel.
         cancelling = np.sqrt(shape.resistance(size, antenna.eta) / spectrum.sky_resistance)
         sky = _SKY_ACCURACY + antenna.noise * cancelling
@@ -54,7 +59,8 @@ def everything(antenna: Antenna, directions: measure.Directions) -> dict[str, Me
             part = Measured(added.impedance.real, added.resistance_uncertainty)
             found["side_resistance"] = _sum(found["side_resistance"], part)
     else:
-        pattern, peak = shape.pattern(size, *directions), shape.directivity(size)
+        pattern = shape.pattern(size, *directions)
+        peak = shape.directivity(size)
         spread = 10 * peak * relative
     return found | {"pattern": Measured(pattern, spread), "directivity": Measured(peak, spread)}
 

@@ -215,7 +215,9 @@ _PLAIN = {shape.name: shape() for shape in (Dipole, Square, Circle)}
 
 def choose(options: Shaped) -> Shape:
     """The shape of this name, with the option that it needs and no other."""
-    shape, sides, aspect = options.shape, options.sides, options.aspect
+    shape = options.shape
+    sides = options.sides
+    aspect = options.aspect
     for option, value, owner in (("sides", sides, "polygon"), ("aspect", aspect, "rectangle")):
         if value is None and shape == owner:
             raise InputError(f"a {owner} needs its {option} (--{option})")

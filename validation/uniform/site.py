@@ -44,7 +44,8 @@ class Site:
 
 def site_of(options: OverGround, frequency: float | None) -> Site | None:
     """None in free space."""
-    soil, given = options.soil, options.height
+    soil = options.soil
+    given = options.height
     if soil is None and given is None:
         return None
     if soil is None:

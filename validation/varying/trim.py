@@ -61,7 +61,8 @@ def _brackets(reactance: Callable[[float], float]) -> Iterator[tuple[float, floa
     except InputError:
         way = -1
     for sign in (way, -way):
-        here, step = 0.0, _FIRST_STEP
+        here = 0.0
+        step = _FIRST_STEP
         while abs(here) < np.log(REACH):
             there = sign * min(abs(here) + step, np.log(REACH))
             try:
@@ -72,7 +73,8 @@ def _brackets(reactance: Callable[[float], float]) -> Iterator[tuple[float, floa
                 yield here, there
             ahead = step * after / (before - after) if before != after else -1.0
             step = min(_OVERSHOOT * ahead, _LONGEST_STEP) if ahead > 0 else _LONGEST_STEP
-            here, step = there, max(step, _FIRST_STEP)
+            here = there
+            step = max(step, _FIRST_STEP)
 
 
 def _polished(solve: Solver, value: float, slope: float) -> Trim | None:

@@ -78,7 +78,8 @@ class _Solver:
     options: Verify
 
     def run(self, template: Template, trim: str | None) -> xr.Dataset:
-        found, remarks = None, []
+        found = None
+        remarks = []
         if trim:
             start = template.symbol(trim).value
             if not start:
@@ -126,7 +127,8 @@ class _Solver:
 
     def _reactance(self, template: Template, tighter: float) -> Reactance:
         """At the first port and the middle frequency."""
-        options, model = self.options, taken(template.read())
+        options = self.options
+        model = taken(template.read())
         wiring = Wiring(replace(on_ground(model, options.ground), ends=options.ends))
         rtol = tighter * (options.rtol or DEFAULT_RTOL)
         settings = Settings(rtol, options.max_unknowns, with_doubt=False)

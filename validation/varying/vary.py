@@ -109,7 +109,8 @@ def vary(options: Vary) -> xr.Dataset:
 def _surveyed(firsts: Sequence[Template], variants: int, options: Vary) -> list[str]:
     """Refuse too many points, by each file's first variant. Returns what is left out."""
     frequencies: set[float] = set()
-    ports, remarks = 1, []
+    ports = 1
+    remarks = []
     for template in firsts:
         with suppress(InputError), in_file(template.path):  # that variant's own row will say why
             model = taken(template.read())

@@ -47,7 +47,8 @@ def with_causes(model: xr.Dataset, limits: Limits) -> xr.Dataset:
 
 
 def _causes(model: xr.Dataset, limits: Limits) -> list[Likely]:
-    point, peer = featured_port(model), model.attrs["peer"]
+    point = featured_port(model)
+    peer = model.attrs["peer"]
     at = model.indexes["frequency"].get_loc(float(point.frequency)), int(point.port) - 1
     each = measures(model, limits)
     excess = {name: m.distance[at] / m.accept for name, m in each.items()}
@@ -125,7 +126,8 @@ def _causes(model: xr.Dataset, limits: Limits) -> list[Likely]:
 
 
 def _findings(model: xr.Dataset, effects: dict[Finding, str]) -> Iterator[Likely]:
-    kinds, places = model.finding_kind.values, model.finding_place.values
+    kinds = model.finding_kind.values
+    places = model.finding_place.values
     for kind in (kind for kind in effects if kind in kinds):
         where = places[kinds == kind]
         more = f" and {len(where) - 1} more" if len(where) > 1 else ""

@@ -43,7 +43,8 @@ def at_the_lead(results: xr.Dataset) -> xr.Dataset:
 
 def with_differences(results: xr.Dataset) -> xr.Dataset:
     """Between neighbours along each symbol, and between all the models."""
-    axes, lead = variant_axes(results), at_the_lead(results)
+    axes = variant_axes(results)
+    lead = at_the_lead(results)
 
     def flat(name: str) -> np.ndarray:
         return lead.get(name, np.nan * lead.lead_frequency).transpose(*axes).values.ravel()
@@ -94,7 +95,8 @@ def with_differences(results: xr.Dataset) -> xr.Dataset:
 
 def _pairs(axes: list[str], shape: tuple[int, ...]) -> tuple[list[str], np.ndarray]:
     numbers = np.arange(np.prod(shape)).reshape(shape)
-    along, pairs = [], []
+    along = []
+    pairs = []
     for n, (axis, count) in enumerate(zip(axes, shape, strict=True)):
         steps = [(m, m + 1) for m in range(count - 1)]
         if n == 0 and count <= _MOST_IN_ALL_PAIRS:

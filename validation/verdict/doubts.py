@@ -60,7 +60,8 @@ def of_impedance(model: xr.Dataset, accept: float) -> np.ndarray:
     The gaps' width moves Z along a curve, and solid ends along a line. They excuse only a peer that
     is near what they can reach, in both.
     """
-    theirs, other = impedance(model, "peer_"), other_model(model)
+    theirs = impedance(model, "peer_")
+    other = other_model(model)
 
     def distance_from(z: np.ndarray) -> np.ndarray:
         return np.abs([theirs - z, (theirs - z).real]) / (np.abs([z, z.real]) + TINY)

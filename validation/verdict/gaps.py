@@ -51,7 +51,8 @@ def impedance(model: xr.Dataset, prefix: str = "") -> np.ndarray:
 
 def other_model(model: xr.Dataset) -> OtherModel:
     """Where the ends were given, there are only the other widths."""
-    theirs, width = impedance(model, "peer_"), other_width(model)
+    theirs = impedance(model, "peer_")
+    width = other_width(model)
     best = OtherModel(width.nearest, width.point_gap, np.zeros(theirs.shape, bool))
     if "solid_resistance" not in model:
         return best

@@ -25,7 +25,8 @@ def causes(model: xr.Dataset) -> list[Likely]:
     found: list[Likely] = []
     for n in np.argsort(-model.fault_share.values, kind="stable"):
         if model.fault_taken[n]:
-            kind, share = str(model.fault.values[n]), float(model.fault_further_share[n])
+            kind = str(model.fault.values[n])
+            share = float(model.fault_further_share[n])
             further = "a further " if found else ""
             explains = f"It explains {further}{_share(share)} of the difference."
             found.append(Likely(kind, f"{described(model, kind)} {explains}", share))
@@ -51,7 +52,8 @@ def described(model: xr.Dataset, kind: str) -> str:
 
 
 def _length_to_cut(model: xr.Dataset) -> str:
-    excess, ends = float(model.excess_length), int(model.free_ends)
+    excess = float(model.excess_length)
+    ends = int(model.free_ends)
     if not np.isfinite(excess):
         return ""
     metres = abs(excess) * float(model.wire_length)

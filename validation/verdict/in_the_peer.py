@@ -15,7 +15,8 @@ from validation.verdict.judgement import SOUND_BALANCE
 
 def approximation(apart: Apart) -> Iterator[Likely]:
     """GN 0 is weighed by solving again with GN 2."""
-    point, kind = apart.point, Cause.APPROXIMATE_GROUND
+    point = apart.point
+    kind = Cause.APPROXIMATE_GROUND
     if point.peer_ground != FRESNEL:
         return
     said = "GN 0 only approximates the soil"
@@ -23,7 +24,8 @@ def approximation(apart: Apart) -> Iterator[Likely]:
         yield Likely(kind, f"{said}, and worst for low wires: try GN 2.")
         return
     exact = complex(point.sommerfeld_resistance + 1j * point.sommerfeld_reactance)
-    moved, left = apart.off(apart.ours + exact - apart.theirs), apart.off(exact)
+    moved = apart.off(apart.ours + exact - apart.theirs)
+    left = apart.off(exact)
     where = f"{percent(left)} from momcheck"
     if not apart.in_impedance:
         with np.errstate(all="ignore"):
@@ -38,7 +40,8 @@ def approximation(apart: Apart) -> Iterator[Likely]:
 
 
 def balance(apart: Apart) -> Iterator[Likely]:
-    point, failure = apart.point, f"{apart.peer} fails to conserve power"
+    point = apart.point
+    failure = f"{apart.peer} fails to conserve power"
     if point.peer_efficiency < 0 or point.peer_efficiency > 1.001:
         digits = 3 if point.peer_efficiency < 0 else 4  # or 100.4 % would be 100 %
         text = f"{failure}: its efficiency is {percent(point.peer_efficiency, digits)}."
@@ -87,14 +90,16 @@ def soil(apart: Apart) -> Iterator[Likely]:
     if "perfect_resistance" not in point:
         return
     ours, theirs = (complex(gaps.impedance(point, x)) for x in ("perfect_", "peer_perfect_"))
-    left, where = np.nan, ""
+    left = np.nan
+    where = ""
     if apart.in_impedance:
         # The same error in ohms may be a small share of a greater impedance.
         left = max(apart.off(apart.ours + theirs - ours), abs(theirs / ours - 1))
         where = f"{percent(abs(theirs / ours - 1))} from momcheck"
     elif apart.in_gain:
         decibels = abs(float(point.peer_perfect_gain_distance_db))
-        left, where = excess_ratio(decibels), f"{rough(decibels, 2)} dB from momcheck's gain"
+        left = excess_ratio(decibels)
+        where = f"{rough(decibels, 2)} dB from momcheck's gain"
     elif apart.check == PeerCheck.NEAR_FIELD:
         left = abs(float(point.peer_perfect_near_distance))
         where = f"{percent(left)} from momcheck's near field"

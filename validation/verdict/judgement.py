@@ -72,7 +72,8 @@ def with_distances(model: xr.Dataset, own: Checks) -> xr.Dataset:
     bearing = [check for name, check in own.items() if name not in _ASIDE]
     sound = np.all([np.less_equal(*np.transpose(check)) for check in bearing], axis=0)
     sound &= not model.get("peer_screened", False)
-    gain, ours = model.peer_gain.values, model.get("peer_gain_reference", model.gain).values
+    gain = model.peer_gain.values
+    ours = model.get("peer_gain_reference", model.gain).values
     with np.errstate(all="ignore"):
         found = _Distances(
             peer_judged=sound & model.peer_solved.values,
@@ -103,7 +104,8 @@ def field_share(decibels: Any) -> Any:
 
 
 def measures(model: xr.Dataset, limits: Limits) -> dict[str, Measure]:
-    shape, accept = model.resistance.shape, limits.accept
+    shape = model.resistance.shape
+    accept = limits.accept
 
     def measure(apart: np.ndarray, limit: float, doubt: np.ndarray, absent: float = 0.0) -> Measure:
         distance = np.nan_to_num(np.abs(apart), nan=absent, posinf=np.inf)
@@ -173,7 +175,8 @@ def furthest(model: xr.Dataset, limits: Limits) -> tuple[int, int]:
 
 def peer_checks(model: xr.Dataset, limits: Limits) -> Checks:
     """At each frequency. The peer's balance is tested at the featured one alone."""
-    checks, every = {}, np.arange(model.sizes["frequency"])
+    checks = {}
+    every = np.arange(model.sizes["frequency"])
     for name, measure in measures(model, limits).items():
         distance = np.where(model.peer_judged.values[:, None], measure.distance, 0.0)
         port = (distance / measure.allowed).argmax(axis=1)

@@ -120,7 +120,8 @@ def furthest(model: xr.Dataset, limits: Limits) -> int:
 def peer_checks(model: xr.Dataset, limits: Limits) -> Checks:
     """At each frequency, for the wave and load that come nearest to failing."""
     count = model.sizes["frequency"]
-    checks, every = {}, np.arange(count)
+    checks = {}
+    every = np.arange(count)
     for name, measure in measures(model, limits).items():
         judged = model.peer_judged.values[:, None]
         distance = np.where(judged, measure.distance.reshape(count, -1), 0.0)

@@ -79,7 +79,8 @@ class Asked:
         """What each frequency asked for, and the factor that gives `power` watts."""
         scale = bar = None
         if power is not None and "near_magnitude" in results:
-            scale, bar = scale_for(power, results.power_input.values), _scale_bar(results)
+            scale = scale_for(power, results.power_input.values)
+            bar = _scale_bar(results)
         return _Marks(
             direction_asked=self._mask(PATTERN) if "direction" in results.dims else None,
             near_asked=self._mask(ELECTRIC, MAGNETIC) if "near" in results.dims else None,
@@ -113,7 +114,8 @@ def require_affordable(each: Sequence[Asked]) -> None:
     """Refuse, at the card that crosses a limit, before anything is solved."""
     values = arrivals = 0
     for asked in each:
-        waves, count = asked.model.waves, len(asked.frequencies)
+        waves = asked.model.waves
+        count = len(asked.frequencies)
         cases = f"at {count:,} frequencies"
         if waves:
             cases = f"for {len(waves):,} plane waves {cases}"
@@ -136,7 +138,8 @@ def require_affordable(each: Sequence[Asked]) -> None:
             total = 0
             for grid in asked.grids(*kinds):
                 size = int(np.prod(grid.counts, dtype=object))  # it may be too large for `len`
-                total, values = total + size, values + size * count
+                total = total + size
+                values = values + size * count
                 if total > most:
                     raise PlacedError(
                         grid.origin,

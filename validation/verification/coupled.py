@@ -88,7 +88,8 @@ def maximum_coupling(impedance: Complexes) -> tuple[Floats, Complexes]:
     load = np.full(impedance.shape, complex(np.nan, np.nan))
     for pair in combinations(range(impedance.shape[1]), 2):
         for to, source in (pair, pair[::-1]):
-            own, other = admittance[:, to, to], admittance[:, source, source].real
+            own = admittance[:, to, to]
+            other = admittance[:, source, source].real
             mutual = admittance[:, to, source] * admittance[:, source, to]
             with np.errstate(all="ignore"):
                 divisor = 2 * own.real * other - mutual.real
@@ -100,7 +101,8 @@ def maximum_coupling(impedance: Complexes) -> tuple[Floats, Complexes]:
 
 def _bar(impedance: Complexes, bar: Floats) -> Floats:
     """The sum of what each entry's whole bar does, in its worst direction."""
-    own, total = maximum_coupling(impedance)[0], np.zeros(impedance.shape)
+    own = maximum_coupling(impedance)[0]
+    total = np.zeros(impedance.shape)
     for row, column in combinations_with_replacement(range(impedance.shape[1]), 2):
         step = np.zeros(impedance.shape)
         step[:, row, column] = step[:, column, row] = np.nan_to_num(bar[:, row, column], posinf=0)

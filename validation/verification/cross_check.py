@@ -94,7 +94,8 @@ class CrossCheck:
         distance = np.abs(theirs / (results.resistance + 1j * results.reactance).values - 1)
         pattern = peer_fields.pattern(results, solutions, self.wiring.ground)
         listed = None if live else self.wiring
-        ours, near = self.wiring.ground, None
+        ours = self.wiring.ground
+        near = None
         if not (ours.terrain or ours.screen):  # our near fields leave those out
             with_near = solutions
             if is_ideal and self.is_nec:
@@ -102,7 +103,8 @@ class CrossCheck:
                 results = _with_trouble(results, *said)
             near = peer_fields.near(results, with_near, asked, listed)
         if live:
-            gain, reference = 10 ** (np.array([s.first_gain for s in solutions]) / 10), None
+            gain = 10 ** (np.array([s.first_gain for s in solutions]) / 10)
+            reference = None
         else:
             gain, reference = peer_fields.listed_peak(results, pattern)
         printed = next(s.ground for s in solutions if s)

@@ -54,7 +54,8 @@ def explained(
 ) -> xr.Dataset:
     """Featuring the point at which the peer is furthest off, with the evidence there."""
     at, port = furthest(results, limits)
-    point, frequency = results.isel(frequency=at), float(results.frequency[at])
+    point = results.isel(frequency=at)
+    frequency = float(results.frequency[at])
     results = results.assign(
         featured_frequency=results.featured_frequency.copy(data=frequency)
     ).assign_attrs(featured_port=port + 1)

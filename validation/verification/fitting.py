@@ -95,7 +95,8 @@ class Fitting:
 
     def reflection(self, fault: Fault) -> Complexes:
         """What the meter would read."""
-        line, frequency = self.reading.meter.line, self.frequency
+        line = self.reading.meter.line
+        frequency = self.frequency
         own = self._spline(frequency * (1 + fault.shift))
         feed = line * (1 + own) / (1 - own) + fault.ohms
         lost = fault.nepers * np.sqrt(frequency / np.median(frequency))

@@ -67,12 +67,15 @@ class Job:
 
     def require_room(self) -> None:
         """Refuse the model's matrices if they are sure to be too large."""
-        waves, rtol = len(waves_of(self.wiring)), self.settings.rtol
+        waves = len(waves_of(self.wiring))
+        rtol = self.settings.rtol
         with at_its_origin(self.wiring):
             require_room(self.structure, self.asked.frequencies, waves, rtol, self._segments)
 
     def run(self) -> xr.Dataset:
-        wiring, asked, waves = self.wiring, self.asked, self.wiring.model.waves
+        wiring = self.wiring
+        asked = self.asked
+        waves = self.wiring.model.waves
         found = findings(wiring, asked.frequencies)
         settings = replace(self.settings, max_meshes=1) if hopeless(found) else self.settings
         sweep = Sweep(self.structure, asked.frequencies, settings, asked.places)
@@ -119,7 +122,8 @@ class Job:
         return self.wiring.wires[1] if self.options.as_segmented else None
 
     def _in_file(self) -> _InFile:
-        wiring, check = self.wiring, self.check
+        wiring = self.wiring
+        check = self.check
         solves_ours = self.options.as_segmented or (check is not None and check.peer.is_live)
         lines = [wiring.origin(wire).number for wire in range(len(wiring.wires[0]))]
         return _InFile(
@@ -130,7 +134,8 @@ class Job:
         )
 
     def _sent(self, sweep: Sweep) -> mom.Solution:
-        frequencies, matrix = sweep.frequencies, self.options.matrix
+        frequencies = sweep.frequencies
+        matrix = self.options.matrix
         if not self.options.as_segmented:
             return sweep.solution(self._runner, matrix=matrix)
         # As in NEC, a sweep has far fields only if the deck asks for a pattern.
@@ -143,7 +148,8 @@ class Job:
     def _received(self, sweep: Sweep) -> xr.Dataset:
         """With the peaks, if there is a peer to be judged against them."""
         assert self.wiring.model.waves is not None
-        illumination, runner = Illumination(sweep, waves_of(self.wiring)), self._runner
+        illumination = Illumination(sweep, waves_of(self.wiring))
+        runner = self._runner
         results = illumination.dataset(runner, segments=self._segments, matrix=self.options.matrix)
         about = [receiving.described(self.wiring.model.waves)]
         if self.check:

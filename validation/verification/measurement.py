@@ -112,7 +112,8 @@ class Measured:
     ) -> tuple[xr.Dataset, Checks]:
         """The results, which are at measured frequencies and have one port, and the check."""
         frequency = results.frequency.values
-        reading, line = settings.meter.at(frequency), settings.meter.line
+        reading = settings.meter.at(frequency)
+        line = settings.meter.line
         seen = self.trace.impedance[np.searchsorted(self.trace.frequency, frequency), None]
         ours, theirs = impedance(results), reading.at_the_feed(seen)
         measured = _Measured(
@@ -181,7 +182,8 @@ def _of_builds(results: xr.Dataset) -> Floats | float:
     """How far the tolerances move the reflection, where that is known and between."""
     if "tolerance_reflection" not in results:
         return 0.0
-    frequency, distance = results.frequency.values, results.tolerance_reflection.values[:, 0]
+    frequency = results.frequency.values
+    distance = results.tolerance_reflection.values[:, 0]
     known = np.isfinite(distance)
     return np.interp(frequency, frequency[known], distance[known])
 
@@ -199,7 +201,8 @@ class _Search:
         fitting = Fitting(
             self.frequency, measured, self.reading, grid, self._solved(self.structure, grid)
         )
-        best, before = fitting.best(allowed), fitting.fit([]).rms
+        best = fitting.best(allowed)
+        before = fitting.fit([]).rms
         sized = {x: (best if x in best.causes else fitting.alone[x]).fault for x in CAUSES}
         shift = sized[Cause.DETUNING].shift
         fitted = fitting.reflection(best.fault)[:, None]

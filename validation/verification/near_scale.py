@@ -31,7 +31,8 @@ def near_scale(results: xr.Dataset, wiring: Wiring) -> NearScale:
 
     So a null counts for what it holds, as it does in a pattern.
     """
-    points, geometry = results.near_position.values, wiring.driven.geometry
+    points = results.near_position.values
+    geometry = wiring.driven.geometry
     lowest, highest = geometry.ends.min(axis=(0, 1)), geometry.ends.max(axis=(0, 1))
     # To the furthest corner of the wires' box, so that the floor stays finite among them.
     distance = np.linalg.norm(np.maximum(points - lowest, highest - points), axis=1)
@@ -67,7 +68,8 @@ def _along_the_soil(
 
 def _beside_a_segment(geometry: Geometry, points: Floats) -> np.ndarray:
     """So near, the field shows how a code spreads the charge along each segment."""
-    tree, found = KDTree(points), np.zeros(len(points), bool)
+    tree = KDTree(points)
+    found = np.zeros(len(points), bool)
     for (start, end), length in zip(geometry.ends, geometry.segments.length, strict=True):
         own = np.array(tree.query_ball_point((start + end) / 2, 1.5 * length), int)
         along = ((points[own] - start) @ (end - start) / length**2).clip(0, 1)

@@ -73,7 +73,8 @@ def affordable_grids(
     `rows` says how many it would print at each frequency, under "direction" and "near".
     """
     grids: dict[float, list[Grid]] = defaultdict(list)
-    ground, count = wiring.ground, len(wiring.model.geometry)
+    ground = wiring.ground
+    count = len(wiring.model.geometry)
     frequencies = results.frequency.values
     if "direction" in rows:
         for frequency in frequencies[spread(rows["direction"], _MOST_FAR_WORK / count)].tolist():
@@ -139,7 +140,8 @@ def listed_peak(results: xr.Dataset, theirs: PeerPattern | None) -> tuple[Floats
 
 def sizes(results: xr.Dataset, solution: Solution, wanted: np.ndarray, asked: Asked) -> Floats:
     """Of the solution's near field at each of the points. NaN at those that are not `wanted`."""
-    points, kinds = results.near_position.values, results.near_field.values
+    points = results.near_position.values
+    kinds = results.near_field.values
     found = np.full(len(points), np.nan)
     for kind in (ELECTRIC, MAGNETIC):
         own = wanted & (kinds == kind) & ~asked.ground_wave
@@ -166,7 +168,8 @@ def near(
     if "near_asked" not in results:
         return None
     power = results.attrs.get("power")
-    found, outside = np.full(results.near_asked.shape, np.nan), results.near_inside.values == ""
+    found = np.full(results.near_asked.shape, np.nan)
+    outside = results.near_inside.values == ""
     for row, wanted, solution in zip(found, results.near_asked.values, solutions, strict=True):
         if solution:
             row[:] = sizes(results, solution, wanted, asked)

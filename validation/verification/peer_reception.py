@@ -21,7 +21,8 @@ from validation.verification.near_scale import near_scale
 from validation.verification.reading import ReadingCheck, not_checked
 from validation.verification.wave_reading import WaveReadingCheck
 
-_WAVE, _LOAD = "frequency wave", "frequency wave load"
+_WAVE = "frequency wave"
+_LOAD = "frequency wave load"
 _DIRECTION = "frequency wave direction"
 _ROWS_OF_A_WAVE = 10  # what its headings and its backscatter weigh, in rows of a table
 _FORGETS_NETWORKS = (
@@ -67,7 +68,9 @@ class _Peer(Record):
 
 def compared(check: CrossCheck, results: xr.Dataset, asked: Asked) -> xr.Dataset:
     """A receiving model's results, with the peer's numbers and the check of our reading."""
-    peer, wiring, waves = check.peer, check.wiring, check.wiring.model.waves
+    peer = check.peer
+    wiring = check.wiring
+    waves = check.wiring.model.waves
     assert waves is not None
     nothing = [None] * len(waves)
     answers: _Answers

@@ -101,7 +101,9 @@ class ReadingCheck:
         self, question: Question, rewritten: Solution
     ) -> tuple[Reading, list[str], Solution]:
         """With the deck's own cards and their solution, where there are any."""
-        wiring, lines, name = self.wiring, self.file.nec_text, self.peer.name
+        wiring = self.wiring
+        lines = self.file.nec_text
+        name = self.peer.name
         frequency = question.frequency
         literal = self.file.literal(wiring.model, self.ground)
         try:
@@ -148,7 +150,8 @@ class ReadingCheck:
         self, lines: list[str], literal: Literal, frequency: float, loosened: bool = False
     ) -> list[str]:
         """The deck's `lines` as cards for this model at this frequency, with no request."""
-        ground, model = self.wiring.ground, self.wiring.model
+        ground = self.wiring.ground
+        model = self.wiring.model
         if has_buried_wires(model):
             if ground.joined or ground.named != "GN 2" or self.ground:
                 raise NotPlainError("buried wires need GE -1 and GN 2 on the deck's own cards")

@@ -70,7 +70,9 @@ def survey(options: Survey) -> xr.Dataset:
     refused, or on which nec2c is far off, is a finding; the checks are that the others converge
     and have nec2c's segments. `dialect` is as for `verify`, and holds for every deck.
     """
-    root, tolerance, perfect = options.folder, options.rtol, options.lossy_as_perfect
+    root = options.folder
+    tolerance = options.rtol
+    perfect = options.lossy_as_perfect
     peer = chosen(options.peer, _GEOMETRY_SECONDS)
     name = name_of(peer) if peer else NEC2C
     # Chosen here, since a worker may have other solvers at hand.

@@ -82,10 +82,12 @@ def over_perfect(
     `near` is the results at one point whose near field is to be compared too.
     """
     perfect = Wiring(replace(wiring.model, ground=Ground(PERFECT, joined=wiring.ground.joined)))
-    requests, grids = mom.Requests(), []
+    requests = mom.Requests()
+    grids = []
     goals = ["impedance", "efficiency", "far_field"]
     if near is not None:
-        kind, place = str(near.near_field.item()), near.near_position.values[None]
+        kind = str(near.near_field.item())
+        place = near.near_position.values[None]
         requests = replace(requests, **{"electric" if kind == ELECTRIC else "magnetic": place})
         grids = [Grid(kind, (1, 1, 1), tuple(place[0].tolist()), (0.0, 0.0, 0.0))]
         goals.append("near_field")

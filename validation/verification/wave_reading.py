@@ -41,7 +41,8 @@ class WaveReadingCheck:
     frequency: float
 
     def reading(self) -> Reading:
-        wiring, name = self.check.wiring, self.check.peer.name
+        wiring = self.check.wiring
+        name = self.check.peer.name
         literal = self.check.file.literal(wiring.model, self.check.ground)
         try:
             if literal is None:

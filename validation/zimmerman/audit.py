@@ -52,7 +52,10 @@ class _Audit(Record):
 
 
 def audit(claims: Sequence[Claim], methods: Mapping[str, Method], progress: bool) -> xr.Dataset:
-    points, records, ratios, verdicts = max(len(claim.nodes) for claim in claims), [], [], []
+    points = max(len(claim.nodes) for claim in claims)
+    records = []
+    ratios = []
+    verdicts = []
     for claim in track(claims, "Auditing the claims", progress):
         judged = [_judge(claim, method, points) for method in methods.values()]
         records.append(

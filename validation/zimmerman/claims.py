@@ -30,7 +30,8 @@ LARGE_PERIMETERS = _steps(2, 40, 0.5)
 _ANY_LENGTH = np.union1d(LENGTHS, [1e-6, 1e-4, 1e-2, 15, 20, 30, 50, 100])
 _SOME_LENGTHS = np.array([0.05, 0.25, 0.5, 1, 2.2, 5, 10])
 _SOME_PERIMETERS = np.array([0.1, 0.5, 1, 2.5, 6.5, 15, 40])
-_CUTOFFS, _SIDE = np.geomspace(1e-9, 1e-4, 6), 0.25
+_CUTOFFS = np.geomspace(1e-9, 1e-4, 6)
+_SIDE = 0.25
 
 
 @dataclass(frozen=True)
@@ -61,7 +62,8 @@ def _equal_entries(*shifts: int) -> Pair:
     """The spread of R[i, i + shift] over all sides, set against R11, since an entry can be 0."""
 
     def pair(method: Method, perimeter: float) -> tuple[float, float]:
-        sides, row = method.sides(perimeter), np.arange(4)
+        sides = method.sides(perimeter)
+        row = np.arange(4)
         spread = np.ptp([sides[row, (row + shift) % 4] for shift in shifts])
         return sides[0, 0] + spread, sides[0, 0]
 

@@ -83,7 +83,8 @@ def _fed(path: mom.Path) -> mom.Structure:
 
 def _case(shape: Shape, size: float) -> _Case:
     path = (Polygon(_SIDES) if shape.curved else shape).path(size, None, 1)
-    structure, hertz = _fed(path), mom.SPEED_OF_LIGHT
+    structure = _fed(path)
+    hertz = mom.SPEED_OF_LIGHT
     converged = Settings(eta=ETA).impedance(structure, hertz)
     solution = driver_on(converged.mesh, structure, (hertz, hertz), ETA)(hertz)
     count = len(path.sides)

@@ -51,7 +51,8 @@ def paper(*, progress: bool = False) -> xr.Dataset:
     `section` takes out the parts: `dipole`, `square` and `circle` as `compare` gives them,
     `curve_dipole` and so on for the figures, `converge_dipole` and so on, `driven`, and `audit`.
     """
-    numerical, sections = Numerical(), {}
+    numerical = Numerical()
+    sections = {}
     for name, (shape, curve, sizes, featured) in _PLAN.items():
         sweep = [Antenna(shape, float(size), None, ETA) for size in sizes]
         compared = compare_antennas(sweep, Mesh(), sweep[sizes.index(featured)], Runner(progress))
