@@ -110,6 +110,7 @@ def estimate(values: ArrayLike, spacing: ArrayLike, *, floor: float = 0.0) -> Es
 
 
 def _coarsest_first(values: ArrayLike, spacing: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
+    """The values and their spacings as arrays, checked and sorted by falling spacing."""
     try:
         series = np.asarray(values, dtype=complex if np.iscomplexobj(values) else float)
         h = np.asarray(spacing, dtype=float)
@@ -142,6 +143,7 @@ def _noise(steps: np.ndarray, fits: list[_Fit], floor: float, size: float) -> fl
 
 
 def _fit(values: np.ndarray, h: np.ndarray) -> _Fit:
+    """The order and limit that three values give, coarsest first. NaN if no order fits."""
     coarse, fine = np.diff(values).tolist()
     finest = values[-1].item()
     if coarse == 0 or fine == 0:

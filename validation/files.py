@@ -11,6 +11,7 @@ from validation.errors import InputError
 
 
 def read_bytes(path: Path, most_bytes: int) -> bytes:
+    """The file's contents. An `InputError` if it cannot be read, or is over the limit."""
     try:
         with path.open("rb") as file:
             data = file.read(most_bytes + 1)
@@ -42,7 +43,10 @@ def _scratch(folder: Path) -> Path:
 
 
 def reason(error: OSError) -> str:
-    """Windows lets no one replace or remove a file that a spreadsheet, say, has open."""
+    """Why a file could not be written, in words for a user.
+
+    Windows lets no one replace or remove a file that a spreadsheet, say, has open.
+    """
     cause = f"{error.strerror or error}"
     if sys.platform == "win32" and isinstance(error, PermissionError):
         return f"{cause}. If another program has it open, close it there"
@@ -72,4 +76,5 @@ def write_text(path: Path, text: str) -> None:
 
 
 def encoded(text: str) -> bytes:
+    """As UTF-8, with a backslash escape for whatever that cannot hold."""
     return text.encode("utf-8", errors="backslashreplace")

@@ -16,7 +16,10 @@ _MARKS = {
 
 
 def as_lines(path: Path, data: bytes, code_page: str = "cp1252") -> list[str]:
-    """`code_page` is taken for a file that is not in Unicode."""
+    """The lines of the file at `path`, from its bytes.
+
+    `code_page` is taken for a file that is not in Unicode.
+    """
     # Ctrl-Z ends a DOS file, and whatever follows it is left over from the disk.
     text = _decode(data, code_page).partition("\x1a")[0].rstrip("\x00")
     if "\x00" in text:

@@ -42,7 +42,7 @@ def positive(name: str, given: Quantity, units: Mapping[str, float] | None = Non
 
 
 def finite(name: str, given: Quantity, units: Mapping[str, float] | None = None) -> float:
-    """The same, of either sign or zero."""
+    """A finite number, of either sign or zero. Text may end in one of `units`."""
     value = _number(name, given, units)
     if not math.isfinite(value):
         raise InputError(f"{name} must be finite, not {given}")
@@ -61,16 +61,16 @@ def _number(name: str, given: Quantity, units: Mapping[str, float] | None) -> fl
         match = _NUMBER.fullmatch(given)
         if not match:
             raise InputError(f"{name} {given!r} is not a number")
-        known = {unit.lower(): value for unit, value in (units or {"": 1.0}).items()}
+        factors = {unit.lower(): value for unit, value in (units or {"": 1.0}).items()}
         if match[2].startswith(","):
             raise InputError(
                 f"{name} {given!r} has a comma: write one number, with a decimal point"
             )
-        if match[2].lower() not in known:
+        if match[2].lower() not in factors:
             choices = ", ".join(filter(None, units or ())) or "a bare number"
             raise InputError(f"{name} {given!r} has the unknown unit {match[2]!r}; use {choices}")
         value = float(match[1])
-        factor = known[match[2].lower()]
+        factor = factors[match[2].lower()]
     elif isinstance(given, numbers.Real):
         value = float(given)
     else:
@@ -79,6 +79,7 @@ def _number(name: str, given: Quantity, units: Mapping[str, float] | None) -> fl
 
 
 def count(name: str, given: int, least: int, most: int) -> int:
+    """A whole number from `least` to `most`."""
     if not (isinstance(given, numbers.Integral) and least <= given <= most):
         raise InputError(f"{name} must be a whole number from {least} to {most:,}, not {given}")
     return int(given)
@@ -89,7 +90,7 @@ def hertz(name: str, given: Quantity) -> float:
 
 
 def stated_hertz(name: str, given: Quantity) -> float:
-    """The same where decks count in megahertz, so that a small number with no unit is a slip."""
+    """A frequency in hertz. Decks count in megahertz, so a small bare number is refused."""
     value = hertz(name, given)
     if isinstance(given, str) and not unit_of(given) and value < _LEAST_BARE_HERTZ:
         raise InputError(f"{name} {given} has no unit: write {given}MHz, or {given}Hz if it is so")

@@ -75,7 +75,7 @@ def benchmark(options: Benchmark) -> xr.Dataset:
         cases=described,
         solvers=solvers,
         feature=list(Feature),
-        property=[each.name for each in held] or None,
+        property=[tested.name for tested in held] or None,
         diagnosis_solver=whose,
         diagnosis_kind=kinds,
         diagnosis_text=texts,
@@ -91,24 +91,29 @@ def benchmark(options: Benchmark) -> xr.Dataset:
 def _peers(options: Benchmark) -> list[Peer]:
     named = [*options.solver, *filter(None, [options.engine])]
     if named:
-        return [peer_for(each, options.peer_timeout) for each in named]
+        return [peer_for(solver, options.peer_timeout) for solver in named]
     if at_hand := chosen(None, options.peer_timeout):
         return [at_hand]
     raise InputError(NONE_AT_HAND)
 
 
 def _cases(options: Benchmark, settings: Settings) -> list[Case]:
-    """Every file is read before any is solved, so that a bad one is refused at once."""
+    """The cases of the user's files, or else of the suite, with their references.
+
+    Every file is read before any is solved, so that a bad one is refused at once.
+    """
     changed = options.dialect, options.set, options.frequency
-    own = [each.case for path in options.models for each in samples(Template.of(path, *changed))]
-    makers = own or [partial(of_the_suite, entry) for entry in SUITE]
+    of_files = [
+        sample.case for path in options.models for sample in samples(Template.of(path, *changed))
+    ]
+    makers = of_files or [partial(of_the_suite, entry) for entry in SUITE]
     cases = [make(settings) for make in track(makers, "Finding the references", options.progress)]
     names = _distinct(case.name for case in cases)
     return [case._replace(name=name) for case, name in zip(cases, names, strict=True)]
 
 
 def _distinct(names: Iterable[str]) -> list[str]:
-    """A name that comes again gets a number."""
+    """The names, with a number after any that comes again."""
     given = list(names)
     counts = [given[: n + 1].count(name) for n, name in enumerate(given)]
     numbered = zip(given, counts, strict=True)
@@ -137,6 +142,7 @@ def _described(case: Case) -> CaseRecord:
 
 
 def _scored(case: Case, run: score.Run, accept: float) -> Score:
+    """A solver's record on one case, at the port where it misses most."""
     trends = list(score.trends(case, run, accept)) if run.meshes else []
     worst = max(trends, key=lambda trend: (trend.miss, abs(trend.errors[-1])), default=None)
     port = worst.port if worst else 0
@@ -186,34 +192,37 @@ def _solver(name: str, peer: Peer, scores: list[Score], held: list[Held]) -> Sol
         solver=name,
         solver_version=peer.version,
         scores=scores,
-        property_residual=[each.residual for each in held] or None,
-        property_tolerance=[each.tolerance for each in held] or None,
-        property_failure=[each.stopped.failure if each.stopped else "" for each in held] or None,
-        property_trouble=[printable(str(each.stopped or "")) for each in held] or None,
+        property_residual=[tested.residual for tested in held] or None,
+        property_tolerance=[tested.tolerance for tested in held] or None,
+        property_failure=[tested.stopped.failure if tested.stopped else "" for tested in held]
+        or None,
+        property_trouble=[printable(str(tested.stopped or "")) for tested in held] or None,
     )
 
 
 def _checks(cases: list[Case], scores: list[Score], held: list[Held]) -> Checks:
-    """Of one solver. A property that it declines fails nothing."""
-    statuses = [each.status for each in scores]
+    """One solver's checks. A property that it declines fails nothing."""
+    statuses = [scored.status for scored in scores]
     unsure = sum(not reference.converged for case in cases for reference in case.references)
     checks: dict[str, tuple[float, float]] = {
         Convergence.OVERALL: (unsure, 0),
         Outcome.ANSWERS: (set(statuses) <= {Status.DECLINED, Status.CRASHED}, 0),
         Outcome.CASES: (sum(status in FAILING for status in statuses), 0),
     }
-    for each in held:
-        declined = each.stopped and each.stopped.failure == Failure.DECLINED
-        checks[each.name] = 0.0 if declined else each.residual, each.tolerance
+    for tested in held:
+        declined = tested.stopped and tested.stopped.failure == Failure.DECLINED
+        checks[tested.name] = 0.0 if declined else tested.residual, tested.tolerance
     return checks
 
 
-def _result(settings: Settings, number: int, case: Case, record: CaseRecord, own: Score) -> Result:
-    """For the diagnosis, on the finest mesh that was answered."""
-    answers = np.add(own.resistance, np.multiply(1j, own.reactance))  # type: ignore[arg-type]
+def _result(
+    settings: Settings, number: int, case: Case, record: CaseRecord, scored: Score
+) -> Result:
+    """What the diagnosis needs of the case of this `number`, on the finest mesh answered."""
+    answers = np.add(scored.resistance, np.multiply(1j, scored.reactance))  # type: ignore[arg-type]
     finest = int(np.flatnonzero(np.isfinite(answers)).max(initial=0))
-    limit = complex(own.limit_resistance, own.limit_reactance)
-    port = int(own.port) - 1
+    limit = complex(scored.limit_resistance, scored.limit_reactance)
+    port = int(scored.port) - 1
 
     def with_radius(factor: float) -> complex:
         mesh = case.meshes[finest]
@@ -226,10 +235,10 @@ def _result(settings: Settings, number: int, case: Case, record: CaseRecord, own
     return Result(
         case=case.name,
         features=dict(zip(Feature, np.asarray(record.has_feature).tolist(), strict=True)),
-        status=Status(own.status),
-        miss=own.miss,
+        status=Status(scored.status),
+        miss=scored.miss,
         impedance=limit if np.isfinite(limit) else answers[finest],
         reference=case.references[finest].impedance[port],
-        trouble=own.trouble,
+        trouble=scored.trouble,
         with_radius=with_radius,
     )

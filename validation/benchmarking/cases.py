@@ -31,7 +31,11 @@ _ONE_METRE = "FR 0 1 0 0 299.792458"
 
 
 class Case(NamedTuple):
-    """The `meshes` have one frequency and nothing split. `towards` is where the gain is judged."""
+    """One antenna on finer and finer `meshes`, with a reference for each.
+
+    The meshes have one frequency, and no feed or load across two segments. `towards` is theta and
+    phi in degrees, if the gain is judged.
+    """
 
     name: str
     meshes: Sequence[Model]
@@ -46,7 +50,7 @@ class Case(NamedTuple):
 
 
 def model_of(cards: Sequence[str]) -> Model:
-    """From a suite's cards, in any order. GE is added, and without FR a metre is a wavelength."""
+    """The model of these cards, in any order. GE is added; without FR, a metre is a wavelength."""
     wires = [card for card in cards if card.startswith("GW")]
     others = [card for card in cards if not card.startswith("GW")]
     if not any(card.startswith("FR") for card in others):
@@ -58,21 +62,25 @@ def model_of(cards: Sequence[str]) -> Model:
 
 @cache
 def of_the_suite(entry: Entry, settings: Settings) -> Case:
+    """The entry's case, with its references computed."""
     meshes = [model_of(entry.deck(count)) for count in entry.ladder]
     segments = meshes[-1].geometry.segments
     if (segments.length < _THICK * segments.radius).any():
         meshes = [replace(mesh, extended_kernel=True) for mesh in meshes]
-    known = entry.known
-    if isinstance(known, CircularLoop):
+    independent = entry.known
+    if isinstance(independent, CircularLoop):
         return Case(
-            entry.name, meshes, list(map(known.reference, entry.ladder)), ReferenceSource.FORMULA
+            entry.name,
+            meshes,
+            list(map(independent.reference, entry.ladder)),
+            ReferenceSource.FORMULA,
         )
     ours = [converged(mesh, entry.towards, settings) for mesh in meshes]
-    if not isinstance(known, Outside):
+    if not isinstance(independent, Outside):
         return Case(entry.name, meshes, ours, ReferenceSource.CONVERGED, entry.towards)
-    there = dict(zip(entry.ladder, ours, strict=True)).get(known.given_on)
-    there = there or converged(model_of(entry.deck(known.given_on)), entry.towards, settings)
-    carried = [known.carried(there, here) for here in ours]
+    there = dict(zip(entry.ladder, ours, strict=True)).get(independent.given_on)
+    there = there or converged(model_of(entry.deck(independent.given_on)), entry.towards, settings)
+    carried = [independent.carried(there, here) for here in ours]
     return Case(entry.name, meshes, carried, ReferenceSource.OUTSIDE, entry.towards)
 
 
@@ -85,6 +93,7 @@ class Sample(NamedTuple):
     remark: str
 
     def case(self, settings: Settings) -> Case:
+        """The model at its sweep's middle, on odd multiples of its segments, with references."""
         runs = list(self.wiring.model.runs)
         frequency = runs[len(runs) // 2]
         model = replace(self.wiring.driven, runs={frequency: 1})
@@ -140,15 +149,15 @@ def _cut(model: Model, multiple: int) -> Model:
         ends = meeting(model.geometry, *segments)
         return [n * multiple + end * (multiple - 1) for n, end in zip(segments, ends, strict=True)]
 
-    def source(own: Source) -> Source:
-        first, *partner = pieces(*own.segments)
-        return own._replace(segment=first, partner=next(iter(partner), None))
+    def source(uncut: Source) -> Source:
+        first, *partner = pieces(*uncut.segments)
+        return uncut._replace(segment=first, partner=next(iter(partner), None))
 
-    def load(own: Load | Metal) -> Load | Metal:
-        if isinstance(own, Load) and own.split:
-            return own._replace(segments=np.array(pieces(*own.segments.tolist())))
-        chosen = np.array([multiple // 2]) if is_lump(own) else np.arange(multiple)
-        return own._replace(segments=(own.segments[:, None] * multiple + chosen).ravel())
+    def load(uncut: Load | Metal) -> Load | Metal:
+        if isinstance(uncut, Load) and uncut.split:
+            return uncut._replace(segments=np.array(pieces(*uncut.segments.tolist())))
+        chosen = np.array([multiple // 2]) if is_lump(uncut) else np.arange(multiple)
+        return uncut._replace(segments=(uncut.segments[:, None] * multiple + chosen).ravel())
 
     return replace(
         model,

@@ -37,24 +37,24 @@ class Finding(NamedTuple):
 
 
 def diagnose(results: Sequence[Result]) -> list[Finding]:
-    """Empty if no case fails."""
+    """What one solver's wrong answers have in common, and what its crashes have. Empty if none."""
     answered = [x for x in results if x.status in (Status.REACHES, *WRONG)]
-    found = []
+    findings = []
     if any(x.status in WRONG for x in answered):
         mistake = next(_mistakes(answered), None)
-        found += [mistake] if mistake else _by_kind_of_case(answered)
+        findings += [mistake] if mistake else _by_kind_of_case(answered)
     if crashed := [x for x in results if x.status == Status.CRASHED]:
         trouble, count = Counter(x.trouble for x in crashed).most_common(1)[0]
         text = f"In {count} of {counted(len(crashed), 'case')} without an answer, {trouble}."
-        found.append(Finding(Diagnosis.TROUBLE, text))
+        findings.append(Finding(Diagnosis.TROUBLE, text))
         tried = [x for x in results if x.status in (Status.REACHES, *FAILING)]
         if len(crashed) < len(tried):
-            found += _by_feature(tried, [x.status == Status.CRASHED for x in tried], "silent")
-    return found
+            findings += _by_feature(tried, [x.status == Status.CRASHED for x in tried], "silent")
+    return findings
 
 
 def _mistakes(answered: Sequence[Result]) -> Iterator[Finding]:
-    """Those that would spoil every case. Each is undone, and must then mend most of them."""
+    """Mistakes that would spoil every case. Each is undone, and must then mend most of them."""
     wrong = np.array([x.status in WRONG for x in answered])
     if wrong.mean() < 1 - _MOST:
         return
@@ -83,7 +83,10 @@ def _mistakes(answered: Sequence[Result]) -> Iterator[Finding]:
 
 
 def _by_kind_of_case(answered: Sequence[Result]) -> list[Finding]:
-    """If even a plain wire is wrong, a feature stands out only by being far worse."""
+    """The features that the wrong cases share.
+
+    If even a plain wire is wrong, a feature stands out only by being far worse.
+    """
     wrong = [x.status in WRONG for x in answered]
     plain = [x for x in answered if not any(x.features.values())]
     misses = [x.miss for x in plain if x.status in WRONG]
@@ -104,7 +107,7 @@ def _by_feature(tried: Sequence[Result], failures: Sequence[bool], word: str) ->
     has = {feature: np.array([x.features[feature] for x in tried]) for feature in Feature}
     names = np.array([x.case for x in tried])
     left = failed.copy()
-    found = []
+    findings = []
     while left.any() and not failed.all():
         # A case that another feature explains is no evidence for this one, or against it.
         open_cases = {feature: cases & (left | ~failed) for feature, cases in has.items()}
@@ -120,15 +123,15 @@ def _by_feature(tried: Sequence[Result], failures: Sequence[bool], word: str) ->
         share = f"{(cases & failed).sum()} of {cases.sum()} cases"
         share = share if cases.sum() > 1 else "the only case"
         text = f"With {best}, it is {word} in {share}: {_listed(names[cases & failed])}."
-        found.append(Finding(best, text))
+        findings.append(Finding(best, text))
         left &= ~cases
     if left.any():
-        if found:
+        if findings:
             text = f"It is also {word} in: {_listed(names[left])}."
         else:
             text = f"It is {word} in: {_listed(names[left])}. No kind of case stands out."
-        found.append(Finding(Diagnosis.NOTHING, text))
-    return found
+        findings.append(Finding(Diagnosis.NOTHING, text))
+    return findings
 
 
 def _listed(names: np.ndarray) -> str:

@@ -20,7 +20,7 @@ _STRAIGHT = np.cos(np.radians(1))  # a turn of less than a degree is no bend
 
 
 def features(model: Model, frequency: float) -> dict[Feature, bool]:
-    """In the order of `Feature`."""
+    """Whether the model has each feature at this frequency, in the order of `Feature`."""
     wavelength = mom.SPEED_OF_LIGHT / frequency
     layout = Layout(model)
     segments = model.geometry.segments
@@ -57,7 +57,7 @@ def features(model: Model, frequency: float) -> dict[Feature, bool]:
 
 
 def _has_close_wires(layout: Layout, spacing: float) -> bool:
-    """Whether two parallel wires, far longer than that, lie side by side within it."""
+    """Whether two parallel wires lie side by side within `spacing`, and are far longer."""
     segments = layout.model.geometry.segments
     wire = layout.places[0]
     middles = (segments.start + segments.end) / 2

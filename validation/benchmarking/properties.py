@@ -28,7 +28,7 @@ _SCALE = 7.0
 
 
 class Held(NamedTuple):
-    """`residual` is relative, and NaN if the solver gave no answer."""
+    """How well a property holds. `residual` is relative, and NaN if the solver gave no answer."""
 
     name: Property
     residual: float
@@ -93,7 +93,7 @@ _CHANGES = {
 
 
 def properties(peer: Peer, accept: float) -> Iterator[Held]:
-    """In the order of `Property`."""
+    """Test the solver for each property, in the order of `Property`."""
 
     def matrix(antenna: _Antenna) -> np.ndarray:
         try:

@@ -19,10 +19,11 @@ _OUTSIDE_GAIN = 2.4e-4  # 0.001 dB
 
 
 class Reference(NamedTuple):
-    """By feed, in ohms. `widths` has the impedances with all gaps halved, as they are, and doubled.
+    """The right answer for one mesh. Impedances and their bars are by feed, in ohms.
 
-    `uncertainty` is the bar, plus what the model's crowding leaves open. `gain` is a power ratio,
-    or NaN, and its uncertainty is relative.
+    `widths` has the impedances with all gaps halved, as they are, and doubled. `uncertainty` is the
+    bar, plus what the model's crowding leaves open. `gain` is a power ratio, or NaN, and its
+    uncertainty is relative.
     """
 
     widths: Complexes
@@ -39,7 +40,10 @@ class Reference(NamedTuple):
 
 
 class CircularLoop(NamedTuple):
-    """In wavelengths. Its meshes are polygons, so their shape is a part of a solver's error."""
+    """A loop whose impedance has a formula. Lengths are in wavelengths.
+
+    Its meshes are polygons, so their shape is a part of a solver's error.
+    """
 
     perimeter: float
     radius: float
@@ -59,13 +63,18 @@ class Outside(NamedTuple):
     gain: float = np.nan
 
     def carried(self, there: Reference, here: Reference) -> Reference:
-        """To another gap, by the change that momcheck finds: `there` is its answer on that mesh."""
-        own = self.good_to * abs(self.impedance)
+        """These values, carried to another gap by the change that momcheck finds.
+
+        `there` is momcheck's answer on the mesh `given_on`, and `here` that on the other gap.
+        """
+        outside_bar = self.good_to * abs(self.impedance)
         gain_bar = _OUTSIDE_GAIN + there.gain_uncertainty + here.gain_uncertainty
         return here._replace(
             widths=here.widths + self.impedance - there.impedance,
-            uncertainty=own + there.uncertainty + here.uncertainty,
-            resistance_uncertainty=own + there.resistance_uncertainty + here.resistance_uncertainty,
+            uncertainty=outside_bar + there.uncertainty + here.uncertainty,
+            resistance_uncertainty=outside_bar
+            + there.resistance_uncertainty
+            + here.resistance_uncertainty,
             gain=self.gain * here.gain / there.gain,
             gain_uncertainty=gain_bar,
             converged=there.converged and here.converged,
@@ -77,30 +86,30 @@ def converged(model: Model, towards: tuple[float, float] | None, settings: Setti
     (frequency,) = model.runs
     requests = mom.Requests(directions=np.radians(towards or ()))
     began = time.perf_counter()
-    found = settings.solve(
+    solution = settings.solve(
         Wiring(replace(model, ends="open")).structure(),
         frequency,
         requests,
         goals=["impedance", "far_field"],
     )
     seconds = time.perf_counter() - began
-    impedance = found.impedance.value[0]
+    impedance = solution.impedance.value[0]
     reference = Reference(
         widths=np.tile(impedance, (len(_WIDTHS), 1)),
-        uncertainty=found.impedance.bound[0],
-        resistance_uncertainty=found.resistance.bound[0],
-        converged=bool(found.bar_over_tolerance["impedance"][0] <= 1),
+        uncertainty=solution.impedance.bound[0],
+        resistance_uncertainty=solution.resistance.bound[0],
+        converged=bool(solution.bar_over_tolerance["impedance"][0] <= 1),
         seconds=seconds,
     )
-    if doubt := found.doubt:
+    if doubt := solution.doubt:
         narrower, wider = doubt.rescaled[0]
         reference = reference._replace(
             widths=np.array([narrower, impedance, wider]),
             uncertainty=reference.uncertainty + doubt.crowding.impedance[0],
             resistance_uncertainty=reference.resistance_uncertainty + doubt.crowding.resistance[0],
         )
-    if towards and found.radiation:
-        gain = float(found.radiation.gain.value.sum())
-        bar = 2 * found.radiation.gain.bound.item() / np.sqrt(gain)
+    if towards and solution.radiation:
+        gain = float(solution.radiation.gain.value.sum())
+        bar = 2 * solution.radiation.gain.bound.item() / np.sqrt(gain)
         reference = reference._replace(gain=gain, gain_uncertainty=bar)
     return reference

@@ -57,7 +57,7 @@ class Trend(NamedTuple):
 
 
 def run(peer: Peer, case: Case) -> Run:
-    """A declined mesh is passed over. Any other failure ends the case."""
+    """Solve each of the case's meshes. A declined one is passed over; any other failure ends it."""
     meshes = []
     solutions = []
     stopped = None
@@ -76,18 +76,18 @@ def run(peer: Peer, case: Case) -> Run:
         else:
             meshes.append(number)
             solutions.append((values, 10 ** (solution.first_gain / 10), solution.seconds))
-    impedance, gain, seconds = (np.array([each[n] for each in solutions]) for n in range(3))
+    impedance, gain, seconds = (np.array([row[n] for row in solutions]) for n in range(3))
     return Run(meshes, impedance.reshape(-1, len(mesh.sources)), gain, seconds, stopped)
 
 
 def trends(case: Case, answers: Run, accept: float) -> Iterator[Trend]:
-    """Each feed's impedance; its resistance, if the reactance hides that; and the gain's root."""
+    """The trend of each feed's Z; of its R, if the reactance hides that; and of the gain's root."""
     references = [case.references[n] for n in answers.meshes]
     spacing = [1 / len(case.meshes[n].geometry) for n in answers.meshes]
 
     def trend(quantity: Quantity, port: int, values: np.ndarray, floor: float) -> Trend:
-        right = np.array([_right(quantity, port, each) for each in references])
-        beyond = [_beyond_doubt(quantity, port, each) for each in references]
+        right = np.array([_right(quantity, port, reference) for reference in references])
+        beyond = [_beyond_doubt(quantity, port, reference) for reference in references]
         return _trend(quantity, port, values / right - 1, beyond, spacing, floor, accept)
 
     for port, values in enumerate(answers.impedance.T):
@@ -100,7 +100,7 @@ def trends(case: Case, answers: Run, accept: float) -> Iterator[Trend]:
 
 
 def status(case: Case, answers: Run, judged: Sequence[Trend]) -> Status:
-    """That of the trend which misses most, unless something else decides."""
+    """The case's status: that of the trend which misses most, if it could be judged at all."""
     if answers.stopped and answers.stopped.failure != Failure.DECLINED:
         return Status.CRASHED
     if not answers.meshes:
@@ -111,6 +111,7 @@ def status(case: Case, answers: Run, judged: Sequence[Trend]) -> Status:
 
 
 def _right(quantity: Quantity, port: int, reference: Reference) -> complex:
+    """The reference's value of this quantity. For the gain it is the root, as for a field."""
     if quantity == Quantity.GAIN:
         return np.sqrt(reference.gain)
     impedance = reference.impedance[port]
@@ -150,6 +151,10 @@ def _trend(
     floor: float,
     accept: float,
 ) -> Trend:
+    """Extrapolate the relative `errors`, whose noise is `floor`, and judge where they end.
+
+    `beyond` has, for each mesh, the function that takes the reference's doubts off an error.
+    """
     unexplained = np.array([left(error) for left, error in zip(beyond, errors, strict=True)])
     miss = float(unexplained[-1])
     settled = False
@@ -157,13 +162,13 @@ def _trend(
     limit = complex(np.nan, np.nan)
     doubt = np.inf
     if len(errors) >= _LEAST_MESHES and np.isfinite(errors).all():
-        found = estimate(errors, spacing, floor=floor)
-        order = found.order
+        fitted = estimate(errors, spacing, floor=floor)
+        order = fitted.order
         settled = abs(errors[-1] - errors[-2]) <= _STILL * accept
-        if found.converged or np.isfinite(order):
-            limit = found.limit
-        if found.converged and not order < _LEAST_ORDER:
-            doubt = found.limit_uncertainty
+        if fitted.converged or np.isfinite(order):
+            limit = fitted.limit
+        if fitted.converged and not order < _LEAST_ORDER:
+            doubt = fitted.limit_uncertainty
             left = beyond[-1](limit)
             if left - doubt > accept:  # even if the finest mesh happens to pass by the reference
                 miss = left

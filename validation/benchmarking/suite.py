@@ -33,9 +33,10 @@ _AVERAGE = "GN 2 0 0 0 13 0.005"
 
 
 class Entry(NamedTuple):
-    """`deck` takes each number of the `ladder`. Without a `known` value, momcheck's is taken.
+    """One problem. `deck` gives its cards for each number of the `ladder`.
 
-    `towards` is theta and phi in degrees, if the gain is judged too.
+    Without a `known` value, momcheck's is taken. `towards` is theta and phi in degrees, if the gain
+    is judged too.
     """
 
     name: str
@@ -63,7 +64,7 @@ def _in(segment: int, multiple: int) -> int:
 
 
 def _straight(start: Sequence, end: Sequence, radius: float, *more: str) -> Deck:
-    """Fed at its middle. In the further cards, {} stands for that segment."""
+    """A wire that is fed at its middle. In the further cards, {} stands for that segment."""
 
     def deck(count: int) -> list[str]:
         cards = [card.replace("{}", str(_middle(count))) for card in more]
@@ -77,6 +78,7 @@ def _dipole(length: float, radius: float, *more: str) -> Deck:
 
 
 def _level(half: float, height: float, radius: float, *more: str) -> Deck:
+    """A level dipole, with arms `half` long."""
     return _straight((0, -half, height), (0, half, height), radius, *more)
 
 
@@ -95,6 +97,7 @@ def _resistor(n: int) -> list[str]:
 
 
 def _chain(points: Sequence[Sequence], counts: Sequence[int], radii: Sequence[float]) -> list[str]:
+    """GW cards from each point to the next, with tags from 1."""
     rows = zip(counts, pairwise(points), radii, strict=True)
     return [_wire(tag, n, *ends, radius) for tag, (n, ends, radius) in enumerate(rows, 1)]
 
@@ -116,7 +119,7 @@ def _square(n: int) -> list[str]:
 
 
 def _polygon(loop: CircularLoop, sides: int) -> list[str]:
-    """It has the circle's perimeter."""
+    """The cards of a regular polygon that has the circle's perimeter."""
     turns = 2 * np.pi * (np.arange(sides + 1) % sides) / sides
     reach = loop.perimeter / (2 * sides * np.sin(np.pi / sides))
     corners = np.column_stack([np.cos(turns), np.sin(turns), 0 * turns]).round(14) * reach
@@ -200,7 +203,7 @@ def _slanted_crossing(n: int) -> list[str]:
 
 
 def _buried_radials(n: int) -> list[str]:
-    """One of the four is fed against the others."""
+    """Four radials in the soil, of which one is fed against the others."""
     tips = (10, 0, -0.1), (0, 10, -0.1), (-10, 0, -0.1), (0, -10, -0.1)
     wires = [_wire(tag, 11 * n, (0, 0, -0.1), tip, 1e-3) for tag, tip in enumerate(tips, 1)]
     return [*wires, _AVERAGE, _feed(1, _in(1, n)), "FR 0 1 0 0 7.1"]
@@ -209,7 +212,10 @@ def _buried_radials(n: int) -> list[str]:
 def _over_soil(
     name: str, deck: Deck, impedance: complex, *gains_dbi: float, given_on: int = 21
 ) -> Entry:
-    """The outside gains are those of each polarisation, towards theta = 60 and phi = 30 degrees."""
+    """A problem over a soil, with an outside code's impedance and gains.
+
+    The outside gains are those of each polarisation, towards theta = 60 and phi = 30 degrees.
+    """
     gain = sum(10 ** (decibels / 10) for decibels in gains_dbi)
     ladder = _ODD if given_on > 1 else _MULTIPLES[:4]
     return Entry(name, deck, ladder, Outside(given_on, impedance, _GROUND, gain), (60.0, 30.0))

@@ -59,7 +59,7 @@ class Layout:
 
 
 def even_positions(capacitors: int, feeds: int) -> tuple[Floats, Floats]:
-    """Of capacitors and of feeds, as fractions of the perimeter."""
+    """Even places for the capacitors and for the feeds, as fractions of the perimeter."""
     if capacitors % feeds:
         raise InputError(
             f"{feeds} evenly spaced feeds cannot each lie midway between two of {capacitors} "
@@ -71,7 +71,10 @@ def even_positions(capacitors: int, feeds: int) -> tuple[Floats, Floats]:
 def lay_out(
     antenna: Antenna, wavelength: float, capacitors: Floats, feeds: Floats, gap: float | None
 ) -> Layout:
-    """Positions are fractions of the perimeter, from the middle of the shape's first side."""
+    """The loop with a gap for each capacitor and feed. Without a `gap`, a width is chosen.
+
+    Positions are fractions of the perimeter, from the middle of the shape's first side.
+    """
     perimeter = antenna.size * wavelength
     radius = float(antenna.path.radius.max()) * wavelength
     places = np.sort(np.concatenate([capacitors, feeds]) % 1) * perimeter

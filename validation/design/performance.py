@@ -21,7 +21,7 @@ PERCENTILES = [5, 50, 95]
 
 
 def feed_impedance(solution: mom.DrivenSolution) -> complex:
-    """Of one feed; the mean current is taken if they differ."""
+    """The impedance of one feed, in ohms. The mean current is taken if the feeds differ."""
     return complex(1 / solution.port_current.mean())
 
 

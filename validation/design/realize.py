@@ -70,12 +70,12 @@ def realize(options: Realize) -> xr.Dataset:
         layout = lay_out(antenna, wavelength, places[0], fed, width)
         return tune(Loop(layout, hertz, options.conductivity, loss), options.unequal)
 
-    found: list[Record] = []
+    records: list[Record] = []
     if target is None:
         tuned = design(options.capacitors or 0)
     else:
         tuned, tried = fewest(design, target, count, antenna.size, options.progress)
-        found.append(tried)
+        records.append(tried)
     loop = tuned.loop
     ideal = tuned.loop.capacitance(tuned.reactance)
     parts = ideal if values is None else nearest(ideal, values)
@@ -86,10 +86,10 @@ def realize(options: Realize) -> xr.Dataset:
     line = options.line_impedance or tuned.multiport.impedance(tuned.reactance).real
     feed = _feed(built, driven, antenna)
     currents = performance.currents(tuned, driven)
-    found += [_parts(tuned, parts), feed, currents, performance.patterns(loop, driven)]
-    found.append(performance.bandwidth(loop, solve, line))
+    records += [_parts(tuned, parts), feed, currents, performance.patterns(loop, driven)]
+    records.append(performance.bandwidth(loop, solve, line))
     if options.tolerance is not None:
-        found.append(performance.spread(tuned, loop.capacitance(parts), options.tolerance, line))
+        records.append(performance.spread(tuned, loop.capacitance(parts), options.tolerance, line))
 
     girth = (2 * np.pi * antenna.path.radius.max()) ** 2
     checks: dict[str, tuple] = {
@@ -112,7 +112,7 @@ def realize(options: Realize) -> xr.Dataset:
         "nec_deck": performance.nec_deck(loop, loop.capacitance(parts), title),
     }
     command = options.command("realize", chosen.argument)
-    results = with_checks(as_dataset(*found), checks)
+    results = with_checks(as_dataset(*records), checks)
     return results.assign_attrs(provenance("realize", command, mom.WAVE_IMPEDANCE, **inputs))
 
 
@@ -172,14 +172,14 @@ class _Feed(Record):
 
 
 def _feed(built: mom.Solution, driven: mom.DrivenSolution, antenna: Antenna) -> _Feed:
-    each = built.impedance.value[0]
+    by_feed = built.impedance.value[0]
     mean = performance.feed_impedance(driven)
     return _Feed(
         size=antenna.size,
         resistance=mean.real,
         reactance=mean.imag,
-        uncertainty=np.mean(built.impedance.bound[0] * np.abs(mean / each) ** 2),
-        feed_resistance=each.real,
-        feed_reactance=each.imag,
+        uncertainty=np.mean(built.impedance.bound[0] * np.abs(mean / by_feed) ** 2),
+        feed_resistance=by_feed.real,
+        feed_reactance=by_feed.imag,
         uniform_resistance=antenna.shape.resistance(antenna.size, antenna.eta),
     )

@@ -24,7 +24,7 @@ def decade(name: str) -> Floats:
 
 
 def nearest(values: Floats, series: Floats) -> Floats:
-    """In ratio."""
+    """The value of the series that is nearest to each, in ratio."""
     power = np.floor(np.log10(values))
     chosen = series[np.abs(np.log(np.outer(values / 10**power, 1 / series))).argmin(axis=1)]
     return np.array(

@@ -106,11 +106,11 @@ class Multiport:
         k = self.feeds
         z = self.per_ohm * reactance
         coupled = np.eye(len(z)) + z[:, None] * self.admittance[k:, k:]
-        own = np.linalg.solve(coupled, -z * self.admittance[k:, :k].sum(axis=1))
-        return np.append(np.ones(k), own).astype(complex), coupled.astype(complex)
+        across_capacitors = np.linalg.solve(coupled, -z * self.admittance[k:, :k].sum(axis=1))
+        return np.append(np.ones(k), across_capacitors).astype(complex), coupled.astype(complex)
 
     def impedance(self, reactance: Floats) -> complex:
-        """Of a feed; the mean current is taken if they differ."""
+        """A feed's impedance, in ohms. The mean current is taken if the feeds differ."""
         return complex(1 / (self.admittance[: self.feeds] @ self.voltages(reactance)[0]).mean())
 
     def current(self, reactance: Floats) -> Complexes:
@@ -139,7 +139,7 @@ class Multiport:
         start = min(equal, self.tuned(forced), key=self.ripple)
         scale = start.mean()
         unit = self.ripple(start) ** 2
-        found = minimize(
+        optimum = minimize(
             lambda x: tuple(part / unit for part in self._slopes(scale * x, scale)[:2]),
             start / scale,
             jac=True,
@@ -152,20 +152,20 @@ class Multiport:
             },
             options={"ftol": 1e-10, "maxiter": 300},
         )
-        for n in np.flatnonzero(found.x < 1.01 * _LEAST):
+        for n in np.flatnonzero(optimum.x < 1.01 * _LEAST):
             raise NeedsInductorError(
                 f"for the least ripple, the section round capacitor {n + 1} would need an "
                 "inductor; "
                 "use equal capacitors, or add feeds"
             )
-        best = scale * found.x
+        best = scale * optimum.x
         in_tune = abs(np.angle(self.impedance(best))) < 1e-6
         return best if in_tune and self.ripple(best) < self.ripple(start) else start
 
     def _slopes(self, reactance: Floats, scale: float) -> tuple[float, Floats, float, Floats]:
         """The squared ripple and the feed's phase, each with its gradient in units of `scale`."""
         k = self.feeds
-        (voltage, coupled) = self.voltages(reactance)
+        voltage, coupled = self.voltages(reactance)
         change = np.linalg.inv(coupled) * (-self.per_ohm * scale * (self.admittance[k:] @ voltage))
         current = self.currents @ voltage
         moved = self.currents[:, k:] @ change
@@ -191,6 +191,8 @@ class Multiport:
 
 @dataclass(frozen=True)
 class Tuned:
+    """A loop with its capacitors' `reactance`, and the `forced` one from which tuning began."""
+
     loop: Loop
     multiport: Multiport
     forced: Floats

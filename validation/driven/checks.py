@@ -34,7 +34,10 @@ def checks_of(results: xr.Dataset, structure: mom.Structure, rtol: float) -> dic
 
 
 def goal_checks(results: xr.Dataset, rtol: float) -> dict[str, Floats]:
-    """For the goals other than the feeds' impedances and the peak gain. None if not refined."""
+    """The checks of the goals other than the feeds' impedances and the peak gain.
+
+    There are none if the mesh was not refined.
+    """
     if "goal" not in results:
         return {}
     names = {GOALS[kind]: kind for kind in _BY_GOAL}
@@ -49,6 +52,7 @@ def _check(residual: Floats, tolerance: Floats | float) -> Floats:
 
 
 def _of_feeds(results: xr.Dataset, rtol: float) -> dict[str, Floats]:
+    """That the impedances, the resistances and the peak gain have converged."""
     resistance = np.abs(results.resistance.values)
     of_impedance = results.uncertainty.values / np.hypot(resistance, results.reactance.values)
     of_resistance = results.resistance_uncertainty.values / resistance
@@ -61,6 +65,7 @@ def _of_feeds(results: xr.Dataset, rtol: float) -> dict[str, Floats]:
 
 
 def _of_power(results: xr.Dataset, structure: mom.Structure, rtol: float) -> dict[str, Floats]:
+    """That the input is accounted for, and that a soil gives none of it back."""
     axes = structure.axes
     given = results.power_input.values
     into_soil = results.power_soil.values

@@ -29,7 +29,7 @@ class _Shortfall(Record):
 
 
 def labelled(solution: mom.Solution) -> Iterator[Record]:
-    """It has no goals if the solution was not refined."""
+    """The mesh's size, the goals if it was refined, and why that stopped if it fell short."""
     ratios = solution.bar_over_tolerance
     yield _Convergence(
         frequency=solution.frequency,

@@ -18,7 +18,7 @@ class _Scattering(Record):
 
 
 def labelled(solution: mom.Solution, line: float) -> Iterator[Record]:
-    """With every port on a line of `line` ohms. Nothing if the solution has no port matrix."""
+    """S, with every port on a line of `line` ohms. Nothing if there is no port matrix."""
     if matrix := solution.port_matrix:
         value, bar = scattering(matrix.value, matrix.bound, line)
         yield _Scattering(s_real=value.real, s_imag=value.imag, s_uncertainty=bar)

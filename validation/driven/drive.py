@@ -60,6 +60,7 @@ class _Coax(Record):
 
 
 def labelled(solution: mom.Solution, structure: mom.Structure, meter: Meter) -> Iterator[Record]:
+    """Each source's voltage and current, the gain after mismatch, and what any coax does."""
     reading = meter.at(solution.frequency)
     impedance, bar = solution.impedance
     by_voltage = np.array([isinstance(source, mom.VoltageSource) for source in structure.sources])
@@ -126,7 +127,7 @@ class _Match:
         self.share = self._taken.sum(axis=1) / self._sent.sum(axis=1)
 
     def bar(self, of_impedance: Floats, of_resistance: Floats) -> Floats:
-        """In dB, to first order, from these bars in ohms."""
+        """The bar of the `share` in dB, to first order, from these bars on Z and R in ohms."""
         taken, sent = self._taken.sum(axis=1), self._sent.sum(axis=1)
         with np.errstate(all="ignore"):
             of_taken = self._squared * of_resistance / 2 / np.abs(taken[:, None])

@@ -127,7 +127,7 @@ class _Near(Record):
 
 
 def labelled(solution: mom.Solution, places: Places) -> Iterator[Record]:
-    """`places` are those that were requested of it."""
+    """The pattern's figures, and the fields at the `places` that the solution was asked for."""
     if len(places.directions):
         theta, phi = places.directions.T
         yield _Directions(direction_theta=theta, direction_phi=phi)

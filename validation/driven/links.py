@@ -19,13 +19,13 @@ class _Links(Record):
 
 
 def labelled(structure: mom.Structure) -> Iterator[Record]:
-    """Nothing if it has none. What is not a line has no impedance and no length."""
+    """The lines and networks, if there are any. Only a line has an impedance and a length."""
     if not (links := structure.networks):
         return
     gaps = structure.ports.gaps
     ends = [gaps[n] for n in structure.ports.number[len(structure.sources) :]]
     places = gap_places(structure, ends)[0]
-    lines = [each if isinstance(each, mom.TransmissionLine) else None for each in links]
+    lines = [link if isinstance(link, mom.TransmissionLine) else None for link in links]
     yield _Links(
         link=1 + np.arange(len(links)),
         link_start=places[::2],

@@ -43,7 +43,7 @@ class _Currents(Record):
 
 
 def labelled(solution: mom.Solution, structure: mom.Structure) -> Iterator[Record]:
-    """Nothing if the structure has no lumped load."""
+    """Each lumped load's place, impedance, current, voltage and power, if there are any."""
     lumped = [load for load in structure.loads if isinstance(load, mom.Load)]
     gaps = [structure.spans_of(load) for load in lumped]
     if not gaps:
@@ -77,6 +77,7 @@ def labelled(solution: mom.Solution, structure: mom.Structure) -> Iterator[Recor
 
 
 def _circuit(load: mom.Load) -> str:
+    """The load's R, L and C in words. Empty if it is given in another way."""
     parts = load.impedance
     if not isinstance(parts, mom.SeriesRLC | mom.ParallelRLC):
         return ""

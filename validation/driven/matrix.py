@@ -80,7 +80,10 @@ class _Places(Record):
 
 
 def labelled(solution: mom.Solution, structure: mom.Structure) -> Iterator[Record]:
-    """Nothing unless the matrix was asked for. The excitation is the sources, or else waves."""
+    """The equations, the gaps and the basis functions. Nothing unless the matrix was asked for.
+
+    The excitation is all the sources together, or else each plane wave.
+    """
     equations = solution.equations
     if equations is None:
         return

@@ -13,12 +13,13 @@ from validation.options.driven import DEFAULT_LINE
 
 @dataclass(frozen=True)
 class Meter:
-    """`line` is the impedance to which it refers, in ohms."""
+    """An SWR meter for a line of `line` ohms, at the feed or behind a length of `coax`."""
 
     line: float = DEFAULT_LINE
     coax: Coax | None = None
 
     def at(self, frequencies: Floats) -> "Reading":
+        """The meter at these frequencies, in hertz."""
         chain = np.tile(np.eye(2, dtype=complex), (len(frequencies), 1, 1))
         if coax := self.coax:
             nowhere = mom.Span(0)
@@ -46,7 +47,7 @@ class Reading:
     d: Complexes
 
     def impedance(self, feed: Complexes) -> Complexes:
-        """What the meter sees."""
+        """The impedance that the meter sees, from the feed's."""
         return (self.a * feed + self.b) / (self.c * feed + self.d) if self.meter.coax else feed
 
     def impedance_bar(self, feed: Complexes, bar: Floats) -> Floats:
@@ -86,7 +87,7 @@ class Reading:
         return np.abs(per_ohm * feed + offset) ** 2 / (8 * self.meter.line)
 
     def forward_share_bar(self, feed: Complexes, bar: Floats) -> Floats:
-        """The most by which the root of that may change, as a share of it."""
+        """The most by which the root of `forward_power` may change, as a share of it."""
         per_ohm, offset = self._source
         return np.abs(per_ohm) * bar / np.abs(per_ohm * feed + offset)
 

@@ -51,7 +51,7 @@ class _Spheres(Record):
 
 
 def pieces(structure: mom.Structure, frequency: float) -> Pieces:
-    """Enough to draw the current: fifty to a wavelength, and about 100 to 3,000 in all."""
+    """Enough pieces to draw the current: fifty to a wavelength, and about 100 to 3,000 in all."""
     length = structure.axes.length
     step = np.clip(mom.SPEED_OF_LIGHT / frequency / 50, length.sum() / 3000, length.sum() / 100)
     counts = np.ceil(length / step).astype(np.int64)
@@ -72,7 +72,10 @@ def sphere(structure: mom.Structure, frequencies: list[float]) -> tuple[Floats, 
 def labelled(
     solution: mom.Solution, structure: mom.Structure, drawn: Pieces, grid: tuple[Floats, Floats]
 ) -> Iterator[Record]:
-    """The solution was asked for the currents on `drawn`, and the gain on `grid`, in degrees."""
+    """The wires as `drawn`, their currents, and the gain on a `grid` of degrees.
+
+    The solution was asked for those.
+    """
     segments = structure.axes.pieces(*drawn)
     yield _Wires(
         piece_wire=drawn.wire,

@@ -11,7 +11,10 @@ from validation.model.wiring import Wiring
 
 @contextmanager
 def at_its_origin(wiring: Wiring) -> Iterator[None]:
-    """The solver knows wires by number, and their author by their place in the file."""
+    """Raise a refusal of the solver's again, with the place in the file that caused it.
+
+    The solver knows wires by number, and their author by their place in the file.
+    """
     try:
         yield
     except (mom.ModelError, BudgetError) as error:

@@ -130,6 +130,7 @@ class _ModelDoubt(Record):
 
 
 def labelled(solution: mom.Solution, structure: mom.Structure, meter: Meter) -> Iterator[Record]:
+    """The ports' impedances; and the powers, meshes and model's doubt if the solution has them."""
     reading = meter.at(solution.frequency)
     yield _ports(solution, structure, reading)
     if power := solution.power:
@@ -217,20 +218,23 @@ def _ports(solution: mom.Solution, structure: mom.Structure, reading: Reading) -
 
 
 def _input_bar(solution: mom.Solution, structure: mom.Structure) -> Floats:
-    """In watts. A current source gives |I|^2 R / 2, and a voltage source |V|^2 R / (2 |Z|^2)."""
+    """A bound on the input power's error, in watts, by frequency.
+
+    A current source gives |I|^2 R / 2, and a voltage source |V|^2 R / (2 |Z|^2).
+    """
     resistance = np.abs(solution.resistance.value)
     resistance_bar = solution.resistance.bound
     size = np.abs(solution.impedance.value)
     least_size = (size - solution.impedance.bound).clip(0)
     with np.errstate(divide="ignore", invalid="ignore"):
         conductance_bar = (resistance + resistance_bar) / least_size**2 - resistance / size**2
-    each = [
+    by_source = [
         abs(source.current) ** 2 * resistance_bar[:, n]
         if isinstance(source, mom.CurrentSource)
         else abs(source.voltage) ** 2 * conductance_bar[:, n]
         for n, source in enumerate(structure.sources)
     ]
-    return np.sum(each, axis=0) / 2
+    return np.sum(by_source, axis=0) / 2
 
 
 def gap_places(

@@ -102,7 +102,10 @@ class Illumination:
         return results
 
     def peaks(self, runner: Runner) -> Record:
-        """What the best-placed wave would do. Against that, a null counts for what it holds."""
+        """Roughly the greatest currents and backscatter that a wave from any direction gives.
+
+        They are the scale of a peer's errors, so that a null counts for what it holds.
+        """
         sweep = self.sweep
         thetas = _FREE_THETAS if sweep.structure.ground is None else _SKY_THETAS
         waves = [

@@ -43,7 +43,7 @@ class Bands(Record):
 
 
 class Samples(NamedTuple):
-    """Of one port, by rising frequency. `bar` bounds Z's error; NaN if there is none to give."""
+    """One port's sweep, by rising frequency. `bar` bounds Z's error; NaN if there is none."""
 
     frequency: Floats
     impedance: Complexes
@@ -56,7 +56,10 @@ Measure = Callable[[Complexes], Floats]
 
 
 def with_bands(results: xr.Dataset, limit: float) -> xr.Dataset:
-    """A single frequency has neither, and is returned as it is."""
+    """The results, with their resonances and their bands within the SWR `limit`.
+
+    A single frequency has neither, and is returned as it is.
+    """
     if results.sizes["frequency"] < 2:
         return results
     frequency = results.frequency.values
@@ -90,7 +93,7 @@ def with_bands(results: xr.Dataset, limit: float) -> xr.Dataset:
     of_edges = doubts(metered, [port for port, _ in spans], edges[..., 0], _outside(line, limit))
     if of_edges is not None:  # an open edge is only where the samples end
         of_edges = np.where(edges[..., 2], np.nan, of_edges)
-    found = Bands(
+    record = Bands(
         swr_limit=limit,
         resonance_port=np.array([zero[0] for zero in zeros], int),
         resonance_kind=np.array([zero[1] for zero in zeros], str),
@@ -103,14 +106,17 @@ def with_bands(results: xr.Dataset, limit: float) -> xr.Dataset:
         band_model_uncertainty=of_edges,
         band_open=edges[..., 2].astype(bool),
     )
-    labelled = as_dataset(found)
+    labelled = as_dataset(record)
     if not is_refined(results):
         rename_bars(labelled, lambda _: NO_BAR)
     return results.merge(labelled)
 
 
 def _outside(line: float, limit: float) -> Measure:
-    """The impedances within an SWR fill a disc, so a bar on Z bounds the distance from its rim."""
+    """The measure that is positive where the SWR on a `line` is above the `limit`.
+
+    The impedances within an SWR fill a disc, so a bar on Z bounds the distance from its rim.
+    """
     centre, radius = (line * (limit + sign / limit) / 2 for sign in (1, -1))
     return lambda impedance: np.abs(impedance - centre) - radius
 
@@ -128,6 +134,7 @@ def _doubt(results: xr.Dataset, port: int, hertz: float, measure: Measure) -> fl
 
 
 def _neighbours(frequency: Floats, runs: np.ndarray, step: float) -> list[Integers]:
+    """The indices of each stretch of one run whose frequencies rise by at most `step` times."""
     order = np.lexsort((frequency, runs))
     apart = frequency[order[1:]] > step * (1 + 1e-9) * frequency[order[:-1]]
     parts = np.split(order, 1 + np.flatnonzero(apart | (np.diff(runs[order]) != 0)))
@@ -135,7 +142,7 @@ def _neighbours(frequency: Floats, runs: np.ndarray, step: float) -> list[Intege
 
 
 def resonances(samples: Samples) -> list[tuple[str, float, float]]:
-    """Each one's kind, frequency and bar."""
+    """Each zero of the reactance: "series" or "parallel", its frequency and its bar, in hertz."""
     above = samples.impedance.imag > 0
     return [
         ("parallel" if above[n] else "series", *_crossing(samples, n, np.imag))
@@ -144,12 +151,15 @@ def resonances(samples: Samples) -> list[tuple[str, float, float]]:
 
 
 class Edge(NamedTuple):
+    """A band's edge and its bar, in hertz. It is open if the samples end before the band does."""
+
     frequency: float
     bar: float
     is_open: bool = False
 
 
 def bands(samples: Samples, limit: float) -> list[tuple[Edge, Edge]]:
+    """The lower and upper edge of each band in which the SWR is within the `limit`."""
     outside = _outside(samples.line, limit)
 
     def edge(n: int) -> Edge:

@@ -67,12 +67,14 @@ class Settings:
             raise BudgetError(str(error)) from error
 
     def impedance(self, structure: mom.Structure, frequency: float) -> mom.Solution:
-        """With the feeds' impedances as the only goal."""
+        """The solution at one frequency, refined for the feeds' impedances alone."""
         return self.solve(structure, frequency, goals=["impedance"])
 
 
 @dataclass(frozen=True)
 class Sweep:
+    """A structure at its frequencies, in hertz, and the `places` where fields are wanted."""
+
     structure: mom.Structure
     frequencies: list[float]
     settings: Settings
@@ -83,6 +85,7 @@ class Sweep:
         return self.labelled(self.solution(runner, **options))
 
     def solution(self, runner: Runner, **options: Any) -> mom.Solution:
+        """Solve it, with all that `labelled` needs. `options` are further ones of `mom.solve`."""
         if self.settings.meter.coax and len(self.structure.sources) != 1:
             raise InputError(
                 f"coax leads to one feed, and this model has {len(self.structure.sources)} sources"
@@ -100,6 +103,7 @@ class Sweep:
         )
 
     def labelled(self, solution: mom.Solution) -> xr.Dataset:
+        """The solution as a dataset, without checks."""
         meter = self.settings.meter
         results = as_dataset(
             *convergence.labelled(solution),

@@ -35,7 +35,7 @@ _PEER_SECONDS = 300
 
 
 class Design(NamedTuple):
-    """Lengths are in wavelengths, and the measured gain is in dB over a dipole."""
+    """One Yagi. Lengths are in wavelengths, and the measured gain is in dB over a dipole."""
 
     spacing: float
     reflector: float
@@ -87,7 +87,10 @@ class _Yagis(Record):
 
 
 def compared(segments: Sequence[int] = SEGMENTS) -> xr.Dataset:
-    """The six, and then the first with its suspected director. `segments` are odd."""
+    """The six Yagis, and the first again with its suspected director, beside the measurements.
+
+    `segments` are nec2c's to an element, and are odd.
+    """
     if segments and not program.Engine().available:
         raise InputError("this report needs nec2c on the PATH")
     designs = [*DESIGNS, DESIGNS[0]._replace(directors=(SUSPECTED,))]
@@ -117,19 +120,22 @@ def _over_a_dipole(run: xr.Dataset) -> float:
 
 
 def _checks(design: Design, run: xr.Dataset) -> dict[str, tuple[float, float]]:
-    """Each one's residual and tolerance."""
+    """The run's own checks and those against the measurement: a residual and a tolerance."""
     apart = abs(_over_a_dipole(run) - design.gain) + float(run.gain_uncertainty_db)
     theta, phi = np.radians([float(run.peak_theta), float(run.peak_phi)])
-    own = zip(run.check_residual.values, run.check_tolerance.values, strict=True)
+    limits = zip(run.check_residual.values, run.check_tolerance.values, strict=True)
     return {
         Requirement.MEASURED_GAIN: (apart, ACCURACY),
         # Within a degree, so that the peak's gain is the forward gain that was measured.
         "the peak lies along the boom": (np.hypot(np.cos(theta), np.sin(phi / 2) * 2), 0.017),
-    } | dict(zip(run.check.values, own, strict=True))
+    } | dict(zip(run.check.values, limits, strict=True))
 
 
 def _yagi(design: Design, segments: Sequence[int]) -> tuple[_Yagi, dict]:
-    """Each check is that of the tubes or of the rods, whichever comes nearer to failing."""
+    """One Yagi's record, and its checks.
+
+    Each check is that of the tubes or of the rods, whichever comes nearer to failing.
+    """
     tubes, rods = _solved(design, "open"), _solved(design, "solid")
     theirs = np.array([[_by_nec2c(design, n, kernel) for n in segments] for kernel in KERNELS])
     forward, back = np.moveaxis(theirs.reshape(len(KERNELS), len(segments), 2), -1, 0)
@@ -158,7 +164,7 @@ def _yagi(design: Design, segments: Sequence[int]) -> tuple[_Yagi, dict]:
 
 
 def _by_nec2c(design: Design, segments: int, kernel: str) -> list[float]:
-    """Its gains in dBi, forward and back."""
+    """nec2c's gains in dBi, forward and back."""
     cards = [
         card("GW", tag, segments, x, -y, 0.0, x, y, 0.0, RADIUS * WAVELENGTH)
         for tag, (x, y) in enumerate(design.elements.tolist(), 1)

@@ -82,7 +82,7 @@ def _series(
     ohms: dict[int, complex],
     gains_db: Sequence[float] = (),
 ) -> Iterator[Published]:
-    """`ohms` is by the number of radials."""
+    """One antenna with several numbers of radials. `ohms` is by that number."""
     gains = gains_db or [np.nan] * len(ohms)
     for (count, impedance), gain in zip(ohms.items(), gains, strict=True):
         reactance = np.nan if source == PublishedBy.MEASURED else impedance.imag

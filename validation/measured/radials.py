@@ -98,12 +98,12 @@ def compared(
     if multiples and not is_installed(PEER):
         raise InputError(f"this report needs {PEER}: {how_to_get(PEER)}")
     runs = [
-        solve(each.vertical.structure(), each.vertical.frequency).squeeze()
-        for each in track(published, "Solving", progress)
+        solve(antenna.vertical.structure(), antenna.vertical.frequency).squeeze()
+        for antenna in track(published, "Solving", progress)
     ]
     pairs = list(zip(published, runs, strict=True))
     whole = _Radials(
-        verticals=[_described(each, run, multiples) for each, run in pairs],
+        verticals=[_described(antenna, run, multiples) for antenna, run in pairs],
         redrawn=[_redrawn(name) for name in redrawings],
         multiple=np.array(multiples, int),
     )
@@ -185,18 +185,21 @@ def _described(published: Published, run: xr.Dataset, multiples: Sequence[int]) 
 
 def _redrawn(name: str) -> _Redrawn:
     vertical = REDRAWINGS[name](FORTY_METRES)
-    found = mom.solve(vertical.structure(), vertical.frequency, goals=["impedance"])
-    impedance = found.impedance.value.item()
+    solution = mom.solve(vertical.structure(), vertical.frequency, goals=["impedance"])
+    impedance = solution.impedance.value.item()
     return _Redrawn(
         redrawing=name,
         redrawn_resistance=impedance.real,
         redrawn_reactance=impedance.imag,
-        redrawn_uncertainty=found.impedance.bound.item() if found.converged.all() else np.inf,
+        redrawn_uncertainty=solution.impedance.bound.item() if solution.converged.all() else np.inf,
     )
 
 
 def by_momwire(vertical: Vertical, multiple: int) -> complex:
-    """In ohms, on so many times Cebik's segments: the gap's voltage over its mean current."""
+    """momwire's impedance in ohms, on so many times Cebik's segments.
+
+    It is the gap's voltage over its mean current.
+    """
     (model,) = parse_file(Path("radials.nec"), vertical.deck(multiple).encode()).models()
     peer = peer_for(Solver(PEER), _PEER_SECONDS)
     (solution,) = peer.solve(model, [Question(vertical.frequency)])

@@ -13,7 +13,9 @@ _ORIGIN = (0.0, 0.0, 0.0)
 
 
 class Vertical(NamedTuple):
-    """In metres and hertz. The mast stands at the origin, and is fed over its lowest `gap`.
+    """A mast on evenly spaced radials.
+
+    In metres and hertz. The mast stands at the origin, and is fed over its lowest `gap`.
 
     Each radial slopes from there to its `depth` at the distance `knee`, and runs level to the
     distance `tip`. With a knee of 0, one wire like theirs goes straight down to a hub.
@@ -33,7 +35,7 @@ class Vertical(NamedTuple):
     radials: int = 4
 
     def wires(self) -> list[mom.Wire]:
-        """The mast comes first."""
+        """The mast, any wire down to a hub, and then the radials."""
         wires = [mom.Wire(_ORIGIN, (0.0, 0.0, self.height), self.mast_radius)]
         hub = _ORIGIN if self.knee else (0.0, 0.0, -self.depth)
         if not self.knee:
@@ -53,13 +55,13 @@ class Vertical(NamedTuple):
         return mom.Structure(wires, [feed], metal, ground=self.soil)
 
     def segments(self, multiple: int = 1) -> list[int]:
-        """On each wire: so many times Cebik's."""
+        """The number of segments on each wire: `multiple` times Cebik's."""
         step = self.height / _MAST_SEGMENTS
         lengths = (np.linalg.norm(np.subtract(end, start)) for start, end, _ in self.wires())
         return [multiple * max(1, round(length / step)) for length in lengths]
 
     def deck(self, multiple: int = 1) -> str:
-        """Of perfect wire. Each segment in the gap has a source of 1 V, so it keeps its width."""
+        """A NEC deck, of perfect wire. Each segment in the gap has 1 V, so it keeps its width."""
         counts = self.segments(multiple)
         cards = [
             card("GW", n + 1, counts[n], *np.r_[start, end], radius)

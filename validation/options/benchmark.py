@@ -16,7 +16,7 @@ _VERIFY = Verify.declared()
 
 
 def each(check: Callable[[str, Any], Item]) -> Callable[[str, Any], list[Item]]:
-    """For none, one or several."""
+    """The check for an option that takes none, one or several of what `check` takes."""
 
     def checked(name: str, given: Any) -> list[Item]:
         if given is None:

@@ -12,7 +12,10 @@ _MOST_METRES = 10_000
 
 
 class Coax(NamedTuple):
-    """Its matched loss at F megahertz is `skin` sqrt(F) + `dielectric` F, in dB a metre."""
+    """A length of cable.
+
+    Its matched loss at F megahertz is `skin` sqrt(F) + `dielectric` F, in dB a metre.
+    """
 
     length: float  # metres
     impedance: float
@@ -43,7 +46,10 @@ _FORMS = (
 
 
 def coax(option: str, given: Any) -> Coax:
-    """What is not given is that of the cable named, or else of RG-213. A bare length is metres."""
+    """The cable that an option's value describes.
+
+    What is not given is that of the cable named, or else of RG-213. A bare length is metres.
+    """
     first, *rest = (
         (item.strip() for item in given.split(",")) if isinstance(given, str) else [given]
     )

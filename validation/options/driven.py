@@ -88,11 +88,11 @@ def _path(_: str, given: str) -> Path:
 
 
 def _frequencies(name: str, given: Any) -> list[float]:
-    return units.sweep(name, given, lambda each: units.hertz(name, each))
+    return units.sweep(name, given, lambda one: units.hertz(name, one))
 
 
 def _in_place_of_a_files(name: str, given: Any) -> list[float]:
-    return units.sweep(name, given, lambda each: units.stated_hertz(name, each))
+    return units.sweep(name, given, lambda one: units.stated_hertz(name, one))
 
 
 def _ground(name: str, given: Any) -> str:

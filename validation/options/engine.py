@@ -16,7 +16,7 @@ _EXAMPLE = f"nec2c -i {DECK} -o {OUTPUT}"
 
 
 class Command(NamedTuple):
-    """`name` is safe to print and to draw."""
+    """The `words` that run a NEC program. `name` is safe to print and to draw."""
 
     name: str
     words: tuple[str, ...]
@@ -45,7 +45,10 @@ def command(option: str, given: Any) -> Command:
 
 
 def split(line: str) -> list[str]:
-    """On Windows a backslash and an apostrophe are part of a path, and only " quotes."""
+    """A command line's words.
+
+    On Windows a backslash and an apostrophe are part of a path, and only " quotes.
+    """
     lexer = shlex.shlex(line, posix=True)
     lexer.whitespace_split = True
     lexer.commenters = ""
@@ -60,7 +63,7 @@ def _is_file(word: str) -> bool:
 
 
 def _name(words: Sequence[str]) -> str:
-    """That of the script, if the program is given one before anything else, as python is."""
+    """The engine's name: its script's, if it is given one first, as python is."""
     stem = Path(words[1] if _is_file(words[1]) else words[0]).stem
     name = " ".join(re.findall(r"[\w.+-]+", stem)).strip("_")[:40]
     return name if name not in ("", "mom") else "the engine"

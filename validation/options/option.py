@@ -78,17 +78,18 @@ class Options:
 
     @classmethod
     def declared(cls) -> dict[str, Option]:
+        """The options by name, in the order of their declaration, but with `_WHERE` last."""
         parts = (vars(base).items() for base in reversed(cls.__mro__))
-        found = {name: item for part in parts for name, item in part if isinstance(item, Option)}
-        return dict(sorted(found.items(), key=lambda item: item[0] in _WHERE))
+        options = {name: item for part in parts for name, item in part if isinstance(item, Option)}
+        return dict(sorted(options.items(), key=lambda item: item[0] in _WHERE))
 
     @classmethod
     def signature(cls) -> Signature:
         kinds = Parameter.KEYWORD_ONLY, Parameter.POSITIONAL_OR_KEYWORD
-        each = (
+        parameters = (
             Parameter(n, kinds[o.positional], default=o.default) for n, o in cls.declared().items()
         )
-        return Signature(sorted(each, key=lambda parameter: parameter.kind))
+        return Signature(sorted(parameters, key=lambda parameter: parameter.kind))
 
     def command(self, *words: str, **replaced: Any) -> str:
         """The command that repeats a run. Where it ran is left out."""
@@ -112,13 +113,15 @@ class Options:
 
 
 def _solver_words(given: Any) -> Any:
-    """A function has no command line until it is in a file."""
+    """The solver as a command line has it. A function gets a placeholder for its file."""
     if isinstance(given, list | tuple):
-        return [_solver_words(each) for each in given]
+        return [_solver_words(solver) for solver in given]
     return f"FILE.py:{getattr(given, '__name__', 'FUNCTION')}" if callable(given) else given
 
 
 class Sweeping(Options):
+    """The options of a command whose parts can run on a cluster, and be resumed."""
+
     client = optional("ADDRESS: Run the sweep on this Dask scheduler.", flag="scheduler")
     checkpoint = optional("DIR: Keep finished points here, to resume. Within --out by default.")
 

@@ -33,7 +33,7 @@ READY = NEC2C, *PACKAGES
 
 
 class Solver(NamedTuple):
-    """A ready one has only its `name`, which is safe to print and to draw."""
+    """A solver that a user names. A ready one has only its `name`, which is safe to print."""
 
     name: str
     file: str = ""
@@ -42,14 +42,14 @@ class Solver(NamedTuple):
 
 
 def is_installed(name: str) -> bool:
-    """Of a ready solver."""
+    """Whether the ready solver of this name can be run."""
     if name == NEC2C:
         return shutil.which(NEC2C) is not None
     return find_spec(PACKAGES[name].module) is not None
 
 
 def how_to_get(name: str) -> str:
-    """Of a ready solver: a clause that says what to install."""
+    """A clause that says how to install the ready solver of this name."""
     if name == NEC2C:
         return "install nec2c (on Debian or Ubuntu: apt install nec2c)"
     return f"install it with: pip install {PACKAGES[name].distribution}"
@@ -60,8 +60,10 @@ def solver(option: str, given: Any) -> Solver:
     if isinstance(given, Solver):
         return given
     if callable(given):
-        own = getattr(given, "func", given)  # of a partial
-        return Solver(_safe(getattr(own, "__name__", type(own).__name__)), function=given)
+        unwrapped = getattr(given, "func", given)  # of a partial
+        return Solver(
+            _safe(getattr(unwrapped, "__name__", type(unwrapped).__name__)), function=given
+        )
     text = os.fspath(given) if isinstance(given, os.PathLike) else given
     if isinstance(text, str) and (name := text.strip().lower()) in READY:
         if not is_installed(name):
@@ -80,6 +82,6 @@ def solver(option: str, given: Any) -> Solver:
 
 
 def _safe(name: str) -> str:
-    """It must not pass for a ready solver."""
+    """A function's name, fit to print, and unlike that of any ready solver."""
     name = " ".join(re.findall(r"[\w.:+-]+", name)).strip("_")[:40] or "function"
     return f"{name} function" if name in READY else name

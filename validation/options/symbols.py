@@ -53,14 +53,14 @@ def amount(name: str, given: units.Quantity) -> Amount:
 
 def assignments(option: str, given: Any) -> dict[str, Any]:
     """What is given to each name, from a mapping or from one or more texts NAME=VALUE."""
-    found: dict[str, Any] = {}
+    by_name: dict[str, Any] = {}
     for name, value in _pairs(option, given):
         if not (isinstance(name, str) and _NAME.fullmatch(name)):
             raise InputError(f"{option}: {name!r} is not a symbol's name")
-        if name.lower() in map(str.lower, found):
+        if name.lower() in map(str.lower, by_name):
             raise InputError(f"{option} has {name} twice")
-        found[name] = value
-    return found
+        by_name[name] = value
+    return by_name
 
 
 def _pairs(option: str, given: Any) -> Iterator[tuple[Any, Any]]:
@@ -79,12 +79,12 @@ def _pairs(option: str, given: Any) -> Iterator[tuple[Any, Any]]:
 
 def one_each(option: str, given: Any) -> dict[str, Amount]:
     """A value for each name."""
-    found = {}
+    amounts = {}
     for name, value in assignments(option, given).items():
         if isinstance(value, str) and ":" in value:
             raise InputError(f"{option} {name} takes one value here; for a range, use vary")
-        found[name] = _absolute(f"{option} {name}", value)
-    return found
+        amounts[name] = _absolute(f"{option} {name}", value)
+    return amounts
 
 
 def several_each(option: str, given: Any) -> dict[str, list[Amount]]:
@@ -98,8 +98,8 @@ def several_each(option: str, given: Any) -> dict[str, list[Amount]]:
 def _several(name: str, given: Any) -> list[Amount]:
     measures = set()
 
-    def read(each: units.Quantity) -> float:
-        value, measure = _absolute(name, each)
+    def read(quantity: units.Quantity) -> float:
+        value, measure = _absolute(name, quantity)
         if value:  # zero needs no unit
             measures.add(measure)
         return value
@@ -111,21 +111,21 @@ def _several(name: str, given: Any) -> list[Amount]:
 
 
 def _absolute(name: str, given: units.Quantity) -> Amount:
-    found = amount(name, given)
-    if found.measure == Measure.SHARE:
+    read = amount(name, given)
+    if read.measure == Measure.SHARE:
         raise InputError(f"{name} takes a value, and no percentage")
-    return found
+    return read
 
 
 def tolerances(option: str, given: Any) -> dict[str, Amount]:
     """How far each name may be off, either way."""
-    found = {}
+    amounts = {}
     for name, value in assignments(option, given).items():
         unsigned = re.sub(r"^\s*(±|\+-|\+/-)", "", value) if isinstance(value, str) else value
-        found[name] = amount(f"{option} {name}", unsigned)
-        if found[name].value <= 0:
+        amounts[name] = amount(f"{option} {name}", unsigned)
+        if amounts[name].value <= 0:
             raise InputError(f"{option} {name} must be positive, not {value}")
-    return found
+    return amounts
 
 
 def as_words(given: Any) -> Any:
@@ -140,6 +140,6 @@ def as_words(given: Any) -> Any:
 
 
 def as_text(given: Any) -> str | None:
-    """The same in one line, for a dataset's attribute. None if nothing was given."""
+    """`as_words` in one line, for a dataset's attribute. None if nothing was given."""
     words = as_words(given)
     return printable(words if isinstance(words, str) else ", ".join(words or ())) or None

@@ -19,7 +19,7 @@ _GROUPS = (("LD",), ("IS",), ("NT", "TL"))  # a new group of these cards replace
 def deck_cards(
     model: Model, frequencies: Sequence[float], with_requests: bool = False
 ) -> list[str]:
-    """Between CE and EN. Loads and networks that hold at one frequency are given at each."""
+    """The cards between CE and EN. Loads and networks that hold at one frequency come at each."""
     cards, last = (model_cards(model, frequency=frequencies[n]) for n in (0, -1))
     changing = [names for names in _GROUPS if _among(cards, names) != _among(last, names)]
 
@@ -30,7 +30,7 @@ def deck_cards(
         requests = [request_card(grid, model.ground) for grid in asked] or ["XQ"]
         # NEC sweeps only one request for a pattern, and no near field.
         sweeps = not changing and len(requests) == 1 and requests[0][:2] in ("XQ", "RP")
-        for band in _bands(list(group)) if sweeps else ([each] for each in group):
+        for band in _bands(list(group)) if sweeps else ([single] for single in group):
             if changing and band[0] != frequencies[0]:
                 now = model_cards(model, frequency=band[0])
                 cards += [text for names in changing for text in _among(now, names)]
@@ -40,7 +40,7 @@ def deck_cards(
 
 
 def deck_text(model: Model, remarks: Sequence[str]) -> str:
-    """At all of the model's frequencies. A remark can never become a card."""
+    """The whole deck, at all of the model's frequencies. A remark can never become a card."""
     words = " ".join(remarks).encode("ascii", "backslashreplace").decode()
     comments = wrap(words, COLUMNS, initial_indent="CM ", subsequent_indent="CM ")
     if any(grid.cylindrical for grids in model.requests.values() for grid in grids):

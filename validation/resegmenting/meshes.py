@@ -34,6 +34,8 @@ _SAMPLES = np.unique([0.0, *_NEAR_ENDS, *np.linspace(0, 1, 201), *(1 - _NEAR_END
 
 
 class Candidate(NamedTuple):
+    """A mesh to try: the `model` on other segments."""
+
     spacing: str
     series: tuple[int, float]  # its depth and finest gap, which finer meshes of its kind share
     model: Model
@@ -41,7 +43,9 @@ class Candidate(NamedTuple):
 
 @dataclass(frozen=True)
 class Meshes:
-    """`converged` is mom's solution for the same wires, and `wavelength` the shortest in the air.
+    """Makes the candidates for one antenna.
+
+    `converged` is mom's solution for the same wires, and `wavelength` the shortest in the air.
 
     `finest_gap`, in metres, is the length to which wider gaps are cut.
     """
@@ -52,18 +56,20 @@ class Meshes:
     finest_gap: float = np.inf
 
     def with_gaps_cut(self, most: int) -> list[Candidate]:
-        """Those in which a wide gap is several segments, so that NEC follows the current in it."""
-        own = self.stretches.layout.model
-        found = dict[bytes, Candidate]()
+        """Candidates in which a wide gap is several segments, so that NEC follows its current."""
+        original = self.stretches.layout.model
+        distinct = dict[bytes, Candidate]()
         for share in _GAP_PIECES:
             meshes = replace(self, finest_gap=share * self.wavelength)
             if meshes._pieces.max() > 1:  # noqa: SLF001
-                found |= {_key(x.model): x for x in meshes.candidates(most) if x.model is not own}
-        return sorted(found.values(), key=lambda each: len(each.model.geometry))
+                distinct |= {
+                    _key(x.model): x for x in meshes.candidates(most) if x.model is not original
+                }
+        return sorted(distinct.values(), key=lambda candidate: len(candidate.model.geometry))
 
     @cached_property
     def _pieces(self) -> Integers:
-        """Into how many each gap is cut."""
+        """Into how many segments each stretch is cut if it is a gap, and otherwise 1."""
         parts = self.stretches
         most = np.minimum(parts.length / (_SHORTEST_AT_JUNCTION * parts.radius), _MOST_PIECES)
         wanted = np.minimum(np.ceil(parts.length / self.finest_gap), most).astype(np.int64)
@@ -77,22 +83,23 @@ class Meshes:
         return refractive_index(parts.layout.model, frequency)[parts.first]
 
     def candidates(self, most: int) -> list[Candidate]:
-        """Each once, up to `most` segments, and the fewest first."""
-        own = self.stretches.layout.model
-        found = {_key(own): Candidate(Spacing.OWN, (-1, np.inf), own)}
+        """The model's own mesh, and distinct ones of up to `most` segments, the fewest first."""
+        original = self.stretches.layout.model
+        distinct = {_key(original): Candidate(Spacing.OWN, (-1, np.inf), original)}
         for depth in (0, *_DEPTHS):
             for longest in self._lengths(most):
                 cuts = self._graded(longest, depth) if depth else self._even(longest)
-                if sum(len(each) - 1 for each in cuts) + (self._pieces > 1).sum() > most:
+                if sum(len(x) - 1 for x in cuts) + (self._pieces > 1).sum() > most:
                     continue
                 if model := self.stretches.cut(cuts):
                     candidate = Candidate(
                         Spacing.GRADED if depth else Spacing.EVEN, (depth, self.finest_gap), model
                     )
-                    found.setdefault(_key(model), candidate)
-        return sorted(found.values(), key=lambda each: len(each.model.geometry))
+                    distinct.setdefault(_key(model), candidate)
+        return sorted(distinct.values(), key=lambda x: len(x.model.geometry))
 
     def _lengths(self, most: int) -> Iterator[float]:
+        """The longest segment of each mesh in a series, in metres."""
         parts = self.stretches
         free = (parts.length * self._index)[~parts.is_gap]
         if not len(free):
@@ -110,6 +117,7 @@ class Meshes:
             yield feed
 
     def _even(self, longest: float) -> list[Floats]:
+        """For each stretch, the fractions that cut it into equal segments of about `longest`."""
         parts = self.stretches
         counts = np.round(
             parts.length / np.maximum(longest / self._index, _SHORTEST * parts.radius)
@@ -121,12 +129,13 @@ class Meshes:
     def _by_node(self, combine: np.ufunc, values: np.ndarray, start: float) -> Floats:
         """At each stretch's ends, these values combined over all the ends that meet there."""
         nodes = self.stretches.nodes
-        found = np.full(nodes.max() + 1, start)
-        combine.at(found, nodes, np.broadcast_to(values, nodes.shape))
-        return found[nodes]
+        combined = np.full(nodes.max() + 1, start)
+        combine.at(combined, nodes, np.broadcast_to(values, nodes.shape))
+        return combined[nodes]
 
     @cached_property
     def _gap_width(self) -> Floats:
+        """At each stretch's ends, the shortest segment of a gap there. Infinite for no gap."""
         parts = self.stretches
         widths = np.where(parts.is_gap, parts.length / self._pieces, np.inf)
         return self._by_node(np.minimum, widths[:, None], np.inf)
@@ -157,6 +166,7 @@ class Meshes:
         return self._by_node(np.maximum, self.stretches.radius[:, None], 0.0)
 
     def _graded(self, longest: float, depth: int) -> list[Floats]:
+        """For each stretch, fractions that cut it up to `depth` times finer towards its ends."""
         parts = self.stretches
         radii = np.where(parts.at_ends(parts.layout.free), _SHORTEST, _SHORTEST_AT_JUNCTION)
         at_ends = np.maximum(longest / depth * self._need, radii * self._thickest)
@@ -175,7 +185,7 @@ class Meshes:
 
 
 def _cuts(middle: float, ends: Floats, gaps: Floats) -> Floats:
-    """Of a stretch of length 1, with segments of these lengths in its middle and at its ends.
+    """Where to cut a stretch of length 1, for segments of these lengths in its middle and ends.
 
     `gaps` are the widths of those that it touches. NEC's source has the voltage asked for only
     between segments as long as itself, so each gap gets such a neighbour where there is room.
@@ -200,5 +210,6 @@ def _cuts(middle: float, ends: Floats, gaps: Floats) -> Floats:
 
 
 def _key(model: Model) -> bytes:
+    """What two meshes share if their segments are alike to a thousandth."""
     length = model.geometry.segments.length
     return np.round(np.log(length), 3).tobytes()

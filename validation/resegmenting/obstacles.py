@@ -52,55 +52,56 @@ class Obstacles(Record):
 def obstacles(
     search: Search, best: Trial, parts: Stretches, findings: Sequence[Note], most: int
 ) -> Obstacles:
-    """The likely ones, the gravest first. None if `best` meets the limit."""
-    found = {} if search.meets(best) else _found(search, best, parts, findings, most)
+    """What is likely to keep the peer from the limit, gravest first. Empty if `best` meets it."""
+    texts = {} if search.meets(best) else _likely(search, best, parts, findings, most)
     return Obstacles(
-        obstacle_kind=np.array(list(found), str), obstacle_text=np.array(list(found.values()), str)
+        obstacle_kind=np.array(list(texts), str), obstacle_text=np.array(list(texts.values()), str)
     )
 
 
-def _found(
+def _likely(
     search: Search, best: Trial, parts: Stretches, findings: Sequence[Note], most: int
 ) -> dict[str, str]:
+    """A sentence for each obstacle, by its kind."""
     places = {note.kind: note.origin for note in reversed(findings)}
     is_nec = isinstance(search.peer, NecPeer)
     lasting = _LASTING if is_nec else _LASTING_FOR_ANY
     kinds = [kind for kind in lasting if kind in places][:_MOST_FINDINGS]
-    found: dict[str, str] = {
+    texts: dict[str, str] = {
         kind: f"{kind.capitalize()} ({places[kind]}): {lasting[kind]}." for kind in kinds
     }
 
     if search.lacking:
-        found["no networks"] = (
+        texts["no networks"] = (
             f"{search.peer.name} {search.lacking}, so no feed was cut into several segments."
         )
     if is_nec:
-        found |= _of_nec(search, best, parts)
-    found |= _of_the_search(search, best, most)
-    return found or {"unknown": _UNKNOWN}
+        texts |= _of_nec(search, best, parts)
+    texts |= _of_the_search(search, best, most)
+    return texts or {"unknown": _UNKNOWN}
 
 
 def _of_nec(search: Search, best: Trial, parts: Stretches) -> dict[str, str]:
     """What NEC's sources, loads and kernel cannot do."""
-    found = {}
+    texts = {}
     frequencies = search.reference.frequencies
     geometry = parts.layout.model.geometry
     wavelength = mom.SPEED_OF_LIGHT / frequencies[search.worst(best)[0]]
     widths = np.where(parts.is_gap, parts.length, np.nan)
     widest, stubbiest = np.nanargmax(widths), np.nanargmin(widths / parts.radius)
     if widths[widest] > _WIDE_GAP * wavelength and "NT" not in best.cards:
-        found["wide gap"] = (
+        texts["wide gap"] = (
             f"A feed or load is {rough(widths[widest] / wavelength, 2)} wavelengths wide "
             f"({geometry.origin(parts.first[widest])}). Its width is kept, and NEC takes the "
             "current only at its middle. Put it on a shorter segment."
         )
     if (radii := widths[stubbiest] / parts.radius[stubbiest]) < _THICK_GAP:
-        found["thick gap"] = (
+        texts["thick gap"] = (
             f"A feed or load is only {rough(radii, 2)} radii wide "
             f"({geometry.origin(parts.first[stubbiest])}), too little for NEC's thin-wire kernel."
         )
     if (girth := geometry.radius.max() / wavelength) > _THICK_WIRE:
-        found["thick wire"] = (
+        texts["thick wire"] = (
             f"A wire's radius is {rough(girth, 2)} wavelengths "
             f"({geometry.origin(geometry.radius.argmax())}). NEC cannot take segments short "
             "enough for the charge at its ends and corners."
@@ -110,29 +111,30 @@ def _of_nec(search: Search, best: Trial, parts: Stretches) -> dict[str, str]:
     ohms = {load.origin: abs(Series((load,))(frequencies[at])) for load in lumps}
     for origin, size in ohms.items():
         if _LARGE_LOAD * abs(search.reference.impedance[at, port]) < size < _OPEN:
-            found["large load"] = (
+            texts["large load"] = (
                 f"A load of {rough(size)} ohms ({origin}) is far above the feed's impedance, so "
                 "the small difference between NEC's gap and a uniform one is magnified."
             )
     if parts.length.sum() < _SMALL * wavelength:
-        found["small antenna"] = "The antenna is so small that NEC-2 loses precision on it."
-    return found
+        texts["small antenna"] = "The antenna is so small that NEC-2 loses precision on it."
+    return texts
 
 
 def _of_the_search(search: Search, best: Trial, most: int) -> dict[str, str]:
-    found = {}
+    """What the trials show: too few segments, or a limit that fails though Z is within its own."""
+    texts = {}
     if best.segments > _STILL_FALLING * most:
-        found["too few segments"] = (
+        texts["too few segments"] = (
             f"The best mesh is near the limit of {most:,} segments; raise it with --max-segments."
         )
     of_impedance, of_resistance, of_balance = search.shares(best)
     if of_impedance <= 1 < of_balance:
-        found["power balance"] = (
+        texts["power balance"] = (
             f"The impedance is within {percent(search.accept)}, but perhaps by chance: the average "
             f"gain is {rough(best.average_gain or 0.0)} of what it should be."
         )
     if of_impedance <= 1 < of_resistance:
-        found["small resistance"] = (
+        texts["small resistance"] = (
             "The impedance is near enough, but a resistance is too small a part of it to be so too."
         )
-    return found
+    return texts

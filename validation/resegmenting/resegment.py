@@ -92,20 +92,20 @@ def resegment(options: Resegment) -> xr.Dataset:
                 "none; give it a source, or choose a run that has one with --run",
             )
         model, cut = _cut_at_the_surface(on_ground(model, options.ground))
-        model, fed = plainly_fed(model)
+        model, rewritten = plainly_fed(model)
         model, equivalents = for_nec2(model)
-        fed += [*cut, *equivalents]
+        rewritten += [*cut, *equivalents]
         wiring = Wiring(model)
         with at_its_origin(wiring):
             structure = wiring.structure()
-            found = findings(wiring, model.runs)
+            model_findings = findings(wiring, model.runs)
             if options.keep_segments:
                 results = _unchanged(wiring)
                 written = wiring.driven
             else:
-                results, written = _searched(wiring, structure, found, options)
-    notes = {*file.notes, *fed, *wiring.model.ground.notes}
-    results = results.merge(remarks("finding", found)).merge(remarks("note", notes))
+                results, written = _searched(wiring, structure, model_findings, options)
+    notes = {*file.notes, *rewritten, *wiring.model.ground.notes}
+    results = results.merge(remarks("finding", model_findings)).merge(remarks("note", notes))
     inputs = {
         "deck": printable(file.path.name),
         "file_models": count,
@@ -118,12 +118,12 @@ def resegment(options: Resegment) -> xr.Dataset:
     }
     command = options.command("resegment", str(file.path), ground=options.ground)
     results = results.assign_attrs(provenance("resegment", command, mom.WAVE_IMPEDANCE, **inputs))
-    comments = [*_comments(results, wiring), *(f"{x.origin}: {x.text}" for x in fed)]
+    comments = [*_comments(results, wiring), *(f"{x.origin}: {x.text}" for x in rewritten)]
     return results.assign_attrs(nec_deck=deck_text(written, comments))
 
 
 def _cut_at_the_surface(model: Model) -> tuple[Model, list[Note]]:
-    """With a note if that adds a segment."""
+    """The model with a joint wherever a wire enters the soil, and a note if that adds one."""
     if not has_buried_wires(model):
         return model, []
     crossings = Crossings(model)
@@ -138,14 +138,16 @@ def _meshes(meshes: Sequence[_Mesh], model: Model, **distances: Values) -> xr.Da
 
 
 def _unchanged(wiring: Wiring) -> xr.Dataset:
+    """The results of a run that keeps the model's own segments."""
     count = len(wiring.driven.geometry)
-    own = _Mesh(mesh_spacing=Spacing.OWN, mesh_cards="", mesh_segments=count, mesh_chosen=True)
-    return _meshes([own], wiring.driven).assign_attrs(verdict=PASSED)
+    mesh = _Mesh(mesh_spacing=Spacing.OWN, mesh_cards="", mesh_segments=count, mesh_chosen=True)
+    return _meshes([mesh], wiring.driven).assign_attrs(verdict=PASSED)
 
 
 def _searched(
-    wiring: Wiring, structure: mom.Structure, found: list[Note], options: Resegment
+    wiring: Wiring, structure: mom.Structure, model_findings: list[Note], options: Resegment
 ) -> tuple[xr.Dataset, Model]:
+    """The results of the search, and the model to write: the given one if nothing is judged."""
     peer = chosen(options.peer, options.peer_timeout)
     if has_buried_wires(wiring.model) and not options.peer:
         raise InputError(
@@ -156,7 +158,7 @@ def _searched(
         raise InputError(f"{NONE_AT_HAND}. Only with --keep-segments does resegment need none")
     rtol = options.rtol or min(DEFAULT_RTOL, options.accept / 10)
     settings = Settings(rtol, options.max_unknowns, with_doubt=False)
-    if hopeless(found):
+    if hopeless(model_findings):
         settings = replace(settings, max_meshes=1)
     sweep = Sweep(structure, thinned(wiring.model.runs, options.max_frequencies), settings)
     solved = sweep.dataset(Runner.of(options), goals=["impedance", "efficiency", "far_field"])
@@ -180,14 +182,20 @@ def _searched(
     if best.trouble:
         trouble = f"gave no answer on any segments tried: {best.trouble}"
         return _unanswered(results, wiring, checks, trouble)
-    own = next(trial for trial in search.trials if trial.candidate.spacing == Spacing.OWN)
+    on_own_segments = next(
+        trial for trial in search.trials if trial.candidate.spacing == Spacing.OWN
+    )
     meshes = _meshes(
         [_record(search, trial, trial is best) for trial in search.trials],
         best.candidate.model,
-        own_distance=np.where(own.solved[:, None], search.distances(own)[0], np.nan),
+        own_distance=np.where(
+            on_own_segments.solved[:, None], search.distances(on_own_segments)[0], np.nan
+        ),
         chosen_distance=search.distances(best)[0],
     )
-    results = results.merge(meshes).merge(as_dataset(obstacles(search, best, parts, found, most)))
+    results = results.merge(meshes).merge(
+        as_dataset(obstacles(search, best, parts, model_findings, most))
+    )
     results = with_checks(results, checks | _peer_checks(search, best), "frequency")
     return results.assign_attrs(max_segments=most), best.candidate.model
 
@@ -197,8 +205,8 @@ def _unanswered(
 ) -> tuple[xr.Dataset, Model]:
     """A failed run that keeps the model's own segments. `trouble` follows the peer's name."""
     checks = {**checks, PeerCheck.ANSWER: np.tile([1.0, 0.0], (results.sizes["frequency"], 1))}
-    said = f"{results.peer} {trouble}"
-    results = results.merge(_unchanged(wiring)).assign_attrs(peer_trouble=said)
+    text = f"{results.peer} {trouble}"
+    results = results.merge(_unchanged(wiring)).assign_attrs(peer_trouble=text)
     return with_checks(results, checks, "frequency"), wiring.driven
 
 
@@ -215,7 +223,7 @@ def _reference(solved: xr.Dataset) -> Reference:
 
 
 def _record(search: Search, trial: Trial, chosen: bool) -> _Mesh:
-    (at, port) = search.worst(trial)
+    at, port = search.worst(trial)
     distances = search.distances(trial)
     return _Mesh(
         mesh_spacing=trial.candidate.spacing,
@@ -236,7 +244,10 @@ def _record(search: Search, trial: Trial, chosen: bool) -> _Mesh:
 
 
 def _peer_checks(search: Search, best: Trial) -> dict[str, np.ndarray]:
-    """Our own error bar counts against the peer, so that a mesh that passes surely does."""
+    """The checks on the chosen mesh, by frequency.
+
+    Our own error bar counts against the peer, so that a mesh that passes surely does.
+    """
     worst = search.distances(best, with_bars=True).max(axis=2)
     checks: dict[str, np.ndarray] = {
         name: np.column_stack([row, np.full(len(row), search.accept)])
@@ -249,17 +260,20 @@ def _peer_checks(search: Search, best: Trial) -> dict[str, np.ndarray]:
 
 
 def _comments(results: xr.Dataset, wiring: Wiring) -> list[str]:
+    """The sentences that head the deck."""
     mesh = results.isel(mesh=int(results.mesh_chosen.values.argmax()))
     spacing = "of its own" if mesh.mesh_spacing == Spacing.OWN else mesh.mesh_spacing.item()
-    said = [f"{results.deck} on {int(mesh.mesh_segments)} {spacing} segments, from momcheck."]
+    sentences = [f"{results.deck} on {int(mesh.mesh_segments)} {spacing} segments, from momcheck."]
     if "mesh_distance" in mesh:
-        said.append(
+        sentences.append(
             f"{results.peer} is {percent(mesh.mesh_distance)} from the converged impedance."
         )
     if wiring.repairs:
-        said.append("Wires that overlapped or nearly met were repaired.")
+        sentences.append("Wires that overlapped or nearly met were repaired.")
     if has_buried_wires(wiring.model):
-        said.append("It has wires in the soil, and so is for NEC-4, or another that solves them.")
+        sentences.append(
+            "It has wires in the soil, and so is for NEC-4, or another that solves them."
+        )
     if wiring.ground != wiring.model.ground:
-        said.append("A wire ends on soil, so the currents are those over a perfect ground.")
-    return said
+        sentences.append("A wire ends on soil, so the currents are those over a perfect ground.")
+    return sentences

@@ -45,7 +45,7 @@ class Reference:
 
 @dataclass
 class Trial:
-    """`impedance` is the peer's by frequency and port, and NaN where it was not run."""
+    """The peer on one mesh. `impedance` is by frequency and port, and NaN unless `solved`."""
 
     candidate: Candidate
     cards: str  # what is changed besides the segments
@@ -61,7 +61,10 @@ class Trial:
 
 @dataclass
 class Search:
-    """A mesh is screened at the band's ends and middle. One that passes is then run at all."""
+    """The search for the fewest segments on which the peer is within `accept`.
+
+    A mesh is screened at the band's ends and middle. One that passes is run at every frequency.
+    """
 
     reference: Reference
     accept: float
@@ -79,20 +82,24 @@ class Search:
         return max(self.accept, SOUND_BALANCE)
 
     def distances(self, trial: Trial, with_bars: bool = False) -> Floats:
-        """A row for the impedance and one for the resistance, by frequency and port.
+        """The peer's relative distances in Z and in R, as (2, frequencies, ports).
 
         They are zero where the peer was not run, and infinite where it gave nonsense.
         """
-        known = self.reference
-        apart = trial.impedance - known.impedance
-        bars = np.array([known.uncertainty, known.resistance_uncertainty]) if with_bars else 0.0
+        converged = self.reference
+        apart = trial.impedance - converged.impedance
+        bars = (
+            np.array([converged.uncertainty, converged.resistance_uncertainty])
+            if with_bars
+            else 0.0
+        )
         with np.errstate(all="ignore"):
-            sizes = np.abs([known.impedance, known.impedance.real])
-            found = (np.abs([apart, apart.real]) + bars) / sizes
-        return np.where(trial.solved[:, None], np.where(np.isnan(found), np.inf, found), 0.0)
+            sizes = np.abs([converged.impedance, converged.impedance.real])
+            relative = (np.abs([apart, apart.real]) + bars) / sizes
+        return np.where(trial.solved[:, None], np.where(np.isnan(relative), np.inf, relative), 0.0)
 
     def shares(self, trial: Trial) -> Floats:
-        """The impedance's, the resistance's and the balance's worst, each over its limit."""
+        """The worst distance in Z, that in R, and the imbalance, each over its limit."""
         imbalance = 0.0 if trial.average_gain is None else np.nan_to_num(trial.average_gain - 1)
         worst = self.distances(trial, with_bars=True).max(axis=(1, 2))
         return np.append(worst / self.accept, abs(imbalance) / self.balance_limit)
@@ -111,8 +118,8 @@ class Search:
         for cards, changed in _variants(meshes, most):
             if changed and "NT" in cards.split() and not self._takes_networks():
                 continue
-            if found := self._first_to_meet(changed, cards):
-                return found
+            if fewest := self._first_to_meet(changed, cards):
+                return fewest
             # The other variants are remedies for NEC alone.
             if not isinstance(self.peer, NecPeer) or all(trial.trouble for trial in self.trials):
                 break
@@ -128,32 +135,36 @@ class Search:
         return not self.lacking
 
     def _rank(self, trial: Trial) -> tuple:
-        """A right impedance comes first. More segments must gain more than the last digit."""
+        """A key that sorts the best first: a right impedance, then the least of the `shares`.
+
+        More segments must gain more than the last digit.
+        """
         shares = self.shares(trial)
         return bool(trial.trouble), shares[0] > 1, shares.max() * trial.segments**_COST_OF_SEGMENTS
 
     def _first_to_meet(self, candidates: list[Candidate], cards: str) -> Trial | None:
-        found = None
+        """Try the candidates in turn, and return the first that meets every limit, if any."""
+        fewest = None
         silences = 0
         shape = self.reference.impedance.shape
         history: dict[tuple, list[float]] = defaultdict(list)
         for candidate in track(candidates, "Trying segments", self.progress):
             trial = Trial(candidate, cards, np.full(shape, np.nan + 0j), np.zeros(shape[0], bool))
-            own = candidate.spacing == Spacing.OWN
+            is_own = candidate.spacing == Spacing.OWN
             past = history[candidate.series]
-            enough = found is not None and trial.segments > max(_BEYOND * found.segments, _CHEAP)
+            enough = fewest is not None and trial.segments > max(_BEYOND * fewest.segments, _CHEAP)
             silent = silences >= _MOST_SILENCES
-            if not own and (enough or silent or (trial.segments > _CHEAP and _stalled(past))):
+            if not is_own and (enough or silent or (trial.segments > _CHEAP and _stalled(past))):
                 continue
             self.trials.append(trial)
             self._run(trial, self._screen)
             silences = silences + 1 if trial.trouble else 0
             past.append(self.shares(trial)[:2].max())
-            if own or (found is None and past[-1] <= 1):
-                self._confirm(trial, always_balance=own)
-            if found is None and self.meets(trial):
-                found = trial
-        return found
+            if is_own or (fewest is None and past[-1] <= 1):
+                self._confirm(trial, always_balance=is_own)
+            if fewest is None and self.meets(trial):
+                fewest = trial
+        return fewest
 
     def _confirm(self, trial: Trial, always_balance: bool) -> None:
         """Run the whole sweep; and the power balance if it then decides, or if `always_balance`."""
@@ -172,6 +183,7 @@ class Search:
             )
 
     def _run(self, trial: Trial, wanted: Iterable[int]) -> None:
+        """Solve the trial at the frequencies of these indices, where that is not yet done."""
         places = sorted(n for n in wanted if not trial.solved[n])
         model = trial.candidate.model
         if not places or trial.trouble:
@@ -185,20 +197,25 @@ class Search:
             else:
                 questions = list(map(Question, frequencies))
                 solutions = list(filter(None, self.peer.sweep(wiring, questions)))
-            trial.impedance[places] = [answers.impedances(wiring, each) for each in solutions]
+            trial.impedance[places] = [
+                answers.impedances(wiring, solution) for solution in solutions
+            ]
         except PeerError as error:
             trial.trouble = str(error)
 
 
 def _stalled(past: list[float]) -> bool:
-    """Judged by the last steps alone: a coarse mesh may have been near by chance."""
+    """Whether a series has stopped improving, by its last steps: a coarse mesh may be lucky."""
     recent = past[-_PATIENCE - 1 :]
     steps = [not new < _PROGRESS * old for old, new in pairwise(recent)]
     return len(steps) == _PATIENCE and all(steps)
 
 
 def _variants(meshes: Meshes, most: int) -> Iterator[tuple[str, list[Candidate]]]:
-    """As the author set NEC up; then with its better ground, its better kernel, or cut gaps."""
+    """The sets of candidates to try in turn, each after the cards that it changes.
+
+    As the author set NEC up; then with its better ground, its better kernel, or cut gaps.
+    """
     candidates = meshes.candidates(most)
     ground = meshes.stretches.layout.model.ground
     cards = []
@@ -213,7 +230,7 @@ def _variants(meshes: Meshes, most: int) -> Iterator[tuple[str, list[Candidate]]
 
 
 def _changed(candidates: list[Candidate], **changes: Any) -> list[Candidate]:
-    return [each._replace(model=replace(each.model, **changes)) for each in candidates]
+    return [x._replace(model=replace(x.model, **changes)) for x in candidates]
 
 
 def _is_thick(model: Model) -> bool:

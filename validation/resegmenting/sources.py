@@ -16,7 +16,10 @@ _IN_HALVES = "The deck has this source as two, one on each segment. Add their im
 
 
 def plainly_fed(model: Model) -> tuple[Model, list[Note]]:
-    """A lone source's kind only scales the currents, which shows in nothing but near fields."""
+    """The model with a voltage for a lone current source, and notes on reading NEC's listing.
+
+    A lone source's kind only scales the currents, which shows in nothing but near fields.
+    """
     notes = []
     scaled = any(grid.kind != PATTERN for grids in model.requests.values() for grid in grids)
     if len(model.sources) == 1 and model.sources[0].by_current and not scaled:

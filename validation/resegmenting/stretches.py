@@ -39,7 +39,7 @@ class Stretches:
 
     @cached_property
     def first(self) -> Integers:
-        """Each one's first segment."""
+        """The index of each stretch's first segment."""
         model = self.layout.model
         nodes = self.layout.nodes
         begins = ~model.geometry.follows | self._gaps | np.roll(self._gaps, 1)
@@ -51,7 +51,7 @@ class Stretches:
 
     @cached_property
     def counts(self) -> Integers:
-        """The author's segments on each."""
+        """How many segments the author gave each stretch."""
         return np.diff(self.first, append=len(self._gaps))
 
     def at_ends(self, values: np.ndarray) -> np.ndarray:
@@ -64,7 +64,10 @@ class Stretches:
 
     @cached_property
     def ends(self) -> Floats:
-        """Ends that join are on one point: NEC's reach shrinks with the segments."""
+        """Each stretch's start and end in metres, as (stretches, 2, 3).
+
+        Ends that join are put on one point, since NEC's reach shrinks with the segments.
+        """
         wire, fractions = self.layout.places
         position = np.zeros((self.nodes.max() + 1, 3))
         for side, at in enumerate(self.at_ends(fractions).T):
@@ -100,7 +103,7 @@ class Stretches:
         None if NEC would then join what the author left apart, as where two wires cross.
         """
         model = self.layout.model
-        counts = np.array([len(each) - 1 for each in fractions])
+        counts = np.array([len(cuts) - 1 for cuts in fractions])
         parent = np.repeat(np.arange(len(counts)), counts)
         start = np.cumsum(counts) - counts
         at = np.concatenate([np.column_stack([x[:-1], x[1:]]) for x in fractions])[:, :, None]
@@ -117,7 +120,7 @@ class Stretches:
             number=model.geometry.number[old],
         )
         new = np.repeat(start, self.counts)
-        found = replace(
+        recut = replace(
             model,
             geometry=geometry,
             # NEC's other kind of source has no width, and needs equal segments at its side.
@@ -129,22 +132,26 @@ class Stretches:
         )
         divided = self.is_gap & (counts > 1)
         pieces = dict(zip(start[divided].tolist(), counts[divided].tolist(), strict=True))
-        return through_terminals(found, pieces) if self._joined_alike(geometry) else None
+        return through_terminals(recut, pieces) if self._joined_alike(geometry) else None
 
     def _joined_alike(self, geometry: Geometry) -> bool:
+        """Whether NEC would join these segments, to each other and the ground, as the author's."""
         layout = Layout(replace(self.layout.model, geometry=geometry))
         nodes = len(np.unique(self.nodes)) + len(geometry) - len(self.first)
         heights = geometry.ends[:, :, 2]
-        own = self.layout.touching.sum()
+        grounded = self.layout.touching.sum()
         # Asked of the heights, since `touching` refuses a segment that lies in the ground.
         low = (heights <= JOINING * geometry.segments.length[:, None]).sum()
         ground = self.layout.model.ground
         joins = ground.present and ground.joined and not self.layout.surface.buried.any()
-        return layout.nodes.max() + 1 == nodes and (not joins or low == own)
+        return layout.nodes.max() + 1 == nodes and (not joins or low == grounded)
 
 
 def _moved(load: Load | Metal, old: Integers, length: Floats) -> list[Load | Metal]:
-    """Onto the segments cut from its own. A card for so much a metre may hold for one length."""
+    """The load on the segments cut from its own. `old` has the segment that each came from.
+
+    A card for so much a metre may hold for only one length, so each length gets its own.
+    """
     segments = np.flatnonzero(np.isin(old, load.segments))
     if isinstance(load, Metal) or not load.per_metre:
         return [load._replace(segments=segments)]

@@ -20,7 +20,10 @@ _CLEARANCE = 0.1  # wavelengths, between the antenna's top and the terminals
 
 
 def through_terminals(model: Model, pieces: Mapping[int, int]) -> Model:
-    """`pieces` has each cut gap's number of segments by its first, which has what was on it."""
+    """The model, with each cut gap's source or links moved to a terminal of its own.
+
+    `pieces` has each cut gap's number of segments, by the first of them, on which those now are.
+    """
     if not pieces:
         return model
     geometry = model.geometry

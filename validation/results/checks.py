@@ -36,9 +36,14 @@ class _Checks(Record):
 
 def with_checks(results: xr.Dataset, checks: Checks, dims: str = "") -> xr.Dataset:
     """Add checks and the verdict. A check has the shape of `dims`, then (residual, tolerance)."""
-    r, t = np.moveaxis(np.array(list(checks.values()), dtype=float), -1, 0)
-    found = _Checks(check=list(checks), check_residual=r, check_tolerance=t, check_passed=r <= t)
-    results = results.merge(as_dataset(found, wildcard=dims))
+    residual, tolerance = np.moveaxis(np.array(list(checks.values()), dtype=float), -1, 0)
+    record = _Checks(
+        check=list(checks),
+        check_residual=residual,
+        check_tolerance=tolerance,
+        check_passed=residual <= tolerance,
+    )
+    results = results.merge(as_dataset(record, wildcard=dims))
     return results.assign_attrs(verdict=verdict(results))
 
 
@@ -49,7 +54,7 @@ def gathered(points: Sequence[Checks]) -> Checks:
 
 def outcomes(results: xr.Dataset) -> list[Outcome]:
     """Every check of the run and of its sections. A residual that is NaN fails."""
-    found = []
+    rows = []
     for key in map(str, results.data_vars):
         if not key.endswith("check_residual"):
             continue
@@ -63,11 +68,12 @@ def outcomes(results: xr.Dataset) -> list[Outcome]:
                 share = np.nan_to_num(residual / tolerance, nan=0.0)
             worst = np.lexsort((share, failed))[-1]
             numbers = float(residual[worst]), float(tolerance[worst]), int(failed.sum())
-            found.append(Outcome(prefix.rstrip("_"), str(name), *numbers, len(residual)))
-    return found
+            rows.append(Outcome(prefix.rstrip("_"), str(name), *numbers, len(residual)))
+    return rows
 
 
 def verdict(results: xr.Dataset) -> str:
+    """`PASSED`; `NOT_CONVERGED` if only checks of convergence fail; or else `FAILED`."""
     failed = {outcome.name for outcome in outcomes(results) if outcome.failures}
     if not failed:
         return PASSED

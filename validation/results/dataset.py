@@ -23,8 +23,8 @@ def provenance(kind: str, command: str, eta: float, **inputs: Any) -> dict[str, 
 @cache
 def _versions() -> str:
     packages = ("momcheck", "numpy", "scipy", "numba", "xarray")
-    found = [f"{name} {version(name)}" for name in packages]
-    return ", ".join([*found, f"Python {platform.python_version()}"])
+    installed = [f"{name} {version(name)}" for name in packages]
+    return ", ".join([*installed, f"Python {platform.python_version()}"])
 
 
 def as_section(results: xr.Dataset, name: str) -> xr.Dataset:
@@ -96,7 +96,7 @@ def at_the_meter(run: xr.Dataset) -> xr.Dataset:
 
 
 def engine_name(results: xr.Dataset) -> str:
-    """Of the program that was run as the peer."""
+    """The name of the program that was run as the peer."""
     return str(results.attrs.get("engine", "nec2c"))
 
 
@@ -106,5 +106,5 @@ def featured(run: xr.Dataset) -> xr.Dataset:
 
 
 def featured_port(run: xr.Dataset) -> xr.Dataset:
-    """The same, at the port where the peer is furthest off."""
+    """A driven run at its featured frequency, and the port where the peer is furthest off."""
     return featured(run).sel(port=int(run.attrs.get("featured_port", 1)))

@@ -14,6 +14,8 @@ NO_BAR = "none"
 
 
 class Label(NamedTuple):
+    """What a dataset says of one variable. `bar` is as for `variable`."""
+
     dims: str  # separated by spaces
     units: str
     long_name: str
@@ -26,19 +28,20 @@ class Label(NamedTuple):
 
 
 def variable(long_name: str, units: str = "1", on: str = "", bar: str = "") -> Any:
-    """A result's `bar` names the variables that bound its error, with spaces between, or is NO_BAR.
+    """A field of a `Record` that becomes a dataset's variable, over the dimensions `on`.
 
-    An input, a label or a bar has none.
+    A result's `bar` names the variables that bound its error, with spaces between, or is NO_BAR. An
+    input, a label or a bar has none.
     """
     return field(default=None, metadata={"label": Label(on, units, long_name, bar)})
 
 
 def rename_bars(results: xr.Dataset, renamed: Callable[[str], str]) -> None:
     """Change, in place, the names by which the results refer to their error bars."""
-    for each in results.variables.values():
-        if each.attrs.get(BAR, NO_BAR) != NO_BAR:
-            names = dict.fromkeys(map(renamed, each.attrs[BAR].split()))
-            each.attrs = each.attrs | {BAR: " ".join(names)}
+    for values in results.variables.values():
+        if values.attrs.get(BAR, NO_BAR) != NO_BAR:
+            names = dict.fromkeys(map(renamed, values.attrs[BAR].split()))
+            values.attrs = values.attrs | {BAR: " ".join(names)}
 
 
 def along(dim: str) -> Any:
@@ -58,7 +61,9 @@ class Record:
 
 
 def as_dataset(*records: Record, wildcard: str = "") -> xr.Dataset:
-    """A variable that is named for its dimension becomes a coordinate.
+    """The variables of all the records, as one dataset.
+
+    A variable that is named for its dimension becomes a coordinate.
 
     `wildcard` stands in for the dimension "*".
     """
@@ -76,16 +81,16 @@ def as_dataset(*records: Record, wildcard: str = "") -> xr.Dataset:
 
 
 def _columns(record: Any) -> dict[str, tuple[Label, np.ndarray]]:
-    found: dict[str, tuple[Label, np.ndarray]] = {}
+    columns: dict[str, tuple[Label, np.ndarray]] = {}
     for part in fields(record):
         value = getattr(record, part.name)
         if isinstance(value, Record):
-            found |= _columns(value)
+            columns |= _columns(value)
         elif "along" in part.metadata:
-            found |= _stacked(value, part.metadata["along"])
+            columns |= _stacked(value, part.metadata["along"])
         elif "label" in part.metadata and value is not None:
-            found[part.name] = part.metadata["label"], np.asarray(value)
-    return found
+            columns[part.name] = part.metadata["label"], np.asarray(value)
+    return columns
 
 
 def _stacked(records: Sequence[Record], dim: str) -> dict[str, tuple[Label, np.ndarray]]:

@@ -10,6 +10,7 @@ from validation.stored.causes_1 import causes_1
 
 
 def current(results: xr.Dataset) -> xr.Dataset:
+    """The results in the present format."""
     version = results.attrs.get("format_version")
     if version not in (1, 2):
         return results
@@ -28,7 +29,10 @@ def _prefix(number: int) -> str:
 
 
 def _verify_1(results: xr.Dataset) -> xr.Dataset:
-    """Every place was a line, and the causes were weighed when the report was written."""
+    """Add the places and the causes, which format 1 lacks.
+
+    Every place was a line, and the causes were weighed when the report was written.
+    """
     results = results.copy()
     for name in map(str, list(results.data_vars)):
         if name.endswith(("finding_line", "note_line")):
@@ -44,7 +48,10 @@ def _verify_1(results: xr.Dataset) -> xr.Dataset:
 
 
 def _scattering_2(results: xr.Dataset) -> xr.Dataset:
-    """Up to format 2, only the impedance matrix was kept. Its bar was borrowed, so S gets none."""
+    """Add the scattering matrix.
+
+    Up to format 2, only the impedance matrix was kept. Its bar was borrowed, so S gets none.
+    """
     results = results.copy()
     for number, model in enumerate(models(results) if "models" in results.attrs else [results], 1):
         prefix = _prefix(number)
@@ -59,7 +66,10 @@ def _scattering_2(results: xr.Dataset) -> xr.Dataset:
 
 
 def _notes_2(results: xr.Dataset) -> xr.Dataset:
-    """Up to format 2, what was skipped was named only by the first word of its note."""
+    """Add each note's subject.
+
+    Up to format 2, what was skipped was named only by the first word of its note.
+    """
     notes = zip(results.note_kind.values, results.note_text.values, strict=True)
     subjects = [text.split()[0] if kind == NoteKind.SKIPPED else "" for kind, text in notes]
     labels = {"units": "1", "long_name": "what was skipped, such as a card's name"}

@@ -52,14 +52,14 @@ def load(path: str | PathLike[str]) -> xr.Dataset:
         )
     except Exception as error:  # HDF5 reports damage through almost any type of exception
         raise InputError(f"{path} is damaged: {' '.join(str(error).split())}") from error
-    found = results.attrs.get("format_version")
-    if not isinstance(found, int | np.integer) or found < 1 or "kind" not in results.attrs:
+    version = results.attrs.get("format_version")
+    if not isinstance(version, int | np.integer) or version < 1 or "kind" not in results.attrs:
         raise InputError(
             f"{path} is not a momcheck results file: it has no format_version and kind"
         )
-    if found > FORMAT_VERSION:
+    if version > FORMAT_VERSION:
         raise InputError(
-            f"{path} has format version {found}, and this momcheck reads up to {FORMAT_VERSION}: "
+            f"{path} has format version {version}, and this momcheck reads up to {FORMAT_VERSION}: "
             "upgrade momcheck"
         )
     try:
@@ -69,5 +69,6 @@ def load(path: str | PathLike[str]) -> xr.Dataset:
 
 
 def incomplete(path: str | PathLike[str], error: Exception) -> InputError:
+    """The error for a results file that lacks a variable, or has one of the wrong shape."""
     cause = str(error).splitlines()[0][:120]
     return InputError(f"{path} is damaged, or lacks part of its run: {cause}")

@@ -24,6 +24,7 @@ _KIND = "#"  # the name under which a branch keeps its type
 
 
 def place(folder: Path, task: partial) -> Path:
+    """The file for a task's records, named by a hash of the version, function and arguments."""
     digest = sha256(version("momcheck").encode())
     for part in _parts((task.func.__module__, task.func.__name__, task.args, task.keywords)):
         digest.update(part + b"\0")
@@ -31,6 +32,7 @@ def place(folder: Path, task: partial) -> Path:
 
 
 def _parts(value: Any) -> Iterator[bytes]:
+    """Bytes that identify a value, for the hash."""
     yield type(value).__name__.encode()
     if isinstance(value, np.ndarray):
         yield from (repr((value.shape, value.dtype)).encode(), value.tobytes())
@@ -50,12 +52,13 @@ def _parts(value: Any) -> Iterator[bytes]:
 
 
 def keep(path: Path, records: Sequence[Any]) -> None:
+    """Write a task's records."""
     with replacing(path) as scratch, scratch.open("wb") as file:
         np.savez(file, **dict(_flat("", list(records))))
 
 
 def recall(path: Path) -> list[Any] | None:
-    """None if the point is absent or damaged, and so has to be solved."""
+    """A task's records. None if they are absent or damaged, so that it has to be solved."""
     tree: dict[str, Any] = {}
     try:
         with path.open("rb") as file, np.load(file, allow_pickle=False) as arrays:
@@ -78,8 +81,12 @@ def _flat(name: str, value: Any) -> Iterator[tuple[str, Any]]:
     elif isinstance(value, xr.Dataset):
         kind = "dataset"
         parts = {
-            str(key): {"dims": np.array(each.dims, str), "data": each.values, "attrs": each.attrs}
-            for key, each in value.variables.items()
+            str(key): {
+                "dims": np.array(array.dims, str),
+                "data": array.values,
+                "attrs": array.attrs,
+            }
+            for key, array in value.variables.items()
         }
     elif isinstance(value, dict):
         kind = "dict"
@@ -97,6 +104,7 @@ def _flat(name: str, value: Any) -> Iterator[tuple[str, Any]]:
 
 
 def _grown(tree: Any) -> Any:
+    """The value that `_flat` took apart, from its arrays in nested dictionaries."""
     if not isinstance(tree, dict):
         return tree
     kind = tree.pop(_KIND)
@@ -106,7 +114,7 @@ def _grown(tree: Any) -> Any:
     if kind == "dict":
         return parts
     if kind == "dataset":
-        return xr.Dataset({key: _variable(**each) for key, each in parts.items()})
+        return xr.Dataset({key: _variable(**array) for key, array in parts.items()})
     if kind in Record.kinds:
         return Record.kinds[kind](**parts)
     part = _solution_kinds()[kind]
@@ -137,4 +145,5 @@ def _solution_kinds() -> dict[str, type]:
 
 
 def kept(folder: Path) -> list[Path]:
+    """The files in the folder that are a checkpoint's."""
     return [path for path in folder.glob("*.npz") if re.fullmatch(r"[0-9a-f]{32}", path.stem)]

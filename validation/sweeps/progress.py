@@ -35,7 +35,10 @@ def _following_the_meshes(show: Callable[[str], None]) -> Iterator[None]:
 
 
 def track(items: Collection[Item], label: str, show: bool) -> Iterator[Item]:
-    """The bar of a single item pulses, since no one knows how many meshes it will take."""
+    """The items, with a progress bar if `show` and there is a terminal.
+
+    The bar of a single item pulses, since no one knows how many meshes it will take.
+    """
     console = Console(stderr=True)
     if not (show and console.is_terminal):
         yield from items

@@ -21,7 +21,7 @@ _CONNECT_SECONDS = 10
 
 @dataclass(frozen=True)
 class Runner:
-    """`client` is a Dask client or a scheduler's address; `folder` is for the checkpoint."""
+    """Runs tasks. `client` is a Dask client or a scheduler's address, and `folder` a checkpoint."""
 
     progress: bool = False
     client: Any = None
@@ -38,7 +38,7 @@ class Runner:
         if self.folder is not None:
             require_writable(Path(self.folder))
             places = [checkpoint.place(Path(self.folder), task) for task in tasks]
-            done = {n: found for n, path in enumerate(places) if (found := checkpoint.recall(path))}
+            done = {n: kept for n, path in enumerate(places) if (kept := checkpoint.recall(path))}
         waiting = {n: task for n, task in enumerate(tasks) if n not in done}
         if done:
             label += f" ({len(done)} kept from before)"
@@ -51,6 +51,7 @@ class Runner:
         return [record for n in range(len(tasks)) for record in done[n]]
 
     def _finishing(self, tasks: dict[int, partial]) -> Any:
+        """A generator of each task's number and records, in the order in which they finish."""
         if self.client is None:
             return ((n, task()) for n, task in tasks.items())
         return _on_cluster(self.client, tasks)

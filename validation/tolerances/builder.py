@@ -61,6 +61,7 @@ class Builder:
         return len(self.symbols) + bool(self.height)
 
     def built(self, errors: Floats) -> mom.Structure:
+        """The structure of one build."""
         of_symbols, of_height, of_tips, of_loads = np.split(
             errors, np.cumsum([len(self.symbols), bool(self.height), len(self.tips)])
         )
@@ -97,8 +98,10 @@ class Builder:
             part = load.impedance
             return np.array([part(f) if callable(part) else part for f in frequencies.tolist()])
 
-        own = self.structure.loads
-        changes = [ohms(_off(own[n], x, 1 + _NUDGE)) - ohms(own[n]) for n, _, x in self.components]
+        loads = self.structure.loads
+        changes = [
+            ohms(_off(loads[n], x, 1 + _NUDGE)) - ohms(loads[n]) for n, _, x in self.components
+        ]
         return np.reshape(changes, (-1, len(frequencies))) * self.of_loads / _NUDGE
 
 
@@ -109,7 +112,10 @@ def builder(
     structure: mom.Structure,
     reread: Callable[[Mapping[str, float]], mom.Structure],
 ) -> Builder:
-    """A deck's own symbol comes before the three names that any file has."""
+    """The builder for the tolerances that are `given`, by name, or an `InputError`.
+
+    A deck's own symbol comes before the three names that any file has.
+    """
     general = {
         name.lower(): amount
         for name, amount in given.items()
@@ -178,7 +184,7 @@ def _require_clearance(structure: mom.Structure, metres: float) -> None:
 
 
 def _components(wiring: Wiring, structure: mom.Structure) -> tuple[list[_Component], list[str]]:
-    """Those of the file's own lumped loads, and each one's place in words."""
+    """The components of the file's own lumped loads, and each one's place in words."""
     lumped = [(n, load) for n, load in enumerate(structure.loads) if isinstance(load, mom.Load)]
     is_written = np.array(lumps.places(wiring).load_segment) > 0
     components, places = [], []

@@ -72,7 +72,10 @@ def with_ranges(
     settings: Settings,
     runner: Runner,
 ) -> xr.Dataset:
-    """`results` are the labelled `solution` of the builder's structure."""
+    """The results, with the ranges of the builds and each error's share in them.
+
+    `results` are the labelled `solution` of the builder's structure.
+    """
     frequency = results.frequency.values
     unknowns = int(solution.unknowns.max())
     of_loads = bool(builder.components)
@@ -88,24 +91,24 @@ def with_ranges(
     studied = np.union1d(needed, _evenly(np.sort(frequency), _MOST // thinning))
     design = replace(design, frequencies=tuple(studied.tolist()))
 
-    each = samples.slopes(design, builder)
+    slopes = samples.slopes(design, builder)
     builds = samples.spread_evenly(len(builder.errors))
-    guess = samples.predicted(design, each, builds)
+    guess = samples.predicted(design, slopes, builds)
     holds = samples.holds(design, builder, builds, guess, _bars(results, studied), unknowns)
-    found = {n: (Sampling.SLOPES, _at(guess, n)) for n in np.flatnonzero(holds).tolist()}
+    sampled = {n: (Sampling.SLOPES, _at(guess, n)) for n in np.flatnonzero(holds).tolist()}
     failing = np.flatnonzero(~holds)
     chosen = np.isin(
         studied[failing], [*needed, *_evenly(studied[failing], _MOST_SOLVED // thinning)]
     )
     if len(failing):
         direct = samples.solved(design, builder, studied[failing[chosen]].tolist(), runner)
-        found |= {
+        sampled |= {
             n: (Sampling.BUILDS, _at(direct, m)) for m, n in enumerate(failing[chosen].tolist())
         }
 
     anchors = np.searchsorted(studied, needed[2:]).tolist()
     spans = [
-        resonances.span(resonance, design, at, found[at][1].impedance)
+        resonances.span(resonance, design, at, sampled[at][1].impedance)
         for resonance, at in zip(tuned, anchors, strict=True)
     ]
     moved = _Resonances(
@@ -115,8 +118,8 @@ def with_ranges(
     )
     port = int(results.attrs.get("featured_port", 1)) - 1
     first = (tuned[0], anchors[0]) if tuned else None
-    shares = _shares(builder, design, each, int(np.searchsorted(studied, featured)), port, first)
-    return results.merge(as_dataset(_ranges(results, design, found, settings), moved, shares))
+    shares = _shares(builder, design, slopes, int(np.searchsorted(studied, featured)), port, first)
+    return results.merge(as_dataset(_ranges(results, design, sampled, settings), moved, shares))
 
 
 def _evenly(items: Floats, most: int) -> Floats:
@@ -144,10 +147,13 @@ def _bars(results: xr.Dataset, frequencies: Floats) -> Figures:
 def _ranges(
     results: xr.Dataset,
     design: Design,
-    found: dict[int, tuple[Sampling, Figures]],
+    sampled: dict[int, tuple[Sampling, Figures]],
     settings: Settings,
 ) -> _Ranges:
-    """`found` has the builds at those of the design's frequencies that have any, by number."""
+    """The ranges at each frequency of the results.
+
+    `sampled` has the builds at those of the design's frequencies that have any, by number.
+    """
     count, ports = results.resistance.shape
     sampling = np.full(count, "", object)
     distance, reflection = np.full((2, count, ports), np.nan)
@@ -157,15 +163,15 @@ def _ranges(
     def edges(values: Floats) -> Floats:
         return np.quantile(values, QUANTILES, axis=0, method="closest_observation").T
 
-    for n, (how, builds) in found.items():
+    for n, (how, builds) in sampled.items():
         for row in np.flatnonzero(results.frequency.values == design.frequencies[n]):
             # In a wide sweep, this frequency's own mesh may not be the design's.
-            own = results.resistance.values[row] + 1j * results.reactance.values[row]
-            impedance = builds.impedance + own - design.outcome.impedance[n]
+            designed = results.resistance.values[row] + 1j * results.reactance.values[row]
+            impedance = builds.impedance + designed - design.outcome.impedance[n]
             reading = settings.meter.at(results.frequency.values[[row]])
             sampling[row] = how
-            distance[row] = np.quantile(np.abs(impedance - own), np.ptp(QUANTILES), axis=0)
-            apart = reading.reflection(impedance) - reading.reflection(own)
+            distance[row] = np.quantile(np.abs(impedance - designed), np.ptp(QUANTILES), axis=0)
+            apart = reading.reflection(impedance) - reading.reflection(designed)
             reflection[row] = np.abs(apart).max(axis=0)
             resistance[row], reactance[row] = edges(impedance.real), edges(impedance.imag)
             swr[row] = edges(reading.swr(impedance))
@@ -192,7 +198,10 @@ def _shares(
     port: int,
     tuned: tuple[Resonance, int] | None,
 ) -> _Shares:
-    """At the design's frequency of the number `at`, and for a resonance at its own."""
+    """Each error's share in each figure's variance, at the design's frequency of index `at`.
+
+    `tuned` is a resonance, with the index of the frequency at which its shares are taken.
+    """
     sizes: dict[str, np.ndarray] = {
         Varied.IMPEDANCE: slopes.impedance[:, at, port],
         Varied.GAIN: slopes.gain[:, at],
@@ -202,10 +211,10 @@ def _shares(
         sizes[Varied.FRONT_TO_BACK] = sizes[Varied.FRONT_TO_BACK].real  # outside a null
     if tuned:
         resonance, near = tuned
-        own = design.outcome.impedance[near, resonance.port]
+        designed = design.outcome.impedance[near, resonance.port]
         change = slopes.impedance[:, near, resonance.port]
         if resonance.is_parallel:  # the admittance's change, which goes as dZ / Z^2
-            change = change * (abs(own) / own) ** 2
+            change = change * (abs(designed) / designed) ** 2
         sizes[Varied.RESONANCE] = change.imag
     errors = list(dict.fromkeys(builder.errors))
     number: Integers = np.array([errors.index(error) for error in builder.errors])

@@ -25,19 +25,19 @@ class Resonance(NamedTuple):
     is_parallel: bool
 
     def level(self, impedance: Complexes) -> Floats:
-        """What passes through zero there, from the impedances at all the ports."""
-        own = impedance[..., self.port]
-        return (1 / own if self.is_parallel else own).imag
+        """The reactance, or for a parallel one the susceptance, from Z at all the ports."""
+        at_port = impedance[..., self.port]
+        return (1 / at_port if self.is_parallel else at_port).imag
 
 
 def of_the_run(results: xr.Dataset, design: Design) -> list[Resonance]:
-    """Those that a sweep found, or else one that is close to the only frequency."""
+    """The resonances that a sweep found, or else one that is close to the only frequency."""
     if "resonance" in results.dims:
         columns = (results[f"resonance_{x}"].values for x in ("port", "frequency", "kind"))
-        found = [
+        swept = [
             Resonance(n - 1, float(f), x == "parallel") for n, f, x in zip(*columns, strict=True)
         ]
-        return found[:_MOST]
+        return swept[:_MOST]
     frequency = results.frequency.item()
     if abs(results.reactance[0, 0]) > _NEARLY_RESONANT * results.resistance[0, 0]:
         return []

@@ -28,7 +28,7 @@ _LARGE = 500  # unknowns
 
 
 class Figures(NamedTuple):
-    """Of some builds, along a first axis, and at some frequencies, along a second."""
+    """What builds give. The first axis is over the builds, and the second over frequencies."""
 
     impedance: Complexes  # with a last axis over the ports
     gain: Floats  # dBi
@@ -42,7 +42,10 @@ class _Build(Record):
 
 
 def figures(outcome: Outcome) -> Figures:
-    """Where the back has grown past the front, the two change places."""
+    """The impedance, gain and front-to-back ratio of an outcome.
+
+    Where the back has grown past the front, the two change places.
+    """
     ratio = -20 * np.log10(np.linalg.norm(outcome.back, axis=-1).clip(1e-15))
     return Figures(outcome.impedance, outcome.gain - ratio.clip(max=0), np.abs(ratio))
 
@@ -72,10 +75,15 @@ def spread_evenly(count: int) -> Floats:
     return np.random.default_rng(_SEED).permuted(np.tile(strata, (count, 1)), axis=1).T
 
 
-def predicted(design: Design, each: Outcome, builds: Floats) -> Figures:
-    """From the slopes of `each` error. They are of complex fields, which pass through a null."""
-    parts = zip(design.outcome, each, strict=True)
-    return figures(Outcome(*(own + np.tensordot(builds, slope, 1) for own, slope in parts)))
+def predicted(design: Design, by_error: Outcome, builds: Floats) -> Figures:
+    """The builds' figures to first order, from the slopes `by_error`.
+
+    The slopes are those of complex fields, which pass smoothly through a null.
+    """
+    parts = zip(design.outcome, by_error, strict=True)
+    return figures(
+        Outcome(*(designed + np.tensordot(builds, slope, 1) for designed, slope in parts))
+    )
 
 
 def holds(
@@ -113,8 +121,8 @@ def solved(
         partial(_solve, design, list(map(builder.built, builds[n : n + _TO_A_TASK])))
         for n in range(0, SOLVED, _TO_A_TASK)
     ]
-    found = runner.run(tasks, f"Solving {SOLVED} builds")
-    return _stacked([Outcome(build.impedance, build.gain, build.back) for build in found])
+    records = runner.run(tasks, f"Solving {SOLVED} builds")
+    return _stacked([Outcome(build.impedance, build.gain, build.back) for build in records])
 
 
 def _solve(design: Design, structures: list[mom.Structure]) -> list[_Build]:
@@ -125,7 +133,7 @@ def _stacked(outcomes: list[Outcome]) -> Figures:
     return figures(Outcome(*map(np.array, zip(*outcomes, strict=True))))
 
 
-def _real_parts(each: Figures) -> list[Floats]:
-    """Each with a last axis, as over the ports."""
-    impedance, *others = each
+def _real_parts(builds: Figures) -> list[Floats]:
+    """R, X, the gain and the front-to-back ratio, each with a last axis as over the ports."""
+    impedance, *others = builds
     return [impedance.real, impedance.imag, *(part[..., None] for part in others)]

@@ -24,7 +24,7 @@ FLATTEST = 1000  # the greatest width over height
 
 @dataclass(frozen=True)
 class Antenna:
-    """Lengths are in wavelengths. Without a radius, the shape's own applies."""
+    """One shape at one size. Lengths are in wavelengths; with no radius, the shape's applies."""
 
     shape: Shape
     size: float
@@ -44,7 +44,10 @@ class Antenna:
         return self.shape.over_ground(self.size, self.site.height, self.site.permittivity, self.eta)
 
     def solve(self, segments: int | Integers, order: int) -> mom.ForcedSolution:
-        """`segments` counts per side, or in all if the shape is curved."""
+        """The solution for uniform current, with `order` Gauss points to a segment.
+
+        `segments` counts per side, or in all if the shape is curved.
+        """
         counts = np.asarray(segments).tolist()
         ground = self.site.ground() if self.site else None
         if self.shape.curved:
@@ -120,7 +123,7 @@ def antennas(
     eta: float,
     site: Site | None = None,
 ) -> list[Antenna]:
-    """One for each size, all checked before any is solved."""
+    """An antenna for each size, all checked before any is solved."""
     if size is not None:
         sizes = units.sweep("size", size, lambda item: units.wavelengths("size", item, frequency))
     elif isinstance(shape, Drawn):
@@ -130,8 +133,8 @@ def antennas(
     else:
         raise InputError(f"a {shape.name} needs a size (--size)")
     thickness = None if radius is None else units.wavelengths("radius", radius, frequency)
-    found = [Antenna(shape, value, thickness, eta, site) for value in sizes]
-    for antenna in found:
+    sweep = [Antenna(shape, value, thickness, eta, site) for value in sizes]
+    for antenna in sweep:
         if not SMALLEST <= antenna.size <= LARGEST:
             raise InputError(
                 f"size must lie between {SMALLEST:g} and {LARGEST:g} wavelengths, "
@@ -144,7 +147,7 @@ def antennas(
             )
         if site:
             _check_clearance(antenna, site.height)
-    return found
+    return sweep
 
 
 def _check_clearance(antenna: Antenna, height: float) -> None:

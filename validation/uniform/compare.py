@@ -113,6 +113,7 @@ def compare(options: Compare) -> xr.Dataset:
 def compare_antennas(
     sweep: list[Antenna], mesh: Mesh, featured: Antenna, runner: Runner, matrix: bool = False
 ) -> xr.Dataset:
+    """What `compare` returns, without its provenance. `featured` is the size to draw."""
     angle, directions = _cuts(featured)
     label = f"Comparing the {featured.shape.name}"
     matrices = len(sweep) if matrix else 0
@@ -189,7 +190,7 @@ def _one_size(
             apart = np.abs(ours.value - theirs.value).max()
             allowed = ours.uncertainty + theirs.uncertainty
             checks[name.replace("_", " ")] = apart / scale, allowed / scale
-    both = [measure.quantities(found) for found in (numerical, reference)]
+    both = [measure.quantities(numbers) for numbers in (numerical, reference)]
     record = _AtSize(
         size=antenna.size,
         radius=antenna.path.radius.max(),

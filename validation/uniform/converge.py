@@ -101,6 +101,7 @@ def study(
     accuracies: Sequence[float],
     progress: bool,
 ) -> xr.Dataset:
+    """What `converge` returns, without its provenance. With no `counts`, the segments double."""
     sequences = [_Sequence(antenna, order) for order in orders]
     meshes = list(counts or _doubling(antenna))
     for count in track(meshes, f"Refining the {antenna.shape.name}", progress):
@@ -113,27 +114,28 @@ def study(
 
     # Only now is the analytic value consulted.
     theirs = totals(antenna)
-    reference, slack = theirs["resistance"]
+    reference, reference_bar = theirs["resistance"]
     records = [sequence.record(accuracies, reference) for sequence in sequences]
     checks = {}
     for record, sequence in zip(records, sequences, strict=True):
-        found = sequence.estimate
+        fitted = sequence.estimate
         order = f"order {sequence.order}"
         checks[qualified(Convergence.OVERALL, order)] = (
-            found.limit_uncertainty / abs(found.limit),
+            fitted.limit_uncertainty / abs(fitted.limit),
             1.0,
         )
-        if not found.converged:
+        if not fitted.converged:
             continue
         checks[qualified("limit", order)] = (
-            np.array([abs(found.limit - reference), found.limit_uncertainty + slack]) / reference
+            np.array([abs(fitted.limit - reference), fitted.limit_uncertainty + reference_bar])
+            / reference
         )
         checks[qualified("error bars", order)] = (
-            max(record.error * reference / (record.resistance_uncertainty + slack)),
+            max(record.error * reference / (record.resistance_uncertainty + reference_bar)),
             1.0,
         )
-        if found.status != ROUNDING_FLOOR:
-            shortfall = max(0.0, 1 - found.order / sequence.theory)
+        if fitted.status != ROUNDING_FLOOR:
+            shortfall = max(0.0, 1 - fitted.order / sequence.theory)
             checks[qualified(Convergence.RATE, order)] = (
                 shortfall,
                 ORDER_TOLERANCE / sequence.theory,
@@ -142,7 +144,7 @@ def study(
     added = sequences[0].added_parts()
     for name, (values, bars) in added.items():
         label = name.replace("_", " ")
-        (value, bar) = theirs[name]
+        value, bar = theirs[name]
         scale = max(abs(value), reference)
         if antenna.shape.curved:
             checks[qualified(Convergence.OVERALL, label)] = bars[-1] / scale, 1.0
@@ -206,15 +208,15 @@ class _Sequence:
         impedance, bars = map(np.array, zip(*self.added, strict=True))
         if self.antenna.shape.curved:
             # As one complex sequence: either part alone may pass through zero.
-            found = estimate(list(impedance), self._steps, floor=self._floor(0.0))
-            bars = bars + found.bound(impedance)
+            fitted = estimate(list(impedance), self._steps, floor=self._floor(0.0))
+            bars = bars + fitted.bound(impedance)
         return {
             "added_resistance": Measured(impedance.real, bars),
             "added_reactance": Measured(impedance.imag, bars),
         }
 
     def _floor(self, resistance: float) -> float:
-        ground = max((each.uncertainty for each in self.added), default=0.0)
+        ground = max((added.uncertainty for added in self.added), default=0.0)
         return self.antenna.rounding_floor(resistance) + ground
 
     @property
@@ -228,14 +230,14 @@ class _Sequence:
 
     @property
     def settled(self) -> bool:
-        found = self.estimate
-        on_course = found.converged and abs(found.order - self.theory) < ORDER_TOLERANCE / 2
-        return on_course or found.status == ROUNDING_FLOOR
+        fitted = self.estimate
+        on_course = fitted.converged and abs(fitted.order - self.theory) < ORDER_TOLERANCE / 2
+        return on_course or fitted.status == ROUNDING_FLOOR
 
     def record(self, accuracies: Sequence[float], reference: float) -> _AtOrder:
-        found = self.estimate
+        fitted = self.estimate
         values = list(self.resistance.values())
-        fewest, solved = zip(*(self._fewest(found, a) for a in accuracies), strict=True)
+        fewest, solved = zip(*(self._fewest(fitted, a) for a in accuracies), strict=True)
         added = self.added_parts()
         return _AtOrder(
             **{name: part.value for name, part in added.items()},
@@ -243,31 +245,31 @@ class _Sequence:
             order=self.order,
             resistance=values,
             error=np.abs(np.subtract(values, reference)) / reference,
-            resistance_uncertainty=found.bound(values),
+            resistance_uncertainty=fitted.bound(values),
             seconds=self.seconds,
-            status=found.status,
-            observed_order=found.order,
+            status=fitted.status,
+            observed_order=fitted.order,
             theoretical_order=self.theory,
-            limit=found.limit,
-            limit_uncertainty=found.limit_uncertainty,
+            limit=fitted.limit,
+            limit_uncertainty=fitted.limit_uncertainty,
             fewest_segments=np.array(fewest, dtype=float),
             fewest_solved=solved,
         )
 
-    def _fewest(self, found: Estimate, accuracy: float) -> tuple[float, bool]:
+    def _fewest(self, fitted: Estimate, accuracy: float) -> tuple[float, bool]:
         """The count from which on the error stays within `accuracy`, and whether it was solved."""
-        allowed = accuracy * abs(found.limit)
-        if not found.converged or allowed < 2 * self._floor(abs(found.limit)):
+        allowed = accuracy * abs(fitted.limit)
+        if not fitted.converged or allowed < 2 * self._floor(abs(fitted.limit)):
             return math.nan, False
 
         def meets(resistance: float) -> bool:
-            return abs(resistance - found.limit) + found.limit_uncertainty <= allowed
+            return abs(resistance - fitted.limit) + fitted.limit_uncertainty <= allowed
 
         counts = list(self.resistance)
         failing = [count for count in counts if not meets(self.resistance[count])]
         if counts[-1] in failing:
-            excess = abs(self.resistance[counts[-1]] - found.limit) / allowed
-            if found.status == ROUNDING_FLOOR:
+            excess = abs(self.resistance[counts[-1]] - fitted.limit) / allowed
+            if fitted.status == ROUNDING_FLOOR:
                 return math.nan, False
             return math.ceil(counts[-1] * excess ** (1 / self.theory)), False
         low = failing[-1] + 1 if failing else (3 if self.antenna.shape.curved else 1)

@@ -57,12 +57,12 @@ def invariants(antenna: Antenna, solution: mom.ForcedSolution) -> dict[str, tupl
         "block sums": (solution.side_matrix, sides),
     }
     apart = partial(_apart, least=antenna.charge_floor / tolerance)
-    found = {name: (apart(one - other, other), tolerance) for name, (one, other) in pairs.items()}
-    found["total"] = apart(np.array(matrix.sum() - solution.impedance), sides), tolerance
+    checks = {name: (apart(one - other, other), tolerance) for name, (one, other) in pairs.items()}
+    checks["total"] = apart(np.array(matrix.sum() - solution.impedance), sides), tolerance
     if antenna.shape.period:
         for name, difference in _symmetries(sides, antenna.shape.period).items():
-            found[name] = apart(difference, sides), tolerance
-    return found | _energy(antenna, solution, matrix.real, tolerance)
+            checks[name] = apart(difference, sides), tolerance
+    return checks | _energy(antenna, solution, matrix.real, tolerance)
 
 
 def _apart(difference: Complexes, matrix: Complexes, least: float) -> float:
@@ -101,7 +101,7 @@ def _energy(
     absorbed = 2 * solution.soil_power if antenna.site else 0.0
     spent = radiated + absorbed
     doubt = solution.added_uncertainty + GROUND_TOLERANCE * abs(spent) if antenna.site else 0.0
-    found = {
+    checks = {
         "positive semidefinite": (
             np.maximum(0.0, -eigenvalues[0]) / largest,
             tolerance
@@ -113,5 +113,5 @@ def _energy(
         ),
     }
     if antenna.site:
-        found["passive soil"] = np.maximum(0.0, -absorbed) / radiated, GROUND_TOLERANCE
-    return found
+        checks["passive soil"] = np.maximum(0.0, -absorbed) / radiated, GROUND_TOLERANCE
+    return checks

@@ -40,9 +40,9 @@ class Quantities(Record):
     side_resistance_uncertainty: float = variable("bound on each side resistance's error", "ohm")
 
 
-def quantities(found: dict[str, Measured]) -> Quantities:
-    bars = {f"{name}_uncertainty": each.uncertainty for name, each in found.items()}
-    return Quantities(**{name: each.value for name, each in found.items()}, **bars)
+def quantities(by_name: dict[str, Measured]) -> Quantities:
+    bars = {f"{name}_uncertainty": number.uncertainty for name, number in by_name.items()}
+    return Quantities(**{name: number.value for name, number in by_name.items()}, **bars)
 
 
 def has_side_matrix(antenna: Antenna) -> bool:
@@ -68,7 +68,7 @@ def refined(ladder: Ladder, directions: Directions) -> dict[str, Measured]:
     spread = 8 * np.pi * intensity.uncertainty / radiated.value + directivity[-1] * relative
     # A polygon's peak lies a little off its circle's, which costs the square of its area's error.
     off_peak = _PEAK_SEARCH + antenna.shape.curved * (np.pi / len(scout.segments)) ** 4
-    found = {
+    by_name = {
         "resistance": resistance,
         "reactance": _reactance(ladder),
         "pattern": Measured(directivity[:-1].reshape(directions[0].shape), spread[:-1].max()),
@@ -77,17 +77,17 @@ def refined(ladder: Ladder, directions: Directions) -> dict[str, Measured]:
     if has_side_matrix(antenna):
         value, uncertainty = ladder.limit(lambda level: level.side_matrix.real)
         floor = ladder.floor(np.abs(value).max()) + antenna.charge_floor
-        found["side_resistance"] = Measured(value, uncertainty.max() + floor)
+        by_name["side_resistance"] = Measured(value, uncertainty.max() + floor)
     if antenna.site:
         added = ladder.added
         efficiency = radiated.value / resistance.value
         doubt = abs(efficiency) * (relative + resistance.uncertainty / abs(resistance.value))
-        found |= {
+        by_name |= {
             "added_resistance": Measured(added.value.real, added.uncertainty),
             "added_reactance": Measured(added.value.imag, added.uncertainty),
             "efficiency": Measured(efficiency, doubt),
         }
-    return found
+    return by_name
 
 
 def _to_the_sky(ladder: Ladder) -> Measured:

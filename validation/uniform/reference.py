@@ -19,31 +19,32 @@ def totals(antenna: Antenna) -> dict[str, Measured]:
     shape = antenna.shape
     size = antenna.size
     eta = antenna.eta
-    found = {"resistance": _resistive(antenna, shape.resistance(size, eta))}
+    by_name = {"resistance": _resistive(antenna, shape.resistance(size, eta))}
     radius = float(antenna.path.radius[0])
     reactance = shape.reactance(size, radius, eta)
     if reactance is not None:
         # Thin-wire theory misses about 10 radii of wire at a square's corners, and more with ka.
-        found["reactance"] = Measured(reactance, eta / 2 * 16 * radius * (1 + 2 * np.pi * radius))
+        by_name["reactance"] = Measured(reactance, eta / 2 * 16 * radius * (1 + 2 * np.pi * radius))
     if not antenna.site:
-        return found
+        return by_name
     added = antenna.spectrum.added
     parts = {
         "resistance": Measured(added.impedance.real, added.resistance_uncertainty),
         "reactance": Measured(added.impedance.imag, added.reactance_uncertainty),
     }
-    found = {name: _sum(free, parts[name]) for name, free in found.items()}
-    return found | {f"added_{name}": part for name, part in parts.items()}
+    by_name = {name: _sum(free, parts[name]) for name, free in by_name.items()}
+    return by_name | {f"added_{name}": part for name, part in parts.items()}
 
 
 def everything(antenna: Antenna, directions: measure.Directions) -> dict[str, Measured]:
+    """The `totals`, with the pattern in these directions, its peak, and any side matrix."""
     shape = antenna.shape
     size = antenna.size
-    found = totals(antenna)
-    resistance = found["resistance"]
+    by_name = totals(antenna)
+    resistance = by_name["resistance"]
     relative = resistance.uncertainty / abs(resistance.value)
     if measure.has_side_matrix(antenna):
-        found["side_resistance"] = _resistive(antenna, shape.side_resistances(size, antenna.eta))
+        by_name["side_resistance"] = _resistive(antenna, shape.side_resistances(size, antenna.eta))
     if antenna.site:
         spectrum = antenna.spectrum
         pattern = spectrum.pattern(*directions)
@@ -52,17 +53,17 @@ def everything(antenna: Antenna, directions: measure.Directions) -> dict[str, Me
         cancelling = np.sqrt(shape.resistance(size, antenna.eta) / spectrum.sky_resistance)
         sky = _SKY_ACCURACY + antenna.noise * cancelling
         efficiency = spectrum.sky_resistance / resistance.value
-        found["efficiency"] = Measured(efficiency, abs(efficiency) * (relative + sky))
+        by_name["efficiency"] = Measured(efficiency, abs(efficiency) * (relative + sky))
         spread = 10 * peak * sky
-        if "side_resistance" in found:
+        if "side_resistance" in by_name:
             added = cast(analytic.PolylineOverGround, spectrum).added_by_side
             part = Measured(added.impedance.real, added.resistance_uncertainty)
-            found["side_resistance"] = _sum(found["side_resistance"], part)
+            by_name["side_resistance"] = _sum(by_name["side_resistance"], part)
     else:
         pattern = shape.pattern(size, *directions)
         peak = shape.directivity(size)
         spread = 10 * peak * relative
-    return found | {"pattern": Measured(pattern, spread), "directivity": Measured(peak, spread)}
+    return by_name | {"pattern": Measured(pattern, spread), "directivity": Measured(peak, spread)}
 
 
 def _resistive(antenna: Antenna, value: float | Floats) -> Measured:

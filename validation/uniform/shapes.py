@@ -109,9 +109,9 @@ class Square(Shape):
         return float(analytic.square_loop_reactance(size, radius, eta))
 
     def side_resistances(self, size: float, eta: float) -> Floats:
-        own = analytic.dipole_resistance(size / 4, eta)
+        self_term = analytic.dipole_resistance(size / 4, eta)
         adjacent = analytic.adjacent_resistance(size / 4, eta)
-        row = [own, adjacent, analytic.opposite_resistance(size / 4, eta), adjacent]
+        row = [self_term, adjacent, analytic.opposite_resistance(size / 4, eta), adjacent]
         return np.array([np.roll(row, shift) for shift in range(4)])
 
     def pattern(self, size: float, theta: Floats, phi: Floats) -> Floats:

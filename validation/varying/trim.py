@@ -39,7 +39,10 @@ Solver = Callable[[float, float], Reactance]
 
 
 def trimmed(solve: Solver, start: float) -> Trim | None:
-    """None if the reactance does not pass through zero within `REACH` of `start`."""
+    """The value near `start` at which the reactance is zero, with its bar.
+
+    None if the reactance does not pass through zero within `REACH` of `start`.
+    """
     solve = cache(solve)
 
     def rough(logarithm: float) -> float:
@@ -48,16 +51,16 @@ def trimmed(solve: Solver, start: float) -> Trim | None:
     for low, high in _brackets(rough):
         near = brentq(rough, low, high, xtol=1e-6, maxiter=40, disp=False)
         secant = (rough(high) - rough(low)) / (start * (np.exp(high) - np.exp(low)))
-        if found := _polished(solve, start * float(np.exp(near)), float(secant)):
-            return found
+        if trim := _polished(solve, start * float(np.exp(near)), float(secant)):
+            return trim
     return None
 
 
 def _brackets(reactance: Callable[[float], float]) -> Iterator[tuple[float, float]]:
     """Steps in the logarithm across which the sign changes: first the way in which X shrinks."""
-    own = reactance(0.0)
+    at_start = reactance(0.0)
     try:
-        way = 1 if (reactance(_FIRST_STEP) - own) * own <= 0 else -1
+        way = 1 if (reactance(_FIRST_STEP) - at_start) * at_start <= 0 else -1
     except InputError:
         way = -1
     for sign in (way, -way):
@@ -78,7 +81,10 @@ def _brackets(reactance: Callable[[float], float]) -> Iterator[tuple[float, floa
 
 
 def _polished(solve: Solver, value: float, slope: float) -> Trim | None:
-    """By Newton's steps at a tighter tolerance. None where X jumps, as when a segment is added."""
+    """The zero near `value`, by Newton's steps at a tighter tolerance.
+
+    None where X jumps, as when a segment is added.
+    """
     plain = solve(value, 1.0)
     step = float(np.clip(_CLEAR * plain.bar / abs(slope), 1e-7 * abs(value), 0.1 * abs(value)))
     try:

@@ -55,7 +55,7 @@ class _Trim(Record):
 
 
 def taken(file: ModelFile) -> Model:
-    """The first of its models that has a source."""
+    """The model that `vary` takes from a file: the first that has a source."""
     for model in file.models():
         if not model.waves:
             return model
@@ -63,7 +63,10 @@ def taken(file: ModelFile) -> Model:
 
 
 def solve_variant(template: Template, trim: str | None, shared: dict[str, Any]) -> list[Variant]:
-    """`shared` are options of `verify`. A variant that cannot be solved has only its state."""
+    """One variant's results, in a list, as a `Runner` wants them.
+
+    `shared` are options of `verify`. A variant that cannot be solved has only its state.
+    """
     try:
         with in_file(template.path):
             results = _Solver(Verify(template.path, against="none", **shared)).run(template, trim)
@@ -78,17 +81,18 @@ class _Solver:
     options: Verify
 
     def run(self, template: Template, trim: str | None) -> xr.Dataset:
-        found = None
+        """The variant's results, after the symbol `trim`, if any, is set for resonance."""
+        resonant = None
         remarks = []
         if trim:
             start = template.symbol(trim).value
             if not start:
                 raise InputError(f"{trim} is 0, so give it a value to start from with --set")
-            found = trimmed(
+            resonant = trimmed(
                 lambda x, tighter: self._reactance(template.at({trim: x}), tighter), start
             )
-            if found:
-                template = template.at({trim: found.value})
+            if resonant:
+                template = template.at({trim: resonant.value})
             else:
                 ends = " to ".join(rough(start * x, 4) for x in (1 / REACH, REACH))
                 remarks.append(
@@ -102,21 +106,21 @@ class _Solver:
         status = Status.SOLVED
         if verdict(results) != PASSED:
             status = Status.UNBALANCED if results.converged.all() else Status.NOT_CONVERGED
-        elif trim and not found:
+        elif trim and not resonant:
             status = Status.NO_RESONANCE
-        elif found and not np.isfinite(found.bar):
+        elif resonant and not np.isfinite(resonant.bar):
             status = Status.NOT_CONVERGED
         remark = printable(" ".join([*remarks, *_remarks(results)]))
         records: list[Record] = [_State(status=status, remark=remark, lead_frequency=lead)]
         records += _nearest_resonance(results, lead)
-        if found:
+        if resonant:
             doubts = results.get("model_uncertainty", np.nan * results.resistance)
             doubt = float(doubts.sel(frequency=lead)[0])
             records.append(
                 _Trim(
-                    trimmed=found.value,
-                    trimmed_uncertainty=found.bar,
-                    trimmed_model_uncertainty=doubt / abs(found.slope),
+                    trimmed=resonant.value,
+                    trimmed_uncertainty=resonant.bar,
+                    trimmed_model_uncertainty=doubt / abs(resonant.slope),
                 )
             )
         return _kept(results, lead).merge(as_dataset(*records))
@@ -126,7 +130,7 @@ class _Solver:
         return frequencies[len(frequencies) // 2]
 
     def _reactance(self, template: Template, tighter: float) -> Reactance:
-        """At the first port and the middle frequency."""
+        """X at the first port and the middle frequency, to `tighter` times the tolerance."""
         options = self.options
         model = taken(template.read())
         wiring = Wiring(replace(on_ground(model, options.ground), ends=options.ends))
@@ -142,10 +146,10 @@ def _kept(results: xr.Dataset, lead: float) -> xr.Dataset:
     """The results by frequency and port, and the pattern's cuts at the `lead` frequency."""
     names = [
         name
-        for name, each in results.data_vars.items()
+        for name, values in results.data_vars.items()
         if name in _BESIDES
         or str(name).startswith("coax_")
-        or ("frequency" in each.dims and set(each.dims) <= _KEPT_ON)
+        or ("frequency" in values.dims and set(values.dims) <= _KEPT_ON)
     ]
     kept = results[[name for name in names if name not in _OF_THE_PATTERN]]
     cuts = results[list(_OF_THE_PATTERN)].sel(frequency=lead, drop=True)
@@ -154,11 +158,12 @@ def _kept(results: xr.Dataset, lead: float) -> xr.Dataset:
 
 
 def _nearest_resonance(results: xr.Dataset, lead: float) -> list[Record]:
+    """The first port's resonance nearest to the `lead` frequency. Empty if it has none."""
     if "resonance" not in results.dims or not (results.resonance_port == 1).any():
         return []
     apart = np.abs(results.resonance_frequency.values - lead)
-    own = results.isel(resonance=np.where(results.resonance_port == 1, apart, np.inf).argmin())
-    return [_Resonance(**{name: own.get(name, np.nan) for name in vars(_Resonance())})]
+    nearest = results.isel(resonance=np.where(results.resonance_port == 1, apart, np.inf).argmin())
+    return [_Resonance(**{name: nearest.get(name, np.nan) for name in vars(_Resonance())})]
 
 
 def _remarks(results: xr.Dataset) -> list[str]:

@@ -77,8 +77,8 @@ def vary(options: Vary) -> xr.Dataset:
 
     shared = {name: options.given[name] for name in SHARED}
     tasks = [partial(solve_variant, variant, trim, shared) for variant in variants]
-    solved = [each.results for each in Runner.of(options).run(tasks, "Solving the variants")]
-    if all(each.status == Status.NOT_SOLVED for each in solved):
+    solved = [one.results for one in Runner.of(options).run(tasks, "Solving the variants")]
+    if all(one.status == Status.NOT_SOLVED for one in solved):
         raise InputError(
             f"no variant can be solved. {templates[0].path}: {solved[0].remark.item()}"
         )
@@ -139,43 +139,44 @@ def _names(templates: Sequence[Template]) -> list[str]:
 
 
 def _axis(name: str, amounts: list[Amount]) -> xr.Variable:
+    """The coordinate of one symbol's values."""
     label = Label("", _UNITS.get(amounts[0].measure, "1"), f"value given to {name}")
     return xr.Variable(SET + name, [amount.value for amount in amounts], label.attributes)
 
 
-def _stacked(each: list[xr.Dataset], axes: dict[str, xr.Variable]) -> xr.Dataset:
+def _stacked(variants: list[xr.Dataset], axes: dict[str, xr.Variable]) -> xr.Dataset:
     """Variants in the order of their `axes`. Where one lacks a value, it is NaN, 0, False or ""."""
     coords: dict[str, xr.Variable] = {}
-    for dim in dict.fromkeys(str(dim) for one in each for dim in one.dims):
-        own = [one[dim] for one in each if dim in one.dims]
-        values = np.concatenate([x.values for x in own])
+    for dim in dict.fromkeys(str(dim) for one in variants for dim in one.dims):
+        labels = [one[dim] for one in variants if dim in one.dims]
+        values = np.concatenate([x.values for x in labels])
         order = np.unique(values, return_index=True)[1]
         coords[dim] = xr.Variable(
-            dim, values[order if dim == "frequency" else np.sort(order)], own[0].attrs
+            dim, values[order if dim == "frequency" else np.sort(order)], labels[0].attrs
         )
     whole = xr.Dataset(coords=coords)
     places = [
         {dim: whole.indexes[dim].get_indexer(x.values) for dim, x in one.coords.items()}
-        for one in each
+        for one in variants
     ]
 
     stacked = {}
-    for name in dict.fromkeys(name for one in each for name in one.data_vars):
-        having = {n: one.variables[name] for n, one in enumerate(each) if name in one}
+    for name in dict.fromkeys(name for one in variants for name in one.data_vars):
+        having = {n: one.variables[name] for n, one in enumerate(variants) if name in one}
         first = next(iter(having.values()))
         dtype = np.result_type(*{x.dtype for x in having.values()})
         # A goal that a variant does not have is met.
         blank = 0.0 if "goal" in first.dims else _BLANK[dtype.kind]
-        values = np.full((len(each), *(whole.sizes[dim] for dim in first.dims)), blank, dtype)
-        for n, own_values in having.items():
-            values[(n, *np.ix_(*(places[n][dim] for dim in first.dims)))] = own_values.values
+        values = np.full((len(variants), *(whole.sizes[dim] for dim in first.dims)), blank, dtype)
+        for n, part in having.items():
+            values[(n, *np.ix_(*(places[n][dim] for dim in first.dims)))] = part.values
         shape = *(len(axis) for axis in axes.values()), *values.shape[1:]
         stacked[name] = xr.Variable((*axes, *first.dims), values.reshape(shape), first.attrs)
     return xr.Dataset(stacked, coords=axes | coords)
 
 
 def _named_for(results: xr.Dataset, trim: str, axes: list[str]) -> xr.Dataset:
-    """With the trimmed value under its symbol's name, even if no variant has one."""
+    """The results, with the trimmed value under its symbol's name, even if no variant has one."""
     names = {f"trimmed{x}": f"{SET}{trim}{x}" for x in ("", "_uncertainty", "_model_uncertainty")}
     none = xr.Variable(
         axes, np.full(results.status.shape, np.nan), Label("", "1", "none was found").attributes

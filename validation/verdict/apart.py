@@ -23,7 +23,12 @@ class Likely(NamedTuple):
 
 
 class Apart(NamedTuple):
-    """The point, the peer's relative distance there, and the measure of any other impedance."""
+    """Our impedance and the peer's, in ohms, at the `point`: one frequency and port.
+
+    `check` names the check that is to be explained, and `distance` is the peer's in it, as a share.
+    `off` gives any other impedance's relative distance from ours: in R if the check is the
+    resistance's, and otherwise in Z. `in_impedance` is whether Z or R is beyond its limit.
+    """
 
     point: xr.Dataset
     peer: str

@@ -32,26 +32,30 @@ class _Causes(Record):
 
 
 def with_causes(model: xr.Dataset, limits: Limits) -> xr.Dataset:
-    """There are none unless the peer is outside the limits, whether or not it is blamed."""
-    found: list[Likely] = []
+    """The model's results, with the likely causes of the peer's distance.
+
+    There are none unless the peer is outside the limits, whether or not it is blamed.
+    """
+    likely: list[Likely] = []
     if is_measured(model):
-        found = in_the_build.causes(model)
+        likely = in_the_build.causes(model)
     elif "peer" in model.attrs:
-        found = _causes(model, limits)
+        likely = _causes(model, limits)
     causes = _Causes(
-        cause_kind=np.array([cause.kind for cause in found], str),
-        cause_share=np.array([cause.share for cause in found], float),
-        cause_text=np.array([cause.text for cause in found], str),
+        cause_kind=np.array([cause.kind for cause in likely], str),
+        cause_share=np.array([cause.share for cause in likely], float),
+        cause_text=np.array([cause.text for cause in likely], str),
     )
     return model.merge(as_dataset(causes))
 
 
 def _causes(model: xr.Dataset, limits: Limits) -> list[Likely]:
+    """The likely causes of a solver's distance at the featured point, the likeliest first."""
     point = featured_port(model)
     peer = model.attrs["peer"]
     at = model.indexes["frequency"].get_loc(float(point.frequency)), int(point.port) - 1
-    each = measures(model, limits)
-    excess = {name: m.distance[at] / m.accept for name, m in each.items()}
+    by_check = measures(model, limits)
+    excess = {name: m.distance[at] / m.accept for name, m in by_check.items()}
     imbalance = abs(float(point.get("peer_average_gain", 1.0)) - 1)
     if not (max(excess.values()) > 1 or imbalance > balance_allowed(model, limits)):
         return []
@@ -72,7 +76,7 @@ def _causes(model: xr.Dataset, limits: Limits) -> list[Likely]:
         (n for n in (PeerCheck.IMPEDANCE, PeerCheck.RESISTANCE) if excess[n] > 1),
         max(excess, key=excess.__getitem__),
     )
-    distance = float(each[name].distance[at])
+    distance = float(by_check[name].distance[at])
 
     def off(z: complex) -> float:
         return abs(z.real / ours.real - 1) if name == PeerCheck.RESISTANCE else abs(z / ours - 1)
@@ -115,17 +119,18 @@ def _causes(model: xr.Dataset, limits: Limits) -> list[Likely]:
         weighed = [x for x in weighed if x.kind != Cause.SEGMENTS or x.share > NOTABLE]
     if excess.get(PeerCheck.NEAR_FIELD, 0.0) > 1:
         isolated = [*_ground_wave(model, at[0]), *isolated]
-    found = [*_other_ground(model), *_buried(apart), *faults, *isolated, *weighed, *strains]
+    likely = [*_other_ground(model), *_buried(apart), *faults, *isolated, *weighed, *strains]
     if "level_unknowns" not in point:
         text = "Neither value is converged: leave out --as-segmented to learn which is nearer."
-        found.append(Likely(Cause.AS_SEGMENTED, text))
+        likely.append(Likely(Cause.AS_SEGMENTED, text))
     tested = nec or np.isfinite(point.get("peer_average_gain", np.nan))
     text = "None was found: the model passes its checks"
     text += f", and {peer} its own tests." if tested else "."
-    return found or [Likely(Cause.NONE, text)]
+    return likely or [Likely(Cause.NONE, text)]
 
 
 def _findings(model: xr.Dataset, effects: dict[Finding, str]) -> Iterator[Likely]:
+    """A cause for each kind of the model's findings that has one of these `effects`."""
     kinds = model.finding_kind.values
     places = model.finding_place.values
     for kind in (kind for kind in effects if kind in kinds):
@@ -135,7 +140,7 @@ def _findings(model: xr.Dataset, effects: dict[Finding, str]) -> Iterator[Likely
 
 
 def _other_ground(model: xr.Dataset) -> Iterator[Likely]:
-    """A listing may have what we leave out of the model."""
+    """Causes in the peer's ground: a listing may have what we leave out of the model."""
     peer = model.attrs["peer"]
     if Finding.ENDS_ON_SOIL in model.finding_kind.values and model.peer_ground != MININEC:
         text = f"{peer} has a wire ending on the soil itself, and momcheck an ideal ground system."
@@ -145,7 +150,10 @@ def _other_ground(model: xr.Dataset) -> Iterator[Likely]:
 
 
 def _buried(apart: Apart) -> Iterator[Likely]:
-    """NEC-2 runs such a deck without a word, and its listing looks much like NEC-4's."""
+    """The suspicion that a NEC which is far off on buried wires is NEC-2.
+
+    NEC-2 runs such a deck without a word, and its listing looks much like NEC-4's.
+    """
     point = apart.point
     lowest = min(float(point[name].min("piece")[2]) for name in ("piece_start", "piece_end"))
     if is_nec(point) and point.over_ground and lowest < 0 and apart.distance > _BEYOND_NEC4:
@@ -156,7 +164,10 @@ def _buried(apart: Apart) -> Iterator[Likely]:
 
 
 def _ground_wave(model: xr.Dataset, at: int) -> Iterator[Likely]:
-    """If the near field is furthest off at a point of RP 1, at the frequency of this index."""
+    """RP 1 as a cause, if the near field is furthest off at one of its nearer points.
+
+    `at` is the index of the frequency.
+    """
     if "ground_wave_range" not in model or not is_nec(model):
         return
     if not model.ground_wave_range.values[at][furthest_point(model, at)] <= _NEAR_FOR_RP_1:

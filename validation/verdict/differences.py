@@ -42,7 +42,7 @@ def at_the_lead(results: xr.Dataset) -> xr.Dataset:
 
 
 def with_differences(results: xr.Dataset) -> xr.Dataset:
-    """Between neighbours along each symbol, and between all the models."""
+    """The results, with the differences between neighbours along each symbol, and models."""
     axes = variant_axes(results)
     lead = at_the_lead(results)
 
@@ -82,7 +82,7 @@ def with_differences(results: xr.Dataset) -> xr.Dataset:
                 for _, bar, model in figures.values()
             ]
         )
-    found = _Differences(
+    record = _Differences(
         pair_axis=np.array(along, str),
         pair_variant=pairs,
         varied=list(map(str, figures)),
@@ -90,10 +90,11 @@ def with_differences(results: xr.Dataset) -> xr.Dataset:
         difference_doubt=doubt,
         difference_unclear=np.isfinite(difference) & ~(difference >= doubt),
     )
-    return results.merge(as_dataset(found))
+    return results.merge(as_dataset(record))
 
 
 def _pairs(axes: list[str], shape: tuple[int, ...]) -> tuple[list[str], np.ndarray]:
+    """The variants to compare: each pair's axis, and rows of their two flat indices."""
     numbers = np.arange(np.prod(shape)).reshape(shape)
     along = []
     pairs = []
@@ -102,7 +103,7 @@ def _pairs(axes: list[str], shape: tuple[int, ...]) -> tuple[list[str], np.ndarr
         if n == 0 and count <= _MOST_IN_ALL_PAIRS:
             steps = list(combinations(range(count), 2))
         for step in steps:
-            own = np.moveaxis(numbers.take(step, axis=n), n, -1).reshape(-1, 2).tolist()
-            pairs += own
-            along += [axis] * len(own)
+            new_pairs = np.moveaxis(numbers.take(step, axis=n), n, -1).reshape(-1, 2).tolist()
+            pairs += new_pairs
+            along += [axis] * len(new_pairs)
     return along, np.array(pairs, int).reshape(-1, 2)

@@ -19,15 +19,17 @@ _BARS = "uncertainty", "resistance_uncertainty"
 
 
 class Limits(NamedTuple):
+    """How far from our values a peer may be, and pass without an excuse."""
+
     accept: float  # a share of the impedance, the resistance or the efficiency
     accept_gain: float  # dB
 
 
 def column(model: xr.Dataset, name: str) -> np.ndarray:
-    """The variable's values, with NaN if the model has none."""
+    """A variable's values, with a row for each frequency. NaN if the model lacks it."""
     count = model.sizes["frequency"]
-    found = model.variables[name].values if name in model else np.full(count, np.nan)
-    return found.reshape(count, -1)
+    values = model.variables[name].values if name in model else np.full(count, np.nan)
+    return values.reshape(count, -1)
 
 
 def summed(model: xr.Dataset, *names: str) -> np.ndarray:
@@ -49,13 +51,16 @@ def _with_bars(model: xr.Dataset, *doubts: str) -> np.ndarray:
 
 
 def discs(model: xr.Dataset) -> np.ndarray:
-    """For Z and for R: the error bar, crowding and insulation, which may lie in any direction."""
+    """The doubts that may lie in any direction: the error bar, crowding and insulation.
+
+    The first row is relative to Z, and the second to R.
+    """
     of_crowding = _with_bars(model, "crowding_uncertainty", "crowding_resistance_uncertainty")
     return of_crowding + summed(model, "insulation_uncertainty") / (np.abs(impedance(model)) + TINY)
 
 
 def of_impedance(model: xr.Dataset, accept: float) -> np.ndarray:
-    """For Z and for R, relative to each.
+    """The distance that can be excused: a row relative to Z, and one relative to R.
 
     The gaps' width moves Z along a curve, and solid ends along a line. They excuse only a peer that
     is near what they can reach, in both.
@@ -70,8 +75,8 @@ def of_impedance(model: xr.Dataset, accept: float) -> np.ndarray:
     with np.errstate(all="ignore"):
         on_curve = (distance_from(other.nearest) <= np.maximum(accept, discs(model))).all(axis=0)
         # A hair more, since the distance that is judged was rounded in another way.
-        own = distance_from(impedance(model)) * (1 + 1e-9)
-    reach = np.where(other.point_gap, np.fmax(reach, own), reach)
+        from_ours = distance_from(impedance(model)) * (1 + 1e-9)
+    reach = np.where(other.point_gap, np.fmax(reach, from_ours), reach)
     return np.where(on_curve, reach, discs(model))
 
 

@@ -32,7 +32,7 @@ class Excuse(NamedTuple):
 
 
 def excuses(model: xr.Dataset, limits: Limits) -> list[Excuse]:
-    """For a model with sources, whose peer passes."""
+    """An excuse for each check that is beyond its limit. The model has sources, and passes."""
     of_impedance, of_resistance = doubts.discs(model)
     # For each check that has a reason of its own: that, and what is excused without it.
     special: dict[str, tuple[Reason, np.ndarray]] = {
@@ -40,7 +40,7 @@ def excuses(model: xr.Dataset, limits: Limits) -> list[Excuse]:
         PeerCheck.RESISTANCE: (Reason.GAP_WIDTH, of_resistance),
         PeerCheck.EFFICIENCY: (Reason.SUBTRACTION, doubts.of_efficiency(model, limits.accept)),
     }
-    found = []
+    excused = []
     for check, measure in measures(model, limits).items():
         distance = np.where(model.peer_judged.values[:, None], measure.distance, 0.0)
         at = np.unravel_index(distance.argmax(), distance.shape)
@@ -51,5 +51,5 @@ def excuses(model: xr.Dataset, limits: Limits) -> list[Excuse]:
             if reason == Reason.GAP_WIDTH and other_model(model).as_rods[at]:
                 reason = Reason.ENDS
             left = float(model.peer_width_distance.values[at])
-            found.append(Excuse(check, float(distance[at]), reason, left))
-    return found
+            excused.append(Excuse(check, float(distance[at]), reason, left))
+    return excused

@@ -28,7 +28,7 @@ _SAME_PLACE = 1e-6  # of a gap's width: rounding
 
 
 class OtherWidth(NamedTuple):
-    """Arrays over frequency and port."""
+    """What other widths of the gaps can explain, as arrays over frequency and port."""
 
     nearest: np.ndarray  # of the impedances that other widths give, the one nearest to the peer's
     point_gap: np.ndarray  # whether that explains nearly all, and may be narrower than was solved
@@ -36,7 +36,7 @@ class OtherWidth(NamedTuple):
 
 
 class OtherModel(NamedTuple):
-    """The same for other widths and other ends together."""
+    """As `OtherWidth`, for other widths and other ends together."""
 
     nearest: np.ndarray
     point_gap: np.ndarray
@@ -50,7 +50,10 @@ def impedance(model: xr.Dataset, prefix: str = "") -> np.ndarray:
 
 
 def other_model(model: xr.Dataset) -> OtherModel:
-    """Where the ends were given, there are only the other widths."""
+    """The impedance nearest to the peer's that other widths and more solid ends give.
+
+    Where the ends were given, there are only the other widths.
+    """
     theirs = impedance(model, "peer_")
     width = other_width(model)
     best = OtherModel(width.nearest, width.point_gap, np.zeros(theirs.shape, bool))
@@ -74,7 +77,9 @@ def other_model(model: xr.Dataset) -> OtherModel:
 
 
 def other_width(model: xr.Dataset, shift: np.ndarray | complex = 0j) -> OtherWidth:
-    """Where no other widths were solved, the curve is momcheck's impedance alone.
+    """The impedance nearest to the peer's, on the curve that other widths of the gaps give.
+
+    Where no other widths were solved, the curve is momcheck's impedance alone.
 
     The whole curve is first moved by `shift`, in ohms.
     """
@@ -86,9 +91,9 @@ def other_width(model: xr.Dataset, shift: np.ndarray | complex = 0j) -> OtherWid
     series = _in_the_feeds(model)
     with np.errstate(all="ignore"):
         # Behind a feed's own load, its width is a capacitance across the wire's admittance.
-        narrow, own, wide = (1 / (z - series) for z in (halved, ours, doubled))
-        solved = _arc(narrow, own, wide)
-        step = (narrow - own) * feeds_share(model)
+        narrow, as_given, wide = (1 / (z - series) for z in (halved, ours, doubled))
+        solved = _arc(narrow, as_given, wide)
+        step = (narrow - as_given) * feeds_share(model)
         limit = narrow + _CONDUCTANCE_LEFT * step.real
         narrower = [limit + 1j * n * step.imag.clip(0) for n in (_SUSCEPTANCE_LEFT, 1)]
         on_solved, on_all = (

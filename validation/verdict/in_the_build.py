@@ -12,7 +12,7 @@ _VELOCITIES = {"solid polyethylene": 0.66, "foam": 0.82}
 
 
 def causes(model: xr.Dataset) -> list[Likely]:
-    """Those that the best explanation needs, the weightiest first. None if the two agree."""
+    """The faults that the best fit needs, the weightiest first. Empty if the check passed."""
     if "fault" not in model.dims:
         return []
     together = float(model.fitted_share)
@@ -22,15 +22,15 @@ def causes(model: xr.Dataset) -> list[Likely]:
             "the meter's calibration, put a choke on the feed line, and look for nearby metal."
         )
         return [Likely(Cause.NONE, text)]
-    found: list[Likely] = []
+    likely: list[Likely] = []
     for n in np.argsort(-model.fault_share.values, kind="stable"):
         if model.fault_taken[n]:
             kind = str(model.fault.values[n])
             share = float(model.fault_further_share[n])
-            further = "a further " if found else ""
+            further = "a further " if likely else ""
             explains = f"It explains {further}{_share(share)} of the difference."
-            found.append(Likely(kind, f"{described(model, kind)} {explains}", share))
-    return found
+            likely.append(Likely(kind, f"{described(model, kind)} {explains}", share))
+    return likely
 
 
 def described(model: xr.Dataset, kind: str) -> str:
@@ -52,17 +52,18 @@ def described(model: xr.Dataset, kind: str) -> str:
 
 
 def _length_to_cut(model: xr.Dataset) -> str:
+    """A sentence on how much wire to cut or add. Empty if that is not known."""
     excess = float(model.excess_length)
     ends = int(model.free_ends)
     if not np.isfinite(excess):
         return ""
     metres = abs(excess) * float(model.wire_length)
     verb, fault, where = ("cut", "long", "from") if excess > 0 else ("add", "short", "at")
-    said = f"The wires are {percent(abs(excess), 3)} too {fault}"
+    lead = f"The wires are {percent(abs(excess), 3)} too {fault}"
     if ends in (1, 2):
         which = "each end" if ends == 2 else "the free end"
-        return f"{said}: {verb} {rough(1e3 * metres / ends)} mm {where} {which}."
-    return f"{said}: {verb} {rough(1e3 * metres)} mm in all, each wire in proportion."
+        return f"{lead}: {verb} {rough(1e3 * metres / ends)} mm {where} {which}."
+    return f"{lead}: {verb} {rough(1e3 * metres)} mm in all, each wire in proportion."
 
 
 def _share(share: float) -> str:

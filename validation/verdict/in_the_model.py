@@ -25,7 +25,10 @@ _WIDTHS = {
 
 
 def widths(apart: Apart, nearest: complex) -> Iterator[Likely]:
-    """Of the impedances that other widths give, `nearest` is the nearest to the peer's."""
+    """The width of the feeds, or of the loads, if another would explain the distance.
+
+    Of the impedances that other widths give, `nearest` is the nearest to the peer's.
+    """
     point = apart.point
     left = apart.off(apart.ours + apart.theirs - nearest)
     explained = apart.share_removed(left)
@@ -34,14 +37,15 @@ def widths(apart: Apart, nearest: complex) -> Iterator[Likely]:
     feeds = float(gaps.feeds_share(point))
     for (kind, (measured_by, text)), part in zip(_WIDTHS.items(), (feeds, 1 - feeds), strict=True):
         if part >= NOTABLE:
-            said = text.format(percent(point[measured_by] / abs(apart.ours)))
-            said += f" Another width leaves {percent(left)} of difference."
+            sentence = text.format(percent(point[measured_by] / abs(apart.ours)))
+            sentence += f" Another width leaves {percent(left)} of difference."
             share = explained * part
             # Finer segments mend the same thing, so a width that explains most goes before them.
-            yield Likely(kind, said, share, weight=1.0 if share > 1 - NOTABLE else share)
+            yield Likely(kind, sentence, share, weight=1.0 if share > 1 - NOTABLE else share)
 
 
 def ends(apart: Apart) -> Iterator[Likely]:
+    """The wires' ends, if solid rods would explain the distance."""
     if "solid_resistance" not in apart.point:
         return
     rods = complex(gaps.impedance(apart.point, "solid_"))
@@ -67,6 +71,7 @@ def stand_in(apart: Apart) -> Iterator[Likely]:
 
 
 def crowding(apart: Apart) -> Iterator[Likely]:
+    """Crowding of the current on close wires, if its doubt is a notable part of the distance."""
     point = apart.point
     effect = of_impedance = float(point.get("crowding_uncertainty", np.nan)) / abs(apart.ours)
     if apart.check == PeerCheck.RESISTANCE:
@@ -78,6 +83,7 @@ def crowding(apart: Apart) -> Iterator[Likely]:
 
 
 def detuning(apart: Apart) -> Iterator[Likely]:
+    """A sharp tuning, if a small shift of frequency removes half of the distance."""
     point = apart.point
     shift = float(point.get("frequency_shift", np.nan))
     if abs(shift) < _DETUNING and point.shifted_distance < point.peer_distance / 2:

@@ -14,14 +14,14 @@ from validation.verdict.judgement import SOUND_BALANCE
 
 
 def approximation(apart: Apart) -> Iterator[Likely]:
-    """GN 0 is weighed by solving again with GN 2."""
+    """The approximate ground of GN 0, weighed by the peer's own answer with GN 2."""
     point = apart.point
     kind = Cause.APPROXIMATE_GROUND
     if point.peer_ground != FRESNEL:
         return
-    said = "GN 0 only approximates the soil"
+    lead = "GN 0 only approximates the soil"
     if "sommerfeld_resistance" not in point:
-        yield Likely(kind, f"{said}, and worst for low wires: try GN 2.")
+        yield Likely(kind, f"{lead}, and worst for low wires: try GN 2.")
         return
     exact = complex(point.sommerfeld_resistance + 1j * point.sommerfeld_reactance)
     moved = apart.off(apart.ours + exact - apart.theirs)
@@ -33,13 +33,14 @@ def approximation(apart: Apart) -> Iterator[Likely]:
             moved, left = np.maximum(ratios, 1 / ratios) - 1
         where = f"{rough(10 * np.log10(1 + left), 2)} dB from momcheck's gain"
     if moved > NOTABLE * apart.distance:
-        text = f"{said}: with GN 2, {apart.peer} is {where}."
+        text = f"{lead}: with GN 2, {apart.peer} is {where}."
         # The run with GN 2 gives only an impedance and a gain.
         share = apart.share_removed(left) if apart.in_impedance or apart.in_gain else np.nan
         yield Likely(kind, text, share, weight=max(1 - left / apart.distance, NOTABLE))
 
 
 def balance(apart: Apart) -> Iterator[Likely]:
+    """A failure to conserve power: an impossible efficiency, or a wrong average gain."""
     point = apart.point
     failure = f"{apart.peer} fails to conserve power"
     if point.peer_efficiency < 0 or point.peer_efficiency > 1.001:
@@ -85,7 +86,7 @@ def ignored(apart: Apart) -> Iterator[Likely]:
 
 
 def soil(apart: Apart) -> Iterator[Likely]:
-    """The same feeds and segments are tried over a perfect ground."""
+    """The soil, if the peer agrees over a perfect ground, with the same feeds and segments."""
     point = apart.point
     if "perfect_resistance" not in point:
         return
@@ -112,6 +113,7 @@ def soil(apart: Apart) -> Iterator[Likely]:
 
 
 def subtraction(apart: Apart) -> Iterator[Likely]:
+    """Cancellation in the efficiency, if that is off by only a tiny share of the input."""
     point = apart.point
     of_input = abs(float(point.peer_efficiency - point.efficiency))
     if apart.check == PeerCheck.EFFICIENCY and of_input <= POWER_ERROR * (1 - point.efficiency):
@@ -123,6 +125,7 @@ def subtraction(apart: Apart) -> Iterator[Likely]:
 
 
 def drift(apart: Apart) -> Iterator[Likely]:
+    """Too few segments, if the peer's answer moves on finer ones."""
     point = apart.point
     if point.sizes.get("drift", 0) < 2:
         return

@@ -33,9 +33,10 @@ _NEEDS: dict[str, Convergence] = {
 
 
 class Measure(NamedTuple):
-    """Arrays over frequency and port. `doubt` is as much of the distance as can be excused.
+    """The peer's distance in one check, and its limit. The arrays are over frequency and port.
 
-    A distance is infinite where the peer gave nonsense, and zero where nothing is compared.
+    `doubt` is as much of the distance as can be excused. A distance is infinite where the peer gave
+    nonsense, and zero where nothing is compared.
     """
 
     distance: np.ndarray
@@ -67,15 +68,18 @@ class _Distances(Record):
     )
 
 
-def with_distances(model: xr.Dataset, own: Checks) -> xr.Dataset:
-    """`own` are our own checks. The peer is judged only where those that bear on it hold."""
-    bearing = [check for name, check in own.items() if name not in _ASIDE]
+def with_distances(model: xr.Dataset, our_checks: Checks) -> xr.Dataset:
+    """The model's results, with the peer's distances and where it is judged by them.
+
+    That is only where those of `our_checks` that bear on it hold.
+    """
+    bearing = [check for name, check in our_checks.items() if name not in _ASIDE]
     sound = np.all([np.less_equal(*np.transpose(check)) for check in bearing], axis=0)
     sound &= not model.get("peer_screened", False)
     gain = model.peer_gain.values
     ours = model.get("peer_gain_reference", model.gain).values
     with np.errstate(all="ignore"):
-        found = _Distances(
+        record = _Distances(
             peer_judged=sound & model.peer_solved.values,
             peer_resistance_distance=model.peer_resistance.values / model.resistance.values - 1,
             peer_width_distance=np.abs(impedance(model, "peer_") / other_model(model).nearest - 1),
@@ -84,11 +88,14 @@ def with_distances(model: xr.Dataset, own: Checks) -> xr.Dataset:
             peer_near_distance=near.near_points(model).distance if "near_floor" in model else None,
             peer_efficiency_distance=model.peer_efficiency.values / model.efficiency.values - 1,
         )
-    return model.merge(as_dataset(found))
+    return model.merge(as_dataset(record))
 
 
 def _pattern_distance(model: xr.Dataset) -> np.ndarray | None:
-    """Fields are compared, each polarisation with its own, so a null counts for what it holds."""
+    """By frequency, the greatest distance of the peer's far field, over ours at its peak.
+
+    Fields are compared, each polarisation with its own, so a null counts for what it holds.
+    """
     if "peer_direction_gain_theta" not in model:
         return None
     names = "direction_gain_theta", "direction_gain_phi"
@@ -104,6 +111,7 @@ def field_share(decibels: Any) -> Any:
 
 
 def measures(model: xr.Dataset, limits: Limits) -> dict[str, Measure]:
+    """The peer's distance, its limit and its excuse, by the name of each check that applies."""
     shape = model.resistance.shape
     accept = limits.accept
 
@@ -116,7 +124,7 @@ def measures(model: xr.Dataset, limits: Limits) -> dict[str, Measure]:
     of_impedance, of_resistance = doubts.of_impedance(model, accept)
     of_gain = doubts.of_gain(model, accept)
     of_efficiency = doubts.of_efficiency(model, accept) + doubts.of_subtraction(model, limits)
-    found: dict[str, Measure] = {
+    by_check: dict[str, Measure] = {
         # Every peer gives an impedance, so one that is missing is nonsense. A gain may be absent.
         PeerCheck.IMPEDANCE: measure(column(model, "peer_distance"), accept, of_impedance, np.inf),
         PeerCheck.RESISTANCE: measure(
@@ -135,15 +143,17 @@ def measures(model: xr.Dataset, limits: Limits) -> dict[str, Measure]:
     if "peer_pattern_distance" in model:
         bar = np.fmax.reduce(column(model, "direction_uncertainty"), axis=1, keepdims=True)
         bar = np.nan_to_num(bar / np.sqrt(np.abs(column(model, "gain")) + TINY), posinf=0.0)
-        found[PeerCheck.PATTERN] = measure(
+        by_check[PeerCheck.PATTERN] = measure(
             column(model, "peer_pattern_distance"), of_a_field, bar + field_share(of_gain)
         )
     if "peer_near_distance" in model:
         worst = near.worst_point(model, of_a_field, field_share(of_gain))
-        found[PeerCheck.NEAR_FIELD] = measure(worst.distance, of_a_field, worst.bar)
+        by_check[PeerCheck.NEAR_FIELD] = measure(worst.distance, of_a_field, worst.bar)
     return {
-        name: each._replace(distance=np.where(fit_for(model, name)[:, None], each.distance, 0.0))
-        for name, each in found.items()
+        name: unmasked._replace(
+            distance=np.where(fit_for(model, name)[:, None], unmasked.distance, 0.0)
+        )
+        for name, unmasked in by_check.items()
     }
 
 
@@ -162,11 +172,11 @@ def fit_for(model: xr.Dataset, check: str) -> np.ndarray:
 
 
 def furthest(model: xr.Dataset, limits: Limits) -> tuple[int, int]:
-    """The frequency and port to feature: a failure if there is one, else the nearest to one."""
-    each = measures(model, limits).values()
-    blamed = np.max([m.distance / m.allowed for m in each], axis=0)
+    """Indices of the frequency and port to feature: a failure, or else the nearest to one."""
+    every_check = measures(model, limits).values()
+    blamed = np.max([m.distance / m.allowed for m in every_check], axis=0)
     blamed = np.where(model.peer_judged.values[:, None] & (blamed > 1), blamed, 0.0)
-    apart = np.max([m.distance / m.accept for m in each], axis=0)
+    apart = np.max([m.distance / m.accept for m in every_check], axis=0)
     drawn = np.broadcast_to((model.peer_solved & model.gain.notnull()).values[:, None], apart.shape)
     order = np.lexsort([x.ravel() for x in (apart, blamed, drawn)])  # the last key counts most
     at, port = divmod(int(order[-1]), apart.shape[1])
@@ -174,7 +184,10 @@ def furthest(model: xr.Dataset, limits: Limits) -> tuple[int, int]:
 
 
 def peer_checks(model: xr.Dataset, limits: Limits) -> Checks:
-    """At each frequency. The peer's balance is tested at the featured one alone."""
+    """Each check's residual and tolerance, by frequency, at the port nearest to failing.
+
+    The peer's balance is tested at the featured frequency alone, and the reading at its own.
+    """
     checks = {}
     every = np.arange(model.sizes["frequency"])
     for name, measure in measures(model, limits).items():

@@ -17,11 +17,12 @@ class NearPoints(NamedTuple):
 
 
 def near_points(model: xr.Dataset) -> NearPoints:
+    """The peer's distance and our bar at every point, over our field or its floor there."""
     scale = np.fmax(model.near_magnitude.values, model.near_floor.values)
     bars = (model[name].values for name in ("near_uncertainty", "near_model_uncertainty"))
     with np.errstate(all="ignore"):
         distance = np.abs(at_equal_power(model) - model.near_magnitude.values) / scale
-        bar = sum(np.nan_to_num(each, posinf=0.0) for each in bars) / scale
+        bar = sum(np.nan_to_num(part, posinf=0.0) for part in bars) / scale
     distance = np.where(model.peer_near_unsound.values, np.inf, distance)
     judged = (scale > 0) & model.near_magnitude.notnull().values & ~model.near_wire.values
     return NearPoints(np.where(judged, distance, np.nan), np.nan_to_num(bar, posinf=0.0))
@@ -43,15 +44,15 @@ def worst_point(model: xr.Dataset, accept: float, doubt: np.ndarray | float = 0.
     `doubt` is a further one, by frequency, that all the points share.
     """
     count = model.sizes["frequency"]
-    distance, bar = (each.reshape(count, -1) for each in near_points(model))
+    distance, bar = (part.reshape(count, -1) for part in near_points(model))
     distance = np.nan_to_num(distance, posinf=np.inf)
     bar = bar + doubt
     worst = (distance / np.maximum(accept, bar)).argmax(axis=1)[:, None]
-    return NearPoints(*(np.take_along_axis(each, worst, axis=1) for each in (distance, bar)))
+    return NearPoints(*(np.take_along_axis(part, worst, axis=1) for part in (distance, bar)))
 
 
 def furthest_point(model: xr.Dataset, at: int) -> tuple[int, ...]:
     """At the frequency of this index: the wave, if any, and the point furthest beyond its bar."""
-    distance, bar = (each[at] for each in near_points(model))
+    distance, bar = (part[at] for part in near_points(model))
     beyond = np.nan_to_num(distance - bar, nan=-np.inf)
     return tuple(map(int, np.unravel_index(beyond.argmax(), beyond.shape)))

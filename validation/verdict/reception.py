@@ -32,29 +32,31 @@ class _Distances(Record):
     )
 
 
-def with_distances(model: xr.Dataset, own: Checks) -> xr.Dataset:
-    """`own` are our own checks. The peer is judged only where they all hold.
+def with_distances(model: xr.Dataset, our_checks: Checks) -> xr.Dataset:
+    """The model's results, with the peer's distances and where it is judged by them.
 
-    Over MININEC's ground it never is: NEC-2 reflects the wave off a perfect ground there.
+    That is only where all of `our_checks` hold. Over MININEC's ground it is nowhere: NEC-2 reflects
+    the wave off a perfect ground there.
     """
-    sound = np.all([np.less_equal(*np.transpose(check)) for check in own.values()], axis=0)
+    sound = np.all([np.less_equal(*np.transpose(check)) for check in our_checks.values()], axis=0)
     same_wave = model.peer_ground.item() != MININEC
-    found = _Distances(
+    record = _Distances(
         peer_judged=sound & model.peer_solved.values & same_wave,
         peer_load_distance=_load_distance(model) if "load" in model.dims else None,
         peer_cross_section_distance=_scatter_distance(model),
         peer_near_distance=near.near_points(model).distance if "near_floor" in model else None,
     )
-    return model.merge(as_dataset(found))
+    return model.merge(as_dataset(record))
 
 
 def _current(model: xr.Dataset, prefix: str = "") -> np.ndarray:
+    """The loads' currents in amperes, as (real and imaginary, frequencies, waves, loads)."""
     parts = (model[f"{prefix}load_current_{part}"].values for part in ("real", "imag"))
     return np.stack(list(parts))
 
 
 def _peak_current(model: xr.Dataset) -> np.ndarray:
-    """In amperes, as (frequencies, 1, loads)."""
+    """The most that any wave drives in each load, in amperes, as (frequencies, 1, loads)."""
     greatest = np.hypot(*_current(model)).max(axis=1)
     return np.fmax(greatest, model.peak_load_current.values)[:, None] + TINY
 
@@ -73,6 +75,8 @@ def _load_distance(model: xr.Dataset) -> np.ndarray:
 
 
 def _scatter_distance(model: xr.Dataset) -> np.ndarray:
+    """The greatest distance of the scattered far fields over the peak, by frequency and wave."""
+
     def apart(name: str) -> np.ndarray:
         return np.sqrt(model[f"peer_{name}"].values) - np.sqrt(model[name].values)
 
@@ -84,7 +88,11 @@ def _scatter_distance(model: xr.Dataset) -> np.ndarray:
 
 
 def measures(model: xr.Dataset, limits: Limits) -> dict[str, Measure]:
-    """Over frequency and wave, and for a current also over the loads."""
+    """The peer's distance, its limit and our bar, by the name of each check that applies.
+
+    Arrays are over frequency and wave, and for a current also over the loads. The near field has
+    only each frequency's worst point.
+    """
 
     def measure(name: str, accept: float, bar: np.ndarray) -> Measure:
         unsound = model.peer_unsound.values.reshape(-1, *[1] * (bar.ndim - 1))
@@ -95,30 +103,30 @@ def measures(model: xr.Dataset, limits: Limits) -> dict[str, Measure]:
     bar = np.sqrt(area + model.backscatter_uncertainty.values) - np.sqrt(area)
     if "cross_section_uncertainty" in model:
         bar = np.fmax(bar, np.fmax.reduce(model.cross_section_uncertainty.values, axis=2))
-    found: dict[str, Measure] = {}
+    by_check: dict[str, Measure] = {}
     if "load" in model.dims:
         share = model.load_current_uncertainty.values / _peak_current(model)
-        found[PeerCheck.RECEIVED] = measure("peer_load_distance", limits.accept, share)
-    found[PeerCheck.CROSS_SECTION] = measure(
+        by_check[PeerCheck.RECEIVED] = measure("peer_load_distance", limits.accept, share)
+    by_check[PeerCheck.CROSS_SECTION] = measure(
         "peer_cross_section_distance", field_share(limits.accept_gain), bar / peak_field(model)
     )
     if "peer_near_distance" in model:
         accept = field_share(limits.accept_gain)
         worst = near.worst_point(model, accept)
-        found[PeerCheck.NEAR_FIELD] = Measure(worst.distance, accept, worst.bar)
-    return found
+        by_check[PeerCheck.NEAR_FIELD] = Measure(worst.distance, accept, worst.bar)
+    return by_check
 
 
 def furthest(model: xr.Dataset, limits: Limits) -> int:
     """The frequency to feature: a failure if there is one, else the nearest to one."""
     count = model.sizes["frequency"]
     shares = (m.distance / m.allowed for m in measures(model, limits).values())
-    share = np.max([each.reshape(count, -1).max(axis=1) for each in shares], axis=0)
+    share = np.max([of_check.reshape(count, -1).max(axis=1) for of_check in shares], axis=0)
     return int(np.lexsort([share, model.peer_solved.values, model.peer_judged.values])[-1])
 
 
 def peer_checks(model: xr.Dataset, limits: Limits) -> Checks:
-    """At each frequency, for the wave and load that come nearest to failing."""
+    """Each check's residual and tolerance by frequency, at the wave and load nearest to failing."""
     count = model.sizes["frequency"]
     checks = {}
     every = np.arange(count)

@@ -38,12 +38,16 @@ class _Marks(Record):
 
 @dataclass(frozen=True)
 class Asked:
-    """`frequencies` are those of the model's that are solved."""
+    """The patterns and near fields that a model's runs ask for.
+
+    `frequencies` are those of the model's that are solved, in hertz.
+    """
 
     model: Model
     frequencies: list[float]
 
     def at(self, frequency: float) -> tuple[Grid, ...]:
+        """The grids that the run of this frequency asks for."""
         return self.model.requests.get(self.model.runs[frequency], ())
 
     @cached_property
@@ -52,7 +56,7 @@ class Asked:
         return list(dict.fromkeys(g for run in runs for g in self.model.requests.get(run, ())))
 
     def grids(self, *kinds: str) -> list[Grid]:
-        """In the dataset's order, each once."""
+        """The grids of these kinds that any run asks for: each once, in the dataset's order."""
         return [grid for kind in kinds for grid in self._all if grid.kind == kind]
 
     def spans(self, *kinds: str) -> Iterator[tuple[Grid, slice]]:
@@ -64,6 +68,8 @@ class Asked:
 
     @cached_property
     def places(self) -> Places:
+        """Every direction and point that any run asks for."""
+
         def rows(kind: str, width: int) -> Floats:
             return np.concatenate([np.zeros((0, width)), *(g.rows() for g in self.grids(kind))])
 
@@ -89,20 +95,25 @@ class Asked:
         )
 
     def _mask(self, *kinds: str) -> np.ndarray:
+        """Whether each frequency asks for each row of these grids, as (frequencies, rows)."""
         grids = self.grids(*kinds)
         wanted = [
-            [grid in own for grid in grids] for own in map(set, map(self.at, self.frequencies))
+            [grid in requested for grid in grids]
+            for requested in map(set, map(self.at, self.frequencies))
         ]
         return np.repeat(wanted, list(map(len, grids)), axis=1)
 
 
 def scale_for(power: float, given: Floats) -> Floats:
-    """NaN where the sources give no power."""
+    """The factor on fields that brings the `given` watts to `power`. NaN if none is given."""
     return np.sqrt(power / np.where(given > 0, given, np.nan))
 
 
 def _scale_bar(results: xr.Dataset) -> Floats:
-    """Half of the power's. That is R / |Z|^2 at a voltage source, and R at a current source."""
+    """The relative bar of `scale_for`, by frequency: half of the input power's.
+
+    That power goes as R / |Z|^2 at a voltage source, and as R at a current source.
+    """
     size = np.hypot(results.resistance, results.reactance)
     share = (
         results.resistance_uncertainty / abs(results.resistance) / 2 + results.uncertainty / size
@@ -110,10 +121,10 @@ def _scale_bar(results: xr.Dataset) -> Floats:
     return share.values.max(axis=1)
 
 
-def require_affordable(each: Sequence[Asked]) -> None:
-    """Refuse, at the card that crosses a limit, before anything is solved."""
+def require_affordable(models: Sequence[Asked]) -> None:
+    """Refuse a file that asks for too many values, at the card that crosses the limit."""
     values = arrivals = 0
-    for asked in each:
+    for asked in models:
         waves = asked.model.waves
         count = len(asked.frequencies)
         cases = f"at {count:,} frequencies"

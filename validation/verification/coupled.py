@@ -48,7 +48,10 @@ class _Coupled(Record):
 def coupled(
     wiring: Wiring, frequencies: list[float], settings: Settings, runner: Runner
 ) -> xr.Dataset:
-    """`wiring` has a source on each segment that CP names, and no other."""
+    """The port matrix and the greatest couplings for one group of CP cards, with checks.
+
+    `wiring` has a source on each segment that CP names, and no other.
+    """
     schedule = partial(runner.run, label="Solving for CP")
     with at_its_origin(wiring):
         solution = replace(settings, with_doubt=False).solve(
@@ -58,7 +61,7 @@ def coupled(
     matrix, bar = solution.port_matrix
     decibels, load = maximum_coupling(matrix)
     numbers = 1 + np.arange(len(wiring.sources))
-    found = _Coupled(
+    record = _Coupled(
         run=[wiring.model.runs[frequency] for frequency in frequencies],
         port=numbers,
         source_port=numbers,
@@ -74,7 +77,7 @@ def coupled(
         matched_reactance=load.imag,
     )
     scattering = coupling.labelled(solution, settings.meter.line)
-    results = as_dataset(*convergence.labelled(solution), found, *scattering)
+    results = as_dataset(*convergence.labelled(solution), record, *scattering)
     return with_checks(results, goal_checks(results, settings.rtol), "frequency")
 
 
@@ -88,28 +91,36 @@ def maximum_coupling(impedance: Complexes) -> tuple[Floats, Complexes]:
     load = np.full(impedance.shape, complex(np.nan, np.nan))
     for pair in combinations(range(impedance.shape[1]), 2):
         for to, source in (pair, pair[::-1]):
-            own = admittance[:, to, to]
-            other = admittance[:, source, source].real
+            y_load = admittance[:, to, to]
+            g_source = admittance[:, source, source].real
             mutual = admittance[:, to, source] * admittance[:, source, to]
             with np.errstate(all="ignore"):
-                divisor = 2 * own.real * other - mutual.real
+                divisor = 2 * y_load.real * g_source - mutual.real
                 root = np.sqrt(divisor**2 - np.abs(mutual) ** 2)
                 decibels[:, to, source] = 10 * np.log10(np.abs(mutual) / (divisor + root))
-                load[:, to, source] = 1 / ((root + 1j * mutual.imag) / (2 * other) - 1j * own.imag)
+                load[:, to, source] = 1 / (
+                    (root + 1j * mutual.imag) / (2 * g_source) - 1j * y_load.imag
+                )
     return decibels, load
 
 
 def _bar(impedance: Complexes, bar: Floats) -> Floats:
-    """The sum of what each entry's whole bar does, in its worst direction."""
-    own = maximum_coupling(impedance)[0]
+    """A bound on `maximum_coupling`, in dB, from the `bar` on each entry of the impedance.
+
+    It is the sum of what each entry's whole bar does, in its worst direction.
+    """
+    decibels = maximum_coupling(impedance)[0]
     total = np.zeros(impedance.shape)
     for row, column in combinations_with_replacement(range(impedance.shape[1]), 2):
         step = np.zeros(impedance.shape)
         step[:, row, column] = step[:, column, row] = np.nan_to_num(bar[:, row, column], posinf=0)
         moved = [
-            [np.abs(maximum_coupling(impedance + sign * way * step)[0] - own) for sign in (1, -1)]
+            [
+                np.abs(maximum_coupling(impedance + sign * way * step)[0] - decibels)
+                for sign in (1, -1)
+            ]
             for way in (1, 1j)
         ]
         total += np.hypot(*np.max(moved, axis=1))
     is_bounded = np.isfinite(total) & np.isfinite(bar).all(axis=(1, 2), keepdims=True)
-    return np.where(is_bounded | np.isnan(own), total, np.inf)
+    return np.where(is_bounded | np.isnan(decibels), total, np.inf)

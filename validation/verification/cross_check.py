@@ -1,4 +1,4 @@
-"""Set the peer beside a solved model."""
+"""Set the peer beside a solved model. The peer is another solver, or a listing that one wrote."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -59,7 +59,7 @@ class _Peer(Record):
 
 @dataclass(frozen=True)
 class CrossCheck:
-    """`name` is what the results call the peer."""
+    """One model of a file, and the peer that is run on it. `name` is the peer's in results."""
 
     name: str
     file: ModelFile
@@ -73,7 +73,7 @@ class CrossCheck:
         return isinstance(self.peer, NecPeer) or not self.peer.is_live
 
     def compared(self, results: xr.Dataset, asked: Asked, meter: Meter) -> xr.Dataset:
-        """With the peer's numbers, and the check of our reading."""
+        """The results, with the peer's numbers and the check of our reading of the file."""
         live = self.peer.is_live
         requests = peer_fields.requested_grids(asked, self.wiring, results) if live else {}
         is_ideal = self.wiring.ground.method == MININEC
@@ -89,8 +89,10 @@ class CrossCheck:
         solved = np.array([solution is not None for solution in solutions])
         if not solved.any():
             raise PeerError("its output has none of these frequencies")
-        none = [complex(np.nan, np.nan)] * results.sizes["port"]
-        theirs = np.array([answers.impedances(self.wiring, s) if s else none for s in solutions])
+        unanswered = [complex(np.nan, np.nan)] * results.sizes["port"]
+        theirs = np.array(
+            [answers.impedances(self.wiring, s) if s else unanswered for s in solutions]
+        )
         distance = np.abs(theirs / (results.resistance + 1j * results.reactance).values - 1)
         pattern = peer_fields.pattern(results, solutions, self.wiring.ground)
         listed = None if live else self.wiring
@@ -99,8 +101,8 @@ class CrossCheck:
         if not (ours.terrain or ours.screen):  # our near fields leave those out
             with_near = solutions
             if is_ideal and self.is_nec:
-                with_near, said = self._over_an_ideal_ground(results, solutions, requests)
-                results = _with_trouble(results, *said)
+                with_near, troubles = self._over_an_ideal_ground(results, solutions, requests)
+                results = _with_trouble(results, *troubles)
             near = peer_fields.near(results, with_near, asked, listed)
         if live:
             gain = 10 ** (np.array([s.first_gain for s in solutions]) / 10)
@@ -141,19 +143,25 @@ class CrossCheck:
         """The solutions whose near fields can be compared, and what is said of the others."""
         not_judged = ideal_ground.not_judged(self.name, self.peer.is_live)
         if not self.peer.is_live:
-            kept = [each and ideal_ground.comparable(each) for each in solutions]
+            kept = [solution and ideal_ground.comparable(solution) for solution in solutions]
             pairs = zip(solutions, kept, strict=True)
             some_dropped = any(a and b and a.near.keys() != b.near.keys() for a, b in pairs)
             return kept, [not_judged] if some_dropped else []
         near = (grid for grids in requests.values() for grid in grids if grid.kind != PATTERN)
-        said = [] if all(grid.cylindrical for grid in near) else [not_judged]
+        troubles = [] if all(grid.cylindrical for grid in near) else [not_judged]
         frequencies = results.frequency.values.tolist()
         try:
-            return ideal_ground.ground_waves(self.peer, self.wiring, frequencies, requests), said
+            return ideal_ground.ground_waves(
+                self.peer, self.wiring, frequencies, requests
+            ), troubles
         except PeerError as error:
-            return [None] * len(solutions), [*said, f"{self.name} gave no ground wave: {error}."]
+            return [None] * len(solutions), [
+                *troubles,
+                f"{self.name} gave no ground wave: {error}.",
+            ]
 
     def _at_loads(self, results: xr.Dataset, solutions: Sequence[Solution | None]) -> list[Record]:
+        """The peer's currents in the lumped loads. Empty if the model has none."""
         if "load" not in results.dims:
             return []
         listed = not self.peer.is_live
@@ -206,27 +214,27 @@ class CrossCheck:
         return answers.drift(self.wiring, frequency, first, most, self.peer)
 
 
-def _with_trouble(results: xr.Dataset, *said: str) -> xr.Dataset:
-    """With these sentences after any that its `peer_trouble` has."""
-    whole = " ".join(filter(None, [results.attrs.get("peer_trouble"), *said]))
+def _with_trouble(results: xr.Dataset, *sentences: str) -> xr.Dataset:
+    """The results, with these sentences added to the attribute `peer_trouble`."""
+    whole = " ".join(filter(None, [results.attrs.get("peer_trouble"), *sentences]))
     return results.assign_attrs(peer_trouble=whole) if whole else results
 
 
 def peers(options: Verify, file: ModelFile, wirings: list[Wiring]) -> Sequence[CrossCheck | None]:
-    """One for each model, or None if there is no peer."""
-    each: Sequence[Peer | None]
+    """The cross-check of each model, or None for each if there is no peer."""
+    by_model: Sequence[Peer | None]
     if options.against in (NEC2C, "none"):
         wanted = options.against == NEC2C
-        each = [chosen(options.peer, options.peer_timeout) if wanted else None] * len(wirings)
+        by_model = [chosen(options.peer, options.peer_timeout) if wanted else None] * len(wirings)
     else:
         path = Path(options.against)
-        each = [Listed(printable(path.name), own) for own in from_file(path, wirings)]
+        by_model = [Listed(printable(path.name), listing) for listing in from_file(path, wirings)]
     return [
         CrossCheck(name_of(peer), file, wiring, peer, options.ground) if peer else None
-        for wiring, peer in zip(wirings, each, strict=True)
+        for wiring, peer in zip(wirings, by_model, strict=True)
     ]
 
 
 def name_of(peer: Peer) -> str:
-    """In rows, "mom" is the converged answer, so as a peer it needs another name."""
+    """The peer's name in results. There "mom" is the converged answer, so it gets another."""
     return "mom as segmented" if peer.name == MOM else peer.name

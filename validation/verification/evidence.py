@@ -52,7 +52,11 @@ def explained(
     settings: Settings,
     limits: Limits,
 ) -> xr.Dataset:
-    """Featuring the point at which the peer is furthest off, with the evidence there."""
+    """The results, with experiments that may show why the peer differs.
+
+    They are made at the frequency and port where it is furthest off, which become the featured
+    ones. One that fails is named in the attribute `peer_trouble`.
+    """
     at, port = furthest(results, limits)
     point = results.isel(frequency=at)
     frequency = float(results.frequency[at])
@@ -85,7 +89,7 @@ def explained(
                 where = point.isel(near=furthest_point(results, at)[0])
             tests["over a perfect ground"] = partial(variants.over_perfect, *simpler, where)
 
-    found: list[Record | None] = []
+    evidence: list[Record | None] = []
     troubles = [results.attrs["peer_trouble"]] if "peer_trouble" in results.attrs else []
     with ThreadPoolExecutor(1) as beside:  # the peer works in a process of its own
         shift = None
@@ -95,14 +99,14 @@ def explained(
             try:
                 # A simpler antenna that we cannot solve is no evidence.
                 with suppress(BudgetError, mom.ModelError):
-                    found.append(test())
+                    evidence.append(test())
             except PeerError as error:
                 troubles.append(f"{check.name} could not be tested {how}: {error}.")
                 if error.failure == Failure.HUNG:  # each further test may take as long
                     break
-        found.append(shift.result() if shift else None)
+        evidence.append(shift.result() if shift else None)
     results = results.assign_attrs({"peer_trouble": " ".join(troubles)} if troubles else {})
-    return results.merge(as_dataset(*filter(None, found)))
+    return results.merge(as_dataset(*filter(None, evidence)))
 
 
 def _sky(point: xr.Dataset) -> float:
@@ -119,7 +123,7 @@ def _shift(
     ours: complex,
     theirs: complex,
 ) -> _Detuning:
-    """Whether the peer has the same antenna, a little off tune.
+    """The shift of frequency that brings our impedance nearest to the peer's, and what it leaves.
 
     A rough mesh gives the change with frequency, and that is applied to the converged `ours`.
     """

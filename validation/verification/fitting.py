@@ -43,6 +43,8 @@ _FIELDS = {Cause.DETUNING: [_SHIFT], Cause.EXTRA_LOSS: [_OHMS], Cause.FEED_LINE:
 
 
 class Fit(NamedTuple):
+    """The `fault` that best explains a measurement, if only these `causes` may act."""
+
     causes: tuple[Cause, ...]
     fault: Fault
     left: Floats  # the distance at each frequency that remains
@@ -54,9 +56,10 @@ class Fit(NamedTuple):
 
 @dataclass(frozen=True)
 class Fitting:
-    """`measured` is the reflection at the meter. The model has the impedance `wide` on `grid`.
+    """Fits faults to one measurement, whose reflection at the meter is `measured`.
 
-    That rises, and reaches `MOST_SHIFT` beyond the measured frequencies.
+    The model has the impedance `wide`, in ohms, at the frequencies of `grid`. Those rise, and reach
+    `MOST_SHIFT` beyond the measured ones.
     """
 
     frequency: Floats
@@ -67,19 +70,20 @@ class Fitting:
 
     @cached_property
     def alone(self) -> dict[Cause, Fit]:
+        """The fit of each cause by itself."""
         return {cause: self.fit([cause]) for cause in CAUSES}
 
     def best(self, allowed: Floats) -> Fit:
         """The fewest causes that bring every point within what is `allowed`, or else nearest."""
-        found = min(self.alone.values(), key=lambda fit: fit.rms)
+        fewest = min(self.alone.values(), key=lambda fit: fit.rms)
         for count in range(2, len(CAUSES) + 1):
             more = min(map(self.fit, combinations(CAUSES, count)), key=lambda fit: fit.rms)
-            if (found.left > allowed).any() and more.rms < _WORTH_NAMING * found.rms:
-                found = more
-        return found
+            if (fewest.left > allowed).any() and more.rms < _WORTH_NAMING * fewest.rms:
+                fewest = more
+        return fewest
 
     def fit(self, causes: Collection[Cause]) -> Fit:
-        """By least squares, from the best point of a search."""
+        """The fit of these causes together: by least squares, from the best of a search."""
         has_line = Cause.FEED_LINE in causes
         fault = Fault()
         if Cause.DETUNING in causes:
@@ -94,35 +98,40 @@ class Fitting:
         return Fit(tuple(causes), fault, np.abs(self.reflection(fault) - self.measured))
 
     def reflection(self, fault: Fault) -> Complexes:
-        """What the meter would read."""
+        """The reflection coefficient that the meter would read, at each frequency."""
         line = self.reading.meter.line
         frequency = self.frequency
-        own = self._spline(frequency * (1 + fault.shift))
-        feed = line * (1 + own) / (1 - own) + fault.ohms
+        at_feed = self._spline(frequency * (1 + fault.shift))
+        feed = line * (1 + at_feed) / (1 - at_feed) + fault.ohms
         lost = fault.nepers * np.sqrt(frequency / np.median(frequency))
         turned = 2 * np.pi * frequency * fault.metres / mom.SPEED_OF_LIGHT
         return self.reading.reflection(feed[:, None])[:, 0] * np.exp(-2 * (lost + 1j * turned))
 
     @cached_property
     def _spline(self) -> CubicSpline:
-        """Of the reflection at the feed, which unlike the impedance has no sharp peaks."""
+        """The reflection at the feed against hertz. Unlike Z, it has no sharp peaks."""
         line = self.reading.meter.line
         return CubicSpline(self.grid, (self.wide - line) / (self.wide + line))
 
     def _misses(self, fault: Fault, by_size: bool) -> Floats:
-        found = self.reflection(fault)
+        """The residuals, as real numbers: of the complex reflection, or of its size alone."""
+        reflection = self.reflection(fault)
         if by_size:
-            return np.abs(found) - np.abs(self.measured)
-        return (found - self.measured).view(float)
+            return np.abs(reflection) - np.abs(self.measured)
+        return (reflection - self.measured).view(float)
 
     def _likeliest_shift(self, by_size: bool) -> Fault:
+        """The detuning that fits best, of those a step of the grid apart."""
         step = np.log(self.grid[1] / self.grid[0])
         shifts = np.linspace(-MOST_SHIFT, MOST_SHIFT, 2 * round(MOST_SHIFT / step) + 1)
         faults = map(Fault, sorted(shifts.tolist(), key=abs))
         return min(faults, key=lambda fault: np.linalg.norm(self._misses(fault, by_size)))
 
     def _likeliest_line(self, fault: Fault) -> Fault:
-        """The shortest that fits. In a narrow sweep, half a wavelength more fits nearly as well."""
+        """The fault, behind the shortest line that fits.
+
+        In a narrow sweep, half a wavelength more fits nearly as well.
+        """
         chosen = np.linspace(0, len(self.frequency) - 1, _FOR_A_SEARCH).round().astype(int)
         chosen = np.unique(chosen)
         k = 2 * np.pi * self.frequency[chosen] / mom.SPEED_OF_LIGHT
@@ -142,14 +151,15 @@ class Fitting:
         return fault._replace(metres=float(tops[fits].min()))
 
     def _refined(self, fault: Fault, free: list[int], by_size: bool = False) -> Fault:
+        """The fault after least squares on those of its fields whose places are `free`."""
         values = np.array(fault)
         low = np.array(Fault(-MOST_SHIFT))[free]
         high = np.array(Fault(MOST_SHIFT, np.inf, np.inf, _MOST_NEPERS))[free]
         wavelength = mom.SPEED_OF_LIGHT / self.frequency.max()
         scale = np.array(Fault(1e-3, 1.0, wavelength / 1000, 0.01))[free]
 
-        def misses(own: Floats) -> Floats:
-            values[free] = own
+        def misses(trial: Floats) -> Floats:
+            values[free] = trial
             return self._misses(Fault(*values), by_size)
 
         start = values[free].clip(low + scale / 100, high - scale / 100)

@@ -20,7 +20,7 @@ Requests = Mapping[float, Sequence[Grid]]  # by frequency
 
 
 def not_judged(peer: str, is_live: bool) -> str:
-    """What the run says if a part of the peer's near fields is left out."""
+    """The sentence that a run shows if some of the peer's near fields are left out."""
     whose = "a perfect ground's" if is_live else "of another ground"
     text = (
         f"{peer}'s near fields are not judged: momcheck's are the soil's, from the currents over "
@@ -39,16 +39,16 @@ def ground_waves(
     peer: Peer, wiring: Wiring, frequencies: Sequence[float], requests: Requests
 ) -> list[Solution | None]:
     """At each frequency, the peer's solution with RP 1's tables. None where none is asked for."""
-    each = (
+    every = (
         Question(at, grids=[g for g in requests.get(at, ()) if g.cylindrical]) for at in frequencies
     )
-    questions = [question for question in each if question.grids]
+    questions = [question for question in every if question.grids]
     if not questions:
         return [None] * len(frequencies)
     screened = Wiring(replace(wiring.model, ground=for_the_ground_wave(wiring.ground)))
     solved = zip(questions, peer.sweep(screened, questions), strict=True)
-    found = {question.frequency: solution for question, solution in solved}
-    return [found.get(at) for at in frequencies]
+    by_frequency = {question.frequency: solution for question, solution in solved}
+    return [by_frequency.get(at) for at in frequencies]
 
 
 def comparable(solution: Solution) -> Solution:

@@ -48,13 +48,18 @@ class _InFile(Record):
 
 
 def waves_of(wiring: Wiring) -> list[mom.PlaneWave]:
+    """The plane waves that fall on the model. Empty if it has sources instead."""
     waves = wiring.model.waves
     return waves.for_mom(wiring.ground.present) if waves else []
 
 
 @dataclass(frozen=True)
 class Job:
-    """`check` is the solver or the listing to compare with. `builder` has the tolerances."""
+    """All that is needed to verify one model.
+
+    `check` is the solver or the listing to compare with, and `measured` a measurement in its place.
+    `builder` has the tolerances.
+    """
 
     options: Verify
     settings: Settings
@@ -73,11 +78,14 @@ class Job:
             require_room(self.structure, self.asked.frequencies, waves, rtol, self._segments)
 
     def run(self) -> xr.Dataset:
+        """The model's whole dataset: results, findings, the comparison, causes and checks."""
         wiring = self.wiring
         asked = self.asked
         waves = self.wiring.model.waves
-        found = findings(wiring, asked.frequencies)
-        settings = replace(self.settings, max_meshes=1) if hopeless(found) else self.settings
+        model_findings = findings(wiring, asked.frequencies)
+        settings = (
+            replace(self.settings, max_meshes=1) if hopeless(model_findings) else self.settings
+        )
         sweep = Sweep(self.structure, asked.frequencies, settings, asked.places)
         with at_its_origin(wiring):
             solution = None if waves else self._sent(sweep)
@@ -86,8 +94,10 @@ class Job:
             results.attrs["power"] = self.options.power
         marks = asked.marks(results, None if waves else self.options.power)
         of_loads = [loads.places(wiring)] if "load" in results.dims else []
-        about = as_dataset(marks, self._in_file(), positions(wiring.model, found), *of_loads)
-        results = results.merge(about.merge(remarks("finding", found)))
+        about = as_dataset(
+            marks, self._in_file(), positions(wiring.model, model_findings), *of_loads
+        )
+        results = results.merge(about.merge(remarks("finding", model_findings)))
         results = results if waves else with_bands(results, self.options.swr_limit)
         results = results.assign_attrs(rtol=settings.rtol, frequencies=len(wiring.model.runs))
         checks: Checks = (
@@ -95,18 +105,18 @@ class Job:
             if waves
             else checks_of(results, self.structure, settings.rtol)
         )
-        results, theirs = self._compared(results, checks, settings)
+        results, their_checks = self._compared(results, checks, settings)
         if self.measured:
             results = self.measured.featuring(results)
         if self.builder and solution:
             results = self._with_ranges(results, solution, self.builder)
         if self.measured:
             with at_its_origin(wiring):
-                results, theirs = self.measured.judged(
+                results, their_checks = self.measured.judged(
                     results, self.structure, settings, self._runner
                 )
         results = results if waves else with_causes(results, self._limits)
-        return with_checks(results, {**checks, **theirs}, "frequency")
+        return with_checks(results, {**checks, **their_checks}, "frequency")
 
     @property
     def _runner(self) -> Runner:
@@ -134,6 +144,7 @@ class Job:
         )
 
     def _sent(self, sweep: Sweep) -> mom.Solution:
+        """The solution of a model that has sources."""
         frequencies = sweep.frequencies
         matrix = self.options.matrix
         if not self.options.as_segmented:
@@ -146,7 +157,7 @@ class Job:
         )
 
     def _received(self, sweep: Sweep) -> xr.Dataset:
-        """With the peaks, if there is a peer to be judged against them."""
+        """The results for plane waves. A peer is judged against peaks, which are then added."""
         assert self.wiring.model.waves is not None
         illumination = Illumination(sweep, waves_of(self.wiring))
         runner = self._runner
@@ -157,9 +168,12 @@ class Job:
         return results.merge(as_dataset(*about))
 
     def _compared(
-        self, results: xr.Dataset, own: Checks, settings: Settings
+        self, results: xr.Dataset, our_checks: Checks, settings: Settings
     ) -> tuple[xr.Dataset, Checks]:
-        """With the other solver's answers, and the checks on those. `own` are momcheck's."""
+        """The results with the other solver's answers, and the checks on those.
+
+        If it gives none, the attribute `peer_trouble` says why.
+        """
         check = self.check
         if check is None:
             return results, {}
@@ -175,16 +189,20 @@ class Job:
             ), silence
         try:
             if self.wiring.model.waves:
-                results, theirs = receiving.judged(results, check, self.asked, own, self._limits)
+                results, their_checks = receiving.judged(
+                    results, check, self.asked, our_checks, self._limits
+                )
             else:
-                results = with_distances(check.compared(results, self.asked, settings.meter), own)
+                results = with_distances(
+                    check.compared(results, self.asked, settings.meter), our_checks
+                )
                 results = explained(results, check, self.structure, settings, self._limits)
-                theirs = peer_checks(results, self._limits)
+                their_checks = peer_checks(results, self._limits)
         except PeerError as error:
             return results.assign_attrs(
                 peer_trouble=f"{check.name} gave no answer: {error}."
             ), silence
-        return results.assign_attrs(peer=check.name), theirs
+        return results.assign_attrs(peer=check.name), their_checks
 
     def _with_ranges(
         self, results: xr.Dataset, solution: mom.Solution, builder: Builder

@@ -92,6 +92,7 @@ class Measured:
 
     @classmethod
     def of(cls, path: Path, accuracy: float) -> Self:
+        """From a Touchstone file, which is thinned if it has too many points."""
         trace = read_measurement(path)
         if (count := len(trace.frequency)) > MAX_SWEEP:
             chosen = np.linspace(0, count - 1, MAX_SWEEP).round().astype(int)
@@ -101,7 +102,7 @@ class Measured:
         return cls(printable(path.name), trace, accuracy)
 
     def featuring(self, results: xr.Dataset) -> xr.Dataset:
-        """With the model's best match as the frequency that a report draws."""
+        """The results, with the model's best match as the frequency that a report draws."""
         best = results.frequency.values[
             np.nan_to_num(results.swr.values[:, 0], nan=np.inf).argmin()
         ]
@@ -110,7 +111,11 @@ class Measured:
     def judged(
         self, results: xr.Dataset, structure: mom.Structure, settings: Settings, runner: Runner
     ) -> tuple[xr.Dataset, Checks]:
-        """The results, which are at measured frequencies and have one port, and the check."""
+        """The results with the measurement beside them, and the check of their agreement.
+
+        `results` are at measured frequencies, and have one port. If the check fails, the faults
+        that best explain it are added.
+        """
         frequency = results.frequency.values
         reading = settings.meter.at(frequency)
         line = settings.meter.line
@@ -156,14 +161,17 @@ class Measured:
 
 
 def _doubt(results: xr.Dataset, reading: Reading, measured: Complexes) -> Floats:
-    """How much of the distance the model leaves open. The gaps' widths excuse only their curve."""
+    """How much of the distance in reflection the model leaves open, by frequency.
+
+    The gaps' widths excuse only their own curve; the other doubts act in any direction.
+    """
     ours = impedance(results)
     disc = results.uncertainty.values
     if "model_uncertainty" in results:
         widths = results.feed_width_uncertainty + results.load_width_uncertainty
         disc = disc + (results.model_uncertainty - widths).values
-    own, nearest = (reading.reflection(z)[:, 0] for z in (ours, other_width(results).nearest))
-    nearer = (np.abs(measured - own) - np.abs(measured - nearest)).clip(0)
+    modelled, nearest = (reading.reflection(z)[:, 0] for z in (ours, other_width(results).nearest))
+    nearer = (np.abs(measured - modelled) - np.abs(measured - nearest)).clip(0)
     return nearer + np.nan_to_num(reading.reflection_bar(ours, disc)[:, 0], posinf=2.0)
 
 
@@ -179,17 +187,19 @@ def _noise(apart: Complexes) -> float:
 
 
 def _of_builds(results: xr.Dataset) -> Floats | float:
-    """How far the tolerances move the reflection, where that is known and between."""
+    """How far the tolerances move the reflection, interpolated to every frequency."""
     if "tolerance_reflection" not in results:
         return 0.0
     frequency = results.frequency.values
     distance = results.tolerance_reflection.values[:, 0]
-    known = np.isfinite(distance)
-    return np.interp(frequency, frequency[known], distance[known])
+    has_range = np.isfinite(distance)
+    return np.interp(frequency, frequency[has_range], distance[has_range])
 
 
 @dataclass(frozen=True)
 class _Search:
+    """The search for the faults that explain a measurement at these frequencies."""
+
     structure: mom.Structure
     settings: Settings
     runner: Runner
@@ -197,6 +207,7 @@ class _Search:
     reading: Reading
 
     def faults(self, measured: Complexes, allowed: Floats) -> _Faults:
+        """Each fault fitted to the `measured` reflection alone, and the best set of them."""
         grid = self._grid()
         fitting = Fitting(
             self.frequency, measured, self.reading, grid, self._solved(self.structure, grid)
@@ -236,13 +247,17 @@ class _Search:
         )
 
     def _grid(self) -> Floats:
-        """As fine as the measurement, which has resolved any sharp resonance."""
+        """The frequencies at which to solve the model: wide enough for any shift.
+
+        They are as fine as the measurement's, which has resolved any sharp resonance.
+        """
         low, high = self.frequency[[0, -1]] * [1 - MOST_SHIFT, 1 + MOST_SHIFT]
         step = np.median([*np.diff(np.log(self.frequency))] or [_COARSEST_STEP])
         count = np.log(high / low) / min(step, _COARSEST_STEP)
         return np.geomspace(low, high, min(_MOST_STEPS, round(count)))
 
     def _solved(self, structure: mom.Structure, frequencies: Floats) -> Complexes:
+        """The feed's impedance at each frequency, in ohms."""
         schedule = partial(self.runner.run, label="Looking for the cause")
         settings = replace(self.settings, with_doubt=False)
         solution = settings.solve(structure, frequencies, goals=["impedance"], schedule=schedule)
@@ -260,7 +275,10 @@ class _Search:
 
 
 def _stretched(structure: mom.Structure, factor: float) -> mom.Structure:
-    """About its feed, or about the ground below that if any wire reaches the ground."""
+    """The structure, `factor` times as large but on wire of the same radius.
+
+    It grows about its feed, or about the ground below that if any wire reaches the ground.
+    """
     axes = structure.axes
     wire, start, stop = structure.ports.gaps[0][0]
     centre = axes.at(np.array([wire]), np.array([(start + stop) / 2]))[0]

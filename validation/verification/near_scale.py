@@ -27,9 +27,10 @@ class NearScale(Record):
 
 
 def near_scale(results: xr.Dataset, wiring: Wiring) -> NearScale:
-    """The floor is the field that the pattern's peak would give so far off.
+    """Which points are too near a wire to judge, and the least field that scales an error.
 
-    So a null counts for what it holds, as it does in a pattern.
+    That floor is the field that the pattern's peak would give so far off. So a null counts for what
+    it holds, as it does in a pattern.
     """
     points = results.near_position.values
     geometry = wiring.driven.geometry
@@ -67,12 +68,15 @@ def _along_the_soil(
 
 
 def _beside_a_segment(geometry: Geometry, points: Floats) -> np.ndarray:
-    """So near, the field shows how a code spreads the charge along each segment."""
+    """Whether each point is within a segment's length of that segment.
+
+    So near, the field shows how a code spreads the charge along each segment.
+    """
     tree = KDTree(points)
-    found = np.zeros(len(points), bool)
+    is_beside = np.zeros(len(points), bool)
     for (start, end), length in zip(geometry.ends, geometry.segments.length, strict=True):
-        own = np.array(tree.query_ball_point((start + end) / 2, 1.5 * length), int)
-        along = ((points[own] - start) @ (end - start) / length**2).clip(0, 1)
+        nearby = np.array(tree.query_ball_point((start + end) / 2, 1.5 * length), int)
+        along = ((points[nearby] - start) @ (end - start) / length**2).clip(0, 1)
         feet = start + along[:, None] * (end - start)
-        found[own] |= np.linalg.norm(points[own] - feet, axis=1) < length
-    return found
+        is_beside[nearby] |= np.linalg.norm(points[nearby] - feet, axis=1) < length
+    return is_beside

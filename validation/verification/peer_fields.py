@@ -68,9 +68,10 @@ def requested_grids(asked: Asked, wiring: Wiring, results: xr.Dataset) -> dict[f
 def affordable_grids(
     asked: Asked, wiring: Wiring, results: xr.Dataset, rows: Mapping[str, np.ndarray]
 ) -> dict[float, list[Grid]]:
-    """By frequency. Where nec2c would take too long over all, evenly spread ones get them.
+    """The grids to ask of the peer, by frequency.
 
-    `rows` says how many it would print at each frequency, under "direction" and "near".
+    Where nec2c would take too long over all, only evenly spread frequencies get them. `rows` says
+    how many it would print at each frequency, under "direction" and "near".
     """
     grids: dict[float, list[Grid]] = defaultdict(list)
     ground = wiring.ground
@@ -92,12 +93,18 @@ def affordable_grids(
 
 
 def _above_ground(grid: Grid, buried: np.ndarray) -> list[Grid]:
-    """NEC-2 has no field in the soil, so a grid with `buried` points is asked for one by one."""
+    """The grid, or its points above the ground as a grid each.
+
+    NEC-2 has no field in the soil, so a grid with `buried` points is asked for one by one.
+    """
     return grid.singly(~buried) if buried.any() else [grid]
 
 
 def spread(rows: np.ndarray, most: float) -> np.ndarray:
-    """Of the frequencies that have rows, as many as are affordable, and at least one."""
+    """The indices of evenly spread frequencies whose `rows` add up to about `most` or fewer.
+
+    Only frequencies that have rows are taken, and at least one of those.
+    """
     wanting = np.flatnonzero(rows)
     share = min(1.0, min(most, _MOST_ROWS) / max(rows.sum(), 1))
     count = min(len(wanting), max(1, int(share * len(wanting))))
@@ -107,6 +114,7 @@ def spread(rows: np.ndarray, most: float) -> np.ndarray:
 def pattern(
     results: xr.Dataset, solutions: Sequence[Solution | None], ground: Ground
 ) -> PeerPattern | None:
+    """The peer's gains in the file's directions. None if the file asks for no pattern."""
     if "direction_asked" not in results:
         return None
     directions = np.column_stack([results.direction_theta, results.direction_phi])
@@ -139,20 +147,20 @@ def listed_peak(results: xr.Dataset, theirs: PeerPattern | None) -> tuple[Floats
 
 
 def sizes(results: xr.Dataset, solution: Solution, wanted: np.ndarray, asked: Asked) -> Floats:
-    """Of the solution's near field at each of the points. NaN at those that are not `wanted`."""
+    """The size of the solution's near field at each point, in V/m or A/m. NaN unless `wanted`."""
     points = results.near_position.values
     kinds = results.near_field.values
-    found = np.full(len(points), np.nan)
+    magnitudes = np.full(len(points), np.nan)
     for kind in (ELECTRIC, MAGNETIC):
-        own = wanted & (kinds == kind) & ~asked.ground_wave
-        found[own] = fields.magnitudes(solution, kind, points[own])
-    own = wanted & asked.ground_wave
-    found[own] = fields.ground_wave(solution, points[own])
-    return found
+        chosen = wanted & (kinds == kind) & ~asked.ground_wave
+        magnitudes[chosen] = fields.magnitudes(solution, kind, points[chosen])
+    chosen = wanted & asked.ground_wave
+    magnitudes[chosen] = fields.ground_wave(solution, points[chosen])
+    return magnitudes
 
 
 def _ranges(results: xr.Dataset, asked: Asked) -> Floats:
-    """In wavelengths from the origin, by frequency and point. NaN for those of NE and NH."""
+    """Wavelengths from the origin to each point of RP 1, by frequency. NaN for NE and NH."""
     metres = np.linalg.norm(results.near_position.values, axis=1)
     wavelengths = mom.SPEED_OF_LIGHT / results.frequency.values
     return np.where(asked.ground_wave, metres, np.nan) / wavelengths[:, None]
@@ -164,22 +172,27 @@ def near(
     asked: Asked,
     listed: Wiring | None,
 ) -> PeerNear | None:
-    """`listed` is the model, if the solutions are from the user's own listing."""
+    """The peer's near fields at the file's points. None if the file asks for none.
+
+    `listed` is the model, if the solutions are from the user's own listing.
+    """
     if "near_asked" not in results:
         return None
     power = results.attrs.get("power")
-    found = np.full(results.near_asked.shape, np.nan)
+    magnitudes = np.full(results.near_asked.shape, np.nan)
     outside = results.near_inside.values == ""
-    for row, wanted, solution in zip(found, results.near_asked.values, solutions, strict=True):
+    for row, wanted, solution in zip(magnitudes, results.near_asked.values, solutions, strict=True):
         if solution:
             row[:] = sizes(results, solution, wanted, asked)
     drive = np.array([fields.drive(s, listed) if s and listed else 1.0 for s in solutions])
-    given = np.array([solution.power if solution else np.nan for solution in solutions]) / drive**2
-    found /= drive[:, None]
+    power_input = (
+        np.array([solution.power if solution else np.nan for solution in solutions]) / drive**2
+    )
+    magnitudes /= drive[:, None]
     return PeerNear(
-        peer_near_magnitude=np.where(outside & np.isfinite(found), found, np.nan),
-        peer_near_unsound=outside & np.isinf(found),
+        peer_near_magnitude=np.where(outside & np.isfinite(magnitudes), magnitudes, np.nan),
+        peer_near_unsound=outside & np.isinf(magnitudes),
         ground_wave_range=_ranges(results, asked) if asked.ground_wave.any() else None,
-        peer_power_input=given,
-        peer_near_scale=None if power is None else scale_for(power, given),
+        peer_power_input=power_input,
+        peer_near_scale=None if power is None else scale_for(power, power_input),
     )

@@ -78,24 +78,24 @@ def compared(check: CrossCheck, results: xr.Dataset, asked: Asked) -> xr.Dataset
         solved, trouble = _run(peer, wiring, results, asked)
         results = results.assign_attrs({"peer_trouble": trouble} if trouble else {})
         answers = [solved.get(frequency, nothing) for frequency in asked.frequencies]
-        own = ReadingCheck(check.file, wiring, check.ground, peer)
-        reading = WaveReadingCheck(own, asked.frequencies[0]).reading()
+        reading_check = ReadingCheck(check.file, wiring, check.ground, peer)
+        reading = WaveReadingCheck(reading_check, asked.frequencies[0]).reading()
         segments = received.load_segments(wiring.driven)
     elif peer.is_live:
         raise PeerError("a solver in Python is given no plane waves", Failure.DECLINED)
     else:
         listed = peer.sweep(wiring, list(map(Question, asked.frequencies)))
-        answers = [in_order(each, waves) if each else nothing for each in listed]
+        answers = [in_order(solution, waves) if solution else nothing for solution in listed]
         if wiring.model.links and len(waves) > 1:
             results = results.assign_attrs(peer_trouble=_FORGETS_NETWORKS)
         reading = not_checked(wiring, "with a listing given, no solver is run")
         segments = results.load_segment.values if "load" in results.dims else np.zeros(0, int)
     if not any(map(any, answers)):
         raise PeerError("its output has none of these frequencies")
-    found: list[Record] = [_gathered(results, answers, asked, wiring, segments), reading]
+    records: list[Record] = [_gathered(results, answers, asked, wiring, segments), reading]
     if "near_magnitude" in results:
-        found.append(near_scale(results, wiring))
-    return results.merge(as_dataset(*found, wildcard="wave"))
+        records.append(near_scale(results, wiring))
+    return results.merge(as_dataset(*records, wildcard="wave"))
 
 
 def _run(
@@ -110,17 +110,17 @@ def _run(
     requests = _requested_grids(asked, wiring, results.isel(frequency=chosen))
     trouble = ""
     try:
-        found = received.run_sweep(wiring, solved, peer, requests)
+        solutions = received.run_sweep(wiring, solved, peer, requests)
     except PeerError as error:
         if not requests:
             raise
-        found = received.run_sweep(wiring, solved, peer, {})
+        solutions = received.run_sweep(wiring, solved, peer, {})
         trouble = f"{peer.name} gave no pattern or near field: {error}."
-    return dict(zip(solved, found, strict=True)), trouble
+    return dict(zip(solved, solutions, strict=True)), trouble
 
 
 def _requested_grids(asked: Asked, wiring: Wiring, results: xr.Dataset) -> dict[float, list[Grid]]:
-    """By frequency. Every wave repeats them, so they cost that many times as much."""
+    """The grids to ask of the peer, by frequency. Each wave repeats them, and their cost."""
     rows = {
         dim: (results[f"{dim}_asked"] & results[name].notnull()).sum(["wave", dim]).values
         for dim, name in (("direction", "cross_section_theta"), ("near", "near_magnitude"))
@@ -132,6 +132,7 @@ def _requested_grids(asked: Asked, wiring: Wiring, results: xr.Dataset) -> dict[
 def _gathered(
     results: xr.Dataset, answers: _Answers, asked: Asked, wiring: Wiring, segments: np.ndarray
 ) -> _Peer:
+    """The peer's answers as variables. `segments` are the loads', as the peer numbers them."""
     shape = results.backscatter.shape
     currents = np.full((*shape, len(segments)), complex(np.nan, np.nan))
     backscatter = np.full(shape, np.nan)
@@ -146,9 +147,11 @@ def _gathered(
         for wave, solution in enumerate(solutions):
             if solution is None:
                 continue
-            own = np.flatnonzero(np.isin(segments, list(solution.induced)))
-            currents[at, wave, own] = [solution.induced[n] for n in segments[own]]
-            unsound[at] |= not np.isfinite(currents[at, wave, own]).all()
+            printed_loads = np.flatnonzero(np.isin(segments, list(solution.induced)))
+            currents[at, wave, printed_loads] = [
+                solution.induced[n] for n in segments[printed_loads]
+            ]
+            unsound[at] |= not np.isfinite(currents[at, wave, printed_loads]).all()
             theta, phi = arrivals[wave]
             backscatter[at, wave] = received.backscatter(solution, theta, phi, ground)
             areas[at, wave, wanted] = received.cross_sections(solution, directions, ground)
@@ -158,7 +161,7 @@ def _gathered(
     near_unsound = np.isinf(near)
     for values in (backscatter, areas, near):
         values[np.isinf(values)] = np.nan
-    printed = next(solution.ground for each in answers for solution in each if solution)
+    printed = next(solution.ground for of_waves in answers for solution in of_waves if solution)
     treated = printed if printed and printed.method else ground
     sizes = np.abs(currents)
     ohms = np.zeros((shape[0], 1, 0))
@@ -190,10 +193,10 @@ def _directions(point: xr.Dataset) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _near(point: xr.Dataset, solutions: Sequence[Solution | None], asked: Asked) -> np.ndarray:
-    """One frequency's magnitudes, as (waves, points)."""
-    found = np.full(point.near_magnitude.shape, np.nan)
+    """The sizes of the peer's near fields at one frequency, as (waves, points)."""
+    magnitudes = np.full(point.near_magnitude.shape, np.nan)
     outside = point.near_inside.values == ""
-    for row, solution in zip(found, solutions, strict=True):
+    for row, solution in zip(magnitudes, solutions, strict=True):
         if solution:
             row[:] = peer_fields.sizes(point, solution, point.near_asked.values, asked)
-    return np.where(outside, found, np.nan)
+    return np.where(outside, magnitudes, np.nan)

@@ -53,12 +53,15 @@ class Reading(Record):
 
 
 def not_checked(wiring: Wiring, why: str, is_nec: bool = True) -> Reading:
-    """`is_nec` says whether the peer has NEC-2's limits."""
-    said = printable(f"The reading of the file was not checked: {why}.")
+    """The record of a reading that could not be checked, for the reason `why`.
+
+    `is_nec` says whether the peer has NEC-2's limits.
+    """
+    text = printable(f"The reading of the file was not checked: {why}.")
     nothing = np.full(len(wiring.sources), np.nan) if wiring.sources else None
     return Reading(
         reading_status=ReadingStatus.NOT_CHECKED,
-        reading_text=said + steel(wiring) if is_nec else said,
+        reading_text=text + steel(wiring) if is_nec else text,
         reading_distance=np.nan,
         reading_cause="",
         reading_frequency=np.nan,
@@ -69,7 +72,10 @@ def not_checked(wiring: Wiring, why: str, is_nec: bool = True) -> Reading:
 
 @dataclass(frozen=True)
 class ReadingCheck:
-    """`ground` is what the user asked for in place of the deck's."""
+    """Runs a NEC on a deck's own cards and on our rewrite of them, and compares the two.
+
+    `ground` is what the user asked for in place of the deck's.
+    """
 
     file: ModelFile
     wiring: Wiring
@@ -79,16 +85,16 @@ class ReadingCheck:
     def sweep(self, questions: list[Question]) -> tuple[Reading, list[Solution]]:
         """The check, made at the first frequency, and the answers by which the peer is judged."""
         first = self._rewritten([questions[0]._replace(grids=())])[0]
-        reading, cards, own = self._checked(questions[0], first)
-        done = [own]
+        reading, cards, as_written = self._checked(questions[0], first)
+        solutions = [as_written]
         if reading.reading_status != ReadingStatus.AGREES:
             cards = []
-            done = [] if questions[0].grids else [first]
+            solutions = [] if questions[0].grids else [first]
         if self.wiring.ground.converted_at:  # a new run would convert it at another frequency
             cards = []
-        if rest := questions[len(done) :]:
-            done += self._as_written(cards, rest) if cards else self._rewritten(rest)
-        return reading, done
+        if rest := questions[len(solutions) :]:
+            solutions += self._as_written(cards, rest) if cards else self._rewritten(rest)
+        return reading, solutions
 
     def _rewritten(self, questions: list[Question]) -> list[Solution]:
         return list(filter(None, self.peer.sweep(self.wiring, questions)))
@@ -100,7 +106,10 @@ class ReadingCheck:
     def _checked(
         self, question: Question, rewritten: Solution
     ) -> tuple[Reading, list[str], Solution]:
-        """With the deck's own cards and their solution, where there are any."""
+        """The check at one frequency, the deck's own cards, and the peer's solution of those.
+
+        If it cannot be made, there are no cards, and the solution is the `rewritten` one.
+        """
         wiring = self.wiring
         lines = self.file.nec_text
         name = self.peer.name
@@ -110,15 +119,15 @@ class ReadingCheck:
             if lines is None or literal is None:
                 raise NotPlainError("it is not plain NEC-2")
             cards = self.own_cards(lines, literal, frequency)
-            (own,) = self._as_written(cards, [question])
-            if not np.isfinite(list(own.impedances.values())).all():
+            (as_written,) = self._as_written(cards, [question])
+            if not np.isfinite(list(as_written.impedances.values())).all():
                 raise PeerError("its impedance is not a number")
         except NotPlainError as error:
             return not_checked(wiring, f"{name} cannot read it, as {error}"), [], rewritten
         except PeerError as error:
             return not_checked(wiring, f"{name} cannot solve it as written: {error}"), [], rewritten
 
-        feeds = own.impedances
+        feeds = as_written.impedances
         ports = [source.segment + 1 for source in wiring.sources]
         ours = dict(zip(ports, answers.impedances(wiring, rewritten), strict=True))
         written = np.array([feeds.get(number, complex(np.nan, np.nan)) for number in ports])
@@ -144,7 +153,7 @@ class ReadingCheck:
             written_resistance=written.real,
             written_reactance=written.imag,
         )
-        return reading, cards, own
+        return reading, cards, as_written
 
     def own_cards(
         self, lines: list[str], literal: Literal, frequency: float, loosened: bool = False
@@ -201,6 +210,7 @@ class ReadingCheck:
 
 
 def _idle_sources(wiring: Wiring) -> list[Note]:
+    """A note for each source that a later one on its segment replaces."""
     text = "A later source on this segment replaces this one. At a network, nec2c mixes them."
     return [
         Note(source.origin, "two sources on one segment", text)
@@ -210,7 +220,7 @@ def _idle_sources(wiring: Wiring) -> list[Note]:
 
 
 def _distance(theirs: _Feeds, ours: _Feeds) -> float:
-    """Infinite if they are not even fed at the same segments."""
+    """The greatest relative distance of the feeds' impedances. Infinite if the feeds differ."""
     if theirs.keys() != ours.keys():
         return np.inf
     return max(_apart(theirs[number], ours[number]) for number in ours)
@@ -223,18 +233,21 @@ def _apart(theirs: complex, ours: complex) -> float:
 
 
 def _text(name: str, status: str, theirs: _Feeds, ours: _Feeds, causes: list[Note]) -> str:
+    """The check's outcome in words, at the feed where the two runs are furthest apart."""
     if status == ReadingStatus.AGREES:
         return (
             f"{name} gives the same impedance for the deck's own cards as for our reading of them."
         )
     shared = [number for number in ours if number in theirs]
     number = max(shared, key=lambda n: _apart(theirs[n], ours[n]), default=0)
-    own, read = (feeds.get(number, next(iter(feeds.values()), np.nan)) for feeds in (theirs, ours))
+    written, read = (
+        feeds.get(number, next(iter(feeds.values()), np.nan)) for feeds in (theirs, ours)
+    )
     feed = f" at feed {list(ours).index(number) + 1}" if number and len(ours) > 1 else ""
     other = "" if theirs.keys() == ours.keys() else ", which it feeds at other segments,"
     both = (
-        f"{name} gives {_ohms(own)}{feed} for the deck's own cards{other} and {_ohms(read)} for "
-        "our reading of them"
+        f"{name} gives {_ohms(written)}{feed} for the deck's own cards{other} and {_ohms(read)} "
+        "for our reading of them"
     )
     if status == ReadingStatus.UNEXPLAINED:
         return f"{both}. {MISREAD}"
@@ -242,7 +255,7 @@ def _text(name: str, status: str, theirs: _Feeds, ours: _Feeds, causes: list[Not
 
 
 def named(causes: list[Note]) -> str:
-    """The first of each kind, with its place."""
+    """Sentences that give the first cause of each kind, with its place in the file."""
     firsts = {note.kind: note for note in reversed(causes)}
     return " ".join(f"{str(n.origin).capitalize()}: {n.text}" for n in sorted(firsts.values()))
 
@@ -253,13 +266,17 @@ def _ohms(impedance: complex) -> str:
 
 
 def _soil(wiring: Wiring) -> str:
+    """A sentence to append if the ground is MININEC's, and otherwise nothing."""
     if wiring.ground.method != MININEC:
         return ""
     return " Both had MININEC's ground, in which the soil has no part in the impedance."
 
 
 def steel(wiring: Wiring) -> str:
-    """No card can give NEC-2 this, so it solves another wire than we do, however it is asked."""
+    """A sentence to append if a wire is magnetic, and otherwise nothing.
+
+    No card can give NEC-2 a permeability, so it solves another wire than we do.
+    """
     for load in wiring.model.loads:
         if isinstance(load, Metal) and load.permeability != 1:
             return (

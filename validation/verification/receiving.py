@@ -26,6 +26,7 @@ class _Waves(Record):
 
 
 def described(waves: Waves) -> Record:
+    """Where each wave comes from, and their polarisation, as variables."""
     return _Waves(
         wave=1 + np.arange(len(waves)),
         wave_theta=waves.directions[:, 0],
@@ -38,13 +39,13 @@ def described(waves: Waves) -> Record:
 
 
 def judged(
-    results: xr.Dataset, check: CrossCheck, asked: Asked, own: Checks, limits: Limits
+    results: xr.Dataset, check: CrossCheck, asked: Asked, our_checks: Checks, limits: Limits
 ) -> tuple[xr.Dataset, Checks]:
-    """With the peer's numbers, featuring the frequency at which it is furthest off, and its checks.
+    """The results with the peer's numbers, and the checks on those.
 
-    `results` must hold the peaks. `own` are our own checks.
+    They feature the frequency at which it is furthest off. `results` must hold the peaks.
     """
-    results = reception.with_distances(peer_reception.compared(check, results, asked), own)
+    results = reception.with_distances(peer_reception.compared(check, results, asked), our_checks)
     frequency = asked.frequencies[reception.furthest(results, limits)]
     results = results.assign(featured_frequency=results.featured_frequency.copy(data=frequency))
     return results, reception.peer_checks(results, limits)

@@ -25,14 +25,16 @@ class _Positions(Record):
 
 
 def positions(model: Model, findings: Iterable[Note]) -> Record:
-    """In the order of `remarks`. NaN for a place in the file that has none in space."""
+    """A point in space for each finding, in the order of `remarks`. NaN if it has none."""
     geometry = model.geometry
     parts: dict[Origin, int] = {x.origin: x.segments[0] for x in model.loads if len(x.segments)}
     parts |= {x.origin: x.first for x in model.links} | {x.origin: x.segment for x in model.sources}
 
     def position(origin: Origin) -> np.ndarray:
-        own = np.flatnonzero((geometry.number == origin.number) & (geometry.noun == origin.noun))
-        segment = own[len(own) // 2] if len(own) else parts.get(origin)
+        segments = np.flatnonzero(
+            (geometry.number == origin.number) & (geometry.noun == origin.noun)
+        )
+        segment = segments[len(segments) // 2] if len(segments) else parts.get(origin)
         return np.full(3, np.nan) if segment is None else geometry.ends[segment].mean(axis=0)
 
     points = np.array([position(note.origin) for note in sorted(findings)]).reshape(-1, 3)
@@ -40,7 +42,7 @@ def positions(model: Model, findings: Iterable[Note]) -> Record:
 
 
 def remarks(name: str, notes: Iterable[Note]) -> xr.Dataset:
-    """In the file's order, along the dimension `name`, which is also the variables' prefix."""
+    """The notes in the file's order, along the dimension `name`, which also begins each name."""
     notes = sorted(notes)
     record = _Remarks(
         place=np.array([str(note.origin) for note in notes], str),
@@ -50,5 +52,5 @@ def remarks(name: str, notes: Iterable[Note]) -> xr.Dataset:
         # A finding skips nothing.
         subject=np.array([note.subject for note in notes], str) if name == "note" else None,
     )
-    found = as_dataset(record, wildcard=name)
-    return found.rename({part: f"{name}_{part}" for part in found})
+    labelled = as_dataset(record, wildcard=name)
+    return labelled.rename({part: f"{name}_{part}" for part in labelled})

@@ -93,20 +93,20 @@ def survey(options: Survey) -> xr.Dataset:
         )
         for path in decks
     ]
-    found = as_dataset(_Folder(decks=Runner.of(options).run(tasks, "Verifying the decks")))
-    outcome = found.outcome.values
+    tally = as_dataset(_Folder(decks=Runner.of(options).run(tasks, "Verifying the decks")))
+    outcome = tally.outcome.values
     zeros = np.zeros(len(decks))
     ones = np.ones(len(decks))
     checks = {
         Convergence.OVERALL: np.column_stack([outcome == DeckOutcome.NOT_CONVERGED, zeros]),
         Requirement.POWER_BALANCE: np.column_stack([outcome == DeckOutcome.UNBALANCED, zeros]),
-        f"{name}'s segments": np.column_stack([np.nan_to_num(found.segment_mismatch), ones]),
+        f"{name}'s segments": np.column_stack([np.nan_to_num(tally.segment_mismatch), ones]),
     }
     if options.peer:  # a deck that it cannot solve is a finding, but not if it solves none
-        silence = zeros if found.distance.count() else ones
+        silence = zeros if tally.distance.count() else ones
         checks[PeerCheck.ANSWER] = np.column_stack([silence, zeros])
     command = options.command("survey", str(root))
-    results = with_checks(found, checks, "deck")
+    results = with_checks(tally, checks, "deck")
     inputs = {
         "rtol": tolerance,
         "lossy_as_perfect": int(perfect),
@@ -131,15 +131,15 @@ def _contents(path: Path) -> bytes | str:
 def _shortfall(results: xr.Dataset) -> str:
     """The checks of our own answer that fail, and the size of the mesh."""
     failed = [
-        f"{found.name} ({found.residual:.1e} against {found.tolerance:.1e})"
-        for found in outcomes(results)
-        if found.failures and not is_peer_check(found.name)
+        f"{check.name} ({check.residual:.1e} against {check.tolerance:.1e})"
+        for check in outcomes(results)
+        if check.failures and not is_peer_check(check.name)
     ]
     return f"With {int(results.unknowns.max()):,} unknowns, it fails {', '.join(failed)}."
 
 
 def _received_distance(point: xr.Dataset) -> float:
-    """The peer's greatest, in a load's current or in the backscatter. NaN if it is not judged."""
+    """The peer's greatest distance, in a load's current or a cross-section. NaN if unjudged."""
     if not point.get("peer_judged", False):
         return np.nan
     names = "peer_load_distance", "peer_cross_section_distance"
@@ -147,7 +147,10 @@ def _received_distance(point: xr.Dataset) -> float:
 
 
 def _mismatch(file: ModelFile, model: Model, named: Command | Solver | None) -> float:
-    """Of the peer's segments from ours. NaN unless it reads the file's own cards."""
+    """How far the peer's segments are from ours, in units of its last printed digit.
+
+    NaN unless it reads the file's own cards.
+    """
     if named is None or file.nec_text is None or (isinstance(named, Solver) and named.function):
         return np.nan
     peer = chosen(named, _GEOMETRY_SECONDS)
@@ -162,6 +165,7 @@ def _one_deck(
     named: Command | Solver | None,
     dialect: str | None,
 ) -> list[_Deck]:
+    """One deck's row of the survey. `data` is the file's bytes, or why it cannot be read."""
     record = _Deck(
         **_BLANK
         | {"deck": name, "lossy_ground": False, "ground": "", "outcome": DeckOutcome.REFUSED}

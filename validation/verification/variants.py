@@ -52,7 +52,10 @@ class OverPerfect(Record):
 
 
 def ignored(wiring: Wiring, frequency: float, peer: Peer, settings: Settings) -> Ignored | None:
-    """None if every kind of part that the model has changes the peer's answer."""
+    """The kinds of part that the peer takes no notice of, and our impedance without them.
+
+    None if every kind of part that the model has changes the peer's answer.
+    """
     kinds = omissions.unheeded(wiring.driven, frequency, peer)
     if not kinds:
         return None
@@ -64,7 +67,10 @@ def ignored(wiring: Wiring, frequency: float, peer: Peer, settings: Settings) ->
 
 
 def with_stand_ins(wiring: Wiring, frequency: float, settings: Settings) -> StandIn | None:
-    """None unless the peer is given an inductance alone for some insulation."""
+    """Our impedance with the insulation replaced by what the peer is given for it.
+
+    None unless the peer is given an inductance alone for some insulation.
+    """
     if not any(load.stand_in and load.stand_in.by_inductance for load in stand_ins(wiring.model)):
         return None
     if has_buried_sleeves(wiring.model):  # the peer is then given the sleeves themselves

@@ -76,6 +76,7 @@ def verify(options: Verify) -> xr.Dataset:
 
 
 def _measurement(options: Verify) -> Measured | None:
+    """The measurement that `against` names, or None if it names something else."""
     if options.against in (NEC2C, "none") or not is_measurement(Path(options.against)):
         if options.meter_accuracy:
             raise InputError("meter_accuracy is a measurement's: give one with --against FILE.s1p")
@@ -86,7 +87,7 @@ def _measurement(options: Verify) -> Measured | None:
 
 
 def _measured_model(file: ModelFile) -> Model:
-    """The file's first, which must have one feed."""
+    """The model to set beside a measurement: the file's first, which must have one feed."""
     model, *later = islice(file.models(), 2)
     if (count := len(Wiring(model).sources)) != 1:
         raise InputError(f"a measurement is of one feed, and {file.path} has {count} sources")
@@ -97,7 +98,7 @@ def _measured_model(file: ModelFile) -> Model:
 
 
 def _affordable(file: ModelFile, most: int | None) -> list[Model]:
-    """Its models. A sweep with one for each of very many frequencies is thinned, with a note."""
+    """The file's models. A sweep with one for each of very many frequencies is thinned."""
     models = list(file.models())
     if len(models) <= MAX_MODELS:
         return models
@@ -119,7 +120,10 @@ def verify_models(
     template: Template | None = None,
     measured: Measured | None = None,
 ) -> xr.Dataset:
-    """`template` is that from which the file was read. Tolerances and CP cards need it."""
+    """What `verify` returns, for these models of a file that has been read.
+
+    `template` is that from which the file was read. Tolerances and CP cards need it.
+    """
     meter = Meter(options.line_impedance or file.line_impedance or DEFAULT_LINE, options.coax)
     settings = Settings(options.rtol or DEFAULT_RTOL, options.max_unknowns, meter=meter)
     jobs = [_job(model, options, settings, template) for model in models]
@@ -178,7 +182,7 @@ def _wiring(model: Model, options: Verify) -> Wiring:
 
 
 def _job(model: Model, options: Verify, settings: Settings, template: Template | None) -> Job:
-    """All that can be refused is, before anything is solved."""
+    """The job for one model. Whatever can be refused is refused here, before any is solved."""
     wiring = _wiring(model, options)
     with at_its_origin(wiring):
         structure = wiring.structure()
@@ -199,6 +203,7 @@ def _reread(
 
 
 def _notes(file: ModelFile, jobs: list[Job], couplings: list[Wiring]) -> set[Note]:
+    """The notes of the file, its grounds and the peer, but for CP cards that were obeyed."""
     obeyed = {source.origin for wiring in couplings for source in wiring.model.sources}
     notes = {x for x in file.notes if not (x.subject == LeftOut.COUPLING and x.origin in obeyed)}
     notes |= {note for job in jobs for note in job.wiring.model.ground.notes}
@@ -206,7 +211,7 @@ def _notes(file: ModelFile, jobs: list[Job], couplings: list[Wiring]) -> set[Not
 
 
 def _of_the_usual_peer(job: Job, results: xr.Dataset) -> dict[str, Any]:
-    """What is said if it is not nec2c that answered, though no other was asked for."""
+    """Attributes that say why nec2c did not answer, though no other solver was asked for."""
     if has_buried_wires(job.wiring.model):
         return {"peer_trouble": results.attrs.get("peer_trouble", f"{NOT_FOR_NEC2}. {INSTEAD}")}
     if job.check is None:

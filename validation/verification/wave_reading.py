@@ -35,7 +35,10 @@ _FAINT = 1e-4
 
 @dataclass(frozen=True)
 class WaveReadingCheck:
-    """`check` has the file, its model and the peer. All is done at `frequency`."""
+    """The check of the reading, for plane waves, made at one `frequency`.
+
+    `check` has the file, its model and the peer.
+    """
 
     check: ReadingCheck
     frequency: float
@@ -47,14 +50,14 @@ class WaveReadingCheck:
         try:
             if literal is None:
                 raise NotPlainError("it is not plain NEC-2")
-            own = self._as_written(literal)
-            distance = self._distance(own, replace(wiring.model, ground=wiring.ground))
+            as_written = self._as_written(literal)
+            distance = self._distance(as_written, replace(wiring.model, ground=wiring.ground))
         except NotPlainError as error:
             return not_checked(wiring, f"{name} cannot read it, as {error}")
         except PeerError as error:
             return not_checked(wiring, f"{name} cannot solve it as written: {error}")
 
-        causes = [] if distance <= TOLERANCE else self._causes(literal, own)
+        causes = [] if distance <= TOLERANCE else self._causes(literal, as_written)
         size = f"{percent(distance)} apart" if np.isfinite(distance) else "for other waves"
         differ = f"{name} gives currents {size} on the deck's own cards and on our reading of them"
         if distance <= TOLERANCE:
@@ -81,7 +84,7 @@ class WaveReadingCheck:
             written_reactance=None,
         )
 
-    def _causes(self, literal: Literal, own: list[Solution]) -> list[Note]:
+    def _causes(self, literal: Literal, as_written: list[Solution]) -> list[Note]:
         """Our departures, if undoing them gives the currents of the deck's own cards."""
         undone = literal.model
         if not literal.departures or undone is None:
@@ -89,8 +92,14 @@ class WaveReadingCheck:
         if self.check.wiring.ground.method == MININEC:
             undone = replace(undone, ground=undone.ground.ideal())
         try:
-            own = self._as_written(literal, loosened=True) if literal.loosened else own
-            return sorted(literal.departures) if self._distance(own, undone) <= TOLERANCE else []
+            as_written = (
+                self._as_written(literal, loosened=True) if literal.loosened else as_written
+            )
+            return (
+                sorted(literal.departures)
+                if self._distance(as_written, undone) <= TOLERANCE
+                else []
+            )
         except PeerError:
             return []
 
@@ -99,7 +108,7 @@ class WaveReadingCheck:
         return self._solved(self.check.own_cards(lines, literal, self.frequency, loosened))
 
     def _solved(self, cards: list[str]) -> list[Solution]:
-        """One for each wave, with the currents on all segments, or on the middle ones of many."""
+        """A solution for each wave, with the currents on all segments, or the middle ones."""
         model = self.check.wiring.model
         assert model.waves is not None
         count = len(model.geometry)
@@ -107,27 +116,39 @@ class WaveReadingCheck:
         # A 0 for the first segment asks for all, however many nec2c has read.
         window = (1 + left_out, count - left_out) if left_out else (0, 0)
         cards = [*cards, frequency_card(self.frequency), received.printing_card(*window), "XQ"]
-        found = self.check.peer.run_waves(cards, None, count)
-        if not all(each.induced and np.isfinite([*each.induced.values()]).all() for each in found):
+        solutions = self.check.peer.run_waves(cards, None, count)
+        if not all(
+            wave.induced and np.isfinite([*wave.induced.values()]).all() for wave in solutions
+        ):
             raise PeerError("its currents are no numbers")
-        return found
+        return solutions
 
-    def _distance(self, own: list[Solution], model: Model) -> float:
-        """Of the model's currents from `own`, over the greatest. Infinite for other waves."""
+    def _distance(self, as_written: list[Solution], model: Model) -> float:
+        """How far the model's currents are from those `as_written`, over the greatest.
+
+        It is infinite if the two have different waves or segments.
+        """
         if model.waves is None:
             return np.inf
-        printed = np.array([each.wave[:2] for each in own if each.wave])
+        printed = np.array([solution.wave[:2] for solution in as_written if solution.wave])
         directions = model.waves.directions
         if printed.shape != directions.shape or abs(printed - directions).max() > PRINTED_ANGLE:
             return np.inf
         ours = self._solved(model_cards(model, frequency=self.frequency))
-        if [each.induced.keys() for each in own] != [each.induced.keys() for each in ours]:
+        if [solution.induced.keys() for solution in as_written] != [
+            solution.induced.keys() for solution in ours
+        ]:
             return np.inf
-        written, read = (np.array([[*x.induced.values()] for x in run]) for run in (own, ours))
+        written, read = (
+            np.array([[*x.induced.values()] for x in run]) for run in (as_written, ours)
+        )
         return float(abs(written - read).max() / max(abs(read).max(), self._faint(model)))
 
     def _faint(self, model: Model) -> float:
-        """In amperes. A short wire's current goes as the square of its length."""
+        """The current, in amperes, below which a wave counts as being in a null.
+
+        A short wire's current goes as the square of its length.
+        """
         wavelength = mom.SPEED_OF_LIGHT / self.frequency
         length = min(float(model.geometry.segments.length.sum()), wavelength)
         return _FAINT * length**2 / wavelength / mom.WAVE_IMPEDANCE

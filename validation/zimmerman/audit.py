@@ -71,9 +71,9 @@ def audit(claims: Sequence[Claim], methods: Mapping[str, Method], progress: bool
                 node=_padded(claim.nodes, points),
             )
         )
-        apart = np.ptp([each.ratio[: len(claim.nodes)] for each in judged], axis=0).max()
+        apart = np.ptp([one.ratio[: len(claim.nodes)] for one in judged], axis=0).max()
         ratios.append((apart, claim.agreement))
-        verdicts.append((len({each.verdict for each in judged}) - 1, 0))
+        verdicts.append((len({one.verdict for one in judged}) - 1, 0))
     checks: Checks = {"the methods' ratios agree": ratios, "the methods' verdicts agree": verdicts}
     return with_checks(as_dataset(_Audit(claims=records, method=list(methods))), checks, "claim")
 
@@ -124,8 +124,8 @@ def _extreme(ratio: Callable[[float], float], nodes: Floats, sign: int) -> Any:
         return nodes[best]
     bounds = nodes[best - 1], nodes[best + 1]
     options = {"xatol": 1e-3 * (bounds[1] - bounds[0])}
-    found = minimize_scalar(lambda x: sign * ratio(x), bounds=bounds, options=options)
-    return found.x if found.fun < values[best] else nodes[best]
+    optimum = minimize_scalar(lambda x: sign * ratio(x), bounds=bounds, options=options)
+    return optimum.x if optimum.fun < values[best] else nodes[best]
 
 
 def _stretches(margin: Callable[[float], float], nodes: Floats, least: float) -> list[list[float]]:
@@ -142,5 +142,5 @@ def _stretches(margin: Callable[[float], float], nodes: Floats, least: float) ->
             return nodes[last]
         return brentq(margin, nodes[last], nodes[outside], rtol=1e-5)
 
-    found = [[edge(run[0], run[0] - 1), edge(run[-1], run[-1] + 1)] for run in runs[:_STRETCHES]]
-    return sorted(ends for ends in found if ends[1] - ends[0] >= least)
+    ranges = [[edge(run[0], run[0] - 1), edge(run[-1], run[-1] + 1)] for run in runs[:_STRETCHES]]
+    return sorted(ends for ends in ranges if ends[1] - ends[0] >= least)

@@ -72,8 +72,8 @@ def paper(*, progress: bool = False) -> xr.Dataset:
 def _curve(shape: Shape, sizes: Floats, numerical: Numerical, progress: bool) -> xr.Dataset:
     """The resistance alone, at enough sizes to draw it."""
     label = f"Tracing the {shape.name}"
-    found = [numerical.measured(shape, float(size)) for size in track(sizes, label, progress)]
-    ours, uncertainty = np.array(found).T
+    points = [numerical.measured(shape, float(size)) for size in track(sizes, label, progress)]
+    ours, uncertainty = np.array(points).T
     theirs = np.array([shape.resistance(size, ETA) for size in sizes])
     line = np.union1d(np.geomspace(0.01, 1, 60), np.linspace(1, sizes[-1], 300))
     limit = [4 * DIPOLE.resistance(size / 4, ETA) for size in line] if shape.closed else None
