@@ -34,10 +34,10 @@ _BUDGET = optional(
     typed=int,
 )
 _ENGINE = optional(
-    "COMMAND: Another NEC program as the peer, as in 'nec2c -i {deck} -o {output}'.", command
+    "COMMAND: A NEC program in nec2c's place, as in 'nec2c -i {deck} -o {output}'.", command
 )
 _SOLVER = optional(
-    f"SOLVER: Another solver as the peer: {', '.join(READY)}, or FILE.py:FUNCTION.", solver
+    f"SOLVER: Another solver in nec2c's place: {', '.join(READY)}, or FILE.py:FUNCTION.", solver
 )
 
 
@@ -62,7 +62,7 @@ class NamingAPeer(Sweeping):
     def __init__(self, *arguments: Any, **keywords: Any) -> None:
         super().__init__(*arguments, **keywords)
         if self.engine and self.solver:
-            raise InputError("engine and solver each name the peer: give only one of them")
+            raise InputError("engine and solver each name the other solver: give only one of them")
 
     @property
     def peer(self) -> Command | Solver | None:
@@ -155,14 +155,14 @@ class Verify(NamingAPeer):
         NEC2C,
     )
     rtol = optional(f"{_RTOL.help} {DEFAULT_RTOL} by default.", units.fraction)
-    accept = Option("X: How far off the peer may be.", units.fraction, "5%")
+    accept = Option("X: How far off the other solver may be.", units.fraction, "5%")
     accept_gain = Option("DB: The same, for its gain and its pattern.", units.decibels, 0.5)
     max_frequencies = optional(
         "N: Thin each sweep evenly, from its first frequency.", counted(1, 10**9), typed=int
     )
     ground = optional(
-        "GROUND: Replace the deck's, for the peer too: none, perfect, or a soil such as average "
-        "or 13,0.005.",
+        "GROUND: Replace the deck's, for the other solver too: none, perfect, or a soil such as "
+        "average or 13,0.005.",
         _ground,
     )
     ends = optional(
@@ -186,7 +186,9 @@ class Verify(NamingAPeer):
         units.fraction,
     )
     matrix = switch("")
-    peer_timeout = Option("SECONDS: Time limit for each run of the peer.", units.seconds, "300")
+    peer_timeout = Option(
+        "SECONDS: Time limit for each run of the other solver.", units.seconds, "300"
+    )
     power = optional(
         "WATTS: Scale the sources, loads and near fields to this power at the feed.", _watts
     )
@@ -199,7 +201,9 @@ class Verify(NamingAPeer):
             raise InputError("tolerance needs the converged mesh, so leave out as_segmented")
         if self.peer and self.against != NEC2C:
             other = "engine" if self.engine else "solver"
-            raise InputError(f"{other} and against each name the peer: give only one of them")
+            raise InputError(
+                f"{other} and against each name the other solver: give only one of them"
+            )
 
 
 def _file_or_text(name: str, given: Any) -> Path | str:

@@ -14,7 +14,7 @@ class Resegment(NamingAPeer):
     )
     set = _VERIFY["set"]
     frequency = _VERIFY["frequency"]
-    accept = Option("X: How far off the peer's Z and R may be.", units.fraction, "5%")
+    accept = Option("X: How far off the other solver's Z and R may be.", units.fraction, "5%")
     keep_segments = switch("Only convert to NEC-2, on the model's own segments.")
     max_segments = optional(
         f"N: The most to try: {DEFAULT_SEGMENTS} by default, or twice the model's own.",
