@@ -61,9 +61,8 @@ def solver(option: str, given: Any) -> Solver:
         return given
     if callable(given):
         unwrapped = getattr(given, "func", given)  # of a partial
-        return Solver(
-            _safe(getattr(unwrapped, "__name__", type(unwrapped).__name__)), function=given
-        )
+        title = getattr(unwrapped, "__name__", type(unwrapped).__name__)
+        return Solver(_safe(title), function=given)
     text = os.fspath(given) if isinstance(given, os.PathLike) else given
     if isinstance(text, str) and (name := text.strip().lower()) in READY:
         if not is_installed(name):

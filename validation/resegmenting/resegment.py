@@ -182,20 +182,15 @@ def _searched(
     if best.trouble:
         trouble = f"gave no answer on any segments tried: {best.trouble}"
         return _unanswered(results, wiring, checks, trouble)
-    on_own_segments = next(
-        trial for trial in search.trials if trial.candidate.spacing == Spacing.OWN
-    )
+    authors = next(trial for trial in search.trials if trial.candidate.spacing == Spacing.OWN)
     meshes = _meshes(
         [_record(search, trial, trial is best) for trial in search.trials],
         best.candidate.model,
-        own_distance=np.where(
-            on_own_segments.solved[:, None], search.distances(on_own_segments)[0], np.nan
-        ),
+        own_distance=np.where(authors.solved[:, None], search.distances(authors)[0], np.nan),
         chosen_distance=search.distances(best)[0],
     )
-    results = results.merge(meshes).merge(
-        as_dataset(obstacles(search, best, parts, model_findings, most))
-    )
+    in_the_way = obstacles(search, best, parts, model_findings, most)
+    results = results.merge(meshes).merge(as_dataset(in_the_way))
     results = with_checks(results, checks | _peer_checks(search, best), "frequency")
     return results.assign_attrs(max_segments=most), best.candidate.model
 

@@ -88,11 +88,8 @@ class Search:
         """
         converged = self.reference
         apart = trial.impedance - converged.impedance
-        bars = (
-            np.array([converged.uncertainty, converged.resistance_uncertainty])
-            if with_bars
-            else 0.0
-        )
+        both_bars = converged.uncertainty, converged.resistance_uncertainty
+        bars = np.array(both_bars) if with_bars else 0.0
         with np.errstate(all="ignore"):
             sizes = np.abs([converged.impedance, converged.impedance.real])
             relative = (np.abs([apart, apart.real]) + bars) / sizes

@@ -81,9 +81,8 @@ def predicted(design: Design, by_error: Outcome, builds: Floats) -> Figures:
     The slopes are those of complex fields, which pass smoothly through a null.
     """
     parts = zip(design.outcome, by_error, strict=True)
-    return figures(
-        Outcome(*(designed + np.tensordot(builds, slope, 1) for designed, slope in parts))
-    )
+    moved = (designed + np.tensordot(builds, slope, 1) for designed, slope in parts)
+    return figures(Outcome(*moved))
 
 
 def holds(

@@ -91,16 +91,15 @@ def maximum_coupling(impedance: Complexes) -> tuple[Floats, Complexes]:
     load = np.full(impedance.shape, complex(np.nan, np.nan))
     for pair in combinations(range(impedance.shape[1]), 2):
         for to, source in (pair, pair[::-1]):
-            y_load = admittance[:, to, to]
-            g_source = admittance[:, source, source].real
+            y22 = admittance[:, to, to]
+            g11 = admittance[:, source, source].real
             mutual = admittance[:, to, source] * admittance[:, source, to]
             with np.errstate(all="ignore"):
-                divisor = 2 * y_load.real * g_source - mutual.real
+                divisor = 2 * y22.real * g11 - mutual.real
                 root = np.sqrt(divisor**2 - np.abs(mutual) ** 2)
                 decibels[:, to, source] = 10 * np.log10(np.abs(mutual) / (divisor + root))
-                load[:, to, source] = 1 / (
-                    (root + 1j * mutual.imag) / (2 * g_source) - 1j * y_load.imag
-                )
+                matched = (root + 1j * mutual.imag) / (2 * g11) - 1j * y22.imag
+                load[:, to, source] = 1 / matched
     return decibels, load
 
 

@@ -151,14 +151,11 @@ class CrossCheck:
         troubles = [] if all(grid.cylindrical for grid in near) else [not_judged]
         frequencies = results.frequency.values.tolist()
         try:
-            return ideal_ground.ground_waves(
-                self.peer, self.wiring, frequencies, requests
-            ), troubles
+            waves = ideal_ground.ground_waves(self.peer, self.wiring, frequencies, requests)
         except PeerError as error:
-            return [None] * len(solutions), [
-                *troubles,
-                f"{self.name} gave no ground wave: {error}.",
-            ]
+            troubles.append(f"{self.name} gave no ground wave: {error}.")
+            return [None] * len(solutions), troubles
+        return waves, troubles
 
     def _at_loads(self, results: xr.Dataset, solutions: Sequence[Solution | None]) -> list[Record]:
         """The peer's currents in the lumped loads. Empty if the model has none."""

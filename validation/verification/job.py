@@ -83,9 +83,9 @@ class Job:
         asked = self.asked
         waves = self.wiring.model.waves
         model_findings = findings(wiring, asked.frequencies)
-        settings = (
-            replace(self.settings, max_meshes=1) if hopeless(model_findings) else self.settings
-        )
+        settings = self.settings
+        if hopeless(model_findings):
+            settings = replace(settings, max_meshes=1)
         sweep = Sweep(self.structure, asked.frequencies, settings, asked.places)
         with at_its_origin(wiring):
             solution = None if waves else self._sent(sweep)
@@ -193,9 +193,8 @@ class Job:
                     results, check, self.asked, our_checks, self._limits
                 )
             else:
-                results = with_distances(
-                    check.compared(results, self.asked, settings.meter), our_checks
-                )
+                compared = check.compared(results, self.asked, settings.meter)
+                results = with_distances(compared, our_checks)
                 results = explained(results, check, self.structure, settings, self._limits)
                 their_checks = peer_checks(results, self._limits)
         except PeerError as error:

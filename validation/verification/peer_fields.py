@@ -185,9 +185,7 @@ def near(
         if solution:
             row[:] = sizes(results, solution, wanted, asked)
     drive = np.array([fields.drive(s, listed) if s and listed else 1.0 for s in solutions])
-    power_input = (
-        np.array([solution.power if solution else np.nan for solution in solutions]) / drive**2
-    )
+    power_input = np.array([s.power if s else np.nan for s in solutions]) / drive**2
     magnitudes /= drive[:, None]
     return PeerNear(
         peer_near_magnitude=np.where(outside & np.isfinite(magnitudes), magnitudes, np.nan),

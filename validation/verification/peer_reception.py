@@ -147,11 +147,9 @@ def _gathered(
         for wave, solution in enumerate(solutions):
             if solution is None:
                 continue
-            printed_loads = np.flatnonzero(np.isin(segments, list(solution.induced)))
-            currents[at, wave, printed_loads] = [
-                solution.induced[n] for n in segments[printed_loads]
-            ]
-            unsound[at] |= not np.isfinite(currents[at, wave, printed_loads]).all()
+            listed = np.flatnonzero(np.isin(segments, list(solution.induced)))
+            currents[at, wave, listed] = [solution.induced[n] for n in segments[listed]]
+            unsound[at] |= not np.isfinite(currents[at, wave, listed]).all()
             theta, phi = arrivals[wave]
             backscatter[at, wave] = received.backscatter(solution, theta, phi, ground)
             areas[at, wave, wanted] = received.cross_sections(solution, directions, ground)
