@@ -12,6 +12,7 @@ from validation.results.scores import FAILING, WRONG, Diagnosis, Feature, Status
 
 _LEFT = 1 / 3  # of a case's error: a mistake explains the case if undoing it leaves no more
 _MOST = 2 / 3  # of the cases that it is tried on, or that have a feature
+_LEAST_WRONG = 1 / 3  # of the answers, for a mistake that would spoil every case to be tried
 _FAR_WORSE = 3  # times the plain wires' median miss
 _MOST_NAMED = 4  # cases, in one sentence
 _RADII = {2.0: "a diameter taken for a radius", 0.5: "a radius taken for a diameter"}
@@ -56,7 +57,7 @@ def diagnose(results: Sequence[Result]) -> list[Finding]:
 def _mistakes(answered: Sequence[Result]) -> Iterator[Finding]:
     """Mistakes that would spoil every case. Each is undone, and must then mend most of them."""
     wrong = np.array([x.status in WRONG for x in answered])
-    if wrong.mean() < 1 - _MOST:
+    if wrong.mean() < _LEAST_WRONG:
         return
     theirs, right = np.array([(x.impedance, x.reference) for x in answered]).T
 
