@@ -11,7 +11,7 @@ ROW = ["13.9", "1", "71.032 − j13.29", "0.53", "98.8 %", "70.73 − j14.5", "1
 def test_a_narrow_terminal_breaks_neither_numbers_nor_words(width, parts, monkeypatch, capsys):
     monkeypatch.setattr(terminal, "_PIPE_WIDTH", width)
     summary = Summary(title="", sentence="", facts=[], table=Table(TITLES, [ROW]))
-    terminal.print_summary(summary, "passed", [])
+    terminal.print_summary(summary, "passed", [], has_report=False)
     out = capsys.readouterr().out
     assert [text for text in [*ROW, *" ".join(TITLES).split()] if text not in out] == []
     assert (out.count("13.9"), max(map(len, out.splitlines())) <= width) == (parts, True)

@@ -184,7 +184,7 @@ def test_an_answer_that_is_no_number_fails_the_run(solvers):
     "other", [{"against": "none"}, {"engine": [sys.executable, "{deck}{output}"]}]
 )
 def test_only_one_peer_may_be_named(other):
-    with pytest.raises(validation.InputError, match="each name the peer"):
+    with pytest.raises(validation.InputError, match="each name the other solver"):
         validation.verify(DIPOLE, solver="mom", **other)
 
 

@@ -5,7 +5,7 @@ import pytest
 from planted_peers import FAULTS, engine, failing, scaled
 
 import validation
-from validation.report.verdict import notes
+from validation.report.notes import notes
 from validation.results.check_names import PeerCheck
 
 WIRE = "GW 1 21 0 0 -0.24 0 0 0.24 0.001|GE"
@@ -18,7 +18,7 @@ def test_a_wrong_field_over_soil_fails_and_the_soil_is_the_cause(program):
     program("nec2c")
     results = validation.verify(FAULTS / "peer-near-field.nec", power=1000)
     assert (failing(results), results.cause_kind[0]) == ({PeerCheck.NEAR_FIELD}, "soil")
-    assert "nec2c has 578 V/m, and momcheck 0.182" in " ".join(notes(results, results))
+    assert "nec2c has 578 V/m, and momcheck 0.182" in " ".join(notes(results, results, results))
     # The ground wave is far below the pattern's peak, yet it is no null to hide an error in.
     assert (results.near_floor < 5 * results.near_magnitude).all()
 

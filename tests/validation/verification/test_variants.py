@@ -8,7 +8,7 @@ from planted_peers import FAULTS, engine, failing, scaled
 
 import validation
 from validation.peer.ready.segmented import solve
-from validation.report.verdict import notes
+from validation.report.notes import notes
 from validation.results.check_names import PeerCheck
 
 WIRE = "GW 1 11 0 -5 8 0 5 8 0.001"
@@ -39,7 +39,7 @@ def test_an_engine_is_said_to_ignore_a_load_and_the_networks_of_finer_segments(d
 def test_an_ignored_scale_is_not_taken_for_our_misreading(deck, simple):
     results = validation.verify(deck(f"{WIRE}|GS 0 0 0.9|GE|{FEED}"), engine=simple)
     assert PeerCheck.READING not in failing(results)
-    assert "seems to ignore GS cards" in " ".join(notes(results, results))
+    assert "seems to ignore GS cards" in " ".join(notes(results, results, results))
 
 
 def test_resegment_does_not_cut_gaps_for_an_engine_without_networks(simple):
