@@ -57,7 +57,7 @@ def print_summary(summary: Summary, verdict: str, closing: Sequence[str], has_re
         facts[:2] = ["; ".join(facts[:2])]  # the peak's direction and its polarisation
         for line in [*facts, *lead.asked]:
             say(line)
-        fixed = [lead.heading, lead.mistake, facts[0], *ending, summary.advice]
+        fixed = [lead.heading, lead.mistake, *facts, *lead.asked, *ending, summary.advice]
         room = _LINES - 1 - len(lead.block.rows) - _height(map(shown, fixed))
         notes = _that_fit(notes, lambda note: _height([shown(note)]), room, has_report)
         facts = []

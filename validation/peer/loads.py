@@ -71,7 +71,7 @@ def answers(
     The solutions number the segments as the file does. `drives` has each solution's sources over
     the model's, and `impedance` the loads' in ohms, as (frequencies, loads).
     """
-    weights = _gap_weights(wiring)
+    weights = _written_gap_weights(wiring)
     current = np.full(impedance.shape, np.nan)
     for row, solution in zip(current, solutions, strict=True):
         # A PT card may have cut the table short, and then its rows are not the segments.
@@ -102,18 +102,28 @@ def _lumps(model: Model) -> list[tuple[Origin, list[int]]]:
     return lumps
 
 
-def _gap_weights(wiring: Wiring) -> list[dict[int, float]]:
-    """For each load, the factors on the file's segments that give the mean current in its gap."""
-    geometry = wiring.driven.geometry
-    written = _written_segments(wiring)
+def gap_weights(model: Model) -> list[dict[int, float]]:
+    """For each load, the factors on the segments' currents that give the mean current in its gap.
+
+    The segments are the model's, numbered from 0.
+    """
+    geometry = model.geometry
     weights = []
-    for _, segments in _lumps(wiring.driven):
+    for _, segments in _lumps(model):
         shares = geometry.segments.length[segments] / geometry.segments.length[segments].sum()
         if len(segments) == 2 and len(set(meeting(geometry, *segments))) == 1:
             shares[1] *= -1  # the two face opposite ways
-        pairs = zip(written[segments].tolist(), shares.tolist(), strict=True)
-        weights.append({n: share for n, share in pairs if n != _ADDED})
+        weights.append(dict(zip(segments, shares.tolist(), strict=True)))
     return weights
+
+
+def _written_gap_weights(wiring: Wiring) -> list[dict[int, float]]:
+    """The `gap_weights` of the repaired model, on the segments that the file has."""
+    written = _written_segments(wiring).tolist()
+    return [
+        {written[n]: share for n, share in gap.items() if written[n] != _ADDED}
+        for gap in gap_weights(wiring.driven)
+    ]
 
 
 def _written_segments(wiring: Wiring) -> Integers:

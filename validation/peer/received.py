@@ -11,11 +11,11 @@ from mom.inner import Floats, Integers
 from validation.model.antenna import Model
 from validation.model.grids import Grid
 from validation.model.ground import PERFECT, Ground
-from validation.model.series import is_lump
 from validation.model.wiring import Wiring
 from validation.peer import fields
 from validation.peer.buried import across_the_surface
 from validation.peer.listing import Solution
+from validation.peer.loads import gap_weights
 from validation.peer.nec import NecPeer
 from validation.peer.writer import (
     card,
@@ -29,9 +29,8 @@ from validation.results.vocabulary import MININEC, Hand
 
 
 def load_segments(model: Model) -> Integers:
-    """The number of each lumped load's segment, from 1, in the order of the structure's loads."""
-    by_load = (np.unique(load.segments) for load in model.loads if is_lump(load))
-    return 1 + np.concatenate([np.zeros(0, np.int64), *by_load])
+    """The numbers, from 1, of the segments that have a lumped load."""
+    return 1 + np.array([segment for gap in gap_weights(model) for segment in gap], np.int64)
 
 
 def printing_card(first: int, last: int) -> str:

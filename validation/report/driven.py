@@ -87,7 +87,9 @@ def sensitivities(port: xr.Dataset) -> list[str]:
     lines = []
     if np.isfinite(port.get("soil_sensitivity", np.nan)):
         gain = float(port.soil_gain_sensitivity_db)
-        moves = f"Z by {rough(port.soil_sensitivity, 2)} Ω, and the gain by {gain:.2f} dB"
+        moves = f"the gain by {gain:.2f} dB"
+        if port.soil_sensitivity > 0:  # MININEC's ground leaves the impedance alone
+            moves = f"Z by {rough(port.soil_sensitivity, 2)} Ω, and {moves}"
         lines.append(f"Half or twice the soil's conductivity moves {moves}.")
     if "model_uncertainty" not in port and np.isfinite(port.get("gap_sensitivity", np.nan)):
         share = percent(port.gap_sensitivity / np.hypot(port.resistance, port.reactance))

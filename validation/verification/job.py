@@ -24,7 +24,7 @@ from validation.peer.buried import WHO_CAN
 from validation.peer.interface import PeerError
 from validation.results.check_names import PeerCheck
 from validation.results.checks import Checks, with_checks
-from validation.results.records import Record, Values, as_dataset, variable
+from validation.results.records import NO_BAR, Record, Values, as_dataset, rename_bars, variable
 from validation.sweeps.runner import Runner
 from validation.tolerances.builder import Builder
 from validation.tolerances.ranges import with_ranges
@@ -97,6 +97,8 @@ class Job:
         about = as_dataset(
             marks, self._in_file(), positions(wiring.model, model_findings), *of_loads
         )
+        if self.options.as_segmented:
+            rename_bars(about, lambda _: NO_BAR)
         results = results.merge(about.merge(remarks("finding", model_findings)))
         results = results if waves else with_bands(results, self.options.swr_limit)
         results = results.assign_attrs(rtol=settings.rtol, frequencies=len(wiring.model.runs))

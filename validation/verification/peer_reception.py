@@ -11,6 +11,7 @@ from validation.peer import received
 from validation.peer.interface import PeerError, Question
 from validation.peer.listed_waves import in_order
 from validation.peer.listing import Solution
+from validation.peer.loads import gap_weights
 from validation.peer.nec import NecPeer
 from validation.results.records import NO_BAR, Record, Values, as_dataset, variable
 from validation.results.vocabulary import Failure
@@ -80,7 +81,7 @@ def compared(check: CrossCheck, results: xr.Dataset, asked: Asked) -> xr.Dataset
         answers = [solved.get(frequency, nothing) for frequency in asked.frequencies]
         reading_check = ReadingCheck(check.file, wiring, check.ground, peer)
         reading = WaveReadingCheck(reading_check, asked.frequencies[0]).reading()
-        segments = received.load_segments(wiring.driven)
+        gaps = gap_weights(wiring.driven)
     elif peer.is_live:
         raise PeerError("a solver in Python is given no plane waves", Failure.DECLINED)
     else:
@@ -89,10 +90,11 @@ def compared(check: CrossCheck, results: xr.Dataset, asked: Asked) -> xr.Dataset
         if wiring.model.links and len(waves) > 1:
             results = results.assign_attrs(peer_trouble=_FORGETS_NETWORKS)
         reading = not_checked(wiring, "with a listing given, no solver is run")
-        segments = results.load_segment.values if "load" in results.dims else np.zeros(0, int)
+        segments = results.load_segment.values.tolist() if "load" in results.dims else []
+        gaps = [{segment - 1: 1.0} for segment in segments]
     if not any(map(any, answers)):
         raise PeerError("its output has none of these frequencies")
-    records: list[Record] = [_gathered(results, answers, asked, wiring, segments), reading]
+    records: list[Record] = [_gathered(results, answers, asked, wiring, gaps), reading]
     if "near_magnitude" in results:
         records.append(near_scale(results, wiring))
     return results.merge(as_dataset(*records, wildcard="wave"))
@@ -130,11 +132,15 @@ def _requested_grids(asked: Asked, wiring: Wiring, results: xr.Dataset) -> dict[
 
 
 def _gathered(
-    results: xr.Dataset, answers: _Answers, asked: Asked, wiring: Wiring, segments: np.ndarray
+    results: xr.Dataset,
+    answers: _Answers,
+    asked: Asked,
+    wiring: Wiring,
+    gaps: list[dict[int, float]],
 ) -> _Peer:
-    """The peer's answers as variables. `segments` are the loads', as the peer numbers them."""
+    """The peer's answers as variables. `gaps` are the loads' `gap_weights`, on its segments."""
     shape = results.backscatter.shape
-    currents = np.full((*shape, len(segments)), complex(np.nan, np.nan))
+    currents = np.full((*shape, len(gaps)), complex(np.nan, np.nan))
     backscatter = np.full(shape, np.nan)
     areas = np.full((*shape, results.sizes.get("direction", 0), 2), np.nan)
     near = np.full((*shape, results.sizes.get("near", 0)), np.nan)
@@ -147,9 +153,11 @@ def _gathered(
         for wave, solution in enumerate(solutions):
             if solution is None:
                 continue
-            listed = np.flatnonzero(np.isin(segments, list(solution.induced)))
-            currents[at, wave, listed] = [solution.induced[n] for n in segments[listed]]
-            unsound[at] |= not np.isfinite(currents[at, wave, listed]).all()
+            for load, gap in enumerate(gaps):
+                if all(n + 1 in solution.induced for n in gap):
+                    current = sum(share * solution.induced[n + 1] for n, share in gap.items())
+                    currents[at, wave, load] = current
+                    unsound[at] |= not np.isfinite(current)
             theta, phi = arrivals[wave]
             backscatter[at, wave] = received.backscatter(solution, theta, phi, ground)
             areas[at, wave, wanted] = received.cross_sections(solution, directions, ground)

@@ -11,6 +11,7 @@ from validation.cli.deliver import _print_summary
 
 ROOT = Path(__file__).parents[3]
 FAULTS = ROOT / "tests/data/faults"
+ON_THE_GROUND = "earthed-beverage", "ground-wave", "radials-and-rod"
 LONGEST = "earthed-beverage", "beverage-on-radials", "two-on-a-mast", "screen", "receiving"
 
 
@@ -38,7 +39,10 @@ def test_one_frequency_fits_a_screen_and_a_failure_ends_with_what_to_do(
 ):
     program("nec2c")
     files = [*FAULTS.glob("*.nec"), *ROOT.glob("examples/*.nec"), *ROOT.glob("examples/*.maa")]
-    for path in sample_size(files, [path for path in files if path.stem in LONGEST]):
+    files += [ROOT / f"tests/data/ground/{name}.nec" for name in ON_THE_GROUND]
+    longest = [path for path in files if path.stem in LONGEST]
+    assert len(longest) == len(LONGEST)
+    for path in sample_size(files, longest):
         results = validation.verify(path, max_frequencies=1)
         if results.attrs["models"] > 1:
             continue

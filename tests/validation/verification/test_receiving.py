@@ -64,6 +64,22 @@ def test_nec2c_agrees_in_phase_and_in_every_field_over_each_ground(deck, program
         assert abs(theirs - ours).max() < 0.08 * ours.max(), name
 
 
+def test_a_load_across_two_segments_has_one_current_by_either_solver(deck, program):
+    program("nec2c")
+    wires = "GW 1 15 0 0 .5 .3 0 .6 .0002|GW 2 15 .3 .3 .7 .3 0 .6 .0002|GE 0"
+    cards = f"{wires}|LD 4 1 15 2 50|LD 4 2 8 2 200|FR 0 1 0 0 200|EX 1 1 1 0 20 10|XQ"
+    results = validation.verify(deck(cards), dialect="nec5")  # the first load is at the bend
+    assert results.sizes["load"] == 2
+    assert current(results, "peer_").values == pytest.approx(current(results).values, rel=0.05)
+
+
+def test_a_mistake_that_keeps_it_from_converging_is_said_first(deck):
+    cards = f"{DIPOLE}|EX 1 1 1 0 90|XQ".replace("GE 0", "GW 2 5 0 -.1 .01 0 .1 .01 .0002|GE 0")
+    summary = document.summary(validation.verify(deck(cards), against="none", max_unknowns=30))
+    assert summary.notes[0].startswith("Mend the model first. Line")
+    assert summary.advice.startswith("The fault is in the model")
+
+
 def test_nec2c_gives_the_backscatter_of_a_wave_from_beyond_a_half_turn(deck, program):
     program("nec2c")
     results = validation.verify(deck(f"{BENT}|GN 1|EX 1 2 1 0 -60 0 0 360|XQ"))

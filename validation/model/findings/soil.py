@@ -105,7 +105,8 @@ def low_wires(layout: Layout, frequency: float) -> Iterator[Note]:
     if layout.touching.any():
         advice = f"With a rod or radials at each earthed end, {advice}"
     text = (
-        f"This level wire is {heights[lowest] / wavelength:.2g} wavelengths up. Below {_LOWEST}, "
-        f"that ground misses the soil's loss, so impedance and gain can be far off. {advice}."
+        f"This level wire is {heights[lowest] / wavelength:.2g} wavelengths up at "
+        f"{frequency / 1e6:.6g} MHz. Below {_LOWEST}, that ground misses the soil's loss, so "
+        f"impedance and gain can be far off. {advice}."
     )
     yield Note(model.geometry.origin(lowest), Finding.TOO_LOW, text)

@@ -85,5 +85,6 @@ def metals(model: Model, lowest: float) -> Iterator[Note]:
         depth = (np.pi * lowest * vacuum * load.permeability * load.conductivity) ** -0.5
         share = depth / model.geometry.radius[load.segments].min()
         if share > _DEEP_SKIN:
-            text = f"The skin depth is {share:.3g} of the radius. {instead}"
+            at = f"at {lowest / 1e6:.6g} MHz"
+            text = f"The skin depth is {share:.3g} of the radius {at}. {instead}"
             yield Note(load.origin, Finding.DEEP_SKIN, text)

@@ -127,8 +127,19 @@ def summary(results: xr.Dataset) -> Summary:
         second_table=others[0] if others else None,
         advice=advice.advice(results, models, _worst(models)),
     )
+    mistake = advice.mistake(results, models)
+    warning = (
+        f"Mend the model first. {mistake.place.capitalize()}: {mistake.text}" if mistake else ""
+    )
+
+    def notes_on(shown: xr.Dataset) -> list[str]:
+        """Without the mistake, which is said once."""
+        lines = notes(results, worst, shown)
+        return [line for line in lines if not (mistake and line.endswith(mistake.text))]
+
     if receives(model):
-        return replace(whole, facts=receiving.facts(model), notes=notes(results, worst, model))
+        lines = [warning, *notes_on(model)] if warning else notes_on(model)
+        return replace(whole, facts=receiving.facts(model), notes=lines)
     choice = lead.choose(model)
     port = featured_port(choice.run)
     name = results.attrs["deck"]
@@ -140,16 +151,11 @@ def summary(results: xr.Dataset) -> Summary:
         asked += measurement.notes(model)
         facts += measurement.facts(model)
     top = lead.of(name, choice)
-    top = replace(top, asked=asked, is_whole=top.is_whole and len(models) == 1)
-    lines = notes(results, worst, choice.run)
-    if mistake := advice.mistake(results, models):
-        warning = f"Mend the model first. {mistake.place.capitalize()}: {mistake.text}"
-        top = replace(top, mistake=warning)
-        lines = [line for line in lines if not line.endswith(mistake.text)]  # it is said once
+    top = replace(top, mistake=warning, asked=asked, is_whole=top.is_whole and len(models) == 1)
     return replace(
         whole,
         facts=facts,
-        notes=lines,
+        notes=notes_on(choice.run),
         builds=builds.table(choice.run, results.attrs.get("tolerance", "")),
         lead=top,
     )
