@@ -1,93 +1,104 @@
 """The examples in the README and the docs run, and print what they show."""
 
-import doctest
 import re
-import shutil
 from dataclasses import fields
-from pathlib import Path
 
 import pytest
+from manual import PAGES, ROOT, as_in_a_checkout, blocks, check_console, check_python
 
 import validation
 from validation.results.records import Record
 
-ROOT = Path(__file__).parents[1]
-PAGES = {
-    page.name: page.read_text("utf-8") for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")]
-}
 FAILING = "with NEC, exits with 1", "exits with 1"  # the remarks that a command may bear
+# It is run by test_suite.py, whose process has the benchmark's references already.
+SOLVERS_TUTORIAL = "docs/tutorials/solver.md"
 
 
-def blocks(text, language):
-    return re.findall(rf"^```{language}\n(.*?)^```", text, re.M | re.S)
-
-
-def commands(text):
+def commands(name):
     """Each momcheck command of a page, with the remark that follows it."""
-    lines = "".join(blocks(text, "sh")).replace("\\\n", "").splitlines()
+    lines = "".join(blocks(name, "sh")).replace("\\\n", "").splitlines()
     ours = [line.removeprefix("momcheck ") for line in lines if line.startswith("momcheck ")]
     return [(command, remark) for command, _, remark in (line.partition(" # ") for line in ours)]
 
 
-def peer_commands(text):
+def peer_commands(name):
     """The commands that run nec2c if it is there, and those that write a deck for them."""
     return [
         (command, remark)
-        for command, remark in commands(text)
+        for command, remark in commands(name)
         if command.split()[0] in ("verify", "survey", "resegment") or "--deck" in command
         if not re.search(r"--against (none|\S+\.s1p)", command)
     ]
 
 
-@pytest.fixture(autouse=True)
-def _as_in_a_checkout(momcheck, monkeypatch, paper):
+def pages_with(language):
+    return [name for name in PAGES if blocks(name, language) and name != SOLVERS_TUTORIAL]
+
+
+def anchors(path):
+    """As GitHub names a page's headings."""
+    headings = re.findall(r"^#+ (.*)", path.read_text("utf-8"), re.M)
+    return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+@pytest.fixture
+def _checkout(momcheck, monkeypatch, paper):
     monkeypatch.setattr(validation, "paper", lambda **_: paper, raising=False)  # solved once
-    if (ROOT / "examples").exists():
-        shutil.copytree(ROOT / "examples", "examples")
+    as_in_a_checkout(monkeypatch)
 
 
-@pytest.mark.parametrize("name", [name for name in PAGES if blocks(PAGES[name], "pycon")])
+@pytest.mark.usefixtures("_checkout")
+@pytest.mark.parametrize("name", pages_with("pycon"))
 def test_python_examples_print_what_they_show(name):
-    text = "\n".join(blocks(PAGES[name], "pycon"))
-    examples = doctest.DocTestParser().get_doctest(text, {}, name, name, 0)
-    assert doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE).run(examples).failed == 0
+    check_python(name)
 
 
-@pytest.mark.parametrize("name", [name for name in PAGES if commands(PAGES[name])])
+@pytest.mark.usefixtures("_checkout")
+@pytest.mark.parametrize("name", pages_with("console"))
+def test_commands_print_what_they_show_as_the_readme_installs_them(name, momcheck, program):
+    program("PyNEC")
+    check_console(name, momcheck)
+
+
+@pytest.mark.usefixtures("_checkout")
+@pytest.mark.parametrize("name", filter(commands, PAGES))
 def test_commands_end_as_their_remarks_say_without_nec2c(name, momcheck, program):
-    if peer_commands(PAGES[name]):
+    if peer_commands(name):
         program("PyNEC")
-    for command, remark in commands(PAGES[name]):
+    for command, remark in commands(name):
         assert momcheck(command).status == int(remark in FAILING), command
 
 
-@pytest.mark.parametrize("name", [name for name in PAGES if peer_commands(PAGES[name])])
+@pytest.mark.usefixtures("_checkout")
+@pytest.mark.parametrize("name", filter(peer_commands, PAGES))
 def test_commands_that_run_nec2c_end_as_their_remarks_say(name, momcheck, program):
     program("nec2c")
-    for command, remark in peer_commands(PAGES[name]):
+    for command, remark in peer_commands(name):
         assert momcheck(command).status == int(remark in FAILING), command
-
-
-def test_the_readme_shows_the_example_deck_as_it_is():
-    assert (ROOT / "examples/dipole.nec").read_text() in blocks(PAGES["README.md"], "text")
 
 
 def test_the_manual_shows_the_example_solver_as_it_is():
-    assert (ROOT / "examples/straight.py").read_text() in blocks(PAGES["solvers.md"], "python")
+    assert (ROOT / "examples/straight.py").read_text() in blocks(SOLVERS_TUTORIAL, "python")
 
 
 @pytest.mark.parametrize("name", PAGES)
-def test_links_lead_to_files(name):
-    folder = ROOT if name == "README.md" else ROOT / "docs"
-    links = re.findall(r"\]\((?!http)([^)#]+)", PAGES[name])
-    assert [link for link in links if not (folder / link).exists()] == []
+def test_links_lead_to_files_and_to_their_headings(name):
+    page = ROOT / name
+    for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", PAGES[name]):
+        target = page.parent / file if file else page
+        assert target.exists(), file
+        assert not anchor or anchor in anchors(target), f"{file}#{anchor}"
+
+
+def test_the_readme_lists_every_page():
+    assert [name for name in PAGES if f"({name})" not in PAGES["README.md"]] == ["README.md"]
 
 
 def test_every_dataset_variable_is_documented():
     for name in validation.__all__:
         getattr(validation, name)  # defines its records
     parts = [part for record in Record.kinds.values() for part in fields(record)]
-    pages = (PAGES[name] for name in ("datasets.md", "matrix.md", "benchmark.md"))
+    pages = (PAGES[f"docs/{name}.md"] for name in ("datasets", "matrix", "benchmark"))
     documented = set(re.findall(r"`(\w+)`", "".join(pages)))
     renamed = {"trimmed", "trimmed_uncertainty", "trimmed_model_uncertainty"}  # for their symbol
     assert {part.name for part in parts if "label" in part.metadata} - documented == renamed

@@ -39,6 +39,8 @@ class _Deck(Record):
     ground: str = variable("the ground that the peer was given, or its method if it is a lossy one")
     outcome: str = variable("converged, not converged, unbalanced, or refused")
     remark: str = variable("why it was refused, did not converge, or differs from the peer")
+    cause: str = variable("the likeliest kind of cause, if the peer is outside the limits")
+    reading_status: str = variable("whether the peer reads the deck's own cards as momcheck does")
     segments: float = variable("the deck's segments")
     segment_mismatch: float = variable(
         "greatest difference from the peer's segments, in its last digit"
@@ -48,6 +50,7 @@ class _Deck(Record):
     resistance: float = variable("resistance at the port where the peer is furthest off", "ohm")
     reactance: float = variable("reactance at that port", "ohm")
     uncertainty: float = variable("bound on that impedance's error", "ohm")
+    model_uncertainty: float = variable("doubt about the model in that impedance", "ohm")
     distance: float = variable(
         "the peer's distance there, relative to mom's impedance; for plane waves, to the peak"
     )
@@ -58,8 +61,9 @@ class _Folder(Record):
 
 
 _GEOMETRY_SECONDS = 30
-_KEPT = "unknowns", "seconds", "resistance", "reactance", "uncertainty"
-_BLANK: Any = dict.fromkeys(vars(_Deck()), np.nan)
+_KEPT = "unknowns", "seconds", "resistance", "reactance", "uncertainty", "model_uncertainty"
+_WORDS = "ground", "cause", "reading_status"
+_BLANK: Any = dict.fromkeys(vars(_Deck()), np.nan) | dict.fromkeys(_WORDS, "")
 
 
 @taking(Survey)
@@ -166,10 +170,7 @@ def _one_deck(
     dialect: str | None,
 ) -> list[_Deck]:
     """One deck's row of the survey. `data` is the file's bytes, or why it cannot be read."""
-    record = _Deck(
-        **_BLANK
-        | {"deck": name, "lossy_ground": False, "ground": "", "outcome": DeckOutcome.REFUSED}
-    )
+    record = _Deck(**_BLANK | {"deck": name, "lossy_ground": False, "outcome": DeckOutcome.REFUSED})
     if isinstance(data, str):
         return [replace(record, remark=data)]
     try:
@@ -211,7 +212,14 @@ def _one_deck(
         distance = _received_distance(point)
     else:
         remarks += results.cause_text.values.tolist()
-    numbers: Any = {key: float(point.get(key, np.nan)) for key in _KEPT}
-    numbers["ground"] = str(results.peer_ground.item()) if "peer_ground" in results else ""
+    kept: Any = {key: float(point.get(key, np.nan)) for key in _KEPT}
+    kept["ground"] = _first(results, "peer_ground")
+    kept["cause"] = _first(results, "cause_kind")
+    kept["reading_status"] = _first(results, "reading_status")
     remark = " ".join(filter(None, remarks))
-    return [replace(record, outcome=outcome, remark=remark, distance=distance, **numbers)]
+    return [replace(record, outcome=outcome, remark=remark, distance=distance, **kept)]
+
+
+def _first(results: xr.Dataset, name: str) -> str:
+    """The first of a variable's words, or nothing if it is missing or empty."""
+    return str(next(results[name].values.flat, "")) if name in results else ""

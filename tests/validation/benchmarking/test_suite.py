@@ -6,6 +6,7 @@ These share one file, and so one process, because the references are computed on
 from dataclasses import replace
 from pathlib import Path
 
+import manual
 import numpy as np
 import pytest
 
@@ -193,13 +194,17 @@ def test_the_suite_has_every_feature_and_half_of_its_references_are_independent(
     assert (results.reference_uncertainty / size).max() < results.accept / 5
 
 
-def test_a_solver_of_under_twenty_lines_is_benchmarked_by_one_command(momcheck):
-    run = momcheck("benchmark --json --solver", f"{EXAMPLE}:solve")
+def test_the_tutorials_solver_of_under_twenty_lines_is_benchmarked_by_one_command(
+    momcheck, monkeypatch
+):
+    manual.as_in_a_checkout(monkeypatch)
+    manual.check_console("docs/tutorials/solver.md", momcheck)
+    manual.check_python("docs/tutorials/solver.md")
     assert len(EXAMPLE.read_text().splitlines()) < 20
-    assert run.status == 0
-    statuses = {row["case"]: row["status"] for row in run.rows}
+    rows = document.rows(validation.load("scores/results.nc"))
+    statuses = {row["case"]: row["status"] for row in rows}
     assert (statuses["thick dipole"], statuses["yagi"]) == (Status.REACHES, Status.DECLINED)
-    errors = [row["error"] for row in run.rows if row["case"] == "dipole"]
+    errors = [row["error"] for row in rows if row["case"] == "dipole"]
     assert errors == sorted(errors, reverse=True)
 
 

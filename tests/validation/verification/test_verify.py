@@ -286,6 +286,8 @@ def test_a_survey_tallies_a_folder_and_keeps_names_as_text(deck, momcheck, brows
         ("converged", False)
     ] * 2 + [("converged", True), ("refused", False)]
     assert all(row["segment_mismatch"] < 1 for row in run.rows[:3])
+    assert [row["reading_status"] for row in run.rows[:2]] == ["agrees"] * 2
+    assert (run.rows[1]["cause"], run.rows[3]["cause"]) == ("power balance", "")
     assert "average gain" in browse(Path("out/report.html"))
     assert Path("out/results.csv").read_text("utf-8").splitlines()[1].startswith("'=manual.nec,")
 
