@@ -14,7 +14,10 @@ CLIPPED = """() => [...document.querySelectorAll('body, body *')].filter(element
 
 @pytest.fixture(scope="module")
 def browse(program):
-    """Open a report at desktop, phone and paper width, check it, and give its text."""
+    """Open a report at desktop, phone and paper width, check it, and give its text.
+
+    Its attribute `page` is the last one that was opened.
+    """
     chromium = program("chromium")
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=chromium, args=OFFLINE)
@@ -38,6 +41,7 @@ def browse(program):
                 assert facts["y"] + facts["height"] < 740, "the key numbers are on the first screen"
             assert (messages, requests) == ([], [path.absolute().as_uri()])
             assert page.locator("script").count() == 0
+            visit.page = page
             return page.inner_text("body")
 
         yield visit

@@ -90,7 +90,7 @@ def short_table(audit: xr.Dataset) -> Table:
 
 
 def false_claims(audit: xr.Dataset) -> list[Link]:
-    """A link to the figure of each claim that does not hold as printed."""
+    """A link to the figure of each claim that fails."""
     return [
         Link.to(
             f"claim-{n + 1}",
@@ -98,7 +98,7 @@ def false_claims(audit: xr.Dataset) -> list[Link]:
             f"{percent(abs(_deviation(claim)))} off.",
         )
         for n, claim in enumerate(_claims(audit))
-        if claim.verdict.values[0] != ClaimVerdict.HOLDS
+        if claim.verdict.values[0] == ClaimVerdict.FAILS
     ]
 
 

@@ -61,10 +61,7 @@ def _causes(driving: list[xr.Dataset], worst: xr.Dataset) -> list[str]:
     where = f" in run {int(featured_port(model).run)}" if len(driving) > 1 else ""
     if model.sizes["frequency"] > 1 and not is_measured(model):
         where += f" at {driven.megahertz(model.featured_frequency)} MHz"
-    peer = model.attrs.get("peer", "")
-    # Runs of the first release have stored other words.
-    texts = (x.replace("The peer", peer).replace("the peer", peer) for x in model.cause_text.values)
-    return [f"Likely cause{where}: {text}" for text in texts]
+    return [f"Likely cause{where}: {text}" for text in model.cause_text.values]
 
 
 def _of_the_comparison(results: xr.Dataset) -> list[str]:

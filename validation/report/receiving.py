@@ -35,6 +35,7 @@ def table(models: Sequence[xr.Dataset], most: int) -> Table:
     """Evenly spread pairs of frequency and wave, with the current in each model's main load."""
     peer = max(map(peer_label, models))
     loaded = any(_main_load(model) is not None for model in models)
+    has_runs = any(model.run.max() > 1 for model in models)
     body = []
     cut = False
     for model in models:
@@ -44,7 +45,8 @@ def table(models: Sequence[xr.Dataset], most: int) -> Table:
         cut |= bool(left_out)
         for n in chosen:
             point = model.isel(frequency=n // count, wave=n % count)
-            cells = [str(int(point.run)), megahertz(point.frequency), _direction(point, "wave")]
+            cells = [str(int(point.run))] if has_runs else []
+            cells += [megahertz(point.frequency), _direction(point, "wave")]
             if loaded:
                 at_load = None if load is None else point.isel(load=load)
                 cells += (
@@ -55,16 +57,17 @@ def table(models: Sequence[xr.Dataset], most: int) -> Table:
                 cells = cells if peer else cells[:-1]
             ours, theirs = _backscatters(point)
             body.append([*cells, ours, theirs] if peer else [*cells, ours])
-    columns = ["Run", "MHz", "Wave from θ, φ"]
+    columns = ["Run"] if has_runs else []
+    columns += ["MHz", "Wave from θ, φ"]
     caption = "Each wave has 1 V/m peak along its major axis. "
     if loaded:
         columns += ["Load", "Current (A)"]
         if peer:
-            columns.append(f"Current by {peer}")
+            columns.append(f"{peer} (A)")
         caption += "Currents are peak values. "
     columns.append(f"Backscatter ({_DB})")
     if peer:
-        columns.append(f"Backscatter by {peer}")
+        columns.append(f"{peer} ({_DB})")
     caption += f"{_DB} is over a square wavelength."
     if cut:
         caption += " Some rows are left out; --json has them all."

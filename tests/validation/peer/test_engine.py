@@ -1,3 +1,4 @@
+import re
 import shutil
 import sys
 from pathlib import Path
@@ -79,7 +80,8 @@ def test_an_engine_that_never_answers_fails_the_run(name, momcheck, tmp_path):
     given = tmp_path if name == "survey" else DIPOLE
     shutil.copy(DIPOLE, tmp_path)
     run = momcheck(name, given, "--engine", as_line(python("exit(3)")))
-    assert (run.status, "Check failed: the engine's answer" in run.out) == (1, True)
+    assert run.status == 1
+    assert re.search(r"Check failed: \S+'s answer|To have them checked, mend", run.out)
 
 
 @pytest.mark.parametrize(

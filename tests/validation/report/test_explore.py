@@ -131,7 +131,7 @@ def test_traps_and_lines_are_marked_and_listed_and_the_doubt_is_beside_the_value
 @pytest.fixture(scope="module")
 def swept(program):
     program("nec2c")
-    return validation.verify(ROOT / "examples/dipole.nec", frequency="10:20.8:55")
+    return validation.verify(ROOT / "examples/dipole.nec", frequency="10MHz:20.8MHz:55")
 
 
 def test_the_keys_do_all_and_coming_back_finds_the_page_as_it_was(explore, swept, tmp_path):
@@ -213,7 +213,7 @@ def test_a_users_text_stays_text_and_findings_stand_on_their_wires(explore, deck
         "|GW 2 11 3 -5 9 3 5 9 0.001|GE 0|GN 1|EX 0 2 1 0 1 0|FR 0 1 0 0 14 0|XQ"
         "|LD 4 1 6 6 50 0|XQ|EN"
     )
-    results = validation.verify(deck(cards), against="none")
+    results = validation.verify(deck(cards), solver=lambda problem: 50.0)
     at = list(results.finding_kind.values).index("source at a free end")
     assert results.finding_position.values[at] == pytest.approx([3, -5 + 5 / 11, 9])
     text = f"</script><!-- {MARKUP}"

@@ -72,7 +72,9 @@ def test_a_foot_that_is_not_joined_is_told_first_to_write_ge_1_and_that_helps(sc
 def test_a_narrow_sweep_leads_with_its_middle_and_says_where_it_fails(screen, verify):
     lines = screen(verify("rod-yagi-sweep", accept="0.5%"))
     assert lines[0] == "rod-yagi-sweep.nec at 432.2 MHz, the middle of its sweep"
-    assert "It is worst at 438.2 MHz." in lines[-2]
+    assert any(line.startswith("Likely cause at 438.2 MHz") for line in lines)
+    lines = screen(validation.verify(ROOT / "examples/thin-yagi.nec"))
+    assert "It is worst at 14.2 MHz." in lines[-2]
 
 
 def test_it_is_the_resistance_that_is_off_on_a_mast(screen, verify):
@@ -81,7 +83,7 @@ def test_it_is_the_resistance_that_is_off_on_a_mast(screen, verify):
 
 
 def test_an_end_fed_wire_has_known_digits_a_linear_field_and_its_doubts_range(screen):
-    results = validation.verify(FAULTS / "end-fed.nec", against="none", frequency="7:29:23")
+    results = validation.verify(FAULTS / "end-fed.nec", against="none", frequency="7MHz:29MHz:23")
     lines = screen(results)
     assert lines[0].endswith("the best match in its sweep")
     assert re.fullmatch(r"\d\.\d\d?", row(lines, "SWR")[1])
@@ -89,7 +91,7 @@ def test_an_end_fed_wire_has_known_digits_a_linear_field_and_its_doubts_range(sc
     assert is_linear.any()
     assert not any("hand" in name for name in results.polarisation.values[is_linear])
     low, high = re.search(r"runs from ([\d.]+) to ([\d.]+) Ω", " ".join(lines)).groups()
-    doubts = results.model_uncertainty
+    doubts = results.model_uncertainty.values
     assert [float(low), float(high)] == pytest.approx([doubts.min(), doubts.max()], rel=0.1)
 
 
@@ -111,6 +113,14 @@ def test_the_advice_to_loosen_the_tolerance_helps(screen):
     advice = screen(validation.verify(path, against="none", rtol=1e-11))[-1]
     rtol = re.search(r"--rtol (\S+)\.$", advice)[1]
     assert validation.verify(path, against="none", rtol=rtol).verdict == "passed"
+
+
+def test_the_report_says_whose_gain_to_use_and_what_to_try(verify, browse, tmp_path):
+    validation.write_report(verify("coupled-loop"), tmp_path)
+    assert "the peer" not in browse(tmp_path / "report.html").lower()
+    advice = browse.page.inner_text("header .advice")
+    assert "use momcheck's values, not nec2c's" in advice
+    assert "momcheck resegment" in advice
 
 
 def test_a_failed_check_names_the_solver_and_has_its_unit(momcheck, program):

@@ -58,11 +58,17 @@ def test_a_sections_results_name_its_own_bars(run):
     assert later.model2_swr.attrs[BAR] == "model2_swr_low model2_swr_high"
 
 
+def numerics(summary):
+    """The first screen's error bars, by figure."""
+    block = summary.lead.block
+    return {row[0]: row[block.columns.index("Numerics")] for row in block.rows}
+
+
 def test_as_segmented_nothing_claims_a_bar(path):
     results = validation.verify(path, against="none", as_segmented=True)
     assert named_bars(results) == {NO_BAR}
     summary = document.summary(results)
-    assert dict(summary.facts)["Peak gain (dBi)"].endswith("(no bar)")
+    assert set(numerics(summary).values()) - {""} == {"no bar"}
     assert "no error bar" in summary.table.caption
     assert "±" not in str([summary.facts, summary.table.rows])
     for rows in document.further_rows(results).values():
@@ -116,8 +122,7 @@ def test_a_near_field_that_fails_takes_no_other_bar_with_it(failing):
 
 def test_an_efficiency_that_fails_has_no_bar_and_judges_no_one(failing):
     results = failing("efficiency")
-    text = dict(document.summary(results).facts)["Efficiency"]
-    assert ("not converged" in text, "±" in text) == (True, False)
+    assert numerics(document.summary(results))["Radiated"] == "not converged"
     residual = results.check_residual.squeeze("frequency")
     assert residual.sel(check=PeerCheck.EFFICIENCY) == 0 < residual.sel(check=PeerCheck.GAIN)
 
@@ -143,7 +148,7 @@ def test_a_direction_that_is_not_defined_says_so_everywhere(name, towards, words
     assert dict(summary.facts)["Towards"].startswith(towards)
     assert words in " ".join(summary.notes)
     assert words in document.rows(results)[0]["peak_note"]
-    assert words.replace("°", "\\u00b0") in explore.files(results)["explore.html"]
+    assert words.replace("°", "\\u00b0") in explore.files(results, summary)["explore.html"]
     assert dict(quoted.far_field(featured(results)))["Its azimuth"] == "not defined"
 
 

@@ -44,10 +44,13 @@ def test_the_report_quotes_the_figures_and_links_to_the_explorer(beam, browse, t
     validation.write_report(beam, tmp_path)
     first, rest = browse(tmp_path / "report.html").split("\nResults\n", 1)
     assert re.search(r"azimuth 180\.0° ± [\d.]+°, elevation 2\d\.\d° ± ", first)
-    assert re.search(r"Front-to-back \(dB\)\s+[\d.]+ ± ", first)
+    assert re.search(r"Front-to-back\s+[\d.]+ dB\s+± ", first)
     assert "horizontal" in first
     for words in ("Front-to-rear", "Beamwidth in elevation", "Smith chart", "V/m, RMS", "A/m, RMS"):
         assert words in rest
+    near = browse.page.locator("section", has=browse.page.get_by_role("heading", name="Near field"))
+    assert "100 W" in near.inner_text()
+    assert (tmp_path / near.locator("a").get_attribute("href")).samefile(tmp_path / "near.csv")
     page = (tmp_path / "report.html").read_text("utf-8")
     assert 'href="explore.html"' in page
     assert len(page) < 1e6 < (tmp_path / "explore.html").stat().st_size
@@ -63,7 +66,7 @@ def test_over_ground_elevation_rises_from_the_horizon_with_the_peak_on_the_right
 
 
 def test_the_peers_pattern_lies_on_ours_and_a_negative_theta_looks_the_other_way(beam):
-    panels, _ = drawn(pictures.asked_for(beam), "asked-pattern")
+    panels, _ = drawn(pictures.asked_pattern(beam), "asked-pattern")
     assert [axes.get_title() for axes in panels] == [
         "Elevation, at azimuth 180°",
         "Azimuth, at elevation 30°",
@@ -75,7 +78,7 @@ def test_the_peers_pattern_lies_on_ours_and_a_negative_theta_looks_the_other_way
 
 
 def test_near_fields_are_drawn_as_rms_for_the_power_with_inside_points_marked(beam):
-    blocks = pictures.asked_for(beam, power=100)
+    blocks = pictures.near_fields(beam, power=100)
     point = beam.sel(frequency=beam.featured_frequency)
     rms = point.near_magnitude.values * np.sqrt(100 / float(point.power_input) / 2)
     (ours, theirs, _), caption = drawn(blocks, "near-e")
@@ -89,7 +92,7 @@ def test_near_fields_are_drawn_as_rms_for_the_power_with_inside_points_marked(be
     assert "100 W" in caption
     (line,), _ = drawn(blocks, "near-h")
     assert curves(line)["momcheck"] == pytest.approx(np.column_stack([1 + np.arange(9), rms[25:]]))
-    assert drawn(pictures.asked_for(beam), "near-h")[0][0].get_ylabel() == "H (A/m, peak)"
+    assert drawn(pictures.near_fields(beam), "near-h")[0][0].get_ylabel() == "H (A/m, peak)"
 
 
 def test_the_smith_chart_shows_the_reflection_coefficient(beam):

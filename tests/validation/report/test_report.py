@@ -26,6 +26,10 @@ def test_the_papers_report_is_sound_in_a_browser(paper, browse, tmp_path):
         "120π",
     ):
         assert words in text
+    flagged = browse.page.locator("header .flagged a").all()
+    assert len(flagged) == 3, "the false claims"
+    for link in flagged:
+        assert browse.page.locator(f"figure{link.get_attribute('href')}").count() == 1
     linked = re.findall(r"\]\((figures/.*?)\)", (tmp_path / "report.md").read_text("utf-8"))
     assert sorted(tmp_path / link for link in linked) == sorted((tmp_path / "figures").iterdir())
 

@@ -74,6 +74,7 @@ def test_a_saved_run_renders_as_a_page(yagi, tmp_path, browse, momcheck):
     assert {"resistance", "reactance", "distance"} <= run.rows[0].keys()
     assert "at all 5 frequencies" in browse(tmp_path / "report.html")
     assert (tmp_path / "resegmented.nec").read_text() == yagi.nec_deck
+    assert browse.page.locator("header a[href='resegmented.nec']").count() == 1
 
 
 def test_a_wide_feed_is_cut_and_keeps_its_width(deck, nec2c):

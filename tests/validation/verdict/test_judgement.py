@@ -53,7 +53,7 @@ def test_a_negative_efficiency_fails(momcheck):
     run = momcheck("verify", FAULTS / "small-loop.nec")
     assert run.status == 1
     assert "its efficiency is -1.02 %" in run.out
-    assert "Efficiency: 0.0178 %" in run.out
+    assert "Radiated 0.0178 %" in " ".join(run.out.split())
 
 
 def test_wide_traps_are_the_cause_and_the_peer_is_not_blamed(momcheck, browse):
@@ -62,7 +62,7 @@ def test_wide_traps_are_the_cause_and_the_peer_is_not_blamed(momcheck, browse):
     assert (run.status, causes.cause_kind[0]) == (0, "load width")
     assert causes.cause_share[0] > 1 / 3
     assert "not blamed" in run.out
-    assert "Model uncertainty" in browse(Path("out/report.html"))
+    assert "The model's uncertainty: width of the loads" in browse(Path("out/report.html"))
 
 
 @pytest.mark.parametrize(
@@ -99,7 +99,7 @@ def test_a_difference_in_reading_that_nothing_explains_fails_the_run(monkeypatch
     original = attachments.source
     monkeypatch.setattr(attachments, "source", lambda *a: original(*a)._replace(segment=7))
     run = momcheck("verify", FAULTS / "dipole.nec")
-    assert (run.status, "Check failed: the reading of the file" in run.out) == (1, True)
+    assert (run.status, "reads the deck otherwise, for no known reason" in run.out) == (1, True)
 
 
 def test_every_row_has_the_models_uncertainty(momcheck):

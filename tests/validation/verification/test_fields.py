@@ -162,9 +162,10 @@ def test_figures_that_have_not_converged_are_quoted_without_a_bar(deck, momcheck
     upright = deck(f"GW 1 21 0 0 -.24 0 0 .24 .0005|GE 0|{FEED}")  # a slanting ring has no angles
     for options, converged in (("", True), ("--max-unknowns 30 --rtol 1e-7", False)):
         lines = momcheck(f"verify --against none {options}", upright).out.splitlines()
-        quoted = [x for x in lines if x.startswith(("Peak gain", "Towards", "Front-to-back"))]
-        assert ["±" in line.partition("(model")[0] for line in quoted] == [converged] * 3
-        assert ("not converged" in quoted[0]) != converged
+        gain, towards = (x for x in lines if x.startswith(("Gain", "Towards")))
+        numerics = gain[lines[1].index("Numerics") :]
+        assert numerics.startswith("± " if converged else "not converged")
+        assert ("±" in towards) == converged
 
 
 def test_a_vast_estimate_does_not_round_the_best_value_to_zero(deck):

@@ -110,11 +110,15 @@ def test_a_yagis_front_to_back_is_doubted_as_far_as_its_rods_move_it(momcheck):
 
 
 def test_the_doubt_stands_beside_each_figure_on_the_first_screen(momcheck, deck):
-    cards = "CE|GW 1 21 0 0 -.48 0 0 .48 .005|GE 0|EX 0 1 11 0 1 0|FR 0 9 0 0 142 1|EN"
+    rods = "GW 1 21 0 0 -.47 0 0 .47 .005|GW 2 21 -.4 0 -.51 -.4 0 .51 .005"
+    cards = f"CE|{rods}|GE 0|EX 0 1 11 0 1 0|FR 0 9 0 0 140 1|EN"
     run = momcheck("verify --against none", deck(cards))
-    for figure in ("Resonant at", "SWR on 50", "Peak gain", "Front-to-back"):
-        (line,) = (line for line in run.out.splitlines() if line.startswith(figure))
-        assert "(model ± " in line
+    lines = run.out.splitlines()
+    model_column = lines[1].index("Model")
+    for figure in ("Impedance", "SWR on 50", "Gain", "Front-to-back"):
+        (line,) = (line for line in lines if line.startswith(figure))
+        assert line[model_column:].startswith("± ")
+    assert "(model ± " in next(line for line in lines if line.startswith("Resonant at"))
     assert "add --ends solid" in said(run)
     assert "--ends" not in said(momcheck("verify --against none --ends open", deck(cards)))
 

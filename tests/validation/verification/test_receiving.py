@@ -193,7 +193,7 @@ def test_a_deck_that_sends_and_receives_has_both_in_its_rows_and_report(
     assert len(document.summary(saved).second_table.rows) == 3
     text = browse(tmp_path / "out/report.html")
     assert "Z by nec2c" in text
-    assert "Backscatter by nec2c" in text
+    assert "nec2c (dB λ²)" in text
 
 
 def test_rows_give_a_cross_section_in_square_metres_and_as_nec_prints_it(deck):

@@ -39,6 +39,7 @@ from validation.verdict.doubts import is_nec
 from validation.verdict.gaps import impedance
 
 _MOST_MODELS_DRAWN = 4
+_WAVES_ON_A_SCREEN = 4  # rows, which leave room in 24 lines for all else
 _MOST_ROWS = 16
 _MOST_ROWS_IN_A_REPORT = 40
 
@@ -118,7 +119,8 @@ def summary(results: xr.Dataset) -> Summary:
     models = _models(results)
     model = _leading(results)
     worst = _worst(sending(results) or models)
-    first, *others = _tables(results, _MOST_ROWS)
+    must_fit = receives(model) and model.sizes["frequency"] == 1
+    first, *others = _tables(results, _WAVES_ON_A_SCREEN if must_fit else _MOST_ROWS)
     whole = Summary(
         f"Verification of {results.attrs['deck']}",
         sentence(results, worst),
