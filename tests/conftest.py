@@ -69,6 +69,21 @@ def momcheck(capsys, tmp_path, monkeypatch):
     return run
 
 
+@pytest.fixture
+def unrendered(monkeypatch, sample_size):
+    """Build each figure of a report, but write it blank: rendering is most of a report's time.
+
+    For tests that do not look at the figures. With --thorough they are rendered all the same.
+    """
+    from matplotlib.figure import Figure
+
+    def write_blank(canvas, file, **_):
+        file.write('<svg xmlns="http://www.w3.org/2000/svg"/>')
+
+    if sample_size(False, True):
+        monkeypatch.setattr(Figure, "savefig", write_blank)
+
+
 @pytest.fixture(scope="session")
 def paper():
     return validation.paper()

@@ -42,7 +42,7 @@ def anchors(path):
 
 
 @pytest.fixture
-def _checkout(momcheck, monkeypatch, paper):
+def _checkout(momcheck, monkeypatch, paper, unrendered):
     monkeypatch.setattr(validation, "paper", lambda **_: paper, raising=False)  # solved once
     as_in_a_checkout(monkeypatch)
 

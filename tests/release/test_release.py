@@ -2,6 +2,7 @@
 
 import json
 import shutil
+from functools import cache
 from pathlib import Path
 
 import pytest
@@ -33,6 +34,16 @@ FURTHER_ROWS = [
 BUDGET_BY_MEMORY = {
     ("max_unknowns", "KEYWORD_ONLY", "None"): ["max_unknowns", "KEYWORD_ONLY", "8000"]
 }
+
+
+@cache
+def as_stored(release, name):
+    return xr.load_dataset(folder(release) / f"{name}.nc")
+
+
+@cache
+def as_loaded(release, name):
+    return validation.load(folder(release) / f"{name}.nc")
 
 
 def fields(rows):
@@ -76,7 +87,7 @@ def test_a_new_run_has_the_releases_variables_checks_and_json_fields(
     program("nec2c")
     monkeypatch.chdir(folder(release))
     results = RUNS[release][name]()
-    stored = xr.load_dataset(f"{name}.nc")
+    stored = as_stored(release, name)
     then = REPORTED[release][name]
     assert fields(document.rows(results)) >= fields(then["rows"])
     for kind, rows in then.get("further_rows", {}).items():
@@ -95,9 +106,8 @@ def test_the_papers_rows_have_the_releases_fields(paper):
 
 @pytest.mark.parametrize(("release", "name"), STORED)
 def test_a_stored_run_opens_whole(release, name):
-    path = folder(release) / f"{name}.nc"
-    stored = xr.load_dataset(path)
-    loaded = validation.load(path)
+    stored = as_stored(release, name)
+    loaded = as_loaded(release, name)
     for key, old in stored.variables.items():
         xr.testing.assert_identical(loaded[key].variable, old)
     kept = {key: value for key, value in stored.attrs.items() if "format_version" not in key}
@@ -105,6 +115,7 @@ def test_a_stored_run_opens_whole(release, name):
 
 
 @pytest.mark.parametrize(("release", "name"), STORED)
+@pytest.mark.usefixtures("unrendered")
 def test_a_stored_run_is_reported_with_its_rows_verdict_causes_and_files(release, name, momcheck):
     shutil.copy(folder(release) / f"{name}.nc", "results.nc")
     run = momcheck("report results.nc --json")
@@ -118,11 +129,11 @@ def test_a_stored_run_is_reported_with_its_rows_verdict_causes_and_files(release
 
 @pytest.mark.parametrize(("release", "name"), STORED)
 def test_a_stored_runs_checks_give_the_verdict_that_they_gave(release, name):
-    loaded = validation.load(folder(release) / f"{name}.nc")
-    assert verdict(loaded) == REPORTED[release][name]["verdict"]
+    assert verdict(as_loaded(release, name)) == REPORTED[release][name]["verdict"]
 
 
 @pytest.mark.parametrize(("release", "name", "kind"), FURTHER_ROWS)
+@pytest.mark.usefixtures("unrendered")
 def test_a_stored_run_has_its_other_kinds_of_rows(release, name, kind, momcheck):
     shutil.copy(folder(release) / f"{name}.nc", "results.nc")
     run = momcheck(f"report results.nc --json --rows {kind}")

@@ -68,6 +68,7 @@ def test_converge_prints_a_row_for_each_order_and_count(momcheck):
         assert (row["order"], row["seconds"] > 0) == (2, True)
 
 
+@pytest.mark.usefixtures("unrendered")
 def test_paper_writes_its_folder_by_default_and_prints_its_claims(momcheck, monkeypatch, paper):
     monkeypatch.setattr(validation, "paper", lambda progress: paper, raising=False)
     run, folder = momcheck("paper --json"), Path("momcheck-out/paper")

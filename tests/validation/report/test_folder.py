@@ -20,6 +20,7 @@ def names(folder):
 
 @pytest.mark.parametrize("listed", [True, False], ids=["this release", "release 0.1.0"])
 @pytest.mark.parametrize(("first", "left"), [("solve", "results.s*p"), ("realize", "design.nec")])
+@pytest.mark.usefixtures("unrendered")
 def test_a_second_run_leaves_its_own_files_and_the_users(momcheck, first, left, listed):
     momcheck("report --out out", RELEASE / f"{first}.nc")
     assert list(Path("out").glob(left))
@@ -39,6 +40,7 @@ def test_a_second_run_leaves_its_own_files_and_the_users(momcheck, first, left, 
     assert all(name in Path("out/report.md").read_text("utf-8") for name in figures)
 
 
+@pytest.mark.usefixtures("unrendered")
 def test_the_deck_that_a_run_reads_is_not_removed(momcheck):
     momcheck("report --out out", RELEASE / "realize.nc")
     momcheck("verify out/design.nec --as-segmented --out out")

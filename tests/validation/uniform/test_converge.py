@@ -42,10 +42,10 @@ def test_meshes_too_coarse_for_the_wave_get_no_error_bar():
     assert np.isinf(results.resistance_uncertainty).all()
 
 
-def test_error_bars_cover_the_true_error_and_are_tight():
+def test_error_bars_cover_the_true_error_and_are_tight(sample_size):
     """Each case is one mesh of a random shape, size, rule and sequence of meshes."""
     rng, ratios = np.random.default_rng(2006), []
-    for _ in range(200):
+    for _ in range(sample_size(200, 50)):
         shape = str(rng.choice(["dipole", "square", "circle", "polygon", "rectangle"]))
         options = {
             "polygon": {"sides": int(rng.integers(3, 9))},
@@ -68,6 +68,6 @@ def test_error_bars_cover_the_true_error_and_are_tight():
         ratios += list(bar[stated] / error[stated])
     covered, median = np.mean(np.array(ratios) >= 1), np.median(ratios)
     print(f"{len(ratios)} cases, {covered:.2%} covered, median bar over error {median:.3g}")
-    assert len(ratios) >= 500
+    assert len(ratios) >= sample_size(500, 125)
     assert covered >= 0.99
     assert median <= 10

@@ -102,6 +102,7 @@ def test_nec2c_has_our_pattern_and_near_fields(deck, program, ground):
         assert_allclose(results.peer_near_magnitude, results.near_magnitude, rtol=0.03)
 
 
+@pytest.mark.usefixtures("unrendered")
 def test_each_run_has_the_rows_that_it_asked_for(deck, rows, program, tmp_path):
     program("nec2c")
     later = "FR 0 1 0 0 305 0|XQ|FR 0 2 0 0 310 1|RP 0 1 1 1000 30 40|EX 0 1 10 0 1 0|XQ 1"

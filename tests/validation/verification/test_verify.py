@@ -195,6 +195,7 @@ def test_as_segmented_solves_once_on_the_decks_segments(deck, momcheck):
 
 
 @pytest.mark.parametrize("ports", [1, 2, 5])
+@pytest.mark.usefixtures("unrendered")
 def test_scikit_rf_opens_the_touchstone_file(deck, tmp_path, ports):
     feeds = "|".join(f"EX 0 1 {3 + 4 * n} 0 1" for n in range(ports))
     results = validation.verify(
