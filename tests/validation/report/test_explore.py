@@ -20,6 +20,7 @@ ROOT = Path(__file__).parents[3]
 # With no graphics card, WebGL is drawn in software.
 FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 FLAGS += ["--use-angle=swiftshader", "--enable-unsafe-swiftshader"]
+PATIENCE = 180_000  # milliseconds: on a busy machine, that software is slow
 PLOTS = "wires", "sphere", "elevation", "azimuth", "smith", "swr", "gain"
 MARKUP = "<img src=x onerror=alert(1)> <b>&amp; {{ 1 }}"
 
@@ -43,6 +44,7 @@ def explore(browser, tmp_path):
             offline=True, **{"viewport": {"width": 900, "height": 700}} | device
         )
         pages.append(page)
+        page.set_default_timeout(PATIENCE)
         page.on("console", lambda said: said.type == "error" and errors.append(said.text))
         page.on("pageerror", lambda error: errors.append(error))
         page.on("dialog", lambda dialog: errors.append(dialog.message))
@@ -102,7 +104,7 @@ def test_it_turns_and_zooms_and_its_slider_changes_every_plot(explore):
     assert np.linalg.norm(np.cross(start, turned)) > 0.1 * start @ start
     assert page.locator("#sphere").screenshot() != picture
     page.mouse.wheel(0, -200)
-    page.wait_for_function("view.distance < HOME.distance")
+    page.wait_for_function("() => view.distance < HOME.distance")
     assert np.linalg.norm(settled(page)) < 0.99 * np.linalg.norm(turned)
 
     before = {plot: traces(page, plot) for plot in PLOTS}
@@ -203,7 +205,7 @@ def test_on_a_phone_a_swipe_scrolls_a_pinch_zooms_and_the_antenna_is_whole(explo
         x, y = middle(page, plot)
         top, before = page.evaluate("scrollY"), page.evaluate(ranges)
         touch([(x, y + down) for down in (0, 30, 60, 90)])
-        page.wait_for_function(f"scrollY < {top} - 30")
+        page.wait_for_function(f"() => scrollY < {top} - 30")
         assert page.evaluate(ranges) == before
 
 
@@ -228,11 +230,11 @@ def test_a_users_text_stays_text_and_findings_stand_on_their_wires(explore, deck
 
     before = traces(page, "smith")
     page.select_option("#run", label="2")
-    page.wait_for_timeout(300)
-    assert traces(page, "smith") != before
+    page.wait_for_function(
+        "(before) => JSON.stringify(document.getElementById('smith').data) != before", arg=before
+    )
     page.set_viewport_size({"width": 360, "height": 740})
-    page.wait_for_timeout(500)
-    assert page.evaluate("document.documentElement.scrollWidth") <= 360
+    page.wait_for_function("() => document.documentElement.scrollWidth <= 360")
 
 
 def test_a_run_of_the_first_release_shows_what_it_has(explore):
