@@ -43,6 +43,25 @@ def test_the_impedance_the_gain_and_the_skys_share_are_the_full_wave_ones(row):
         assert_allclose(share.value, float(row["sky_fraction"]), 0.005, share.bound.item())
 
 
+def test_a_buried_wires_gain_is_its_current_weighted_by_fresnels_transmitted_wave():
+    """By reciprocity, on the antenna whose gain is furthest from the full-wave one."""
+    hertz, theta, soil = 7e6, np.radians(70), mom.Soil(20, 0.03)
+    wire = Wire((0, 0, -2.1), (0, 0, -0.1), 0.008)
+    buried = Structure([wire], [VoltageSource(Span(0, 10 / 21, 11 / 21))], ground=soil)
+    along = (np.arange(2000) + 0.5) / 2000
+    requests = mom.Requests(directions=[[theta, 0]], currents=np.column_stack([0 * along, along]))
+    solution = mom.solve(buried, hertz, requests, model_doubt=False)
+
+    k = 2 * np.pi * hertz / mom.SPEED_OF_LIGHT
+    permittivity = soil.permittivity - 1j * soil.conductivity * mom.WAVE_IMPEDANCE / k
+    downwards = np.sqrt(permittivity - np.sin(theta) ** 2)
+    at_the_surface = 2 * np.cos(theta) * np.sin(theta) / (permittivity * np.cos(theta) + downwards)
+    upright_field = at_the_surface * np.exp(1j * k * downwards * (2 * along - 2.1))
+    reaction = 2 * np.mean(solution.current[0] * upright_field)  # the wire is 2 m long
+    gain = mom.WAVE_IMPEDANCE * abs(k * reaction) ** 2 / (8 * np.pi * solution.power.input)
+    assert_allclose(solution.radiation.gain.value.sum(), gain, 1e-4)
+
+
 def test_each_kind_of_number_is_inside_its_bar(sample_size):
     """The seeds below 400 found faults, and so are no fair sample."""
     found, unconverged = defaultdict(list), []
