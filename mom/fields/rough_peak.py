@@ -5,7 +5,7 @@ one samples the sky, and climbs the highest lobes without taking a derivative.
 """
 
 import numpy as np
-from scipy.ndimage import maximum_filter
+import scipy  # its subpackages load when first used, and few runs need ndimage
 
 from mom.arrays import Floats
 from mom.fields import sphere
@@ -33,7 +33,9 @@ def rough_peaks(radiators: Radiators) -> tuple[Floats, Floats]:
     sampled = radiators.intensity(cells[0], sphere.angles(*(cells[1:] * spacing[:, None])))
 
     sky = sampled.reshape(count, rings + 1, spokes)
-    is_top = sky >= maximum_filter(sky, (1, 3, 3), mode=("nearest", "nearest", "wrap"))
+    is_top = sky >= scipy.ndimage.maximum_filter(
+        sky, (1, 3, 3), mode=("nearest", "nearest", "wrap")
+    )
     is_top[:, 0, 1:] = False  # the zenith is one direction
     share = sky / (sky.max(axis=(1, 2), keepdims=True) + np.finfo(float).tiny)
     tops = np.round(share * is_top, 9).reshape(count, -1)

@@ -7,8 +7,7 @@ from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
-from scipy.interpolate import CubicSpline
-from scipy.optimize import least_squares
+import scipy  # its subpackages load when first used, so only a measurement waits for them
 
 import mom
 from mom.inner import Complexes, Floats
@@ -108,10 +107,10 @@ class Fitting:
         return self.reading.reflection(feed[:, None])[:, 0] * np.exp(-2 * (lost + 1j * turned))
 
     @cached_property
-    def _spline(self) -> CubicSpline:
+    def _spline(self) -> "scipy.interpolate.CubicSpline":
         """The reflection at the feed against hertz. Unlike Z, it has no sharp peaks."""
         line = self.reading.meter.line
-        return CubicSpline(self.grid, (self.wide - line) / (self.wide + line))
+        return scipy.interpolate.CubicSpline(self.grid, (self.wide - line) / (self.wide + line))
 
     def _misses(self, fault: Fault, by_size: bool) -> Floats:
         """The residuals, as real numbers: of the complex reflection, or of its size alone."""
@@ -163,5 +162,6 @@ class Fitting:
             return self._misses(Fault(*values), by_size)
 
         start = values[free].clip(low + scale / 100, high - scale / 100)
-        values[free] = least_squares(misses, start, bounds=(low, high), x_scale=scale).x
+        fit = scipy.optimize.least_squares(misses, start, bounds=(low, high), x_scale=scale)
+        values[free] = fit.x
         return Fault(*values.tolist())

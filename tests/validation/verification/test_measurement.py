@@ -228,6 +228,8 @@ def test_a_real_analysers_files_are_read_whole():
         assert len(read.frequency) == sum(x[:1].isdigit() for x in path.read_text().splitlines())
 
 
-def test_the_library_is_loaded_only_for_a_measurement():
-    code = "import sys, validation.verification.verify; sys.exit('skrf' in sys.modules)"
-    assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+def test_the_libraries_for_a_measurement_or_a_cliff_are_loaded_only_then():
+    code = "import sys, validation.verification.verify; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert "validation.verification.fitting" in loaded
+    assert {"skrf", "scipy.optimize", "scipy.interpolate", "scipy.ndimage"} & set(loaded) == set()
