@@ -61,7 +61,7 @@ def test_commands_print_what_they_show_as_the_readme_installs_them(name, momchec
 
 
 @pytest.mark.usefixtures("_checkout")
-@pytest.mark.parametrize("name", filter(commands, PAGES))
+@pytest.mark.parametrize("name", [name for name in PAGES if commands(name)])
 def test_commands_end_as_their_remarks_say_without_nec2c(name, momcheck, program):
     if peer_commands(name):
         program("PyNEC")
@@ -70,7 +70,7 @@ def test_commands_end_as_their_remarks_say_without_nec2c(name, momcheck, program
 
 
 @pytest.mark.usefixtures("_checkout")
-@pytest.mark.parametrize("name", filter(peer_commands, PAGES))
+@pytest.mark.parametrize("name", [name for name in PAGES if peer_commands(name)])
 def test_commands_that_run_nec2c_end_as_their_remarks_say(name, momcheck, program):
     program("nec2c")
     for command, remark in peer_commands(name):

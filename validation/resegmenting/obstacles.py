@@ -131,7 +131,7 @@ def _of_the_search(search: Search, best: Trial, most: int) -> dict[str, str]:
     if of_impedance <= 1 < of_balance:
         texts["power balance"] = (
             f"The impedance is within {percent(search.accept)}, but perhaps by chance: the average "
-            f"gain is {rough(best.average_gain or 0.0)} times what it should be."
+            f"gain is {rough(best.average_gain or 0.0)} of what it should be."
         )
     if of_impedance <= 1 < of_resistance:
         texts["small resistance"] = (

@@ -49,7 +49,7 @@ def balance(apart: Apart) -> Iterator[Likely]:
         yield Likely(Cause.POWER_BALANCE, text, weight=1.0)
     average = float(point.get("peer_average_gain", np.nan))
     if abs(average - 1) > min(SOUND_BALANCE, NOTABLE * apart.distance):
-        text = f"{failure}: its average gain is {rough(average)} times what it should be."
+        text = f"{failure}: its average gain is {rough(average)} of what it should be."
         if point.peer_ground in (SOMMERFELD, FRESNEL) and average > 0:
             text = (
                 f"{apart.peer} sends {rough(average)} times the power to the sky that it should, "
