@@ -3,6 +3,8 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 LOWEST ?= momcheck-out/lowest
+# What reports/ keeps of a run: its Markdown, and the files that this links to.
+KEPT := report.md figures results.csv
 
 .PHONY: paper test thorough lowest lint bench reports scorecard
 
@@ -45,8 +47,9 @@ reports: $(VENV)/with-solvers scorecard
 	$(BIN)/momcheck resegment examples/thin-yagi.nec --out momcheck-out/reports/segments
 	for name in paper convergence segments nbs-yagis radials; do \
 		rm -rf reports/$$name && mkdir -p reports/$$name && \
-		cp -R momcheck-out/reports/$$name/report.md momcheck-out/reports/$$name/figures reports/$$name || exit 1; \
+		cp -R $(addprefix momcheck-out/reports/$$name/,$(KEPT)) reports/$$name || exit 1; \
 	done
+	cp momcheck-out/reports/segments/resegmented.nec reports/segments
 
 # A solver that fails a case is a finding here, so status 1 is no error.
 scorecard: $(VENV)/with-solvers
@@ -55,7 +58,7 @@ scorecard: $(VENV)/with-solvers
 		$(addprefix --solver ,nec2c pynec momwire pymininec mom) || test $$? = 1
 	test -f momcheck-out/solvers/report.md
 	rm -rf reports/solvers && mkdir -p reports/solvers
-	cp -R momcheck-out/solvers/report.md momcheck-out/solvers/figures reports/solvers
+	cp -R $(addprefix momcheck-out/solvers/,$(KEPT)) reports/solvers
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("momcheck needs Python 3.11 or newer: try make PYTHON=python3.11")'

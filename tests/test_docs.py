@@ -90,6 +90,12 @@ def test_links_lead_to_files_and_to_their_headings(name):
         assert not anchor or anchor in anchors(target), f"{file}#{anchor}"
 
 
+def test_the_kept_reports_have_the_files_that_they_link_to():
+    for report in ROOT.glob("reports/*/report.md"):
+        links = re.findall(r"\]\((?!http|#)([^)]+)\)", report.read_text("utf-8"))
+        assert [link for link in links if not (report.parent / link).exists()] == [], report
+
+
 def test_the_readme_lists_every_page():
     assert [name for name in PAGES if f"({name})" not in PAGES["README.md"]] == ["README.md"]
 

@@ -92,11 +92,7 @@ def short_table(audit: xr.Dataset) -> Table:
 def false_claims(audit: xr.Dataset) -> list[Link]:
     """A link to the figure of each claim that fails."""
     return [
-        Link.to(
-            f"claim-{n + 1}",
-            f"{claim.verdict.values[0].capitalize()}: {claim.claim.item()}. It is up to "
-            f"{percent(abs(_deviation(claim)))} off.",
-        )
+        Link.to(f"claim-{n + 1}", f"False: {claim.claim.item()}.")
         for n, claim in enumerate(_claims(audit))
         if claim.verdict.values[0] == ClaimVerdict.FAILS
     ]
