@@ -42,16 +42,20 @@ def test_one_frequency_fits_a_screen_and_a_failure_ends_with_what_to_do(
     files += [ROOT / f"tests/data/ground/{name}.nec" for name in ON_THE_GROUND]
     longest = [path for path in files if path.stem in LONGEST]
     assert len(longest) == len(LONGEST)
+    heights = {}
     for path in sample_size(files, longest):
         results = validation.verify(path, max_frequencies=1)
         if results.attrs["models"] > 1:
             continue
+        if results.sizes["frequency"] > 1:  # each FR card has kept one
+            results = validation.verify(path, frequency=float(results.frequency[0]))
         lines = screen(results)
-        assert sum(len(textwrap.wrap(line, 100)) or 1 for line in lines) <= 24, path.name
+        heights[path.name] = sum(len(textwrap.wrap(line, 100)) or 1 for line in lines)
         assert "the peer" not in " ".join(lines).lower(), path.name
         assert results.verdict == "passed" or lines[-1].startswith(
             ("The fault", "Use", "momcheck's")
         )
+    assert {name: height for name, height in heights.items() if height > 24} == {}
 
 
 def test_over_soil_it_gives_what_reaches_the_sky_and_no_efficiency(screen):
