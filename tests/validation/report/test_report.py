@@ -30,7 +30,8 @@ def test_the_papers_report_is_sound_in_a_browser(paper, browse, tmp_path):
     assert len(flagged) == 3, "the false claims"
     for link in flagged:
         assert browse.page.locator(f"figure{link.get_attribute('href')}").count() == 1
-    linked = re.findall(r"\]\((figures/.*?)\)", (tmp_path / "report.md").read_text("utf-8"))
+    markdown = (tmp_path / "report.md").read_text("utf-8")
+    linked = re.findall(r"^!\[.*\]\((figures/.*?)\)", markdown, re.M)
     assert sorted(tmp_path / link for link in linked) == sorted((tmp_path / "figures").iterdir())
 
 
