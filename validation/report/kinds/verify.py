@@ -119,8 +119,9 @@ def summary(results: xr.Dataset) -> Summary:
     models = _models(results)
     model = _leading(results)
     worst = _worst(sending(results) or models)
-    must_fit = receives(model) and model.sizes["frequency"] == 1
-    first, *others = _tables(results, _WAVES_ON_A_SCREEN if must_fit else _MOST_ROWS)
+    receives_at_one_frequency = receives(model) and model.sizes["frequency"] == 1
+    most_rows = _WAVES_ON_A_SCREEN if receives_at_one_frequency else _MOST_ROWS
+    first, *others = _tables(results, most_rows)
     whole = Summary(
         f"Verification of {results.attrs['deck']}",
         sentence(results, worst),
@@ -135,7 +136,7 @@ def summary(results: xr.Dataset) -> Summary:
     )
 
     def notes_on(shown: xr.Dataset) -> list[str]:
-        """Without the mistake, which is said once."""
+        """The notes for the model that is `shown`, less the one that the warning repeats."""
         lines = notes(results, worst, shown)
         return [line for line in lines if not (mistake and line.endswith(mistake.text))]
 
